@@ -1,0 +1,109 @@
+// Package abstraction turns a continuous-time control system into finite ones:
+// a stack of ever coarser grids on which each cell and input has a box of
+// successor cells.
+//
+// A [Problem] describes the system and its safe set, and [New] checks and
+// compiles it into a [System].
+package abstraction
+
+// A Problem is a control system ẋ ∈ f(x, u) + W, the grids to abstract it on,
+// and the states that it must stay in.
+//
+// The dynamics are either expressions, in the language of the problem file, or
+// the Go functions RateFunc and GrowthFunc.
+type Problem struct {
+	Name    string
+	Defines []Define
+	States  []State
+	// Inputs are the axes of the input set, which is their product.
+	Inputs []Input
+
+	// Tau is the sampling time of the finest layer.
+	Tau float64
+	// TauRatio is the factor between the sampling times of neighbouring layers.
+	// Zero means 2.
+	TauRatio float64
+	// Layers is the number of grids. Zero means 1.
+	Layers int
+	// Substeps is the number of Runge-Kutta steps per sample. Zero means 5.
+	Substeps int
+
+	// Growth is the growth bound L(u), as expressions of constants and inputs:
+	// L[i][j] ≥ |∂f_i/∂x_j| off the diagonal, and L[i][i] ≥ ∂f_i/∂x_i. Without it
+	// and GrowthFunc, the bound is derived from the rate expressions.
+	Growth [][]string
+
+	// Safe is where the state must stay, within the range of the states.
+	Safe Region
+	// Avoid are closed obstacles.
+	Avoid []Region
+	// BetweenSamples asks for safety at all times, not only at sampling instants.
+	BetweenSamples bool
+
+	// RateFunc writes f(x, u) to dx, in place of the states' Rate expressions.
+	// It is called from many goroutines, and must neither keep nor change x and u.
+	RateFunc func(dx, x, u []float64)
+	// GrowthFunc returns L(u), in place of Growth. RateFunc needs one of the two.
+	GrowthFunc func(u []float64) [][]float64
+}
+
+// A Define names an expression for use in other expressions.
+type Define struct {
+	Name, Expr string
+}
+
+// An Interval is the closed set of numbers from Lo to Hi.
+type Interval struct {
+	Lo, Hi float64
+}
+
+// A State is one axis of the state space.
+type State struct {
+	Name  string
+	Range Interval
+	// Cells is the number of cells of the finest grid along the range.
+	Cells int
+	// Rate is the time derivative, as an expression.
+	Rate string
+	// Disturbance is the half-width of the additive disturbance on the rate.
+	Disturbance float64
+	// MeasurementError is the half-width of the sensor's error.
+	MeasurementError float64
+	// Periodic makes the axis wrap around, as an angle does.
+	Periodic bool
+	// KeepFine keeps the axis at its finest width on every layer.
+	KeepFine bool
+}
+
+// An Input is one axis of the input set.
+type Input struct {
+	Name   string
+	Values []float64
+}
+
+// A Region is the set of states that lie in Box and satisfy every condition in
+// Where. The zero value is the whole state space.
+type Region struct {
+	// Box bounds states by name; those left out are free.
+	Box map[string]Interval
+	// Where are conditions on the states, such as "x^2 + y^2 <= 1".
+	Where []string
+}
+
+// InputCount returns the size of the input set.
+func (p *Problem) InputCount() int {
+	n := 1
+	for _, input := range p.Inputs {
+		n *= len(input.Values)
+	}
+	return n
+}
+
+// InputAt writes member number index of the input set to u, which has one
+// element per input axis. The first axis varies fastest.
+func (p *Problem) InputAt(index int, u []float64) {
+	for i, input := range p.Inputs {
+		u[i] = input.Values[index%len(input.Values)]
+		index /= len(input.Values)
+	}
+}

@@ -1,0 +1,126 @@
+package bdd
+
+import "github.com/dalzilio/rudd"
+
+// mirror is a readable copy of the nodes that have been frozen. Those are
+// pinned in rudd's table, so an entry stays true as long as the table lives,
+// and freezing a function costs only its new nodes. Entries are never changed,
+// so diagrams share the slice while it grows.
+type mirror struct {
+	branches []Branch
+	refs     []Ref // by rudd's id; Empty where the node is not mirrored
+}
+
+func newMirror() mirror { return mirror{branches: terminals(), refs: []Ref{Empty, Full}} }
+
+func (r *mirror) find(id int) (Ref, bool) {
+	if id >= len(r.refs) {
+		return Empty, false
+	}
+	return r.refs[id], r.refs[id] != Empty || id == int(False)
+}
+
+func (r *mirror) add(id int, b Branch) Ref {
+	if id >= len(r.refs) {
+		r.refs = append(r.refs, make([]Ref, id+1-len(r.refs))...)
+	}
+	r.refs[id] = Ref(len(r.branches))
+	r.branches = append(r.branches, b)
+	return r.refs[id]
+}
+
+// slotsPerRead is how many slots of its table rudd scans in the time that it
+// takes to read one node through Low and High.
+const slotsPerRead = 128
+
+// Freeze returns n as plain data that no later use of m affects.
+func (m *Manager) Freeze(n Node) Diagram {
+	budget := max(m.capacity, m.top) / slotsPerRead
+	root, ok := m.read(n, &budget)
+	if !ok {
+		root = m.scan(n)[0]
+	}
+	return Diagram{m.mirror.branches, root}
+}
+
+// read mirrors n node by node, and gives up when the budget is spent.
+func (m *Manager) read(n Node, budget *int) (Ref, bool) {
+	id := m.id(n)
+	if ref, ok := m.mirror.find(id); ok {
+		return ref, true
+	}
+	if *budget--; *budget < 0 {
+		return Empty, false
+	}
+	low, ok := m.read(m.adopt(m.table.Low(m.handle(0, n))), budget)
+	if !ok {
+		return Empty, false
+	}
+	high, ok := m.read(m.adopt(m.table.High(m.handle(0, n))), budget)
+	if !ok {
+		return Empty, false
+	}
+	return m.mirror.add(id, Branch{Var(m.table.Label(m.handle(0, n))), low, high}), true
+}
+
+// scan mirrors the roots in one pass over rudd's whole table.
+func (m *Manager) scan(roots ...Node) []Ref {
+	if len(roots) == 0 { // to rudd, no root means every node
+		return nil
+	}
+	handles := make([]rudd.Node, len(roots))
+	for i, root := range roots {
+		id := m.id(root)
+		handles[i] = &id
+	}
+
+	// rudd lists nodes by id, not children first. Until a node is mirrored, its
+	// entry in refs is the complement of its place in found.
+	type rawNode struct{ level, low, high int32 }
+	var found []rawNode
+	r := &m.mirror
+	err := m.table.Allnodes(func(id, level, low, high int) error {
+		if _, ok := r.find(id); !ok {
+			if id >= len(r.refs) {
+				r.refs = append(r.refs, make([]Ref, id+1-len(r.refs))...)
+			}
+			r.refs[id] = ^Ref(len(found))
+			found = append(found, rawNode{int32(level), int32(low), int32(high)})
+		}
+		return nil
+	}, handles...)
+	if err != nil {
+		panic("bdd: " + err.Error())
+	}
+
+	var place func(id int32) Ref
+	place = func(id int32) Ref {
+		ref := r.refs[id]
+		if ref >= 0 {
+			return ref
+		}
+		raw := found[^ref]
+		return r.add(int(id), Branch{Var(raw.level), place(raw.low), place(raw.high)})
+	}
+	refs := make([]Ref, len(roots))
+	for i, handle := range handles {
+		refs[i] = place(int32(*handle))
+	}
+	return refs
+}
+
+// Thaw returns the function of d as a node of m, with each variable v replaced
+// by image(v). A nil image keeps the variables. The image may change their
+// order, at a price in time.
+func (m *Manager) Thaw(d Diagram, image func(Var) Var) Node {
+	d = d.Trim()
+	nodes := make([]Node, len(d.branches))
+	nodes[Full] = True
+	for ref, b := range d.All() {
+		if image != nil {
+			b.Var = image(b.Var)
+		}
+		nodes[ref] = m.Branch(b.Var, nodes[b.Low], nodes[b.High])
+	}
+	return nodes[d.root]
+}

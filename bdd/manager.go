@@ -1,0 +1,163 @@
+// Package bdd provides binary decision diagrams: sets and relations over
+// vectors of bits.
+//
+// A [Manager] computes with them, on top of github.com/dalzilio/rudd, and
+// belongs to one goroutine. A [Diagram] is a result frozen into plain data,
+// which any number of goroutines may read.
+//
+// Misuse, such as an unknown variable or a node from before
+// [Manager.Compact], is a programming error and panics.
+package bdd
+
+import (
+	"fmt"
+	"runtime"
+
+	"github.com/dalzilio/rudd"
+)
+
+// A Var is a Boolean variable. Its number is its place in the variable order:
+// variable 0 is tested first.
+type Var int32
+
+// A Node is a Boolean function held by a [Manager]. Nodes of one manager are
+// equal exactly when their functions are. The zero value is [False].
+type Node uint32
+
+// The constant functions, valid in every manager.
+const (
+	False Node = 0
+	True  Node = 1
+)
+
+// A Node is rudd's number for it under the epoch of its table, so that a node
+// that Compact left behind is caught rather than read as another function.
+const (
+	idBits = 29
+	idMask = 1<<idBits - 1
+)
+
+const (
+	minTable = 64
+	// cachePercent sizes each of rudd's five caches against its node table.
+	cachePercent = 6
+)
+
+// A Manager holds nodes and computes with them. Every node that it returns
+// stays valid until [Manager.Compact].
+type Manager struct {
+	vars     int
+	floor    int // the least capacity of a table
+	capacity int // what the table was made for; rudd grows it as needed
+	top      int // the highest id seen, which tells how full the table is
+	epoch    Node
+	renames  int
+
+	table    *rudd.BDD
+	literals []rudd.Node
+	// operands back the handles that we pass to rudd. A rudd.Node is a pointer
+	// to an id, so calls need no handle of rudd's own making.
+	operands [3]int
+	made     []madeEntry
+	mirror   mirror
+}
+
+// New returns a manager for the variables 0 to vars-1, with room for about
+// capacity nodes before its table has to grow.
+func New(vars, capacity int) *Manager {
+	m := &Manager{vars: vars, floor: max(capacity, minTable, 4*vars)}
+	m.reset(m.floor)
+	return m
+}
+
+// reset replaces the table with an empty one.
+func (m *Manager) reset(capacity int) {
+	table, err := rudd.New(max(m.vars, 1), // rudd refuses to have no variable
+		rudd.Nodesize(capacity),
+		rudd.Maxnodeincrease(0), // double, rather than add a million at a time
+		rudd.Cachesize(max(capacity*cachePercent/100, minTable)),
+		rudd.Cacheratio(cachePercent))
+	if err != nil {
+		panic(fmt.Sprintf("bdd: %v", err))
+	}
+	m.table, m.capacity, m.top = table, capacity, 2*m.vars+1
+	m.literals = make([]rudd.Node, m.vars)
+	for v := range m.literals {
+		m.literals[v] = table.Ithvar(v)
+	}
+	m.resetMade()
+	m.mirror = newMirror()
+}
+
+// handle lends n to rudd as its operand number slot.
+func (m *Manager) handle(slot int, n Node) rudd.Node {
+	m.operands[slot] = m.id(n)
+	return &m.operands[slot]
+}
+
+func (m *Manager) id(n Node) int {
+	if n > True && n&^idMask != m.epoch {
+		panic("bdd: use of a node from before Compact")
+	}
+	return int(n & idMask)
+}
+
+// adopt takes over a result of rudd's.
+//
+// rudd counts a reference for each result and attaches a finalizer that gives
+// it back from another goroutine, without a lock: a data race that can free a
+// live node. Removing the finalizer pins the node for the life of the table.
+// It is also far cheaper than keeping the handle, because the runtime holds
+// the finalizers of a span in a list that it searches on every insertion.
+func (m *Manager) adopt(result rudd.Node) Node {
+	if result == nil || m.table.Errored() {
+		panic("bdd: " + m.table.Error())
+	}
+	id := *result
+	if id <= int(True) {
+		return Node(id)
+	}
+	runtime.SetFinalizer(result, nil)
+	if id > m.top {
+		if id > idMask {
+			panic("bdd: the node table is full")
+		}
+		m.top = id
+	}
+	return Node(id) | m.epoch
+}
+
+// Size returns about how many nodes the table holds, dead ones included.
+func (m *Manager) Size() int { return m.top + 1 }
+
+// Crowded reports whether the table is full enough for [Manager.Compact] to pay.
+func (m *Manager) Crowded() bool { return m.top > m.capacity-m.capacity/6 }
+
+// headroom is how many nodes a fresh table has room for, per live node. It
+// keeps the copying a small part of the work done between two compactions.
+const headroom = 6
+
+// Compact reclaims memory. It moves the given nodes into a fresh table and
+// updates them in place; all other nodes become invalid.
+func (m *Manager) Compact(roots ...*Node) {
+	nodes := make([]Node, len(roots))
+	for i, root := range roots {
+		nodes[i] = *root
+	}
+	m.mirror = newMirror()
+	refs := m.scan(nodes...)
+	live := m.mirror.branches
+
+	m.table = nil
+	m.epoch += 1 << idBits
+	m.reset(max(m.floor, headroom*len(live)))
+	moved := make([]Node, len(live))
+	moved[Full] = True
+	for ref := int(Full) + 1; ref < len(live); ref++ {
+		b := live[ref]
+		moved[ref] = m.Branch(b.Var, moved[b.Low], moved[b.High])
+	}
+	for i, root := range roots {
+		*root = moved[refs[i]]
+	}
+}

@@ -1,0 +1,156 @@
+// Package encoding fixes how inputs and cells are written as BDD variables.
+//
+// The number of an input comes first, most significant bit on top. The bits of
+// a finest cell's indices follow from the most significant down, with the axes
+// taking turns, in their order, among bits of equal weight. All layers share
+// these variables: a coarse layer ignores the low bits of each axis that it
+// coarsens.
+//
+// Controller files hold diagrams in this encoding, so it cannot change.
+package encoding
+
+import (
+	"iter"
+	"math/bits"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+)
+
+// A Bit is the variable that holds one bit of a cell's index along an axis.
+type Bit struct {
+	Var    bdd.Var
+	Axis   int
+	Weight int // what the bit adds to the index, a power of two
+}
+
+// An Encoding is the variables of one layer.
+type Encoding struct {
+	Grid abstraction.Grid
+	// Inputs are the variables of the input's number, most significant first.
+	Inputs []bdd.Var
+	// Bits are the variables of this layer's cells, in order.
+	Bits []Bit
+	// Vars counts the variables of all layers together.
+	Vars int
+}
+
+// New returns the encoding of a layer of p, where layer 1 is the finest.
+func New(p *abstraction.Problem, layer int) Encoding {
+	e := Encoding{Grid: p.Grid(layer)}
+	for range width(p.InputCount()) {
+		e.Inputs = append(e.Inputs, bdd.Var(e.Vars))
+		e.Vars++
+	}
+	for bit := bits.UintSize - 1; bit >= 0; bit-- {
+		for axis, state := range p.States {
+			if bit >= width(state.Cells) {
+				continue
+			}
+			if shift := e.Grid.Axes[axis].Shift; bit >= shift {
+				e.Bits = append(e.Bits, Bit{bdd.Var(e.Vars), axis, 1 << (bit - shift)})
+			}
+			e.Vars++
+		}
+	}
+	return e
+}
+
+// width returns how many bits it takes to number n things.
+func width(n int) int { return bits.Len(uint(n - 1)) }
+
+// CellVars returns the variables of a cell, in order.
+func (e Encoding) CellVars() []bdd.Var {
+	vars := make([]bdd.Var, len(e.Bits))
+	for i, b := range e.Bits {
+		vars[i] = b.Var
+	}
+	return vars
+}
+
+// PairVars returns the variables of an input and a cell, in order.
+func (e Encoding) PairVars() []bdd.Var { return slices.Concat(e.Inputs, e.CellVars()) }
+
+// AxisVars returns the variables of one axis, most significant first.
+func (e Encoding) AxisVars(axis int) []bdd.Var {
+	var vars []bdd.Var
+	for _, b := range e.Bits {
+		if b.Axis == axis {
+			vars = append(vars, b.Var)
+		}
+	}
+	return vars
+}
+
+// Box returns the set of the cells in box.
+func (e Encoding) Box(m *bdd.Manager, box abstraction.Box) bdd.Node {
+	set := bdd.True
+	for axis := range e.Grid.Axes {
+		set = m.And(set, m.Range(e.AxisVars(axis), box.Lo[axis], box.Hi[axis]))
+	}
+	return set
+}
+
+// Whole returns the box of all cells that exist.
+func (e Encoding) Whole() abstraction.Box {
+	dim := len(e.Grid.Axes)
+	box := abstraction.Box{Lo: make(abstraction.Cell, dim), Hi: make(abstraction.Cell, dim)}
+	for i, axis := range e.Grid.Axes {
+		box.Hi[i] = axis.Cells - 1
+	}
+	return box
+}
+
+// WithInput returns the node of a set of pairs that holds the cells of one input.
+func (e Encoding) WithInput(pairs bdd.Diagram, input int) bdd.Ref {
+	ref := pairs.Root()
+	for i, v := range e.Inputs {
+		low, high := pairs.Split(ref, v)
+		if ref = low; input>>(len(e.Inputs)-1-i)&1 != 0 {
+			ref = high
+		}
+	}
+	return ref
+}
+
+// Has reports whether cell is in the set of cells at the node ref of d.
+func (e Encoding) Has(d bdd.Diagram, ref bdd.Ref, cell abstraction.Cell) bool {
+	for _, b := range e.Bits {
+		if ref <= bdd.Full {
+			break
+		}
+		low, high := d.Split(ref, b.Var)
+		if ref = low; cell[b.Axis]&b.Weight != 0 {
+			ref = high
+		}
+	}
+	return ref == bdd.Full
+}
+
+// Cells yields the set of cells at the node ref of d, in the order of the
+// variables. It reuses the cell that it yields.
+func (e Encoding) Cells(d bdd.Diagram, ref bdd.Ref) iter.Seq[abstraction.Cell] {
+	return func(yield func(abstraction.Cell) bool) {
+		cell := make(abstraction.Cell, len(e.Grid.Axes))
+		var visit func(ref bdd.Ref, depth int) bool
+		visit = func(ref bdd.Ref, depth int) bool {
+			if ref == bdd.Empty {
+				return true
+			}
+			if depth == len(e.Bits) {
+				return yield(cell)
+			}
+			b := e.Bits[depth]
+			low, high := d.Split(ref, b.Var)
+			if !visit(low, depth+1) {
+				return false
+			}
+			cell[b.Axis] += b.Weight
+			more := visit(high, depth+1)
+			cell[b.Axis] -= b.Weight
+			return more
+		}
+		visit(ref, 0)
+	}
+}

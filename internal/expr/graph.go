@@ -1,0 +1,108 @@
+// Package expr parses, analyses and evaluates arithmetic expressions of states
+// and inputs. All expressions of a problem share one [Graph].
+package expr
+
+import "math"
+
+// A Ref names a node of a [Graph]. Operands have smaller Refs than their users.
+type Ref int32
+
+// A Node is one operation.
+type Node struct {
+	Op    Op
+	Args  [3]Ref  // the first Op.Arity() count
+	Index int     // which State or Input
+	Value float64 // of a Const
+	// States has bit i set if the value depends on state i.
+	States uint64
+	// Inputs reports whether the value depends on an input.
+	Inputs bool
+}
+
+// A Graph holds expressions in which equal subexpressions are one node and
+// constants are folded, so that its size follows the text rather than the
+// expanded formula. The zero value is empty. Many goroutines may read a graph
+// while none adds to it.
+type Graph struct {
+	nodes []Node
+	index map[nodeKey]Ref
+}
+
+type nodeKey struct {
+	op      Op
+	args    [3]Ref
+	payload uint64
+}
+
+func (g *Graph) intern(n Node) Ref {
+	key := nodeKey{n.Op, n.Args, math.Float64bits(n.Value) | uint64(n.Index)}
+	ref, ok := g.index[key]
+	if !ok {
+		if g.index == nil {
+			g.index = map[nodeKey]Ref{}
+		}
+		ref = Ref(len(g.nodes))
+		g.nodes = append(g.nodes, n)
+		g.index[key] = ref
+	}
+	return ref
+}
+
+// Len returns the number of nodes.
+func (g *Graph) Len() int { return len(g.nodes) }
+
+// At returns a node.
+func (g *Graph) At(ref Ref) Node { return g.nodes[ref] }
+
+// Const returns the number v.
+func (g *Graph) Const(v float64) Ref { return g.intern(Node{Op: Const, Value: v}) }
+
+// State returns state number i, which is less than 64.
+func (g *Graph) State(i int) Ref { return g.intern(Node{Op: State, Index: i, States: 1 << i}) }
+
+// Input returns input number i.
+func (g *Graph) Input(i int) Ref { return g.intern(Node{Op: Input, Index: i, Inputs: true}) }
+
+// Apply returns op applied to its op.Arity() operands.
+func (g *Graph) Apply(op Op, args ...Ref) Ref {
+	n := Node{Op: op}
+	var values [3]float64
+	for i, arg := range args {
+		operand := g.nodes[arg]
+		n.Args[i], values[i] = arg, operand.Value
+		n.States |= operand.States
+		n.Inputs = n.Inputs || operand.Inputs
+	}
+	switch {
+	case n.States == 0 && !n.Inputs:
+		return g.Const(op.Eval(values[0], values[1], values[2]))
+	case op == IfElse && g.nodes[args[0]].Op == Const:
+		if values[0] != 0 {
+			return args[1]
+		}
+		return args[2]
+	}
+	return g.intern(n)
+}
+
+// Needed returns the nodes that the roots are computed from, operands first.
+func (g *Graph) Needed(roots []Ref) []Ref {
+	needed := make([]bool, len(g.nodes))
+	for _, root := range roots {
+		needed[root] = true
+	}
+	for ref := len(g.nodes) - 1; ref >= 0; ref-- {
+		if n := &g.nodes[ref]; needed[ref] {
+			for _, arg := range n.Args[:n.Op.Arity()] {
+				needed[arg] = true
+			}
+		}
+	}
+	var refs []Ref
+	for ref, ok := range needed {
+		if ok {
+			refs = append(refs, Ref(ref))
+		}
+	}
+	return refs
+}

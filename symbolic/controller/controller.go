@@ -1,0 +1,164 @@
+// Package controller holds the result of a synthesis: a multi-layered
+// controller that can be looked up, saved and loaded without the solver.
+package controller
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+	"time"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/encoding"
+)
+
+// A Solution is what a solver found, and all that a controller file stores.
+// Its diagrams use the variables that docs/controller-file.md describes.
+type Solution struct {
+	// Problem has its defaults filled in.
+	Problem    *abstraction.Problem
+	Algorithm  string
+	Iterations int
+	// Safe is the safe cells of the finest layer.
+	Safe bdd.Diagram
+	// Layers start with the finest.
+	Layers []Layer
+	Effort Effort
+}
+
+// A Layer is one layer's part of a [Solution].
+type Layer struct {
+	// Explored is the cells whose successors were computed.
+	Explored bdd.Diagram
+	// Pairs is the cells where this is the coarsest layer that wins, each with
+	// every input that is safe.
+	Pairs bdd.Diagram
+	// Unbounded counts the explored pairs that are blocked because their step
+	// has no finite enclosure.
+	Unbounded uint64
+}
+
+// Effort is what a synthesis took. Unlike the rest of a [Solution], it differs
+// from run to run.
+type Effort struct {
+	Abstraction, Synthesis, Total time.Duration
+	// PeakNodes is the most nodes that the BDD table held.
+	PeakNodes int
+}
+
+// A Controller maps states to the inputs that keep the system safe. It is
+// immutable, and safe for use by many goroutines.
+type Controller struct {
+	solution Solution
+	layers   []layer // finest first
+	winning  bdd.Diagram
+}
+
+// layer is what is derived from a [Layer].
+type layer struct {
+	encoding encoding.Encoding
+	domain   bdd.Diagram
+}
+
+// New returns the controller of a solution, which the caller must not change
+// afterwards. It checks that the diagrams fit the problem's grids, not that
+// the controller is safe.
+func New(s Solution) (*Controller, error) {
+	p := s.Problem
+	if len(s.Layers) != p.Layers || p.Layers < 1 {
+		return nil, fmt.Errorf("the problem has %d layers and the solution %d", p.Layers, len(s.Layers))
+	}
+	finest := encoding.New(p, 1)
+	m := bdd.New(finest.Vars, 1<<12)
+	if _, err := thawWithin(m, s.Safe, finest.CellVars(), finest.Box(m, finest.Whole())); err != nil {
+		return nil, fmt.Errorf("the safe set %w", err)
+	}
+	c := &Controller{solution: s}
+	inputs := m.Range(finest.Inputs, 0, p.InputCount()-1)
+	winning := bdd.False
+	for i, l := range s.Layers {
+		e := encoding.New(p, i+1)
+		cells := e.Box(m, e.Whole())
+		if _, err := thawWithin(m, l.Explored, e.CellVars(), cells); err != nil {
+			return nil, fmt.Errorf("layer %d: the explored set %w", i+1, err)
+		}
+		pairs, err := thawWithin(m, l.Pairs, e.PairVars(), m.And(inputs, cells))
+		if err != nil {
+			return nil, fmt.Errorf("layer %d: the set of pairs %w", i+1, err)
+		}
+		domain := m.Exists(pairs, m.Cube(e.Inputs))
+		winning = m.Or(winning, domain)
+		c.layers = append(c.layers, layer{e, m.Freeze(domain).Trim()})
+	}
+	c.winning = m.Freeze(winning).Trim()
+	return c, nil
+}
+
+// thawWithin returns d as a node, if it tests only vars and lies within limit.
+func thawWithin(m *bdd.Manager, d bdd.Diagram, vars []bdd.Var, limit bdd.Node) (bdd.Node, error) {
+	for _, b := range d.All() {
+		if _, ok := slices.BinarySearch(vars, b.Var); !ok {
+			return bdd.False, fmt.Errorf("tests variable %d, which is none of its own", b.Var)
+		}
+	}
+	n := m.Thaw(d, nil)
+	if m.Minus(n, limit) != bdd.False {
+		return bdd.False, errors.New("holds a cell or an input that does not exist")
+	}
+	return n, nil
+}
+
+// Solution returns what the controller was made from. The caller must not
+// change what it refers to.
+func (c *Controller) Solution() Solution { return c.solution }
+
+// Problem returns the problem that the controller solves. The caller must not
+// change it.
+func (c *Controller) Problem() *abstraction.Problem { return c.solution.Problem }
+
+// Domain returns the cells that a layer controls, where layer 1 is the finest.
+func (c *Controller) Domain(layer int) bdd.Diagram { return c.layers[layer-1].domain }
+
+// Winning returns the finest cells that some layer controls.
+func (c *Controller) Winning() bdd.Diagram { return c.winning }
+
+// Empty reports whether the controller controls no state.
+func (c *Controller) Empty() bool { return c.winning.Root() == bdd.Empty }
+
+// A Summary counts what a controller holds, in finest cells.
+type Summary struct {
+	Cells, SafeCells, WinningCells *big.Int
+	// Layers start with the finest.
+	Layers []LayerSummary
+}
+
+// A LayerSummary counts what a layer holds, in its own cells.
+type LayerSummary struct {
+	Tau                                          float64
+	Cells, ExploredCells, ControlledCells, Pairs *big.Int
+}
+
+// Summary counts the controller's cells and pairs.
+func (c *Controller) Summary() Summary {
+	var s Summary
+	for i, l := range c.layers {
+		cells := big.NewInt(1)
+		for _, axis := range l.encoding.Grid.Axes {
+			cells.Mul(cells, big.NewInt(int64(axis.Cells)))
+		}
+		stored, vars := c.solution.Layers[i], l.encoding.CellVars()
+		s.Layers = append(s.Layers, LayerSummary{
+			Tau:             l.encoding.Grid.Tau,
+			Cells:           cells,
+			ExploredCells:   stored.Explored.Count(vars),
+			ControlledCells: l.domain.Count(vars),
+			Pairs:           stored.Pairs.Count(l.encoding.PairVars()),
+		})
+	}
+	vars := c.layers[0].encoding.CellVars()
+	s.Cells = new(big.Int).Set(s.Layers[0].Cells)
+	s.SafeCells, s.WinningCells = c.solution.Safe.Count(vars), c.winning.Count(vars)
+	return s
+}

@@ -1,0 +1,124 @@
+package controller
+
+import (
+	"iter"
+	"math"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/limits"
+)
+
+// faceTolerance is how near a face, in finest cells, a state counts as on it.
+// The abstraction widens every cell by as much, so the answer of either
+// neighbour is safe.
+const faceTolerance = 1e-10
+
+// An Action is the controller's answer for one state: apply any of its inputs
+// for the time Tau, then look up the state again.
+type Action struct {
+	// Layer is the layer that answers, where 1 is the finest.
+	Layer int
+	// Tau is that layer's sampling time. The inputs are safe when held for
+	// exactly this long.
+	Tau float64
+
+	controller *Controller
+	cell       [limits.States]int
+}
+
+// Lookup returns the action for the measured state x. It reports false if x is
+// outside the controller's domain, or does not have one number per state.
+//
+// A state on a face belongs to the cells on both sides, and the coarsest
+// controlled one answers. Within a layer the upper side is tried before the
+// lower, with the first axis changing fastest.
+//
+// Lookup allocates nothing.
+func (c *Controller) Lookup(x []float64) (Action, bool) {
+	states := c.solution.Problem.States
+	if len(x) != len(states) {
+		return Action{}, false
+	}
+	var upper, lower [limits.States]int
+	faces := 0 // has bit i set if x lies on a face of axis i
+	for i, axis := range c.layers[0].encoding.Grid.Axes {
+		var ok bool
+		if lower[i], upper[i], ok = locate(axis, states[i].Range, x[i]); !ok {
+			return Action{}, false
+		}
+		if lower[i] != upper[i] {
+			faces |= 1 << i
+		}
+	}
+
+	a := Action{controller: c}
+	for a.Layer = len(c.layers); a.Layer >= 1; a.Layer-- {
+		l := &c.layers[a.Layer-1]
+		// sides runs through the subsets of faces in increasing order.
+		for sides := 0; ; sides = (sides - faces) & faces {
+			for i, axis := range l.encoding.Grid.Axes {
+				if a.cell[i] = upper[i] >> axis.Shift; sides>>i&1 != 0 {
+					a.cell[i] = lower[i] >> axis.Shift
+				}
+			}
+			if l.encoding.Has(l.domain, l.domain.Root(), a.cell[:]) {
+				a.Tau = l.encoding.Grid.Tau
+				return a, true
+			}
+			if sides == faces {
+				break
+			}
+		}
+	}
+	return Action{}, false
+}
+
+// locate returns the finest cells that hold x: the two sides of a face, or
+// twice the same.
+func locate(axis abstraction.Axis, span abstraction.Interval, x float64) (lower, upper int, ok bool) {
+	n := float64(axis.Cells)
+	q := (x - axis.Lo) / axis.Eta
+	if axis.Periodic {
+		// Beyond 2^52 a float no longer tells the cells apart.
+		if !(math.Abs(q) < 1<<52) {
+			return 0, 0, false
+		}
+		wrap := func(q float64) int { return int(math.Mod(math.Mod(math.Floor(q), n)+n, n)) }
+		return wrap(q - faceTolerance), wrap(q + faceTolerance), true
+	}
+	if !(span.Lo <= x && x <= span.Hi) {
+		return 0, 0, false
+	}
+	clamp := func(q float64) int { return min(max(int(math.Floor(q)), 0), axis.Cells-1) }
+	return clamp(q - faceTolerance), clamp(q + faceTolerance), true
+}
+
+// next returns the number of the first safe input from start on, or -1.
+func (a *Action) next(start int) int {
+	c := a.controller
+	e, pairs := &c.layers[a.Layer-1].encoding, c.solution.Layers[a.Layer-1].Pairs
+	for input, n := start, c.solution.Problem.InputCount(); input < n; input++ {
+		if e.Has(pairs, e.WithInput(pairs, input), a.cell[:]) {
+			return input
+		}
+	}
+	return -1
+}
+
+// Input writes the first safe input to u, which has one element per input
+// axis. It allocates nothing.
+func (a Action) Input(u []float64) { a.controller.solution.Problem.InputAt(a.next(0), u) }
+
+// Inputs yields every safe input, each in a new slice.
+func (a Action) Inputs() iter.Seq[[]float64] {
+	return func(yield func([]float64) bool) {
+		p := a.controller.solution.Problem
+		for input := a.next(0); input >= 0; input = a.next(input + 1) {
+			u := make([]float64, len(p.Inputs))
+			p.InputAt(input, u)
+			if !yield(u) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,44 @@
+package symbolic
+
+import (
+	"math/big"
+	"time"
+)
+
+// An Algorithm is a way to solve the safety game over the layers. With one
+// layer, all are the algorithm of SCOTS.
+type Algorithm string
+
+// The algorithms of the paper.
+const (
+	// Lazy is LazySafe: a layer explores only the cells that no coarser layer
+	// keeps safe.
+	Lazy Algorithm = "lazy"
+	// Eager is EagerSafe: the same controller, with every layer explored first.
+	Eager Algorithm = "eager"
+	// MLSafe runs each layer to its own fixed point, from the coarsest down.
+	MLSafe Algorithm = "ml-safe"
+)
+
+// Options steer [Synthesize]. The zero value is the lazy algorithm on all cores.
+type Options struct {
+	Algorithm Algorithm
+	// Workers is the number of goroutines that integrate. The controller does
+	// not depend on it.
+	Workers int
+	// TrustGrowth skips the check of a given growth matrix against the Jacobian.
+	TrustGrowth bool
+	// Progress, if not nil, is called on the goroutine that runs Synthesize: at
+	// the start, at the end and several times a second between.
+	Progress func(Progress)
+}
+
+// Progress is how far a synthesis has come.
+type Progress struct {
+	Iteration int
+	// SafeCells counts the finest cells that are not lost yet.
+	SafeCells *big.Int
+	// ExploredCells counts the explored cells of all layers.
+	ExploredCells *big.Int
+	Elapsed       time.Duration
+}
