@@ -104,3 +104,11 @@ func (s *System) grow(grid Grid, matrix [][]float64) []float64 {
 	ode.NewRK4(rate, len(r)).Advance(r, nil, grid.Tau, s.problem.Substeps)
 	return r
 }
+
+// Radius returns how far, along each axis, a trajectory that starts in a cell
+// of a layer can end from the trajectory of the cell's centre. It covers the
+// disturbance and the measurement error at the start, not that at the end. It
+// is nil if the step has no enclosure. The caller must not change it.
+func (s *System) Radius(layer int, cell Cell, input int) []float64 {
+	return s.bounds[layer-1].radius(cell, input)
+}
