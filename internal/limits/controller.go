@@ -1,0 +1,10 @@
+package limits
+
+// Limits on a controller file.
+const (
+	ControllerBytes = 1 << 30
+	// ControllerNodes bounds the nodes of one diagram.
+	ControllerNodes = 1 << 27
+	// ControllerParts bounds the parts that one part of the file holds.
+	ControllerParts = 1 << 20
+)

@@ -1,0 +1,197 @@
+package controller
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+)
+
+// This file says which parts a controller file has. Files are kept for good: a
+// tag never changes its meaning, and docs/controller-file.md lists them all.
+
+// The values of the parts SPEC and DYNA.
+const (
+	specSafety          = "safety"
+	dynamicsExpressions = "expressions"
+	dynamicsExternal    = "external"
+)
+
+func encodeSolution(s Solution) []byte {
+	var w writer
+	w.text("SPEC", specSafety)
+	w.group("PROB", func(w *writer) { encodeProblem(w, s.Problem) })
+	w.text("ALGO", s.Algorithm)
+	w.count("ITER", uint64(s.Iterations))
+	w.diagram("SAFE", s.Safe)
+	for _, l := range s.Layers {
+		w.group("LAYR", func(w *writer) {
+			w.diagram("EXPL", l.Explored)
+			w.diagram("PAIR", l.Pairs)
+			w.count("unbd", l.Unbounded)
+		})
+	}
+	w.group("efrt", func(w *writer) {
+		w.count("abst", uint64(max(s.Effort.Abstraction, 0)))
+		w.count("synt", uint64(max(s.Effort.Synthesis, 0)))
+		w.count("totl", uint64(max(s.Effort.Total, 0)))
+		w.count("peak", uint64(s.Effort.PeakNodes))
+	})
+	return w
+}
+
+func decodeSolution(body []byte) (s Solution, err error) {
+	readParts(body, &err, func(r *reader) {
+		if spec := r.text("SPEC"); spec != specSafety {
+			r.fail(tooNew(fmt.Sprintf("the specification %.40q", spec)))
+		}
+		r.group("PROB", func(r *reader) { s.Problem = decodeProblem(r) })
+		s.Algorithm, s.Iterations, s.Safe = r.text("ALGO"), r.int("ITER"), r.diagram("SAFE")
+		r.groups("LAYR", func(r *reader) {
+			s.Layers = append(s.Layers, Layer{
+				Explored:  r.diagram("EXPL"),
+				Pairs:     r.diagram("PAIR"),
+				Unbounded: r.count("unbd", math.MaxUint64),
+			})
+		})
+		r.group("efrt", func(r *reader) {
+			duration := func(t tag) time.Duration { return time.Duration(r.count(t, math.MaxInt64)) }
+			s.Effort = Effort{
+				Abstraction: duration("abst"),
+				Synthesis:   duration("synt"),
+				Total:       duration("totl"),
+				PeakNodes:   r.int("peak"),
+			}
+		})
+	})
+	if err != nil {
+		return Solution{}, err
+	}
+	if err := checkProblem(s.Problem); err != nil {
+		return Solution{}, malformed(err)
+	}
+	return s, nil
+}
+
+// external reports whether p's dynamics are Go functions, or were before p was
+// saved. Rates are of no use without the growth bound that went with them, so
+// one function is enough.
+func external(p *abstraction.Problem) bool {
+	return p.RateFunc != nil || p.GrowthFunc != nil || p.States[0].Rate == ""
+}
+
+func encodeProblem(w *writer, p *abstraction.Problem) {
+	w.text("NAME", p.Name)
+	for _, d := range p.Defines {
+		w.group("DEFN", func(w *writer) {
+			w.text("NAME", d.Name)
+			w.text("EXPR", d.Expr)
+		})
+	}
+	for _, s := range p.States {
+		w.group("STAT", func(w *writer) {
+			w.text("NAME", s.Name)
+			w.floats("RANG", s.Range.Lo, s.Range.Hi)
+			w.count("CELL", uint64(s.Cells))
+			if !external(p) {
+				w.text("RATE", s.Rate)
+			}
+			w.floats("DIST", s.Disturbance)
+			w.floats("MERR", s.MeasurementError)
+			w.flag("PERI", s.Periodic)
+			w.flag("FINE", s.KeepFine)
+		})
+	}
+	for _, input := range p.Inputs {
+		w.group("INPT", func(w *writer) {
+			w.text("NAME", input.Name)
+			w.floats("VALS", input.Values...)
+		})
+	}
+	w.floats("TAU1", p.Tau)
+	w.floats("TAUR", p.TauRatio)
+	w.count("NLAY", uint64(p.Layers))
+	w.count("SUBS", uint64(p.Substeps))
+	if external(p) {
+		w.text("DYNA", dynamicsExternal)
+	} else {
+		w.text("DYNA", dynamicsExpressions)
+		for _, row := range p.Growth {
+			w.group("GROW", func(w *writer) { w.texts("EXPR", row) })
+		}
+	}
+	w.group("STAY", func(w *writer) { encodeRegion(w, p.Safe) })
+	for _, obstacle := range p.Avoid {
+		w.group("AVOI", func(w *writer) { encodeRegion(w, obstacle) })
+	}
+	w.flag("TUBE", p.BetweenSamples)
+}
+
+func decodeProblem(r *reader) *abstraction.Problem {
+	p := &abstraction.Problem{Name: r.text("NAME")}
+	dynamics := r.text("DYNA")
+	if dynamics != dynamicsExpressions && dynamics != dynamicsExternal {
+		r.fail(tooNew(fmt.Sprintf("dynamics of the kind %.40q", dynamics)))
+	}
+	r.groups("DEFN", func(r *reader) {
+		p.Defines = append(p.Defines, abstraction.Define{Name: r.text("NAME"), Expr: r.text("EXPR")})
+	})
+	r.groups("STAT", func(r *reader) { p.States = append(p.States, decodeState(r, dynamics)) })
+	r.groups("INPT", func(r *reader) {
+		p.Inputs = append(p.Inputs, abstraction.Input{Name: r.text("NAME"), Values: r.floats("VALS")})
+	})
+	p.Tau, p.TauRatio, p.Layers, p.Substeps = r.float("TAU1"), r.float("TAUR"), r.int("NLAY"), r.int("SUBS")
+	if dynamics == dynamicsExpressions {
+		r.groups("GROW", func(r *reader) { p.Growth = append(p.Growth, r.texts("EXPR")) })
+	}
+	r.group("STAY", func(r *reader) { p.Safe = decodeRegion(r) })
+	r.groups("AVOI", func(r *reader) { p.Avoid = append(p.Avoid, decodeRegion(r)) })
+	p.BetweenSamples = r.flag("TUBE")
+	return p
+}
+
+func decodeState(r *reader, dynamics string) abstraction.State {
+	s := abstraction.State{
+		Name:             r.text("NAME"),
+		Range:            r.interval("RANG"),
+		Cells:            r.int("CELL"),
+		Disturbance:      r.float("DIST"),
+		MeasurementError: r.float("MERR"),
+		Periodic:         r.flag("PERI"),
+		KeepFine:         r.flag("FINE"),
+	}
+	if dynamics == dynamicsExpressions {
+		if s.Rate = r.text("RATE"); s.Rate == "" {
+			r.failf("state %.40q has no rate", s.Name)
+		}
+	}
+	return s
+}
+
+func encodeRegion(w *writer, region abstraction.Region) {
+	for _, name := range slices.Sorted(maps.Keys(region.Box)) {
+		w.group("SIDE", func(w *writer) {
+			w.text("NAME", name)
+			w.floats("RANG", region.Box[name].Lo, region.Box[name].Hi)
+		})
+	}
+	w.texts("COND", region.Where)
+}
+
+func decodeRegion(r *reader) abstraction.Region {
+	region := abstraction.Region{Where: r.texts("COND")}
+	r.groups("SIDE", func(r *reader) {
+		if region.Box == nil {
+			region.Box = map[string]abstraction.Interval{}
+		}
+		name := r.text("NAME")
+		if _, twice := region.Box[name]; twice {
+			r.failf("a box bounds %.40q twice", name)
+		}
+		region.Box[name] = r.interval("RANG")
+	})
+	return region
+}
