@@ -1,0 +1,99 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"strings"
+	"sync"
+)
+
+// A console is a command's standard streams. Results go to stdout, and all else
+// to stderr. A failed write to stdout is remembered and fails the command at its
+// end, so commands need not check their writes.
+type console struct {
+	stdin  io.Reader
+	stdout *bufio.Writer
+
+	mutex     sync.Mutex // guards the rest
+	stderr    io.Writer
+	transient int // the width of the line of progress now showing
+}
+
+func newConsole(stdin io.Reader, stdout, stderr io.Writer) *console {
+	return &console{stdin: stdin, stdout: bufio.NewWriter(stdout), stderr: stderr}
+}
+
+// printf prints a result. A user's text must go through [plain] first.
+func (c *console) printf(format string, args ...any) {
+	_, _ = fmt.Fprintf(c.stdout, format, args...)
+}
+
+// printJSON prints a result as one line of JSON.
+func (c *console) printJSON(value any) error {
+	data, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	c.printf("%s\n", plainJSON(data))
+	return nil
+}
+
+// notef prints a line, or several, on standard error, after the results so far.
+func (c *console) notef(format string, args ...any) {
+	_ = c.stdout.Flush()
+	c.say(fmt.Sprintf(format, args...))
+}
+
+// warnf is notef for a warning.
+func (c *console) warnf(format string, args ...any) {
+	c.notef("warning: %s", fmt.Sprintf(format, args...))
+}
+
+// say is notef for any goroutine: it does not touch standard output.
+func (c *console) say(text string) {
+	c.overwrite("")
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		lines[i] = plain(line)
+	}
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	_, _ = fmt.Fprintln(c.stderr, strings.Join(lines, "\n"))
+}
+
+// overwrite replaces the line of progress, and clears it if line is empty. It
+// pads with spaces because not every Windows console knows escape sequences.
+func (c *console) overwrite(line string) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.transient > 0 || line != "" {
+		_, _ = fmt.Fprintf(c.stderr, "\r%-*s\r", c.transient, line)
+		c.transient = len(line)
+	}
+}
+
+// finish ends a command that returned err.
+func (c *console) finish(err error) status {
+	if failed := c.stdout.Flush(); failed != nil && statusOf(err) <= statusNo {
+		if e, ok := errors.AsType[*fs.PathError](failed); ok {
+			failed = e.Err
+		}
+		err = fmt.Errorf("cannot write to standard output: %w", failed)
+	}
+	c.report(err)
+	return statusOf(err)
+}
+
+func (c *console) report(err error) {
+	if errors.Is(err, context.Canceled) {
+		err = errInterrupted
+	}
+	if err != nil && err.Error() != "" {
+		c.say("lazysafe: " + err.Error())
+	}
+}

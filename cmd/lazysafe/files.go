@@ -1,0 +1,58 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/lazysafe/lazysafe/internal/atomicfile"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// standardStream is the path that stands for standard input or output.
+const standardStream = "-"
+
+// stdinName is how messages name standard input.
+const stdinName = "<stdin>"
+
+// loadController reads the controller at path, which may be "-".
+func (c *console) loadController(path string) (*controller.Controller, error) {
+	if path == standardStream {
+		ctrl, err := controller.Read(c.stdin)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", stdinName, err)
+		}
+		return ctrl, nil
+	}
+	ctrl, err := controller.Load(path)
+	if errors.Is(err, controller.ErrNotController) && strings.EqualFold(filepath.Ext(path), ".toml") {
+		err = fmt.Errorf("%w; \"lazysafe synth %s\" makes one from a problem", err, path)
+	}
+	return ctrl, err
+}
+
+// hasDynamics reports whether a controller from a file holds its system's rates.
+func hasDynamics(c *controller.Controller) bool { return c.Problem().States[0].Rate != "" }
+
+// checkOutput reports, before the work starts, whether path can be written and
+// is none of the command's inputs. Any of them may be "-".
+func checkOutput(path string, inputs ...string) error {
+	if path == standardStream {
+		return nil
+	}
+	return atomicfile.Check(path, inputs...)
+}
+
+// isStdout reports whether an output file is standard output, where a command
+// must then print nothing else.
+func isStdout(path string) bool { return path == standardStream || atomicfile.IsStdout(path) }
+
+// writeOutput writes a file whole or not at all, or else standard output.
+func (c *console) writeOutput(path string, write func(io.Writer) error) error {
+	if isStdout(path) {
+		return write(c.stdout)
+	}
+	return atomicfile.Write(path, write)
+}

@@ -1,0 +1,48 @@
+// Lazysafe turns a nonlinear control system and a safe set into a controller
+// that is safe by construction. Run "lazysafe help" for its commands.
+package main
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/lazysafe/lazysafe/internal/atomicfile"
+)
+
+// commands is the table of commands, in the order of the help.
+var commands = []*command{
+	&versionCommand,
+}
+
+// grace is how long an interrupted command gets to say how far it came. It may
+// be inside a BDD operation that cannot be stopped, so the wait must end.
+const grace = 200 * time.Millisecond
+
+func main() {
+	ctx, interrupt := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	con := newConsole(os.Stdin, os.Stdout, os.Stderr)
+
+	done := make(chan status, 1)
+	go func() { done <- con.finish(guard(func() error { return dispatch(ctx, con, os.Args[1:]) })) }()
+	select {
+	case s := <-done:
+		os.Exit(int(s))
+	case <-signals:
+	}
+
+	// Even these can block, on a stalled disk or a full pipe.
+	time.AfterFunc(3*grace, func() { os.Exit(int(statusInterrupted)) })
+	interrupt(errInterrupted)
+	atomicfile.Abandon()
+	select {
+	case <-done:
+	case <-time.After(grace):
+		con.report(errInterrupted)
+	}
+	os.Exit(int(statusInterrupted))
+}
