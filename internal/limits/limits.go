@@ -10,4 +10,20 @@ const (
 	Inputs   = 1 << 16
 	Layers   = 28
 	Substeps = 10_000
+
+	ProblemBytes = 2 << 20
+	// ProblemValues bounds the keys and values in a problem file.
+	ProblemValues = 200_000
+	InputAxes     = 64
+	Defines       = 50_000
+	Obstacles     = 10_000
+	NameLength    = 100
+	// Nesting bounds brackets and signs within each other, in expressions and in TOML.
+	Nesting = 200
+	// Operations bounds the distinct numbers and operations of all expressions.
+	Operations = 200_000
+	// GrowthWork bounds the operations of the growth matrix times the inputs.
+	GrowthWork = 50_000_000
+	// Mistakes bounds how many errors are reported for one problem.
+	Mistakes = 100
 )
