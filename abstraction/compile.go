@@ -1,0 +1,191 @@
+package abstraction
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/expr"
+	"github.com/lazysafe/lazysafe/internal/suggest"
+	"github.com/lazysafe/lazysafe/internal/textin"
+)
+
+// New checks and compiles a problem. It keeps a copy, so the caller may go on
+// changing p. The error joins a [*FieldError] for every mistake.
+func New(p Problem) (*System, error) {
+	c, ok := compileSetting(&p)
+	if ok {
+		c.compileRates()
+		c.compileGrowth()
+	}
+	if len(c.mistakes) > 0 {
+		return nil, errors.Join(c.mistakes...)
+	}
+	s := c.system
+	s.bounds = newBounds(s)
+	return s, nil
+}
+
+// Validate makes the checks of [New] on all of p but its dynamics: rates and
+// growth bound may be absent, as they are in a stored problem that had them as
+// Go functions. The grids and inputs of a valid problem are safe to use.
+func (p *Problem) Validate() error {
+	c, _ := compileSetting(p)
+	return errors.Join(c.mistakes...)
+}
+
+// A compiler fills a System, and goes on after a mistake to find the others.
+type compiler struct {
+	mistakes
+	system     *System
+	problem    *Problem
+	scope      *expr.Scope
+	enumerable bool // the input set is valid
+}
+
+// compileSetting compiles all but the dynamics, unless p is too large.
+func compileSetting(p *Problem) (c *compiler, ok bool) {
+	c = &compiler{}
+	if !c.checkSizes(p) {
+		return c, false
+	}
+	s := &System{problem: p.withDefaults(), graph: &expr.Graph{}}
+	c.system, c.problem, c.scope = s, &s.problem, expr.NewScope(s.graph)
+	c.declareNames()
+	c.checkStates(c.problem)
+	c.enumerable = c.checkInputs(c.problem)
+	c.checkLayers(c.problem)
+	s.safe = c.compileRegion("safe", &s.problem.Safe)
+	for i := range s.problem.Avoid {
+		key, obstacle := element("avoid", i), &s.problem.Avoid[i]
+		if len(obstacle.Box) == 0 && len(obstacle.Where) == 0 {
+			c.add(key, "an obstacle with neither box nor where would cover every state; give one, or remove it")
+		}
+		s.avoid = append(s.avoid, c.compileRegion(key, obstacle))
+	}
+	return c, true
+}
+
+// withDefaults returns a copy that shares no memory with p.
+func (p *Problem) withDefaults() Problem {
+	q := *p
+	q.TauRatio = cmp.Or(p.TauRatio, defaultTauRatio)
+	q.Layers = cmp.Or(p.Layers, 1)
+	q.Substeps = cmp.Or(p.Substeps, defaultSubsteps)
+	q.Defines, q.States, q.Inputs = slices.Clone(p.Defines), slices.Clone(p.States), slices.Clone(p.Inputs)
+	for i := range q.Inputs {
+		q.Inputs[i].Values = slices.Clone(q.Inputs[i].Values)
+	}
+	q.Growth = slices.Clone(p.Growth)
+	for i := range q.Growth {
+		q.Growth[i] = slices.Clone(q.Growth[i])
+	}
+	q.Safe, q.Avoid = p.Safe.clone(), slices.Clone(p.Avoid)
+	for i := range q.Avoid {
+		q.Avoid[i] = q.Avoid[i].clone()
+	}
+	return q
+}
+
+func (r Region) clone() Region { return Region{maps.Clone(r.Box), slices.Clone(r.Where)} }
+
+func (c *compiler) declareNames() {
+	for i, s := range c.problem.States {
+		c.passes(element("state", i)+".name", c.scope.AddState(s.Name, i))
+	}
+	for i, input := range c.problem.Inputs {
+		c.passes(element("input", i)+".name", c.scope.AddInput(input.Name, i))
+	}
+	var declared []string
+	for _, d := range c.problem.Defines {
+		if c.passes("define."+d.Name, c.scope.AddDefine(d.Name, d.Expr)) {
+			declared = append(declared, d.Name)
+		}
+	}
+	for _, name := range declared {
+		c.passes("define."+name, c.scope.CheckDefine(name))
+	}
+}
+
+func (c *compiler) compileRates() {
+	for i, s := range c.problem.States {
+		key := element("state", i) + ".rate"
+		switch {
+		case c.problem.RateFunc != nil && s.Rate != "":
+			c.add(key, "rate is given both as an expression and by RateFunc; keep one")
+		case c.problem.RateFunc != nil:
+		case s.Rate == "":
+			c.add(key, "rate is missing; give the time derivative of the state")
+		default:
+			ref, err := c.scope.Number(s.Rate)
+			c.passes(key, err)
+			c.system.rates = append(c.system.rates, ref)
+		}
+	}
+}
+
+// refuseUse reports whether the node ref, which was parsed from text, is free
+// of what the rule forbids.
+func (c *compiler) refuseUse(key, text string, ref expr.Ref, forbidden func(expr.Node) bool, rule string) bool {
+	if !forbidden(c.system.graph.At(ref)) {
+		return true
+	}
+	offset, phrase := c.scope.Uses(text, forbidden)
+	c.addAt(key, offset, rule+", but this uses "+phrase)
+	return false
+}
+
+func (c *compiler) compileRegion(key string, r *Region) region {
+	compiled := region{box: c.compileBox(key+".box", r.Box)}
+	for i, text := range r.Where {
+		key := element(key+".where", i)
+		ref, err := c.scope.Condition(text)
+		if c.passes(key, err) {
+			c.refuseUse(key, text, ref, func(n expr.Node) bool { return n.Inputs }, "a region is a set of states")
+			compiled.where = append(compiled.where, ref)
+		}
+	}
+	return compiled
+}
+
+// compileBox also respells the names in box as the states spell them.
+func (c *compiler) compileBox(key string, box map[string]Interval) []Interval {
+	states := c.problem.States
+	sides, given := make([]Interval, len(states)), make([]bool, len(states))
+	names, canonical := make([]string, len(states)), make([]string, len(states))
+	for i, s := range states {
+		sides[i], names[i], canonical[i] = Interval{math.Inf(-1), math.Inf(1)}, s.Name, expr.Canonical(s.Name)
+	}
+	for _, name := range slices.Sorted(maps.Keys(box)) {
+		switch axis := slices.Index(canonical, expr.Canonical(name)); {
+		case axis < 0:
+			c.add(key+"."+name, "%s is not a state%s", textin.Quote(name), suggest.Hint(name, names))
+		case given[axis]:
+			c.add(key+"."+name, "the box bounds %s twice; remove one", textin.Quote(names[axis]))
+		default:
+			c.checkSide(key+"."+name, box[name], states[axis].Periodic)
+			sides[axis], given[axis] = box[name], true
+		}
+	}
+	clear(box)
+	for axis, side := range sides {
+		if given[axis] {
+			box[names[axis]] = side
+		}
+	}
+	return sides
+}
+
+// checkSide allows Lo > Hi on a periodic axis: that side runs across the seam.
+func (c *compiler) checkSide(key string, side Interval, periodic bool) {
+	switch lo, hi := side.Lo, side.Hi; {
+	case periodic && !isFinite(hi-lo):
+		c.add(key, "[%v, %v] must be finite on a periodic axis", lo, hi)
+	case math.IsNaN(lo), math.IsNaN(hi), math.IsInf(lo, 1), math.IsInf(hi, -1):
+		c.add(key, "[%v, %v] holds no number", lo, hi)
+	case lo > hi && !periodic:
+		c.add(key, "[%v, %v] must go from the lower to the higher number", lo, hi)
+	}
+}

@@ -1,0 +1,157 @@
+package abstraction
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/internal/textin"
+)
+
+// A cell is at least this share of the largest coordinate on its axis, which is
+// some thousands of rounding errors, and never so small that its slack underflows.
+const (
+	narrowestShare = 1e-12
+	narrowestCell  = 1e-290
+)
+
+func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// checkSizes reports whether p is small enough to be looked at in detail.
+func (m *mistakes) checkSizes(p *Problem) bool {
+	before := len(*m)
+	for _, size := range []struct {
+		key, what    string
+		count, limit int
+	}{
+		{"state", "states", len(p.States), limits.States},
+		{"input", "input axes", len(p.Inputs), limits.InputAxes},
+		{"define", "defines", len(p.Defines), limits.Defines},
+		{"avoid", "obstacles", len(p.Avoid), limits.Obstacles},
+	} {
+		if size.count > size.limit {
+			m.add(size.key, "%d %s are more than the limit of %d", size.count, size.what, size.limit)
+		}
+	}
+	return len(*m) == before
+}
+
+func (m *mistakes) checkStates(p *Problem) {
+	if len(p.States) == 0 {
+		m.add("state", "the problem has no state; each needs a name, a range, cells and a rate")
+	}
+	for i, s := range p.States {
+		key := element("state", i)
+		m.checkAxis(key, s)
+		m.checkHalfWidth(key, "disturbance", s.Disturbance)
+		m.checkHalfWidth(key, "measurement_error", s.MeasurementError)
+	}
+}
+
+func (m *mistakes) checkAxis(key string, s State) {
+	before := len(*m)
+	lo, hi := s.Range.Lo, s.Range.Hi
+	if !isFinite(hi - lo) {
+		m.add(key+".range", "range [%v, %v] must be finite, and so must its width", lo, hi)
+	} else if lo >= hi {
+		m.add(key+".range", "range [%v, %v] must go from a lower to a higher number", lo, hi)
+	}
+	m.checkCount(key, "cells", s.Cells, limits.CellsPerAxis)
+	if len(*m) > before {
+		return
+	}
+	narrowest := max(narrowestShare*max(-lo, hi), narrowestCell)
+	if eta := (hi - lo) / float64(s.Cells); eta < narrowest {
+		m.add(key+".cells", "cells of width %.3g are too narrow for floating point in [%v, %v], where the limit is %.3g; use fewer cells, or shift or scale the state",
+			eta, lo, hi, narrowest)
+	}
+}
+
+func (m *mistakes) checkHalfWidth(table, field string, v float64) {
+	if v < 0 || !isFinite(v) {
+		m.add(table+"."+field, "%s is a half-width, so it must be finite and not negative, not %v", field, v)
+	}
+}
+
+func (m *mistakes) checkCount(table, field string, n, limit int) bool {
+	if n < 1 {
+		m.add(table+"."+field, "%s must be at least 1, not %d", field, n)
+	} else if n > limit {
+		m.add(table+"."+field, "%s = %d is more than the limit of %d", field, n, limit)
+	}
+	return 1 <= n && n <= limit
+}
+
+func (m *mistakes) checkPositive(table, field string, v float64) bool {
+	ok := v > 0 && isFinite(v)
+	if !ok {
+		m.add(table+"."+field, "%s must be positive and finite, not %v", field, v)
+	}
+	return ok
+}
+
+// checkInputs reports whether the input set can be enumerated.
+func (m *mistakes) checkInputs(p *Problem) bool {
+	before, count := len(*m), int64(1)
+	for i, input := range p.Inputs {
+		key := element("input", i) + ".values"
+		if len(input.Values) == 0 {
+			m.add(key, "values is empty; an input needs at least one")
+			continue
+		}
+		if count *= int64(len(input.Values)); count > limits.Inputs {
+			m.add(key, "values make an input set of %d or more combinations, and the limit is %d", count, limits.Inputs)
+			break
+		}
+		m.checkValues(key, input.Values)
+	}
+	return len(*m) == before
+}
+
+func (m *mistakes) checkValues(key string, values []float64) {
+	seen := make(map[float64]bool, len(values))
+	for i, v := range values {
+		if !isFinite(v) {
+			m.add(element(key, i), "an input must be finite, not %v", v)
+		} else if seen[v] {
+			m.add(element(key, i), "the value %v is there twice; remove one", v)
+		}
+		seen[v] = true
+	}
+}
+
+func (m *mistakes) checkLayers(p *Problem) {
+	const table = "abstraction"
+	tau := m.checkPositive(table, "tau", p.Tau)
+	ratio := m.checkPositive(table, "tau_ratio", p.TauRatio)
+	m.checkCount(table, "substeps", p.Substeps, limits.Substeps)
+	if !m.checkCount(table, "layers", p.Layers, limits.Layers) {
+		return
+	}
+	if coarsest := p.Grid(p.Layers).Tau; tau && ratio && (coarsest == 0 || !isFinite(coarsest)) {
+		m.add(table+".tau", "tau * tau_ratio^%d, the sampling time of layer %d, is %v in floating point", p.Layers-1, p.Layers, coarsest)
+	}
+	m.checkCoarsening(p)
+}
+
+func (m *mistakes) checkCoarsening(p *Problem) {
+	factor := 1 << (p.Layers - 1)
+	var fewest *State
+	for i, s := range p.States {
+		switch {
+		case s.KeepFine, s.Cells < 1:
+		case s.Cells < factor:
+			if fewest == nil || s.Cells < fewest.Cells {
+				fewest = &p.States[i]
+			}
+		case s.Periodic && s.Cells%factor != 0:
+			below := s.Cells / factor * factor
+			m.add(element("state", i)+".cells", "cells = %d on a periodic axis does not divide evenly on all %d layers; use %d or %d, or coarsen = false",
+				s.Cells, p.Layers, below, below+factor)
+		}
+	}
+	if fewest != nil {
+		m.add("abstraction.layers", "layers = %d leaves no cell along state %s: its %d cells have room for %d layers; use fewer layers, more cells, or coarsen = false",
+			p.Layers, textin.Quote(fewest.Name), fewest.Cells, bits.Len(uint(fewest.Cells)))
+	}
+}
