@@ -1,0 +1,89 @@
+package problem
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/lazysafe/lazysafe/internal/suggest"
+	"github.com/lazysafe/lazysafe/internal/textin"
+)
+
+// sections are the tables of a file, in the order of the manual.
+var sections = []string{"define", "state", "input", "abstraction", "growth", "safe", "avoid"}
+
+// repeated are the sections that are lists of tables.
+var repeated = map[string]bool{"state": true, "input": true, "avoid": true}
+
+// keys are the keys of each section, and under "" those of the top level.
+var keys = map[string][]string{
+	"":            append([]string{"name"}, sections...),
+	"state":       {"name", "range", "cells", "eta", "rate", "disturbance", "measurement_error", "periodic", "coarsen"},
+	"input":       {"name", "values", "range", "step"},
+	"abstraction": {"tau", "layers", "tau_ratio", "substeps"},
+	"growth":      {"matrix"},
+	"safe":        {"box", "where", "between_samples"},
+	"avoid":       {"box", "where"},
+}
+
+func headerOf(section string) string {
+	if repeated[section] {
+		return "[[" + section + "]]"
+	}
+	return "[" + section + "]"
+}
+
+// table checks that f is a table with only the keys of a section.
+func (r *reader) table(f field, section string) field {
+	if !r.has(f, "a table under "+headerOf(section), unstable.Table) || keys[section] == nil {
+		return f
+	}
+	for _, n := range f.node.items {
+		if !slices.Contains(keys[section], n.name) {
+			message := "unknown key " + textin.Quote(n.name) + r.adviseOn(n, f.node, section)
+			r.mistakes = append(r.mistakes, mistake{n.keyAt, join(f.label(), ": ", message)})
+		}
+	}
+	return f
+}
+
+// adviseOn says what was meant by the unknown key of n. A misspelt key is then
+// read as the right one, so that one slip gives one message.
+func (r *reader) adviseOn(n, table *node, section string) string {
+	for _, home := range sections {
+		if slices.Contains(keys[home], n.name) {
+			r.failed[home+"."+n.name] = true
+			return "; it belongs under " + headerOf(home)
+		}
+	}
+	if nearest, ok := suggest.Nearest(n.name, keys[section]); ok {
+		if table.byName[nearest] == nil {
+			table.byName[nearest] = n
+		}
+		return suggest.Hint(nearest, keys[section])
+	}
+	return "; the keys here are " + strings.Join(keys[section], ", ")
+}
+
+// tables returns the members of a repeated section, of which a single one may
+// also be written as [section].
+func (r *reader) tables(f field) []field {
+	section := f.key
+	if !r.has(f, "tables, each under "+headerOf(section), unstable.ArrayTable, unstable.Array, unstable.Table) {
+		return nil
+	}
+	nodes := f.node.items
+	if f.is(unstable.Table) {
+		nodes = []*node{f.node}
+	}
+	members := make([]field, len(nodes))
+	for i, n := range nodes {
+		member := f.element(i, n, "")
+		if name := member.child("name"); name.is(unstable.String) {
+			member.name = section + " " + textin.Quote(tidyName(name.node.text))
+		}
+		members[i] = r.table(member, section)
+	}
+	return members
+}

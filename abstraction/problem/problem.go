@@ -1,0 +1,86 @@
+// Package problem reads problem files: TOML that describes an
+// [abstraction.Problem]. docs/problem-file.md is the reference.
+//
+// A file may be in any common encoding, and hold signs pasted from print. All
+// its mistakes are reported at once, each as an [*Error] with line and column.
+package problem
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/internal/textin"
+)
+
+// Options override parts of a file. The zero value overrides nothing.
+type Options struct {
+	// Set replaces the expressions of entries of [define], by name.
+	Set map[string]string
+	// Layers replaces the number of layers, unless it is zero.
+	Layers int
+}
+
+// A File is a problem file that has been read.
+type File struct {
+	// System is the compiled problem. Numbers in it are resolved, but its defines
+	// are kept for the expressions that use them.
+	System *abstraction.System
+
+	name   string
+	source *source
+	fields map[string]field // by the Key of an abstraction.FieldError
+}
+
+// Load reads the problem file at path.
+func Load(path string, options Options) (*File, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // only read from
+	return Read(path, file, options)
+}
+
+// Read is [Parse] for a stream, of which it reads no more than a problem file
+// may hold.
+func Read(name string, r io.Reader, options Options) (*File, error) {
+	data, err := io.ReadAll(io.LimitReader(r, limits.ProblemBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	return Parse(name, data, options)
+}
+
+// Parse reads a problem from the contents of a file. The name is for messages,
+// and names the problem if the file does not. The error joins an [*Error] for
+// every mistake, in the order of the file.
+func Parse(name string, data []byte, options Options) (*File, error) {
+	if len(data) > limits.ProblemBytes {
+		return nil, &Error{File: name, Message: fmt.Sprintf("the file is larger than %d MiB, which is the limit for a problem", limits.ProblemBytes>>20)}
+	}
+	text, err := textin.Decode(data)
+	if err != nil {
+		return nil, &Error{File: name, Message: err.Error()}
+	}
+	f := &File{name: name, source: mend(text), fields: map[string]field{}}
+	root, mistakes := parseTree(f.source.text)
+	if root == nil {
+		return nil, f.report(mistakes)
+	}
+	r := newReader(f, mistakes)
+	p := r.problem(root, options)
+	if p.Name == "" {
+		p.Name = filepath.Base(name)
+	}
+	if f.System, err = abstraction.New(p); err != nil {
+		r.addUnexplained(err)
+	}
+	if len(r.mistakes) > 0 {
+		return nil, f.report(r.mistakes)
+	}
+	return f, err
+}

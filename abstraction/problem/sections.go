@@ -1,0 +1,197 @@
+package problem
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2/unstable"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/expr"
+	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/internal/suggest"
+	"github.com/lazysafe/lazysafe/internal/textin"
+)
+
+func (r *reader) problem(root *node, options Options) abstraction.Problem {
+	top := r.table(field{node: root, at: nowhere}, "")
+	p := abstraction.Problem{Name: r.text(top.child("name"))}
+	states, inputs := r.tables(top.child("state")), r.tables(top.child("input"))
+	p.States, p.Inputs = make([]abstraction.State, len(states)), make([]abstraction.Input, len(inputs))
+	p.Defines = r.defines(r.table(top.child("define"), "define"), options.Set)
+	if len(states) > limits.States || len(inputs) > limits.InputAxes || len(p.Defines) > limits.Defines {
+		return p // for New to refuse
+	}
+
+	// All names are known before the first number is read. New reports the bad ones.
+	for i, f := range states {
+		p.States[i].Name = r.name(f)
+		_ = r.scope.AddState(p.States[i].Name, i)
+	}
+	for i, f := range inputs {
+		p.Inputs[i].Name = r.name(f)
+		_ = r.scope.AddInput(p.Inputs[i].Name, i)
+	}
+	for _, d := range p.Defines {
+		_ = r.scope.AddDefine(d.Name, d.Expr)
+	}
+
+	for i, f := range states {
+		r.state(f, &p.States[i])
+	}
+	room := limits.Inputs
+	for i, f := range inputs {
+		p.Inputs[i].Values = r.inputValues(f, room)
+		room /= max(len(p.Inputs[i].Values), 1)
+	}
+	r.sampling(r.table(top.child("abstraction"), "abstraction"), options.Layers, &p)
+	p.Growth = r.growth(r.table(top.child("growth"), "growth"))
+	safe := r.table(top.child("safe"), "safe")
+	p.Safe, p.BetweenSamples = r.region(safe), r.boolean(safe.child("between_samples"), false)
+	for _, f := range r.tables(top.child("avoid")) {
+		p.Avoid = append(p.Avoid, r.region(f))
+	}
+	return p
+}
+
+func tidyName(name string) string { return norm.NFC.String(strings.TrimSpace(textin.Plain(name))) }
+
+func (r *reader) name(table field) string {
+	return tidyName(r.text(r.require(table.child("name"), `"x"`)))
+}
+
+// entries returns the fields of a table whose keys are the user's own names.
+func entries(table field) (names []string, fields []field) {
+	if !table.is(unstable.Table) {
+		return nil, nil
+	}
+	for _, n := range table.node.items {
+		f, name := table.child(n.name), tidyName(n.name)
+		f.key = table.key + "." + name
+		names, fields = append(names, name), append(fields, f)
+	}
+	return names, fields
+}
+
+// override returns f with its value given by a command-line option.
+func override(f field, option string, kind unstable.Kind, text string) field {
+	return field{node: &node{kind: kind, text: text}, at: nowhere, key: f.key, table: option, name: f.name}
+}
+
+func (r *reader) defines(table field, set map[string]string) []abstraction.Define {
+	names, fields := entries(table)
+	for _, target := range slices.Sorted(maps.Keys(set)) {
+		canonical := expr.Canonical(target)
+		if i := slices.IndexFunc(names, func(name string) bool { return expr.Canonical(name) == canonical }); i >= 0 {
+			fields[i] = override(fields[i], "--set", unstable.String, set[target])
+		} else {
+			r.mistakes = append(r.mistakes, mistake{nowhere, "--set: " + textin.Quote(target) + " is not in [define]" + adviseOnSet(target, names)})
+		}
+	}
+	var defines []abstraction.Define
+	for i, f := range fields {
+		defines = append(defines, abstraction.Define{Name: names[i], Expr: r.expression(f)})
+	}
+	return defines
+}
+
+func adviseOnSet(target string, names []string) string {
+	const shown = 20
+	if target == "layers" {
+		return "; use --layers"
+	}
+	if hint := suggest.Hint(target, names); hint != "" {
+		return hint
+	}
+	if len(names) == 0 || len(names) > shown {
+		return "; add it there, and use it where the number stands"
+	}
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = textin.QuoteOdd(name)
+	}
+	return ", which has " + strings.Join(quoted, ", ")
+}
+
+func (r *reader) state(table field, s *abstraction.State) {
+	s.Range = r.interval(r.require(table.child("range"), "[0, 1]"))
+	s.Cells = r.cells(table, s.Range)
+	s.Rate = r.expression(table.child("rate"))
+	s.Disturbance = r.number(table.child("disturbance"))
+	s.MeasurementError = r.number(table.child("measurement_error"))
+	s.Periodic = r.boolean(table.child("periodic"), false)
+	s.KeepFine = !r.boolean(table.child("coarsen"), true)
+}
+
+func (r *reader) sampling(table field, layers int, p *abstraction.Problem) {
+	if tau := table.child("tau"); tau.given() || table.given() {
+		p.Tau = r.number(r.require(tau, "0.1"))
+	} else {
+		r.fail(tau, "tau is missing; add [abstraction] with a line such as tau = 0.1")
+	}
+	p.Substeps = r.count(table.child("substeps"), limits.Substeps)
+
+	// A Problem takes zero for the default, which a file must leave out instead.
+	ratio := table.child("tau_ratio")
+	if p.TauRatio = r.number(ratio); ratio.given() && p.TauRatio == 0 {
+		r.fail(ratio, "tau_ratio must be positive, not 0")
+	}
+
+	f := table.child("layers")
+	if layers != 0 {
+		f = override(f, "--layers", unstable.Integer, strconv.Itoa(layers))
+	}
+	p.Layers = r.count(f, limits.Layers)
+}
+
+func (r *reader) growth(table field) [][]string {
+	if !table.given() {
+		return nil
+	}
+	f := table.child("matrix")
+	if !f.given() {
+		r.fail(f, "matrix is missing; give it, or leave out [growth] to have the bound derived")
+	}
+	matrix := [][]string{}
+	for _, row := range r.list(f, "a list of rows such as [[0, 1], [1, 0]]", "row") {
+		var entries []string
+		for _, entry := range r.list(row, "a list such as [0, 1]", "column") {
+			entries = append(entries, r.expression(entry))
+		}
+		matrix = append(matrix, entries)
+	}
+	return matrix
+}
+
+func (r *reader) region(table field) abstraction.Region {
+	var region abstraction.Region
+	box, where := table.child("box"), table.child("where")
+	if r.has(box, "a table such as { x = [0, 1] }", unstable.Table) {
+		region.Box = map[string]abstraction.Interval{}
+		names, sides := entries(box)
+		for i, side := range sides {
+			if _, twice := region.Box[names[i]]; twice {
+				r.fail(side, "%s is given twice; remove one", side.name)
+			}
+			region.Box[names[i]] = r.interval(side)
+		}
+	}
+	var conditions []field
+	if where.is(unstable.String) {
+		r.file.fields[where.key] = where
+		where.key += "[0]"
+		conditions = []field{where}
+	} else {
+		conditions = r.list(where, `a list such as ["x^2 + y^2 <= 1"]`, "")
+	}
+	for _, f := range conditions {
+		region.Where = append(region.Where, r.text(f))
+	}
+	if len(region.Box)+len(region.Where) == 0 && (r.failed[box.key] || r.failed[where.key]) {
+		r.failed[table.key] = true // so that it is not also called empty
+	}
+	return region
+}
