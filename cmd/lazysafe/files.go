@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/atomicfile"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -31,6 +32,22 @@ func (c *console) loadController(path string) (*controller.Controller, error) {
 		err = fmt.Errorf("%w; \"lazysafe synth %s\" makes one from a problem", err, path)
 	}
 	return ctrl, err
+}
+
+// loadSystem is loadController for a command that needs the dynamics too.
+func (c *console) loadSystem(path string) (*controller.Controller, *abstraction.System, error) {
+	ctrl, err := c.loadController(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	if !hasDynamics(ctrl) {
+		return nil, nil, fmt.Errorf("%s: this command needs the dynamics, which were Go functions and are not in the file; give them as expressions to use it", path)
+	}
+	system, err := abstraction.New(*ctrl.Problem())
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return ctrl, system, nil
 }
 
 // hasDynamics reports whether a controller from a file holds its system's rates.

@@ -14,6 +14,9 @@ import (
 
 // commands is the table of commands, in the order of the help.
 var commands = []*command{
+	&exampleCommand,
+	&infoCommand,
+	&queryCommand,
 	&versionCommand,
 }
 

@@ -105,10 +105,10 @@ func (s *source) grid() {
 // actions writes the leaves, and one row for each input that they use.
 func (s *source) actions() {
 	rows := map[int]int{}
-	s.printf("\n/* The inputs in use. */\nstatic const double pre_inputs[][PRE_INPUTS] = {\n")
-	u := make([]float64, len(s.problem.Inputs))
+	u := make([]float64, max(len(s.problem.Inputs), 1)) // C has no empty arrays
+	s.printf("\n/* The inputs in use. */\nstatic const double pre_inputs[][%d] = {\n", len(u))
 	for i, a := range s.table.actions {
-		// An empty controller gets a row too, because C has no empty arrays.
+		// Only an empty controller needs a row for no action.
 		if _, ok := rows[a.input]; ok || i == int(none) && len(s.table.actions) > 1 {
 			continue
 		}

@@ -1,5 +1,8 @@
 package limits
 
+// Workers bounds the goroutines that a command line can ask for.
+const Workers = 4096
+
 // Limits on a controller file.
 const (
 	ControllerBytes = 1 << 30

@@ -70,7 +70,7 @@ func decodeSolution(body []byte) (s Solution, err error) {
 	if err != nil {
 		return Solution{}, err
 	}
-	if err := checkProblem(s.Problem); err != nil {
+	if err := s.Problem.Validate(); err != nil {
 		return Solution{}, malformed(err)
 	}
 	return s, nil
@@ -144,6 +144,9 @@ func decodeProblem(r *reader) *abstraction.Problem {
 		p.Inputs = append(p.Inputs, abstraction.Input{Name: r.text("NAME"), Values: r.floats("VALS")})
 	})
 	p.Tau, p.TauRatio, p.Layers, p.Substeps = r.float("TAU1"), r.float("TAUR"), r.int("NLAY"), r.int("SUBS")
+	if p.TauRatio == 0 || p.Layers == 0 || p.Substeps == 0 { // Validate would take these for defaults
+		r.failf("tau_ratio, layers or substeps is zero")
+	}
 	if dynamics == dynamicsExpressions {
 		r.groups("GROW", func(r *reader) { p.Growth = append(p.Growth, r.texts("EXPR")) })
 	}

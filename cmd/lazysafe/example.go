@@ -1,0 +1,49 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/lazysafe/lazysafe/abstraction/problem"
+	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/suggest"
+)
+
+var exampleCommand = command{
+	name:     "example",
+	operands: "[NAME]",
+	summary:  "list the built-in problems, or print one to start from",
+	about:    "List the built-in problems, or print the problem file of one.",
+	example:  "lazysafe example\nlazysafe example dcdc > dcdc.toml\nlazysafe example rooms | lazysafe synth - -o rooms.lsc",
+	setup:    func(*pflag.FlagSet) runner { return runExample },
+}
+
+func runExample(_ context.Context, con *console, operands []string) error {
+	if len(operands) == 0 {
+		return listExamples(con)
+	}
+	name := strings.TrimSuffix(operands[0], ".toml")
+	source, ok := problems.Source(name)
+	if !ok {
+		names := problems.Names()
+		return fmt.Errorf("no example is named %q%s\nThe examples: %s", name, suggest.Hint(name, names), strings.Join(names, ", "))
+	}
+	con.printf("%s", source)
+	return nil
+}
+
+func listExamples(con *console) error {
+	for _, name := range problems.Names() {
+		source, _ := problems.Source(name)
+		file, err := problem.Parse(name, source, problem.Options{})
+		if err != nil {
+			return err
+		}
+		p := file.System.Problem()
+		con.printf("%-12s %s (%s, %s)\n", name, p.Name, plural(len(p.States), "state"), plural(p.Layers, "layer"))
+	}
+	return nil
+}

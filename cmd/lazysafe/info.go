@@ -1,0 +1,95 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+var infoCommand = command{
+	name:     "info",
+	operands: "FILE",
+	summary:  "describe a controller",
+	about:    "Print a controller's summary, and the states and inputs of its problem.",
+	example:  "lazysafe info dcdc.lsc\nlazysafe info dcdc.lsc --json",
+	setup: func(flags *pflag.FlagSet) runner {
+		asJSON := flags.Bool("json", false, "print JSON")
+		return func(_ context.Context, con *console, operands []string) error {
+			return runInfo(con, operands[0], *asJSON)
+		}
+	},
+}
+
+func runInfo(con *console, path string, asJSON bool) error {
+	ctrl, err := con.loadController(path)
+	if err != nil {
+		return err
+	}
+	if asJSON {
+		return con.printJSON(newReport(ctrl))
+	}
+	printSummary(con, ctrl)
+	con.printf("\n")
+	printProblem(con, ctrl)
+	return nil
+}
+
+func printProblem(con *console, c *controller.Controller) {
+	p := c.Problem()
+	for i, axis := range p.Grid(1).Axes {
+		con.printf("state %s: %s\n", plain(p.States[i].Name), describeState(p.States[i], axis))
+	}
+	for _, input := range p.Inputs {
+		con.printf("input %s: %s\n", plain(input.Name), describeValues(input.Values))
+	}
+	switch {
+	case !hasDynamics(c):
+		con.printf("dynamics: Go functions, which are not in the file\n")
+	case p.Growth == nil:
+		con.printf("growth bound: derived from the rates\n")
+	default:
+		con.printf("growth bound: given\n")
+	}
+	when := "at the sampling instants"
+	if p.BetweenSamples {
+		when = "at all times"
+	}
+	if len(p.Avoid) > 0 {
+		when += ", among " + plural(len(p.Avoid), "obstacle")
+	}
+	con.printf("safe: %s\n", when)
+}
+
+func describeState(s abstraction.State, axis abstraction.Axis) string {
+	text := fmt.Sprintf("[%s, %s] in %s of %s", number(s.Range.Lo), number(s.Range.Hi), plural(s.Cells, "cell"), number(axis.Eta))
+	if s.Periodic {
+		text += ", periodic"
+	}
+	if s.KeepFine {
+		text += ", not coarsened"
+	}
+	if s.Disturbance != 0 {
+		text += ", disturbance " + number(s.Disturbance)
+	}
+	if s.MeasurementError != 0 {
+		text += ", measurement error " + number(s.MeasurementError)
+	}
+	return text
+}
+
+func describeValues(values []float64) string {
+	const listed = 10
+	if n := len(values); n > listed {
+		return fmt.Sprintf("%s, ..., %s (%s)", describeValues(values[:3]), number(values[n-1]), plural(n, "value"))
+	}
+	texts := make([]string, len(values))
+	for i, v := range values {
+		texts[i] = number(v)
+	}
+	return strings.Join(texts, ", ")
+}

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"fmt"
+	"math/big"
+	"strconv"
+	"time"
+
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// A report is what synth and info print with --json. Scripts rely on its keys.
+type report struct {
+	Name         string        `json:"name"`
+	Algorithm    string        `json:"algorithm"`
+	Cells        *big.Int      `json:"cells"`
+	SafeCells    *big.Int      `json:"safe_cells"`
+	WinningCells *big.Int      `json:"winning_cells"`
+	Iterations   int           `json:"iterations"`
+	Layers       []layerReport `json:"layers"`
+	StateNames   []string      `json:"state_names"`
+	InputNames   []string      `json:"input_names"`
+	BDDNodes     int           `json:"bdd_nodes"`
+	Seconds      timeReport    `json:"seconds"`
+}
+
+type layerReport struct {
+	Layer           int      `json:"layer"`
+	Tau             float64  `json:"tau"`
+	Cells           *big.Int `json:"cells"`
+	ExploredCells   *big.Int `json:"explored_cells"`
+	ControlledCells *big.Int `json:"controlled_cells"`
+	Pairs           *big.Int `json:"pairs"`
+	UnboundedPairs  uint64   `json:"unbounded_pairs"`
+}
+
+type timeReport struct {
+	Abstraction float64 `json:"abstraction"`
+	Synthesis   float64 `json:"synthesis"`
+	Total       float64 `json:"total"`
+}
+
+func newReport(c *controller.Controller) report {
+	solution, counts := c.Solution(), c.Summary()
+	effort := solution.Effort
+	r := report{
+		Name:         c.Problem().Name,
+		Algorithm:    solution.Algorithm,
+		Cells:        counts.Cells,
+		SafeCells:    counts.SafeCells,
+		WinningCells: counts.WinningCells,
+		Iterations:   solution.Iterations,
+		StateNames:   stateNames(c.Problem()),
+		InputNames:   inputNames(c.Problem()),
+		BDDNodes:     effort.PeakNodes,
+		Seconds:      timeReport{effort.Abstraction.Seconds(), effort.Synthesis.Seconds(), effort.Total.Seconds()},
+	}
+	for i, l := range counts.Layers {
+		r.Layers = append(r.Layers, layerReport{i + 1, l.Tau, l.Cells, l.ExploredCells, l.ControlledCells, l.Pairs, solution.Layers[i].Unbounded})
+	}
+	return r
+}
+
+// printSummary prints a controller's report for people.
+func printSummary(con *console, c *controller.Controller) {
+	r := newReport(c)
+	if r.Name != "" {
+		con.printf("%s\n", plain(r.Name))
+	}
+	con.printf("%s cells, %s safe, %s winning (%s of the safe ones)\n\n",
+		count(r.Cells), count(r.SafeCells), count(r.WinningCells), percent(r.WinningCells, r.SafeCells))
+
+	rows := [][]string{{"layer", "tau", "cells", "explored", "controlled", "pairs"}}
+	for _, l := range r.Layers {
+		rows = append(rows, []string{strconv.Itoa(l.Layer), fmt.Sprintf("%.6g", l.Tau), count(l.Cells), count(l.ExploredCells), count(l.ControlledCells), count(l.Pairs)})
+	}
+	con.printTable(rows)
+	con.printf("\n")
+	for _, l := range r.Layers {
+		if l.UnboundedPairs > 0 {
+			con.printf("layer %d: %s blocked for lack of a finite enclosure\n", l.Layer, plural(l.UnboundedPairs, "step"))
+		}
+	}
+	effort := c.Solution().Effort
+	con.printf("%s: %s in %s (abstraction %s, synthesis %s)\n", plain(r.Algorithm), plural(r.Iterations, "iteration"),
+		seconds(effort.Total), seconds(effort.Abstraction), seconds(effort.Synthesis))
+}
+
+func seconds(d time.Duration) string { return fmt.Sprintf("%.2f s", d.Seconds()) }
+
+// plural returns a count with its noun: "1 step", "1,024 steps".
+func plural[N int | uint64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return countOf(n) + " " + noun
+}
