@@ -1,0 +1,22 @@
+package expr
+
+// Affine reports whether, for each input, every root is an affine function of
+// the states. It reads the form of the expressions, so it may miss one that
+// only simplification would show.
+func (g *Graph) Affine(roots []Ref) bool {
+	// Whatever depends on a node that is not affine is taken not to be, so one
+	// such node among those needed settles it.
+	for _, ref := range g.Needed(roots) {
+		n := g.nodes[ref]
+		fixed := func(i int) bool { return g.nodes[n.Args[i]].States == 0 }
+		switch {
+		case n.States == 0, n.Op == State, n.Op == Neg, n.Op == Add, n.Op == Sub:
+		case n.Op == Mul && (fixed(0) || fixed(1)):
+		case n.Op == Div && fixed(1):
+		case n.Op == IfElse && fixed(0):
+		default:
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,71 @@
+package symbolic
+
+import (
+	"flag"
+	"math/big"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/abstraction/problem"
+	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/answers"
+)
+
+var allAnswers = flag.Bool("all-answers", false, "check the answers that take seconds, too")
+
+func builtIn(t testing.TB, name string, layers int, set map[string]string) *abstraction.System {
+	t.Helper()
+	source, ok := problems.Source(name)
+	if !ok {
+		t.Fatalf("no problem %q", name)
+	}
+	file, err := problem.Parse(name, source, problem.Options{Layers: layers, Set: set})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return file.System
+}
+
+func TestRightAnswers(t *testing.T) {
+	all, err := answers.All()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range all {
+		t.Run(want.Problem+" "+want.Flags, func(t *testing.T) {
+			if !*allAnswers && !quick(want) {
+				t.Skip("slow; use -all-answers")
+			}
+			var options Options
+			layers, set := 0, map[string]string{}
+			flags := flag.NewFlagSet("synth", flag.ContinueOnError)
+			flags.Func("layers", "", func(s string) (err error) { layers, err = strconv.Atoi(s); return err })
+			flags.Func("algorithm", "", func(s string) error { options.Algorithm = Algorithm(s); return nil })
+			flags.Func("set", "", func(s string) error { name, value, _ := strings.Cut(s, "="); set[name] = value; return nil })
+			if err := flags.Parse(strings.Fields(want.Flags)); err != nil {
+				t.Fatal(err)
+			}
+
+			system := builtIn(t, strings.TrimSuffix(want.Problem, ".toml"), layers, set)
+			summary := mustSolve(t, system, options, usual).Summary()
+			got := answers.Counts{Cells: summary.Cells, SafeCells: summary.SafeCells, WinningCells: summary.WinningCells}
+			for _, l := range summary.Layers {
+				got.Layers = append(got.Layers, answers.Layer{
+					ExploredCells: l.ExploredCells, ControlledCells: l.ControlledCells, Pairs: l.Pairs,
+				})
+			}
+			if err := want.Check(got); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
+
+func quick(a answers.Answer) bool {
+	if testing.Short() {
+		return a.Cells.Cmp(big.NewInt(50_000)) < 0 || a.Problem == "dcdc.toml" && a.Flags == "--layers 6"
+	}
+	return a.Problem == "dcdc.toml" && a.Cells.Cmp(big.NewInt(1e6)) < 0 || a.Flags != "--layers 1" && a.Problem != "dcdc.toml"
+}

@@ -1,0 +1,135 @@
+package symbolic
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+	"runtime/debug"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/encoding"
+	"github.com/lazysafe/lazysafe/internal/explicit"
+	"github.com/lazysafe/lazysafe/internal/testseed"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// tiny makes small problems behave as large ones do: the table is compacted
+// again and again, and a frontier is many surveys in many waves.
+var tiny = tuning{tableSize: 0, surveyHeight: 5}
+
+func mustCompile(t rapid.TB, p abstraction.Problem) *abstraction.System {
+	t.Helper()
+	s, err := abstraction.New(p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func mustSolve(t rapid.TB, s *abstraction.System, options Options, tune tuning) *controller.Controller {
+	t.Helper()
+	c, err := synthesize(context.Background(), s, options, tune)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func drawRun(t *rapid.T, s *abstraction.System, algorithm Algorithm) *controller.Controller {
+	options := Options{Algorithm: algorithm, Workers: rapid.IntRange(1, 3).Draw(t, "workers")}
+	tune := rapid.SampledFrom([]tuning{tiny, {1 << 12, usual.surveyHeight}}).Draw(t, "tuning")
+	return mustSolve(t, s, options, tune)
+}
+
+// differences describes the first cell on which c is not the explicit solver's answer.
+func differences(c *controller.Controller, want []*explicit.Layer) error {
+	for i, l := range want {
+		e, got := encoding.New(c.Problem(), i+1), c.Solution().Layers[i]
+		for n := range l.Size {
+			cell := l.Cell(n)
+			var inputs []int
+			for input := range c.Problem().InputCount() {
+				if e.Has(got.Pairs, e.WithInput(got.Pairs, input), cell) {
+					inputs = append(inputs, input)
+				}
+			}
+			if !slices.Equal(inputs, l.Inputs[n]) {
+				return fmt.Errorf("layer %d, cell %v: inputs %v, want %v", i+1, cell, inputs, l.Inputs[n])
+			}
+			if e.Has(got.Explored, got.Explored.Root(), cell) != l.Explored[n] {
+				return fmt.Errorf("layer %d, cell %v: want explored = %t", i+1, cell, l.Explored[n])
+			}
+		}
+	}
+	return nil
+}
+
+func TestAgreesWithTheExplicitSolver(t *testing.T) {
+	for algorithm, plain := range map[Algorithm]func(*abstraction.System) []*explicit.Layer{
+		Lazy: explicit.LazySafe, MLSafe: explicit.MLSafe,
+	} {
+		t.Run(string(algorithm), func(t *testing.T) {
+			runs, layered := 0, 0
+			testseed.Check(t, func(t *rapid.T) {
+				s := mustCompile(t, explicit.RandomProblem(t))
+				c := drawRun(t, s, algorithm)
+				if err := differences(c, plain(s)); err != nil {
+					t.Fatal(err)
+				}
+				if runs++; s.Problem().Layers > 1 && c.Domain(1).Root() != bdd.Empty && c.Domain(2).Root() != bdd.Empty {
+					layered++
+				}
+			})
+			if 10*layered < runs {
+				t.Errorf("only %d of %d random problems use two layers, which shows little", layered, runs)
+			}
+		})
+	}
+}
+
+// Lemma 2 of the paper.
+func TestLazyEqualsEager(t *testing.T) {
+	testseed.Check(t, func(t *rapid.T) {
+		s := mustCompile(t, explicit.RandomProblem(t))
+		lazy, eager := drawRun(t, s, Lazy), drawRun(t, s, Eager)
+		for i, l := range lazy.Solution().Layers {
+			if !reflect.DeepEqual(l.Pairs, eager.Solution().Layers[i].Pairs) {
+				t.Fatalf("layer %d differs", i+1)
+			}
+		}
+		if summary := eager.Summary(); summary.Layers[0].ExploredCells.Cmp(summary.SafeCells) != 0 {
+			t.Fatalf("eager explored %v of %v safe cells", summary.Layers[0].ExploredCells, summary.SafeCells)
+		}
+	})
+}
+
+// Theorem 2 of the paper.
+func TestLayersLoseNothingThatOneLayerWins(t *testing.T) {
+	testseed.Check(t, func(t *rapid.T) {
+		p := explicit.RandomProblem(t)
+		many := drawRun(t, mustCompile(t, p), Lazy)
+		p.Layers = 1
+		one := drawRun(t, mustCompile(t, p), Lazy)
+		e := encoding.New(&p, 1)
+		for cell := range e.Cells(one.Winning(), one.Winning().Root()) {
+			if !e.Has(many.Winning(), many.Winning().Root(), cell) {
+				t.Fatalf("only one layer wins cell %v", cell)
+			}
+		}
+	})
+}
+
+func TestTinyTableUnderGarbageCollectorPressure(t *testing.T) {
+	s := builtIn(t, "spiral", 0, nil)
+	want := mustSolve(t, s, Options{Workers: 1}, usual).Solution()
+	defer debug.SetGCPercent(debug.SetGCPercent(1))
+	got := mustSolve(t, s, Options{Workers: 4}, tiny).Solution()
+	if !reflect.DeepEqual(got.Layers, want.Layers) || got.Iterations != want.Iterations {
+		t.Error("the controller depends on the workers or on the table's size")
+	}
+}
