@@ -1,0 +1,130 @@
+// Package interval is interval arithmetic with outward rounding: the result of
+// an operation holds its exact value for every choice of operands.
+//
+// Operands must be [Interval.Defined]. A result is not when the operation has
+// no value for some operands, or overflows.
+package interval
+
+import "math"
+
+// An Interval is the real numbers from Lo to Hi. The zero value is the number 0.
+type Interval struct {
+	Lo, Hi float64
+}
+
+// Point returns the interval that holds x alone.
+func Point(x float64) Interval { return Interval{x, x} }
+
+// Around returns the numbers within radius of centre.
+func Around(centre, radius float64) Interval {
+	return Interval{down(centre - radius), up(centre + radius)}
+}
+
+// Undefined is the result of an operation that may have no value.
+func Undefined() Interval { return Interval{math.NaN(), math.NaN()} }
+
+// Empty is the result of an operation that has a value for none of its operands.
+func Empty() Interval { return Interval{math.Inf(1), math.Inf(-1)} }
+
+// Defined reports whether a is a finite interval.
+func (a Interval) Defined() bool {
+	width := a.Hi - a.Lo
+	return 0 <= width && width <= math.MaxFloat64
+}
+
+// IsEmpty reports whether a is [Empty].
+func (a Interval) IsEmpty() bool { return a.Lo > a.Hi }
+
+// Has reports whether x lies in a.
+func (a Interval) Has(x float64) bool { return a.Lo <= x && x <= a.Hi }
+
+// Covers reports whether all of b lies in a.
+func (a Interval) Covers(b Interval) bool { return a.Lo <= b.Lo && b.Hi <= a.Hi }
+
+// Mid returns a number near the middle of a.
+func (a Interval) Mid() float64 { return a.Lo + float64((a.Hi-a.Lo)/2) }
+
+// Radius returns a bound on the distance from a.Mid() to the ends of a.
+func (a Interval) Radius() float64 {
+	mid := a.Mid()
+	return up(max(a.Hi-mid, mid-a.Lo))
+}
+
+// Mag returns the greatest absolute value in a.
+func (a Interval) Mag() float64 { return max(-a.Lo, a.Hi) }
+
+// Hull returns the least interval that holds a and b.
+func (a Interval) Hull(b Interval) Interval { return Interval{min(a.Lo, b.Lo), max(a.Hi, b.Hi)} }
+
+// Meet returns what a and b have in common.
+func (a Interval) Meet(b Interval) Interval { return Interval{max(a.Lo, b.Lo), min(a.Hi, b.Hi)} }
+
+const (
+	// ulp times a number is at least the gap to its neighbours.
+	ulp = 0x1p-52
+	// tiny is more than any result that has lost digits to underflow.
+	tiny = 0x1p-960
+)
+
+// down and up undo one rounding to nearest that did not underflow, as a sum
+// never does. They leave zero alone. The conversions keep compilers from fusing
+// operations, so that results are the same on every processor.
+func down(x float64) float64 { return x - float64(math.Abs(x)*ulp) }
+func up(x float64) float64   { return x + float64(math.Abs(x)*ulp) }
+
+// Neg returns -a.
+func (a Interval) Neg() Interval { return Interval{-a.Hi, -a.Lo} }
+
+// Add returns a + b.
+func (a Interval) Add(b Interval) Interval { return Interval{down(a.Lo + b.Lo), up(a.Hi + b.Hi)} }
+
+// Sub returns a - b.
+func (a Interval) Sub(b Interval) Interval { return Interval{down(a.Lo - b.Hi), up(a.Hi - b.Lo)} }
+
+// Mul returns a · b.
+func (a Interval) Mul(b Interval) Interval {
+	return outward(a, b, float64(a.Lo*b.Lo), float64(a.Lo*b.Hi), float64(a.Hi*b.Lo), float64(a.Hi*b.Hi))
+}
+
+// Div returns a / b.
+func (a Interval) Div(b Interval) Interval {
+	switch {
+	case b == Interval{}:
+		return Empty()
+	case b.Has(0):
+		return Undefined()
+	}
+	return outward(a, b, a.Lo/b.Lo, a.Lo/b.Hi, a.Hi/b.Lo, a.Hi/b.Hi)
+}
+
+// outward returns the hull of the rounded products or quotients of the ends of
+// a and b. An end that may have underflowed is zero only if the signs say so.
+func outward(a, b Interval, p, q, r, s float64) Interval {
+	c := Interval{down(min(p, q, r, s)), up(max(p, q, r, s))}
+	if math.Abs(c.Lo) < tiny {
+		if c.Lo = 0; a.Lo < 0 && b.Hi > 0 || a.Hi > 0 && b.Lo < 0 {
+			c.Lo = -tiny
+		}
+	}
+	if math.Abs(c.Hi) < tiny {
+		if c.Hi = 0; a.Hi > 0 && b.Hi > 0 || a.Lo < 0 && b.Lo < 0 {
+			c.Hi = tiny
+		}
+	}
+	return c
+}
+
+// Abs returns |a|.
+func (a Interval) Abs() Interval { return Interval{max(a.Lo, -a.Hi, 0), a.Mag()} }
+
+// Square returns a², which unlike a.Mul(a) is never negative.
+func (a Interval) Square() Interval {
+	a = a.Abs()
+	return a.Mul(a)
+}
+
+// Min returns the lesser of a and b.
+func (a Interval) Min(b Interval) Interval { return Interval{min(a.Lo, b.Lo), min(a.Hi, b.Hi)} }
+
+// Max returns the greater of a and b.
+func (a Interval) Max(b Interval) Interval { return Interval{max(a.Lo, b.Lo), max(a.Hi, b.Hi)} }
