@@ -1,8 +1,10 @@
 package abstraction
 
 import (
+	"slices"
 	"sync"
 
+	"github.com/lazysafe/lazysafe/internal/growth"
 	"github.com/lazysafe/lazysafe/internal/ode"
 )
 
@@ -28,10 +30,57 @@ type bound interface {
 func newBounds(s *System) []bound {
 	bounds := make([]bound, s.problem.Layers)
 	for i := range bounds {
-		bounds[i] = newMatrixBound(s, s.problem.Grid(i+1))
+		if grid := s.problem.Grid(i + 1); s.derivesGrowth() {
+			bounds[i] = newDerivedBound(s, grid)
+		} else {
+			bounds[i] = newMatrixBound(s, grid)
+		}
 	}
 	return bounds
 }
+
+func (s *System) derivesGrowth() bool { return s.problem.Growth == nil && s.problem.GrowthFunc == nil }
+
+// disturbances returns the half-widths of W.
+func (p *Problem) disturbances() []float64 {
+	w := make([]float64, len(p.States))
+	for i, state := range p.States {
+		w[i] = state.Disturbance
+	}
+	return w
+}
+
+// input returns a member of the input set.
+func (p *Problem) input(index int) []float64 {
+	u := make([]float64, len(p.Inputs))
+	p.InputAt(index, u)
+	return u
+}
+
+// derivedBound is the bound that the Jacobian of the rates gives.
+type derivedBound struct {
+	shifts []int
+	table  *growth.Table
+}
+
+func newDerivedBound(s *System, grid Grid) *derivedBound {
+	layer := growth.Layer{Tau: grid.Tau, Inputs: s.problem.InputCount(), Input: s.problem.input}
+	for i, axis := range grid.Axes {
+		layer.Axes = append(layer.Axes, growth.Axis{Lo: axis.Lo, Eta: axis.Eta, Cells: axis.Cells, Margin: s.margin(grid, i)})
+	}
+	b := &derivedBound{table: s.model.NewTable(layer)}
+	for i := range grid.Axes {
+		shift, matters := b.table.Grain(i)
+		if !matters {
+			shift = wholeAxis
+		}
+		b.shifts = append(b.shifts, shift)
+	}
+	return b
+}
+
+func (b *derivedBound) tile() []int                           { return b.shifts }
+func (b *derivedBound) radius(cell Cell, input int) []float64 { return b.table.Radius(cell, input) }
 
 // matrixBound is the bound that the problem's own growth matrix gives.
 type matrixBound struct {
@@ -51,7 +100,11 @@ func newMatrixBound(s *System, grid Grid) *matrixBound {
 		u := make([]float64, len(p.Inputs))
 		for input := range radii {
 			p.InputAt(input, u)
-			radii[input] = s.grow(grid, matrixAt(u))
+			// RK4 can swing below zero where the true radius never does.
+			r := s.grow(grid, matrixAt(u), p.Substeps)
+			if !slices.ContainsFunc(r, func(r float64) bool { return r < 0 || !isFinite(r) }) {
+				radii[input] = r
+			}
 		}
 		return radii
 	})
@@ -86,12 +139,18 @@ func (s *System) margin(grid Grid, axis int) float64 {
 	return s.problem.States[axis].MeasurementError + float64(slack*grid.Axes[axis].Eta)
 }
 
-// grow integrates ṙ = L·r + w over one step, from the radius of a cell.
-func (s *System) grow(grid Grid, matrix [][]float64) []float64 {
+// cellRadius returns how far from a cell's centre its trajectories can start.
+func (s *System) cellRadius(grid Grid) []float64 {
 	r := make([]float64, len(grid.Axes))
 	for i, axis := range grid.Axes {
 		r[i] = axis.Eta/2 + s.margin(grid, i)
 	}
+	return r
+}
+
+// grow integrates ṙ = L·r + w over one step, from the radius of a cell.
+func (s *System) grow(grid Grid, matrix [][]float64, substeps int) []float64 {
+	r := s.cellRadius(grid)
 	rate := func(dr, r, _ []float64) {
 		for i, row := range matrix {
 			dr[i] = 0
@@ -101,7 +160,7 @@ func (s *System) grow(grid Grid, matrix [][]float64) []float64 {
 			dr[i] += s.problem.States[i].Disturbance
 		}
 	}
-	ode.NewRK4(rate, len(r)).Advance(r, nil, grid.Tau, s.problem.Substeps)
+	ode.NewRK4(rate, len(r)).Advance(r, nil, grid.Tau, substeps)
 	return r
 }
 

@@ -20,6 +20,9 @@ func New(p Problem) (*System, error) {
 		c.compileRates()
 		c.compileGrowth()
 	}
+	if len(c.mistakes) == 0 {
+		c.analyseRates()
+	}
 	if len(c.mistakes) > 0 {
 		return nil, errors.Join(c.mistakes...)
 	}

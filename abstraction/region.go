@@ -24,6 +24,8 @@ const (
 // A Hazard is one reason why finest cells are unsafe: an obstacle, a side of
 // the safe box or a condition of the safe region.
 type Hazard struct {
+	// Key names the field of the problem that it comes from, as in a [FieldError].
+	Key string
 	// Box holds the cells at risk. On a periodic axis Hi may be past the last
 	// cell, and the box then goes on from cell 0.
 	Box Box
@@ -43,18 +45,34 @@ func (s *System) Hazards() []Hazard {
 		for _, run := range s.cellsOutside(i, axis) {
 			box := wholeBox(grid)
 			box.Lo[i], box.Hi[i] = run.lo, run.hi
-			hazards = append(hazards, Hazard{Box: box})
+			hazards = append(hazards, Hazard{Key: s.sideKey(i), Box: box})
 		}
 	}
-	if len(s.safe.where) > 0 {
-		hazards = append(hazards, Hazard{Box: wholeBox(grid)})
+	for i := range s.safe.where {
+		c := s.newCondition(s.safe.where[i:i+1], false)
+		hazards = append(hazards, Hazard{element("safe.where", i), wholeBox(grid), c.newJudge(grid), c.axes})
 	}
-	for _, obstacle := range s.avoid {
-		if box, ok := s.cellsTouching(grid, obstacle.box); ok {
-			hazards = append(hazards, Hazard{Box: box})
+	for i, obstacle := range s.avoid {
+		box, ok := s.cellsTouching(grid, obstacle.box)
+		if !ok {
+			continue
 		}
+		hazard := Hazard{Key: element("avoid", i), Box: box}
+		if len(obstacle.where) > 0 {
+			c := s.newCondition(obstacle.where, true)
+			hazard.Judge, hazard.Axes = c.newJudge(grid), c.axes
+		}
+		hazards = append(hazards, hazard)
 	}
 	return hazards
+}
+
+// sideKey names what makes the ends of an axis unsafe.
+func (s *System) sideKey(axis int) string {
+	if side := s.safe.box[axis]; isFinite(side.Lo) || isFinite(side.Hi) {
+		return "safe.box." + s.problem.States[axis].Name
+	}
+	return element("state", axis) + ".measurement_error"
 }
 
 // NewClassifier returns a function that judges boxes of finest cells, for use
@@ -188,42 +206,3 @@ func (s *State) arc(b Interval) Interval {
 }
 
 func (s *State) coversTurn(b Interval) bool { return b.Hi-b.Lo >= s.period()-s.tolerance() }
-
-// within reports whether x is no farther than reach from the bounds of a box.
-func (s *State) within(x float64, b Interval, reach float64) bool {
-	if s.Periodic {
-		if b = s.arc(b); s.coversTurn(b) {
-			return true
-		}
-		x -= float64(s.period() * math.Floor((x-b.Lo+reach)/s.period()))
-	}
-	return b.Lo-reach <= x && x <= b.Hi+reach
-}
-
-// IsSafe reports whether the true state x lies in the range and the safe
-// region, to within the tolerance that safe cells are given, and in no
-// obstacle. A periodic state may have any value. IsSafe allocates nothing.
-func (s *System) IsSafe(x []float64) bool {
-	for i := range s.problem.States {
-		state := &s.problem.States[i]
-		reach := 2 * state.tolerance()
-		if math.IsNaN(x[i]-x[i]) || !state.within(x[i], state.Range, reach) || !state.within(x[i], s.safe.box[i], reach) {
-			return false
-		}
-	}
-	for _, obstacle := range s.avoid {
-		if s.inBox(x, obstacle.box) {
-			return false
-		}
-	}
-	return len(s.safe.where) == 0
-}
-
-func (s *System) inBox(x []float64, box []Interval) bool {
-	for i, b := range box {
-		if !s.problem.States[i].within(x[i], b, 0) {
-			return false
-		}
-	}
-	return true
-}

@@ -1,6 +1,11 @@
 package abstraction
 
-import "github.com/lazysafe/lazysafe/internal/expr"
+import (
+	"sync"
+
+	"github.com/lazysafe/lazysafe/internal/expr"
+	"github.com/lazysafe/lazysafe/internal/growth"
+)
 
 const (
 	defaultTauRatio = 2
@@ -18,7 +23,9 @@ type System struct {
 	safe   region
 	avoid  []region
 
-	bounds []bound // by layer, finest first
+	model      *growth.Model // nil unless bounds are derived or tubes checked
+	bounds     []bound       // by layer, finest first
+	pointTests sync.Pool     // of *pointTest
 }
 
 // region is a compiled [Region].

@@ -1,0 +1,160 @@
+package abstraction
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/expr"
+	"github.com/lazysafe/lazysafe/internal/interval"
+)
+
+// leeway is how far a true state may be outside the range or the safe region:
+// a safe cell sticks out by up to the tolerance, and a state out of its cell
+// by less.
+func (s *State) leeway() float64 { return 2 * s.tolerance() }
+
+// turn returns the bounds b of a box, widened by reach. On a periodic axis it
+// moves them by whole turns, to start at x or as little below it as they can.
+func (s *State) turn(b Interval, reach, x float64) interval.Interval {
+	b = s.arc(b)
+	side := interval.Interval{Lo: b.Lo - reach, Hi: b.Hi + reach}
+	switch {
+	case !s.Periodic:
+		return side
+	case s.coversTurn(b):
+		return interval.Interval{Lo: math.Inf(-1), Hi: math.Inf(1)}
+	}
+	turns := float64(s.period() * math.Floor((x-side.Lo)/s.period()))
+	return interval.Interval{Lo: side.Lo + turns, Hi: side.Hi + turns}
+}
+
+// withinBoxes reports whether all of a box of states lies in the range and the
+// safe box.
+func (s *System) withinBoxes(box []interval.Interval) bool {
+	for i, x := range box {
+		state := &s.problem.States[i]
+		leeway := state.leeway()
+		if !x.Defined() || !state.turn(state.Range, leeway, x.Lo).Covers(x) || !state.turn(s.safe.box[i], leeway, x.Lo).Covers(x) {
+			return false
+		}
+	}
+	return true
+}
+
+// touches reports whether a box of states touches the box of an obstacle.
+func (s *System) touches(box []interval.Interval, obstacle *region) bool {
+	for i, x := range box {
+		state := &s.problem.States[i]
+		if side := state.turn(obstacle.box[i], 0, x.Hi); side.Hi < x.Lo || x.Hi < side.Lo && !state.Periodic {
+			return false
+		}
+	}
+	return true
+}
+
+// A safeSet tests boxes of true states. It belongs to one goroutine.
+type safeSet struct {
+	system  *System
+	safe    *condition
+	avoid   []*condition // by obstacle
+	scratch []interval.Interval
+}
+
+func (s *System) newSafeSet() *safeSet {
+	set := &safeSet{system: s, safe: s.newCondition(s.safe.where, false), scratch: make([]interval.Interval, len(s.problem.States))}
+	for _, obstacle := range s.avoid {
+		set.avoid = append(set.avoid, s.newCondition(obstacle.where, true))
+	}
+	return set
+}
+
+// holds reports whether all of a box is proved to be safe.
+func (set *safeSet) holds(box []interval.Interval) bool {
+	s := set.system
+	if !s.withinBoxes(box) {
+		return false
+	}
+	for i := range s.avoid {
+		if s.touches(box, &s.avoid[i]) && set.avoid[i].verdict(box) != AllSafe {
+			return false
+		}
+	}
+	if len(s.safe.where) == 0 {
+		return true
+	}
+	for i, x := range box {
+		leeway, mid := s.problem.States[i].leeway(), x.Mid()
+		set.scratch[i] = interval.Interval{Lo: min(x.Lo+leeway, mid), Hi: max(x.Hi-leeway, mid)}
+	}
+	return set.safe.verdict(set.scratch) == AllSafe
+}
+
+// A pointTest tests single states. It evaluates conditions without intervals,
+// so it can show up a fault in the cells that intervals have passed.
+type pointTest struct {
+	system *System
+	where  *expr.Scalar // those of the safe region, then those of each obstacle
+	values []float64
+	x      []float64
+	box    []interval.Interval
+	safe   *condition
+}
+
+func (s *System) newPointTest() *pointTest {
+	where := slices.Clone(s.safe.where)
+	for _, obstacle := range s.avoid {
+		where = append(where, obstacle.where...)
+	}
+	dim := len(s.problem.States)
+	return &pointTest{
+		system: s, where: s.graph.Scalar(where), values: make([]float64, len(where)),
+		x: make([]float64, dim), box: make([]interval.Interval, dim), safe: s.newCondition(s.safe.where, false),
+	}
+}
+
+// IsSafe reports whether the true state x lies in the range and the safe
+// region, to within the tolerance that safe cells are given, and in no
+// obstacle. A periodic state may have any value.
+func (s *System) IsSafe(x []float64) bool {
+	t, ok := s.pointTests.Get().(*pointTest)
+	if !ok {
+		t = s.newPointTest()
+	}
+	defer s.pointTests.Put(t)
+	return t.isSafe(x)
+}
+
+func (t *pointTest) isSafe(x []float64) bool {
+	s := t.system
+	for i := range t.box {
+		t.box[i] = interval.Point(x[i])
+	}
+	if !s.withinBoxes(t.box) {
+		return false
+	}
+	if len(t.values) > 0 {
+		for i, x := range t.box {
+			inRange, _, _ := s.problem.States[i].intoRange(x)
+			t.x[i] = inRange.Mid()
+		}
+		t.where.Eval(t.values, t.x, nil)
+	}
+	safe, rest := t.values[:len(s.safe.where)], t.values[len(s.safe.where):]
+	for i := range s.avoid {
+		n := len(s.avoid[i].where)
+		if !slices.Contains(rest[:n], 0) && s.touches(t.box, &s.avoid[i]) {
+			return false
+		}
+		rest = rest[n:]
+	}
+	return !slices.Contains(safe, 0) || t.nearlySafe(x)
+}
+
+// nearlySafe reports whether the conditions of the safe region may hold within
+// the leeway of x.
+func (t *pointTest) nearlySafe(x []float64) bool {
+	for i := range t.box {
+		t.box[i] = interval.Around(x[i], t.system.problem.States[i].leeway())
+	}
+	return t.safe.verdict(t.box) != NoneSafe
+}

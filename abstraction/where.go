@@ -1,0 +1,115 @@
+package abstraction
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/lazysafe/lazysafe/internal/expr"
+	"github.com/lazysafe/lazysafe/internal/interval"
+)
+
+// A condition is some where expressions that make a state safe, or part of an
+// obstacle, when all of them hold. It belongs to one goroutine.
+//
+// It sees only states within the range: a periodic state is wrapped into it, and
+// any other is unsafe beyond it whatever the condition says.
+type condition struct {
+	states   []State
+	obstacle bool
+	axes     uint64 // has bit i set if it depends on state i
+	eval     *expr.Intervals
+	x, out   []interval.Interval
+}
+
+func (s *System) newCondition(where []expr.Ref, obstacle bool) *condition {
+	c := &condition{
+		states: s.problem.States, obstacle: obstacle, eval: s.graph.Intervals(where),
+		x: make([]interval.Interval, len(s.problem.States)), out: make([]interval.Interval, len(where)),
+	}
+	for _, ref := range where {
+		c.axes |= s.graph.At(ref).States
+	}
+	return c
+}
+
+// truth returns the value of the condition over a box of states.
+func (c *condition) truth(box []interval.Interval) interval.Interval { return c.wrap(box, c.axes) }
+
+// wrap is truth, when x already holds the box's sides along all but some axes.
+func (c *condition) wrap(box []interval.Interval, axes uint64) interval.Interval {
+	if axes == 0 {
+		c.eval.Eval(c.out, c.x)
+		all := interval.Point(1)
+		for _, value := range c.out {
+			all = all.And(value)
+		}
+		return all
+	}
+	i, rest := bits.TrailingZeros64(axes), axes&(axes-1)
+	first, second, crosses := c.states[i].intoRange(box[i])
+	c.x[i] = first
+	value := c.wrap(box, rest)
+	if crosses {
+		c.x[i] = second
+		if c.wrap(box, rest) != value {
+			return interval.Undefined()
+		}
+	}
+	return value
+}
+
+// intoRange returns the part of the range that x stands for, which is in two
+// pieces if x crosses the seam of a periodic axis.
+func (s *State) intoRange(x interval.Interval) (first, second interval.Interval, crosses bool) {
+	whole := interval.Interval(s.Range)
+	clamp := func(x interval.Interval) interval.Interval {
+		return x.Max(interval.Point(whole.Lo)).Min(interval.Point(whole.Hi))
+	}
+	if !s.Periodic || whole.Covers(x) {
+		return clamp(x), second, false
+	}
+	period := interval.Point(s.period())
+	x = x.Sub(period.Mul(interval.Point(math.Floor((x.Lo - whole.Lo) / period.Lo))))
+	if x.Lo < whole.Lo { // by rounding
+		x = x.Add(period)
+	}
+	return clamp(x), clamp(x.Sub(period)), x.Hi > whole.Hi
+}
+
+// verdict says whether the condition leaves the states of a box safe. Where it
+// has no value, it does not.
+func (c *condition) verdict(box []interval.Interval) Verdict {
+	value := c.truth(box)
+	if c.obstacle {
+		value = value.Not()
+	}
+	switch {
+	case value.IsTrue():
+		return AllSafe
+	case value.IsFalse(), value.IsEmpty():
+		return NoneSafe
+	}
+	return Undecided
+}
+
+// newJudge returns the condition as the judge of a [Hazard] on the finest grid.
+func (c *condition) newJudge(grid Grid) func(Box) Verdict {
+	states := make([]interval.Interval, len(c.states))
+	return func(box Box) Verdict {
+		single := true
+		for axes := c.axes; axes != 0; axes &= axes - 1 {
+			i := bits.TrailingZeros64(axes)
+			axis, state := &grid.Axes[i], &c.states[i]
+			reach := state.MeasurementError - state.tolerance()
+			if c.obstacle {
+				reach = state.MeasurementError + state.tolerance()
+			}
+			states[i] = interval.Interval{Lo: axis.Face(box.Lo[i]) - reach, Hi: axis.Face(box.Hi[i]+1) + reach}
+			single = single && box.Lo[i] == box.Hi[i]
+		}
+		if verdict := c.verdict(states); verdict != Undecided || !single {
+			return verdict
+		}
+		return NoneSafe
+	}
+}
