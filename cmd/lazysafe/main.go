@@ -14,6 +14,7 @@ import (
 
 // commands is the table of commands, in the order of the help.
 var commands = []*command{
+	&synthCommand,
 	&exampleCommand,
 	&infoCommand,
 	&queryCommand,

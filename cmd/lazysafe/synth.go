@@ -1,0 +1,193 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/lazysafe/lazysafe/abstraction/problem"
+	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/symbolic"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+var synthCommand = command{
+	name:     "synth",
+	operands: "PROBLEM",
+	summary:  "synthesise a controller from a problem file",
+	about: `
+Solve the safety problem in the TOML file PROBLEM (- for standard input), print a summary of
+each layer and write the controller. An empty controller (status 1) and an unfinished run
+(status 3 or 130) write none, and leave an earlier file as it was.`,
+	example: `
+lazysafe example dcdc > dcdc.toml
+lazysafe synth dcdc.toml
+lazysafe synth dcdc.toml --set n=3200 --layers 8 --timeout 10m -o fine.lsc`,
+	setup: setupSynth,
+}
+
+// A synthesis is one run of the synth command.
+type synthesis struct {
+	flags       *pflag.FlagSet
+	output      string
+	profile     string
+	algorithm   *symbolic.Algorithm
+	sets        []string
+	problem     problem.Options
+	solver      symbolic.Options
+	watch       watch
+	json, quiet bool
+}
+
+func setupSynth(flags *pflag.FlagSet) runner {
+	s := &synthesis{flags: flags}
+	flags.StringVarP(&s.output, "output", "o", "", "write the controller to `FILE.lsc` (default: the problem's base name with .lsc, in the current folder)")
+	s.algorithm = choiceFlag(flags, "algorithm", symbolic.Lazy, []symbolic.Algorithm{symbolic.Lazy, symbolic.Eager, symbolic.MLSafe}, "how to solve the game")
+	flags.IntVar(&s.problem.Layers, "layers", 0, "use `N` layers, whatever the problem says")
+	flags.StringArrayVar(&s.sets, "set", nil, "replace an entry of [define], as `NAME=VALUE`; may be repeated")
+	flags.IntVar(&s.solver.Workers, "workers", 0, "integrate on `N` cores (default: all)")
+	flags.Var(&s.watch.memory, "max-memory", "stop at this much memory, such as 4GB (default: what is available)")
+	flags.Var(&s.watch.timeout, "timeout", "stop after this long, such as 90s or 10m")
+	flags.BoolVar(&s.solver.TrustGrowth, "trust-growth", false, "do not check the given growth matrix against the Jacobian")
+	flags.BoolVar(&s.json, "json", false, "print the summary as JSON")
+	flags.BoolVarP(&s.quiet, "quiet", "q", false, "print no progress, and no summary unless with --json")
+	flags.StringVar(&s.profile, "cpuprofile", "", "write a CPU profile to `FILE`, for \"go tool pprof\"")
+	return s.run
+}
+
+func (s *synthesis) run(ctx context.Context, con *console, operands []string) error {
+	path := operands[0]
+	if err := s.checkFlags(); err != nil {
+		return err
+	}
+	if err := s.checkOutputs(path); err != nil {
+		return err
+	}
+	s.watch.quiet = s.quiet
+	s.solver.Algorithm, s.solver.Progress = *s.algorithm, s.watch.record
+
+	var ctrl *controller.Controller
+	err := profiled(s.profile, func() error {
+		return s.watch.run(ctx, con, func(ctx context.Context) (err error) {
+			ctrl, err = s.solve(ctx, con, path)
+			return err
+		})
+	})
+	if err != nil {
+		return err
+	}
+	return s.deliver(con, ctrl)
+}
+
+func (s *synthesis) checkFlags() error {
+	if n := s.problem.Layers; s.flags.Changed("layers") && (n < 1 || n > limits.Layers) {
+		return fmt.Errorf("--layers %d: use 1 to %d layers", n, limits.Layers)
+	}
+	if n := s.solver.Workers; n < 0 || n > limits.Workers {
+		return fmt.Errorf("--workers %d: use 1 to %d workers, or 0 for all cores", n, limits.Workers)
+	}
+	s.problem.Set = map[string]string{}
+	for _, set := range s.sets {
+		name, value, _ := strings.Cut(set, "=")
+		if name, value = strings.TrimSpace(name), strings.TrimSpace(value); name == "" || value == "" {
+			return fmt.Errorf("--set %q: write NAME=VALUE, such as n=1600", set)
+		}
+		s.problem.Set[name] = value
+	}
+	return nil
+}
+
+// checkOutputs settles where the results go, and that they can.
+func (s *synthesis) checkOutputs(path string) error {
+	if !s.flags.Changed("output") {
+		s.output = defaultOutput(path)
+	}
+	if s.json && isStdout(s.output) {
+		return errors.New("--json and the controller cannot both go to standard output; give -o a file")
+	}
+	if s.profile != "" {
+		if samePath(s.profile, s.output) || isStdout(s.profile) {
+			return fmt.Errorf("--cpuprofile %s: the profile needs a file of its own", s.profile)
+		}
+		if err := checkOutput(s.profile, path); err != nil {
+			return err
+		}
+	}
+	return checkOutput(s.output, path)
+}
+
+func defaultOutput(path string) string {
+	base := filepath.Base(path)
+	if base = strings.TrimSuffix(base, filepath.Ext(base)); path == standardStream || base == "" {
+		base = "controller"
+	}
+	return base + ".lsc"
+}
+
+func samePath(a, b string) bool {
+	a, errA := filepath.Abs(a)
+	b, errB := filepath.Abs(b)
+	return errA == nil && errB == nil && a == b
+}
+
+// solve is the part of the run that the limits apply to.
+func (s *synthesis) solve(ctx context.Context, con *console, path string) (*controller.Controller, error) {
+	file, err := s.load(con.stdin, path)
+	if err != nil {
+		return nil, err
+	}
+	ctrl, err := symbolic.Synthesize(ctx, file.System, s.solver)
+	if err != nil {
+		return nil, file.Locate(err)
+	}
+	return ctrl, nil
+}
+
+func (s *synthesis) load(stdin io.Reader, path string) (*problem.File, error) {
+	if path == standardStream {
+		return problem.Read(stdinName, stdin, s.problem)
+	}
+	file, err := problem.Load(path, s.problem)
+	if errors.Is(err, fs.ErrNotExist) {
+		name := strings.TrimSuffix(path, ".toml")
+		if _, builtIn := problems.Source(name); builtIn {
+			err = fmt.Errorf("%w; \"lazysafe example %s > %[2]s.toml\" writes the built-in problem of that name", err, name)
+		}
+	}
+	return file, err
+}
+
+// deliver writes the controller and its summary.
+func (s *synthesis) deliver(con *console, ctrl *controller.Controller) error {
+	if !ctrl.Empty() {
+		if err := con.writeOutput(s.output, ctrl.Write); err != nil {
+			return err
+		}
+	}
+	switch {
+	case s.json:
+		if err := con.printJSON(newReport(ctrl)); err != nil {
+			return err
+		}
+	case !s.quiet && !isStdout(s.output):
+		printSummary(con, ctrl)
+		if !ctrl.Empty() {
+			con.printf("wrote %s\n", plain(s.output))
+		}
+	}
+	if !ctrl.Empty() {
+		return nil
+	}
+	if info, err := os.Stat(s.output); err == nil && info.Mode().IsRegular() {
+		return exitf(statusNo, "the controller is empty, so none was written; %s is from an earlier run", s.output)
+	}
+	return exitf(statusNo, "the controller is empty, so none was written")
+}

@@ -1,0 +1,157 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/lazysafe/lazysafe/internal/memory"
+	"github.com/lazysafe/lazysafe/symbolic"
+)
+
+const (
+	redrawEvery = 100 * time.Millisecond
+	weighEvery  = 10 * time.Millisecond
+	// longRun is when a run on the slower kernel mentions the faster.
+	longRun = 5 * time.Second
+)
+
+// A watch runs a synthesis within limits of time and memory, and shows how far
+// it has come.
+type watch struct {
+	timeout timeLimit   // zero for none
+	memory  memory.Size // zero for what is available
+	quiet   bool
+
+	latest atomic.Pointer[symbolic.Progress]
+	hinted bool
+}
+
+func (w *watch) record(p symbolic.Progress) { w.latest.Store(&p) }
+
+// run returns work's error, or the reason to stop as soon as there is one. It
+// does not wait for work then, because one BDD operation can take minutes and
+// cannot be interrupted; the caller must leave alone what work may still write.
+func (w *watch) run(ctx context.Context, con *console, work func(context.Context) error) error {
+	start := time.Now()
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	if w.timeout > 0 {
+		defer time.AfterFunc(time.Duration(w.timeout), func() {
+			stop(exitf(statusLimit, "the time limit of %v is reached (--timeout)", &w.timeout))
+		}).Stop()
+	}
+	w.limitMemory(ctx, stop)
+
+	done := make(chan error, 1)
+	go func() { done <- guard(func() error { return work(ctx) }) }()
+	redraw := time.NewTicker(redrawEvery)
+	defer redraw.Stop()
+	defer con.overwrite("")
+	for {
+		select {
+		case <-redraw.C:
+			w.show(con, time.Since(start), terminalWidth())
+			continue
+		case err := <-done:
+			if ctx.Err() == nil {
+				return err
+			}
+		case <-ctx.Done():
+		}
+		return w.explain(context.Cause(ctx), time.Since(start))
+	}
+}
+
+// limitMemory calls stop when the process holds more than its limit.
+func (w *watch) limitMemory(ctx context.Context, stop func(error)) {
+	limit, source := w.memory, "--max-memory"
+	if limit == 0 {
+		// The rest is for what the process takes between two looks, and for others.
+		limit, source = memory.InUse()+memory.Available()/10*9, "what was available; --max-memory sets another"
+	}
+	// The collector works harder from here on, so that garbage ends no run.
+	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(limit-limit/8)))
+	weigh := func() {
+		if memory.InUse() <= limit {
+			return
+		}
+		if debug.FreeOSMemory(); memory.InUse() > limit {
+			stop(exitf(statusLimit, "the memory limit of %v is reached (%s)", limit, source))
+		}
+	}
+	weigh()
+	go func() {
+		for tick := time.Tick(weighEvery); ctx.Err() == nil; <-tick {
+			weigh()
+		}
+	}()
+}
+
+// explain says why the run has stopped, and how far it came.
+func (w *watch) explain(cause error, elapsed time.Duration) error {
+	where := "before the first iteration"
+	if p := w.latest.Load(); p != nil {
+		where = fmt.Sprintf("in iteration %d, with %s cells still safe and %s explored", max(p.Iteration, 1), count(p.SafeCells), count(p.ExploredCells))
+	}
+	advice := ""
+	if statusOf(cause) == statusLimit {
+		advice = " Raise the limit, or use fewer cells or inputs."
+	}
+	return exitf(statusOf(cause), "%v\nThe run stopped after %s, %s.\nAn unfinished result is not safe, so no controller was written.%s", cause, seconds(elapsed), where, advice)
+}
+
+// show draws the line of progress on a terminal of some width, which is 0 if
+// there is no terminal.
+func (w *watch) show(con *console, elapsed time.Duration, width int) {
+	if w.quiet {
+		return
+	}
+	if slowKernel && elapsed >= longRun && !w.hinted {
+		w.hinted = true
+		con.say("note: lazysafe is faster when built with -tags buddy, and its results are the same")
+	}
+	if p := w.latest.Load(); p != nil && width > 0 {
+		line := fmt.Sprintf("iteration %d: %s cells still safe, %s explored, %.1f s", max(p.Iteration, 1), count(p.SafeCells), count(p.ExploredCells), elapsed.Seconds())
+		con.overwrite(line[:min(len(line), width-1)]) // a line that wraps cannot be redrawn
+	}
+}
+
+// terminalWidth returns the width of standard error, or 0 if it is no terminal.
+func terminalWidth() int {
+	fd := int(os.Stderr.Fd())
+	if !term.IsTerminal(fd) {
+		return 0
+	}
+	if width, _, err := term.GetSize(fd); err == nil && width > 0 {
+		return width
+	}
+	return 80
+}
+
+// A timeLimit is the value of --timeout.
+type timeLimit time.Duration
+
+func (t *timeLimit) Type() string { return "TIME" }
+
+func (t *timeLimit) String() string {
+	if *t == 0 {
+		return "0"
+	}
+	return time.Duration(*t).String()
+}
+
+func (t *timeLimit) Set(text string) error {
+	d, err := time.ParseDuration(text)
+	if err != nil || d < 0 {
+		return errors.New("write a positive time with its unit, such as 90s, 10m or 1h30m")
+	}
+	*t = timeLimit(d)
+	return nil
+}
