@@ -6,6 +6,7 @@
 package problem
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -79,8 +80,8 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 	if f.System, err = abstraction.New(p); err != nil {
 		r.addUnexplained(err)
 	}
-	if len(r.mistakes) > 0 {
-		return nil, f.report(r.mistakes)
+	if err := cmp.Or(f.report(r.mistakes), err); err != nil {
+		return nil, err
 	}
-	return f, err
+	return f, nil
 }

@@ -145,8 +145,10 @@ func (s *Scope) Uses(text string, matches func(Node) bool) (offset int, phrase s
 	if first == nil {
 		return 0, ""
 	}
-	source := first
-	for steps := 0; source.text != "" && steps < limits.Nesting; steps++ {
+	// Many expressions may ask about the same defines, so read only so much of them.
+	source, budget := first, 500
+	for source.text != "" && len(source.text) <= budget {
+		budget -= len(source.text)
 		source, _ = s.firstUse(source.text, matches)
 	}
 	_, noun, _ := strings.Cut(source.what, " ")

@@ -2,6 +2,7 @@
 package suggest
 
 import (
+	"math"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -12,6 +13,8 @@ import (
 // longestWord keeps the quadratic distance cheap on text that is no word.
 const longestWord = 64
 
+const unrelated = math.MaxFloat64
+
 // Nearest returns the known word that is closest to word, if one is close
 // enough to be a slip or an abbreviation. Case does not count, and the first of
 // equally close words wins.
@@ -21,14 +24,14 @@ func Nearest(word string, known []string) (string, bool) {
 	if length == 0 || length > longestWord {
 		return "", false
 	}
-	tolerated := min(length/3+1, 4)
-	best, least := "", tolerated+1
+	tolerated := float64(min((length+2)/3, 4))
+	best, least := "", unrelated
 	for _, candidate := range known {
 		if d := distance(word, strings.ToLower(candidate), tolerated); d < least {
 			best, least = candidate, d
 		}
 	}
-	return best, least <= tolerated
+	return best, least < unrelated
 }
 
 // Hint returns `; did you mean "x"?` for the nearest known word, or "".
@@ -39,24 +42,24 @@ func Hint(word string, known []string) string {
 	return ""
 }
 
-// distance returns the number of slips between two words, or more than
-// tolerated if they are unrelated.
-func distance(a, b string, tolerated int) int {
-	la, lb := utf8.RuneCountInString(a), utf8.RuneCountInString(b)
-	d := tolerated + 1
-	switch {
-	case swapped(a, b):
-		return 1
-	case max(la-lb, lb-la) <= tolerated:
-		d = levenshtein.ComputeDistance(a, b)
+// distance returns the number of slips between two words, or unrelated if it is
+// more than tolerated.
+func distance(a, b string, tolerated float64) float64 {
+	if swapped(a, b) {
+		return 0.5 // likelier than any other slip
 	}
-	if d >= max(la, lb) {
-		return tolerated + 1 // nothing in common, as in "x" and "y"
-	}
+	la, lb := float64(utf8.RuneCountInString(a)), float64(utf8.RuneCountInString(b))
 	if min(la, lb) >= 3 && (strings.HasPrefix(a, b) || strings.HasPrefix(b, a)) {
-		return min(d, tolerated)
+		return min(math.Abs(la-lb), tolerated)
 	}
-	return d
+	if math.Abs(la-lb) > tolerated {
+		return unrelated
+	}
+	// Words with nothing in common, such as "x" and "y", are no slip.
+	if d := float64(levenshtein.ComputeDistance(a, b)); d <= tolerated && d < max(la, lb) {
+		return d
+	}
+	return unrelated
 }
 
 // swapped reports whether two neighbouring letters have changed places.
