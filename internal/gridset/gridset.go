@@ -1,0 +1,192 @@
+// Package gridset holds sets of grid points as BDDs: the one form that our
+// controllers and those of SCOTS and MASCOT share on their way in and out.
+//
+// It takes SCOTS's view. A grid is given by the centres of its cells, an input
+// is a point on further axes, and each axis has its own variables.
+package gridset
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"math"
+	"math/big"
+	"math/bits"
+	"slices"
+	"strconv"
+
+	"github.com/lazysafe/lazysafe/bdd"
+)
+
+// A Set is a controller, or a plain set of states.
+type Set struct {
+	// Problem is the problem's name, if the file gives one.
+	Problem string
+	// States is how many of the axes are states; the inputs follow them. It is
+	// zero where the file does not say.
+	States int
+	// Layers start with the finest, and have equally many axes. Where several
+	// hold a state, the coarsest counts.
+	Layers []Layer
+}
+
+// A Layer is a set of tuples, each with one index per axis.
+type Layer struct {
+	// Source is the file that the layer came from, where a set has several.
+	Source string
+	// Tau is the sampling time, or zero where the file does not say.
+	Tau  float64
+	Axes []Axis
+	// Tuples tests only the variables of the axes, and holds no index past an
+	// axis's last point.
+	Tuples bdd.Diagram
+}
+
+// An Axis is Count points in ascending order: Values, or else from First on, Eta apart.
+type Axis struct {
+	Name       string
+	Count      int
+	First, Eta float64
+	Values     []float64
+	// Rounded says that First and Eta were written with six significant digits.
+	Rounded bool
+	// Vars hold a point's index, most significant bit first.
+	Vars []bdd.Var
+}
+
+// Width returns how many bits it takes to number n points.
+func Width(n int) int { return bits.Len(uint(n - 1)) }
+
+// Point returns point i: the centre of a cell, or the value of an input.
+func (a Axis) Point(i int) float64 {
+	if a.Values != nil {
+		return a.Values[i]
+	}
+	return a.at(float64(i))
+}
+
+// Face returns the coordinate at which cell i starts and cell i-1 ends.
+func (a Axis) Face(i int) float64 { return a.at(float64(i) - 0.5) }
+
+func (a Axis) at(steps float64) float64 {
+	way := float64(steps * a.Eta)
+	if x := a.First + way; math.Abs(x) > 1e-14*math.Abs(way) {
+		return x
+	}
+	return 0 // all that was left of it is rounding
+}
+
+// Slack returns how far rounding may have moved the point that lies some steps
+// from the first.
+func (a Axis) Slack(steps float64) float64 {
+	if !a.Rounded {
+		return 0
+	}
+	return Rounding(a.First) + math.Abs(steps)*Rounding(a.Eta)
+}
+
+// Rounding returns the error of a number written with six significant digits.
+func Rounding(x float64) float64 { return 5e-6 * math.Pow(10, math.Floor(math.Log10(math.Abs(x)))) }
+
+// Label returns the name of an axis, or else its place i, for a message.
+func (a Axis) Label(i int) string { return cmp.Or(Word(a.Name), "axis "+strconv.Itoa(i+1)) }
+
+// Extent describes the axis as a row of cells.
+func (a Axis) Extent() string {
+	return fmt.Sprintf("%s to %s in %d cells of %s", Short(a.Face(0)), Short(a.Face(a.Count)), a.Count, Short(a.Eta))
+}
+
+// Points describes the axis as a list of points.
+func (a Axis) Points() string {
+	const listed = 6
+	if a.Count > listed {
+		return fmt.Sprintf("%s, %s, ..., %s (%d values)", Short(a.Point(0)), Short(a.Point(1)), Short(a.Point(a.Count-1)), a.Count)
+	}
+	text := Short(a.Point(0))
+	for i := 1; i < a.Count; i++ {
+		text += ", " + Short(a.Point(i))
+	}
+	return text
+}
+
+// Short formats a coordinate for people, without the noise in its last digits.
+func Short(x float64) string { return strconv.FormatFloat(x, 'g', 12, 64) }
+
+// Exact formats a number so that it reads back the same.
+func Exact(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+
+// Vars returns the variables of some axes, in order.
+func Vars(axes []Axis) []bdd.Var {
+	var vars []bdd.Var
+	for _, a := range axes {
+		vars = append(vars, a.Vars...)
+	}
+	slices.Sort(vars)
+	return vars
+}
+
+// Elements returns the number of tuples.
+func (l Layer) Elements() *big.Int { return l.Tuples.Count(Vars(l.Axes)) }
+
+// A Bit is a variable as part of an axis's index.
+type Bit struct {
+	Var  bdd.Var
+	Axis int
+	// Place is 0 for the least significant bit.
+	Place int
+}
+
+// Bits returns the bits of some axes, in the order of their variables.
+func Bits(axes []Axis) []Bit {
+	var all []Bit
+	for i, a := range axes {
+		for j, v := range a.Vars {
+			all = append(all, Bit{v, i, len(a.Vars) - 1 - j})
+		}
+	}
+	slices.SortFunc(all, func(a, b Bit) int { return cmp.Compare(a.Var, b.Var) })
+	return all
+}
+
+// Numbered returns a copy of axes in which the variables are 0, 1, … for the
+// bits in the given order, which must hold all places of an axis.
+func Numbered(axes []Axis, order []Bit) []Axis {
+	axes = slices.Clone(axes)
+	widths := make([]int, len(axes))
+	for _, b := range order {
+		widths[b.Axis]++
+	}
+	for i := range axes {
+		axes[i].Vars = make([]bdd.Var, widths[i])
+	}
+	for v, b := range order {
+		axes[b.Axis].Vars[widths[b.Axis]-1-b.Place] = bdd.Var(v)
+	}
+	return axes
+}
+
+// All yields the tuples in the order of the variables. It reuses the slice.
+func (l Layer) All() iter.Seq[[]int] {
+	return func(yield func([]int) bool) {
+		order, tuple := Bits(l.Axes), make([]int, len(l.Axes))
+		var visit func(ref bdd.Ref, rest []Bit) bool
+		visit = func(ref bdd.Ref, rest []Bit) bool {
+			if ref == bdd.Empty {
+				return true
+			}
+			if len(rest) == 0 {
+				return yield(tuple)
+			}
+			b := rest[0]
+			low, high := l.Tuples.Split(ref, b.Var)
+			if !visit(low, rest[1:]) {
+				return false
+			}
+			tuple[b.Axis] += 1 << b.Place
+			more := visit(high, rest[1:])
+			tuple[b.Axis] -= 1 << b.Place
+			return more
+		}
+		visit(l.Tuples.Root(), order)
+	}
+}

@@ -1,0 +1,15 @@
+package limits
+
+// Limits on the SCOTS, MASCOT and DDDMP files that are read.
+const (
+	ForeignFileBytes = 1 << 30
+	// ForeignAxes counts states and inputs together.
+	ForeignAxes = 64
+	// ForeignNodes bounds the nodes of one file.
+	ForeignNodes = 1 << 24
+	// ForeignVars bounds the variables that a DDDMP file lists.
+	ForeignVars  = 2048
+	ForeignRoots = 256
+	// WorkNodes bounds the nodes that it may take to convert or compare diagrams.
+	WorkNodes = 1 << 26
+)
