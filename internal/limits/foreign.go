@@ -4,7 +4,7 @@ package limits
 const (
 	ForeignFileBytes = 1 << 30
 	// ForeignAxes counts states and inputs together.
-	ForeignAxes = 64
+	ForeignAxes = States + InputAxes
 	// ForeignNodes bounds the nodes of one file.
 	ForeignNodes = 1 << 24
 	// ForeignVars bounds the variables that a DDDMP file lists.

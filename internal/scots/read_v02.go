@@ -41,9 +41,13 @@ func IsV02(l lines.Line) bool {
 }
 
 // IsSymbolic reports whether the text of a .scs file is the grid of a BDD.
-func IsSymbolic(text string) bool {
-	r := newReader("", text)
-	return r.next("") == nil && r.Fields[0] == typeSymbolic
+func IsSymbolic(text string) bool { return hasType(text, typeSymbolic) }
+
+// IsSparse reports whether the text of a .scs file is a whole controller.
+func IsSparse(text string) bool { return hasType(text, typeSparse) }
+
+func hasType(text, kind string) bool {
+	return newReader("", text).expect(kind) == nil
 }
 
 // ReadSparse reads the text of a .scs file that needs no other: a controller,
@@ -61,7 +65,7 @@ func ReadSparse(ctx context.Context, name, text string) (*File, error) {
 	case typeDomain:
 		return nil, r.Errorf("the file holds a winning domain without its grids; write it as a scots::StaticController")
 	}
-	return nil, r.Errorf("%s is neither a controller nor a set of states", r.Quoted())
+	return nil, r.Errorf("%s is neither a controller nor a set of states, or the file is damaged", r.Quoted())
 }
 
 // ReadSymbolic reads the text of a .scs file and its BDD, from the file bddName.

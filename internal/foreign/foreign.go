@@ -1,0 +1,206 @@
+// Package foreign opens a file or a folder of SCOTS, MASCOT or CUDD, and tells
+// its format from its content.
+package foreign
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/lazysafe/lazysafe/internal/dddmp"
+	"github.com/lazysafe/lazysafe/internal/gridset"
+	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/internal/lines"
+	"github.com/lazysafe/lazysafe/internal/scots"
+)
+
+// A Format is a kind of file, by the name under which it is exported.
+type Format string
+
+// The formats.
+const (
+	Sparse   Format = "scots"
+	Symbolic Format = "scots-bdd"
+	V01      Format = "scots-v01"
+	DDDMP    Format = "dddmp"
+)
+
+// ErrUnknown is wrapped in the error for a file of none of the formats.
+var ErrUnknown = errors.New("not a SCOTS, MASCOT or DDDMP file")
+
+// A File is what a file, a pair of files or a folder holds.
+type File struct {
+	Format Format
+	// Paths are the files that were read.
+	Paths []string
+	// Set is nil for a DDDMP file that does not say what its variables mean.
+	Set *gridset.Set
+	// Bare is such a file.
+	Bare *dddmp.File
+	// Layers is how many layers the controller has that we exported this file
+	// from, of which Set may hold only one. It is zero in other files.
+	Layers int
+
+	ids [][]int
+}
+
+// Load reads a folder of layers or a file, with its partner if it is one of a
+// .scs and .bdd pair.
+func Load(ctx context.Context, path string) (*File, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return loadFolder(ctx, path)
+	}
+	return loadFile(ctx, path)
+}
+
+func loadFile(ctx context.Context, path string) (*File, error) {
+	data, err := ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return Read(ctx, path, data)
+}
+
+// ReadFile returns the content of a file that is within the limit.
+func ReadFile(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	defer func() { _ = f.Close() }()
+	if info, err := f.Stat(); err == nil && info.Size() > limits.ForeignFileBytes {
+		return nil, tooLarge(path)
+	}
+	return ReadAll(path, f)
+}
+
+// ReadAll is [ReadFile] for a stream.
+func ReadAll(name string, r io.Reader) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, limits.ForeignFileBytes+1))
+	if err != nil {
+		return nil, unreadable(name, err)
+	}
+	if len(data) > limits.ForeignFileBytes {
+		return nil, tooLarge(name)
+	}
+	return data, nil
+}
+
+func unreadable(name string, err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		err = e.Err
+	}
+	return fmt.Errorf("cannot read %s: %w", name, err)
+}
+
+func tooLarge(name string) error {
+	return fmt.Errorf("%s: the file is larger than the limit of %d GiB; the same controller as a BDD is far smaller", name, limits.ForeignFileBytes>>30)
+}
+
+// opening matches the start of any of the formats, also as UTF-16.
+var opening = regexp.MustCompile(`^(?s:.{0,3})(#\x00?[#S]|\.\x00?v\x00?e\x00?r|# A )`)
+
+// Read is [Load] for a file whose data has been read.
+func Read(ctx context.Context, path string, data []byte) (*File, error) {
+	text, _, err := dddmp.Split(data)
+	if err != nil && opening.Match(data) {
+		return nil, fmt.Errorf("%s: %w; the file is damaged", path, err)
+	}
+	s := lines.NewScanner(path, text)
+	for s.Next() {
+		switch first := s.Fields[0]; {
+		case scots.IsV02(s.Line):
+			return readV02(ctx, path, text)
+		case first == ".ver" || first == ".mode" || first == "#scots":
+			return readBDD(ctx, path, data)
+		case !strings.HasPrefix(first, "#"):
+			return nil, fmt.Errorf("%s:%d: %w", path, s.Number, ErrUnknown)
+		}
+	}
+	switch {
+	case len(data) == 0:
+		return nil, fmt.Errorf("%s: the file is empty", path)
+	case opening.Match(data):
+		return nil, s.Errorf("the file ends in its opening comments; it is truncated")
+	}
+	return nil, fmt.Errorf("%s: %w", path, ErrUnknown)
+}
+
+// partner returns the path of the other file of a pair.
+func partner(path, extension string) string {
+	own := filepath.Ext(path)
+	if own != strings.ToLower(own) {
+		extension = strings.ToUpper(extension)
+	}
+	return strings.TrimSuffix(path, own) + extension
+}
+
+func readV02(ctx context.Context, path, text string) (*File, error) {
+	if !scots.IsSymbolic(text) {
+		f, err := scots.ReadSparse(ctx, path, text)
+		return fromSCOTS(Sparse, f, err, path)
+	}
+	bddPath := partner(path, ".bdd")
+	data, err := ReadFile(bddPath)
+	if err != nil {
+		return nil, fmt.Errorf("%s holds only the grid of a BDD: %w", path, err)
+	}
+	diagram, err := dddmp.Read(bddPath, data)
+	if err != nil {
+		return nil, err
+	}
+	if scots.IsV01(diagram) || gridset.Described(diagram) {
+		return nil, fmt.Errorf("%s is not the BDD of %s: it has a grid of its own", bddPath, path)
+	}
+	f, err := scots.ReadSymbolic(ctx, path, text, bddPath, diagram)
+	return fromSCOTS(Symbolic, f, err, path, bddPath)
+}
+
+func readBDD(ctx context.Context, path string, data []byte) (*File, error) {
+	diagram, err := dddmp.Read(path, data)
+	if err != nil {
+		return nil, err
+	}
+	switch {
+	case scots.IsV01(diagram):
+		f, err := scots.ReadV01(ctx, path, diagram)
+		return fromSCOTS(V01, f, err, path)
+	case gridset.Described(diagram):
+		set, err := gridset.FromDDDMP(ctx, path, diagram)
+		if err != nil {
+			return nil, err
+		}
+		return &File{Format: DDDMP, Paths: []string{path}, Set: set, Layers: len(set.Layers)}, nil
+	}
+
+	bare := &File{Format: DDDMP, Paths: []string{path}, Bare: diagram}
+	gridPath := partner(path, ".scs")
+	data, err = ReadFile(gridPath)
+	if errors.Is(err, fs.ErrNotExist) || gridPath == path {
+		return bare, nil
+	} else if err != nil {
+		return nil, err
+	}
+	text, _, err := dddmp.Split(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", gridPath, err)
+	}
+	if scots.IsSparse(text) {
+		return bare, nil
+	}
+	f, err := scots.ReadSymbolic(ctx, gridPath, text, path, diagram)
+	return fromSCOTS(Symbolic, f, err, gridPath, path)
+}
+
+func fromSCOTS(format Format, f *scots.File, err error, paths ...string) (*File, error) {
+	if err != nil {
+		return nil, err
+	}
+	return &File{Format: format, Paths: paths, Set: f.Set, Layers: f.Labels.Layers, ids: f.IDs}, nil
+}
