@@ -14,21 +14,24 @@ import (
 var infoCommand = command{
 	name:     "info",
 	operands: "FILE",
-	summary:  "describe a controller",
-	about:    "Print a controller's summary, and the states and inputs of its problem.",
+	summary:  "describe a controller, or a SCOTS, MASCOT or DDDMP file",
+	about:    "Print a controller's summary, and the states and inputs of its problem.\nFor a SCOTS, MASCOT or DDDMP file, or a folder of layers, print its grid and counts.",
 	example:  "lazysafe info dcdc.lsc\nlazysafe info dcdc.lsc --json",
 	setup: func(flags *pflag.FlagSet) runner {
 		asJSON := flags.Bool("json", false, "print JSON")
-		return func(_ context.Context, con *console, operands []string) error {
-			return runInfo(con, operands[0], *asJSON)
+		return func(ctx context.Context, con *console, operands []string) error {
+			return runInfo(ctx, con, operands[0], *asJSON)
 		}
 	},
 }
 
-func runInfo(con *console, path string, asJSON bool) error {
-	ctrl, err := con.loadController(path)
+func runInfo(ctx context.Context, con *console, path string, asJSON bool) error {
+	ctrl, other, err := con.loadAny(ctx, path)
 	if err != nil {
 		return err
+	}
+	if other != nil {
+		return runForeignInfo(ctx, con, path, other, asJSON)
 	}
 	if asJSON {
 		return con.printJSON(newReport(ctrl))

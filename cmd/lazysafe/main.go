@@ -18,6 +18,8 @@ var commands = []*command{
 	&exampleCommand,
 	&infoCommand,
 	&queryCommand,
+	&exportCommand,
+	&compareCommand,
 	&versionCommand,
 }
 

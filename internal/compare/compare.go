@@ -83,7 +83,7 @@ func Compare(ctx context.Context, a, b Operand, o Options) (*Result, error) {
 	}
 	m := s.m
 	both := m.And(cells[0], cells[1])
-	differ := m.AndExists(m.Xor(pairs[0], pairs[1]), both, s.inputCube())
+	differ := m.AndExists(m.Or(m.Minus(pairs[0], pairs[1]), m.Minus(pairs[1], pairs[0])), both, s.inputCube())
 
 	r := &Result{Grid: s.axes[:s.states], Inputs: len(s.axes) - s.states, Notes: s.notes}
 	r.Same = s.part(m.Minus(both, differ), pairs, 0)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/internal/limits"
 	"github.com/lazysafe/lazysafe/internal/lines"
+	"github.com/lazysafe/lazysafe/internal/textin"
 )
 
 var keywords = []string{".ver", ".bdd", ".mode", ".varinfo", ".dd", ".nnodes", ".nvars", ".nsuppvars",
@@ -88,7 +89,7 @@ func (h *header) readMode() error {
 		return err
 	}
 	if h.Binary = l.Fields[0] == "B"; !h.Binary && l.Fields[0] != "A" {
-		return l.Errorf(".mode is %s, neither A (text) nor B (binary)", lines.Quote(l.Fields[0]))
+		return l.Errorf(".mode is %s, neither A (text) nor B (binary)", textin.Quote(l.Fields[0]))
 	}
 	return nil
 }

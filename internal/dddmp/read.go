@@ -117,7 +117,7 @@ func (t *table) readLine(l lines.Line) error {
 	l = l.After(len(l.Fields) - 3)
 	if l.Fields[1] == "0" && l.Fields[2] == "0" {
 		if l.Fields[0] != "1" {
-			return l.Errorf("the terminal is %s, as in an ADD; only BDDs can be read", lines.Quote(l.Fields[0]))
+			return l.Errorf("the terminal is %s, as in an ADD; only BDDs can be read", textin.Quote(l.Fields[0]))
 		}
 		t.addTerminal()
 		return nil

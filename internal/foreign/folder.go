@@ -20,20 +20,26 @@ import (
 // mascotStem names both the folder and the files of MASCOT's controllers.
 const mascotStem = "C"
 
-var layerName = regexp.MustCompile(`(?i)^([^.].*?)(\d+)\.(bdd|scs)$`)
+const layerWord = ".layer"
+
+// LayerName returns the name, without extension, of one layer of an export.
+func LayerName(stem string, layer int) string { return stem + layerWord + strconv.Itoa(layer) }
+
+var numberedName = regexp.MustCompile(`(?i)^([^.].*?)(\d+)\.(bdd|scs)$`)
 
 // layerFiles returns the files of a folder that are named STEM1, STEM2 and so on.
-func layerFiles(dir string) ([]string, error) {
+// An empty stem takes the one that the folder has.
+func layerFiles(dir, stem string) ([]string, error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return nil, unreadable(dir, err)
 	}
 	series := map[string]map[int]string{}
 	for _, entry := range entries {
-		if entry.Name() == mascotStem && entry.IsDir() {
-			return layerFiles(filepath.Join(dir, mascotStem))
+		if stem == "" && entry.Name() == mascotStem && entry.IsDir() {
+			return layerFiles(filepath.Join(dir, mascotStem), "")
 		}
-		parts := layerName.FindStringSubmatch(entry.Name())
+		parts := numberedName.FindStringSubmatch(entry.Name())
 		if parts == nil {
 			continue
 		}
@@ -46,6 +52,8 @@ func layerFiles(dir string) ([]string, error) {
 	}
 	stems := slices.Sorted(maps.Keys(series))
 	switch {
+	case series[stem] != nil:
+		stems = []string{stem}
 	case series[mascotStem] != nil:
 		stems = []string{mascotStem}
 	case len(stems) == 0:
@@ -67,8 +75,8 @@ func layerFiles(dir string) ([]string, error) {
 	return paths, nil
 }
 
-func loadFolder(ctx context.Context, dir string) (*File, error) {
-	paths, err := layerFiles(dir)
+func loadFolder(ctx context.Context, dir, stem string) (*File, error) {
+	paths, err := layerFiles(dir, stem)
 	if err != nil {
 		return nil, err
 	}

@@ -51,10 +51,22 @@ type File struct {
 }
 
 // Load reads a folder of layers or a file, with its partner if it is one of a
-// .scs and .bdd pair.
+// .scs and .bdd pair. As in SCOTS, a name may lack its extension; it then also
+// stands for the files of [LayerName].
 func Load(ctx context.Context, path string) (*File, error) {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return loadFolder(ctx, path)
+	info, err := os.Stat(path)
+	if err == nil && info.IsDir() {
+		return loadFolder(ctx, path, "")
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		for _, extension := range []string{".scs", ".bdd"} {
+			if _, err := os.Stat(path + extension); err == nil {
+				return loadFile(ctx, path+extension)
+			}
+			if _, err := os.Stat(LayerName(path, 1) + extension); err == nil {
+				return loadFolder(ctx, filepath.Dir(path), filepath.Base(path)+layerWord)
+			}
+		}
 	}
 	return loadFile(ctx, path)
 }

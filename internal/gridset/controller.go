@@ -50,7 +50,7 @@ func FromController(c *controller.Controller) *Set {
 		l := Layer{Tau: e.Grid.Tau, Axes: slices.Clone(axes)}
 		for j, a := range e.Grid.Axes {
 			vars := axes[j].Vars
-			l.Axes[j] = Axis{Name: axes[j].Name, Count: a.Cells, First: a.Centre(0), Eta: a.Eta, Vars: vars[:len(vars)-a.Shift]}
+			l.Axes[j] = Axis{Name: axes[j].Name, Count: a.Cells, First: a.Centre(0), Eta: a.Eta, Periodic: a.Periodic, Vars: vars[:len(vars)-a.Shift]}
 		}
 		l.Tuples = splitInputs(stored.Pairs, e, l.Axes, top, worth)
 		set.Layers = append(set.Layers, l)

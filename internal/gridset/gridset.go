@@ -50,6 +50,8 @@ type Axis struct {
 	Values     []float64
 	// Rounded says that First and Eta were written with six significant digits.
 	Rounded bool
+	// Periodic is known only of our own controllers, and changes no index.
+	Periodic bool
 	// Vars hold a point's index, most significant bit first.
 	Vars []bdd.Var
 }

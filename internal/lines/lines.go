@@ -87,16 +87,7 @@ func (l Line) Errorf(format string, args ...any) error {
 }
 
 // Quoted returns the start of the line, fit for a message.
-func (l Line) Quoted() string { return Quote(strings.TrimSpace(l.text)) }
-
-// Quote returns the start of text in quotes, without control characters.
-func Quote(text string) string {
-	const longest = 40
-	if len(text) > longest {
-		return strconv.Quote(strings.ToValidUTF8(text[:longest], "")) + "..."
-	}
-	return strconv.Quote(text)
-}
+func (l Line) Quoted() string { return textin.Quote(strings.TrimSpace(l.text)) }
 
 // Expect checks that the line has n fields, which hold what.
 func (l Line) Expect(n int, what string) error {
@@ -119,10 +110,10 @@ func (l Line) Int(i int, what string, lo, hi int) (int, error) {
 	}
 	n, err := strconv.Atoi(l.Fields[i])
 	if err != nil && !errors.Is(err, strconv.ErrRange) {
-		return 0, l.Errorf("%s is %s, not a whole number", what, Quote(l.Fields[i]))
+		return 0, l.Errorf("%s is %s, not a whole number", what, textin.Quote(l.Fields[i]))
 	}
 	if err != nil || n < lo || n > hi {
-		return 0, l.Errorf("%s is %s, outside %d to %d", what, Quote(l.Fields[i]), lo, hi)
+		return 0, l.Errorf("%s is %s, outside %d to %d", what, textin.Quote(l.Fields[i]), lo, hi)
 	}
 	return n, nil
 }
@@ -139,7 +130,7 @@ func (l Line) Float(i int, what string) (float64, error) {
 	}
 	x, err := strconv.ParseFloat(l.Fields[i], 64)
 	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
-		return 0, l.Errorf("%s is %s, not a finite number%s", what, Quote(l.Fields[i]), commaHint(l.Fields[i]))
+		return 0, l.Errorf("%s is %s, not a finite number%s", what, textin.Quote(l.Fields[i]), commaHint(l.Fields[i]))
 	}
 	return x, nil
 }

@@ -25,10 +25,13 @@ const (
 // eta wide. The abstraction widens a cell by 1e-10 of that on each side.
 func near(x, y, eta float64) bool { return math.Abs(x-y) <= 1e-10*eta+4e-15*math.Abs(x) }
 
-// tidy removes the noise from the last digits of x.
-func tidy(x float64) float64 {
-	if short, err := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 15, 64), 64); err == nil {
-		return short
+// round returns x to some significant digits, and never a negative zero.
+func round(x float64, digits int) float64 {
+	if short, err := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64); err == nil {
+		x = short
+	}
+	if x == 0 {
+		return 0
 	}
 	return x
 }
@@ -66,7 +69,7 @@ func snapped(a gridset.Axis) (gridset.Axis, bool) {
 	etas := []float64{a.Eta}
 	if far := math.Max(math.Abs(steps), math.Abs(steps+float64(a.Count-1))); far > 0 {
 		eta := math.Max(math.Abs(first), math.Abs(last)) / far
-		etas = []float64{tidy(eta), eta}
+		etas = []float64{round(eta, 15), eta}
 	}
 	for _, eta := range etas {
 		s := a
@@ -92,8 +95,10 @@ func fit(s *gridset.Set, v Version) ([]gridset.Axis, error) {
 		if axes[i] = even; v == V01 {
 			continue
 		}
-		if axes[i], ok = snapped(even); !ok {
-			shifted = append(shifted, misread(even, i, i < s.States))
+		if axes[i], ok = snapped(even); !ok && i < s.States {
+			shifted = append(shifted, misreadState(even, i))
+		} else if !ok {
+			shifted = append(shifted, misreadInput(even, i))
 		}
 	}
 	switch {
@@ -105,16 +110,31 @@ func fit(s *gridset.Set, v Version) ([]gridset.Axis, error) {
 	return axes, numberable(axes, s.States, v)
 }
 
-// misread says what SCOTS v0.2 would do to an axis, and which range it would keep.
-func misread(a gridset.Axis, i int, state bool) error {
-	moved := a
-	moved.First = math.Floor(a.First/a.Eta+0.4999) * a.Eta // a tie goes down, whatever the noise
-	if state {
-		return fmt.Errorf("state %s: SCOTS v0.2 would move the cells, whose centres (%s, ...) are not multiples of their width %s; range = [%.15g, %.15g] would fit",
-			a.Label(i), gridset.Short(a.First), gridset.Short(a.Eta), moved.Face(0), moved.Face(a.Count))
+// misreadState says what SCOTS v0.2 would do to a state, and which range it would keep.
+func misreadState(a gridset.Axis, i int) error {
+	// The range bounds the safe set, so it may shrink but not move, unless it has to.
+	lo, cells := math.Ceil(a.First/a.Eta)-0.5, a.Count
+	if !a.Periodic && cells > 1 {
+		cells--
 	}
-	return fmt.Errorf("input %s: SCOTS v0.2 would change the values %s, which are not multiples of their step %s; range = [%.15g, %.15g] would fit",
-		a.Label(i), a.Points(), gridset.Short(a.Eta), moved.Point(0), moved.Point(a.Count-1))
+	var text string
+	for digits := 12; digits <= 17; digits++ {
+		from, to := round(lo*a.Eta, digits), round((lo+float64(cells))*a.Eta, digits)
+		text = fmt.Sprintf("range = [%s, %s] with cells = %d", gridset.Exact(from), gridset.Exact(to), cells)
+		eta := (to - from) / float64(cells)
+		if _, ok := snapped(gridset.Axis{Count: cells, First: from + eta/2, Eta: eta}); ok {
+			break
+		}
+	}
+	return fmt.Errorf("state %s: SCOTS v0.2 would move the cells, whose centres (%s, ...) are not multiples of their width %s; %s would fit",
+		a.Label(i), gridset.Short(a.First), gridset.Short(a.Eta), text)
+}
+
+// misreadInput is misreadState for an input.
+func misreadInput(a gridset.Axis, i int) error {
+	lo := math.Ceil(a.First / a.Eta)
+	return fmt.Errorf("input %s: SCOTS v0.2 would change the values %s, which are not multiples of their step %s; range = [%s, %s] would fit",
+		a.Label(i), a.Points(), gridset.Short(a.Eta), gridset.Exact(round(lo*a.Eta, 14)), gridset.Exact(round((lo+float64(a.Count-2))*a.Eta, 14)))
 }
 
 // numberable checks that SCOTS v0.2 can number the pairs of a cell and an input.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/lazysafe/lazysafe/internal/dddmp"
@@ -94,7 +93,7 @@ func (h v01Header) axes(exact bool) ([]gridset.Axis, error) {
 		if reals[i], err = l.Floats("a coordinate"); err != nil {
 			return nil, err
 		}
-		exact = exact || slices.ContainsFunc(reals[i], pastSixDigits)
+		exact = exact || slices.ContainsFunc(reals[i], func(x float64) bool { return round(x, 6) != x })
 	}
 	if l, err = h.entry("number", dim); err != nil {
 		return nil, err
@@ -116,11 +115,6 @@ func (h v01Header) axes(exact bool) ([]gridset.Axis, error) {
 		axes[i] = a
 	}
 	return axes, nil
-}
-
-func pastSixDigits(x float64) bool {
-	rounded, err := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 6, 64), 64)
-	return err != nil || rounded != x
 }
 
 // ids reads the variables, which the file lists from the least significant.

@@ -1,0 +1,153 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/lazysafe/lazysafe/internal/compare"
+	"github.com/lazysafe/lazysafe/internal/gridset"
+)
+
+var compareCommand = command{
+	name:     "compare",
+	operands: "A B",
+	summary:  "find where two controllers differ",
+	about: `Count the finest cells that both controllers hold, that only one holds, and in
+which they permit different inputs, and show some of each. A and B are lazysafe
+controllers, SCOTS or MASCOT files, DDDMP exports, or folders of layers.
+The exit status is 0 if they are equal, and 1 if not.`,
+	example: "lazysafe compare dcdc.lsc controller.scs\nlazysafe compare dcdc.lsc C/ --by-position -o diff.png",
+	setup: func(flags *pflag.FlagSet) runner {
+		var o compareOptions
+		flags.IntVar(&o.States, "states", 0, "take the first `N` axes for states, where no file says which are inputs")
+		flags.BoolVar(&o.ByPosition, "by-position", false, "match inputs by their order, not by their values")
+		flags.BoolVar(&o.Refine, "refine", false, "allow cells that are whole blocks of the other file's")
+		flags.BoolVar(&o.asJSON, "json", false, "print JSON")
+		return func(ctx context.Context, con *console, operands []string) error {
+			if flags.Changed("states") && o.States < 1 {
+				return errors.New("--states must be at least 1")
+			}
+			return runCompare(ctx, con, operands, o)
+		}
+	},
+}
+
+type compareOptions struct {
+	compare.Options
+	asJSON bool
+}
+
+func runCompare(ctx context.Context, con *console, paths []string, o compareOptions) error {
+	if paths[0] == standardStream && paths[1] == standardStream {
+		return errors.New("only one of the two can come from standard input")
+	}
+	a, _, err := con.loadOperand(ctx, paths[0])
+	if err != nil {
+		return err
+	}
+	b, _, err := con.loadOperand(ctx, paths[1])
+	if err != nil {
+		return err
+	}
+	r, err := compare.Compare(ctx, a, b, o.Options)
+	if err != nil {
+		return err
+	}
+	if o.asJSON {
+		err = con.printJSON(comparisonReport{r.Both(), r.OnlyA.Count, r.OnlyB.Count, r.InputsDiffer.Count})
+	} else {
+		printComparison(con, a, b, r)
+	}
+	for _, note := range r.Notes {
+		con.notef("note: %s", note)
+	}
+	if err == nil && !r.Equal() {
+		return errNo
+	}
+	return err
+}
+
+// loadOperand returns a controller to compare, and the files that it came from.
+func (c *console) loadOperand(ctx context.Context, path string) (compare.Operand, []string, error) {
+	operand := compare.Operand{Name: path}
+	if path == standardStream {
+		operand.Name = stdinName
+	}
+	ctrl, other, err := c.loadAny(ctx, path)
+	switch {
+	case err != nil:
+		return operand, nil, err
+	case ctrl != nil:
+		operand.Set = gridset.FromController(ctrl)
+		return operand, []string{path}, nil
+	case other.Set == nil:
+		return operand, nil, fmt.Errorf("%s is a BDD without a grid; if SCOTS wrote it, put its .scs file of the same name beside it", operand.Name)
+	case other.Layers > len(other.Set.Layers):
+		c.warnf("%s is only one of %d layers; name their folder to compare them all", operand.Name, other.Layers)
+	}
+	operand.Set = other.Set
+	return operand, append(other.Paths, path), nil
+}
+
+type comparisonReport struct {
+	Both         *big.Int `json:"both"`
+	OnlyA        *big.Int `json:"only_a"`
+	OnlyB        *big.Int `json:"only_b"`
+	InputsDiffer *big.Int `json:"inputs_differ"`
+}
+
+func printComparison(con *console, a, b compare.Operand, r *compare.Result) {
+	con.printf("A: %s\nB: %s\n\n", plain(a.Name), plain(b.Name))
+	con.printTable([][]string{
+		{"finest cells in both", count(r.Both())},
+		{"of those, with different inputs", count(r.InputsDiffer.Count)},
+		{"only in A", count(r.OnlyA.Count)},
+		{"only in B", count(r.OnlyB.Count)},
+	})
+	printExamples(con, "Different inputs", r, r.InputsDiffer)
+	printExamples(con, "Only in A", r, r.OnlyA)
+	printExamples(con, "Only in B", r, r.OnlyB)
+	if r.Equal() {
+		con.printf("\nThey are equal.\n")
+	} else {
+		con.printf("\nThey differ.\n")
+	}
+}
+
+func printExamples(con *console, title string, r *compare.Result, part compare.Part) {
+	if len(part.Examples) > 0 {
+		con.printf("\n%s, for example:\n", title)
+	}
+	for _, e := range part.Examples {
+		var sides []string
+		for i, axis := range r.Grid {
+			sides = append(sides, fmt.Sprintf("%s in [%s, %s]", axis.Label(i), number(axis.Face(e.Cell[i])), number(axis.Face(e.Cell[i]+1))))
+		}
+		con.printf("  %s\n", strings.Join(sides, ", "))
+		for i, inputs := range []compare.Inputs{e.A, e.B} {
+			if r.Inputs > 0 && len(inputs.Values) > 0 {
+				con.printf("    %c permits %s\n", 'A'+i, describeInputs(inputs))
+			}
+		}
+	}
+}
+
+func describeInputs(inputs compare.Inputs) string {
+	var texts []string
+	for _, u := range inputs.Values {
+		text := describeValues(u)
+		if len(u) > 1 {
+			text = "(" + text + ")"
+		}
+		texts = append(texts, text)
+	}
+	if inputs.Count.Cmp(big.NewInt(int64(len(texts)))) > 0 {
+		texts = append(texts, "... ("+count(inputs.Count)+" in all)")
+	}
+	return strings.Join(texts, ", ")
+}

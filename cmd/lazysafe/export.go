@@ -1,0 +1,119 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/lazysafe/lazysafe/internal/atomicfile"
+	"github.com/lazysafe/lazysafe/internal/cexport"
+	"github.com/lazysafe/lazysafe/internal/export"
+	"github.com/lazysafe/lazysafe/internal/gridset"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+var exportCommand = command{
+	name:     "export",
+	operands: "FILE.lsc",
+	summary:  "write a controller as C, CSV, a BDD or a SCOTS file",
+	about: `Write a controller for another program.
+
+  c          one C99 file with a lookup function
+  csv        one row per cell and safe input
+  dddmp      the BDDs for CUDD, with named variables
+  dot        the BDDs as a graph for Graphviz
+  scots      SCOTS v0.2, sparse: PATH.scs
+  scots-bdd  SCOTS v0.2 with a BDD: PATH.scs and PATH.bdd
+  scots-v01  SCOTS v0.1 and MASCOT: PATH.bdd
+
+SCOTS has one sampling time per file, so several layers give PATH.layer1,
+PATH.layer2 and so on, each on the finest grid.`,
+	example:  "lazysafe export dcdc.lsc --format c --prefix boost -o boost.c\nlazysafe export dcdc.lsc --format scots-v01 -o dcdc",
+	required: []string{"format", "output"},
+	setup: func(flags *pflag.FlagSet) runner {
+		var o export.Options
+		format := choiceFlag(flags, "format", "", export.Formats, "what to write")
+		flags.StringVarP(&o.Path, "output", "o", "", "write to `PATH`; - is standard output")
+		flags.StringVar(&o.Prefix, "prefix", cexport.DefaultPrefix, "start the names in C with `NAME`")
+		return func(ctx context.Context, con *console, operands []string) error {
+			if o.Format = *format; o.Format != export.C && flags.Changed("prefix") {
+				return errors.New("--prefix goes only with --format c")
+			}
+			if err := cexport.CheckPrefix(o.Prefix); err != nil {
+				return fmt.Errorf("--prefix: %w", err)
+			}
+			return runExport(ctx, con, operands[0], o)
+		}
+	},
+}
+
+func runExport(ctx context.Context, con *console, path string, o export.Options) error {
+	ctrl, err := con.loadController(path)
+	if err != nil {
+		return err
+	}
+	files, err := export.Plan(ctx, ctrl, o)
+	if err != nil {
+		return err
+	}
+	warnOfExport(con, ctrl, files)
+	if isStdout(o.Path) {
+		if len(files) > 1 {
+			return fmt.Errorf("this export has %d files, so it cannot go to standard output; give -o PATH", len(files))
+		}
+		if err := checkOutput(o.Path, path); err != nil {
+			return err
+		}
+		return con.writeOutput(o.Path, files[0].Write)
+	}
+
+	all := make([]atomicfile.File, len(files))
+	for i, f := range files {
+		if err := checkOutput(f.Path, path); err != nil {
+			return err
+		}
+		all[i] = f.File
+	}
+	if err := atomicfile.WriteAll(all...); err != nil {
+		return err
+	}
+	printExport(con, ctrl, files)
+	for _, leftover := range export.Leftovers(files, o.Format) {
+		con.warnf("%s is not part of this export; remove it, or it may be loaded with these files", leftover)
+	}
+	return nil
+}
+
+func warnOfExport(con *console, c *controller.Controller, files []export.File) {
+	if c.Empty() {
+		con.warnf("the controller is empty")
+	}
+	for _, s := range c.Problem().States {
+		if s.Periodic && files[0].Layer != 0 {
+			con.warnf("SCOTS knows no periodic axis: wrap %s into [%s, %s) before each lookup", s.Name, number(s.Range.Lo), number(s.Range.Hi))
+		}
+	}
+}
+
+func printExport(con *console, c *controller.Controller, files []export.File) {
+	if files[0].Layer == 0 {
+		con.printf("wrote %s\n", plain(files[0].Path))
+		return
+	}
+	p := c.Problem()
+	for own := range slices.Chunk(files, len(files)/p.Layers) {
+		var paths []string
+		for _, f := range own {
+			paths = append(paths, plain(f.Path))
+		}
+		layer := own[0].Layer
+		con.printf("wrote %s: layer %d, sampling time %s\n", strings.Join(paths, " and "), layer, gridset.Exact(p.Grid(layer).Tau))
+	}
+	if p.Layers > 1 {
+		con.printf("A cell is in one file at most. Hold its input for that file's sampling time.\n")
+	}
+}

@@ -1,0 +1,138 @@
+// Package export writes a controller in the formats of other programs.
+package export
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/lazysafe/lazysafe/internal/atomicfile"
+	"github.com/lazysafe/lazysafe/internal/cexport"
+	"github.com/lazysafe/lazysafe/internal/foreign"
+	"github.com/lazysafe/lazysafe/internal/gridset"
+	"github.com/lazysafe/lazysafe/internal/scots"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// A Format is a kind of export.
+type Format string
+
+// The formats.
+const (
+	CSV      Format = "csv"
+	C        Format = "c"
+	DDDMP           = Format(foreign.DDDMP)
+	DOT      Format = "dot"
+	Sparse          = Format(foreign.Sparse)
+	Symbolic        = Format(foreign.Symbolic)
+	V01             = Format(foreign.V01)
+)
+
+// Formats lists them all.
+var Formats = []Format{CSV, C, DDDMP, DOT, Sparse, Symbolic, V01}
+
+// Options say what to write, and where.
+type Options struct {
+	Format Format
+	// Path is the file, or for SCOTS the start of the files' names.
+	Path string
+	// Prefix starts the names in C.
+	Prefix string
+}
+
+// A File is one file of an export, not yet written.
+type File struct {
+	atomicfile.File
+	// Layer is the one layer that a file for SCOTS holds, and else zero.
+	Layer int
+}
+
+// Plan returns the files of an export. It fails if the format cannot hold c.
+func Plan(ctx context.Context, c *controller.Controller, o Options) ([]File, error) {
+	var write func(io.Writer) error
+	switch o.Format {
+	case CSV:
+		write = func(w io.Writer) error { return writeCSV(ctx, w, c) }
+	case C:
+		write = func(w io.Writer) error { return cexport.Write(w, c, o.Prefix) }
+	case DDDMP:
+		write = gridset.FromController(c).WriteDDDMP
+	case DOT:
+		write = func(w io.Writer) error { return writeDOT(w, gridset.FromController(c)) }
+	default:
+		return planSCOTS(ctx, c, o)
+	}
+	return []File{{File: atomicfile.File{Path: o.Path, Write: write}}}, nil
+}
+
+var versions = map[Format]scots.Version{Sparse: scots.Sparse, Symbolic: scots.Symbolic, V01: scots.V01}
+
+func planSCOTS(ctx context.Context, c *controller.Controller, o Options) ([]File, error) {
+	version, ok := versions[o.Format]
+	if !ok {
+		return nil, fmt.Errorf("unknown format %q", o.Format)
+	}
+	stem := o.Path
+	if extension := filepath.Ext(stem); extension == ".scs" || extension == ".bdd" {
+		stem = strings.TrimSuffix(stem, extension)
+	}
+	if _, name := filepath.Split(stem); strings.Trim(name, ".") == "" {
+		return nil, fmt.Errorf("the output %q names no file; write one such as %s", o.Path, filepath.Join(stem, "controller"))
+	}
+	w, err := scots.NewWriter(gridset.FromController(c), version)
+	if err != nil {
+		return nil, fmt.Errorf("cannot export as %s:\n%w", o.Format, err)
+	}
+
+	p := c.Problem()
+	var measurement []float64
+	for _, s := range p.States {
+		measurement = append(measurement, s.MeasurementError)
+	}
+	var files []File
+	for i := range p.Layers {
+		name := stem
+		if p.Layers > 1 {
+			name = foreign.LayerName(stem, i+1)
+		}
+		add := func(extension string, write func(io.Writer) error) {
+			files = append(files, File{atomicfile.File{Path: name + extension, Write: write}, i + 1})
+		}
+		switch version {
+		case scots.Sparse:
+			add(".scs", func(out io.Writer) error { return w.Sparse(ctx, out, i) })
+		case scots.Symbolic:
+			add(".scs", func(out io.Writer) error { return w.Grid(out, i) })
+			add(".bdd", func(out io.Writer) error { return w.BDD(out, i) })
+		case scots.V01:
+			add(".bdd", func(out io.Writer) error { return w.V01(out, i, measurement) })
+		}
+	}
+	return files, nil
+}
+
+// Leftovers returns the files of an earlier export that SCOTS, or its user,
+// would take for part of this one.
+func Leftovers(files []File, format Format) []string {
+	var suspects []string
+	for _, f := range files {
+		if format == V01 { // v0.2 would read the new BDD with the old grid
+			suspects = append(suspects, strings.TrimSuffix(f.Path, ".bdd")+".scs")
+		}
+	}
+	if last := files[len(files)-1]; last.Layer > 1 {
+		extension := filepath.Ext(last.Path)
+		stem := strings.TrimSuffix(last.Path, foreign.LayerName("", last.Layer)+extension)
+		suspects = append(suspects, foreign.LayerName(stem, last.Layer+1)+extension)
+	}
+	var found []string
+	for _, path := range suspects {
+		if _, err := os.Stat(path); err == nil {
+			found = append(found, path)
+		}
+	}
+	return found
+}
