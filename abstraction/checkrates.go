@@ -57,9 +57,9 @@ func (c *compiler) checkContinuous(i int) {
 	if !s.derivesGrowth() {
 		missing = "between_samples cannot be proved"
 	}
-	c.add(element("state", i)+".rate", "the rate of %s has a condition on the state (%s), so it may jump, and %s; "+
+	c.add(element("state", i)+".rate", "rate has a condition on the state (%s), so it may jump, and %s; "+
 		"write a kink with abs, min or max, and a jump with a steep tanh or as disturbance",
-		textin.Quote(c.problem.States[i].Name), strings.Join(names, ", "), missing)
+		strings.Join(names, ", "), missing)
 }
 
 // checkPeriodic compares the rates at sampled states with those one turn on, or
@@ -95,9 +95,9 @@ func (c *compiler) checkPeriodic(axis int) {
 		// The second term lets a rate pass that is zero but for rounding.
 		if m.size > periodTolerance*scale[i]+p.States[i].tolerance()/p.Tau {
 			name := p.States[axis].Name
-			c.add(element("state", i)+".rate", "the rate of %s is not periodic in %s: it is %.9g at %s, but %.9g at %s = %.6g; "+
-				`make the range of %[2]s exactly one period (write "2 * pi", not 6.28), or remove periodic`,
-				textin.Quote(p.States[i].Name), textin.Quote(name), m.here, p.describe(m.x, m.u), m.there, name, m.x[axis]+m.shift)
+			c.add(element("state", i)+".rate", "rate is not periodic in %s: it is %.9g at %s, but %.9g at %s = %.6g; "+
+				`make the range of %[1]s exactly one period (write "2 * pi", not 6.28), or remove periodic`,
+				textin.Quote(name), m.here, p.describe(m.x, m.u), m.there, name, m.x[axis]+m.shift)
 		}
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/advice"
 	"github.com/lazysafe/lazysafe/internal/limits"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -45,6 +46,7 @@ type synthesis struct {
 	solver      symbolic.Options
 	watch       watch
 	json, quiet bool
+	whyEmpty    string
 }
 
 func setupSynth(flags *pflag.FlagSet) runner {
@@ -144,9 +146,15 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 	if err != nil {
 		return nil, err
 	}
+	for _, warning := range advice.Warnings(file.System) {
+		con.say("warning: " + file.Locate(warning).Error())
+	}
 	ctrl, err := symbolic.Synthesize(ctx, file.System, s.solver)
 	if err != nil {
 		return nil, file.Locate(err)
+	}
+	if ctrl.Empty() {
+		s.whyEmpty = "\n  - " + strings.Join(advice.Empty(file.System, ctrl.Solution()), "\n  - ")
 	}
 	return ctrl, nil
 }
@@ -187,7 +195,7 @@ func (s *synthesis) deliver(con *console, ctrl *controller.Controller) error {
 		return nil
 	}
 	if info, err := os.Stat(s.output); err == nil && info.Mode().IsRegular() {
-		return exitf(statusNo, "the controller is empty, so none was written; %s is from an earlier run", s.output)
+		return exitf(statusNo, "the controller is empty, so none was written; %s is from an earlier run%s", s.output, s.whyEmpty)
 	}
-	return exitf(statusNo, "the controller is empty, so none was written")
+	return exitf(statusNo, "the controller is empty, so none was written%s", s.whyEmpty)
 }
