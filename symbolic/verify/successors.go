@@ -1,0 +1,195 @@
+package verify
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/domain"
+	"github.com/lazysafe/lazysafe/internal/ode"
+	"github.com/lazysafe/lazysafe/internal/plant"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// slack is the share of a cell by which the abstraction widens every box,
+// before and after the step.
+const slack = 1e-10
+
+// A checker checks one pair at a time, on one goroutine.
+type checker struct {
+	system  *abstraction.System
+	problem *abstraction.Problem
+	domain  *domain.Set
+	rk4     *ode.RK4
+	plant   *plant.Plant
+	// grids and tubes are by layer, finest first.
+	grids []abstraction.Grid
+	tubes []func(cell abstraction.Cell, input int) bool
+
+	// growth is nil if the bound is derived. Otherwise radius is that of the
+	// layer and input in radiusOf.
+	growth   func(u []float64) [][]float64
+	radiusOf [2]int
+
+	// These describe the current pair: the end of its centre's trajectory, how
+	// far others end from that, and its successors as finest cells.
+	input, centre, radius []float64
+	box                   abstraction.Box
+
+	scratch                 abstraction.Box
+	start, disturbance, end []float64
+
+	tally
+	fault       *Counterexample
+	faultSerial int64
+}
+
+func newChecker(system *abstraction.System, c *controller.Controller) *checker {
+	p := system.Problem()
+	dim := len(p.States)
+	vector := func() []float64 { return make([]float64, dim) }
+	k := &checker{
+		system: system, problem: p, domain: domain.New(p, c.Winning()),
+		rk4: ode.NewRK4(system.NewRateFunc(), dim), plant: plant.New(system), growth: system.NewGrowthFunc(),
+		input: make([]float64, len(p.Inputs)), centre: vector(), box: newBox(dim),
+		scratch: newBox(dim), start: vector(), disturbance: vector(), end: vector(),
+	}
+	for layer := range p.Layers {
+		k.grids = append(k.grids, p.Grid(layer+1))
+		k.tubes = append(k.tubes, system.NewTubeCheck(layer+1))
+	}
+	return k
+}
+
+// prove checks that the abstraction keeps a pair in the domain.
+func (k *checker) prove(ctx context.Context, p pair) *Counterexample {
+	reason, outside := k.flaw(p)
+	if reason == "" {
+		k.pairs++
+		if k.nearEdge(p) {
+			k.edgePairs++
+		}
+		return nil
+	}
+	// A true trajectory is the better evidence, but need not exist: boxes hold
+	// more than can be reached.
+	fault := k.stepCorners(ctx, p)
+	if fault == nil {
+		fault = k.counterexample(p)
+		fault.Outside = outside
+	}
+	fault.Check, fault.Reason = Successors, reason
+	return fault
+}
+
+// flaw returns why a pair is not proved safe, or "", and a successor that is
+// outside the domain if that is why.
+func (k *checker) flaw(p pair) (reason string, outside []float64) {
+	if k.advance(p); !k.enclose(p, false) {
+		return "the step has no finite enclosure", nil
+	}
+	if k.domain.Gap(k.box) != nil {
+		// The solver may have rounded a bound to the other side of a face.
+		k.enclose(p, true)
+		if gap := k.domain.Gap(k.box); gap != nil {
+			return "a successor is outside the domain", k.middle(gap)
+		}
+	}
+	if k.problem.BetweenSamples && !k.tubes[p.layer-1](p.cell, p.input) {
+		return "the step is not proved safe between its samples", nil
+	}
+	return "", nil
+}
+
+// advance integrates the centre and the radius of a pair's cell.
+func (k *checker) advance(p pair) {
+	grid := k.grids[p.layer-1]
+	for i, axis := range grid.Axes {
+		k.centre[i] = axis.Centre(p.cell[i])
+	}
+	k.rk4.Advance(k.centre, k.input, grid.Tau, k.problem.Substeps)
+
+	if key := [2]int{p.layer, p.input}; k.growth == nil {
+		k.radius = k.system.Radius(p.layer, p.cell, p.input)
+	} else if key != k.radiusOf {
+		k.radius, k.radiusOf = k.grow(grid), key
+	}
+}
+
+// grow integrates ṙ = L(u)·r + w from the radius of a cell.
+func (k *checker) grow(grid abstraction.Grid) []float64 {
+	matrix := k.growth(k.input)
+	r := make([]float64, len(grid.Axes))
+	for i, axis := range grid.Axes {
+		r[i] = axis.Eta/2 + k.margin(axis, i)
+	}
+	ode.NewRK4(func(dr, r, _ []float64) {
+		for i, state := range k.problem.States {
+			sum := 0.0
+			for j := range r {
+				sum += float64(matrix[i][j] * r[j])
+			}
+			dr[i] = sum + state.Disturbance
+		}
+	}, len(r)).Advance(r, nil, grid.Tau, k.problem.Substeps)
+	return r
+}
+
+// margin is the abstraction's z.
+func (k *checker) margin(axis abstraction.Axis, i int) float64 {
+	return k.problem.States[i].MeasurementError + float64(slack*axis.Eta)
+}
+
+// enclose sets k.box to the successors of the pair that was advanced, and
+// reports whether they are finite. If lenient, it leaves out cells that the
+// box enters by no more than rounding.
+func (k *checker) enclose(p pair, lenient bool) bool {
+	if k.radius == nil {
+		return false
+	}
+	for i, axis := range k.grids[p.layer-1].Axes {
+		reach := k.radius[i] + k.margin(axis, i)
+		if lenient {
+			reach = max(reach-rounding(k.grids[0].Axes[i], k.problem.Substeps), 0)
+		}
+		lo, okLo := index(axis, k.centre[i]-reach)
+		hi, okHi := index(axis, k.centre[i]+reach)
+		if !okLo || !okHi || k.radius[i] < 0 {
+			return false
+		}
+		k.box.Lo[i], k.box.Hi[i] = lo<<axis.Shift, (hi+1)<<axis.Shift-1
+	}
+	return true
+}
+
+// index returns the cell that holds x if the axis goes on for ever. It fails
+// where a float no longer tells the finest cells apart.
+func index(axis abstraction.Axis, x float64) (int, bool) {
+	q := math.Floor((x - axis.Lo) / axis.Eta)
+	return int(q), math.Abs(q) < float64(int64(1)<<52>>axis.Shift)
+}
+
+// nearEdge reports whether the pair that was enclosed starts, passes or ends
+// within one of its own cells of the domain's edge.
+func (k *checker) nearEdge(p pair) bool {
+	for i, axis := range k.grids[p.layer-1].Axes {
+		width := 1 << axis.Shift
+		k.scratch.Lo[i] = min(k.box.Lo[i], p.cell[i]*width) - width
+		k.scratch.Hi[i] = max(k.box.Hi[i], (p.cell[i]+1)*width-1) + width
+	}
+	return k.domain.Gap(k.scratch) != nil
+}
+
+// middle returns the centre of a finest cell.
+func (k *checker) middle(cell abstraction.Cell) []float64 {
+	x := make([]float64, len(cell))
+	for i, axis := range k.grids[0].Axes {
+		x[i] = axis.Centre(cell[i])
+	}
+	return x
+}
+
+func (k *checker) counterexample(p pair) *Counterexample {
+	return &Counterexample{Layer: p.layer, Cell: bounds(k.grids[p.layer-1], p.cell), Input: slices.Clone(k.input)}
+}

@@ -1,0 +1,175 @@
+// Package verify checks a controller against a system, without trusting the
+// solver that made it or any of that solver's shortcuts.
+//
+// It first redoes the proof: the domain is safe, and the successors of every
+// pair of a cell and an input, recomputed one at a time, lie in the domain.
+// That proof assumes that the growth bound holds and that integration is
+// exact. So it then tests both: it steps the true dynamics from the corners of
+// cells under extreme disturbances, with a finer integrator.
+package verify
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"runtime"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// Options steer [Controller]. The zero value uses all cores, and steps the true
+// dynamics from as many pairs as some seconds allow.
+type Options struct {
+	// Workers is the number of goroutines. The report does not depend on it.
+	Workers int
+	// Samples is about how many pairs the true dynamics are stepped from, or
+	// [AllPairs]. The sample is the same in every run, and favours steps that
+	// start or end near the edge of the domain.
+	Samples int
+	// Progress, if not nil, is called now and then on the goroutine that runs
+	// Controller.
+	Progress func(Progress)
+}
+
+// AllPairs, as [Options.Samples], steps the true dynamics from every pair.
+const AllPairs = math.MaxInt
+
+// A Check is one of the things that [Controller] checks.
+type Check string
+
+// The checks, in the order in which they are made.
+const (
+	// Domain checks that every controlled cell is safe.
+	Domain Check = "domain"
+	// Successors checks that every pair's successors lie in the domain and, if
+	// the problem asks for safety between samples, that its tube is safe.
+	Successors Check = "successors"
+	// Trajectories checks that the true dynamics stay safe and in the domain.
+	Trajectories Check = "trajectories"
+)
+
+// Progress says that a check has gone through Done of the controller's pairs.
+type Progress struct {
+	Check       Check
+	Done, Pairs int64
+}
+
+// A Report is the result of a verification. It counts only the checks that
+// were passed.
+type Report struct {
+	// Counterexample is the first fault, or nil if the controller passed. An
+	// empty controller passes.
+	Counterexample *Counterexample
+	// Pairs counts the pairs whose successors were recomputed.
+	Pairs int64
+	// SteppedPairs counts those from which the true dynamics were stepped, and
+	// Trajectories the steps.
+	SteppedPairs, Trajectories int64
+	// Overshoot is the farthest that a trajectory ended outside the box computed
+	// for it, in cells of its layer. More than a trifle means that the growth
+	// bound or the integration is off, even if no trajectory left the domain.
+	Overshoot float64
+}
+
+// A Counterexample shows that a controller is not proved safe.
+type Counterexample struct {
+	Check Check
+	// Reason says what is wrong, in words.
+	Reason string
+	// Layer controls Cell, which is given by its bounds along each state. For the
+	// check Domain, Cell is an unsafe finest cell within the layer's own.
+	Layer int
+	Cell  []abstraction.Interval
+	// Input is the permitted input that fails, and nil for the check Domain.
+	Input []float64
+	// Outside is a state that may be measured after the step and is not in the
+	// domain, or nil.
+	Outside []float64
+	// Trajectory is a true trajectory that fails, or nil if none was found.
+	Trajectory *Trajectory
+}
+
+// A Trajectory goes from Start to End in the given time, under a constant
+// disturbance.
+type Trajectory struct {
+	Start, Disturbance, End []float64
+	Time                    float64
+}
+
+// Controller checks that c keeps the system safe. The system must have the
+// grids, inputs and sampling times of the controller's problem; its dynamics,
+// uncertainties and safe set may differ, and are the ones that count.
+//
+// A controller that fails gives a report with a counterexample, not an error.
+func Controller(ctx context.Context, system *abstraction.System, c *controller.Controller, options Options) (Report, error) {
+	if err := sameGrids(system.Problem(), c.Problem()); err != nil {
+		return Report{}, err
+	}
+	if options.Workers < 0 || options.Samples < 0 {
+		return Report{}, errors.New("the numbers of workers and samples must not be negative")
+	}
+	if fault, err := checkDomain(ctx, system, c); fault != nil || err != nil {
+		return Report{Counterexample: fault}, err
+	}
+
+	s := newSweeper(system, c, cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), options.Progress)
+	proof, fault, err := s.sweep(ctx, Successors, (*checker).prove)
+	if fault != nil || err != nil {
+		return Report{Counterexample: fault}, err
+	}
+	sample := newSample(proof, cmp.Or(options.Samples, s.checkers[0].affordable()))
+	test, fault, err := s.sweep(ctx, Trajectories, func(k *checker, ctx context.Context, p pair) *Counterexample {
+		return k.test(ctx, p, sample)
+	})
+	if fault != nil || err != nil {
+		return Report{Counterexample: fault, Pairs: proof.pairs}, err
+	}
+	return Report{Pairs: proof.pairs, SteppedPairs: test.pairs, Trajectories: test.trajectories, Overshoot: test.overshoot}, nil
+}
+
+func sameGrids(p, q *abstraction.Problem) error {
+	if p.Layers != q.Layers {
+		return errors.New("the system and the controller have different numbers of layers")
+	}
+	if !slices.EqualFunc(p.Inputs, q.Inputs, func(a, b abstraction.Input) bool { return slices.Equal(a.Values, b.Values) }) {
+		return errors.New("the system and the controller have different inputs")
+	}
+	for layer := 1; layer <= p.Layers; layer++ {
+		switch g, h := p.Grid(layer), q.Grid(layer); {
+		case !slices.Equal(g.Axes, h.Axes):
+			return errors.New("the system and the controller have different grids")
+		case g.Tau != h.Tau:
+			return errors.New("the system and the controller have different sampling times")
+		}
+	}
+	return nil
+}
+
+// rounding bounds the error that some floating-point operations on values of
+// an axis add up to. On any grid that floats can resolve, it is far less than
+// a cell.
+func rounding(axis abstraction.Axis, operations int) float64 {
+	const (
+		epsilon = 0x1p-52
+		spare   = 8 // for placing a cell and finding it again
+		most    = 1e-4
+	)
+	size := max(math.Abs(axis.Lo), math.Abs(axis.Face(axis.Cells)))
+	return min(float64(operations+spare)*epsilon*size, most*axis.Eta)
+}
+
+// bounds returns where a cell lies.
+func bounds(grid abstraction.Grid, cell abstraction.Cell) []abstraction.Interval {
+	box := make([]abstraction.Interval, len(cell))
+	for i, axis := range grid.Axes {
+		box[i] = abstraction.Interval{Lo: axis.Face(cell[i]), Hi: axis.Face(cell[i] + 1)}
+	}
+	return box
+}
+
+func newBox(dim int) abstraction.Box {
+	return abstraction.Box{Lo: make(abstraction.Cell, dim), Hi: make(abstraction.Cell, dim)}
+}
