@@ -1,0 +1,76 @@
+package plot
+
+import "image/color"
+
+// An ink names a colour of a panel. Where several meet in a pixel, the highest
+// shows.
+type ink uint8
+
+const (
+	paper      ink = iota // outside the range
+	blank                 // in no set
+	unsafeCell            // in a cell that is not safe
+	unsafe                // at a state that is not safe
+	firstKey              // the panel's own keys follow
+	wall       ink = 255  // in an obstacle that is too thin to show otherwise
+)
+
+// A key is one line of a legend.
+type key struct {
+	label  string
+	colour color.RGBA
+}
+
+func rgb(hex uint32) color.RGBA {
+	return color.RGBA{uint8(hex >> 16), uint8(hex >> 8), uint8(hex), 255}
+}
+
+var (
+	white     = rgb(0xFFFFFF)
+	lightGrey = rgb(0xEEEEEE)
+	darkGrey  = rgb(0x555555)
+	black     = rgb(0x111111)
+)
+
+// distinct are colours that readers with any of the three dichromacies can tell
+// apart. The first seven are the palette of Okabe and Ito; each further one was
+// picked to be far from all before it under a simulation of those deficiencies.
+var distinct = [...]uint32{
+	0xD55E00, 0x0072B2, 0xF0E442, 0x56B4E9, 0xE69F00, 0x009E73, 0xCC79A7,
+	0x663311, 0x99BB66, 0x333399, 0x99EEAA, 0xAA5544, 0x8899FF,
+}
+
+// layerColour does not depend on the number of layers, so that pictures compare.
+// Layers that share a colour differ 8,192-fold in the width of their cells.
+func layerColour(layer int) color.RGBA { return rgb(distinct[(layer-1)%len(distinct)]) }
+
+// setColour starts with a calm colour, for the set that tends to be the largest.
+func setColour(i int) color.RGBA {
+	if order := [...]int{3, 2, 1, 0}; i < len(order) {
+		i = order[i]
+	}
+	return rgb(distinct[i%len(distinct)])
+}
+
+// ramp returns colour i of n that grow evenly lighter, along Viridis.
+func ramp(i, n int) color.RGBA {
+	stops := [...]uint32{0x482878, 0x31688E, 0x1F9E89, 0x6ECE58, 0xFDE725}
+	at := float64(len(stops)-1) * float64(i) / float64(max(n-1, 1))
+	if n == 1 {
+		at = 2
+	}
+	below := min(int(at), len(stops)-2)
+	a, b := rgb(stops[below]), rgb(stops[below+1])
+	mix := func(a, b uint8) uint8 { return uint8(float64(a) + (at-float64(below))*(float64(b)-float64(a)) + 0.5) }
+	return color.RGBA{mix(a.R, b.R), mix(a.G, b.G), mix(a.B, b.B), 255}
+}
+
+// inks returns the colour of every ink of a panel.
+func inks(keys []key) (colours [256]color.RGBA) {
+	colours[paper], colours[blank], colours[unsafeCell] = white, lightGrey, darkGrey
+	colours[unsafe], colours[wall] = black, black
+	for i, k := range keys {
+		colours[int(firstKey)+i] = k.colour
+	}
+	return colours
+}
