@@ -1,0 +1,136 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/plot"
+	"github.com/lazysafe/lazysafe/internal/trace"
+)
+
+var plotCommand = command{
+	name:     "plot",
+	operands: "FILE.lsc",
+	summary:  "draw a controller as PNG, SVG or PDF",
+	about: `
+Draw the domain coloured by layer, each layer's explored and controlled cells, or the permitted
+inputs, among the obstacles. A picture shows one or two states. The others are held where --at says,
+or else at the start of the trace or near the middle of the domain, and the picture says where.`,
+	example: `
+lazysafe plot dcdc.lsc -o dcdc.png
+lazysafe plot vehicle.lsc --show inputs --at heading=1.57 -o inputs.pdf
+lazysafe plot spiral.lsc --axes "r*cos(theta),r*sin(theta)" --trace trace.csv -o spiral.svg`,
+	required: []string{"output"},
+	setup: func(flags *pflag.FlagSet) runner {
+		var p picture
+		flags.StringVarP(&p.output, "output", "o", "", "write the picture to `FILE`, which ends in .png, .svg or .pdf")
+		show := choiceFlag(flags, "show", plot.Layers, []plot.Show{plot.Layers, plot.Explored, plot.Inputs}, "what to draw")
+		axes := flags.String("axes", "", "the axes `A,B`: states, or expressions of them (default: the first two states)")
+		flags.StringArrayVar(&p.at, "at", nil, "hold a state that is not drawn, as `NAME=VALUE`; may be repeated")
+		flags.StringArrayVar(&p.zoom, "zoom", nil, "show part of a drawn state's range, as `NAME=LO:HI`; may be repeated")
+		flags.StringVar(&p.trace, "trace", "", "draw the run in `FILE.csv`, as simulate writes it")
+		flags.StringVar(&p.Title, "title", "", "the `TEXT` on top (default: the problem's name)")
+		flags.IntVar(&p.DPI, "dpi", plot.DefaultDPI, "the resolution: `N` dots per inch")
+		return func(ctx context.Context, con *console, operands []string) error {
+			if flags.Changed("axes") {
+				p.Axes = plot.SplitAxes(*axes)
+			}
+			return p.run(ctx, con, operands[0], *show)
+		}
+	},
+}
+
+// A picture is the flags of plot.
+type picture struct {
+	plot.Options
+	output, trace string
+	at, zoom      []string
+}
+
+func (p *picture) run(ctx context.Context, con *console, path string, show plot.Show) (err error) {
+	if p.Format, err = plot.FormatOf(p.output); err != nil {
+		return err
+	}
+	if p.At, err = parseSettings("at", "NAME=VALUE", p.at, parseNumber); err != nil {
+		return err
+	}
+	if p.Zoom, err = parseSettings("zoom", "NAME=LO:HI", p.zoom, parseInterval); err != nil {
+		return err
+	}
+	if path == standardStream && p.trace == standardStream {
+		return errors.New("the controller and the trace cannot both come from standard input")
+	}
+	if err := checkOutput(p.output, path, p.trace); err != nil {
+		return err
+	}
+	ctrl, err := con.loadController(path)
+	if err != nil {
+		return err
+	}
+	if p.trace != "" {
+		if p.Trace, err = con.loadTrace(p.trace, ctrl.Problem()); err != nil {
+			return err
+		}
+	}
+	if err := con.writeOutput(p.output, func(w io.Writer) error { return plot.Controller(ctx, w, ctrl, show, p.Options) }); err != nil {
+		return err
+	}
+	if !isStdout(p.output) {
+		con.printf("wrote %s\n", plain(p.output))
+	}
+	return nil
+}
+
+// loadTrace reads the trace at path, which may be "-".
+func (c *console) loadTrace(path string, p *abstraction.Problem) (*trace.Path, error) {
+	if path == standardStream {
+		return trace.Read(stdinName, c.stdin, p)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // it is only read
+	return trace.Read(path, file, p)
+}
+
+// parseSettings reads the values of a repeated flag, each of which is one or
+// more NAME=VALUE with commas between.
+func parseSettings[V float64 | abstraction.Interval](flag, form string, texts []string, parse func(string) (V, error)) (map[string]V, error) {
+	settings := map[string]V{}
+	for _, text := range texts {
+		for field := range strings.SplitSeq(text, ",") {
+			name, value, ok := strings.Cut(field, "=")
+			if !ok {
+				return nil, fmt.Errorf("--%s %q: write %s, and decimals with a point", flag, text, form)
+			}
+			name = strings.TrimSpace(name)
+			if _, twice := settings[name]; twice {
+				return nil, fmt.Errorf("--%s: %s is given twice", flag, name)
+			}
+			var err error
+			if settings[name], err = parse(value); err != nil {
+				return nil, fmt.Errorf("--%s %q: %w", flag, text, err)
+			}
+		}
+	}
+	return settings, nil
+}
+
+func parseInterval(text string) (b abstraction.Interval, err error) {
+	lo, hi, ok := strings.Cut(text, ":")
+	if !ok {
+		return b, errors.New("write the bounds as LO:HI")
+	}
+	if b.Lo, err = parseNumber(lo); err == nil {
+		b.Hi, err = parseNumber(hi)
+	}
+	return b, err
+}

@@ -1,0 +1,170 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/simulate"
+	"github.com/lazysafe/lazysafe/internal/trace"
+)
+
+var simulateCommand = command{
+	name:     "simulate",
+	operands: "FILE.lsc",
+	summary:  "run the closed loop and say whether it stayed safe",
+	about: `
+Run the controller against the true dynamics from a state in its domain. Each step lasts as long as
+the layer that answers says. "worst" takes, at every sample, the extreme that ends the step nearest
+to the edge of the domain. The status is 1 if the run does not stay safe, or cannot start.`,
+	example: `
+lazysafe simulate dcdc.lsc --from 1.2,5.6 --disturbance worst -o trace.csv
+lazysafe plot dcdc.lsc --trace trace.csv -o run.png`,
+	required: []string{"from"},
+	setup: func(flags *pflag.FlagSet) runner {
+		var s simulation
+		flags.StringVar(&s.from, "from", "", "the true state at time 0, as `X1,X2,...` or as NAME=VALUE pairs")
+		flags.IntVar(&s.Steps, "steps", 100, "take `N` steps")
+		disturbance := choiceFlag(flags, "disturbance", simulate.None,
+			[]simulate.Policy{simulate.None, simulate.Random, simulate.Worst}, "the disturbance and the sensor error")
+		input := choiceFlag(flags, "input", simulate.First,
+			[]simulate.Policy{simulate.First, simulate.Random, simulate.Worst}, "which of the permitted inputs to apply")
+		flags.Uint64Var(&s.Seed, "seed", 1, "the same `N` gives the same run")
+		flags.StringVarP(&s.output, "output", "o", "", "write the trace to `FILE.csv`, or with - to standard output")
+		flags.BoolVar(&s.asJSON, "json", false, "print JSON")
+		return func(ctx context.Context, con *console, operands []string) error {
+			s.Disturbance, s.Input = *disturbance, *input
+			return s.run(ctx, con, operands[0])
+		}
+	},
+}
+
+// A simulation is the flags of simulate.
+type simulation struct {
+	simulate.Options
+	from, output string
+	asJSON       bool
+}
+
+func (s *simulation) checkFlags(path string) error {
+	switch {
+	case s.Steps < 0:
+		return fmt.Errorf("--steps %d: the number must be 0 or more", s.Steps)
+	case s.output == "":
+		return nil
+	case s.asJSON && isStdout(s.output):
+		return errors.New("the trace and --json cannot both go to standard output; give -o a file")
+	}
+	return checkOutput(s.output, path)
+}
+
+func (s *simulation) run(ctx context.Context, con *console, path string) error {
+	if err := s.checkFlags(path); err != nil {
+		return err
+	}
+	ctrl, system, err := con.loadSystem(path)
+	if err != nil {
+		return err
+	}
+	p := system.Problem()
+	if s.From, err = parseState("from", s.from, p); err != nil {
+		return err
+	}
+
+	var result simulate.Result
+	if s.output == "" {
+		result, err = simulate.Run(ctx, system, ctrl, s.Options, func(trace.Row) error { return nil })
+	} else {
+		err = con.writeOutput(s.output, func(w io.Writer) (err error) {
+			rows := trace.NewWriter(w, p)
+			if result, err = simulate.Run(ctx, system, ctrl, s.Options, rows.Write); err != nil {
+				return err
+			}
+			return rows.Flush()
+		})
+	}
+	if errors.Is(err, simulate.ErrOutside) {
+		return exitf(statusNo, "the start %s is outside the controller's domain%s", assignments(stateNames(p), s.From), outOfRange(p, s.From))
+	}
+	if err != nil {
+		return err
+	}
+	return s.report(con, p, result)
+}
+
+// A runSummary is what simulate --json prints.
+type runSummary struct {
+	Safe       bool             `json:"safe"`
+	Outcome    simulate.Outcome `json:"outcome"`
+	Steps      int              `json:"steps"`
+	LayerSteps []int            `json:"layer_steps"`
+	Time       float64          `json:"time"`
+	State      []*float64       `json:"state"`
+	Margin     *float64         `json:"margin"`
+	Crossings  int              `json:"crossings"`
+}
+
+func (s *simulation) report(con *console, p *abstraction.Problem, r simulate.Result) (err error) {
+	safe := r.Outcome == simulate.Safe
+	switch {
+	case s.asJSON:
+		err = con.printJSON(runSummary{safe, r.Outcome, r.Steps, r.LayerSteps, r.Time, orNull(r.State...), orNull(r.Margin)[0], r.Crossings})
+	case s.output != "" && isStdout(s.output):
+		con.notef("%s", describeRun(p, r))
+	default:
+		con.printf("%s\n", describeRun(p, r))
+	}
+	if first := r.FirstCrossing; first != nil {
+		con.warnf("the path left the safe set between two samples in %s, first at time %s, at %s.\n"+
+			"The problem asks for safety only at the samples; between_samples = true under [safe] forbids this.",
+			plural(r.Crossings, "step"), number(first.Time), assignments(stateNames(p), first.State))
+	}
+	if err == nil && !safe {
+		return errNo
+	}
+	return err
+}
+
+func describeRun(p *abstraction.Problem, r simulate.Result) string {
+	names := stateNames(p)
+	state, when := assignments(names, r.State), fmt.Sprintf("in step %s, at time %s", countOf(r.Steps), number(r.Time))
+	const advice = "\n\"lazysafe verify\" looks for the cause."
+	switch r.Outcome {
+	case simulate.Unsafe:
+		return fmt.Sprintf("NOT safe: the run left the safe set %s, at %s", when, state) + advice
+	case simulate.Lost:
+		if !slices.Equal(r.Measured, r.State) {
+			state += ", measured as " + assignments(names, r.Measured)
+		}
+		return fmt.Sprintf("NOT safe: the run left the controller's domain %s, at %s", when, state) + advice
+	}
+
+	scope := "at every sample"
+	if p.BetweenSamples {
+		scope = "at all times"
+	}
+	lines := []string{
+		fmt.Sprintf("safe: the run stayed safe %s, for %s up to time %s", scope, plural(r.Steps, "step"), number(r.Time)),
+		"  last state    " + state,
+	}
+	if !math.IsInf(r.Margin, 1) {
+		lines = append(lines, fmt.Sprintf("  least margin  %.3g finest cells from the edge of the domain", r.Margin))
+	}
+	var layers []string
+	for i, steps := range r.LayerSteps {
+		if steps > 0 {
+			layers = append(layers, fmt.Sprintf("%s on layer %d", countOf(steps), i+1))
+		}
+	}
+	if p.Layers > 1 && r.Steps > 0 {
+		lines = append(lines, "  steps         "+strings.Join(layers, ", "))
+	}
+	return strings.Join(lines, "\n")
+}

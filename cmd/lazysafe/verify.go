@@ -1,0 +1,198 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/verify"
+)
+
+var verifyCommand = command{
+	name:     "verify",
+	operands: "FILE.lsc",
+	summary:  "check a controller without trusting the solver",
+	about: `
+Check that every controlled cell is safe, and recompute the successors of every cell and input to
+check that they lie in the domain. Then step the true dynamics from the corners of cells under
+extreme disturbances, with a finer integrator: from every pair if that takes seconds, and else
+from a sample near the domain's edge. A failure prints a counterexample, and the status is 1.`,
+	example: "lazysafe verify dcdc.lsc\nlazysafe verify aircraft.lsc --all --json",
+	setup: func(flags *pflag.FlagSet) runner {
+		all := flags.Bool("all", false, "step the true dynamics from every pair, however long it takes")
+		samples := flags.Int("samples", 0, "step the true dynamics from about `N` pairs")
+		asJSON := flags.Bool("json", false, "print JSON")
+		return func(ctx context.Context, con *console, operands []string) error {
+			switch {
+			case flags.Changed("samples") && *all:
+				return errors.New("--all and --samples contradict each other; give one")
+			case flags.Changed("samples") && *samples < 1:
+				return fmt.Errorf("--samples %d: the number must be 1 or more", *samples)
+			case *all:
+				*samples = verify.AllPairs
+			}
+			return runVerify(ctx, con, operands[0], *samples, *asJSON)
+		}
+	},
+}
+
+// notableOvershoot is the share of a cell by which a trajectory must miss its
+// box for a warning.
+const notableOvershoot = 0.01
+
+func runVerify(ctx context.Context, con *console, path string, samples int, asJSON bool) error {
+	ctrl, system, err := con.loadSystem(path)
+	if err != nil {
+		return err
+	}
+	report, err := verify.Controller(ctx, system, ctrl, verify.Options{Samples: samples, Progress: verifyProgress(con)})
+	if con.overwrite(""); err != nil {
+		return err
+	}
+	fault := report.Counterexample
+	switch {
+	case asJSON:
+		err = con.printJSON(newVerdict(report, ctrl.Empty()))
+	case fault != nil:
+		printCounterexample(con, system.Problem(), fault)
+	case !ctrl.Empty():
+		printVerified(con, ctrl, report)
+	}
+	switch {
+	case err != nil:
+		return err
+	case fault != nil:
+		return errNo
+	case ctrl.Empty():
+		return exitf(statusNo, "the controller is empty: it keeps no state safe")
+	case report.Overshoot > notableOvershoot:
+		con.warnf("a trajectory ended %.2g cells outside the box computed for it. None left the domain, but the\n"+
+			"proof rests on those boxes: %s.", report.Overshoot, boxAdvice(system.Problem()))
+	}
+	return nil
+}
+
+// verifyProgress returns what shows progress on a terminal, or nil.
+func verifyProgress(con *console) func(verify.Progress) {
+	if terminalWidth() == 0 {
+		return nil
+	}
+	shown := time.Now()
+	return func(p verify.Progress) {
+		if time.Since(shown) > 200*time.Millisecond {
+			shown = time.Now()
+			con.overwrite(fmt.Sprintf("checking %s: %.0f%% of %s pairs", p.Check, 100*float64(p.Done)/float64(p.Pairs), countOf(p.Pairs)))
+		}
+	}
+}
+
+// boxAdvice names what can make true trajectories miss their boxes.
+func boxAdvice(p *abstraction.Problem) string {
+	if p.Growth != nil {
+		return "check the growth matrix, or remove it to have it derived, and try more substeps"
+	}
+	return "try more substeps"
+}
+
+func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
+	tubes, from := "", "all pairs"
+	if ctrl.Problem().BetweenSamples {
+		tubes = ", and are safe between samples"
+	}
+	if r.SteppedPairs < r.Pairs {
+		from = fmt.Sprintf("a sample of %s pairs that favours the edge (--all takes all)", countOf(r.SteppedPairs))
+	}
+	con.printf("domain:        all %s cells are safe\n", count(ctrl.Summary().WinningCells))
+	con.printf("successors:    all %s pairs stay in the domain%s\n", countOf(r.Pairs), tubes)
+	con.printf("trajectories:  %s stay in the domain, from %s\n", countOf(r.Trajectories), from)
+	con.printf("verified\n")
+}
+
+func printCounterexample(con *console, p *abstraction.Problem, fault *verify.Counterexample) {
+	states := stateNames(p)
+	line := func(label, text string) { con.printf("  %-13s%s\n", label, text) }
+	con.printf("NOT verified: %s\n", plain(fault.Reason))
+	sides := make([]string, len(states))
+	for i, side := range fault.Cell {
+		sides[i] = fmt.Sprintf("%s in [%s, %s]", plain(states[i]), number(side.Lo), number(side.Hi))
+	}
+	line("layer", fmt.Sprintf("%d, tau %s", fault.Layer, number(p.Grid(fault.Layer).Tau)))
+	line("cell", strings.Join(sides, ", "))
+	if fault.Input != nil {
+		line("input", assignments(inputNames(p), fault.Input))
+	}
+	if t := fault.Trajectory; t != nil {
+		line("start", assignments(states, t.Start))
+		line("disturbance", assignments(states, t.Disturbance))
+		line("reaches", assignments(states, t.End)+" at time "+number(t.Time))
+	}
+	switch t := fault.Trajectory; {
+	case fault.Outside != nil && t == nil:
+		line("successor", assignments(states, fault.Outside))
+	case fault.Outside != nil && !slices.Equal(fault.Outside, t.End):
+		line("measured as", assignments(states, fault.Outside))
+	}
+	if fault.Check == verify.Trajectories {
+		con.printf("The abstraction misses this trajectory: %s.\n", boxAdvice(p))
+	}
+}
+
+// A verdict is what verify --json prints.
+type verdict struct {
+	Verified       bool            `json:"verified"`
+	Empty          bool            `json:"empty"`
+	Pairs          int64           `json:"pairs"`
+	SteppedPairs   int64           `json:"stepped_pairs"`
+	Trajectories   int64           `json:"trajectories"`
+	Overshoot      float64         `json:"overshoot"`
+	Counterexample *counterexample `json:"counterexample,omitempty"`
+}
+
+type counterexample struct {
+	Check       verify.Check `json:"check"`
+	Reason      string       `json:"reason"`
+	Layer       int          `json:"layer"`
+	Cell        [][2]float64 `json:"cell"`
+	Input       []float64    `json:"input,omitempty"`
+	Outside     []*float64   `json:"outside,omitempty"`
+	Start       []float64    `json:"start,omitempty"`
+	Disturbance []float64    `json:"disturbance,omitempty"`
+	End         []*float64   `json:"end,omitempty"`
+	Time        float64      `json:"time,omitempty"`
+}
+
+func newVerdict(r verify.Report, empty bool) verdict {
+	fault := r.Counterexample
+	v := verdict{fault == nil && !empty, empty, r.Pairs, r.SteppedPairs, r.Trajectories, r.Overshoot, nil}
+	if fault == nil {
+		return v
+	}
+	c := &counterexample{Check: fault.Check, Reason: fault.Reason, Layer: fault.Layer, Input: fault.Input, Outside: orNull(fault.Outside...)}
+	for _, side := range fault.Cell {
+		c.Cell = append(c.Cell, [2]float64{side.Lo, side.Hi})
+	}
+	if t := fault.Trajectory; t != nil {
+		c.Start, c.Disturbance, c.End, c.Time = t.Start, t.Disturbance, orNull(t.End...), t.Time
+	}
+	v.Counterexample = c
+	return v
+}
+
+// orNull prepares numbers for JSON, which has null for those that are not finite.
+func orNull(values ...float64) []*float64 {
+	out := make([]*float64, len(values))
+	for i, v := range values {
+		if !math.IsNaN(v) && !math.IsInf(v, 0) {
+			out[i] = &v
+		}
+	}
+	return out
+}
