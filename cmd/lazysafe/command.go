@@ -75,14 +75,12 @@ func (c *command) run(ctx context.Context, con *console, args []string) error {
 	run := c.setup(flags)
 	help := flags.BoolP("help", "h", false, "show this help")
 
-	err := flags.Parse(args)
+	err := parseFlags(flags, args)
 	if *help {
 		con.printf("%s", c.help(flags))
 		return nil
 	}
-	if err != nil {
-		err = explainFlagError(err, flags, args)
-	} else {
+	if err == nil {
 		err = c.checkUsage(flags)
 	}
 	if err != nil {

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -12,15 +11,19 @@ import (
 	"github.com/lazysafe/lazysafe/internal/suggest"
 )
 
-// explainFlagError puts an error of pflag's in the user's terms.
-func explainFlagError(err error, flags *pflag.FlagSet, args []string) error {
-	// pflag reads -json as -j -s -o -n.
+// parseFlags parses args, and puts a mistake in the user's terms.
+func parseFlags(flags *pflag.FlagSet, args []string) error {
+	// pflag would read -json as -j -s -o -n, and -output as -o utput.
 	for _, arg := range args {
+		if arg == "--" {
+			break
+		}
 		name, _, _ := strings.Cut(arg, "=")
 		if len(name) > 2 && name[0] == '-' && flags.Lookup(name[1:]) != nil {
 			return fmt.Errorf("unknown flag %s; did you mean \"-%[1]s\"?", name) //nolint:staticcheck // it is a question
 		}
 	}
+	err := flags.Parse(args)
 	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
 		var known []string
 		flags.VisitAll(func(f *pflag.Flag) { known = append(known, "--"+f.Name) })
@@ -34,28 +37,9 @@ func explainFlagError(err error, flags *pflag.FlagSet, args []string) error {
 		return fmt.Errorf("a value is missing: write %s", flagUsage(missing.GetFlag()))
 	}
 	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
-		cause := invalid.Unwrap()
-		if numeric, ok := errors.AsType[*strconv.NumError](cause); ok {
-			cause = explainNumber(numeric)
-		}
-		return fmt.Errorf("--%s %q: %w", invalid.GetFlag().Name, invalid.GetValue(), cause)
+		return fmt.Errorf("--%s %q: %w", invalid.GetFlag().Name, invalid.GetValue(), invalid.Unwrap())
 	}
 	return err
-}
-
-func explainNumber(err *strconv.NumError) error {
-	if errors.Is(err, strconv.ErrRange) {
-		return errors.New("the number is too large")
-	}
-	switch err.Func {
-	case "ParseBool":
-		return errors.New("this flag takes no value")
-	case "ParseFloat":
-		return errors.New("not a number")
-	case "ParseUint":
-		return errors.New("not a whole number from 0 up")
-	}
-	return errors.New("not a whole number")
 }
 
 // choice is the value of a flag that takes one of a few words.

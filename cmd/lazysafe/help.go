@@ -50,6 +50,7 @@ func flagUsage(f *pflag.Flag) string {
 
 func (c *command) help(flags *pflag.FlagSet) string {
 	example := strings.ReplaceAll(strings.TrimSpace(c.example), "\n", "\n  ")
-	return fmt.Sprintf("Usage: %s\n\n%s\n\nFlags:\n%s\nExample:\n  %s\n",
-		c.usage(flags), strings.TrimSpace(c.about), flags.FlagUsagesWrapped(helpWidth), example)
+	const switchValue = "[=true|false]" // which pflag shows, and no user needs
+	list := strings.ReplaceAll(flags.FlagUsagesWrapped(helpWidth), switchValue, strings.Repeat(" ", len(switchValue)))
+	return fmt.Sprintf("Usage: %s\n\n%s\n\nFlags:\n%s\nExample:\n  %s\n", c.usage(flags), strings.TrimSpace(c.about), list, example)
 }

@@ -1,0 +1,48 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"golang.org/x/sys/unix"
+)
+
+// The commands wait for input that never comes, which like a long BDD operation
+// does not look at its context.
+func TestSignalsEndBlockedCommands(t *testing.T) {
+	for _, test := range []struct {
+		command string
+		signal  syscall.Signal
+		want    string
+	}{
+		{"synth", syscall.SIGINT, "lazysafe: interrupted\nThe run stopped after"},
+		{"synth", syscall.SIGTERM, "lazysafe: interrupted\n"},
+		{"info", syscall.SIGINT, "lazysafe: interrupted\n"},
+	} {
+		t.Run(test.command+" "+test.signal.String(), func(t *testing.T) {
+			dir := t.TempDir()
+			pipe := filepath.Join(dir, "pipe")
+			must(t, unix.Mkfifo(pipe, 0o666))
+			var stderr strings.Builder
+			cmd := exec.CommandContext(t.Context(), "lazysafe", test.command, "pipe")
+			cmd.Dir, cmd.Stderr = dir, &stderr
+			must(t, cmd.Start())
+			input, err := os.OpenFile(pipe, os.O_WRONLY, 0) // returns when the command has opened it
+			must(t, err)
+			must(t, cmd.Process.Signal(test.signal))
+			if err := cmd.Wait(); cmd.ProcessState.ExitCode() != 130 || !strings.HasPrefix(stderr.String(), test.want) {
+				t.Errorf("%v, with the message %q", err, &stderr)
+			}
+			must(t, input.Close())
+			if files, err := os.ReadDir(dir); err != nil || len(files) != 1 {
+				t.Errorf("the folder holds %v, %v", files, err)
+			}
+		})
+	}
+}
