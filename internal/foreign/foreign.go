@@ -124,12 +124,12 @@ func Read(ctx context.Context, path string, data []byte) (*File, error) {
 	if err != nil && opening.Match(data) {
 		return nil, fmt.Errorf("%s: %w; the file is damaged", path, err)
 	}
-	s := lines.NewScanner(path, text)
-	for s.Next() {
+	s, commented := lines.NewScanner(path, text), false
+	for ; s.Next(); commented = true {
 		switch first := s.Fields[0]; {
 		case scots.IsV02(s.Line):
 			return readV02(ctx, path, text)
-		case first == ".ver" || first == ".mode" || first == "#scots":
+		case strings.HasPrefix(first, ".") || first == "#scots":
 			return readBDD(ctx, path, data)
 		case !strings.HasPrefix(first, "#"):
 			return nil, fmt.Errorf("%s:%d: %w", path, s.Number, ErrUnknown)
@@ -138,7 +138,7 @@ func Read(ctx context.Context, path string, data []byte) (*File, error) {
 	switch {
 	case len(data) == 0:
 		return nil, fmt.Errorf("%s: the file is empty", path)
-	case opening.Match(data):
+	case commented:
 		return nil, s.Errorf("the file ends in its opening comments; it is truncated")
 	}
 	return nil, fmt.Errorf("%s: %w", path, ErrUnknown)
