@@ -18,7 +18,7 @@ func safeCells(ctx context.Context, m *bdd.Manager, s *abstraction.System) (bdd.
 		if hazard.Judge != nil {
 			unsafe = m.And(unsafe, condemned(ctx, m, e, hazard))
 		}
-		if err := ctx.Err(); err != nil {
+		if err := context.Cause(ctx); err != nil {
 			return bdd.False, err
 		}
 		safe = m.Minus(safe, unsafe)

@@ -83,7 +83,23 @@ func (a Interval) Sub(b Interval) Interval { return Interval{down(a.Lo - b.Hi), 
 
 // Mul returns a · b.
 func (a Interval) Mul(b Interval) Interval {
-	return outward(a, b, float64(a.Lo*b.Lo), float64(a.Lo*b.Hi), float64(a.Hi*b.Lo), float64(a.Hi*b.Hi))
+	if a.Has(0) {
+		a, b = b, a
+	}
+	if a.Hi <= 0 {
+		a, b = a.Neg(), b.Neg()
+	}
+	if a.Lo < 0 { // both hold zero
+		return outward(a, b, min(a.Lo*b.Hi, a.Hi*b.Lo), max(a.Lo*b.Lo, a.Hi*b.Hi))
+	}
+	forLo, forHi := a.Lo, a.Hi
+	if b.Lo < 0 {
+		forLo = a.Hi
+	}
+	if b.Hi < 0 {
+		forHi = a.Lo
+	}
+	return outward(a, b, float64(forLo*b.Lo), float64(forHi*b.Hi))
 }
 
 // Div returns a / b.
@@ -94,13 +110,14 @@ func (a Interval) Div(b Interval) Interval {
 	case b.Has(0):
 		return Undefined()
 	}
-	return outward(a, b, a.Lo/b.Lo, a.Lo/b.Hi, a.Hi/b.Lo, a.Hi/b.Hi)
+	p, q, r, s := a.Lo/b.Lo, a.Lo/b.Hi, a.Hi/b.Lo, a.Hi/b.Hi
+	return outward(a, b, min(p, q, r, s), max(p, q, r, s))
 }
 
-// outward returns the hull of the rounded products or quotients of the ends of
-// a and b. An end that may have underflowed is zero only if the signs say so.
-func outward(a, b Interval, p, q, r, s float64) Interval {
-	c := Interval{down(min(p, q, r, s)), up(max(p, q, r, s))}
+// outward widens the rounded ends of the product or quotient of a and b. An end
+// that may have underflowed is zero only if the signs say so.
+func outward(a, b Interval, lo, hi float64) Interval {
+	c := Interval{down(lo), up(hi)}
 	if math.Abs(c.Lo) < tiny {
 		if c.Lo = 0; a.Lo < 0 && b.Hi > 0 || a.Hi > 0 && b.Lo < 0 {
 			c.Lo = -tiny
