@@ -32,6 +32,7 @@ var slips = []slip{
 	{"[[avoid]]", "[[‸avoid]]\n[[avoid]]", "avoid 1: an obstacle with neither box nor where"},
 
 	// Syntax.
+	{"Cart", "‸\xd2\xe5\xeb\xe5\xe6\xea\xe0", "save the file as UTF-8"},
 	{"tau = 0.25", "tau = 0‸,25", `tau: "0,25" looks like a decimal comma; write "0.25"`},
 	{"tau = 0.25", `tau = "0‸,25"`, `abstraction: tau: "0,25" looks like a decimal comma`},
 	{"[1, 2]", "[0‸,5, 1,5]", `input "mode": values: "0,5" looks like a decimal comma`},
@@ -149,6 +150,14 @@ func TestAllMistakesComeAtOnce(t *testing.T) {
 		slip{"[[0, 1], ", "[[0, ‸-1], ", "negative"},
 		slip{"{ x = [0.25", "{ y = ‸[0.25", "not a state"},
 	)
+}
+
+func TestFilesThatAreNoProblem(t *testing.T) {
+	for data, want := range map[string]string{"": "is empty", "# to do\n": "is empty", "LSC\x00\x01": "not a text file"} {
+		if _, err := problem.Parse("p.toml", []byte(data), problem.Options{}); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%q: got %v, want %q", data, err, want)
+		}
+	}
 }
 
 func TestMistakesInOptions(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/limits"
@@ -68,6 +69,12 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 		return nil, &Error{File: name, Message: err.Error()}
 	}
 	f := &File{name: name, source: mend(text), fields: map[string]field{}}
+	if at := textin.Garbled(data, f.source.text); at >= 0 {
+		return nil, f.report([]mistake{{at, "this text is neither UTF-8 nor Windows-1252; save the file as UTF-8"}})
+	}
+	if strings.TrimSpace(f.source.text) == "" {
+		return nil, &Error{File: name, Message: "the file is empty; a problem needs a [[state]] and [abstraction]"}
+	}
 	root, mistakes := parseTree(f.source.text)
 	if root == nil {
 		return nil, f.report(mistakes)

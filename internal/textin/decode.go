@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -38,6 +39,20 @@ func Decode(data []byte) (string, error) {
 		return "", fmt.Errorf("not a text file: line %d holds a zero byte", 1+strings.Count(text[:at], "\n"))
 	}
 	return text, nil
+}
+
+// garble is four characters in a row that are not ASCII, as no Western word has.
+var garble = regexp.MustCompile(`[¡-ÿ][^\x00-\x7f\p{Z}\p{Pi}\p{Pf}]{3}`)
+
+// Garbled looks in text, which was decoded from data, for what is left of another
+// code page than Windows-1252. It returns where that starts, or -1.
+func Garbled(data []byte, text string) int {
+	if wide, _ := wideEncoding(data); wide == nil && !utf8.Valid(data) {
+		if match := garble.FindStringIndex(text); match != nil {
+			return match[0]
+		}
+	}
+	return -1
 }
 
 // wideEncoding returns the encoding of data and the size of its code unit, or
