@@ -45,7 +45,8 @@ type compiler struct {
 	system     *System
 	problem    *Problem
 	scope      *expr.Scope
-	enumerable bool // the input set is valid
+	axisNames  []string // of the states, canonical
+	enumerable bool     // the input set is valid
 }
 
 // compileSetting compiles all but the dynamics, unless p is too large.
@@ -97,6 +98,7 @@ func (r Region) clone() Region { return Region{maps.Clone(r.Box), slices.Clone(r
 func (c *compiler) declareNames() {
 	for i, s := range c.problem.States {
 		c.passes(element("state", i)+".name", c.scope.AddState(s.Name, i))
+		c.axisNames = append(c.axisNames, expr.Canonical(s.Name))
 	}
 	for i, input := range c.problem.Inputs {
 		c.passes(element("input", i)+".name", c.scope.AddInput(input.Name, i))
@@ -157,12 +159,12 @@ func (c *compiler) compileRegion(key string, r *Region) region {
 func (c *compiler) compileBox(key string, box map[string]Interval) []Interval {
 	states := c.problem.States
 	sides, given := make([]Interval, len(states)), make([]bool, len(states))
-	names, canonical := make([]string, len(states)), make([]string, len(states))
+	names := make([]string, len(states))
 	for i, s := range states {
-		sides[i], names[i], canonical[i] = Interval{math.Inf(-1), math.Inf(1)}, s.Name, expr.Canonical(s.Name)
+		sides[i], names[i] = Interval{math.Inf(-1), math.Inf(1)}, s.Name
 	}
 	for _, name := range slices.Sorted(maps.Keys(box)) {
-		switch axis := slices.Index(canonical, expr.Canonical(name)); {
+		switch axis := slices.Index(c.axisNames, expr.Canonical(name)); {
 		case axis < 0:
 			c.add(key+"."+name, "%s is not a state%s", textin.Quote(name), suggest.Hint(name, names))
 		case given[axis]:

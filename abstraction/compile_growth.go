@@ -6,6 +6,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/internal/expr"
 	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/internal/textin"
 )
 
 const matrixKey = "growth.matrix"
@@ -113,7 +114,7 @@ func (c *compiler) atInput(i, j int, u []float64) string {
 	}
 	values := make([]string, len(u))
 	for axis, input := range c.problem.Inputs {
-		values[axis] = fmt.Sprintf("%s = %v", input.Name, u[axis])
+		values[axis] = fmt.Sprintf("%s = %v", textin.QuoteOdd(input.Name), u[axis])
 	}
 	return " at " + strings.Join(values, ", ")
 }

@@ -76,9 +76,10 @@ func causes(err error) iter.Seq[error] {
 
 // enclosing yields a key and then the keys that it lies in, innermost first.
 func enclosing(key string) iter.Seq[string] {
+	const longestOuter = 1000 // a user's own key may be a megabyte of dots
 	return func(yield func(string) bool) {
 		for end := len(key); end > 0 && yield(key[:end]); {
-			end = strings.LastIndexAny(key[:end], ".[")
+			end = strings.LastIndexAny(key[:min(end, longestOuter)], ".[")
 		}
 	}
 }

@@ -28,26 +28,29 @@ func pastLimits() map[string]slip {
 	const rate, define = `rate = "v"`, "n = 32"
 	many := strings.Repeat
 	return map[string]slip{
-		"bytes":      {"# cells", many("#", limits.ProblemBytes), "larger than 2 MiB"},
-		"values":     {"[1, 2]", "[" + many("1,", limits.ProblemValues) + "]", "more than 200000 values"},
-		"dotted key": {define, many("a.", limits.ProblemValues) + "a = 1", "more than 200000 values"},
-		"lists":      {"[1, 2]", many("[", 300) + many("]", 300), "nested more than 200"},
-		"open lists": {"[1, 2]", many("[", 100_000), "nested more than 200"},
-		"brackets":   {rate, `rate = "` + many("(", 100_000) + `"`, "nested more than 200"},
-		"operations": {rate, `rate = "v` + many("+v", limits.Operations) + `"`, "more than 200000 numbers and operations"},
-		"states":     {"[[input]]", numbered(15, "[[state]]\nname = 's@'\n") + "[[input]]", "17 states are more than the limit of 16"},
-		"input axes": {"[[input]]", numbered(63, "[[input]]\nname = 'u@'\n") + "[[input]]", "65 input axes"},
-		"defines":    {define, numbered(limits.Defines, "d@ = 1\n"), "50001 defines"},
-		"obstacles":  {"[[avoid]]", many("[[avoid]]\nbox.x = [0, 1]\n", limits.Obstacles) + "[[avoid]]", "10001 obstacles"},
-		"name":       {define, define + "\n" + many("n", 101) + " = 1", "longer than 100"},
-		"cells":      {define, "n = 1e30", "limit of 268435456"},
-		"eta":        {"eta = 0.5", "eta = 1e-300", "limit of 268435456"},
-		"narrow":     {"[-1, 1]", "[1e15, 1.00000000000001e15]", "too narrow for floating point"},
-		"step":       {"step = 0.5", "step = 1e-300", "the limit on the whole input set is 65536"},
-		"input set":  {"step = 0.5", `step = "1 / 40000"`, "80002 or more combinations"},
-		"layers":     {"layers = 2", "layers = 9223372036854775807", "limit of 28"},
-		"substeps":   {"layers = 2", "substeps = 10001", "limit of 10000"},
-		"tau":        {"tau = 0.25", "tau = 1e308", "is +Inf"},
+		"bytes":          {"# cells", many("#", limits.ProblemBytes), "larger than 2 MiB"},
+		"values":         {"[1, 2]", "[" + many("1,", limits.ProblemValues) + "]", "more than 200000 values"},
+		"dotted key":     {define, many("a.", 100_000) + "a = 1", "nested more than 200"},
+		"lists":          {"[1, 2]", many("[", 300) + many("]", 300), "nested more than 200"},
+		"open lists":     {"[1, 2]", many("[", 100_000), "nested more than 200"},
+		"brackets":       {rate, `rate = "` + many("(", 100_000) + `"`, "nested more than 200"},
+		"operations":     {rate, `rate = "v` + many("+v", limits.Operations) + `"`, "more than 200000 numbers and operations"},
+		"states":         {"[[input]]", numbered(15, "[[state]]\nname = 's@'\n") + "[[input]]", "17 states are more than the limit of 16"},
+		"input axes":     {"[[input]]", numbered(63, "[[input]]\nname = 'u@'\n") + "[[input]]", "65 input axes"},
+		"defines":        {define, numbered(limits.Defines, "d@ = 1\n"), "50001 defines"},
+		"obstacles":      {"[[avoid]]", many("[[avoid]]\nbox.x = [0, 1]\n", limits.Obstacles) + "[[avoid]]", "10001 obstacles"},
+		"name":           {define, define + "\n" + many("n", 101) + " = 1", "longer than 100"},
+		"name of dots":   {define, define + "\n'" + many(".", 200_000) + "' = 1", "longer than 100"},
+		"name and boxes": {"[[avoid]]", "[[state]]\nname = '" + many("é", 100_000) + "'\n" + many("[[avoid]]\nbox.y = [0, 1]\n", 2000) + "[[avoid]]", "longer than 100"},
+		"stray quotes":   {define, "n = " + many(`"”\`, 100_000) + `"`, "never closed"},
+		"cells":          {define, "n = 1e30", "limit of 268435456"},
+		"eta":            {"eta = 0.5", "eta = 1e-300", "limit of 268435456"},
+		"narrow":         {"[-1, 1]", "[1e15, 1.00000000000001e15]", "too narrow for floating point"},
+		"step":           {"step = 0.5", "step = 1e-300", "the limit on the whole input set is 65536"},
+		"input set":      {"step = 0.5", `step = "1 / 40000"`, "80002 or more combinations"},
+		"layers":         {"layers = 2", "layers = 9223372036854775807", "limit of 28"},
+		"substeps":       {"layers = 2", "substeps = 10001", "limit of 10000"},
+		"tau":            {"tau = 0.25", "tau = 1e308", "is +Inf"},
 		"growth": {"[growth]\nmatrix = [[0, 1]", "[[input]]\nname = 'w'\nrange = [1, 10000]\nstep = 1\n" +
 			"[growth]\nmatrix = [[0, 'w" + many("+w", 1000) + "']", "limit on their product"},
 		"syntax errors": {define, many("n = ?\n", 100_000), "more mistakes than these 100"},
@@ -111,6 +114,7 @@ func FuzzParse(f *testing.F) {
 		text, _ := unmark(edit(f, clean, s.old, s.new))
 		f.Add([]byte(text))
 	}
+	f.Add([]byte(`n = "”\"”\"”`))
 	control := regexp.MustCompile(`[\p{Cc}\p{Cf}]`)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		file, err := problem.Parse("p.toml", data, problem.Options{})

@@ -113,30 +113,24 @@ func (m *mender) quoted(open rune, quote byte) {
 }
 
 // stringLength returns the length of a one-line string's contents. A straight
-// quote ends it. So does a curly one if it opened with one, or if no straight
-// one follows: in valid TOML, curly quotes are text.
+// quote ends it. So does a curly one if it opened with one, or if the line has
+// no further straight one: in valid TOML, curly quotes are text.
 func stringLength(text string, quote byte, curly bool) (length int, closed bool) {
-	firstCurly, escaped := -1, false
-	length = len(text)
+	if !curly {
+		next := strings.IndexAny(text, string(quote)+"\n")
+		curly = next < 0 || text[next] != quote
+	}
+	escaped := false
 	for at, r := range text {
 		if r == '\n' {
-			length = at
-			break
+			return at, false
 		}
-		if !escaped && textin.PlainRune(r) == rune(quote) {
-			if curly || r == rune(quote) {
-				return at, true
-			}
-			if firstCurly < 0 {
-				firstCurly = at
-			}
+		if !escaped && (r == rune(quote) || curly && textin.PlainRune(r) == rune(quote)) {
+			return at, true
 		}
 		escaped = !escaped && r == '\\' && quote == '"'
 	}
-	if firstCurly >= 0 {
-		return firstCurly, true
-	}
-	return length, false
+	return len(text), false
 }
 
 // multilineLength returns the length of a string in triple quotes, with them.

@@ -105,8 +105,11 @@ func lineEnd(text string, at int) int {
 // descend follows a dotted key from table, and returns the table that its last
 // part lies in. That is a table apart from the tree if the way is barred.
 func (b *builder) descend(table *node, n *unstable.Node) (parent *node, name string, at int) {
-	for key := n.Key(); key.Next(); {
+	for key, depth := n.Key(), 0; key.Next(); depth++ {
 		name, at = norm.NFC.String(string(key.Node().Data)), b.token(key.Node())
+		if depth == limits.Nesting {
+			b.tooDeep(at)
+		}
 		if key.IsLast() || b.stopped {
 			break
 		}
@@ -196,7 +199,7 @@ func (b *builder) value(n *unstable.Node, depth int) *node {
 }
 
 func (b *builder) tooDeep(at int) {
-	b.fail(at, "brackets are nested more than %d deep, which is the limit", limits.Nesting)
+	b.fail(at, "lists and tables are nested more than %d deep, which is the limit", limits.Nesting)
 	b.stop()
 }
 

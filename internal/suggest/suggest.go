@@ -27,6 +27,9 @@ func Nearest(word string, known []string) (string, bool) {
 	tolerated := float64(min((length+2)/3, 4))
 	best, least := "", unrelated
 	for _, candidate := range known {
+		if len(candidate) > utf8.UTFMax*longestWord {
+			continue
+		}
 		if d := distance(word, strings.ToLower(candidate), tolerated); d < least {
 			best, least = candidate, d
 		}
