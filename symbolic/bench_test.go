@@ -1,0 +1,28 @@
+package symbolic
+
+import (
+	"strconv"
+	"testing"
+)
+
+func BenchmarkSynthesize(b *testing.B) {
+	for _, c := range []struct {
+		problem   string
+		n, layers int
+	}{
+		{"dcdc", 800, 6}, {"dcdc", 800, 1}, {"dcdc", 3200, 8},
+		{"pendulum", 1024, 5}, {"aircraft", 128, 3}, {"vehicle", 96, 3}, {"rooms", 32, 3}, {"rooms", 128, 5},
+		{"dcdc", 12800, 10}, {"rooms", 512, 7}, {"rooms", 32, 1}, {"pendulum", 1024, 1}, {"aircraft", 128, 1},
+	} {
+		n := strconv.Itoa(c.n)
+		b.Run(c.problem+"_n="+n+"_layers="+strconv.Itoa(c.layers), func(b *testing.B) {
+			system := builtIn(b, c.problem, c.layers, map[string]string{"n": n})
+			for b.Loop() {
+				s := mustSolve(b, system, Options{}, usual).Solution()
+				b.ReportMetric(float64(s.Effort.PeakNodes), "nodes")
+				b.ReportMetric(float64(s.Iterations), "rounds")
+				b.ReportMetric(s.Effort.Abstraction.Seconds(), "s-abstraction")
+			}
+		})
+	}
+}
