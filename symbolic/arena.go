@@ -55,7 +55,7 @@ func (a *arena) tidy(keep ...*bdd.Node) {
 	}
 	for _, l := range a.layers {
 		keep = append(keep, l.roots()...)
-		l.builder = relation.NewBuilder(a.m, l.space)
+		l.builder.Reset()
 	}
 	a.m.Compact(keep...)
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"runtime/debug"
 	"sync"
+
+	"github.com/lazysafe/lazysafe/bdd"
 )
 
 // A crew carries out surveys on several goroutines, of which the solver's own
@@ -15,6 +17,7 @@ type crew struct {
 	queue   chan task
 	own     worker
 	helpers sync.WaitGroup
+	spare   []blocks // memory for new surveys
 }
 
 type task struct {
@@ -72,6 +75,22 @@ func (w worker) run(ctx context.Context, t task) {
 }
 
 func (c *crew) newWave() *wave { return &wave{done: make(chan error, c.waveSize())} }
+
+func (c *crew) newSurvey(l *layer, target bdd.Diagram, exhaustive bool) *survey {
+	s := &survey{layer: l, target: target, exhaustive: exhaustive}
+	if last := len(c.spare) - 1; last >= 0 {
+		s.cells, c.spare = c.spare[last], c.spare[:last]
+		s.cells.reset()
+	}
+	return s
+}
+
+// recycle takes back the memory of a wave that has ended.
+func (c *crew) recycle(w *wave) {
+	for _, s := range w.surveys {
+		c.spare = append(c.spare, s.cells)
+	}
+}
 
 // start adds a survey to a wave that is not full.
 func (c *crew) start(w *wave, s *survey) {

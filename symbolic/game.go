@@ -3,97 +3,116 @@ package symbolic
 import (
 	"context"
 	"math/bits"
-	"os"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// A game is the safety game on an arena.
+// A game is the safety game on an arena. The paper's Υ, the finest cells that
+// are not lost yet, is the target of the finest layer.
 type game struct {
 	*arena
 	ctx        context.Context
+	players    []*player // by layer, finest first
+	eager      bool
 	iterations int
-	// safe is Υ, the finest cells that are not lost yet.
-	safe bdd.Node
-	// lost has, for each layer, finer cells that its target has yet to lose.
-	lost []bdd.Node
-	// untried has, for each layer, the safe cells that no coarser cell covers
-	// and that the layer has yet to be asked about.
-	untried []bdd.Node
+}
+
+// A player is a layer's part in the game.
+type player struct {
+	*layer
+	// lost is finer cells that the target has yet to lose.
+	lost bdd.Node
+	// fringe is the safe cells that lie in no safe cell of a coarser layer,
+	// until the player takes them on.
+	fringe bdd.Node
+	// In an eager game, duty is the cells that the player has taken on, and
+	// failed the cells outside CPre. In the others, duty is what is explored.
+	duty, failed bdd.Node
 }
 
 func newGame(ctx context.Context, a *arena, safe bdd.Node) *game {
-	n := len(a.layers)
-	g := &game{arena: a, ctx: ctx, safe: safe, lost: make([]bdd.Node, n), untried: make([]bdd.Node, n)}
+	g := &game{arena: a, ctx: ctx, players: make([]*player, len(a.layers))}
 	covered := bdd.False
 	for i, l := range slices.Backward(a.layers) {
 		l.target = l.inner(safe)
-		g.untried[i], covered = a.m.Minus(l.target, covered), l.target
+		g.players[i], covered = &player{layer: l, fringe: a.m.Minus(l.target, covered)}, l.target
 	}
 	return g
 }
 
-var paper = os.Getenv("PAPER") != ""
-
 // lazySafe is the paper's SafeIt, run to its fixed point.
 func (g *game) lazySafe() error {
-	for due := len(g.layers); due > 0; due = g.due() {
+	for due := len(g.players); due > 0; due = g.due() {
 		g.iterations++
-		if err := g.sweep(g.layers[:due]); err != nil {
+		if err := g.sweep(g.players[:due]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// sweep is one round of SafeIt. Each layer answers for the cells that every
-// coarser one has given up, and hands down those that it cannot keep safe
-// either. What the finest gives up is lost.
-func (g *game) sweep(layers []*layer) (err error) {
-	g.updateTargets(layers)
+// sweep is one round of SafeIt, told in differences. Each layer takes on the
+// cells that the coarser ones have just given up, and hands down those that it
+// cannot keep safe either. What the finest gives up is lost.
+func (g *game) sweep(players []*player) (err error) {
+	g.updateTargets(players) // Γ
 	open := bdd.False
-	for i, l := range slices.Backward(layers) {
-		open, g.untried[i] = g.m.Or(open, g.untried[i]), bdd.False
-		if open, err = l.cpre(open); err != nil {
+	for _, p := range slices.Backward(players) {
+		open, p.fringe = g.m.Or(open, p.fringe), bdd.False
+		if open, err = g.keep(p, open); err != nil { // Explore and CPre
 			return err
 		}
 		if err := g.pause(&open); err != nil {
 			return err
 		}
 	}
-	g.lost[0] = open
+	players[0].lost = open
 	return nil
 }
 
-// updateTargets applies Γ: it takes the lost cells out of the layers' targets.
-func (g *game) updateTargets(layers []*layer) {
-	for i, l := range layers {
-		lost := l.shrink(g.lost[i])
-		if g.lost[i] = bdd.False; i+1 < len(g.lost) {
-			g.lost[i+1] = g.m.Or(g.lost[i+1], lost)
+// updateTargets takes the lost cells out of the targets, from fine to coarse.
+func (g *game) updateTargets(players []*player) {
+	for i, p := range players {
+		lost := p.shrink(p.lost)
+		if p.lost = bdd.False; i+1 < len(g.players) {
+			coarser := g.players[i+1]
+			coarser.lost = g.m.Or(coarser.lost, lost)
 		}
 	}
-	g.safe = g.layers[0].target
+}
+
+// keep has a player take on more cells, and returns those that it gives up.
+func (g *game) keep(p *player, cells bdd.Node) (bdd.Node, error) {
+	if !g.eager {
+		return p.cpre(cells)
+	}
+	failed, err := p.cpre(bdd.False)
+	p.duty, p.failed = g.m.Or(p.duty, cells), g.m.Or(p.failed, failed)
+	return g.m.Or(g.m.And(failed, p.duty), g.m.And(cells, p.failed)), err
 }
 
 // due returns how many layers, from the finest, take part in the next round:
 // none at the fixed point.
+//
+// Layer l takes part in every 2^(l-1)-th round, the pace of its own steps, or
+// sooner if the finer ones have nothing to do. A layer that sits a round out
+// only keeps too much for a while, so the greatest fixed point is the same as
+// when all take part in each.
 func (g *game) due() int {
-	behind := slices.IndexFunc(g.lost, func(lost bdd.Node) bool { return lost != bdd.False })
+	behind := slices.IndexFunc(g.players, func(p *player) bool { return p.lost != bdd.False })
 	if behind < 0 {
 		return 0
 	}
-	if paper {
-		return len(g.layers)
-	}
-	return min(max(behind, bits.TrailingZeros(uint(g.iterations)))+1, len(g.layers))
+	return min(max(behind, bits.TrailingZeros(uint(g.iterations)))+1, len(g.players))
 }
 
 // eagerSafe explores every safe cell of every layer before SafeIt starts.
-func (g *game) eagerSafe() error {
-	for _, l := range slices.Backward(g.layers) {
-		if err := l.explore(l.target).finish(); err != nil {
+func (g *game) eagerSafe() (err error) {
+	g.eager = true
+	for _, p := range slices.Backward(g.players) {
+		if p.failed, err = p.cpre(p.target); err != nil {
 			return err
 		}
 		if err := g.pause(); err != nil {
@@ -107,32 +126,45 @@ func (g *game) eagerSafe() error {
 // where won is what the coarser layers have won.
 func (g *game) mlSafe() error {
 	won := bdd.False
-	for _, l := range slices.Backward(g.layers) {
-		for cells := g.m.Minus(l.target, won); ; cells = bdd.False {
+	for _, p := range slices.Backward(g.players) {
+		for frontier := g.m.Minus(p.target, won); ; frontier = bdd.False {
 			g.iterations++
-			lost, err := l.cpre(cells)
+			lost, err := p.cpre(frontier)
 			if err != nil {
 				return err
 			}
-			if l.shrink(lost) == bdd.False {
+			if p.shrink(lost) == bdd.False {
 				break
 			}
-			g.safe = g.layers[0].target
 			if err := g.pause(); err != nil {
 				return err
 			}
 		}
-		won = l.target
+		won = p.target
 	}
 	return nil
+}
+
+// strategy returns the layers of the controller, at the fixed point.
+func (g *game) strategy() (layers []controller.Layer, err error) {
+	for _, p := range g.players {
+		if !g.eager {
+			p.duty = p.explored
+		}
+		pairs, err := p.choices(p.duty)
+		if err != nil {
+			return nil, err
+		}
+		layers = append(layers, controller.Layer{Explored: g.export(p.explored), Pairs: g.export(pairs), Unbounded: p.unbounded})
+	}
+	return layers, nil
 }
 
 // pause is a point between steps at which the game can stop, report, and
 // reclaim memory. Only the game's nodes and the given ones stay valid.
 func (g *game) pause(keep ...*bdd.Node) error {
-	keep = append(keep, &g.safe)
-	for i := range g.layers {
-		keep = append(keep, &g.lost[i], &g.untried[i])
+	for _, p := range g.players {
+		keep = append(keep, &p.lost, &p.fringe, &p.duty, &p.failed)
 	}
 	g.tidy(keep...)
 	g.report()

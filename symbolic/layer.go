@@ -10,26 +10,30 @@ import (
 
 // A layer is the abstraction on one grid, with CPre of a target that shrinks.
 // It works on differences, so a step costs what changed and not what is there.
+//
+// To stay in CPre a cell needs only one input, its witness, so the relation
+// holds no other. An input that fails once fails for good. When a witness
+// fails, the search therefore goes on from the next input, and no pair is tried
+// twice before the end.
 type layer struct {
 	*arena
 	number  int // 1 is the finest
 	space   *relation.Space
 	builder *relation.Builder
 
-	// Sets of variables: the input, the next cell, and the bits of a finest
-	// cell that this layer ignores.
-	inputBits, nextBits, fineBits bdd.Node
+	// Sets of variables: the next cell, and the bits of a finest cell that this
+	// layer ignores.
+	nextBits, fineBits bdd.Node
 
 	// target is what the successors must lie in, and left the cells that it has
 	// lost since the last cpre.
 	target, left bdd.Node
-	// asked is the cells that cpre has been asked about, and explored those
-	// whose successors were computed, which may be more.
-	asked, explored bdd.Node
-	// live is the explored pairs that are not blocked and have every successor
-	// in target or left. transitions has their successors.
-	live, transitions bdd.Node
-	unbounded         uint64
+	explored     bdd.Node
+	// transitions relates input, cell and next cell. It has the witness of each
+	// explored cell that has one, with successors that lie in target or left.
+	transitions bdd.Node
+	// unbounded counts the pairs that were tried and have no enclosure.
+	unbounded uint64
 }
 
 func newLayer(a *arena, number int) *layer {
@@ -45,16 +49,13 @@ func newLayer(a *arena, number int) *layer {
 			fine = append(fine, v)
 		}
 	}
-	l.inputBits, l.nextBits, l.fineBits = a.m.Cube(l.space.Inputs), a.m.Cube(next), a.m.Cube(fine)
+	l.nextBits, l.fineBits = a.m.Cube(next), a.m.Cube(fine)
 	return l
 }
 
 // roots returns the nodes that must survive a compaction.
 func (l *layer) roots() []*bdd.Node {
-	return []*bdd.Node{
-		&l.inputBits, &l.nextBits, &l.fineBits,
-		&l.target, &l.left, &l.asked, &l.explored, &l.live, &l.transitions,
-	}
+	return []*bdd.Node{&l.nextBits, &l.fineBits, &l.target, &l.left, &l.explored, &l.transitions}
 }
 
 // inner is Γ from a finer layer: the cells of this layer that lie inside set.
@@ -69,31 +70,33 @@ func (l *layer) shrink(lost bdd.Node) bdd.Node {
 	return lost
 }
 
-// cpre is asked about further cells, and explores those that need it. Of all
-// cells that it has been asked about, it returns the ones that are not in
-// CPre(target) and that it has not returned before.
-func (l *layer) cpre(cells bdd.Node) (bdd.Node, error) {
-	m := l.m
-	ahead := l.asked != l.explored
-	exploration := l.explore(m.Minus(cells, l.explored))
+// cpre explores a frontier of unexplored cells. It returns the explored cells
+// that are not in CPre(target), but for those that it has returned before.
+func (l *layer) cpre(frontier bdd.Node) (failed bdd.Node, err error) {
+	m, found := l.m, bdd.False
+	search := l.newSearch(false, func(sketches []relation.Sketch) {
+		transitions, stuck := l.builder.Transitions(sketches)
+		found, failed = m.Or(found, transitions), m.Or(failed, stuck)
+	})
+	search.addCells(frontier)
+	l.explored = m.Or(l.explored, frontier)
 
-	// While the crew integrates, drop the pairs that reach a lost cell.
 	dead := m.AndExists(l.transitions, m.Rename(l.left, l.toNext), l.nextBits)
-	l.left, l.live, l.transitions = bdd.False, m.Minus(l.live, dead), m.Minus(l.transitions, dead)
-	weakened := m.Exists(dead, l.inputBits)
-	if ahead {
-		weakened, l.asked = m.And(weakened, l.asked), m.Or(l.asked, cells)
-	} else {
-		l.asked = l.explored
-	}
+	search.addPairs(dead, 1)
+	l.left, l.transitions = bdd.False, m.Minus(l.transitions, dead)
 
-	if err := exploration.finish(); err != nil {
-		return bdd.False, err
-	}
-	suspects := m.Or(weakened, cells)
-	return m.Minus(suspects, m.AndExists(l.live, suspects, l.inputBits)), nil
+	err = search.finish()
+	l.transitions = m.Or(l.transitions, found)
+	return failed, err
 }
 
-// choices returns the cells that cpre was asked about, each with the inputs
-// that keep it in the target.
-func (l *layer) choices() bdd.Node { return l.m.And(l.live, l.asked) }
+// choices returns those of the cells that are in CPre(target), each with every
+// input that keeps it in the target.
+func (l *layer) choices(cells bdd.Node) (pairs bdd.Node, err error) {
+	search := l.newSearch(true, func(sketches []relation.Sketch) {
+		pairs = l.m.Or(pairs, l.builder.Pairs(sketches))
+	})
+	search.addPairs(l.m.AndExists(l.transitions, cells, l.nextBits), 0)
+	err = search.finish()
+	return pairs, err
+}

@@ -2,6 +2,7 @@ package symbolic
 
 import (
 	"context"
+	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
@@ -10,41 +11,54 @@ import (
 
 // blocks is a list of blocks of cells, in the order of the variables.
 type blocks struct {
-	dim    int
 	firsts []int // the first cell of each, one after another
-	depths []int
+	notes  []note
 }
 
-func (b *blocks) first(i int) abstraction.Cell { return b.firsts[i*b.dim:][:b.dim] }
-
-func (b *blocks) add(first abstraction.Cell, depth int) {
-	b.firsts, b.depths = append(b.firsts, first...), append(b.depths, depth)
+// A note is what a list knows of a block besides where it starts.
+type note struct {
+	depth int32
+	from  int32 // the first input that has not been tried
 }
 
-func (b *blocks) reset() { b.firsts, b.depths = b.firsts[:0], b.depths[:0] }
+func (b *blocks) add(first abstraction.Cell, n note) {
+	for _, index := range first { // faster than a copy of so few
+		b.firsts = append(b.firsts, index)
+	}
+	b.notes = append(b.notes, n)
+}
 
-// A survey is a piece of exploration that needs no BDD manager.
+func (b *blocks) reset() { b.firsts, b.notes = b.firsts[:0], b.notes[:0] }
+
+// A survey is a piece of exploration that needs no BDD manager: it tries inputs
+// on some cells, in order, to see which keep them in a target.
 type survey struct {
 	layer  *layer
 	cells  blocks
 	target bdd.Diagram
+	// exhaustive asks for every such input of a cell, without its successors.
+	// Otherwise the search ends at the first.
+	exhaustive bool
 
-	// sketch has the pairs whose successors all lie in target.
+	// sketch has a tree of what was found for each input, and then one of the
+	// cells for which the search was in vain.
 	sketch    relation.Sketch
 	unbounded uint64
 }
 
 // A surveyor carries out surveys of one layer, on one goroutine.
 type surveyor struct {
+	*survey
 	space    *relation.Space
-	inputs   int
+	dim      int
+	inputs   int32
 	stepper  *abstraction.Stepper
 	sketcher *relation.Sketcher
-	target   *relation.Cover
+	cover    *relation.Cover
 
-	// parts is the survey's cells under the current input: single cells, which
-	// are also in loose, and larger blocks that move alike, for which moved has
-	// the successors of the first cell.
+	// parts is the cells still in the search, divided for the current input:
+	// into single cells, which are also in loose, and larger blocks that move
+	// alike, for which moved has the successors of the first cell.
 	parts blocks
 	loose []int
 	moved []int
@@ -61,88 +75,121 @@ func newSurveyor(l *layer) *surveyor {
 		return abstraction.Box{Lo: make(abstraction.Cell, dim), Hi: make(abstraction.Cell, dim)}
 	}
 	return &surveyor{
-		space: l.space, inputs: l.system.Problem().InputCount(), stepper: l.system.NewStepper(l.number),
-		sketcher: relation.NewSketcher(l.space), target: relation.NewCover(l.space),
-		parts: blocks{dim: dim}, block: newBox(), image: newBox(),
+		space: l.space, dim: dim, inputs: int32(l.system.Problem().InputCount()),
+		stepper: l.system.NewStepper(l.number), sketcher: relation.NewSketcher(l.space), cover: relation.NewCover(l.space),
+		block: newBox(), image: newBox(),
 	}
 }
 
 // run fills in the results of s, unless ctx ends first.
 func (w *surveyor) run(ctx context.Context, s *survey) {
-	w.target.Reset(s.target)
-	for input := 0; input < w.inputs && ctx.Err() == nil; input++ {
-		if input == 0 || w.stepper.Shifts() {
-			w.parts.reset()
-			w.loose, w.moved = w.loose[:0], w.moved[:0]
-			for i, depth := range s.cells.depths {
-				copy(w.block.Lo, s.cells.first(i))
-				w.divide(depth, input)
-			}
-			w.stepper.Load(w.loose)
+	w.survey = s
+	w.cover.Reset(s.target)
+	for input := int32(0); input < w.inputs && ctx.Err() == nil; input++ {
+		if slices.ContainsFunc(s.cells.notes, func(n note) bool { return n.from <= input }) {
+			w.try(input)
 		}
-		w.stepper.Step(input)
-		s.unbounded += w.admit()
-		w.sketcher.EndInput()
+		w.sketcher.EndTree()
 	}
+	if !s.exhaustive {
+		for i, n := range s.cells.notes {
+			w.sketcher.AddCells(s.cells.firsts[i*w.dim:][:w.dim], int(n.depth))
+		}
+	}
+	w.sketcher.EndTree()
 	s.sketch = w.sketcher.Finish()
 }
 
-// divide adds the block at w.block.Lo to the parts, in as few pieces as it can.
-func (w *surveyor) divide(depth, input int) {
-	first := w.block.Lo
-	if depth == w.space.Depth() {
-		w.parts.add(first, depth)
-		w.loose = append(w.loose, first...)
-		return
+// try sketches the cells that an input keeps in the target. Unless the survey
+// is exhaustive, it takes them out of the survey's cells.
+func (w *surveyor) try(input int32) {
+	w.parts.reset()
+	w.loose, w.moved = w.loose[:0], w.moved[:0]
+	for i, n := range w.cells.notes {
+		if first := w.cells.firsts[i*w.dim:][:w.dim]; n.from > input {
+			w.parts.add(first, n)
+		} else {
+			w.divide(first, note{n.depth, input})
+		}
 	}
-	if w.stepper.Shifts() && w.space.Depth()-depth >= minShifted && w.shift(depth, input) {
-		return
+	w.stepper.Load(w.loose)
+	w.stepper.Step(int(input))
+
+	if !w.exhaustive {
+		w.cells.reset()
 	}
-	b := &w.space.Bits[depth]
-	w.divide(depth+1, input)
-	first[b.Axis] += b.Weight
-	w.divide(depth+1, input)
-	first[b.Axis] -= b.Weight
+	loose, moved := 0, w.moved
+	for i, n := range w.parts.notes {
+		first, found := w.parts.firsts[i*w.dim:][:w.dim], false
+		var box abstraction.Box
+		switch {
+		case n.from > input:
+		case int(n.depth) < w.space.Depth():
+			box, found = abstraction.Box{Lo: moved[:w.dim], Hi: moved[w.dim:][:w.dim]}, true
+			moved = moved[2*w.dim:]
+		default:
+			box, found = w.judge(loose)
+			loose++
+		}
+		switch {
+		case found && w.exhaustive:
+			w.sketcher.AddCells(first, int(n.depth))
+		case found:
+			w.sketcher.Add(first, int(n.depth), box)
+		case !w.exhaustive:
+			w.cells.add(first, n)
+		}
+	}
 }
 
-// shift adds the block as one part, if its cells move alike and all stay in the target.
-func (w *surveyor) shift(depth, input int) bool {
-	w.space.Last(w.block.Lo, depth, w.block.Hi)
-	offsets, ok := w.stepper.Shift(w.block, input)
+// judge returns the successors of loose cell i, if they all lie in the target.
+func (w *surveyor) judge(i int) (abstraction.Box, bool) {
+	box, outcome := w.stepper.Successors(i)
+	if outcome == abstraction.Unbounded {
+		w.unbounded++
+	}
+	return box, outcome == abstraction.Moves && w.cover.Holds(box)
+}
+
+// divide adds a block to the parts for the input n.from, in as few pieces as it can.
+func (w *surveyor) divide(first abstraction.Cell, n note) {
+	height := w.space.Depth() - int(n.depth)
+	switch {
+	case height == 0:
+		w.parts.add(first, n)
+		for _, index := range first {
+			w.loose = append(w.loose, index)
+		}
+	case height >= minShifted && w.stepper.Shifts() && w.shift(first, n):
+		w.parts.add(first, n)
+	default:
+		b := &w.space.Bits[n.depth]
+		n.depth++
+		w.divide(first, n)
+		first[b.Axis] += b.Weight
+		w.divide(first, n)
+		first[b.Axis] -= b.Weight
+	}
+}
+
+// shift reports whether the cells of a block move alike and all stay in the
+// target, and if so adds to moved.
+func (w *surveyor) shift(first abstraction.Cell, n note) bool {
+	copy(w.block.Lo, first)
+	w.space.Last(first, int(n.depth), w.block.Hi)
+	offsets, ok := w.stepper.Shift(w.block, int(n.from))
 	if !ok {
 		return false
 	}
-	for a := range offsets.Lo {
-		w.image.Lo[a], w.image.Hi[a] = w.block.Lo[a]+offsets.Lo[a], w.block.Hi[a]+offsets.Hi[a]
+	for a, index := range first {
+		w.image.Lo[a], w.image.Hi[a] = index+offsets.Lo[a], w.block.Hi[a]+offsets.Hi[a]
 	}
-	if !w.target.Holds(w.image) {
+	if !w.cover.Holds(w.image) {
 		return false
 	}
-	w.parts.add(w.block.Lo, depth)
 	w.moved = append(w.moved, w.image.Lo...)
-	for a, index := range w.block.Lo {
+	for a, index := range first {
 		w.moved = append(w.moved, index+offsets.Hi[a])
 	}
 	return true
-}
-
-// admit sketches the parts that stay in the target, and counts the unbounded
-// ones. Targets only shrink, so a pair that leaves this one is of no use later.
-func (w *surveyor) admit() (unbounded uint64) {
-	loose, moved, dim := 0, w.moved, w.parts.dim
-	for i, depth := range w.parts.depths {
-		if depth < w.space.Depth() {
-			w.sketcher.Add(w.parts.first(i), depth, abstraction.Box{Lo: moved[:dim], Hi: moved[dim : 2*dim]})
-			moved = moved[2*dim:]
-			continue
-		}
-		box, outcome := w.stepper.Successors(loose)
-		loose++
-		if outcome == abstraction.Unbounded {
-			unbounded++
-		} else if outcome == abstraction.Moves && w.target.Holds(box) {
-			w.sketcher.Add(w.parts.first(i), depth, box)
-		}
-	}
-	return unbounded
 }

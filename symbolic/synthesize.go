@@ -78,16 +78,13 @@ func synthesize(ctx context.Context, system *abstraction.System, options Options
 	if err := solve(g); err != nil {
 		return nil, err
 	}
-	report()
-
 	solution := controller.Solution{
 		Problem: system.Problem(), Algorithm: string(algorithm), Iterations: g.iterations, Safe: safe,
 	}
-	for _, l := range a.layers {
-		solution.Layers = append(solution.Layers, controller.Layer{
-			Explored: a.export(l.explored), Pairs: a.export(l.choices()), Unbounded: l.unbounded,
-		})
+	if solution.Layers, err = g.strategy(); err != nil {
+		return nil, err
 	}
+	report()
 	a.meter.peakNodes = max(a.meter.peakNodes, a.m.Size())
 	solution.Effort = a.meter.effort()
 	return controller.New(solution)
@@ -110,7 +107,7 @@ func safeDiagram(ctx context.Context, system *abstraction.System) (bdd.Diagram, 
 func (g *game) progress() Progress {
 	count := func(l *layer, cells bdd.Node) *big.Int { return g.m.Freeze(cells).Count(l.space.CellVars()) }
 	p := Progress{
-		Iteration: g.iterations, SafeCells: count(g.layers[0], g.safe),
+		Iteration: g.iterations, SafeCells: count(g.layers[0], g.m.Minus(g.layers[0].target, g.players[0].lost)),
 		ExploredCells: new(big.Int), Elapsed: time.Since(g.meter.start),
 	}
 	for _, l := range g.layers {

@@ -1,7 +1,10 @@
 package relation
 
 import (
+	"cmp"
 	"math"
+	"os"
+	"strconv"
 
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/intern"
@@ -9,7 +12,7 @@ import (
 )
 
 // A Builder turns sketches into BDDs, and remembers the subtrees that it has
-// seen. It holds nodes of its manager, so it must be replaced when that is
+// seen. It holds nodes of its manager, so it must be reset when that is
 // compacted.
 type Builder struct {
 	m *bdd.Manager
@@ -30,24 +33,52 @@ func NewBuilder(m *bdd.Manager, s *Space) *Builder {
 	return &Builder{m: m, forest: newForest(s), views: intern.New(1 + s.dim)}
 }
 
-// Build returns the transitions of sketches that share no cell, as a relation
-// of input, cell and next cell, and their pairs of input and cell.
-func (b *Builder) Build(sketches []Sketch) (transitions, pairs bdd.Node) {
-	roots := make([]tree, 1<<len(b.space.Inputs))
+// Reset makes the builder forget all that it has seen.
+func (b *Builder) Reset() {
+	b.forest.reset()
+	b.views.Reset()
+	b.ofView = b.ofView[:0]
+}
+
+// maxMemo bounds how many subtrees and views a builder carries from one call to
+// the next. What it forgets, it finds again in the manager.
+var maxMemo = func() int { n, _ := strconv.Atoi(os.Getenv("MEMO")); return cmp.Or(n, 1<<19) }()
+
+// plantAll returns the trees of sketches that share no cell, place by place.
+func (b *Builder) plantAll(sketches []Sketch) []tree {
+	if len(b.nodes)+len(b.ofView) > maxMemo {
+		b.Reset()
+	}
+	roots := make([]tree, len(sketches[0].roots))
 	for _, s := range sketches {
 		b.plant(s, roots)
 	}
-	origin := make([]int32, b.space.dim)
-	transitions = b.byInput(b.space.Inputs, roots, func(t tree) bdd.Node { return b.transitions(t, 0, origin) })
-	pairs = b.byInput(b.space.Inputs, roots, func(t tree) bdd.Node { return b.cells(t, 0) })
-	return transitions, pairs
+	return roots
+}
+
+// Transitions takes sketches with a tree for each input and one more. It returns
+// the former as a relation of input, cell and next cell, and the last as a set.
+func (b *Builder) Transitions(sketches []Sketch) (transitions, last bdd.Node) {
+	roots, origin := b.plantAll(sketches), make([]int32, b.space.dim)
+	inputs := len(roots) - 1
+	transitions = b.byInput(b.space.Inputs, roots[:inputs], func(t tree) bdd.Node { return b.transitions(t, 0, origin) })
+	return transitions, b.cells(roots[inputs], 0)
+}
+
+// Pairs takes sketches with a tree for each input, and returns their pairs of
+// input and cell.
+func (b *Builder) Pairs(sketches []Sketch) bdd.Node {
+	return b.byInput(b.space.Inputs, b.plantAll(sketches), func(t tree) bdd.Node { return b.cells(t, 0) })
 }
 
 func (b *Builder) byInput(vars []bdd.Var, roots []tree, build func(tree) bdd.Node) bdd.Node {
-	if len(vars) == 0 {
+	switch {
+	case len(roots) == 0:
+		return bdd.False
+	case len(vars) == 0:
 		return build(roots[0])
 	}
-	half := len(roots) / 2
+	half := min(1<<(len(vars)-1), len(roots))
 	return b.m.Branch(vars[0], b.byInput(vars[1:], roots[:half], build), b.byInput(vars[1:], roots[half:], build))
 }
 

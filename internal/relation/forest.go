@@ -36,6 +36,13 @@ func newForest(s *Space) *forest {
 	}
 }
 
+func (f *forest) reset() {
+	f.leaves.Reset()
+	f.forks.Reset()
+	f.ofLeaf, f.ofFork = f.ofLeaf[:0], f.ofFork[:0]
+	f.nodes, f.bounds = f.nodes[:1], f.bounds[:4*f.space.dim]
+}
+
 func (f *forest) boundsOf(t tree) []int32 {
 	n := 4 * f.space.dim
 	return f.bounds[int(t)*n:][:n]
@@ -85,8 +92,8 @@ func (f *forest) join(depth int, low, high tree) tree {
 	return t
 }
 
-// plant copies a sketch into the forest, and adds its trees to roots, which is
-// by input and has none of the sketch's cells.
+// plant copies a sketch into the forest, and adds each of its trees to the
+// root in the same place, which has none of its cells.
 func (f *forest) plant(s Sketch, roots []tree) {
 	// blocks has, for each leaf of the sketch, the subtrees of blocks of
 	// 1, 2, 4, … such cells, as far as they were needed.
@@ -110,8 +117,8 @@ func (f *forest) plant(s Sketch, roots []tree) {
 		depth := int(fork[forkDepth])
 		forks = append(forks, f.join(depth, find(fork[forkLow], depth+1), find(fork[forkHigh], depth+1)))
 	}
-	for input, root := range s.roots {
-		roots[input] = f.merge(roots[input], find(root, 0), 0)
+	for i, root := range s.roots {
+		roots[i] = f.merge(roots[i], find(root, 0), 0)
 	}
 }
 

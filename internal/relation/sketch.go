@@ -23,7 +23,7 @@ const (
 	forkWords
 )
 
-// A Sketch is the transitions of some cells, one tree for each input.
+// A Sketch is a list of trees.
 type Sketch struct {
 	leaves []int32 // for each: the offsets of the first successor, then of the last
 	forks  []int32 // children first
@@ -47,7 +47,7 @@ type Sketcher struct {
 	lastLeaf tree // the leaf of offsets
 }
 
-// NewSketcher returns a sketcher that is at the first input of a sketch.
+// NewSketcher returns a sketcher that is at the first tree of a sketch.
 func NewSketcher(s *Space) *Sketcher {
 	return &Sketcher{
 		space: s, leaves: intern.New(2 * s.dim), forks: intern.New(forkWords),
@@ -70,6 +70,11 @@ func (k *Sketcher) Add(first abstraction.Cell, depth int, successors abstraction
 	}
 	k.lastDepth = depth
 	copy(k.last, first)
+}
+
+// AddCells is Add for a tree that only stands for a set of cells.
+func (k *Sketcher) AddCells(first abstraction.Cell, depth int) {
+	k.Add(first, depth, abstraction.Box{Lo: first, Hi: first})
 }
 
 func (k *Sketcher) leaf(cell abstraction.Cell, box abstraction.Box) tree {
@@ -120,8 +125,8 @@ func (k *Sketcher) close(top int) tree {
 	return t
 }
 
-// EndInput ends the transitions of one input, and starts those of the next.
-func (k *Sketcher) EndInput() {
+// EndTree ends a tree of the sketch, and starts the next.
+func (k *Sketcher) EndTree() {
 	root := none
 	if k.lastTree != none {
 		root, k.lastTree = k.close(0), none
