@@ -9,9 +9,25 @@ import "github.com/dalzilio/rudd"
 type mirror struct {
 	branches []Branch
 	refs     []Ref // by rudd's id; Empty where the node is not mirrored
+	found    []rawNode // scratch for scan
 }
 
-func newMirror() mirror { return mirror{branches: terminals(), refs: []Ref{Empty, Full}} }
+// A rawNode is a node as rudd lists it.
+type rawNode struct{ level, low, high int32 }
+
+// reset empties the mirror. The branches stay with the diagrams that share them.
+func (r *mirror) reset() {
+	r.branches = append(make([]Branch, 0, len(r.branches)+2), terminals()...)
+	clear(r.refs)
+	r.link(int(True), Full)
+}
+
+func (r *mirror) link(id int, ref Ref) {
+	if id >= len(r.refs) {
+		r.refs = append(r.refs, make([]Ref, id+1)...)
+	}
+	r.refs[id] = ref
+}
 
 func (r *mirror) find(id int) (Ref, bool) {
 	if id >= len(r.refs) {
@@ -21,17 +37,14 @@ func (r *mirror) find(id int) (Ref, bool) {
 }
 
 func (r *mirror) add(id int, b Branch) Ref {
-	if id >= len(r.refs) {
-		r.refs = append(r.refs, make([]Ref, id+1-len(r.refs))...)
-	}
-	r.refs[id] = Ref(len(r.branches))
+	r.link(id, Ref(len(r.branches)))
 	r.branches = append(r.branches, b)
 	return r.refs[id]
 }
 
 // slotsPerRead is how many slots of its table rudd scans in the time that it
 // takes to read one node through Low and High.
-const slotsPerRead = 128
+var slotsPerRead = env("SLOTS", 128)
 
 // Freeze returns n as plain data that no later use of m affects.
 func (m *Manager) Freeze(n Node) Diagram {
@@ -76,16 +89,12 @@ func (m *Manager) scan(roots ...Node) []Ref {
 
 	// rudd lists nodes by id, not children first. Until a node is mirrored, its
 	// entry in refs is the complement of its place in found.
-	type rawNode struct{ level, low, high int32 }
-	var found []rawNode
 	r := &m.mirror
+	r.found = r.found[:0]
 	err := m.table.Allnodes(func(id, level, low, high int) error {
 		if _, ok := r.find(id); !ok {
-			if id >= len(r.refs) {
-				r.refs = append(r.refs, make([]Ref, id+1-len(r.refs))...)
-			}
-			r.refs[id] = ^Ref(len(found))
-			found = append(found, rawNode{int32(level), int32(low), int32(high)})
+			r.link(id, ^Ref(len(r.found)))
+			r.found = append(r.found, rawNode{int32(level), int32(low), int32(high)})
 		}
 		return nil
 	}, handles...)
@@ -99,7 +108,7 @@ func (m *Manager) scan(roots ...Node) []Ref {
 		if ref >= 0 {
 			return ref
 		}
-		raw := found[^ref]
+		raw := r.found[^ref]
 		return r.add(int(id), Branch{Var(raw.level), place(raw.low), place(raw.high)})
 	}
 	refs := make([]Ref, len(roots))

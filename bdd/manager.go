@@ -10,7 +10,10 @@
 package bdd
 
 import (
+	"cmp"
 	"fmt"
+	"os"
+	"strconv"
 	"runtime"
 
 	"github.com/dalzilio/rudd"
@@ -40,7 +43,6 @@ const (
 const (
 	minTable = 64
 	// cachePercent sizes each of rudd's five caches against its node table.
-	cachePercent = 6
 )
 
 // A Manager holds nodes and computes with them. Every node that it returns
@@ -60,19 +62,20 @@ type Manager struct {
 	operands [3]int
 	made     []madeEntry
 	mirror   mirror
+	spare    spare
 }
 
 // New returns a manager for the variables 0 to vars-1, with room for about
 // capacity nodes before its table has to grow.
 func New(vars, capacity int) *Manager {
 	m := &Manager{vars: vars, floor: max(capacity, minTable, 4*vars)}
-	m.reset(m.floor)
+	m.mirror.reset()
+	m.use(newTable(vars, m.floor), m.floor)
 	return m
 }
 
-// reset replaces the table with an empty one.
-func (m *Manager) reset(capacity int) {
-	table, err := rudd.New(max(m.vars, 1), // rudd refuses to have no variable
+func newTable(vars, capacity int) *rudd.BDD {
+	table, err := rudd.New(max(vars, 1), // rudd refuses to have no variable
 		rudd.Nodesize(capacity),
 		rudd.Maxnodeincrease(0), // double, rather than add a million at a time
 		rudd.Cachesize(max(capacity*cachePercent/100, minTable)),
@@ -80,13 +83,17 @@ func (m *Manager) reset(capacity int) {
 	if err != nil {
 		panic(fmt.Sprintf("bdd: %v", err))
 	}
+	return table
+}
+
+// use replaces the table with an empty one.
+func (m *Manager) use(table *rudd.BDD, capacity int) {
 	m.table, m.capacity, m.top = table, capacity, 2*m.vars+1
 	m.literals = make([]rudd.Node, m.vars)
 	for v := range m.literals {
 		m.literals[v] = table.Ithvar(v)
 	}
 	m.resetMade()
-	m.mirror = newMirror()
 }
 
 // handle lends n to rudd as its operand number slot.
@@ -127,37 +134,5 @@ func (m *Manager) adopt(result rudd.Node) Node {
 	return Node(id) | m.epoch
 }
 
-// Size returns about how many nodes the table holds, dead ones included.
-func (m *Manager) Size() int { return m.top + 1 }
-
-// Crowded reports whether the table is full enough for [Manager.Compact] to pay.
-func (m *Manager) Crowded() bool { return m.top > m.capacity-m.capacity/6 }
-
-// headroom is how many nodes a fresh table has room for, per live node. It
-// keeps the copying a small part of the work done between two compactions.
-const headroom = 6
-
-// Compact reclaims memory. It moves the given nodes into a fresh table and
-// updates them in place; all other nodes become invalid.
-func (m *Manager) Compact(roots ...*Node) {
-	nodes := make([]Node, len(roots))
-	for i, root := range roots {
-		nodes[i] = *root
-	}
-	m.mirror = newMirror()
-	refs := m.scan(nodes...)
-	live := m.mirror.branches
-
-	m.table = nil
-	m.epoch += 1 << idBits
-	m.reset(max(m.floor, headroom*len(live)))
-	moved := make([]Node, len(live))
-	moved[Full] = True
-	for ref := int(Full) + 1; ref < len(live); ref++ {
-		b := live[ref]
-		moved[ref] = m.Branch(b.Var, moved[b.Low], moved[b.High])
-	}
-	for i, root := range roots {
-		*root = moved[refs[i]]
-	}
-}
+func env(name string, def int) int { n, _ := strconv.Atoi(os.Getenv(name)); return cmp.Or(n, def) }
+var cachePercent = env("CACHE", 6)

@@ -14,10 +14,14 @@ type madeEntry struct {
 	low, high, node Node
 }
 
-const maxMade = 1 << 17
+var maxMade = env("MADE", 1 << 17)
 
 func (m *Manager) resetMade() {
-	m.made = make([]madeEntry, min(1<<bits.Len(uint(m.capacity/2)), maxMade))
+	if size := min(1<<bits.Len(uint(m.capacity/2)), maxMade); size != len(m.made) {
+		m.made = make([]madeEntry, size)
+	} else {
+		clear(m.made)
+	}
 }
 
 // Branch returns the function "if v then high else low". It is cheapest when v
@@ -29,9 +33,14 @@ func (m *Manager) Branch(v Var, low, high Node) Node {
 	hash := (uint64(low)<<32 | uint64(high) + uint64(v)*0x632be59bd9b4e019) * 0x9e3779b97f4a7c15
 	e := &m.made[int(hash>>40)&(len(m.made)-1)]
 	if e.low != low || e.high != high || e.v != v {
-		*e = madeEntry{v, low, high, m.adopt(m.table.Ite(m.literals[v], m.handle(0, high), m.handle(1, low)))}
+		*e = madeEntry{v, low, high, m.ite(v, low, high)}
 	}
 	return e.node
+}
+
+// ite is the only way to have rudd make a node.
+func (m *Manager) ite(v Var, low, high Node) Node {
+	return m.adopt(m.table.Ite(m.literals[v], m.handle(0, high), m.handle(1, low)))
 }
 
 func (m *Manager) apply(a, b Node, op rudd.Operator) Node {

@@ -16,6 +16,9 @@ type arena struct {
 	m      *bdd.Manager
 	toNext bdd.Renaming
 	layers []*layer // finest first
+	// order is the inputs as they are tried. Relations and surveys name an input
+	// by its place here.
+	order []int
 	crew   *crew
 	meter  *meter
 	tuning tuning
@@ -39,6 +42,7 @@ func newArena(ctx context.Context, system *abstraction.System, workers int, tune
 	p := system.Problem()
 	a := &arena{system: system, crew: newCrew(ctx, workers), meter: newMeter(), tuning: tune, report: func() {}}
 	a.m = bdd.New(2*encoding.New(p, 1).Vars, tune.tableSize)
+	a.order = boldestFirst(p)
 	a.toNext = a.m.NewRenaming(relation.Next)
 	for number := 1; number <= p.Layers; number++ {
 		a.layers = append(a.layers, newLayer(a, number))

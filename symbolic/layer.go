@@ -94,7 +94,7 @@ func (l *layer) cpre(frontier bdd.Node) (failed bdd.Node, err error) {
 // input that keeps it in the target.
 func (l *layer) choices(cells bdd.Node) (pairs bdd.Node, err error) {
 	search := l.newSearch(true, func(sketches []relation.Sketch) {
-		pairs = l.m.Or(pairs, l.builder.Pairs(sketches))
+		pairs = l.m.Or(pairs, l.builder.Pairs(sketches, l.order))
 	})
 	search.addPairs(l.m.AndExists(l.transitions, cells, l.nextBits), 0)
 	err = search.finish()

@@ -53,7 +53,7 @@ func (s *search) addCells(cells bdd.Node) {
 // inputs after that one.
 func (s *search) addPairs(pairs bdd.Node, skip int) {
 	s.add(pairs, func() (strands []strand) {
-		for input := range s.system.Problem().InputCount() {
+		for input := range s.order {
 			if cells := s.space.WithInput(s.set, input); cells != bdd.Empty {
 				strands = append(strands, strand{cells, int32(input + skip)})
 			}

@@ -113,7 +113,7 @@ func (w *surveyor) try(input int32) {
 		}
 	}
 	w.stepper.Load(w.loose)
-	w.stepper.Step(int(input))
+	w.stepper.Step(w.layer.order[input])
 
 	if !w.exhaustive {
 		w.cells.reset()
@@ -177,7 +177,7 @@ func (w *surveyor) divide(first abstraction.Cell, n note) {
 func (w *surveyor) shift(first abstraction.Cell, n note) bool {
 	copy(w.block.Lo, first)
 	w.space.Last(first, int(n.depth), w.block.Hi)
-	offsets, ok := w.stepper.Shift(w.block, int(n.from))
+	offsets, ok := w.stepper.Shift(w.block, w.layer.order[n.from])
 	if !ok {
 		return false
 	}

@@ -65,10 +65,14 @@ func (b *Builder) Transitions(sketches []Sketch) (transitions, last bdd.Node) {
 	return transitions, b.cells(roots[inputs], 0)
 }
 
-// Pairs takes sketches with a tree for each input, and returns their pairs of
-// input and cell.
-func (b *Builder) Pairs(sketches []Sketch) bdd.Node {
-	return b.byInput(b.space.Inputs, b.plantAll(sketches), func(t tree) bdd.Node { return b.cells(t, 0) })
+// Pairs takes sketches with a tree for each of the inputs, in that order, and
+// returns their pairs of input and cell.
+func (b *Builder) Pairs(sketches []Sketch, inputs []int) bdd.Node {
+	roots := make([]tree, len(inputs))
+	for i, root := range b.plantAll(sketches)[:len(inputs)] {
+		roots[inputs[i]] = root
+	}
+	return b.byInput(b.space.Inputs, roots, func(t tree) bdd.Node { return b.cells(t, 0) })
 }
 
 func (b *Builder) byInput(vars []bdd.Var, roots []tree, build func(tree) bdd.Node) bdd.Node {
