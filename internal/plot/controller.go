@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -25,12 +26,7 @@ const (
 
 // Controller draws a controller among its obstacles.
 func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show Show, options Options) error {
-	p := c.Problem()
-	space := Space{Title: p.Name, Encoding: encoding.New(p, 1), Defines: p.Defines}
-	for _, state := range p.States {
-		space.Names = append(space.Names, state.Name)
-	}
-	f, err := newFrame(space, c.Winning(), options)
+	f, err := newFrame(spaceOf(c.Problem()), c.Winning(), options)
 	if err != nil {
 		return err
 	}
@@ -58,6 +54,14 @@ func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show
 	return fig.write(ctx, w)
 }
 
+func spaceOf(p *abstraction.Problem) Space {
+	space := Space{Title: p.Name, Encoding: encoding.New(p, 1), Defines: p.Defines}
+	for _, state := range p.States {
+		space.Names = append(space.Names, state.Name)
+	}
+	return space
+}
+
 var notControlled = key{"not controlled", lightGrey}
 
 func layersFigure(c *controller.Controller) figure {
@@ -71,7 +75,7 @@ func layersFigure(c *controller.Controller) figure {
 		coats = append(coats, coat{key{label, layerColour(layer)}, c.Domain(layer)})
 	}
 	return figure{
-		subject:    "domain by layer, from " + c.Solution().Algorithm,
+		subject:    fmt.Sprintf("domain by layer (%s)", c.Solution().Algorithm),
 		panels:     []panel{coatedPanel("", coats)},
 		commonKeys: []key{notControlled},
 	}
@@ -79,7 +83,7 @@ func layersFigure(c *controller.Controller) figure {
 
 func exploredFigure(c *controller.Controller) figure {
 	fig := figure{
-		subject:    "explored and controlled cells, from " + c.Solution().Algorithm,
+		subject:    fmt.Sprintf("explored and controlled cells (%s)", c.Solution().Algorithm),
 		columns:    int(math.Ceil(math.Sqrt(float64(c.Problem().Layers)))),
 		commonKeys: []key{{"not explored", lightGrey}},
 	}

@@ -196,7 +196,7 @@ func (f *figure) newAxes(title string, extent [2]abstraction.Interval) *gonum.Pl
 		axis.Min, axis.Max, axis.Padding = extent[n].Lo, extent[n].Hi, 2
 		axis.Label.Text = fit(labels[n], labelSize, size.X-6*gap)
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = style(labelSize).Font, style(smallSize).Font
-		axis.Tick.Length = 4
+		axis.Tick.Length, axis.Tick.Marker = 4, gonum.TickerFunc(ticks)
 	}
 	if labels[1] == "" {
 		axes.HideY()

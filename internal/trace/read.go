@@ -71,6 +71,8 @@ type table struct {
 	header []string
 	// skipped counts the lines that csv does not see.
 	skipped int
+	// unended is the length of the rows if the last has no line end, else -1.
+	unended int64
 	// time and states are columns, or -1.
 	time   int
 	states []int
@@ -93,7 +95,10 @@ func findTable(name, text string, p *abstraction.Problem) (*table, error) {
 			if err != nil {
 				continue
 			}
-			t := &table{name: name, csv: newCSV(rest, separator), header: header, skipped: skipped + 1}
+			t := &table{name: name, csv: newCSV(rest, separator), header: header, skipped: skipped + 1, unended: -1}
+			if !strings.HasSuffix(rest, "\n") {
+				t.unended = int64(len(rest))
+			}
 			t.findColumns(p)
 			if best == nil || missing(t) < missing(best) {
 				best = t
@@ -193,6 +198,8 @@ func (t *table) addRow(path *Path, record []string) (err error) {
 	switch {
 	case used == 0:
 		return nil
+	case len(record) < len(t.header) && t.csv.InputOffset() == t.unended:
+		return fmt.Errorf("the last row has %d fields and the header %d; the file seems cut off", len(record), len(t.header))
 	case used > len(t.header):
 		return fmt.Errorf("the row has %d fields and the header %d; if decimals have commas, part the fields with semicolons", used, len(t.header))
 	}

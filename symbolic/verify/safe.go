@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
@@ -27,7 +28,7 @@ func checkDomain(ctx context.Context, system *abstraction.System, c *controller.
 	s := survey{problem: system.Problem(), finest: encoding.New(system.Problem(), 1)}
 	cell, reason := s.checkBoxes(ctx, c.Winning())
 	if cell == nil {
-		cell, reason = s.checkConditions(ctx, system, c.Winning()), "a controlled cell is not proved to keep to the conditions of the safe set and the obstacles"
+		cell, reason = s.checkConditions(ctx, system, c.Winning())
 	}
 	if err := ctx.Err(); err != nil || cell == nil {
 		return nil, err
@@ -77,7 +78,7 @@ func (s *survey) checkBoxes(ctx context.Context, d bdd.Diagram) (abstraction.Cel
 func (s *survey) pick(set bdd.Node) abstraction.Cell {
 	d := s.m.Freeze(set)
 	for cell := range s.finest.Cells(d, d.Root()) {
-		return cell
+		return slices.Clone(cell)
 	}
 	return nil
 }
@@ -132,7 +133,7 @@ func (s *survey) run(i int, first, last float64) bdd.Node {
 
 // checkConditions returns a cell of the domain that intervals do not prove to
 // keep to the problem's where conditions.
-func (s *survey) checkConditions(ctx context.Context, system *abstraction.System, d bdd.Diagram) abstraction.Cell {
+func (s *survey) checkConditions(ctx context.Context, system *abstraction.System, d bdd.Diagram) (abstraction.Cell, string) {
 	for _, hazard := range system.Hazards() {
 		if hazard.Judge == nil {
 			continue
@@ -149,10 +150,22 @@ func (s *survey) checkConditions(ctx context.Context, system *abstraction.System
 		}
 		shadow := s.m.Freeze(s.m.Exists(atRisk, s.m.Cube(ignored)))
 		if box := s.finest.Whole(); condemn(ctx, hazard, shadow, shadow.Root(), s.finest.Bits, box) {
-			return s.pick(s.m.And(atRisk, s.finest.Box(s.m, box)))
+			return s.pick(s.m.And(atRisk, s.finest.Box(s.m, box))), "a controlled cell is not proved to " + s.demand(hazard)
 		}
 	}
-	return nil
+	return nil, ""
+}
+
+// demand says what a hazard with conditions asks of a cell.
+func (s *survey) demand(h abstraction.Hazard) string {
+	var n int
+	if _, err := fmt.Sscanf(h.Key, "safe.where[%d]", &n); err == nil {
+		return fmt.Sprintf("satisfy %q", s.problem.Safe.Where[n])
+	}
+	if _, err := fmt.Sscanf(h.Key, "avoid[%d]", &n); err == nil {
+		return fmt.Sprintf("miss obstacle %d", n+1)
+	}
+	return "keep to " + h.Key
 }
 
 // condemn narrows box, which bits split, to one that holds a cell of the set at
