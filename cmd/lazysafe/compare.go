@@ -4,13 +4,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math/big"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/lazysafe/lazysafe/internal/compare"
 	"github.com/lazysafe/lazysafe/internal/gridset"
+	"github.com/lazysafe/lazysafe/internal/plot"
 )
 
 var compareCommand = command{
@@ -28,9 +31,12 @@ The exit status is 0 if they are equal, and 1 if not.`,
 		flags.BoolVar(&o.ByPosition, "by-position", false, "match inputs by their order, not by their values")
 		flags.BoolVar(&o.Refine, "refine", false, "allow cells that are whole blocks of the other file's")
 		flags.BoolVar(&o.asJSON, "json", false, "print JSON")
+		flags.StringVarP(&o.output, "output", "o", "", "draw the difference in `FILE`, which ends in .png, .svg or .pdf")
+		flags.StringVar(&o.axes, "axes", "", "the picture's axes `A,B`; states without a name are x1, x2, ...")
+		flags.StringArrayVar(&o.at, "at", nil, "hold a state that is not drawn, as `NAME=VALUE`; may be repeated")
 		return func(ctx context.Context, con *console, operands []string) error {
-			if flags.Changed("states") && o.States < 1 {
-				return errors.New("--states must be at least 1")
+			if err := o.check(flags); err != nil {
+				return err
 			}
 			return runCompare(ctx, con, operands, o)
 		}
@@ -39,37 +45,71 @@ The exit status is 0 if they are equal, and 1 if not.`,
 
 type compareOptions struct {
 	compare.Options
-	asJSON bool
+	asJSON       bool
+	output, axes string
+	at           []string
+	picture      plot.Options
+}
+
+// check reads the flags of the picture, and refuses those that make no sense.
+func (o *compareOptions) check(flags *pflag.FlagSet) (err error) {
+	switch {
+	case flags.Changed("states") && o.States < 1:
+		return errors.New("--states must be at least 1")
+	case flags.Arg(0) == standardStream && flags.Arg(1) == standardStream:
+		return errors.New("only one of the two can come from standard input")
+	case !flags.Changed("output") && (flags.Changed("axes") || flags.Changed("at")):
+		return errors.New("--axes and --at are for a picture; add -o FILE.png")
+	case !flags.Changed("output"):
+		return nil
+	case flags.Changed("axes"):
+		o.picture.Axes = plot.SplitAxes(o.axes)
+	}
+	if o.picture.Format, err = plot.FormatOf(o.output); err != nil {
+		return err
+	}
+	o.picture.At, err = parseSettings("at", "NAME=VALUE", o.at, parseNumber)
+	return err
 }
 
 func runCompare(ctx context.Context, con *console, paths []string, o compareOptions) error {
-	if paths[0] == standardStream && paths[1] == standardStream {
-		return errors.New("only one of the two can come from standard input")
-	}
-	a, _, err := con.loadOperand(ctx, paths[0])
+	a, filesA, err := con.loadOperand(ctx, paths[0])
 	if err != nil {
 		return err
 	}
-	b, _, err := con.loadOperand(ctx, paths[1])
+	b, filesB, err := con.loadOperand(ctx, paths[1])
 	if err != nil {
 		return err
+	}
+	if o.output != "" {
+		if err := checkOutput(o.output, append(filesA, filesB...)...); err != nil {
+			return err
+		}
 	}
 	r, err := compare.Compare(ctx, a, b, o.Options)
 	if err != nil {
 		return err
 	}
-	if o.asJSON {
-		err = con.printJSON(comparisonReport{r.Both(), r.OnlyA.Count, r.OnlyB.Count, r.InputsDiffer.Count})
-	} else {
+	if !o.asJSON {
 		printComparison(con, a, b, r)
+	} else if err := con.printJSON(comparisonReport{r.Both(), r.OnlyA.Count, r.OnlyB.Count, r.InputsDiffer.Count}); err != nil {
+		return err
 	}
 	for _, note := range r.Notes {
 		con.notef("note: %s", note)
 	}
-	if err == nil && !r.Equal() {
+	if o.output != "" {
+		draw := func(w io.Writer) error {
+			return r.Draw(ctx, w, filepath.Base(a.Name), filepath.Base(b.Name), o.picture)
+		}
+		if err := con.writeOutput(o.output, draw); err != nil {
+			return err
+		}
+	}
+	if !r.Equal() {
 		return errNo
 	}
-	return err
+	return nil
 }
 
 // loadOperand returns a controller to compare, and the files that it came from.
@@ -88,7 +128,7 @@ func (c *console) loadOperand(ctx context.Context, path string) (compare.Operand
 	case other.Set == nil:
 		return operand, nil, fmt.Errorf("%s is a BDD without a grid; if SCOTS wrote it, put its .scs file of the same name beside it", operand.Name)
 	case other.Layers > len(other.Set.Layers):
-		c.warnf("%s is only one of %d layers; name their folder to compare them all", operand.Name, other.Layers)
+		c.warnf("%s is only one of %d layers; name their folder, or the path before \".layer\", to compare them all", operand.Name, other.Layers)
 	}
 	operand.Set = other.Set
 	return operand, append(other.Paths, path), nil
