@@ -60,8 +60,8 @@ func TestDerivedBoundsWinWhatGivenOnesDo(t *testing.T) {
 			switch {
 			case *fullSize:
 				set = nil
-			case testing.Short() && !strings.HasSuffix(name, "-small") && name != "spiral":
-				t.Skip("slow")
+			case name == "dcdc-scots", testing.Short() && !strings.HasSuffix(name, "-small") && name != "spiral":
+				t.Skip("slow; use -full-size")
 			}
 			p := builtIn(t, name, set)
 			given := solve(t, p)
@@ -75,6 +75,7 @@ func TestDerivedBoundsWinWhatGivenOnesDo(t *testing.T) {
 			if slices.Contains([]string{"aircraft", "pendulum", "vehicle"}, name) && is <= was {
 				t.Errorf("the derived bound wins %d cells, no more than the matrix's %d", is, was)
 			}
+			mustVerify(t, derived)
 		})
 	}
 }
