@@ -41,7 +41,7 @@ func (c *console) loadSystem(path string) (*controller.Controller, *abstraction.
 		return nil, nil, err
 	}
 	if !hasDynamics(ctrl) {
-		return nil, nil, fmt.Errorf("%s: this command needs the dynamics, which were Go functions and are not in the file; give them as expressions to use it", path)
+		return nil, nil, fmt.Errorf("%s: this command needs the dynamics, which were Go functions and are not in the file; give them as expressions to use it, or verify it in Go with package symbolic/verify", path)
 	}
 	system, err := abstraction.New(*ctrl.Problem())
 	if err != nil {

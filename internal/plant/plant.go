@@ -130,6 +130,9 @@ func (p *Plant) Watch(start []float64, h Hold) *Breach {
 
 // probes returns into how many pieces to cut the way from a to b.
 func (p *Plant) probes(a, b []float64) int {
+	if problem := p.system.Problem(); !problem.BetweenSamples && len(problem.Avoid)+len(problem.Safe.Where) == 0 {
+		return 1 // a box has nothing that a short step could jump
+	}
 	cells := 0.0
 	for i, axis := range p.axes {
 		cells = max(cells, math.Abs(b[i]-a[i])/axis.Eta)

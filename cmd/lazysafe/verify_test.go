@@ -1,0 +1,58 @@
+package main
+
+import (
+	"bytes"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/testcontroller"
+	"github.com/lazysafe/lazysafe/internal/testsolve"
+)
+
+// These controllers are ones that synth does not write, so no script can make them.
+func TestControllersFromGoPrograms(t *testing.T) {
+	newProblem := func(rate string) *abstraction.Problem {
+		p := abstraction.Problem{
+			States: []abstraction.State{{Name: "x", Range: abstraction.Interval{Lo: 0, Hi: 1}, Cells: 4, Rate: rate}},
+			Inputs: []abstraction.Input{{Name: "u", Values: []float64{0}}},
+			Tau:    1, Growth: [][]string{{"0"}}, Avoid: []abstraction.Region{{Where: []string{"x >= 0.9"}}},
+		}
+		if rate == "" {
+			p.RateFunc = func(dx, _, _ []float64) { dx[0] = 0 }
+		}
+		return testsolve.System(t, p).Problem()
+	}
+	cell := func(i int) []testcontroller.Patch {
+		return []testcontroller.Patch{{Layer: 1, Box: abstraction.Box{Lo: abstraction.Cell{i}, Hi: abstraction.Cell{i}}}}
+	}
+	dir := t.TempDir()
+	for _, test := range []struct {
+		rate    string
+		patches []testcontroller.Patch
+		args    []string
+		status  status
+		want    string
+	}{
+		{"", cell(1), []string{"verify"}, statusBadInput, "Go functions"},
+		{"", cell(1), []string{"simulate", "--from", "0.3"}, statusBadInput, "Go functions"},
+		{"", cell(1), []string{"plot", "-o", filepath.Join(dir, "a.svg")}, statusDone, "wrote"},
+		{"0", nil, []string{"verify"}, statusNo, "the controller is empty"},
+		{"0", nil, []string{"verify", "--json"}, statusNo, `{"verified":false,"empty":true`},
+		{"0", cell(3), []string{"verify"}, statusNo, "not proved to miss obstacle 1\n  layer        1, tau 1\n  cell         x in [0.75, 1]\n"},
+		{"0", cell(1), []string{"verify"}, statusNo, "  input        u = 0\n  successor    x = 0.125\n"},
+		{"sqrt(-x)", cell(1), []string{"verify", "--json"}, statusNo, `"end":[null]`},
+		{"sqrt(-x)", cell(1), []string{"simulate", "--from", "0.3", "--json"}, statusNo, `"outcome":"unsafe","steps":1,"layer_steps":[1],"time":1,"state":[null]`},
+	} {
+		path := filepath.Join(dir, "c.lsc")
+		if err := testcontroller.New(newProblem(test.rate), test.patches...).Save(path); err != nil {
+			t.Fatal(err)
+		}
+		var out bytes.Buffer
+		con := newConsole(nil, &out, &out)
+		if got := con.finish(dispatch(t.Context(), con, append(test.args, path))); got != test.status || !strings.Contains(out.String(), test.want) {
+			t.Errorf("%v with the rate %q: status %d and\n%s\nwant %d and %q", test.args, test.rate, got, &out, test.status, test.want)
+		}
+	}
+}
