@@ -41,7 +41,8 @@ func mustSolve(t rapid.TB, s *abstraction.System, options Options, tune tuning) 
 }
 
 func drawRun(t *rapid.T, s *abstraction.System, algorithm Algorithm) *controller.Controller {
-	options := Options{Algorithm: algorithm, Workers: rapid.IntRange(1, 3).Draw(t, "workers")}
+	// Some random steps are too long for RK4, which has no bearing on the game.
+	options := Options{Algorithm: algorithm, TrustGrowth: true, Workers: rapid.IntRange(1, 3).Draw(t, "workers")}
 	tune := rapid.SampledFrom([]tuning{tiny, {1 << 12, usual.surveyHeight}}).Draw(t, "tuning")
 	return mustSolve(t, s, options, tune)
 }
