@@ -3,6 +3,7 @@
 package foreign
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -10,7 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/lazysafe/lazysafe/internal/dddmp"
@@ -72,15 +73,15 @@ func Load(ctx context.Context, path string) (*File, error) {
 }
 
 func loadFile(ctx context.Context, path string) (*File, error) {
-	data, err := ReadFile(path)
+	data, err := readFile(path)
 	if err != nil {
 		return nil, err
 	}
-	return Read(ctx, path, data)
+	return parse(ctx, path, data)
 }
 
-// ReadFile returns the content of a file that is within the limit.
-func ReadFile(path string) ([]byte, error) {
+// readFile returns the content of a file that may be of one of the formats.
+func readFile(path string) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, unreadable(path, err)
@@ -89,12 +90,28 @@ func ReadFile(path string) ([]byte, error) {
 	if info, err := f.Stat(); err == nil && info.Size() > limits.ForeignFileBytes {
 		return nil, tooLarge(path)
 	}
-	return ReadAll(path, f)
+	return readAll(path, f)
 }
 
-// ReadAll is [ReadFile] for a stream.
-func ReadAll(name string, r io.Reader) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, limits.ForeignFileBytes+1))
+// blank is what may come before the first "#" or ".": byte-order marks, the
+// high bytes of wide text, and a spreadsheet's empty cells.
+const blank = "\xef\xbb\xbf\xfe\xff\x00\xc2\xa0 \t\r\n,;\""
+
+// readAll looks at the start first, so that a large or endless stream of
+// something else is refused at once.
+func readAll(name string, r io.Reader) ([]byte, error) {
+	buffered := bufio.NewReader(io.LimitReader(r, limits.ForeignFileBytes+1))
+	start, err := buffered.Peek(buffered.Size())
+	if err != nil && err != io.EOF {
+		return nil, unreadable(name, err)
+	}
+	switch first := slices.IndexFunc(start, func(c byte) bool { return strings.IndexByte(blank, c) < 0 }); {
+	case len(start) == 0:
+		return nil, fmt.Errorf("%s: the file is empty", name)
+	case first < 0 || start[first] != '#' && start[first] != '.':
+		return nil, fmt.Errorf("%s:1: %w", name, ErrUnknown)
+	}
+	data, err := io.ReadAll(buffered)
 	if err != nil {
 		return nil, unreadable(name, err)
 	}
@@ -115,33 +132,32 @@ func tooLarge(name string) error {
 	return fmt.Errorf("%s: the file is larger than the limit of %d GiB; the same controller as a BDD is far smaller", name, limits.ForeignFileBytes>>30)
 }
 
-// opening matches the start of any of the formats, also as UTF-16.
-var opening = regexp.MustCompile(`^(?s:.{0,3})(#\x00?[#S]|\.\x00?v\x00?e\x00?r|# A )`)
+// Read is [Load] for a stream. A partner is looked for beside path.
+func Read(ctx context.Context, path string, r io.Reader) (*File, error) {
+	data, err := readAll(path, r)
+	if err != nil {
+		return nil, err
+	}
+	return parse(ctx, path, data)
+}
 
-// Read is [Load] for a file whose data has been read.
-func Read(ctx context.Context, path string, data []byte) (*File, error) {
+func parse(ctx context.Context, path string, data []byte) (*File, error) {
 	text, _, err := dddmp.Split(data)
-	if err != nil && opening.Match(data) {
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w; the file is damaged", path, err)
 	}
-	s, commented := lines.NewScanner(path, text), false
-	for ; s.Next(); commented = true {
+	s := lines.NewScanner(path, text)
+	for s.Next() {
 		switch first := s.Fields[0]; {
 		case scots.IsV02(s.Line):
 			return readV02(ctx, path, text)
 		case strings.HasPrefix(first, ".") || first == "#scots":
 			return readBDD(ctx, path, data)
 		case !strings.HasPrefix(first, "#"):
-			return nil, fmt.Errorf("%s:%d: %w", path, s.Number, ErrUnknown)
+			return nil, s.Errorf("with the line %s it is %w", s.Quoted(), ErrUnknown)
 		}
 	}
-	switch {
-	case len(data) == 0:
-		return nil, fmt.Errorf("%s: the file is empty", path)
-	case commented:
-		return nil, s.Errorf("the file ends in its opening comments; it is truncated")
-	}
-	return nil, fmt.Errorf("%s: %w", path, ErrUnknown)
+	return nil, s.Errorf("the file ends in its opening comments; it is truncated")
 }
 
 // partner returns the path of the other file of a pair.
@@ -159,7 +175,7 @@ func readV02(ctx context.Context, path, text string) (*File, error) {
 		return fromSCOTS(Sparse, f, err, path)
 	}
 	bddPath := partner(path, ".bdd")
-	data, err := ReadFile(bddPath)
+	data, err := readFile(bddPath)
 	if err != nil {
 		return nil, fmt.Errorf("%s holds only the grid of a BDD: %w", path, err)
 	}
@@ -193,7 +209,7 @@ func readBDD(ctx context.Context, path string, data []byte) (*File, error) {
 
 	bare := &File{Format: DDDMP, Paths: []string{path}, Bare: diagram}
 	gridPath := partner(path, ".scs")
-	data, err = ReadFile(gridPath)
+	data, err = readFile(gridPath)
 	if errors.Is(err, fs.ErrNotExist) || gridPath == path {
 		return bare, nil
 	} else if err != nil {

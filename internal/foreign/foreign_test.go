@@ -1,6 +1,7 @@
 package foreign
 
 import (
+	"bytes"
 	"errors"
 	"os"
 	"path/filepath"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/internal/compare"
 	"github.com/lazysafe/lazysafe/internal/gridset"
+	"github.com/lazysafe/lazysafe/internal/limits"
 )
 
 const (
@@ -184,7 +186,7 @@ func TestEveryTruncationIsRefused(t *testing.T) {
 	path := folder(t, "f.bdd", tinyBDD) + "f.scs"
 	for _, text := range []string{tinySparse, tinyPoints, tinySymbolic, tinyV01, tinyDescribed, sample(t, "dcdc-small.v01.bdd")} {
 		for n := 1; n < len(text)-1; n++ {
-			if _, err := Read(t.Context(), path, []byte(text[:n])); err == nil || !located.MatchString(err.Error()) {
+			if _, err := Read(t.Context(), path, strings.NewReader(text[:n])); err == nil || !located.MatchString(err.Error()) {
 				t.Fatalf("%q: got %v", text[:n], err)
 			}
 		}
@@ -220,7 +222,7 @@ func TestDamage(t *testing.T) {
 		{tinyDescribed, "values 1 4", "values 4 1", "f.scs:6: these bits do not fit"},
 		{tinyDescribed, "shifts 0", "shifts 2", "do not fit the BDD"},
 		{tinyDescribed, "#lazysafe input u\n", "", "do not fit the file's axes"},
-		{"# a comment\nname = 1\n", "", "", "f.scs:2: not a SCOTS"},
+		{"# a comment\nname = 1\n", "", "", `f.scs:2: with the line "name = 1" it is not a SCOTS`},
 		{"\x89PNG\x00", "", "", "not a SCOTS"},
 		{"", "", "", "empty"},
 	} {
@@ -235,13 +237,39 @@ func TestHeadersAllocateNothing(t *testing.T) {
 	text := strings.NewReplacer("0.5\n1\n", "1e-8\n1e-8\n", "6 3", "10000000200000001 3").Replace(tinySparse)
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	f, err := Read(t.Context(), "f", []byte(text))
+	f, err := Read(t.Context(), "f", strings.NewReader(text))
 	runtime.ReadMemStats(&after)
 	if err != nil {
 		t.Fatal(err)
 	}
 	if used := after.TotalAlloc - before.TotalAlloc; used > 4<<20 || f.Set.Layers[0].Elements().Int64() != 3 {
 		t.Errorf("got %v elements after allocating %d bytes", f.Set.Layers[0].Elements(), used)
+	}
+}
+
+// zeros is an endless stream, which counts what it has given.
+type zeros struct{ given int }
+
+func (z *zeros) Read(data []byte) (int, error) {
+	clear(data)
+	z.given += len(data)
+	return len(data), nil
+}
+
+func TestOtherDataIsNotReadToItsEnd(t *testing.T) {
+	var z zeros
+	if _, err := Read(t.Context(), "f", &z); !errors.Is(err, ErrUnknown) || z.given > 1<<16 {
+		t.Errorf("got %v after %d bytes", err, z.given)
+	}
+}
+
+func TestFileSizeLimit(t *testing.T) {
+	path := folder(t, "f.scs", tinySparse) + "f.scs"
+	if err := os.Truncate(path, limits.ForeignFileBytes+1); err != nil {
+		t.Skip(err)
+	}
+	if _, err := Load(t.Context(), path); err == nil || !strings.Contains(err.Error(), "limit of 1 GiB") {
+		t.Errorf("got %v", err)
 	}
 }
 
@@ -295,7 +323,7 @@ func FuzzRead(f *testing.F) {
 	}
 	path := filepath.Join(dir, "f.scs")
 	f.Fuzz(func(t *testing.T, data []byte) {
-		file, err := Read(t.Context(), path, data)
+		file, err := Read(t.Context(), path, bytes.NewReader(data))
 		if err != nil {
 			if !strings.HasPrefix(err.Error(), path) {
 				t.Fatalf("the error does not say where: %v", err)

@@ -95,7 +95,11 @@ func (a Axis) Label(i int) string { return cmp.Or(Word(a.Name), "axis "+strconv.
 
 // Extent describes the axis as a row of cells.
 func (a Axis) Extent() string {
-	return fmt.Sprintf("%s to %s in %d cells of %s", Short(a.Face(0)), Short(a.Face(a.Count)), a.Count, Short(a.Eta))
+	span := Short(a.Face(0)) + " to " + Short(a.Face(a.Count))
+	if a.Count == 1 {
+		return span + " in one cell"
+	}
+	return fmt.Sprintf("%s in %d cells of %s", span, a.Count, Short(a.Eta))
 }
 
 // Points describes the axis as a list of points.

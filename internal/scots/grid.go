@@ -130,11 +130,18 @@ func misreadState(a gridset.Axis, i int) error {
 		a.Label(i), gridset.Short(a.First), gridset.Short(a.Eta), text)
 }
 
-// misreadInput is misreadState for an input.
+// misreadInput is misreadState for an input. It prefers a finer step, which
+// keeps the values and adds some between them.
 func misreadInput(a gridset.Axis, i int) error {
-	lo := math.Ceil(a.First / a.Eta)
-	return fmt.Errorf("input %s: SCOTS v0.2 would change the values %s, which are not multiples of their step %s; range = [%s, %s] would fit",
-		a.Label(i), a.Points(), gridset.Short(a.Eta), gridset.Exact(round(lo*a.Eta, 14)), gridset.Exact(round((lo+float64(a.Count-2))*a.Eta, 14)))
+	fitting := gridset.Axis{Count: a.Count, First: math.Round(a.First/a.Eta) * a.Eta, Eta: a.Eta}
+	for parts := 10; parts >= 2; parts-- {
+		if finer, ok := snapped(gridset.Axis{Count: (a.Count-1)*parts + 1, First: a.First, Eta: a.Eta / float64(parts)}); ok {
+			fitting = finer
+		}
+	}
+	text := func(x float64) string { return gridset.Exact(round(x, 14)) }
+	return fmt.Errorf("input %s: SCOTS v0.2 would change the values %s, which are not multiples of their step %s; range = [%s, %s] with step = %s would fit",
+		a.Label(i), a.Points(), gridset.Short(a.Eta), text(fitting.Point(0)), text(fitting.Point(fitting.Count-1)), text(fitting.Eta))
 }
 
 // numberable checks that SCOTS v0.2 can number the pairs of a cell and an input.
