@@ -66,7 +66,7 @@ type derivedBound struct {
 func newDerivedBound(s *System, grid Grid) *derivedBound {
 	layer := growth.Layer{Tau: grid.Tau, Inputs: s.problem.InputCount(), Input: s.problem.input}
 	for i, axis := range grid.Axes {
-		layer.Axes = append(layer.Axes, growth.Axis{Lo: axis.Lo, Eta: axis.Eta, Cells: axis.Cells, Margin: s.margin(grid, i)})
+		layer.Axes = append(layer.Axes, axis.withMargin(s.margin(grid, i)))
 	}
 	b := &derivedBound{table: s.model.NewTable(layer)}
 	for i := range grid.Axes {
@@ -77,6 +77,10 @@ func newDerivedBound(s *System, grid Grid) *derivedBound {
 		b.shifts = append(b.shifts, shift)
 	}
 	return b
+}
+
+func (a Axis) withMargin(margin float64) growth.Axis {
+	return growth.Axis{Lo: a.Lo, Eta: a.Eta, Cells: a.Cells, Periodic: a.Periodic, Margin: margin}
 }
 
 func (b *derivedBound) tile() []int                           { return b.shifts }

@@ -44,7 +44,7 @@ func newTube(s *System, layer int) *tube {
 	for i, axis := range grid.Axes {
 		// A coarse layer's own margin is more than the leeway, and would block
 		// every cell at the edge of the range. A lookup errs by the finest one.
-		t.axes = append(t.axes, growth.Axis{Lo: axis.Lo, Eta: axis.Eta, Cells: axis.Cells, Margin: s.margin(finest, i)})
+		t.axes = append(t.axes, axis.withMargin(s.margin(finest, i)))
 		t.levels = max(t.levels, bits.Len(uint(axis.Cells-1))-leastBlocks)
 	}
 	return t

@@ -110,8 +110,9 @@ const (
 )
 
 // walk follows the box start for the time tau, shows each piece and its length
-// to visit, and reports whether it came to the end. It halves a piece that has
-// no enclosure, or that adds more than the share excess to the box's radius.
+// to visit, and reports whether it came to the end, which is then in from. It
+// halves a piece that has no enclosure, or that adds more than the share excess
+// to the box's radius.
 func (f *Flow) walk(start []interval.Interval, tau, excess float64, visit func(h float64) review) bool {
 	copy(f.from, start)
 	if !f.rates.Eval(f.values, start) {

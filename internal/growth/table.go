@@ -20,8 +20,9 @@ type Layer struct {
 
 // An Axis is one axis of a [Layer].
 type Axis struct {
-	Lo, Eta float64
-	Cells   int
+	Lo, Eta  float64
+	Cells    int
+	Periodic bool
 	// Margin is how far outside its cell a trajectory may start.
 	Margin float64
 }
@@ -42,9 +43,13 @@ const (
 	// maxSplits is how often a troubled tile is halved.
 	maxSplits = 10
 	// A tile is troubled if it has no enclosure or more doubt than maxDoubt, and
-	// the radius of one of its cells alone is smaller by the factor worthwhile.
+	// one of its cells alone has a radius that is smaller by the factor worthwhile
+	// and a step that may end in the range.
 	maxDoubt   = 0.5
 	worthwhile = 1.5
+	// fewCells is the size up to which finding the best axis to halve a tile
+	// along costs more than it saves.
+	fewCells = 16
 )
 
 // A Table is the derived growth bound of a layer. It has one radius for each
@@ -238,16 +243,20 @@ func (t *Table) axisToSplit(flow *Flow, box cellBox, size float64) (best int, ok
 	}
 	length := func(axis int) int { return box.hi[axis] - box.lo[axis] }
 	var long []int
+	cells := 1.0
 	for _, c := range t.curved {
 		if length(c.axis) > 0 {
-			long = append(long, c.axis)
+			long, cells = append(long, c.axis), cells*float64(length(c.axis)+1)
 		}
 	}
-	better := func(cell cellBox) bool { return sizeOver(cell)*worthwhile < size }
+	better := func(cell cellBox) bool { return sizeOver(cell)*worthwhile < size && t.meetsRange(flow.from) }
 	if len(long) == 0 || !slices.ContainsFunc(probes(box, long), better) {
 		return 0, false
 	}
 	best = slices.MaxFunc(long, func(a, b int) int { return length(a) - length(b) })
+	if cells <= fewCells || len(long) == 1 {
+		return best, true
+	}
 	least := size / worthwhile
 	for _, axis := range long {
 		for _, end := range [...]int{box.lo[axis], box.hi[axis]} {
@@ -257,6 +266,15 @@ func (t *Table) axisToSplit(flow *Flow, box cellBox, size float64) (best int, ok
 		}
 	}
 	return best, true
+}
+
+func (t *Table) meetsRange(box []interval.Interval) bool {
+	for i, axis := range t.layer.Axes {
+		if !axis.Periodic && box[i].Meet(axis.Span(0, axis.Cells-1)).IsEmpty() {
+			return false
+		}
+	}
+	return true
 }
 
 // probes returns the box narrowed to one cell along the given axes: at its
