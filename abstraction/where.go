@@ -1,6 +1,7 @@
 package abstraction
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 
@@ -107,9 +108,34 @@ func (c *condition) newJudge(grid Grid) func(Box) Verdict {
 			states[i] = interval.Interval{Lo: axis.Face(box.Lo[i]) - reach, Hi: axis.Face(box.Hi[i]+1) + reach}
 			single = single && box.Lo[i] == box.Hi[i]
 		}
-		if verdict := c.verdict(states); verdict != Undecided || !single {
-			return verdict
+		if !single {
+			return c.verdict(states)
+		}
+		if c.proves(states, c.axes, cellHalvings) {
+			return AllSafe
 		}
 		return NoneSafe
 	}
+}
+
+// cellHalvings is how often a finest cell may be halved for its proof. Intervals
+// overestimate where a state occurs twice, as in x² + x·y, but less on parts.
+const cellHalvings = 6
+
+// proves reports whether a box, or else each half of it, is proved to be safe.
+// The axes take turns, and due are those still to be halved in this round.
+func (c *condition) proves(box []interval.Interval, due uint64, halvings int) bool {
+	if verdict := c.verdict(box); verdict != Undecided || halvings == 0 || c.axes == 0 {
+		return verdict == AllSafe
+	}
+	due = cmp.Or(due, c.axes)
+	i := bits.TrailingZeros64(due)
+	whole := box[i]
+	defer func() { box[i] = whole }()
+	for _, end := range [...]float64{whole.Lo, whole.Hi} {
+		if box[i] = interval.Point(end).Hull(interval.Point(whole.Mid())); !c.proves(box, due&(due-1), halvings-1) {
+			return false
+		}
+	}
+	return true
 }

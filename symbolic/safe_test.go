@@ -171,6 +171,23 @@ func TestCellsOfADiscAreExact(t *testing.T) {
 	}
 }
 
+func TestCellsOfASlantedEllipseAreNearlyExact(t *testing.T) {
+	const n = 100
+	p := resting(n, n)
+	p.Safe.Where = []string{"(x - 50)^2 + (x - 50) * (y - 50) + (y - 50)^2 <= 40^2"}
+	safe, e := safeOf(t, mustCompile(t, p)), encoding.New(&p, 1)
+	for k := range n * n {
+		cell, farthest := abstraction.Cell{k / n, k % n}, 0.0
+		for corner := range 4 {
+			x, y := float64(cell[0]+corner%2-50), float64(cell[1]+corner/2-50)
+			farthest = max(farthest, math.Sqrt(x*x+x*y+y*y))
+		}
+		if has := e.Has(safe, safe.Root(), cell); has && farthest > 40 || !has && farthest < 39.8 {
+			t.Fatalf("cell %v reaches the level %v, and safe is %v", cell, farthest, has)
+		}
+	}
+}
+
 // This could not finish if the cost followed the cells.
 func TestSafeCellsOfAHugeGrid(t *testing.T) {
 	const n = 1 << 20
