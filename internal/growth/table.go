@@ -71,6 +71,9 @@ type tiledAxis struct {
 	axis, shift, stride int
 }
 
+// grain is the shift below which no tile is split along the axis.
+func (c tiledAxis) grain() int { return max(c.shift-maxSplits, 0) }
+
 // A tile is a box of cells with one radius, unless it is split in two.
 type tile struct {
 	radius []float64
@@ -136,7 +139,7 @@ func (t *Table) cut(limit int) {
 func (t *Table) Grain(axis int) (shift int, ok bool) {
 	for _, c := range t.curved {
 		if c.axis == axis {
-			return max(c.shift-maxSplits, 0), true
+			return c.grain(), true
 		}
 	}
 	return 0, false
@@ -245,7 +248,7 @@ func (t *Table) axisToSplit(flow *Flow, box cellBox, size float64) (best int, ok
 	var long []int
 	cells := 1.0
 	for _, c := range t.curved {
-		if length(c.axis) > 0 {
+		if length(c.axis)>>c.grain() > 0 {
 			long, cells = append(long, c.axis), cells*float64(length(c.axis)+1)
 		}
 	}
