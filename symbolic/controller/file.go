@@ -29,7 +29,7 @@ const (
 // begin as a controller file does.
 var ErrNotController = errors.New("not a lazysafe controller file")
 
-var errTooLarge = fmt.Errorf("the controller is larger than the limit of %d MB", limits.ControllerBytes>>20)
+var errTooLarge = fmt.Errorf("the controller is larger than the limit of %d GiB", limits.ControllerBytes>>30)
 
 // Write writes the controller in the .lsc format.
 //
@@ -51,7 +51,10 @@ func (c *Controller) Save(path string) error { return atomicfile.Write(path, c.W
 
 // Read reads a controller in the .lsc format, up to the end of r. It refuses one
 // in which any byte is changed or missing.
-func Read(r io.Reader) (*Controller, error) {
+func Read(r io.Reader) (*Controller, error) { return read(r, 0) }
+
+// read is Read for a stream of at least size bytes.
+func read(r io.Reader, size int64) (*Controller, error) {
 	var file bytes.Buffer
 	// The magic comes first, so that an endless stream of something else ends.
 	if _, err := file.ReadFrom(io.LimitReader(r, int64(len(magic)))); err != nil {
@@ -59,6 +62,9 @@ func Read(r io.Reader) (*Controller, error) {
 	}
 	if err := checkMagic(file.Bytes()); err != nil {
 		return nil, err
+	}
+	if size > limits.ControllerBytes {
+		return nil, errTooLarge
 	}
 	if _, err := file.ReadFrom(io.LimitReader(r, limits.ControllerBytes)); err != nil {
 		return nil, err
@@ -99,10 +105,11 @@ func load(path string) (*Controller, error) {
 		return nil, err
 	}
 	defer f.Close() //nolint:errcheck // it was only read
-	if info, err := f.Stat(); err == nil && info.Size() > limits.ControllerBytes {
-		return nil, errTooLarge
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
 	}
-	return Read(f)
+	return read(f, info.Size())
 }
 
 func seal(body []byte) []byte {

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"math"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -222,6 +223,7 @@ func TestRefusals(t *testing.T) {
 		{minimal("PAIR", part("PAIR", "\x02\x00\x02\x00")), "before the first"},
 		{minimal("PAIR", part("PAIR", "\x03\x00\x01\x00\x01\x02\x00")), "variable order"},
 		{minimal("PAIR", part("PAIR", "\x02\x07\x01\x00")), "tests variable 7"},
+		{minimal("PAIR", part("PAIR", "\x02\xff\x7f\x01\x00")), "variable 16383, which no problem has"},
 		{minimal("PAIR", part("PAIR", "\x01")), "a cell or an input that does not exist"},
 	} {
 		if _, err := controller.Read(bytes.NewReader(test.file)); err == nil || !strings.Contains(err.Error(), test.want) {
@@ -234,6 +236,18 @@ func TestLoadWrapsItsCause(t *testing.T) {
 	for path, want := range map[string]error{"missing.lsc": fs.ErrNotExist, "file.go": controller.ErrNotController} {
 		if _, err := controller.Load(path); !errors.Is(err, want) || !strings.HasPrefix(err.Error(), path+": ") {
 			t.Errorf("%s: error %v, want %v after the path", path, err, want)
+		}
+	}
+}
+
+func TestAHugeFileIsRefusedUnread(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "huge")
+	for start, want := range map[string]string{string(minimal()): "larger than the limit", "#SCOTS:v0.2": "not a lazysafe controller"} {
+		if err := errors.Join(os.WriteFile(path, []byte(start), 0o666), os.Truncate(path, 1<<30+1)); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := controller.Load(path); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("error %v, want one with %q", err, want)
 		}
 	}
 }

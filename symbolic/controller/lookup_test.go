@@ -170,11 +170,12 @@ func TestLookupAllocatesNothing(t *testing.T) {
 }
 
 func TestLookupFromManyGoroutines(t *testing.T) {
-	c, random := cylinder(), rand.New(rand.NewPCG(1, 2))
+	// The answers come from a twin, so that the goroutines are the first to use c.
+	c, twin, random := cylinder(), cylinder(), rand.New(rand.NewPCG(1, 2))
 	states, want := make([][]float64, 500), make([]answer, 500)
 	for i := range states {
 		states[i] = testcontroller.State(random, c.Problem())
-		want[i] = ask(cylinderOnce(), states[i])
+		want[i] = ask(twin, states[i])
 	}
 	var group sync.WaitGroup
 	for range 16 {
@@ -188,9 +189,6 @@ func TestLookupFromManyGoroutines(t *testing.T) {
 	}
 	group.Wait()
 }
-
-// cylinderOnce is a second copy, so that the first is untouched when goroutines meet at it.
-var cylinderOnce = sync.OnceValue(cylinder)
 
 func TestSummary(t *testing.T) {
 	s := cylinder().Summary()

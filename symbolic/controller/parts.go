@@ -215,6 +215,10 @@ func (r *reader) interval(t tag) abstraction.Interval {
 	return abstraction.Interval{Lo: ends[0], Hi: ends[1]}
 }
 
+// mostVariables is more than the bits of any input and cell. It bounds the depth
+// of a diagram, and so of the recursions over it.
+const mostVariables = 32 * (1 + limits.States)
+
 func (r *reader) diagram(t tag) bdd.Diagram {
 	content, _ := r.one(t)
 	next := func() bdd.Ref {
@@ -242,7 +246,11 @@ func (r *reader) diagram(t tag) bdd.Diagram {
 		if ref > limits.ControllerNodes {
 			r.failf("diagram %s has more than the limit of %d nodes", t, limits.ControllerNodes)
 		}
-		branches = append(branches, bdd.Branch{Var: bdd.Var(next()), Low: child(), High: child()})
+		b := bdd.Branch{Var: bdd.Var(next()), Low: child(), High: child()}
+		if b.Var >= mostVariables {
+			r.failf("diagram %s tests variable %d, which no problem has", t, b.Var)
+		}
+		branches = append(branches, b)
 	}
 	d, err := bdd.NewDiagram(branches, root)
 	if err != nil {
