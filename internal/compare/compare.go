@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/gridset"
@@ -140,6 +142,7 @@ func newSpace(operands [2]Operand, o Options) (*space, error) {
 		}
 	}
 	s.noteNames()
+	s.noteTaus()
 	order := s.order()
 	s.axes, s.m = gridset.Numbered(s.axes, order), bdd.New(len(order), 4*(size(operands[0])+size(operands[1])))
 	return s, nil
@@ -196,6 +199,23 @@ func (s *space) noteNames() {
 		} else if b.Name != "" && b.Name != a.Name {
 			s.notef("axes are matched in order: axis %d is %s in one file and %s in the other", i+1, a.Label(i), b.Label(i))
 		}
+	}
+}
+
+// noteTaus warns where the operands give different sampling times, with which
+// the same inputs are no longer the same controller.
+func (s *space) noteTaus() {
+	var taus [2][]string
+	for side, operand := range s.operands {
+		for _, l := range operand.Layers {
+			if l.Tau == 0 {
+				return
+			}
+			taus[side] = append(taus[side], strconv.FormatFloat(l.Tau, 'g', 6, 64))
+		}
+	}
+	if !slices.Equal(taus[0], taus[1]) {
+		s.notef("the sampling times differ, and are not compared: %s against %s", strings.Join(taus[0], ", "), strings.Join(taus[1], ", "))
 	}
 }
 

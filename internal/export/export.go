@@ -126,7 +126,7 @@ func Leftovers(files []File, format Format) []string {
 	if last := files[len(files)-1]; last.Layer > 1 {
 		extension := filepath.Ext(last.Path)
 		stem := strings.TrimSuffix(last.Path, foreign.LayerName("", last.Layer)+extension)
-		suspects = append(suspects, foreign.LayerName(stem, last.Layer+1)+extension)
+		suspects = append(suspects, stem+extension, foreign.LayerName(stem, last.Layer+1)+extension)
 	}
 	var found []string
 	for _, path := range suspects {

@@ -2,7 +2,6 @@ package gridset
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -144,17 +143,6 @@ func readGrid(l lines.Line) (a Axis, err error) {
 		return a, l.Errorf("%w", err)
 	}
 	return a, nil
-}
-
-// Valid checks that an evenly spaced axis ascends and is finite.
-func (a Axis) Valid() error {
-	if !(a.Eta > 0) {
-		return fmt.Errorf("eta is %v, and must be positive", a.Eta)
-	}
-	if math.IsInf(math.Abs(a.First)+a.Eta*float64(a.Count), 0) {
-		return errors.New("the grid reaches past the largest number")
-	}
-	return nil
 }
 
 func (d *layout) bind(ctx context.Context, f *dddmp.File, labels Labels) (*Set, error) {

@@ -7,6 +7,7 @@ package gridset
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"iter"
 	"math"
@@ -54,6 +55,20 @@ type Axis struct {
 	Periodic bool
 	// Vars hold a point's index, most significant bit first.
 	Vars []bdd.Var
+}
+
+// Valid checks that an evenly spaced axis ascends, is finite, and has points
+// that floating point tells apart.
+func (a Axis) Valid() error {
+	switch reach := max(math.Abs(a.Face(0)), math.Abs(a.Face(a.Count))); {
+	case !(a.Eta > 0):
+		return fmt.Errorf("eta is %v, and must be positive", a.Eta)
+	case math.IsInf(math.Abs(a.First)+a.Eta*float64(a.Count+1), 0):
+		return errors.New("the grid reaches past the largest number")
+	case a.Eta < max(5e-13*reach, 1e-290):
+		return fmt.Errorf("eta is %v, too small to tell grid points near %v apart", a.Eta, a.First)
+	}
+	return nil
 }
 
 // Width returns how many bits it takes to number n points.
