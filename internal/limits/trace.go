@@ -1,4 +1,7 @@
 package limits
 
-// TraceBytes bounds a trace that is read.
-const TraceBytes = 128 << 20
+// Limits on a trace that is read.
+const (
+	TraceBytes = 128 << 20
+	TraceRows  = 2_000_000
+)

@@ -227,7 +227,7 @@ func (f *figure) drawPanel(ctx context.Context, c draw.Canvas, p panel, extent [
 	c.DrawImage(vg.Rectangle{Min: corner.Scale(pixel), Max: corner.Add(size).Scale(pixel)}, r.image(p.keys, height))
 
 	if f.options.Trace != nil {
-		f.drawTrace(data, axes)
+		f.drawTrace(ctx, data, axes)
 	}
 }
 

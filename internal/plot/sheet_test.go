@@ -184,13 +184,29 @@ func TestTraceTakesTheShortWayRound(t *testing.T) {
 	p := cube(8, 8)
 	p.States[0].Periodic = true
 	run := &trace.Path{Times: []float64{0, 1}, States: [][]float64{{7.05, 0}, {1.05, 2}}}
-	strokes := frameOf(t, testcontroller.New(p), Options{Trace: run}).strokes()
-	if len(strokes) != 2 {
-		t.Fatalf("got %v", strokes)
-	}
-	for _, p := range slices.Concat(strokes...) {
+	starts := 0
+	for p, joined := range frameOf(t, testcontroller.New(p), Options{Trace: run}).tracePoints() {
 		if math.Abs(math.Remainder(p.x-7.05-p.y, 8)) > 1e-12 || p.x < 0 || p.x > 8 {
 			t.Errorf("%v is off the path", p)
 		}
+		if !joined {
+			starts++
+		}
+	}
+	if starts != 2 {
+		t.Errorf("the trace is in %d parts", starts)
+	}
+}
+
+func TestRetracedAndFarAwayStepsAddNothing(t *testing.T) {
+	size := func(rounds int) int {
+		run := &trace.Path{}
+		for range rounds {
+			run.Times, run.States = append(run.Times, 0, 0, 0, 0), append(run.States, [][]float64{{1, 1}, {7, 2}, {1e99, -1e99}, {4, 7}}...)
+		}
+		return len(picture(t, testcontroller.New(cube(8, 8)), Layers, Options{Format: SVG, DPI: MinDPI, Trace: run}))
+	}
+	if one, few, many := size(1), size(3), size(3000); one >= few || few != many {
+		t.Errorf("1, 3 and 3,000 rounds take %d, %d and %d bytes", one, few, many)
 	}
 }

@@ -1,6 +1,8 @@
 package plot
 
 import (
+	"context"
+	"iter"
 	"math"
 
 	gonum "gonum.org/v1/plot"
@@ -8,38 +10,44 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// piecesPerStep is how many straight pieces make one step of a trace where it
-// can bend or wrap.
-const piecesPerStep = 16
+const (
+	// piecesPerStep is how many straight pieces make one step of a trace where it
+	// can bend or wrap.
+	piecesPerStep = 16
+	// traceWidth is that of the trace's line.
+	traceWidth vg.Length = 0.8
+	// longestLine is the most points of one line. The time to fill a line that
+	// crosses itself grows with the square of its length.
+	longestLine = 32
+)
 
 // drawTrace draws the trace as a line with a diamond at its start.
-func (f *frame) drawTrace(c draw.Canvas, axes *gonum.Plot) {
+func (f *frame) drawTrace(ctx context.Context, c draw.Canvas, axes *gonum.Plot) {
 	toX, toY := axes.Transforms(&c)
-	var lines [][]vg.Point
-	for _, stroke := range f.strokes() {
-		var line []vg.Point
-		for i, p := range stroke {
-			// Points that a reader could not tell apart only make the file large.
-			const resolution = 0.25
-			q := vg.Point{X: toX(p.x), Y: toY(p.y)}
-			if i > 0 && i < len(stroke)-1 {
-				if d := q.Sub(line[len(line)-1]); d.Dot(d) < resolution*resolution {
-					continue
-				}
-			}
-			line = append(line, q)
+	pen := newPen(c)
+	var start, last vg.Point
+	started := false
+	for p, joined := range f.tracePoints() {
+		if ctx.Err() != nil {
+			return
 		}
-		lines = append(lines, line)
-	}
-	if len(lines) == 0 {
-		return
+		next := vg.Point{X: toX(p.x), Y: toY(p.y)}
+		if !started {
+			start, started = next, true
+		}
+		if step := next.Sub(last); joined && step.Dot(step) < traceWidth*traceWidth {
+			continue
+		}
+		if joined {
+			pen.draw(last, next)
+		}
+		last = next
 	}
 	// A white edge sets the line off from every colour.
-	visible := c.ClipLinesXY(lines...)
-	c.StrokeLines(draw.LineStyle{Color: white, Width: 1.8}, visible...)
-	c.StrokeLines(draw.LineStyle{Color: black, Width: 0.8}, visible...)
+	c.StrokeLines(draw.LineStyle{Color: white, Width: traceWidth + 1}, pen.lines...)
+	c.StrokeLines(draw.LineStyle{Color: black, Width: traceWidth}, pen.lines...)
 
-	if start := lines[0][0]; c.Contains(start) {
+	if started && c.Contains(start) {
 		const r = 4
 		diamond := []vg.Point{{X: r}, {Y: r}, {X: -r}, {Y: -r}, {X: r}}
 		for i := range diamond {
@@ -50,51 +58,103 @@ func (f *frame) drawTrace(c draw.Canvas, axes *gonum.Plot) {
 	}
 }
 
-// strokes returns the trace in the picture's coordinates. Each step is straight
-// in the drawn states, and takes the short way round a periodic one. A stroke
-// ends at a seam, and where the coordinates are undefined.
-func (f *frame) strokes() [][]point {
-	t := f.options.Trace
+// A pen collects lines, and leaves out those that would only go over others, so
+// that a long trace makes no more of them than the picture has room for.
+type pen struct {
+	canvas draw.Canvas
+	lines  [][]vg.Point
+	// inked has a dot for each square as wide as the line, row by row.
+	inked   []bool
+	columns int
+}
+
+func newPen(c draw.Canvas) *pen {
+	columns, rows := int(c.Size().X/traceWidth)+2, int(c.Size().Y/traceWidth)+2
+	return &pen{canvas: c, inked: make([]bool, columns*rows), columns: columns}
+}
+
+func (p *pen) draw(from, to vg.Point) {
+	if !p.canvas.Contains(from) || !p.canvas.Contains(to) {
+		visible := p.canvas.ClipLinesXY([]vg.Point{from, to})
+		if len(visible) == 0 || len(visible[0]) < 2 {
+			return
+		}
+		from, to = visible[0][0], visible[0][1]
+	}
+	if !p.ink(from, to) {
+		return
+	}
+	if n := len(p.lines) - 1; n >= 0 && len(p.lines[n]) < longestLine && p.lines[n][len(p.lines[n])-1] == from {
+		p.lines[n] = append(p.lines[n], to)
+	} else {
+		p.lines = append(p.lines, []vg.Point{from, to})
+	}
+}
+
+// ink marks the dots along a line, and reports whether any is new.
+func (p *pen) ink(from, to vg.Point) (fresh bool) {
+	dot := func(v vg.Point) point {
+		v = v.Sub(p.canvas.Min)
+		return point{float64(v.X / traceWidth), float64(v.Y / traceWidth)}
+	}
+	a, b := dot(from), dot(to)
+	// Only rounding in the clipping of a very long line can make it longer.
+	steps := min(math.Ceil(a.distance(b)), float64(len(p.inked)/p.columns+p.columns))
+	for step := 1.0; step <= steps; step++ {
+		at := a.towards(b, step/steps)
+		if i := int(at.y)*p.columns + int(at.x); 0 <= i && i < len(p.inked) && !p.inked[i] {
+			p.inked[i], fresh = true, true
+		}
+	}
+	return fresh
+}
+
+// tracePoints yields the trace in the picture's coordinates, and whether each
+// point is joined to the one before: not across a seam, nor where the
+// coordinates are undefined. A step is straight in the drawn states, and takes
+// the short way round a periodic one.
+func (f *frame) tracePoints() iter.Seq2[point, bool] {
 	pieces := 1
 	for _, i := range f.drawn {
 		if f.warp != nil || i != none && f.axis(i).Periodic {
 			pieces = piecesPerStep
 		}
 	}
-	var strokes [][]point
-	var last [2]float64
-	broken := true
-	add := func(row int, share float64) {
-		next := min(row+1, len(t.States)-1)
-		at := [2]float64{1: t.Times[row] + share*(t.Times[next]-t.Times[row])}
-		for n, i := range f.drawn {
-			if i == none {
-				continue
+	return func(yield func(point, bool) bool) {
+		var last [2]float64
+		joined := false
+		for piece := range (len(f.options.Trace.States)-1)*pieces + 1 {
+			at := f.traceAt(piece/pieces, float64(piece%pieces)/float64(pieces))
+			for n, i := range f.drawn {
+				if i != none && f.axis(i).Periodic && math.Abs(at[n]-last[n]) > (f.span(i).Hi-f.span(i).Lo)/2 {
+					joined = false
+				}
 			}
-			step := t.States[next][i] - t.States[row][i]
-			span, periodic := f.span(i), f.axis(i).Periodic
-			if periodic {
-				step = math.Remainder(step, span.Hi-span.Lo)
+			x, y := f.place(at[0], at[1])
+			defined := finite(x) && finite(y)
+			if defined && !yield(point{x, y}, joined) {
+				return
 			}
-			at[n] = f.wrap(i, t.States[row][i]+share*step)
-			broken = broken || periodic && math.Abs(at[n]-last[n]) > (span.Hi-span.Lo)/2
-		}
-		last = at
-		x, y := f.place(at[0], at[1])
-		switch {
-		case !finite(x) || !finite(y):
-			broken = true
-		case broken:
-			strokes, broken = append(strokes, []point{{x, y}}), false
-		default:
-			strokes[len(strokes)-1] = append(strokes[len(strokes)-1], point{x, y})
+			last, joined = at, defined
 		}
 	}
-	for row := range len(t.States) - 1 {
-		for piece := range pieces {
-			add(row, float64(piece)/float64(pieces))
+}
+
+// traceAt returns the drawn states some share of the way from a row of the
+// trace to the next. The time stands in for a second state.
+func (f *frame) traceAt(row int, share float64) [2]float64 {
+	t := f.options.Trace
+	next := min(row+1, len(t.States)-1)
+	at := [2]float64{1: t.Times[row] + share*(t.Times[next]-t.Times[row])}
+	for n, i := range f.drawn {
+		if i == none {
+			continue
 		}
+		step := t.States[next][i] - t.States[row][i]
+		if span := f.span(i); f.axis(i).Periodic {
+			step = math.Remainder(step, span.Hi-span.Lo)
+		}
+		at[n] = f.wrap(i, t.States[row][i]+share*step)
 	}
-	add(len(t.States)-1, 0)
-	return strokes
+	return at
 }

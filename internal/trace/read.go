@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/expr"
@@ -51,7 +52,7 @@ func Read(name string, r io.Reader, p *abstraction.Problem) (*Path, error) {
 		return nil, err
 	}
 	if len(data) > limits.TraceBytes {
-		return nil, fmt.Errorf("%s: a trace may have at most %d MB; simulate fewer steps", name, limits.TraceBytes>>20)
+		return nil, fmt.Errorf("%s: a trace may have at most %d MiB; simulate fewer steps", name, limits.TraceBytes>>20)
 	}
 	text, err := textin.Decode(data)
 	if err != nil {
@@ -113,7 +114,9 @@ func findTable(name, text string, p *abstraction.Problem) (*table, error) {
 	}
 	state := p.States[slices.Index(best.states, -1)].Name
 	hint := ""
-	if near, ok := suggest.Nearest(state, best.header); ok {
+	if utf8.RuneCountInString(state) < len(state) {
+		hint = "; if a spreadsheet has garbled the name, save the file as UTF-8"
+	} else if near, ok := suggest.Nearest(state, best.header); ok {
 		hint = fmt.Sprintf("; is it %s?", textin.Quote(near))
 	}
 	return nil, fmt.Errorf("%s:%d: the header has no column %q, and a trace needs one for each state of the controller%s", name, best.skipped, state, hint)
@@ -200,6 +203,8 @@ func (t *table) addRow(path *Path, record []string) (err error) {
 		return nil
 	case len(record) < len(t.header) && t.csv.InputOffset() == t.unended:
 		return fmt.Errorf("the last row has %d fields and the header %d; the file seems cut off", len(record), len(t.header))
+	case len(path.States) == limits.TraceRows:
+		return fmt.Errorf("a trace may have at most %d rows; simulate fewer steps", limits.TraceRows)
 	case used > len(t.header):
 		return fmt.Errorf("the row has %d fields and the header %d; if decimals have commas, part the fields with semicolons", used, len(t.header))
 	}

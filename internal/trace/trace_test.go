@@ -84,6 +84,7 @@ func TestReadsWhatSpreadsheetsSave(t *testing.T) {
 
 var mistakes = map[string]string{
 	"":                               "t.csv: the trace is empty",
+	"\xe8,speed\n1,2\n":              "save the file as UTF-8",
 	"θ,speed\n":                      "t.csv: the trace has a header but no rows",
 	"run 1\nθ,sped\n1,2\n":           `t.csv:2: the header has no column "speed", and a trace needs one for each state of the controller; is it "sped"?`,
 	"θ,speed,speed\n1,2,3\n":         `t.csv:1: two columns are called "speed"`,
