@@ -112,7 +112,7 @@ func (p *Plant) Watch(start []float64, h Hold) *Breach {
 	for step := range p.steps {
 		copy(p.ahead, p.x)
 		p.rk4.Advance(p.ahead, h.Input, dt, 1)
-		probes := p.probes(p.x, p.ahead)
+		probes := p.pieces(p.x, p.ahead, maxProbes)
 		for probe := range probes {
 			copy(p.last, p.x)
 			if probe < probes-1 {
@@ -128,8 +128,14 @@ func (p *Plant) Watch(start []float64, h Hold) *Breach {
 	return nil
 }
 
-// probes returns into how many pieces to cut the way from a to b.
-func (p *Plant) probes(a, b []float64) int {
+// Probes returns about how many moments [Plant.Watch] looks at on a hold that
+// leads from start to end.
+func (p *Plant) Probes(start, end []float64) int {
+	return p.steps + p.pieces(start, end, maxProbes*p.steps)
+}
+
+// pieces returns into how many to cut the way from a to b.
+func (p *Plant) pieces(a, b []float64, most int) int {
 	if problem := p.system.Problem(); !problem.BetweenSamples && len(problem.Avoid)+len(problem.Safe.Where) == 0 {
 		return 1 // a box has nothing that a short step could jump
 	}
@@ -140,7 +146,7 @@ func (p *Plant) probes(a, b []float64) int {
 	if math.IsNaN(cells) {
 		return 1
 	}
-	return int(min(1+cells*probesPerCell, maxProbes))
+	return int(min(1+cells*probesPerCell, float64(most)))
 }
 
 // breach returns an unsafe state on the short way from a to b, or nil, and the

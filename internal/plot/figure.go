@@ -161,7 +161,7 @@ func (f *figure) write(ctx context.Context, w io.Writer) error {
 	out := newCanvas(f.options.Format, width, height, f.dpi())
 	c := draw.New(out)
 	c.SetColor(white)
-	c.Fill(c.Rectangle.Path())
+	c.Fill(c.Path())
 	c.FillText(style(titleSize), vg.Point{X: gap, Y: height - gap}, fit(cmp.Or(f.options.Title, f.Title), titleSize, width-2*gap))
 	for i, line := range heading {
 		c.FillText(style(smallSize), vg.Point{X: gap, Y: height - gap - 2 - vg.Length(i+1)*lineHeight}, fit(line, smallSize, width-2*gap))

@@ -70,6 +70,12 @@ func (k *checker) prove(ctx context.Context, p pair) *Counterexample {
 		if k.nearEdge(p) {
 			k.edgePairs++
 		}
+		if k.problem.BetweenSamples {
+			for i, axis := range k.grids[p.layer-1].Axes {
+				k.start[i] = axis.Centre(p.cell[i])
+			}
+			k.probes += int64(k.plant.Probes(k.start, k.centre))
+		}
 		return nil
 	}
 	// A true trajectory is the better evidence, but need not exist: boxes hold

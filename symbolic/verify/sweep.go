@@ -30,6 +30,8 @@ const batchSize = 128
 type tally struct {
 	pairs, edgePairs, trajectories int64
 	overshoot                      float64
+	// probes counts, over all pairs, the moments at which a step is watched.
+	probes int64
 }
 
 // A sweeper hands every pair of a controller to one of its checkers.
@@ -121,6 +123,7 @@ func (s *sweeper) sweep(ctx context.Context, check Check, visit visit) (tally, *
 	for _, k := range s.checkers {
 		sum.pairs += k.pairs
 		sum.edgePairs += k.edgePairs
+		sum.probes += k.probes
 		sum.trajectories += k.trajectories
 		sum.overshoot = max(sum.overshoot, k.overshoot)
 		if k.fault != nil && (first.fault == nil || k.faultSerial < first.faultSerial) {

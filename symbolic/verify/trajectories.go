@@ -14,6 +14,8 @@ import (
 const (
 	// budget is how many Runge-Kutta steps the default sample takes.
 	budget = 12_000_000
+	// fewestPairs is the size of the default sample if the budget pays for less.
+	fewestPairs = 100
 	// edgeShare is the part of a sample that goes to pairs near the edge.
 	edgeShare = 0.75
 	// maxSignBits limits the trajectories of one pair to 2^maxSignBits.
@@ -58,12 +60,10 @@ func (k *checker) signBits() int {
 }
 
 // affordable returns how many pairs the budget pays for.
-func (k *checker) affordable() int {
-	cost := k.plant.Steps() << min(k.signBits(), maxSignBits)
-	if k.problem.BetweenSamples {
-		cost *= 3
-	}
-	return max(budget/cost, 100)
+func (k *checker) affordable(counted tally) int {
+	// A probe takes one step, and a test for safety that costs about another.
+	steps := k.plant.Steps() + int(2*counted.probes/max(counted.pairs, 1))
+	return max(budget/steps>>min(k.signBits(), maxSignBits), fewestPairs)
 }
 
 // test steps the true dynamics from a pair, if it is in the sample.

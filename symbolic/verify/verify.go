@@ -120,7 +120,7 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 	if fault != nil || err != nil {
 		return Report{Counterexample: fault}, err
 	}
-	sample := newSample(proof, cmp.Or(options.Samples, s.checkers[0].affordable()))
+	sample := newSample(proof, cmp.Or(options.Samples, s.checkers[0].affordable(proof)))
 	test, fault, err := s.sweep(ctx, Trajectories, func(k *checker, ctx context.Context, p pair) *Counterexample {
 		return k.test(ctx, p, sample)
 	})

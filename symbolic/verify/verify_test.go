@@ -118,7 +118,7 @@ func TestAccepts(t *testing.T) {
 // Rates, bounds and errors that are whole numbers of cells put every bound of a
 // box on a face, where only rounding decides.
 func TestAcceptsBoundsOnFaces(t *testing.T) {
-	nonEmpty := 0
+	all, nonEmpty := 0, 0
 	testseed.Check(t, func(rt *rapid.T) {
 		lo := rapid.SampledFrom([]float64{0, -0.7, 1.15, 5450.1}).Draw(rt, "lo")
 		eta := rapid.SampledFrom([]float64{0.1, 0.25, 0.003, 1.0 / 3}).Draw(rt, "eta")
@@ -140,12 +140,12 @@ func TestAcceptsBoundsOnFaces(t *testing.T) {
 		if fault := check(t, system, c, verify.Options{}).Counterexample; fault != nil {
 			rt.Fatalf("rejected: %+v %+v", *fault, fault.Trajectory)
 		}
-		if !c.Empty() {
+		if all++; !c.Empty() {
 			nonEmpty++
 		}
 	})
-	if nonEmpty < 30 {
-		t.Errorf("only %d controllers had anything to verify", nonEmpty)
+	if 2*nonEmpty < all {
+		t.Errorf("only %d of %d controllers had anything to verify", nonEmpty, all)
 	}
 }
 
