@@ -6,6 +6,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/suggest"
 	"github.com/lazysafe/lazysafe/internal/textin"
 )
@@ -64,6 +65,37 @@ func (r *reader) adviseOn(n, table *node, section string) string {
 		return suggest.Hint(nearest, keys[section])
 	}
 	return "; the keys here are " + strings.Join(keys[section], ", ")
+}
+
+// optional are the keys that mean something when they are left out.
+var optional = []string{
+	"disturbance", "measurement_error", "periodic", "coarsen", "layers", "tau_ratio", "substeps", "where", "between_samples",
+}
+
+// strayKeys reports each define that nothing uses and that is named like an
+// optional key. Its author believes it to be in effect, and it is not.
+func (r *reader) strayKeys(defines field, p *abstraction.Problem) {
+	names, fields := entries(defines)
+	if len(r.mistakes) > 0 || !slices.ContainsFunc(names, func(name string) bool { return slices.Contains(optional, name) }) {
+		return
+	}
+	// The constants have been parsed; these are the other expressions.
+	texts := slices.Concat(slices.Concat(p.Growth...), p.Safe.Where)
+	for _, s := range p.States {
+		texts = append(texts, s.Rate)
+	}
+	for _, obstacle := range p.Avoid {
+		texts = append(texts, obstacle.Where...)
+	}
+	for _, text := range texts {
+		_, _ = r.scope.Number(text) // New reports what is wrong with it
+	}
+	for i, name := range names {
+		if slices.Contains(optional, name) && !r.scope.Used(name) {
+			home := sections[slices.IndexFunc(sections, func(section string) bool { return slices.Contains(keys[section], name) })]
+			r.fail(fields[i], "%s has no effect here, since nothing uses it; the key of that name belongs under %s", name, headerOf(home))
+		}
+	}
 }
 
 // tables returns the members of a repeated section, of which a single one may

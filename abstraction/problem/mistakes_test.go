@@ -22,6 +22,7 @@ var slips = []slip{
 	{"[[avoid]]", "[[‸obstacle]]", `unknown key "obstacle"; the keys here are name, define, state`},
 	{"[abstraction]\ntau = 0.25", "‸tau = 0.25\n[abstraction]", `input "mode": unknown key "tau"; it belongs under [abstraction]`},
 	{"layers = 2", "layers = 2\n‸disturbance = 1", "it belongs under [[state]]"},
+	{"[define]", "[define]\ndisturbance = ‸0.1", "disturbance has no effect here, since nothing uses it; the key of that name belongs under [[state]]"},
 	{"layers = 2", "layers = 2\n‸layers = 3", "layers is given twice"},
 	{"[safe]", "[‸abstraction]", "[abstraction] is given twice"},
 	{"[[state]]\nname = \"v\"", "[‸state]\nname = \"v\"", "write [[state]] above each"},
@@ -150,6 +151,15 @@ func TestAllMistakesComeAtOnce(t *testing.T) {
 		slip{"[[0, 1], ", "[[0, ‸-1], ", "negative"},
 		slip{"{ x = [0.25", "{ y = ‸[0.25", "not a state"},
 	)
+}
+
+func TestADefineMayBeNamedLikeAKeyIfItIsUsed(t *testing.T) {
+	for old, use := range map[string]string{`rate = "v"`: `rate = "v + substeps"`, "layers = 2": `layers = "substeps"`} {
+		text := edit(t, edit(t, clean, "[define]", "[define]\nsubsteps = 2"), old, use)
+		if _, err := problem.Parse("p.toml", []byte(text), problem.Options{}); err != nil {
+			t.Errorf("%s: %v", use, err)
+		}
+	}
 }
 
 func TestFilesThatAreNoProblem(t *testing.T) {

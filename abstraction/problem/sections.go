@@ -54,6 +54,7 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 	for _, f := range r.tables(top.child("avoid")) {
 		p.Avoid = append(p.Avoid, r.region(f))
 	}
+	r.strayKeys(top.child("define"), &p)
 	return p
 }
 

@@ -41,6 +41,7 @@ type symbol struct {
 	pending bool // not parsed yet
 	depth   int  // its place on the stack of resolve, from 1; 0 before it gets there
 	err     error
+	used    bool // by an expression that has been parsed
 }
 
 // NewScope returns a scope that adds to g and knows only the built-in names.
@@ -119,6 +120,13 @@ func (s *Scope) CheckDefine(name string) error {
 	return s.symbols[Canonical(name)].err
 }
 
+// Used reports whether an expression parsed so far, or a define, uses a name.
+func (s *Scope) Used(name string) bool {
+	s.resolve()
+	sym := s.symbols[Canonical(name)]
+	return sym != nil && sym.used
+}
+
 // Number parses an expression whose value is a number.
 func (s *Scope) Number(text string) (Ref, error) { return s.typed(text, false) }
 
@@ -177,6 +185,7 @@ func (s *Scope) lookUp(name token) (value, error) {
 	case sym.err != nil:
 		return value{}, ErrEarlier
 	}
+	sym.used = true
 	v := sym.value
 	v.start = name.start
 	if v.flaw != nil {
