@@ -75,46 +75,6 @@ func (s *System) sideKey(axis int) string {
 	return element("state", axis) + ".measurement_error"
 }
 
-// NewClassifier returns a function that judges boxes of finest cells, for use
-// by one goroutine. The boxes must lie within the grid.
-func (s *System) NewClassifier() func(Box) Verdict {
-	grid, hazards := s.problem.Grid(1), s.Hazards()
-	return func(box Box) Verdict {
-		verdict := AllSafe
-		for _, h := range hazards {
-			switch h.classify(grid, box) {
-			case NoneSafe:
-				return NoneSafe
-			case Undecided:
-				verdict = Undecided
-			}
-		}
-		return verdict
-	}
-}
-
-func (h Hazard) classify(grid Grid, box Box) Verdict {
-	covered := true
-	for i, axis := range grid.Axes {
-		shared := 0
-		for _, turn := range [...]int{0, axis.Cells} {
-			shared += max(0, min(box.Hi[i]+turn, h.Box.Hi[i])-max(box.Lo[i]+turn, h.Box.Lo[i])+1)
-		}
-		if shared == 0 {
-			return AllSafe
-		}
-		covered = covered && shared > box.Hi[i]-box.Lo[i]
-	}
-	verdict := NoneSafe
-	if h.Judge != nil {
-		verdict = h.Judge(box)
-	}
-	if verdict == NoneSafe && !covered {
-		return Undecided
-	}
-	return verdict
-}
-
 func wholeBox(grid Grid) Box {
 	box := Box{make(Cell, len(grid.Axes)), make(Cell, len(grid.Axes))}
 	for i, axis := range grid.Axes {

@@ -13,7 +13,8 @@ type Outcome uint8
 const (
 	// Moves means that every successor is a cell of the grid.
 	Moves Outcome = iota
-	// Leaves means that the box of successors reaches the edge of the range.
+	// Leaves means that the box of successors reaches the edge of the range, or
+	// was refused by the caller of [Stepper.Step].
 	Leaves
 	// Unbounded means that no finite box is known to hold the successors.
 	Unbounded
@@ -107,8 +108,10 @@ func (st *Stepper) Load(cells []int) {
 	}
 }
 
-// Step computes the successors of the loaded cells under an input.
-func (st *Stepper) Step(input int) {
+// Step computes the successors of the loaded cells under an input. If within is
+// not nil, it is asked about each box that lies on the grid, and a pair whose
+// box it refuses [Leaves]; that saves the costly check between samples.
+func (st *Stepper) Step(input int, within func(Box) bool) {
 	st.setInput(input)
 	st.doubtful = st.doubtful[:0]
 	switch {
@@ -125,11 +128,13 @@ func (st *Stepper) Step(input int) {
 	for k, i := range st.doubtful {
 		st.outcomes[i] = st.place(i, ends[k*st.dim:][:st.dim])
 	}
-	if st.tube != nil {
-		for i, outcome := range st.outcomes {
-			if outcome == Moves && !st.tube.clear(st.cell(i), input) {
-				st.outcomes[i] = Crosses
-			}
+	for i, outcome := range st.outcomes {
+		switch {
+		case outcome != Moves:
+		case within != nil && !within(st.box(i)):
+			st.outcomes[i] = Leaves
+		case st.tube != nil && !st.tube.clear(st.cell(i), input):
+			st.outcomes[i] = Crosses
 		}
 	}
 }

@@ -26,7 +26,7 @@ func stepsAsPlain(t rapid.TB, p abstraction.Problem, layer int) (moving int) {
 	}
 	stepper.Load(cells)
 	for input := range p.InputCount() {
-		stepper.Step(input)
+		stepper.Step(input, nil)
 		for n := range plain.Size {
 			var got []int
 			if box, outcome := stepper.Successors(n); outcome == abstraction.Moves {

@@ -14,6 +14,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/encoding"
+	"github.com/lazysafe/lazysafe/internal/explicit"
 	"github.com/lazysafe/lazysafe/internal/testseed"
 )
 
@@ -125,16 +126,14 @@ func TestSafeCellsHoldOnlySafeStates(t *testing.T) {
 			p.Avoid = append(p.Avoid, drawRegion(t, &p))
 		}
 		s, e := mustCompile(t, p), encoding.New(&p, 1)
-		safe, classify, m := safeOf(t, s), s.NewClassifier(), bdd.New(e.Vars, 0)
-		all, whole := m.Freeze(e.Box(m, e.Whole())), classify(e.Whole())
-		for cell := range e.Cells(all, all.Root()) {
-			has, want := e.Has(safe, safe.Root(), cell), abstraction.NoneSafe
-			if counted[has]++; has {
-				want = abstraction.AllSafe
-				requireSafeStates(t, s, cell)
+		safe, finest := safeOf(t, s), explicit.NewLayer(s, 1)
+		for n, want := range explicit.SafeCells(s) {
+			cell := finest.Cell(n)
+			if has := e.Has(safe, safe.Root(), cell); has != want {
+				t.Fatalf("cell %v is in the set: %v, but alone it is safe: %v", cell, has, want)
 			}
-			if got := classify(abstraction.Box{Lo: cell, Hi: cell}); got != want || whole != abstraction.Undecided && whole != want {
-				t.Fatalf("cell %v is in the set: %v; its verdict is %v, and that on all cells %v", cell, has, got, whole)
+			if counted[want]++; want {
+				requireSafeStates(t, s, cell)
 			}
 		}
 	})

@@ -113,7 +113,7 @@ func (w *surveyor) try(input int32) {
 		}
 	}
 	w.stepper.Load(w.loose)
-	w.stepper.Step(w.layer.order[input])
+	w.stepper.Step(w.layer.order[input], w.cover.Holds)
 
 	if !w.exhaustive {
 		w.cells.reset()
@@ -148,7 +148,7 @@ func (w *surveyor) judge(i int) (abstraction.Box, bool) {
 	if outcome == abstraction.Unbounded {
 		w.unbounded++
 	}
-	return box, outcome == abstraction.Moves && w.cover.Holds(box)
+	return box, outcome == abstraction.Moves
 }
 
 // divide adds a block to the parts for the input n.from, in as few pieces as it can.

@@ -92,7 +92,7 @@ func (v *surveyor) draw(k, axis int, high bool) abstraction.Cell {
 
 func (v *surveyor) step(cell abstraction.Cell, input int) (s step) {
 	p, grid := v.problem, v.encoding.Grid
-	v.stepper.Step(input)
+	v.stepper.Step(input, nil)
 	var box abstraction.Box
 	if box, s.outcome = v.stepper.Successors(0); s.outcome == abstraction.Unbounded {
 		return s

@@ -146,12 +146,21 @@ func setUp(s *abstraction.System) (layers []*Layer, safe []bool) {
 	for number := 1; number <= s.Problem().Layers; number++ {
 		layers = append(layers, NewLayer(s, number))
 	}
-	classify := s.NewClassifier()
-	for n := range layers[0].Size {
-		cell := layers[0].Cell(n)
-		safe = append(safe, classify(abstraction.Box{Lo: cell, Hi: cell}) == abstraction.AllSafe)
+	return layers, SafeCells(s)
+}
+
+// SafeCells tells, by number, which finest cells are safe. It asks about each
+// cell alone.
+func SafeCells(s *abstraction.System) []bool {
+	finest := NewLayer(s, 1)
+	safe := slices.Repeat([]bool{true}, finest.Size)
+	for _, hazard := range s.Hazards() {
+		for _, n := range finest.Numbers(hazard.Box) {
+			cell := finest.Cell(n)
+			safe[n] = safe[n] && hazard.Judge != nil && hazard.Judge(abstraction.Box{Lo: cell, Hi: cell}) == abstraction.AllSafe
+		}
 	}
-	return layers, safe
+	return safe
 }
 
 // LazySafe is Algorithm 1 of the paper. It returns the layers, finest first.

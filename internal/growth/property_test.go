@@ -98,7 +98,7 @@ func TestTrajectoriesEndInTheirSuccessorBox(t *testing.T) {
 		for range 10 {
 			cell, input := drawCell(random, grid), random.IntN(p.InputCount())
 			stepper.Load(cell)
-			stepper.Step(input)
+			stepper.Step(input, nil)
 			box, outcome := stepper.Successors(0)
 			if pairs++; outcome == abstraction.Unbounded {
 				continue
@@ -187,7 +187,7 @@ func TestStepperAndTubeCheckAgree(t *testing.T) {
 		for range 10 {
 			cell, input := drawCell(random, grid), random.IntN(p.InputCount())
 			stepper.Load(cell)
-			stepper.Step(input)
+			stepper.Step(input, nil)
 			_, outcome := stepper.Successors(0)
 			seen[outcome]++
 			if clear := check(cell, input); outcome == abstraction.Moves && !clear || outcome == abstraction.Crosses && clear {

@@ -98,7 +98,7 @@ func TestStepperSeesEverySplit(t *testing.T) {
 	stepper, bounded := s.NewStepper(1), 0
 	for cell := first; cell < first+count; cell++ {
 		stepper.Load([]int{cell})
-		stepper.Step(0)
+		stepper.Step(0, nil)
 		_, outcome := stepper.Successors(0)
 		if has := s.Radius(1, abstraction.Cell{cell}, 0) != nil; has != (outcome == abstraction.Moves) {
 			t.Errorf("cell %d: the outcome is %v, and that it has a radius is %v", cell, outcome, has)
