@@ -38,8 +38,8 @@ type Plant struct {
 	// walls are, by state, the bounds of the obstacles' boxes.
 	walls [][]float64
 
-	disturbance           []float64
-	x, ahead, last, probe []float64
+	disturbance                   []float64
+	x, ahead, last, probe, nudged []float64
 }
 
 // New returns the plant of a system.
@@ -49,7 +49,7 @@ func New(s *abstraction.System) *Plant {
 	vector := func() []float64 { return make([]float64, dim) }
 	p := &Plant{
 		system: s, axes: problem.Grid(1).Axes, steps: refinement * problem.Substeps,
-		x: vector(), ahead: vector(), last: vector(), probe: vector(),
+		x: vector(), ahead: vector(), last: vector(), probe: vector(), nudged: vector(),
 	}
 	rate := s.NewRateFunc()
 	p.rk4 = ode.NewRK4(func(dx, x, u []float64) {
@@ -94,6 +94,41 @@ func (p *Plant) Wrap(x []float64) {
 			x[i] = s.Range.Lo + math.Mod(math.Mod(x[i]-s.Range.Lo, period)+period, period)
 		}
 	}
+}
+
+// Rounding bounds the error that some floating-point operations on values of
+// an axis add up to. On any grid that floats can resolve, it is far less than
+// a cell.
+func Rounding(axis abstraction.Axis, operations int) float64 {
+	const (
+		epsilon = 0x1p-52
+		spare   = 8 // for placing a cell and finding it again
+		most    = 1e-4
+	)
+	size := max(math.Abs(axis.Lo), math.Abs(axis.Face(axis.Cells)))
+	return min(float64(operations+spare)*epsilon*size, most*axis.Eta)
+}
+
+// Safe reports whether the state x, which a hold has led to, is safe but for the
+// rounding of its steps.
+func (p *Plant) Safe(x []float64) bool { return p.nearlySafe(x, -1) }
+
+// nearlySafe is Safe for a state that is exact along one axis.
+func (p *Plant) nearlySafe(x []float64, exact int) bool {
+	if p.system.IsSafe(x) {
+		return true
+	}
+	for signs := range 1 << len(x) {
+		for i, axis := range p.axes {
+			if p.nudged[i] = x[i]; i != exact {
+				p.nudged[i] += float64(signs>>i&1*2-1) * Rounding(axis, p.steps)
+			}
+		}
+		if p.system.IsSafe(p.nudged) {
+			return true
+		}
+	}
+	return false
 }
 
 // A Breach is a moment at which a path is outside the safe set.
@@ -161,19 +196,19 @@ func (p *Plant) breach(a, b []float64) (share float64, state []float64) {
 				period := axis.Eta * float64(axis.Cells)
 				at += period * math.Ceil((lo-wall)/period)
 			}
-			if !(lo < at && at < hi) {
+			if !(lo <= at && at <= hi) || lo == hi {
 				continue
 			}
 			share = (at - a[i]) / (b[i] - a[i])
 			for j := range p.probe {
 				p.probe[j] = a[j] + share*(b[j]-a[j])
 			}
-			if p.probe[i] = wall; !p.system.IsSafe(p.probe) {
+			if p.probe[i] = wall; !p.nearlySafe(p.probe, i) {
 				return share, p.probe
 			}
 		}
 	}
-	if !p.system.IsSafe(b) {
+	if !p.Safe(b) {
 		return 1, b
 	}
 	return 0, nil

@@ -48,3 +48,12 @@ func TestWatch(t *testing.T) {
 		}
 	}
 }
+
+func TestWatchFindsAWallThatAStepEndsOn(t *testing.T) {
+	x := []float64{1, 0.5}
+	helix(t).rk4.Advance(x, []float64{0}, 0.05, 1)
+	wall := abstraction.Region{Box: map[string]abstraction.Interval{"angle": {Lo: x[1], Hi: x[1]}}}
+	if breach := helix(t, wall).Watch([]float64{1, 0.5}, Hold{Input: []float64{0}, Tau: 1}); breach == nil || math.Abs(breach.Time-0.05) > 1e-9 {
+		t.Errorf("got %+v", breach)
+	}
+}

@@ -115,7 +115,7 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 		l.plant.Wrap(r.State)
 		r.Margin = min(r.Margin, l.domain.Margin(r.State))
 		row := trace.Row{State: r.State}
-		if breached || !system.IsSafe(r.State) {
+		if breached || !l.plant.Safe(r.State) {
 			r.Outcome = Unsafe
 		} else if row = l.decide(ctx, r.State, r.Steps == 0); row.Layer == 0 {
 			r.Outcome = Lost
@@ -127,7 +127,7 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 			return Result{}, err
 		}
 		if r.Outcome == "" {
-			breached = l.step(system, &r, row)
+			breached = l.step(&r, row)
 		}
 	}
 	return r, ctx.Err()
@@ -135,7 +135,7 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 
 // step takes the step that row describes. It stops early, and reports that, if
 // the path leaves the safe set and the problem forbids it.
-func (l *loop) step(system *abstraction.System, r *Result, row trace.Row) (breached bool) {
+func (l *loop) step(r *Result, row trace.Row) (breached bool) {
 	r.Steps++
 	r.LayerSteps[row.Layer-1]++
 	breach := l.plant.Watch(row.State, hold(row))
@@ -148,7 +148,7 @@ func (l *loop) step(system *abstraction.System, r *Result, row trace.Row) (breac
 		}
 	}
 	r.Time, r.State = row.Time+row.Tau, l.end(row)
-	if breach != nil && system.IsSafe(r.State) {
+	if breach != nil && l.plant.Safe(r.State) {
 		if r.Crossings++; r.FirstCrossing == nil {
 			r.FirstCrossing = breach
 		}

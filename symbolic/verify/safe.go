@@ -9,6 +9,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/encoding"
+	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -87,7 +88,7 @@ func (s *survey) pick(set bdd.Node) abstraction.Cell {
 func (s *survey) inside(i int, b abstraction.Interval) bdd.Node {
 	axis := s.finest.Grid.Axes[i]
 	lo, hi := s.faces(i, b)
-	excess := contact + rounding(axis, 0)/axis.Eta
+	excess := contact + plant.Rounding(axis, 0)/axis.Eta
 	if axis.Periodic && hi-lo+excess >= float64(axis.Cells) {
 		return bdd.True
 	}
@@ -99,7 +100,7 @@ func (s *survey) inside(i int, b abstraction.Interval) bdd.Node {
 func (s *survey) touching(i int, b abstraction.Interval) bdd.Node {
 	axis := s.finest.Grid.Axes[i]
 	lo, hi := s.faces(i, b)
-	reach := (s.problem.States[i].MeasurementError-rounding(axis, 0))/axis.Eta + contact
+	reach := (s.problem.States[i].MeasurementError-plant.Rounding(axis, 0))/axis.Eta + contact
 	return s.run(i, math.Ceil(lo-reach)-1, math.Floor(hi+reach))
 }
 

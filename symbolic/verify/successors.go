@@ -157,7 +157,7 @@ func (k *checker) enclose(p pair, lenient bool) bool {
 	for i, axis := range k.grids[p.layer-1].Axes {
 		reach := k.radius[i] + k.margin(axis, i)
 		if lenient {
-			reach = max(reach-rounding(k.grids[0].Axes[i], k.problem.Substeps), 0)
+			reach = max(reach-plant.Rounding(k.grids[0].Axes[i], k.problem.Substeps), 0)
 		}
 		lo, okLo := index(axis, k.centre[i]-reach)
 		hi, okHi := index(axis, k.centre[i]+reach)

@@ -134,7 +134,7 @@ func (k *checker) follow(pl *plant.Plant, p pair, hold plant.Hold) *Counterexamp
 	}
 	copy(k.end, k.start)
 	pl.Advance(k.end, hold)
-	if !k.system.IsSafe(k.end) {
+	if !pl.Safe(k.end) {
 		return fail("a trajectory ends outside the safe set", hold.Tau, k.end, nil)
 	}
 	if outside := k.unanswered(k.end, pl.Steps()); outside != nil {
@@ -156,7 +156,7 @@ func (k *checker) unanswered(x []float64, steps int) []float64 {
 	faces := 0 // has bit i set if either side of a face of axis i will do
 	axes := k.grids[0].Axes
 	for i, axis := range axes {
-		reach := k.problem.States[i].MeasurementError - (slack*axis.Eta + rounding(axis, steps))
+		reach := k.problem.States[i].MeasurementError - (slack*axis.Eta + plant.Rounding(axis, steps))
 		var okLo, okHi bool
 		lo[i], okLo = index(axis, x[i]-reach)
 		if hi[i], okHi = index(axis, x[i]+reach); !okLo || !okHi {

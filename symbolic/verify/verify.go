@@ -148,19 +148,6 @@ func sameGrids(p, q *abstraction.Problem) error {
 	return nil
 }
 
-// rounding bounds the error that some floating-point operations on values of
-// an axis add up to. On any grid that floats can resolve, it is far less than
-// a cell.
-func rounding(axis abstraction.Axis, operations int) float64 {
-	const (
-		epsilon = 0x1p-52
-		spare   = 8 // for placing a cell and finding it again
-		most    = 1e-4
-	)
-	size := max(math.Abs(axis.Lo), math.Abs(axis.Face(axis.Cells)))
-	return min(float64(operations+spare)*epsilon*size, most*axis.Eta)
-}
-
 // bounds returns where a cell lies.
 func bounds(grid abstraction.Grid, cell abstraction.Cell) []abstraction.Interval {
 	box := make([]abstraction.Interval, len(cell))

@@ -186,6 +186,21 @@ func TestTolerances(t *testing.T) {
 	}
 }
 
+// The step ends on the edge of the safe set, and 20 roundings take it beyond by
+// more than the safe set's own tolerance.
+func TestAcceptsAnEndThatOnlyRoundingMakesUnsafe(t *testing.T) {
+	lo, eta := 5450.1, 0.003
+	system, c := testsolve.Solve(t, abstraction.Problem{
+		States: []abstraction.State{{Name: "x", Range: abstraction.Interval{Lo: lo, Hi: lo + 32*eta}, Cells: 32, Rate: "u", Disturbance: eta, Periodic: true}},
+		Inputs: []abstraction.Input{{Name: "u", Values: []float64{-4 * eta, 0, 4 * eta}}},
+		Tau:    1, Growth: [][]string{{"0"}},
+		Safe: abstraction.Region{Box: map[string]abstraction.Interval{"x": {Lo: lo, Hi: lo + 30*eta}}},
+	})
+	if r := check(t, system, c, verify.Options{}); r.Counterexample != nil || r.Pairs == 0 {
+		t.Errorf("got %+v, %+v", r, r.Counterexample)
+	}
+}
+
 func TestOvershootTellsOfAWrongBoundThatDoesNoHarm(t *testing.T) {
 	system, c := line(t, -1, "-x", "-3")
 	r := check(t, system, c, verify.Options{})
