@@ -2,9 +2,22 @@ package bdd
 
 import "github.com/dalzilio/rudd"
 
-// headroom is how many nodes a fresh table has room for, per live node. It
-// keeps the copying a small part of the work done between two compactions.
-var headroom = env("HEAD", 6)
+const (
+	// headroom is how many nodes a fresh table has room for, per live node. It
+	// keeps the copying a small part of the work done between two compactions.
+	headroom = 6
+	// busy is the factor by which the first table's successors exceed it at least.
+	// The first is small, so that a small job starts at once.
+	busy = 4
+	// large is the capacity past which memory counts for more than time: a table
+	// gets half the headroom, and no spare.
+	large = 1 << 22
+)
+
+// room returns the capacity for a table that starts with so many nodes.
+func (m *Manager) room(live int) int {
+	return max(busy*m.floor, min(headroom*live, large), headroom/2*live)
+}
 
 // A spare is the table for the next compaction. Clearing a table takes as long
 // as copying into it, so another goroutine does that ahead of time.
@@ -18,16 +31,16 @@ func (m *Manager) Size() int { return m.top + 1 }
 
 // Crowded reports whether the table is full enough for [Manager.Compact] to pay.
 func (m *Manager) Crowded() bool {
-	if m.spare.table == nil && m.top > m.capacity/2 {
-		next, vars := spare{m.capacity, make(chan *rudd.BDD, 1)}, m.vars
+	if m.spare.table == nil && m.top > m.capacity/2 && m.capacity < large {
+		next, vars := spare{max(m.capacity, m.room(0)), make(chan *rudd.BDD, 1)}, m.vars
 		go func() { next.table <- newTable(vars, next.capacity) }()
 		m.spare = next
 	}
 	return m.top > m.capacity-m.capacity/6
 }
 
-// Compact reclaims memory. It moves the given nodes into a fresh table and
-// updates them in place; all other nodes become invalid.
+// Compact reclaims memory. Unless most of the table is in use, it moves the given
+// nodes into a fresh one and updates them in place. All other nodes become invalid.
 func (m *Manager) Compact(roots ...*Node) {
 	nodes := make([]Node, len(roots))
 	for i, root := range roots {
@@ -37,10 +50,16 @@ func (m *Manager) Compact(roots ...*Node) {
 	refs := m.scan(nodes...)
 	live := m.mirror.branches
 
+	want, next := m.room(len(live)), m.spare
+	m.spare = spare{}
+	if 3*len(live) > m.top { // too little to gain; rudd grows the table as needed
+		m.capacity = want
+		return
+	}
+
 	m.table = nil
 	m.epoch += 1 << idBits
-	want, next := max(m.floor, headroom*len(live)), m.spare
-	if m.spare = (spare{}); next.table != nil && next.capacity >= want*3/4 && next.capacity <= want*2 {
+	if next.table != nil && next.capacity >= want*3/4 && next.capacity <= want*2 {
 		m.use(<-next.table, next.capacity)
 	} else {
 		m.use(newTable(m.vars, want), want)

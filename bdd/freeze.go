@@ -8,7 +8,7 @@ import "github.com/dalzilio/rudd"
 // so diagrams share the slice while it grows.
 type mirror struct {
 	branches []Branch
-	refs     []Ref // by rudd's id; Empty where the node is not mirrored
+	refs     []Ref     // by rudd's id; Empty where the node is not mirrored
 	found    []rawNode // scratch for scan
 }
 
@@ -44,7 +44,7 @@ func (r *mirror) add(id int, b Branch) Ref {
 
 // slotsPerRead is how many slots of its table rudd scans in the time that it
 // takes to read one node through Low and High.
-var slotsPerRead = env("SLOTS", 128)
+const slotsPerRead = 256
 
 // Freeze returns n as plain data that no later use of m affects.
 func (m *Manager) Freeze(n Node) Diagram {

@@ -10,10 +10,7 @@
 package bdd
 
 import (
-	"cmp"
 	"fmt"
-	"os"
-	"strconv"
 	"runtime"
 
 	"github.com/dalzilio/rudd"
@@ -43,14 +40,15 @@ const (
 const (
 	minTable = 64
 	// cachePercent sizes each of rudd's five caches against its node table.
+	cachePercent = 6
 )
 
 // A Manager holds nodes and computes with them. Every node that it returns
 // stays valid until [Manager.Compact].
 type Manager struct {
 	vars     int
-	floor    int // the least capacity of a table
-	capacity int // what the table was made for; rudd grows it as needed
+	floor    int // the capacity of the first table
+	capacity int // how many nodes the table is meant for; rudd grows it as needed
 	top      int // the highest id seen, which tells how full the table is
 	epoch    Node
 	renames  int
@@ -133,6 +131,3 @@ func (m *Manager) adopt(result rudd.Node) Node {
 	}
 	return Node(id) | m.epoch
 }
-
-func env(name string, def int) int { n, _ := strconv.Atoi(os.Getenv(name)); return cmp.Or(n, def) }
-var cachePercent = env("CACHE", 6)

@@ -14,7 +14,7 @@ type madeEntry struct {
 	low, high, node Node
 }
 
-var maxMade = env("MADE", 1 << 17)
+const maxMade = 1 << 15
 
 func (m *Manager) resetMade() {
 	if size := min(1<<bits.Len(uint(m.capacity/2)), maxMade); size != len(m.made) {

@@ -40,7 +40,7 @@ func churn(t *testing.T, m *bdd.Manager, rounds int, between func(kept []*bdd.No
 	for round := range rounds {
 		f, i, j := truth(random.Uint64()), random.IntN(8), random.IntN(8)
 		v := []bdd.Var{bdd.Var(random.IntN(vars))}
-		want[i] = (f & want[j]).exists(v)&^want[i] | f&truth(round)
+		want[i] = (f&want[j]).exists(v)&^want[i] | f&truth(round)
 		product := m.AndExists(f.node(m), nodes[j], m.Cube(v))
 		nodes[i] = m.Or(m.Minus(product, nodes[i]), (f & truth(round)).node(m))
 		between(kept)

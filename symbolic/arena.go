@@ -18,7 +18,7 @@ type arena struct {
 	layers []*layer // finest first
 	// order is the inputs as they are tried. Relations and surveys name an input
 	// by its place here.
-	order []int
+	order  []int
 	crew   *crew
 	meter  *meter
 	tuning tuning
@@ -28,14 +28,14 @@ type arena struct {
 
 // tuning is the sizes that bear on speed and memory, and on no result.
 type tuning struct {
-	// tableSize is the least number of nodes that the BDD table has room for.
+	// tableSize is the number of nodes that the first BDD table has room for.
 	tableSize int
 	// A survey has about 2^surveyHeight pairs: enough to make handing it out
 	// cheap, and few enough to keep its scratch space in the cache.
 	surveyHeight int
 }
 
-var usual = tuning{tableSize: env("TABLE", 1<<17), surveyHeight: env("SURVEY", 13)}
+var usual = tuning{tableSize: 1 << 15, surveyHeight: 13}
 
 // newArena returns an arena with nothing explored, whose crew has to be dismissed.
 func newArena(ctx context.Context, system *abstraction.System, workers int, tune tuning) *arena {

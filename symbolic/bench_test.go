@@ -12,7 +12,6 @@ func BenchmarkSynthesize(b *testing.B) {
 	}{
 		{"dcdc", 800, 6}, {"dcdc", 800, 1}, {"dcdc", 3200, 8},
 		{"pendulum", 1024, 5}, {"aircraft", 128, 3}, {"vehicle", 96, 3}, {"rooms", 32, 3}, {"rooms", 128, 5},
-		{"dcdc", 12800, 10}, {"rooms", 512, 7}, {"rooms", 32, 1}, {"pendulum", 1024, 1}, {"aircraft", 128, 1},
 	} {
 		n := strconv.Itoa(c.n)
 		b.Run(c.problem+"_n="+n+"_layers="+strconv.Itoa(c.layers), func(b *testing.B) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"sync"
+	"time"
 
 	"github.com/lazysafe/lazysafe/bdd"
 )
@@ -18,6 +19,9 @@ type crew struct {
 	own     worker
 	helpers sync.WaitGroup
 	spare   []blocks // memory for new surveys
+	// The surveys so far took the time spent for so many cells.
+	spent    time.Duration
+	surveyed float64
 }
 
 type task struct {
@@ -39,6 +43,11 @@ const (
 	surveysPerWorker = 4 // in a wave
 	// wavesAhead is how many waves may be under way while the solver builds one.
 	wavesAhead = 2
+	// handOver is about what it costs to wake a goroutine on another core.
+	handOver = 200 * time.Microsecond
+	// patience is how long the solver polls for a result before it sleeps. It
+	// tends to wake on the helper's core, with none of its nodes in the cache.
+	patience = time.Millisecond
 )
 
 func newCrew(ctx context.Context, size int) *crew {
@@ -71,7 +80,9 @@ func (w worker) run(ctx context.Context, t task) {
 	if w[l] == nil {
 		w[l] = newSurveyor(l)
 	}
+	start := time.Now()
 	w[l].run(ctx, t.survey)
+	t.survey.took = time.Since(start)
 }
 
 func (c *crew) newWave() *wave { return &wave{done: make(chan error, c.waveSize())} }
@@ -85,34 +96,39 @@ func (c *crew) newSurvey(l *layer, target bdd.Diagram, exhaustive bool) *survey 
 	return s
 }
 
-// recycle takes back the memory of a wave that has ended.
+// recycle takes back the memory of a wave that has ended, and notes its pace.
 func (c *crew) recycle(w *wave) {
 	for _, s := range w.surveys {
 		c.spare = append(c.spare, s.cells)
+		c.spent, c.surveyed = c.spent+s.took, c.surveyed+float64(s.size)
 	}
 }
 
-// start adds a survey to a wave that is not full.
-func (c *crew) start(w *wave, s *survey) {
+// start adds a survey to a wave that is not full. If it is the last for now and
+// should take less time than handing it over, it is done on the spot.
+func (c *crew) start(w *wave, s *survey, last bool) {
 	w.surveys = append(w.surveys, s)
-	c.queue <- task{s, w}
+	if last && float64(c.spent)*float64(s.size) < float64(handOver)*c.surveyed {
+		c.own.run(c.ctx, task{s, w})
+	} else {
+		c.queue <- task{s, w}
+	}
 }
 
 // await returns when the surveys of a wave have ended.
 func (c *crew) await(w *wave) error {
-	for left := len(w.surveys); left > 0; {
-		if len(w.done) == 0 {
+	for range w.surveys {
+		for idle := time.Now(); len(w.done) == 0 && time.Since(idle) < patience; {
 			select {
 			case t := <-c.queue:
 				c.own.run(c.ctx, t)
-				continue
+				idle = time.Now()
 			default:
 			}
 		}
 		if err := <-w.done; err != nil {
 			return err
 		}
-		left--
 	}
 	return context.Cause(c.ctx)
 }

@@ -21,17 +21,20 @@ type layer struct {
 	space   *relation.Space
 	builder *relation.Builder
 
-	// Sets of variables: the next cell, and the bits of a finest cell that this
-	// layer ignores.
-	nextBits, fineBits bdd.Node
+	// Sets of variables: the input, the next cell, and the bits of a finest cell
+	// that this layer ignores.
+	inputBits, nextBits, fineBits bdd.Node
+	lastInput                     bdd.Node
 
 	// target is what the successors must lie in, and left the cells that it has
 	// lost since the last cpre.
 	target, left bdd.Node
 	explored     bdd.Node
-	// transitions relates input, cell and next cell. It has the witness of each
-	// explored cell that has one, with successors that lie in target or left.
-	transitions bdd.Node
+	// The relation of input, cell and next cell has the witness of each explored
+	// cell that has one, with successors that lie in target or left. It is in two
+	// parts, because most of what the last cpre found dies in the next, and is
+	// not worth merging.
+	settled, recent bdd.Node
 	// unbounded counts the pairs that were tried and have no enclosure.
 	unbounded uint64
 }
@@ -49,14 +52,20 @@ func newLayer(a *arena, number int) *layer {
 			fine = append(fine, v)
 		}
 	}
-	l.nextBits, l.fineBits = a.m.Cube(next), a.m.Cube(fine)
+	l.lastInput = a.m.Range(l.space.Inputs, len(a.order)-1, len(a.order)-1)
+	l.inputBits, l.nextBits, l.fineBits = a.m.Cube(l.space.Inputs), a.m.Cube(next), a.m.Cube(fine)
 	return l
 }
 
 // roots returns the nodes that must survive a compaction.
 func (l *layer) roots() []*bdd.Node {
-	return []*bdd.Node{&l.nextBits, &l.fineBits, &l.target, &l.left, &l.explored, &l.transitions}
+	return []*bdd.Node{
+		&l.inputBits, &l.nextBits, &l.fineBits, &l.lastInput,
+		&l.target, &l.left, &l.explored, &l.settled, &l.recent,
+	}
 }
+
+func (l *layer) transitions() bdd.Node { return l.m.Or(l.settled, l.recent) }
 
 // inner is Γ from a finer layer: the cells of this layer that lie inside set.
 // Layers share their variables, so Γ to a finer layer changes nothing.
@@ -81,13 +90,26 @@ func (l *layer) cpre(frontier bdd.Node) (failed bdd.Node, err error) {
 	search.addCells(frontier)
 	l.explored = m.Or(l.explored, frontier)
 
-	dead := m.AndExists(l.transitions, m.Rename(l.left, l.toNext), l.nextBits)
-	search.addPairs(dead, 1)
-	l.left, l.transitions = bdd.False, m.Minus(l.transitions, dead)
+	dead := l.dropDead()
+	search.addPairs(m.Minus(dead, l.lastInput), 1)
+	spent := m.AndExists(dead, l.lastInput, l.inputBits)
 
 	err = search.finish()
-	l.transitions = m.Or(l.transitions, found)
-	return failed, err
+	l.recent = found
+	return m.Or(failed, spent), err
+}
+
+// dropDead takes the pairs with a successor that has left the target out of the
+// relation, and returns them.
+func (l *layer) dropDead() (dead bdd.Node) {
+	m, kept := l.m, bdd.False
+	left := m.Rename(l.left, l.toNext)
+	for _, part := range [...]bdd.Node{l.settled, l.recent} {
+		pairs := m.AndExists(part, left, l.nextBits)
+		dead, kept = m.Or(dead, pairs), m.Or(kept, m.Minus(part, pairs))
+	}
+	l.left, l.settled, l.recent = bdd.False, kept, bdd.False
+	return dead
 }
 
 // choices returns those of the cells that are in CPre(target), each with every
@@ -96,7 +118,7 @@ func (l *layer) choices(cells bdd.Node) (pairs bdd.Node, err error) {
 	search := l.newSearch(true, func(sketches []relation.Sketch) {
 		pairs = l.m.Or(pairs, l.builder.Pairs(sketches, l.order))
 	})
-	search.addPairs(l.m.AndExists(l.transitions, cells, l.nextBits), 0)
+	search.addPairs(l.m.AndExists(l.transitions(), cells, l.nextBits), 0)
 	err = search.finish()
 	return pairs, err
 }

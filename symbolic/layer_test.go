@@ -34,7 +34,7 @@ func playLazily(t rapid.TB, s *abstraction.System, tune tuning, inspect func(*ga
 
 // sources returns the cells that have any clause in the layer's relation.
 func (l *layer) sources() bdd.Node {
-	return l.m.Exists(l.m.Exists(l.transitions, l.nextBits), l.m.Cube(l.space.Inputs))
+	return l.m.Exists(l.m.Exists(l.transitions(), l.nextBits), l.inputBits)
 }
 
 func TestOnlyFrontierCellsHaveClauses(t *testing.T) {
@@ -78,7 +78,7 @@ func TestTheRelationIsExactlyTheWitnessesSuccessors(t *testing.T) {
 func checkRelation(t *rapid.T, l *layer) {
 	m, plain := l.m, explicit.NewLayer(l.system, l.number)
 	single := func(cell abstraction.Cell) bdd.Node { return l.space.Box(m, abstraction.Box{Lo: cell, Hi: cell}) }
-	witnesses, pairBits := m.Freeze(m.Exists(l.transitions, l.nextBits)), m.Cube(l.space.PairVars())
+	witnesses, pairBits := m.Freeze(m.Exists(l.transitions(), l.nextBits)), m.Cube(l.space.PairVars())
 	for place, input := range l.order {
 		seen := 0
 		for cell := range l.space.Cells(witnesses, l.space.WithInput(witnesses, place)) {
@@ -90,7 +90,7 @@ func checkRelation(t *rapid.T, l *layer) {
 				want = m.Or(want, single(plain.Cell(n)))
 			}
 			pair := m.And(m.Range(l.space.Inputs, place, place), single(cell))
-			if m.AndExists(l.transitions, pair, pairBits) != m.Rename(want, l.toNext) {
+			if m.AndExists(l.transitions(), pair, pairBits) != m.Rename(want, l.toNext) {
 				t.Fatalf("layer %d, cell %v, input %d: wrong successors", l.number, cell, input)
 			}
 		}

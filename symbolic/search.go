@@ -18,7 +18,6 @@ type search struct {
 	height  int
 	goal    bdd.Diagram
 	filling *survey
-	filled  int     // its cells
 	waves   []*wave // under way, oldest first
 	err     error
 
@@ -105,7 +104,7 @@ func (s *search) visit(one strand, depth int) {
 			s.filling = s.crew.newSurvey(s.layer, s.goal, s.exhaustive)
 		}
 		s.filling.cells.add(s.first, note{int32(depth), one.from})
-		if s.filled += 1 << height; s.filled >= 1<<s.height {
+		if s.filling.size += 1 << height; s.filling.size >= 1<<s.height {
 			s.handOut()
 		}
 	default:
@@ -131,8 +130,8 @@ func (s *search) handOut() {
 		}
 		s.waves = append(s.waves, s.crew.newWave())
 	}
-	s.crew.start(s.waves[len(s.waves)-1], s.filling)
-	s.filling, s.filled = nil, 0
+	s.crew.start(s.waves[len(s.waves)-1], s.filling, s.filling.size < 1<<s.height)
+	s.filling = nil
 }
 
 // collect builds on the oldest wave.

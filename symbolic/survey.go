@@ -3,6 +3,7 @@ package symbolic
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
@@ -35,6 +36,7 @@ func (b *blocks) reset() { b.firsts, b.notes = b.firsts[:0], b.notes[:0] }
 type survey struct {
 	layer  *layer
 	cells  blocks
+	size   int // in single cells
 	target bdd.Diagram
 	// exhaustive asks for every such input of a cell, without its successors.
 	// Otherwise the search ends at the first.
@@ -44,6 +46,7 @@ type survey struct {
 	// cells for which the search was in vain.
 	sketch    relation.Sketch
 	unbounded uint64
+	took      time.Duration
 }
 
 // A surveyor carries out surveys of one layer, on one goroutine.

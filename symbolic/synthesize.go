@@ -10,22 +10,16 @@ import (
 	"context"
 	"fmt"
 	"math/big"
-	"os"
 	"runtime"
-	"strconv"
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/encoding"
+	"github.com/lazysafe/lazysafe/internal/limits"
 	"github.com/lazysafe/lazysafe/internal/relation"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
-
-func env(name string, def int) int { n, _ := strconv.Atoi(os.Getenv(name)); return cmp.Or(n, def) }
-
-// maxWorkers is far more goroutines than the one that builds can keep busy.
-const maxWorkers = 256
 
 // Synthesize returns a controller that keeps the system safe from every state
 // that the abstraction allows. If there is no such state, the controller is
@@ -53,7 +47,7 @@ func synthesize(ctx context.Context, system *abstraction.System, options Options
 	}
 
 	ctx, cancel := context.WithCancel(ctx)
-	a := newArena(ctx, system, min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), maxWorkers), tune)
+	a := newArena(ctx, system, min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), limits.Workers), tune)
 	defer a.crew.dismiss()
 	defer cancel()
 

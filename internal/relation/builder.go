@@ -1,10 +1,7 @@
 package relation
 
 import (
-	"cmp"
 	"math"
-	"os"
-	"strconv"
 
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/intern"
@@ -42,7 +39,7 @@ func (b *Builder) Reset() {
 
 // maxMemo bounds how many subtrees and views a builder carries from one call to
 // the next. What it forgets, it finds again in the manager.
-var maxMemo = func() int { n, _ := strconv.Atoi(os.Getenv("MEMO")); return cmp.Or(n, 1<<19) }()
+const maxMemo = 1 << 17
 
 // plantAll returns the trees of sketches that share no cell, place by place.
 func (b *Builder) plantAll(sketches []Sketch) []tree {
