@@ -53,7 +53,7 @@ func (m *Manager) Compact(roots ...*Node) {
 	want, next := m.room(len(live)), m.spare
 	m.spare = spare{}
 	if 3*len(live) > m.top { // too little to gain; rudd grows the table as needed
-		m.capacity = want
+		m.capacity = max(want, m.top*3/2)
 		return
 	}
 
