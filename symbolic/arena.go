@@ -53,7 +53,7 @@ func newArena(ctx context.Context, system *abstraction.System, workers int, tune
 // tidy reclaims memory when that pays. Only the layers' nodes and the given
 // ones stay valid.
 func (a *arena) tidy(keep ...*bdd.Node) {
-	a.meter.peakNodes = max(a.meter.peakNodes, a.m.Size())
+	a.meter.noteSize(a.m.Size())
 	if !a.m.Crowded() {
 		return
 	}

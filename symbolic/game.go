@@ -94,7 +94,7 @@ func (g *game) keep(p *player, cells bdd.Node) (bdd.Node, error) {
 }
 
 // due returns how many layers, from the finest, take part in the next round:
-// none at the fixed point.
+// none at the fixed point, or once every cell is lost.
 //
 // Layer l takes part in every 2^(l-1)-th round, the pace of its own steps, or
 // sooner if the finer ones have nothing to do. A layer that sits a round out
@@ -102,7 +102,7 @@ func (g *game) keep(p *player, cells bdd.Node) (bdd.Node, error) {
 // when all take part in each.
 func (g *game) due() int {
 	behind := slices.IndexFunc(g.players, func(p *player) bool { return p.lost != bdd.False })
-	if behind < 0 {
+	if finest := g.players[0]; behind < 0 || finest.lost == finest.target {
 		return 0
 	}
 	return min(max(behind, bits.TrailingZeros(uint(g.iterations)))+1, len(g.players))
@@ -133,7 +133,7 @@ func (g *game) mlSafe() error {
 			if err != nil {
 				return err
 			}
-			if p.shrink(lost) == bdd.False {
+			if p.shrink(lost) == bdd.False || p.target == bdd.False {
 				break
 			}
 			if err := g.pause(); err != nil {

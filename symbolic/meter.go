@@ -11,6 +11,7 @@ type meter struct {
 	start       time.Time
 	abstraction time.Duration
 	peakNodes   int
+	explored    uint64 // cells of all layers
 	lastReport  time.Time
 }
 
@@ -23,6 +24,8 @@ func (m *meter) abstracting() (stop func()) {
 	start := time.Now()
 	return func() { m.abstraction += time.Since(start) }
 }
+
+func (m *meter) noteSize(nodes int) { m.peakNodes = max(m.peakNodes, nodes) }
 
 // reportDue reports whether it is time to tell the caller of progress again.
 func (m *meter) reportDue() bool { return time.Since(m.lastReport) >= reportInterval }

@@ -104,6 +104,9 @@ func (s *search) visit(one strand, depth int) {
 			s.filling = s.crew.newSurvey(s.layer, s.goal, s.exhaustive)
 		}
 		s.filling.cells.add(s.first, note{int32(depth), one.from})
+		if one.from == 0 && !s.exhaustive {
+			s.filling.fresh += 1 << height
+		}
 		if s.filling.size += 1 << height; s.filling.size >= 1<<s.height {
 			s.handOut()
 		}
@@ -145,6 +148,7 @@ func (s *search) collect() {
 	for i, done := range w.surveys {
 		sketches[i] = done.sketch
 		s.unbounded += done.unbounded
+		s.meter.explored += uint64(done.fresh)
 	}
 	s.crew.recycle(w)
 	s.build(sketches)

@@ -34,10 +34,11 @@ func (b *blocks) reset() { b.firsts, b.notes = b.firsts[:0], b.notes[:0] }
 // A survey is a piece of exploration that needs no BDD manager: it tries inputs
 // on some cells, in order, to see which keep them in a target.
 type survey struct {
-	layer  *layer
-	cells  blocks
-	size   int // in single cells
-	target bdd.Diagram
+	layer *layer
+	cells blocks
+	// size counts the single cells, and fresh those that are explored only now.
+	size, fresh int
+	target      bdd.Diagram
 	// exhaustive asks for every such input of a cell, without its successors.
 	// Otherwise the search ends at the first.
 	exhaustive bool

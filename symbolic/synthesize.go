@@ -79,7 +79,7 @@ func synthesize(ctx context.Context, system *abstraction.System, options Options
 		return nil, err
 	}
 	report()
-	a.meter.peakNodes = max(a.meter.peakNodes, a.m.Size())
+	a.meter.noteSize(a.m.Size())
 	solution.Effort = a.meter.effort()
 	return controller.New(solution)
 }
@@ -99,13 +99,11 @@ func safeDiagram(ctx context.Context, system *abstraction.System) (bdd.Diagram, 
 }
 
 func (g *game) progress() Progress {
-	count := func(l *layer, cells bdd.Node) *big.Int { return g.m.Freeze(cells).Count(l.space.CellVars()) }
-	p := Progress{
-		Iteration: g.iterations, SafeCells: count(g.layers[0], g.m.Minus(g.layers[0].target, g.players[0].lost)),
-		ExploredCells: new(big.Int), Elapsed: time.Since(g.meter.start),
+	finest := g.players[0]
+	return Progress{
+		Iteration:     g.iterations,
+		SafeCells:     g.m.Freeze(g.m.Minus(finest.target, finest.lost)).Count(finest.space.CellVars()),
+		ExploredCells: new(big.Int).SetUint64(g.meter.explored),
+		Elapsed:       time.Since(g.meter.start),
 	}
-	for _, l := range g.layers {
-		p.ExploredCells.Add(p.ExploredCells, count(l, l.explored))
-	}
-	return p
 }

@@ -88,6 +88,18 @@ func TestProgressRunsFromTheSafeSetToTheAnswer(t *testing.T) {
 	}
 }
 
+func TestAnEmptyAnswerEndsInTheRoundThatLosesTheLastCell(t *testing.T) {
+	p := resting(4)
+	p.States[0].Rate, p.Tau = "1", 1.5
+	for _, algorithm := range []Algorithm{Lazy, Eager, MLSafe} {
+		// Cell i has the successors i+1 and i+2, so cells 2 and 3 go first, then 0 and 1.
+		c := mustSolve(t, mustCompile(t, p), Options{Algorithm: algorithm}, usual)
+		if got := c.Solution().Iterations; !c.Empty() || got != 2 {
+			t.Errorf("%s: empty = %t after %d rounds", algorithm, c.Empty(), got)
+		}
+	}
+}
+
 func TestBadOptions(t *testing.T) {
 	for want, options := range map[string]Options{`"quick"`: {Algorithm: "quick"}, "workers is -1": {Workers: -1}} {
 		if _, err := Synthesize(context.Background(), mustCompile(t, drift(nil)), options); err == nil || !strings.Contains(err.Error(), want) {

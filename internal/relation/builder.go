@@ -32,7 +32,7 @@ func NewBuilder(m *bdd.Manager, s *Space) *Builder {
 
 // Reset makes the builder forget all that it has seen.
 func (b *Builder) Reset() {
-	b.forest.reset()
+	b.reset()
 	b.views.Reset()
 	b.ofView = b.ofView[:0]
 }
