@@ -81,7 +81,7 @@ func (c chart) plot() (*plot.Plot, error) {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = c.title, c.x, c.y
 	p.Legend.Top, p.Legend.Left = true, c.paper == nil
-	p.Add(plotter.NewGrid())
+	p.Legend.Padding, p.Legend.YOffs = 2, -8
 	var ticks plot.ConstantTicks
 	for source, lines := range []map[string]plotter.XYs{c.ours, c.paper} {
 		for i, name := range slices.Sorted(maps.Keys(lines)) {
@@ -92,7 +92,9 @@ func (c chart) plot() (*plot.Plot, error) {
 			line.Color, points.Color = colours[name], colours[name]
 			points.Shape = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}}[i%3]
 			for _, point := range lines[name] {
-				ticks = append(ticks, plot.Tick{Value: point.X, Label: figure(point.X)})
+				if tick := (plot.Tick{Value: point.X, Label: figure(point.X)}); !slices.Contains(ticks, tick) {
+					ticks = append(ticks, tick)
+				}
 			}
 			if source == 1 {
 				line.Dashes, points.Shape, name = []vg.Length{4, 3}, draw.RingGlyph{}, name+" (paper)"

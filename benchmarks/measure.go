@@ -85,7 +85,7 @@ func (b bench) measureAll(sets []set) (report, error) {
 	if err != nil {
 		return report{}, err
 	}
-	r := report{Program: strings.Join(strings.Fields(string(version)), " "), Hardware: hardware(), Runs: b.runs}
+	r := report{Program: strings.ReplaceAll(strings.TrimSpace(string(version)), "\n", "; "), Hardware: hardware(), Runs: b.runs}
 	for _, s := range sets {
 		section := section{Name: s.name, title: s.title}
 		for _, c := range s.cases {

@@ -43,7 +43,7 @@ func hardware() string {
 }
 
 func (r report) markdown() string {
-	text := fmt.Sprintf("# Benchmarks\n\n%s on %s. Whole processes; medians of %d runs.\n", r.Program, r.Hardware, r.Runs)
+	text := fmt.Sprintf("# Benchmarks\n\n%s.\n\nOn %s. Whole processes; medians of %d runs.\n", r.Program, r.Hardware, r.Runs)
 	for _, s := range r.Sets {
 		text += fmt.Sprintf("\n## %s\n\n%s", s.title, s.table())
 	}
