@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -95,9 +94,6 @@ func TestTheManualsCommandsRun(t *testing.T) {
 		t.Run(path, func(t *testing.T) {
 			t.Parallel()
 			page, err := os.ReadFile(filepath.Join(repoRoot, path))
-			if errors.Is(err, fs.ErrNotExist) {
-				t.Skip(err)
-			}
 			must(t, err)
 			all := steps(string(page))
 			if !slices.ContainsFunc(all, func(s step) bool { return s.command != "" }) {
@@ -108,6 +104,18 @@ func TestTheManualsCommandsRun(t *testing.T) {
 				must(t, s.take(dir))
 			}
 		})
+	}
+}
+
+func TestTheManualShowsItsFirstProblemAsItIs(t *testing.T) {
+	want, err := os.ReadFile(filepath.Join(repoRoot, "docs/cruise.toml"))
+	must(t, err)
+	for _, path := range []string{"README.md", "docs/tutorial.md"} {
+		page, err := os.ReadFile(filepath.Join(repoRoot, path))
+		must(t, err)
+		if !strings.Contains(string(page), string(want)) {
+			t.Errorf("%s differs from docs/cruise.toml", path)
+		}
 	}
 }
 
