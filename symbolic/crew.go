@@ -2,6 +2,7 @@ package symbolic
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime/debug"
 	"sync"
@@ -19,6 +20,9 @@ type crew struct {
 	own     worker
 	helpers sync.WaitGroup
 	spare   []blocks // memory for new surveys
+	// patience is how long the solver polls for a result before it sleeps. It
+	// tends to wake on the helper's core, with none of its nodes in the cache.
+	patience time.Duration
 	// The surveys so far took the time spent for so many cells.
 	spent    time.Duration
 	surveyed float64
@@ -32,7 +36,7 @@ type task struct {
 // A wave is surveys whose results enter the relation together.
 type wave struct {
 	surveys []*survey
-	// done gets one value for each finished survey: what it panicked with, if it did.
+	// done gets one value for each survey that has ended: nil if it has results.
 	done chan error
 }
 
@@ -45,13 +49,10 @@ const (
 	wavesAhead = 2
 	// handOver is about what it costs to wake a goroutine on another core.
 	handOver = 200 * time.Microsecond
-	// patience is how long the solver polls for a result before it sleeps. It
-	// tends to wake on the helper's core, with none of its nodes in the cache.
-	patience = time.Millisecond
 )
 
 func newCrew(ctx context.Context, size int) *crew {
-	c := &crew{ctx: ctx, size: size, own: worker{}}
+	c := &crew{ctx: ctx, size: size, own: worker{}, patience: time.Millisecond}
 	c.queue = make(chan task, (wavesAhead+1)*c.waveSize())
 	for range size - 1 {
 		c.helpers.Go(func() {
@@ -66,11 +67,13 @@ func newCrew(ctx context.Context, size int) *crew {
 
 func (c *crew) waveSize() int { return surveysPerWorker * c.size }
 
+var errExited = errors.New("the rate or growth function ended its goroutine while computing successors")
+
 func (w worker) run(ctx context.Context, t task) {
 	// A panic in the caller's RateFunc would otherwise end the program from a
 	// goroutine on which the caller cannot recover it.
+	err := errExited // unless the survey ends or panics
 	defer func() {
-		var err error
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic while computing successors: %v\n%s", cause, debug.Stack())
 		}
@@ -82,7 +85,7 @@ func (w worker) run(ctx context.Context, t task) {
 	}
 	start := time.Now()
 	w[l].run(ctx, t.survey)
-	t.survey.took = time.Since(start)
+	t.survey.took, err = time.Since(start), nil
 }
 
 func (c *crew) newWave() *wave { return &wave{done: make(chan error, c.waveSize())} }
@@ -118,7 +121,7 @@ func (c *crew) start(w *wave, s *survey, last bool) {
 // await returns when the surveys of a wave have ended.
 func (c *crew) await(w *wave) error {
 	for range w.surveys {
-		for idle := time.Now(); len(w.done) == 0 && time.Since(idle) < patience; {
+		for idle := time.Now(); len(w.done) == 0 && time.Since(idle) < c.patience; {
 			select {
 			case t := <-c.queue:
 				c.own.run(c.ctx, t)
@@ -126,11 +129,25 @@ func (c *crew) await(w *wave) error {
 			default:
 			}
 		}
-		if err := <-w.done; err != nil {
+		if err := c.result(w); err != nil {
 			return err
 		}
 	}
 	return context.Cause(c.ctx)
+}
+
+// result returns how one more survey of a wave has ended. It sleeps only on an
+// empty queue, since there may be no other goroutine to empty it.
+func (c *crew) result(w *wave) error {
+	for len(w.done) == 0 {
+		select {
+		case t := <-c.queue:
+			c.own.run(c.ctx, t)
+		default:
+			return <-w.done
+		}
+	}
+	return <-w.done
 }
 
 // dismiss returns when no goroutine of the crew is left.
