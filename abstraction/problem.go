@@ -41,7 +41,8 @@ type Problem struct {
 	BetweenSamples bool
 
 	// RateFunc writes f(x, u) to dx, in place of the states' Rate expressions.
-	// It is called from many goroutines, and must neither keep nor change x and u.
+	// It is called from many goroutines with dx all zero, and must neither keep
+	// nor change x and u.
 	RateFunc func(dx, x, u []float64)
 	// GrowthFunc returns L(u), in place of Growth. RateFunc needs one of the two.
 	GrowthFunc func(u []float64) [][]float64

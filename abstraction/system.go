@@ -41,8 +41,11 @@ func (s *System) Problem() *Problem { return &s.problem }
 // NewRateFunc returns f as a plain function that writes f(x, u) to dx, for use
 // by one goroutine.
 func (s *System) NewRateFunc() func(dx, x, u []float64) {
-	if s.problem.RateFunc != nil {
-		return s.problem.RateFunc
+	if rate := s.problem.RateFunc; rate != nil {
+		return func(dx, x, u []float64) {
+			clear(dx)
+			rate(dx, x, u)
+		}
 	}
 	return s.graph.Scalar(s.rates).Eval
 }

@@ -43,6 +43,8 @@ type checker struct {
 	tally
 	fault       *Counterexample
 	faultSerial int64
+	// crash is why the checker left pairs unchecked, or nil.
+	crash error
 }
 
 func newChecker(system *abstraction.System, c *controller.Controller) *checker {

@@ -2,7 +2,10 @@ package verify
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"iter"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -95,13 +98,7 @@ func (s *sweeper) sweep(ctx context.Context, check Check, visit visit) (tally, *
 	)
 	for _, k := range s.checkers {
 		k.tally, k.fault = tally{}, nil
-		workers.Go(func() {
-			for b := range work {
-				if k.fault == nil && !k.run(ctx, b, visit) {
-					failed.Store(true)
-				}
-			}
-		})
+		workers.Go(func() { k.serve(ctx, work, visit, &failed) })
 	}
 	for b := range s.batches() {
 		if failed.Load() {
@@ -121,6 +118,9 @@ func (s *sweeper) sweep(ctx context.Context, check Check, visit visit) (tally, *
 	var sum tally
 	first := s.checkers[0]
 	for _, k := range s.checkers {
+		if k.crash != nil {
+			return tally{}, nil, k.crash
+		}
 		sum.pairs += k.pairs
 		sum.edgePairs += k.edgePairs
 		sum.probes += k.probes
@@ -131,6 +131,26 @@ func (s *sweeper) sweep(ctx context.Context, check Check, visit visit) (tally, *
 		}
 	}
 	return sum, first.fault, nil
+}
+
+// serve runs batches until work is closed, and sets failed if the sweep should
+// end. It takes them even after a call of the user's functions has not returned.
+func (k *checker) serve(ctx context.Context, work <-chan batch, visit visit, failed *atomic.Bool) {
+	k.crash = errors.New("the rate or growth function ended its goroutine during verification")
+	defer func() {
+		if cause := recover(); cause != nil {
+			k.crash = fmt.Errorf("panic during verification: %v\n%s", cause, debug.Stack())
+		}
+		for range work {
+			failed.Store(true)
+		}
+	}()
+	for b := range work {
+		if k.fault == nil && !k.run(ctx, b, visit) {
+			failed.Store(true)
+		}
+	}
+	k.crash = nil
 }
 
 // run visits the pairs of a batch, and reports whether the sweep should go on.
