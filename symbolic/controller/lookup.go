@@ -10,7 +10,8 @@ import (
 
 // faceTolerance is how near a face, in finest cells, a state counts as on it.
 // The abstraction widens every cell by as much, so the answer of either
-// neighbour is safe.
+// neighbour is safe. Past some 10^5 cells from an axis's start, the rounding of
+// locate can exceed it: see "Rounding" in docs/soundness.md.
 const faceTolerance = 1e-10
 
 // An Action is the controller's answer for one state: apply any of its inputs
@@ -31,7 +32,9 @@ type Action struct {
 //
 // A state on a face belongs to the cells on both sides, and the coarsest
 // controlled one answers. Within a layer the upper side is tried before the
-// lower, with the first axis changing fastest.
+// lower, with the first axis changing fastest. A state is placed to within
+// 1e-15 of its distance from the start of the range, so beyond some 10^5 cells
+// rounding may put one that is on a face on one side only.
 //
 // Lookup allocates nothing.
 func (c *Controller) Lookup(x []float64) (Action, bool) {
