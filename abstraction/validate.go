@@ -8,13 +8,6 @@ import (
 	"github.com/lazysafe/lazysafe/internal/textin"
 )
 
-// A cell is at least this share of the largest coordinate on its axis, which is
-// some thousands of rounding errors, and never so small that its slack underflows.
-const (
-	narrowestShare = 1e-12
-	narrowestCell  = 1e-290
-)
-
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // checkSizes reports whether p is small enough to be looked at in detail.
@@ -60,7 +53,7 @@ func (m *mistakes) checkAxis(key string, s State) {
 	if len(*m) > before {
 		return
 	}
-	narrowest := max(narrowestShare*max(-lo, hi), narrowestCell)
+	narrowest := max(limits.CellShare*max(-lo, hi), limits.CellWidth)
 	if eta := (hi - lo) / float64(s.Cells); eta < narrowest {
 		m.add(key+".cells", "cells of width %.3g are too narrow for floating point in [%v, %v], where the limit is %.3g; use fewer cells, or shift or scale the state",
 			eta, lo, hi, narrowest)

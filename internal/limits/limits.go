@@ -10,6 +10,11 @@ const (
 	Inputs   = 1 << 16
 	Layers   = 28
 	Substeps = 10_000
+	// A cell is at least CellShare of the largest coordinate on its axis, which is
+	// some thousands of rounding errors, and at least CellWidth, so that its slack
+	// does not underflow.
+	CellShare = 1e-12
+	CellWidth = 1e-290
 
 	ProblemBytes = 2 << 20
 	// ProblemValues bounds the keys and values in a problem file.
