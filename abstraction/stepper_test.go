@@ -9,16 +9,14 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/explicit"
 	"github.com/lazysafe/lazysafe/internal/testseed"
+	"github.com/lazysafe/lazysafe/internal/testsolve"
 )
 
 // stepsAsPlain checks a stepper on every cell of a layer against plain
 // integration, and returns how many pairs move.
 func stepsAsPlain(t rapid.TB, p abstraction.Problem, layer int) (moving int) {
 	t.Helper()
-	s, err := abstraction.New(p)
-	if err != nil {
-		t.Fatal(err)
-	}
+	s := testsolve.System(t, p)
 	plain, stepper := explicit.NewLayer(s, layer), s.NewStepper(layer)
 	var cells []int
 	for n := range plain.Size {
@@ -78,10 +76,7 @@ func TestShiftHoldsForEveryCellOfItsBlock(t *testing.T) {
 	proofs := 0
 	testseed.Check(t, func(t *rapid.T) {
 		p := explicit.RandomProblem(t)
-		s, err := abstraction.New(p)
-		if err != nil {
-			t.Fatal(err)
-		}
+		s := testsolve.System(t, p)
 		plain, stepper := explicit.NewLayer(s, 1), s.NewStepper(1)
 		for n := 0; n < plain.Size; n += 7 {
 			block, input := abstraction.Box{Lo: plain.Cell(n), Hi: plain.Cell(n)}, n%p.InputCount()

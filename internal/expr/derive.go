@@ -70,7 +70,7 @@ func (j *Jacobian) derive(ref Ref, slopes []Ref) Ref {
 	switch {
 	case n.Op == State:
 		return j.graph.Const(1)
-	case n.Op.IsCondition():
+	case n.Op.isCondition():
 		return absent
 	}
 	switch n.Op {
@@ -218,7 +218,7 @@ func (g *Graph) Switches(roots []Ref) (conditions, cuts []Ref) {
 	for _, ref := range g.Needed(roots) {
 		switch n := &g.nodes[ref]; {
 		case n.States == 0:
-		case n.Op.IsCondition():
+		case n.Op.isCondition():
 			conditions = append(conditions, ref)
 		case n.Op == Atan2:
 			cuts = append(cuts, n.Args[0], n.Args[1])

@@ -26,7 +26,7 @@ func (f randomFormula) number(depth int) Ref {
 	}
 	operand := func() Ref { return f.number(depth - 1 - rapid.IntRange(0, depth-1).Draw(f.t, "shallower")) }
 	switch op := Op(rapid.IntRange(int(Neg), int(IfElse)).Draw(f.t, "op")); {
-	case op == IfElse || op.IsCondition():
+	case op == IfElse || op.isCondition():
 		return f.Apply(IfElse, f.condition(op, operand), operand(), operand())
 	case op.Arity() == 1:
 		return f.Apply(op, operand())

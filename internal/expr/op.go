@@ -58,8 +58,8 @@ func (op Op) Arity() int {
 	return 3
 }
 
-// IsCondition reports whether the result is a truth value.
-func (op Op) IsCondition() bool { return op == Not || Less <= op && op <= Or }
+// isCondition reports whether the result is a truth value.
+func (op Op) isCondition() bool { return op == Not || Less <= op && op <= Or }
 
 // Eval applies an operation that has operands, ignoring those it does not take.
 func (op Op) Eval(a, b, c float64) float64 {

@@ -295,7 +295,7 @@ func (v value) mismatch(condition bool) error {
 
 // apply checks the types of the operands and adds op, which sign stands for.
 func (p *parser) apply(sign token, op Op, args ...value) value {
-	v := value{condition: op.IsCondition(), start: sign.start}
+	v := value{condition: op.isCondition(), start: sign.start}
 	var refs [3]Ref
 	for i, arg := range args {
 		p.expect(arg, op == Not || op == And || op == Or || op == IfElse && i == 0)

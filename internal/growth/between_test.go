@@ -6,13 +6,14 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/testsolve"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/verify"
 )
 
 func mustVerify(t *testing.T, c *controller.Controller) {
 	t.Helper()
-	report, err := verify.Controller(context.Background(), compile(t, *c.Problem()), c, verify.Options{Samples: 100})
+	report, err := verify.Controller(context.Background(), testsolve.System(t, *c.Problem()), c, verify.Options{Samples: 100})
 	if err != nil || report.Counterexample != nil || report.Pairs == 0 {
 		t.Errorf("verify: %v, after %d pairs: %+v", err, report.Pairs, report.Counterexample)
 	}
@@ -55,7 +56,7 @@ func TestSpiralCrossesNoObstacleBetweenSamples(t *testing.T) {
 		t.Errorf("%d steps cross an obstacle, and %d cells win", crossings, won)
 	}
 	mustVerify(t, c)
-	if report, err := verify.Controller(context.Background(), compile(t, p), jumping, verify.Options{}); err != nil || report.Counterexample == nil {
+	if report, err := verify.Controller(context.Background(), testsolve.System(t, p), jumping, verify.Options{}); err != nil || report.Counterexample == nil {
 		t.Errorf("verify finds no step that crosses: %v", err)
 	}
 }
@@ -66,7 +67,7 @@ func TestTubeIsTight(t *testing.T) {
 	p.BetweenSamples = true
 	for want, obstacle := range map[bool]string{true: "x - y >= 0.023", false: "x - y >= 0.019 and x >= 0.2 and x <= 0.21"} {
 		p.Avoid = []abstraction.Region{{Where: []string{obstacle}}}
-		if got := compile(t, p).NewTubeCheck(1)(abstraction.Cell{50, 50}, 0); got != want {
+		if got := testsolve.System(t, p).NewTubeCheck(1)(abstraction.Cell{50, 50}, 0); got != want {
 			t.Errorf("beside the obstacle %s, clear is %v", obstacle, got)
 		}
 	}
@@ -75,7 +76,7 @@ func TestTubeIsTight(t *testing.T) {
 func TestTubesLeaveTheEdgeOfTheRange(t *testing.T) {
 	p := square(256, 0.01, "1", "-y")
 	p.BetweenSamples, p.Layers = true, 7
-	if !compile(t, p).NewTubeCheck(7)(abstraction.Cell{0, 3}, 0) {
+	if !testsolve.System(t, p).NewTubeCheck(7)(abstraction.Cell{0, 3}, 0) {
 		t.Error("a corner cell that moves inward is not clear")
 	}
 }

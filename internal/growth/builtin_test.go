@@ -8,14 +8,13 @@ import (
 	"strings"
 	"testing"
 
-	"pgregory.net/rapid"
-
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
 	"github.com/lazysafe/lazysafe/internal/encoding"
 	"github.com/lazysafe/lazysafe/internal/sample"
+	"github.com/lazysafe/lazysafe/internal/testsolve"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -39,7 +38,7 @@ func builtIn(t testing.TB, name string, set map[string]string) abstraction.Probl
 
 func solve(t testing.TB, p abstraction.Problem) *controller.Controller {
 	t.Helper()
-	c, err := symbolic.Synthesize(context.Background(), compile(t, p), symbolic.Options{})
+	c, err := symbolic.Synthesize(context.Background(), testsolve.System(t, p), symbolic.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -104,7 +103,7 @@ func BenchmarkTiles(b *testing.B) {
 		p.Growth = nil
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				s := compile(b, p)
+				s := testsolve.System(b, p)
 				for layer := 1; layer <= p.Layers; layer++ {
 					askEverywhere(s, layer)
 				}
@@ -129,7 +128,7 @@ func askEverywhere(s *abstraction.System, layer int) {
 
 func BenchmarkCheckGrowth(b *testing.B) {
 	for _, name := range problems.Names() {
-		s := compile(b, builtIn(b, name, nil))
+		s := testsolve.System(b, builtIn(b, name, nil))
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				if err := s.CheckGrowth(); err != nil {
@@ -138,13 +137,4 @@ func BenchmarkCheckGrowth(b *testing.B) {
 			}
 		})
 	}
-}
-
-func compile(t rapid.TB, p abstraction.Problem) *abstraction.System {
-	t.Helper()
-	s, err := abstraction.New(p)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return s
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/ode"
 	"github.com/lazysafe/lazysafe/internal/testseed"
+	"github.com/lazysafe/lazysafe/internal/testsolve"
 )
 
 // terms have kinks, poles, cuts, edges of domains and finite escape times.
@@ -93,7 +94,7 @@ func TestTrajectoriesEndInTheirSuccessorBox(t *testing.T) {
 	testseed.Check(t, func(t *rapid.T) {
 		p, random := drawSystem(t), drawRandom(t)
 		layer := 1 + random.IntN(p.Layers)
-		s, grid := compile(t, p), p.Grid(layer)
+		s, grid := testsolve.System(t, p), p.Grid(layer)
 		stepper := s.NewStepper(layer)
 		for range 10 {
 			cell, input := drawCell(random, grid), random.IntN(p.InputCount())
@@ -149,7 +150,7 @@ func TestTrajectoriesStayInTheirTube(t *testing.T) {
 		p, random := drawSystem(t), drawRandom(t)
 		p.BetweenSamples = true
 		layer := 1 + random.IntN(p.Layers)
-		free, grid := compile(t, p), p.Grid(layer)
+		free, grid := testsolve.System(t, p), p.Grid(layer)
 		for range 5 {
 			cell, input := drawCell(random, grid), random.IntN(p.InputCount())
 			if pairs++; !free.NewTubeCheck(layer)(cell, input) {
@@ -166,7 +167,7 @@ func TestTrajectoriesStayInTheirTube(t *testing.T) {
 					size := integrationError / 10 * grid.Axes[i].Eta
 					p.Avoid[0].Box[state.Name] = abstraction.Interval{Lo: x[i] - size, Hi: x[i] + size}
 				}
-				if compile(t, p).NewTubeCheck(layer)(cell, input) {
+				if testsolve.System(t, p).NewTubeCheck(layer)(cell, input) {
 					t.Fatalf("cell %v, input %d is clear of an obstacle at %v, which it hits", cell, input, x)
 				}
 			}
@@ -182,7 +183,7 @@ func TestStepperAndTubeCheckAgree(t *testing.T) {
 	testseed.Check(t, func(t *rapid.T) {
 		p, random := drawSystem(t), drawRandom(t)
 		p.BetweenSamples, p.Avoid = true, []abstraction.Region{{Where: []string{"abs(x - 0.5) <= 0.1"}}}
-		s, grid := compile(t, p), p.Grid(1)
+		s, grid := testsolve.System(t, p), p.Grid(1)
 		stepper, check := s.NewStepper(1), s.NewTubeCheck(1)
 		for range 10 {
 			cell, input := drawCell(random, grid), random.IntN(p.InputCount())

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/testsolve"
 )
 
 // square is a problem on [-1, 1]² without inputs.
@@ -32,7 +33,7 @@ func TestOnlyStepsNearTroubleAreBlocked(t *testing.T) {
 		"cut":       {square(cells, tau, "0.1 * atan2(y, x)", "0.1"), func(x, y float64) float64 { return math.Hypot(max(x, 0), y) }},
 		"unused":    {square(cells, tau, "1", "0 * log(x)"), func(x, _ float64) float64 { return x }},
 	} {
-		s, grid := compile(t, test.problem), test.problem.Grid(1)
+		s, grid := testsolve.System(t, test.problem), test.problem.Grid(1)
 		eta := grid.Axes[0].Eta
 		for i := range cells {
 			for _, j := range []int{3, 300, 511, 512, 520, 900} {
@@ -49,7 +50,7 @@ func TestOnlyStepsNearTroubleAreBlocked(t *testing.T) {
 func TestBlowUpIsBlocked(t *testing.T) {
 	// ẋ = 4x² escapes from x at the time 1/(4x).
 	p := square(200, 0.5, "4 * x^2", "0")
-	s, axis := compile(t, p), p.Grid(1).Axes[0]
+	s, axis := testsolve.System(t, p), p.Grid(1).Axes[0]
 	for i := range axis.Cells {
 		x := axis.Face(i + 1)
 		if blocked := s.Radius(1, abstraction.Cell{i, 0}, 0) == nil; blocked && x < 0.4 || !blocked && x >= 0.5 {
@@ -61,7 +62,7 @@ func TestBlowUpIsBlocked(t *testing.T) {
 func TestStiffSystemContracts(t *testing.T) {
 	p := square(100, 0.5, "-100 * x + sin(x) + y", "0.1")
 	p.Substeps = 40
-	if r := compile(t, p).Radius(1, abstraction.Cell{90, 50}, 0); r == nil || r[0] > r[1]/90 {
+	if r := testsolve.System(t, p).Radius(1, abstraction.Cell{90, 50}, 0); r == nil || r[0] > r[1]/90 {
 		t.Errorf("the radius is %v, want about 1/100 of that of y for x", r)
 	}
 }
@@ -69,7 +70,7 @@ func TestStiffSystemContracts(t *testing.T) {
 func TestRadiiDependOnNoOrder(t *testing.T) {
 	const cells = 96
 	p := square(cells, 0.01, "y / (x - 0.3)", "sin(3 * x * y)")
-	inOrder, shared := compile(t, p), compile(t, p)
+	inOrder, shared := testsolve.System(t, p), testsolve.System(t, p)
 	var want [cells * cells][]float64
 	for n := range want {
 		want[n] = inOrder.Radius(1, abstraction.Cell{n / cells, n % cells}, 0)
@@ -92,7 +93,7 @@ func TestRadiiDependOnNoOrder(t *testing.T) {
 // together. The last tile of this axis is shorter than the others.
 func TestStepperSeesEverySplit(t *testing.T) {
 	const first, count = 1 << 22, 40
-	s := compile(t, abstraction.Problem{Tau: 0.01, States: []abstraction.State{
+	s := testsolve.System(t, abstraction.Problem{Tau: 0.01, States: []abstraction.State{
 		{Name: "x", Range: abstraction.Interval{Lo: -first, Hi: count}, Cells: first + count, Rate: "-sqrt(20.5 - x)"},
 	}})
 	stepper, bounded := s.NewStepper(1), 0
@@ -132,7 +133,7 @@ func TestRadiiOfFormatVersion1(t *testing.T) {
 		{derived("vehicle"), 3, 13, abstraction.Cell{5, 5, 9}, []float64{1.1978671198, 1.0047411166, 0.5000000001}},
 		{square(1024, 0.001, "y", "0.01 / (x - 0.3)"), 1, 0, abstraction.Cell{670, 600}, []float64{0.5006125152, 0.7232309131}},
 	} {
-		radius := compile(t, test.problem).Radius(test.layer, test.cell, test.input)
+		radius := testsolve.System(t, test.problem).Radius(test.layer, test.cell, test.input)
 		for i, axis := range test.problem.Grid(test.layer).Axes {
 			if got := radius[i] / axis.Eta; math.Abs(got-test.want[i]) > 1e-9 {
 				t.Errorf("%s, layer %d, axis %d: the radius is %.10f cells, want %v", test.problem.Name, test.layer, i, got, test.want[i])

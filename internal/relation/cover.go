@@ -31,7 +31,7 @@ func (c *Cover) Reset(set bdd.Diagram) { c.set, c.path[0], c.known = set, set.Ro
 func (c *Cover) Holds(box abstraction.Box) bool {
 	s := c.space
 	if s.wraps(box) {
-		return s.Pieces(box, c.Holds)
+		return s.pieces(box, c.Holds)
 	}
 	fork := s.fork(box.Lo, box.Hi)
 	depth := min(fork, c.known, s.fork(box.Lo, c.anchor))

@@ -93,7 +93,7 @@ func (k *Sketcher) leaf(cell abstraction.Cell, box abstraction.Box) tree {
 
 func (k *Sketcher) union(cell abstraction.Cell, box abstraction.Box) tree {
 	all := none
-	k.space.Pieces(box, func(piece abstraction.Box) bool {
+	k.space.pieces(box, func(piece abstraction.Box) bool {
 		if leaf := k.leaf(cell, piece); all == none {
 			all = leaf
 		} else {

@@ -81,17 +81,17 @@ func (s *Space) fork(a, b abstraction.Cell) int {
 	return int(depth)
 }
 
-// Pieces calls f with the boxes of the grid that a box consists of, when it may
+// pieces calls f with the boxes of the grid that a box consists of, when it may
 // wrap around periodic axes, until f reports false. It reports whether f never
 // did. The box is changed meanwhile, and restored.
-func (s *Space) Pieces(box abstraction.Box, f func(abstraction.Box) bool) bool {
+func (s *Space) pieces(box abstraction.Box, f func(abstraction.Box) bool) bool {
 	for a, hi := range box.Hi {
 		if n := s.Grid.Axes[a].Cells; hi >= n {
 			lo := box.Lo[a]
 			box.Hi[a] = n - 1
-			more := s.Pieces(box, f)
+			more := s.pieces(box, f)
 			box.Lo[a], box.Hi[a] = 0, hi-n
-			more = more && s.Pieces(box, f)
+			more = more && s.pieces(box, f)
 			box.Lo[a], box.Hi[a] = lo, hi
 			return more
 		}

@@ -4,6 +4,8 @@ package testsolve
 import (
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
@@ -26,7 +28,7 @@ func Problem(t testing.TB, nameOrText string) abstraction.Problem {
 }
 
 // System compiles a problem.
-func System(t testing.TB, p abstraction.Problem) *abstraction.System {
+func System(t rapid.TB, p abstraction.Problem) *abstraction.System {
 	t.Helper()
 	system, err := abstraction.New(p)
 	if err != nil {
