@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/csv"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/lazysafe/lazysafe/abstraction"
@@ -17,14 +18,7 @@ import (
 // together. Its memory does not grow with the rows.
 func writeCSV(ctx context.Context, w io.Writer, c *controller.Controller) error {
 	p := c.Problem()
-	header := []string{"layer", "tau"}
-	for _, s := range p.States {
-		header = append(header, asText(s.Name+"_lo"), asText(s.Name+"_hi"))
-	}
-	for _, input := range p.Inputs {
-		header = append(header, asText(input.Name))
-	}
-	if err := csv.NewWriter(w).WriteAll([][]string{header}); err != nil {
+	if err := csv.NewWriter(w).WriteAll([][]string{csvHeader(p)}); err != nil {
 		return err
 	}
 
@@ -54,6 +48,28 @@ func writeCSV(ctx context.Context, w io.Writer, c *controller.Controller) error 
 		}
 	}
 	return nil
+}
+
+// csvHeader names the columns, each differently: a reader that goes by name must
+// not take a torque called tau for the sampling time.
+func csvHeader(p *abstraction.Problem) []string {
+	header := []string{"layer", "tau"}
+	for _, s := range p.States {
+		header = append(header, asText(s.Name+"_lo"), asText(s.Name+"_hi"))
+	}
+	fixed := len(header)
+	for _, input := range p.Inputs {
+		header = append(header, asText(input.Name))
+	}
+	for i := fixed; i < len(header); i++ {
+		if name := header[i]; slices.Contains(header[:i], name) {
+			for slices.Contains(header, name) {
+				name += "_"
+			}
+			header[i] = name
+		}
+	}
+	return header
 }
 
 // bounds formats the faces of cells. That is most of the work, and neighbouring

@@ -332,6 +332,23 @@ func TestTheSuggestedRangeFits(t *testing.T) {
 	})
 }
 
+func TestCSVColumnsHaveDistinctNames(t *testing.T) {
+	for inputs, want := range map[string]string{
+		"u,v":        "u,v",
+		"tau,layer":  "tau_,layer_",
+		"x_lo":       "x_lo_",
+		"tau,tau_,u": "tau__,tau_,u",
+	} {
+		p := abstraction.Problem{States: []abstraction.State{{Name: "x"}}}
+		for name := range strings.SplitSeq(inputs, ",") {
+			p.Inputs = append(p.Inputs, abstraction.Input{Name: name})
+		}
+		if got := strings.Join(csvHeader(&p), ","); got != "layer,tau,x_lo,x_hi,"+want {
+			t.Errorf("inputs %s: the header is %s, and should end in %s", inputs, got, want)
+		}
+	}
+}
+
 func TestNamesStayText(t *testing.T) {
 	p := line(-1, 1, 3, 1, 2)
 	p.Name = "Δ \"a\" \\N <b> &lt; */ 50%\n#VECTOR:ETA\r\n#scots dimension: 9\n.nodes\x1b[2J"
