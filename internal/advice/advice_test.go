@@ -167,7 +167,15 @@ func TestEmptyAnswersAreExplained(t *testing.T) {
 			[]edit{rateOfY("3 * y + v / 100"), func(p *abstraction.Problem) { p.States[0].Rate = "-3 * x" }},
 			`outruns the input along y: .*the choice of input shifts it`,
 		},
-		"undefined": {[]edit{rateOfY("sqrt(-1 - x^2)")}, `round \d+\n100% of the sampled pairs have no enclosure[^\n]*$`},
+		"second obstacle": {
+			[]edit{func(p *abstraction.Problem) {
+				p.Avoid = []abstraction.Region{{Where: []string{"x > 0.9"}}, {Where: []string{"x < 9"}}}
+			}},
+			`alone \(obstacle 2\)`,
+		},
+		"second condition": {[]edit{func(p *abstraction.Problem) { p.Safe.Where = []string{"x < 9", "x > 9"} }}, `alone \(condition 2\)`},
+		"blind":            {[]edit{func(p *abstraction.Problem) { p.States[1].MeasurementError = 9 }}, `measurement_error alone \(that of y\)`},
+		"undefined":        {[]edit{rateOfY("sqrt(-1 - x^2)")}, `round \d+\n100% of the sampled pairs have no enclosure[^\n]*$`},
 		"fenced in": {
 			[]edit{avoid("cos(20 * x) >= 0.99"), tau(0.31), func(p *abstraction.Problem) { p.BetweenSamples = true }},
 			`may leave the safe set between samples`,

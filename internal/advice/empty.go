@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
@@ -51,10 +53,27 @@ func noSafeCell(s *abstraction.System) string {
 			covers = covers && h.Box.Hi[i]-h.Box.Lo[i]+1 == axis.Cells
 		}
 		if covers {
-			return fmt.Sprintf("no cell is safe, because of %s alone: %s", h.Key, advice)
+			return fmt.Sprintf("no cell is safe, because of %s alone%s: %s", h.Key, gloss(s.Problem(), h.Key), advice)
 		}
 	}
 	return "no cell is safe: none lies wholly in the safe set and clear of the obstacles; " + advice
+}
+
+// gloss says what the index in a hazard's key stands for. Keys count from 0, and
+// the messages about a problem file from 1.
+func gloss(p *abstraction.Problem, key string) string {
+	list, rest, _ := strings.Cut(key, "[")
+	digits, _, _ := strings.Cut(rest, "]")
+	switch i, err := strconv.Atoi(digits); {
+	case err != nil:
+		return ""
+	case list == "state":
+		return fmt.Sprintf(" (that of %s)", p.States[i].Name)
+	case list == "avoid":
+		return fmt.Sprintf(" (obstacle %d)", i+1)
+	default:
+		return fmt.Sprintf(" (condition %d)", i+1)
+	}
 }
 
 func percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
