@@ -91,6 +91,11 @@ func (s *simulation) run(ctx context.Context, con *console, path string) error {
 		})
 	}
 	if errors.Is(err, simulate.ErrOutside) {
+		if s.asJSON {
+			if err := con.printJSON(runSummary{Outcome: simulate.Outside, LayerSteps: make([]int, p.Layers), State: orNull(s.From...)}); err != nil {
+				return err
+			}
+		}
 		return exitf(statusNo, "the start %s is outside the controller's domain%s", assignments(stateNames(p), s.From), outOfRange(p, s.From))
 	}
 	if err != nil {

@@ -51,6 +51,8 @@ const (
 	Unsafe Outcome = "unsafe"
 	// Lost is a run whose measured state left the domain.
 	Lost Outcome = "left-domain"
+	// Outside is a run that could not start, for which [Run] returns [ErrOutside].
+	Outside Outcome = "outside"
 )
 
 // A Result tells of a run.
