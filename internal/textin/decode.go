@@ -41,8 +41,9 @@ func Decode(data []byte) (string, error) {
 	return text, nil
 }
 
-// garble is four characters in a row that are not ASCII, as no Western word has.
-var garble = regexp.MustCompile(`[¡-ÿ][^\x00-\x7f\p{Z}\p{Pi}\p{Pf}]{3}`)
+// garble is four characters in a row that are not ASCII, as no Western word has,
+// or three kana in Shift JIS, whose second bytes may be ASCII.
+var garble = regexp.MustCompile(`[¡-ÿ][^\x00-\x7f\p{Z}\p{Pi}\p{Pf}]{3}|(?:[ƒ‚].){3}`)
 
 // Garbled looks in text, which was decoded from data, for what is left of another
 // code page than Windows-1252. It returns where that starts, or -1.

@@ -60,3 +60,16 @@ func TestQuote(t *testing.T) {
 		}
 	}
 }
+
+func TestShiftJISIsToldFromWindows1252(t *testing.T) {
+	for data, want := range map[string]bool{
+		"\x95\x5c\x83\x49\x83\x55\x83\x58": true, // a kanji that ends in a backslash, and katakana
+		"\x82\xa0\x82\xa2\x82\xa4":         true, // hiragana
+		"\x83(x) and \x83(y), \x82caf\xe9": false,
+	} {
+		text, err := Decode([]byte(data))
+		if got := Garbled([]byte(data), text) >= 0; err != nil || got != want {
+			t.Errorf("%q: garbled is %v, want %v; error %v", data, got, want, err)
+		}
+	}
+}
