@@ -121,14 +121,6 @@ func (c *crew) start(w *wave, s *survey, last bool) {
 // await returns when the surveys of a wave have ended.
 func (c *crew) await(w *wave) error {
 	for range w.surveys {
-		for idle := time.Now(); len(w.done) == 0 && time.Since(idle) < c.patience; {
-			select {
-			case t := <-c.queue:
-				c.own.run(c.ctx, t)
-				idle = time.Now()
-			default:
-			}
-		}
 		if err := c.result(w); err != nil {
 			return err
 		}
@@ -139,12 +131,15 @@ func (c *crew) await(w *wave) error {
 // result returns how one more survey of a wave has ended. It sleeps only on an
 // empty queue, since there may be no other goroutine to empty it.
 func (c *crew) result(w *wave) error {
-	for len(w.done) == 0 {
+	for idle := time.Now(); len(w.done) == 0; {
 		select {
 		case t := <-c.queue:
 			c.own.run(c.ctx, t)
+			idle = time.Now()
 		default:
-			return <-w.done
+			if time.Since(idle) >= c.patience {
+				return <-w.done
+			}
 		}
 	}
 	return <-w.done
