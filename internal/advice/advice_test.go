@@ -8,19 +8,14 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/testsolve"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 
 func builtIn(t testing.TB, name string) *abstraction.System {
 	t.Helper()
-	source, _ := problems.Source(name)
-	file, err := problem.Parse(name, source, problem.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return file.System
+	return testsolve.System(t, testsolve.Problem(t, name))
 }
 
 // An edit changes a problem.

@@ -5,8 +5,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/lazysafe/lazysafe/abstraction/problem"
-	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/testsolve"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 
@@ -23,12 +22,8 @@ func TestDCDCAgreesWithGoAndFitsIn32KB(t *testing.T) {
 	if testing.Short() {
 		t.Skip("solves a whole problem")
 	}
-	source, _ := problems.Source("dcdc")
-	file, err := problem.Parse("dcdc", source, problem.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	c, err := symbolic.Synthesize(t.Context(), file.System, symbolic.Options{})
+	system := testsolve.System(t, testsolve.Problem(t, "dcdc"))
+	c, err := symbolic.Synthesize(t.Context(), system, symbolic.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -7,11 +7,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lazysafe/lazysafe/abstraction/problem"
-	"github.com/lazysafe/lazysafe/benchmarks/problems"
 	"github.com/lazysafe/lazysafe/internal/compare"
 	"github.com/lazysafe/lazysafe/internal/foreign"
 	"github.com/lazysafe/lazysafe/internal/gridset"
+	"github.com/lazysafe/lazysafe/internal/testsolve"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 
@@ -29,10 +28,8 @@ func TestOurControllersEqualThoseOfSCOTS(t *testing.T) {
 		files        int
 		cells, pairs int64
 	}{{"dcdc-small", 6, 5400, 8142}, {"drone-small", 3, 3527, 26780}} {
-		source, _ := problems.Source(c.name)
-		file, err := problem.Parse(c.name, source, problem.Options{})
-		check(t, err)
-		ours, err := symbolic.Synthesize(t.Context(), file.System, symbolic.Options{})
+		system := testsolve.System(t, testsolve.Problem(t, c.name))
+		ours, err := symbolic.Synthesize(t.Context(), system, symbolic.Options{})
 		check(t, err)
 
 		paths, err := filepath.Glob(samples + c.name + ".*")
