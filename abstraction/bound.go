@@ -4,8 +4,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/lazysafe/lazysafe/internal/growth"
-	"github.com/lazysafe/lazysafe/internal/ode"
+	"github.com/lazysafe/lazysafe/internal/numeric/growth"
+	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 )
 
 // slack widens every box by this share of a cell, as SCOTS does, so that

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/internal/growth"
-	"github.com/lazysafe/lazysafe/internal/limits"
-	"github.com/lazysafe/lazysafe/internal/sample"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/numeric/growth"
+	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 )
 
 const (

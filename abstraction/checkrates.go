@@ -5,10 +5,10 @@ import (
 	"math"
 	"strings"
 
-	"github.com/lazysafe/lazysafe/internal/expr"
-	"github.com/lazysafe/lazysafe/internal/growth"
-	"github.com/lazysafe/lazysafe/internal/sample"
-	"github.com/lazysafe/lazysafe/internal/textin"
+	"github.com/lazysafe/lazysafe/internal/host/textin"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/numeric/growth"
+	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 )
 
 const (

@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/internal/expr"
-	"github.com/lazysafe/lazysafe/internal/suggest"
-	"github.com/lazysafe/lazysafe/internal/textin"
+	"github.com/lazysafe/lazysafe/internal/host/suggest"
+	"github.com/lazysafe/lazysafe/internal/host/textin"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 )
 
 // New checks and compiles a problem. It keeps a copy, so the caller may go on

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/lazysafe/lazysafe/internal/expr"
-	"github.com/lazysafe/lazysafe/internal/limits"
-	"github.com/lazysafe/lazysafe/internal/textin"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/host/textin"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 )
 
 const matrixKey = "growth.matrix"

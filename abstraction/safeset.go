@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/internal/expr"
-	"github.com/lazysafe/lazysafe/internal/interval"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
 // leeway is how far a true state may be outside the range or the safe region:

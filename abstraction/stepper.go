@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/internal/flow"
+	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 )
 
 // An Outcome says whether a cell and an input have successors, or why they are blocked.
@@ -34,7 +34,7 @@ type Stepper struct {
 	system     *System
 	grid       Grid
 	dim        int
-	integrator *flow.Integrator
+	integrator *ode.Batch
 	bound      bound
 	tile       []int
 	oneTile    bool
@@ -84,10 +84,10 @@ func (s *System) NewStepper(layer int) *Stepper {
 		st.tube = newTube(s, layer)
 	}
 	if p.RateFunc != nil {
-		st.integrator = flow.OfFunc(p.RateFunc, dim, st.grid.Tau, p.Substeps)
+		st.integrator = ode.BatchOfFunc(p.RateFunc, dim, st.grid.Tau, p.Substeps)
 		return st
 	}
-	st.integrator = flow.OfExpressions(s.graph, s.rates, st.grid.Tau, p.Substeps)
+	st.integrator = ode.BatchOf(s.graph, s.rates, st.grid.Tau, p.Substeps)
 	if s.graph.Affine(s.rates) {
 		st.affine = make([]*affineMap, p.InputCount())
 	} else {

@@ -3,7 +3,7 @@ package abstraction
 import (
 	"math"
 
-	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
 // An affineMap is how far the centre of each cell moves under one input, in

@@ -3,8 +3,8 @@ package abstraction
 import (
 	"math"
 
-	"github.com/lazysafe/lazysafe/internal/intern"
-	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/numeric/intern"
 )
 
 // classes groups the loaded cells that differ only along axes that no rate

@@ -7,16 +7,15 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/explicit"
-	"github.com/lazysafe/lazysafe/internal/testseed"
-	"github.com/lazysafe/lazysafe/internal/testsolve"
+	"github.com/lazysafe/lazysafe/internal/testkit"
+	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
 )
 
 // stepsAsPlain checks a stepper on every cell of a layer against plain
 // integration, and returns how many pairs move.
 func stepsAsPlain(t rapid.TB, p abstraction.Problem, layer int) (moving int) {
 	t.Helper()
-	s := testsolve.System(t, p)
+	s := testkit.System(t, p)
 	plain, stepper := explicit.NewLayer(s, layer), s.NewStepper(layer)
 	var cells []int
 	for n := range plain.Size {
@@ -40,7 +39,7 @@ func stepsAsPlain(t rapid.TB, p abstraction.Problem, layer int) (moving int) {
 }
 
 func TestStepperAgreesWithPlainIntegration(t *testing.T) {
-	testseed.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		p := explicit.RandomProblem(t)
 		stepsAsPlain(t, p, rapid.IntRange(1, p.Layers).Draw(t, "layer"))
 	})
@@ -74,9 +73,9 @@ func TestStepperAgreesWhereRoundingDecides(t *testing.T) {
 
 func TestShiftHoldsForEveryCellOfItsBlock(t *testing.T) {
 	proofs := 0
-	testseed.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		p := explicit.RandomProblem(t)
-		s := testsolve.System(t, p)
+		s := testkit.System(t, p)
 		plain, stepper := explicit.NewLayer(s, 1), s.NewStepper(1)
 		for n := 0; n < plain.Size; n += 7 {
 			block, input := abstraction.Box{Lo: plain.Cell(n), Hi: plain.Cell(n)}, n%p.InputCount()

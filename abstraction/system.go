@@ -3,8 +3,8 @@ package abstraction
 import (
 	"sync"
 
-	"github.com/lazysafe/lazysafe/internal/expr"
-	"github.com/lazysafe/lazysafe/internal/growth"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/numeric/growth"
 )
 
 const (

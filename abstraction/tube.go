@@ -3,8 +3,8 @@ package abstraction
 import (
 	"math/bits"
 
-	"github.com/lazysafe/lazysafe/internal/growth"
-	"github.com/lazysafe/lazysafe/internal/interval"
+	"github.com/lazysafe/lazysafe/internal/numeric/growth"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
 // A tube checks the steps of one layer between their sampling instants. It

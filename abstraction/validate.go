@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/lazysafe/lazysafe/internal/limits"
-	"github.com/lazysafe/lazysafe/internal/textin"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/host/textin"
 )
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -5,8 +5,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/lazysafe/lazysafe/internal/expr"
-	"github.com/lazysafe/lazysafe/internal/interval"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
 // A condition is some where expressions that make a state safe, or part of an

@@ -9,7 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/testseed"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
 // A truth is a function of six variables: bit i is its value where variable v
@@ -65,7 +65,7 @@ var truths = rapid.Custom(func(t *rapid.T) truth {
 })
 
 func TestOperationsMatchTruthTables(t *testing.T) {
-	testseed.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		// A small table freezes by scanning, and a large one node by node.
 		m := bdd.New(vars, rapid.SampledFrom([]int{0, 1 << 10, 1 << 13}).Draw(t, "capacity"))
 		f, g := truths.Draw(t, "f"), truths.Draw(t, "g")
@@ -105,7 +105,7 @@ func TestOperationsMatchTruthTables(t *testing.T) {
 }
 
 func TestEqualFunctionsTrimToIdenticalDiagrams(t *testing.T) {
-	testseed.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		f, g := truths.Draw(t, "f"), truths.Draw(t, "g")
 		fresh, used := bdd.New(vars, 0), bdd.New(vars, 1<<13)
 		used.Freeze(g.node(used))

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lazysafe/lazysafe/internal/answers"
+	"github.com/lazysafe/lazysafe/internal/testkit/answers"
 )
 
 type bench struct {

@@ -1,4 +1,4 @@
-package symbolic
+package symbolic_test
 
 import (
 	"flag"
@@ -10,7 +10,9 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
-	"github.com/lazysafe/lazysafe/internal/answers"
+	"github.com/lazysafe/lazysafe/internal/testkit/answers"
+	"github.com/lazysafe/lazysafe/symbolic"
+	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
 var allAnswers = flag.Bool("all-answers", false, "check the answers that take seconds, too")
@@ -38,18 +40,18 @@ func TestRightAnswers(t *testing.T) {
 			if !*allAnswers && !quick(want) {
 				t.Skip("slow; use -all-answers")
 			}
-			var options Options
+			var options symbolic.Options
 			layers, set := 0, map[string]string{}
 			flags := flag.NewFlagSet("synth", flag.ContinueOnError)
 			flags.Func("layers", "", func(s string) (err error) { layers, err = strconv.Atoi(s); return err })
-			flags.Func("algorithm", "", func(s string) error { options.Algorithm = Algorithm(s); return nil })
+			flags.Func("algorithm", "", func(s string) error { options.Algorithm = symbolic.Algorithm(s); return nil })
 			flags.Func("set", "", func(s string) error { name, value, _ := strings.Cut(s, "="); set[name] = value; return nil })
 			if err := flags.Parse(strings.Fields(want.Flags)); err != nil {
 				t.Fatal(err)
 			}
 
 			system := builtIn(t, strings.TrimSuffix(want.Problem, ".toml"), layers, set)
-			summary := mustSolve(t, system, options, usual).Summary()
+			summary := mustSolve(t, system, options, arena.Usual).Summary()
 			got := answers.Counts{Cells: summary.Cells, SafeCells: summary.SafeCells, WinningCells: summary.WinningCells}
 			for _, l := range summary.Layers {
 				got.Layers = append(got.Layers, answers.Layer{

@@ -1,10 +1,5 @@
 package symbolic
 
-import (
-	"math/big"
-	"time"
-)
-
 // An Algorithm is a way to solve the safety game over the layers. With one
 // layer, all are the algorithm of SCOTS.
 type Algorithm string
@@ -31,14 +26,4 @@ type Options struct {
 	// Progress, if not nil, is called on the goroutine that runs Synthesize: at
 	// the start, at the end and several times a second between.
 	Progress func(Progress)
-}
-
-// Progress is how far a synthesis has come.
-type Progress struct {
-	Iteration int
-	// SafeCells counts the finest cells that are not lost yet.
-	SafeCells *big.Int
-	// ExploredCells counts the explored cells of all layers.
-	ExploredCells *big.Int
-	Elapsed       time.Duration
 }

@@ -1,4 +1,4 @@
-package symbolic
+package symbolic_test
 
 import (
 	"context"
@@ -12,38 +12,31 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/encoding"
-	"github.com/lazysafe/lazysafe/internal/explicit"
-	"github.com/lazysafe/lazysafe/internal/testseed"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/testkit"
+	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
+	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
 // tiny makes small problems behave as large ones do: the table is compacted
-// again and again, and a frontier is many surveys in many waves.
-var tiny = tuning{tableSize: 0, surveyHeight: 5}
+// again and again, and a frontier is many batches in many groups.
+var tiny = arena.Tuning{TableSize: 0, BatchHeight: 5}
 
-func mustCompile(t rapid.TB, p abstraction.Problem) *abstraction.System {
+func mustSolve(t rapid.TB, s *abstraction.System, options symbolic.Options, tune arena.Tuning) *controller.Controller {
 	t.Helper()
-	s, err := abstraction.New(p)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return s
-}
-
-func mustSolve(t rapid.TB, s *abstraction.System, options Options, tune tuning) *controller.Controller {
-	t.Helper()
-	c, err := synthesize(context.Background(), s, options, tune)
+	c, err := symbolic.SynthesizeTuned(context.Background(), s, options, tune)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return c
 }
 
-func drawRun(t *rapid.T, s *abstraction.System, algorithm Algorithm) *controller.Controller {
+func drawRun(t *rapid.T, s *abstraction.System, algorithm symbolic.Algorithm) *controller.Controller {
 	// Some random steps are too long for RK4, which has no bearing on the game.
-	options := Options{Algorithm: algorithm, TrustGrowth: true, Workers: rapid.IntRange(1, 3).Draw(t, "workers")}
-	tune := rapid.SampledFrom([]tuning{tiny, {1 << 12, usual.surveyHeight}}).Draw(t, "tuning")
+	options := symbolic.Options{Algorithm: algorithm, TrustGrowth: true, Workers: rapid.IntRange(1, 3).Draw(t, "workers")}
+	tune := rapid.SampledFrom([]arena.Tuning{tiny, {TableSize: 1 << 12, BatchHeight: arena.Usual.BatchHeight}}).Draw(t, "tuning")
 	return mustSolve(t, s, options, tune)
 }
 
@@ -71,13 +64,13 @@ func differences(c *controller.Controller, want []*explicit.Layer) error {
 }
 
 func TestAgreesWithTheExplicitSolver(t *testing.T) {
-	for algorithm, plain := range map[Algorithm]func(*abstraction.System) []*explicit.Layer{
-		Lazy: explicit.LazySafe, MLSafe: explicit.MLSafe,
+	for algorithm, plain := range map[symbolic.Algorithm]func(*abstraction.System) []*explicit.Layer{
+		symbolic.Lazy: explicit.LazySafe, symbolic.MLSafe: explicit.MLSafe,
 	} {
 		t.Run(string(algorithm), func(t *testing.T) {
 			runs, layered := 0, 0
-			testseed.Check(t, func(t *rapid.T) {
-				s := mustCompile(t, explicit.RandomProblem(t))
+			testkit.Check(t, func(t *rapid.T) {
+				s := testkit.System(t, explicit.RandomProblem(t))
 				c := drawRun(t, s, algorithm)
 				if err := differences(c, plain(s)); err != nil {
 					t.Fatal(err)
@@ -95,9 +88,9 @@ func TestAgreesWithTheExplicitSolver(t *testing.T) {
 
 // Lemma 2 of the paper.
 func TestLazyEqualsEager(t *testing.T) {
-	testseed.Check(t, func(t *rapid.T) {
-		s := mustCompile(t, explicit.RandomProblem(t))
-		lazy, eager := drawRun(t, s, Lazy), drawRun(t, s, Eager)
+	testkit.Check(t, func(t *rapid.T) {
+		s := testkit.System(t, explicit.RandomProblem(t))
+		lazy, eager := drawRun(t, s, symbolic.Lazy), drawRun(t, s, symbolic.Eager)
 		for i, l := range lazy.Solution().Layers {
 			if !reflect.DeepEqual(l.Pairs, eager.Solution().Layers[i].Pairs) {
 				t.Fatalf("layer %d differs", i+1)
@@ -111,11 +104,11 @@ func TestLazyEqualsEager(t *testing.T) {
 
 // Theorem 2 of the paper.
 func TestLayersLoseNothingThatOneLayerWins(t *testing.T) {
-	testseed.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		p := explicit.RandomProblem(t)
-		many := drawRun(t, mustCompile(t, p), Lazy)
+		many := drawRun(t, testkit.System(t, p), symbolic.Lazy)
 		p.Layers = 1
-		one := drawRun(t, mustCompile(t, p), Lazy)
+		one := drawRun(t, testkit.System(t, p), symbolic.Lazy)
 		e := encoding.New(&p, 1)
 		for cell := range e.Cells(one.Winning(), one.Winning().Root()) {
 			if !e.Has(many.Winning(), many.Winning().Root(), cell) {
@@ -127,9 +120,9 @@ func TestLayersLoseNothingThatOneLayerWins(t *testing.T) {
 
 func TestTinyTableUnderGarbageCollectorPressure(t *testing.T) {
 	s := builtIn(t, "spiral", 0, nil)
-	want := mustSolve(t, s, Options{Workers: 1}, usual).Solution()
+	want := mustSolve(t, s, symbolic.Options{Workers: 1}, arena.Usual).Solution()
 	defer debug.SetGCPercent(debug.SetGCPercent(1))
-	got := mustSolve(t, s, Options{Workers: 4}, tiny).Solution()
+	got := mustSolve(t, s, symbolic.Options{Workers: 4}, tiny).Solution()
 	if !reflect.DeepEqual(got.Layers, want.Layers) || got.Iterations != want.Iterations {
 		t.Error("the controller depends on the workers or on the table's size")
 	}

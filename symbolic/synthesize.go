@@ -9,16 +9,15 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math/big"
 	"runtime"
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/encoding"
-	"github.com/lazysafe/lazysafe/internal/limits"
-	"github.com/lazysafe/lazysafe/internal/relation"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
+	"github.com/lazysafe/lazysafe/symbolic/internal/region"
 )
 
 // Synthesize returns a controller that keeps the system safe from every state
@@ -28,10 +27,10 @@ import (
 // If ctx ends first, the error is its cause, and there is no controller: an
 // unfinished fixed point is not safe.
 func Synthesize(ctx context.Context, system *abstraction.System, options Options) (*controller.Controller, error) {
-	return synthesize(ctx, system, options, usual)
+	return synthesize(ctx, system, options, arena.Usual)
 }
 
-func synthesize(ctx context.Context, system *abstraction.System, options Options, tune tuning) (*controller.Controller, error) {
+func synthesize(ctx context.Context, system *abstraction.System, options Options, tuning arena.Tuning) (*controller.Controller, error) {
 	algorithm := cmp.Or(options.Algorithm, Lazy)
 	solve, ok := solvers[algorithm]
 	if !ok {
@@ -47,63 +46,29 @@ func synthesize(ctx context.Context, system *abstraction.System, options Options
 	}
 
 	ctx, cancel := context.WithCancel(ctx)
-	a := newArena(ctx, system, min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), limits.Workers), tune)
-	defer a.crew.dismiss()
+	progress := &reporter{tell: options.Progress, cellVars: encoding.New(system.Problem(), 1).CellVars(), start: time.Now()}
+	a := arena.New(ctx, system, min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), limits.Workers), tuning, progress.reportIfDue)
+	defer a.Close()
 	defer cancel()
 
-	safe, err := safeDiagram(ctx, system)
+	safe, err := region.Safe(ctx, system)
 	if err != nil {
 		return nil, err
 	}
-	g := newGame(ctx, a, a.m.Thaw(safe, relation.Now))
-	report := func() {}
-	if options.Progress != nil {
-		report = func() {
-			options.Progress(g.progress())
-			a.meter.lastReport = time.Now()
-		}
-		a.report = func() {
-			if a.meter.reportDue() {
-				report()
-			}
-		}
-	}
-	report()
-	if err := solve(g); err != nil {
+	g := newGame(a, a.Import(safe))
+	progress.game = g
+	progress.report()
+	assigned, err := solve(g)
+	if err != nil {
 		return nil, err
 	}
 	solution := controller.Solution{
 		Problem: system.Problem(), Algorithm: string(algorithm), Iterations: g.iterations, Safe: safe,
 	}
-	if solution.Layers, err = g.strategy(); err != nil {
+	if solution.Layers, err = g.strategy(assigned); err != nil {
 		return nil, err
 	}
-	report()
-	a.meter.noteSize(a.m.Size())
-	solution.Effort = a.meter.effort()
+	progress.report()
+	solution.Effort = a.Effort()
 	return controller.New(solution)
-}
-
-var solvers = map[Algorithm]func(*game) error{
-	Lazy: (*game).lazySafe, Eager: (*game).eagerSafe, MLSafe: (*game).mlSafe,
-}
-
-// safeDiagram returns the safe finest cells, in the variables of a controller.
-func safeDiagram(ctx context.Context, system *abstraction.System) (bdd.Diagram, error) {
-	m := bdd.New(encoding.New(system.Problem(), 1).Vars, 1<<12)
-	safe, err := safeCells(ctx, m, system)
-	if err != nil {
-		return bdd.Diagram{}, err
-	}
-	return m.Freeze(safe).Trim(), nil
-}
-
-func (g *game) progress() Progress {
-	finest := g.players[0]
-	return Progress{
-		Iteration:     g.iterations,
-		SafeCells:     g.m.Freeze(g.m.Minus(finest.target, finest.lost)).Count(finest.space.CellVars()),
-		ExploredCells: new(big.Int).SetUint64(g.meter.explored),
-		Elapsed:       time.Since(g.meter.start),
-	}
 }

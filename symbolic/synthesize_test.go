@@ -1,4 +1,4 @@
-package symbolic
+package symbolic_test
 
 import (
 	"context"
@@ -10,6 +10,9 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/testkit"
+	"github.com/lazysafe/lazysafe/symbolic"
+	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
 // drift is ẋ = x + u on [-2, 2], which can be held within [-1, 1].
@@ -26,8 +29,8 @@ func drift(rate func(dx, x, u []float64)) abstraction.Problem {
 }
 
 func TestFunctionsGiveTheControllerOfExpressions(t *testing.T) {
-	want := mustSolve(t, mustCompile(t, drift(nil)), Options{}, usual)
-	got := mustSolve(t, mustCompile(t, drift(func(dx, x, u []float64) { dx[0] = x[0] + u[0] })), Options{}, usual)
+	want := mustSolve(t, testkit.System(t, drift(nil)), symbolic.Options{}, arena.Usual)
+	got := mustSolve(t, testkit.System(t, drift(func(dx, x, u []float64) { dx[0] = x[0] + u[0] })), symbolic.Options{}, arena.Usual)
 	if want.Empty() || !reflect.DeepEqual(got.Solution().Layers, want.Solution().Layers) {
 		t.Error("the controllers differ")
 	}
@@ -36,15 +39,15 @@ func TestFunctionsGiveTheControllerOfExpressions(t *testing.T) {
 // Wherever a run is cut short, its unfinished fixed point must not come back.
 func TestACancelledRunGivesNoController(t *testing.T) {
 	stopped := errors.New("stopped")
-	for _, algorithm := range []Algorithm{Lazy, Eager, MLSafe} {
+	for _, algorithm := range []symbolic.Algorithm{symbolic.Lazy, symbolic.Eager, symbolic.MLSafe} {
 		var calls, limit atomic.Int64
 		var cancel context.CancelCauseFunc
-		system := mustCompile(t, drift(func(dx, x, u []float64) {
+		system := testkit.System(t, drift(func(dx, x, u []float64) {
 			if dx[0] = x[0] + u[0]; calls.Add(1) == limit.Load() {
 				cancel(stopped)
 			}
 		}))
-		options := Options{Algorithm: algorithm, TrustGrowth: true}
+		options := symbolic.Options{Algorithm: algorithm, TrustGrowth: true}
 		mustSolve(t, system, options, tiny)
 		all := calls.Load()
 		for _, at := range []int64{1, all / 3, all * 9 / 10, all} {
@@ -52,7 +55,7 @@ func TestACancelledRunGivesNoController(t *testing.T) {
 			ctx, cancel = context.WithCancelCause(context.Background())
 			calls.Store(0)
 			limit.Store(at)
-			if c, err := synthesize(ctx, system, options, tiny); c != nil || !errors.Is(err, stopped) {
+			if c, err := symbolic.SynthesizeTuned(ctx, system, options, tiny); c != nil || !errors.Is(err, stopped) {
 				t.Errorf("%s, cancelled at call %d of %d: controller %t, error %v", algorithm, at, all, c != nil, err)
 			}
 			cancel(nil)
@@ -61,20 +64,20 @@ func TestACancelledRunGivesNoController(t *testing.T) {
 }
 
 func TestAPanicInTheRatesIsAnError(t *testing.T) {
-	system := mustCompile(t, drift(func(dx, x, u []float64) {
+	system := testkit.System(t, drift(func(dx, x, u []float64) {
 		if dx[0] = x[0] + u[0]; x[0] > 1.5 {
 			panic("too far")
 		}
 	}))
-	_, err := Synthesize(context.Background(), system, Options{Workers: 3, TrustGrowth: true})
+	_, err := symbolic.Synthesize(context.Background(), system, symbolic.Options{Workers: 3, TrustGrowth: true})
 	if err == nil || !strings.Contains(err.Error(), "too far") {
 		t.Errorf("error %v", err)
 	}
 }
 
 func TestProgressRunsFromTheSafeSetToTheAnswer(t *testing.T) {
-	var reports []Progress
-	c := mustSolve(t, mustCompile(t, drift(nil)), Options{Progress: func(p Progress) { reports = append(reports, p) }}, usual)
+	var reports []symbolic.Progress
+	c := mustSolve(t, testkit.System(t, drift(nil)), symbolic.Options{Progress: func(p symbolic.Progress) { reports = append(reports, p) }}, arena.Usual)
 	summary, explored := c.Summary(), new(big.Int)
 	for _, l := range summary.Layers {
 		explored.Add(explored, l.ExploredCells)
@@ -89,11 +92,10 @@ func TestProgressRunsFromTheSafeSetToTheAnswer(t *testing.T) {
 }
 
 func TestAnEmptyAnswerEndsInTheRoundThatLosesTheLastCell(t *testing.T) {
-	p := resting(4)
-	p.States[0].Rate, p.Tau = "1", 1.5
-	for _, algorithm := range []Algorithm{Lazy, Eager, MLSafe} {
+	p := abstraction.Problem{Tau: 1.5, States: []abstraction.State{{Name: "x", Range: abstraction.Interval{Hi: 4}, Cells: 4, Rate: "1"}}}
+	for _, algorithm := range []symbolic.Algorithm{symbolic.Lazy, symbolic.Eager, symbolic.MLSafe} {
 		// Cell i has the successors i+1 and i+2, so cells 2 and 3 go first, then 0 and 1.
-		c := mustSolve(t, mustCompile(t, p), Options{Algorithm: algorithm}, usual)
+		c := mustSolve(t, testkit.System(t, p), symbolic.Options{Algorithm: algorithm}, arena.Usual)
 		if got := c.Solution().Iterations; !c.Empty() || got != 2 {
 			t.Errorf("%s: empty = %t after %d rounds", algorithm, c.Empty(), got)
 		}
@@ -101,8 +103,8 @@ func TestAnEmptyAnswerEndsInTheRoundThatLosesTheLastCell(t *testing.T) {
 }
 
 func TestBadOptions(t *testing.T) {
-	for want, options := range map[string]Options{`"quick"`: {Algorithm: "quick"}, "workers is -1": {Workers: -1}} {
-		if _, err := Synthesize(context.Background(), mustCompile(t, drift(nil)), options); err == nil || !strings.Contains(err.Error(), want) {
+	for want, options := range map[string]symbolic.Options{`"quick"`: {Algorithm: "quick"}, "workers is -1": {Workers: -1}} {
+		if _, err := symbolic.Synthesize(context.Background(), testkit.System(t, drift(nil)), options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v: error %v", options, err)
 		}
 	}
@@ -117,26 +119,8 @@ func TestMoreCellsThanAnIntegerHolds(t *testing.T) {
 	for _, name := range []string{"x", "y", "z"} {
 		p.States = append(p.States, abstraction.State{Name: name, Range: abstraction.Interval{Lo: -1, Hi: 1}, Cells: 1 << 24, Rate: "-" + name})
 	}
-	got := mustSolve(t, mustCompile(t, p), Options{}, usual).Summary().WinningCells
+	got := mustSolve(t, testkit.System(t, p), symbolic.Options{}, arena.Usual).Summary().WinningCells
 	if want := new(big.Int).Lsh(big.NewInt(1), 72); got.Cmp(want) != 0 {
 		t.Errorf("%v winning cells, want %v", got, want)
-	}
-}
-
-// Γ of a set that misses one finest cell misses its ancestor on every layer,
-// and so does a grid that leaves cells over.
-func TestGamma(t *testing.T) {
-	p := drift(nil)
-	p.States[0].Cells = 11
-	a := newArena(context.Background(), mustCompile(t, p), 1, usual)
-	defer a.crew.dismiss()
-	cells := func(lo, hi int) abstraction.Box {
-		return abstraction.Box{Lo: abstraction.Cell{lo}, Hi: abstraction.Cell{hi}}
-	}
-	set := a.layers[0].space.Box(a.m, cells(1, 10))
-	for i, want := range [][2]int{{1, 10}, {1, 4}, {1, 1}} {
-		if l := a.layers[i]; l.inner(set) != l.space.Box(a.m, cells(want[0], want[1])) {
-			t.Errorf("layer %d: want cells %v", l.number, want)
-		}
 	}
 }

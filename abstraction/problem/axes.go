@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
 // tolerance is how far, in cells or steps, a count may be from a whole number.

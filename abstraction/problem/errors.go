@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
 // An Error is a mistake in a problem file.

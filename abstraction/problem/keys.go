@@ -7,8 +7,8 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/suggest"
-	"github.com/lazysafe/lazysafe/internal/textin"
+	"github.com/lazysafe/lazysafe/internal/host/suggest"
+	"github.com/lazysafe/lazysafe/internal/host/textin"
 )
 
 // sections are the tables of a file, in the order of the manual.

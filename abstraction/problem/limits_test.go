@@ -11,7 +11,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
-	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
 // numbered repeats a pattern n times, with @ for the count and $ for the next.

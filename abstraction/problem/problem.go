@@ -14,8 +14,8 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/limits"
-	"github.com/lazysafe/lazysafe/internal/textin"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/host/textin"
 )
 
 // Options override parts of a file. The zero value overrides nothing.

@@ -19,7 +19,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
-	"github.com/lazysafe/lazysafe/internal/testseed"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
 const clean = `name = "Cart – the “small” one"
@@ -190,7 +190,7 @@ func TestSteps(t *testing.T) {
 }
 
 func TestDecimalStepsAreTheDecimalsMeant(t *testing.T) {
-	testseed.Check(t, func(rt *rapid.T) {
+	testkit.Check(t, func(rt *rapid.T) {
 		lo, step := rapid.IntRange(-9999, 9999).Draw(rt, "lo"), rapid.IntRange(1, 999).Draw(rt, "step")
 		last, exponent := rapid.IntRange(0, 200).Draw(rt, "last"), rapid.IntRange(-9, 3).Draw(rt, "exponent")
 		decimal := func(n int) string { return fmt.Sprintf("%de%d", n, exponent) }

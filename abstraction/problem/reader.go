@@ -11,8 +11,8 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/expr"
-	"github.com/lazysafe/lazysafe/internal/textin"
+	"github.com/lazysafe/lazysafe/internal/host/textin"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 )
 
 // A reader turns a tree into a Problem. It checks how things are written, and

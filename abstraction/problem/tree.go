@@ -8,8 +8,8 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/lazysafe/lazysafe/internal/limits"
-	"github.com/lazysafe/lazysafe/internal/textin"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/host/textin"
 )
 
 // A node is a TOML value. Its kind is Table for any table, Array for a list in

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/lazysafe/lazysafe/internal/suggest"
+	"github.com/lazysafe/lazysafe/internal/host/suggest"
 )
 
 // A command is one row of the command table.

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/lazysafe/lazysafe/internal/compare"
-	"github.com/lazysafe/lazysafe/internal/gridset"
-	"github.com/lazysafe/lazysafe/internal/plot"
+	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/study/compare"
+	"github.com/lazysafe/lazysafe/internal/study/plot"
 )
 
 var compareCommand = command{

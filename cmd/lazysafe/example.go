@@ -9,7 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
-	"github.com/lazysafe/lazysafe/internal/suggest"
+	"github.com/lazysafe/lazysafe/internal/host/suggest"
 )
 
 var exampleCommand = command{

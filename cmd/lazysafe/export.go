@@ -9,10 +9,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/lazysafe/lazysafe/internal/atomicfile"
-	"github.com/lazysafe/lazysafe/internal/cexport"
+	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
 	"github.com/lazysafe/lazysafe/internal/export"
-	"github.com/lazysafe/lazysafe/internal/gridset"
+	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -38,12 +37,12 @@ PATH.layer2 and so on, each on the finest grid.`,
 		var o export.Options
 		format := choiceFlag(flags, "format", "", export.Formats, "what to write")
 		flags.StringVarP(&o.Path, "output", "o", "", "write to `PATH`; - is standard output")
-		flags.StringVar(&o.Prefix, "prefix", cexport.DefaultPrefix, "start the names in C with `NAME`")
+		flags.StringVar(&o.Prefix, "prefix", export.DefaultPrefix, "start the names in C with `NAME`")
 		return func(ctx context.Context, con *console, operands []string) error {
 			if o.Format = *format; o.Format != export.C && flags.Changed("prefix") {
 				return errors.New("--prefix goes only with --format c")
 			}
-			if err := cexport.CheckPrefix(o.Prefix); err != nil {
+			if err := export.CheckPrefix(o.Prefix); err != nil {
 				return fmt.Errorf("--prefix: %w", err)
 			}
 			return runExport(ctx, con, operands[0], o)

@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/lazysafe/lazysafe/internal/foreign"
+	"github.com/lazysafe/lazysafe/internal/exchange/foreign"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 

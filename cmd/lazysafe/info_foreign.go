@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/compare"
-	"github.com/lazysafe/lazysafe/internal/dddmp"
-	"github.com/lazysafe/lazysafe/internal/foreign"
-	"github.com/lazysafe/lazysafe/internal/gridset"
+	"github.com/lazysafe/lazysafe/internal/exchange/dddmp"
+	"github.com/lazysafe/lazysafe/internal/exchange/foreign"
+	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/study/compare"
 )
 
 // foreignReport is what info says of another program's file.

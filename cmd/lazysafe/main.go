@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/lazysafe/lazysafe/internal/atomicfile"
+	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 )
 
 // commands is the table of commands, in the order of the help.

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/plot"
-	"github.com/lazysafe/lazysafe/internal/trace"
+	"github.com/lazysafe/lazysafe/internal/study/plot"
+	"github.com/lazysafe/lazysafe/internal/study/trace"
 )
 
 var plotCommand = command{

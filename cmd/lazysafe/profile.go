@@ -6,7 +6,7 @@ import (
 	"io"
 	"runtime/pprof"
 
-	"github.com/lazysafe/lazysafe/internal/atomicfile"
+	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 )
 
 // profiled runs work, and writes its CPU profile to path unless that is empty.

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/simulate"
-	"github.com/lazysafe/lazysafe/internal/trace"
+	"github.com/lazysafe/lazysafe/internal/study/simulate"
+	"github.com/lazysafe/lazysafe/internal/study/trace"
 )
 
 var simulateCommand = command{

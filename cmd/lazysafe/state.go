@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/suggest"
-	"github.com/lazysafe/lazysafe/internal/textin"
+	"github.com/lazysafe/lazysafe/internal/host/suggest"
+	"github.com/lazysafe/lazysafe/internal/host/textin"
 )
 
 // parseState reads the value of a flag that gives one number per state of p:

@@ -7,8 +7,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/testcontroller"
-	"github.com/lazysafe/lazysafe/internal/testsolve"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
 // These controllers are ones that synth does not write, so no script can make them.
@@ -22,15 +21,15 @@ func TestControllersFromGoPrograms(t *testing.T) {
 		if rate == "" {
 			p.RateFunc = func(dx, _, _ []float64) { dx[0] = 0 }
 		}
-		return testsolve.System(t, p).Problem()
+		return testkit.System(t, p).Problem()
 	}
-	cell := func(i int) []testcontroller.Patch {
-		return []testcontroller.Patch{{Layer: 1, Box: abstraction.Box{Lo: abstraction.Cell{i}, Hi: abstraction.Cell{i}}}}
+	cell := func(i int) []testkit.Patch {
+		return []testkit.Patch{{Layer: 1, Box: abstraction.Box{Lo: abstraction.Cell{i}, Hi: abstraction.Cell{i}}}}
 	}
 	dir := t.TempDir()
 	for _, test := range []struct {
 		rate    string
-		patches []testcontroller.Patch
+		patches []testkit.Patch
 		args    []string
 		status  status
 		want    string
@@ -46,7 +45,7 @@ func TestControllersFromGoPrograms(t *testing.T) {
 		{"sqrt(-x)", cell(1), []string{"simulate", "--from", "0.3", "--json"}, statusNo, `"outcome":"unsafe","steps":1,"layer_steps":[1],"time":1,"state":[null]`},
 	} {
 		path := filepath.Join(dir, "c.lsc")
-		if err := testcontroller.New(newProblem(test.rate), test.patches...).Save(path); err != nil {
+		if err := testkit.Controller(newProblem(test.rate), test.patches...).Save(path); err != nil {
 			t.Fatal(err)
 		}
 		var out bytes.Buffer

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/lazysafe/lazysafe/internal/memory"
+	"github.com/lazysafe/lazysafe/internal/host/memory"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 

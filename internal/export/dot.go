@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/gridset"
+	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
 )
 
 // writeDOT draws the layers' diagrams as one graph with shared nodes. Edges to

@@ -9,11 +9,10 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/lazysafe/lazysafe/internal/atomicfile"
-	"github.com/lazysafe/lazysafe/internal/cexport"
-	"github.com/lazysafe/lazysafe/internal/foreign"
-	"github.com/lazysafe/lazysafe/internal/gridset"
-	"github.com/lazysafe/lazysafe/internal/scots"
+	"github.com/lazysafe/lazysafe/internal/exchange/foreign"
+	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/exchange/scots"
+	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -57,7 +56,7 @@ func Plan(ctx context.Context, c *controller.Controller, o Options) ([]File, err
 	case CSV:
 		write = func(w io.Writer) error { return writeCSV(ctx, w, c) }
 	case C:
-		write = func(w io.Writer) error { return cexport.Write(w, c, o.Prefix) }
+		write = func(w io.Writer) error { return writeC(w, c, o.Prefix) }
 	case DDDMP:
 		write = gridset.FromController(c).WriteDDDMP
 	case DOT:

@@ -22,11 +22,11 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/compare"
-	"github.com/lazysafe/lazysafe/internal/encoding"
-	"github.com/lazysafe/lazysafe/internal/foreign"
-	"github.com/lazysafe/lazysafe/internal/gridset"
-	"github.com/lazysafe/lazysafe/internal/testseed"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/exchange/foreign"
+	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/study/compare"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -146,7 +146,7 @@ var readable = []Format{DDDMP, Sparse, Symbolic, V01}
 
 func TestExportsReadBackEqual(t *testing.T) {
 	dir := t.TempDir()
-	testseed.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		c := randomController(t)
 		p, summary := c.Problem(), c.Summary()
 		formats := readable
@@ -185,7 +185,7 @@ func TestExportsReadBackEqual(t *testing.T) {
 }
 
 func TestCSVHasEachPairOnce(t *testing.T) {
-	testseed.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		c := randomController(t)
 		p := c.Problem()
 		contents, err := render(c, CSV, "f")
@@ -230,7 +230,7 @@ var (
 
 // The graph, followed as its legend says, leads to "safe" for exactly the controller's pairs.
 func TestDOTIsTheController(t *testing.T) {
-	testseed.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		c := randomController(t)
 		p := c.Problem()
 		contents, err := render(c, DOT, "f")
@@ -315,7 +315,7 @@ func TestWhatSCOTSWouldMisreadIsRefused(t *testing.T) {
 var suggested = regexp.MustCompile(`range = \[(\S+), (\S+)\] with cells = (\d+)`)
 
 func TestTheSuggestedRangeFits(t *testing.T) {
-	testseed.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		lo := rapid.Float64Range(-1000, 1000).Draw(t, "lo")
 		hi := lo + rapid.Float64Range(0.01, 100).Draw(t, "length")
 		_, err := render(emptyController(t, line(lo, hi, rapid.IntRange(2, 1<<20).Draw(t, "cells"), 1)), Symbolic, "f")

@@ -7,10 +7,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lazysafe/lazysafe/internal/compare"
-	"github.com/lazysafe/lazysafe/internal/foreign"
-	"github.com/lazysafe/lazysafe/internal/gridset"
-	"github.com/lazysafe/lazysafe/internal/testsolve"
+	"github.com/lazysafe/lazysafe/internal/exchange/foreign"
+	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/study/compare"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 
@@ -28,7 +28,7 @@ func TestOurControllersEqualThoseOfSCOTS(t *testing.T) {
 		files        int
 		cells, pairs int64
 	}{{"dcdc-small", 6, 5400, 8142}, {"drone-small", 3, 3527, 26780}} {
-		system := testsolve.System(t, testsolve.Problem(t, c.name))
+		system := testkit.System(t, testkit.Problem(t, c.name))
 		ours, err := symbolic.Synthesize(t.Context(), system, symbolic.Options{})
 		check(t, err)
 

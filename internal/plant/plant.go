@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/ode"
+	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 )
 
 const (

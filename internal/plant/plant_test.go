@@ -5,12 +5,12 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/testsolve"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
 // helix has x = x(0)·e^(-t) without input, and an angle that grows as t.
 func helix(t *testing.T, avoid ...abstraction.Region) *Plant {
-	return New(testsolve.System(t, abstraction.Problem{
+	return New(testkit.System(t, abstraction.Problem{
 		States: []abstraction.State{
 			{Name: "x", Range: abstraction.Interval{Lo: -2, Hi: 2}, Cells: 40, Rate: "u - x"},
 			{Name: "angle", Range: abstraction.Interval{Lo: -1, Hi: 1}, Cells: 200, Rate: "1", Periodic: true},

@@ -10,8 +10,8 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/lazysafe/lazysafe/internal/atomicfile"
-	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
 // FormatVersion is the version of the file format that [Controller.Write]

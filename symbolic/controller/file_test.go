@@ -18,8 +18,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/testcontroller"
-	"github.com/lazysafe/lazysafe/internal/testseed"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -95,9 +94,9 @@ func TestFileKeepsEveryField(t *testing.T) {
 }
 
 func TestRandomControllersComeBackEqual(t *testing.T) {
-	testseed.Check(t, func(t *rapid.T) {
-		p, patches := testcontroller.Draw(t)
-		c := testcontroller.New(p, patches...)
+	testkit.Check(t, func(t *rapid.T) {
+		p, patches := testkit.DrawPatches(t)
+		c := testkit.Controller(p, patches...)
 		if got := decode(t, encode(t, c)); !reflect.DeepEqual(got.Solution(), c.Solution()) {
 			t.Fatalf("read %+v, want %+v", got.Solution(), c.Solution())
 		}
@@ -267,7 +266,7 @@ func FuzzRead(f *testing.F) {
 		}
 		again, random := decode(t, encode(t, c)), rand.New(rand.NewPCG(1, 2))
 		for range 10 {
-			x := testcontroller.State(random, c.Problem())
+			x := testkit.HardState(random, c.Problem())
 			if a := ask(c, x); (a.Layer > 0) != (len(a.Inputs) > 0) || !reflect.DeepEqual(a, ask(again, x)) {
 				t.Errorf("%v gives %v, and %v after saving", x, a, ask(again, x))
 			}

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/limits"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
 // faceTolerance is how near a face, in finest cells, a state counts as on it.

@@ -11,8 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/testcontroller"
-	"github.com/lazysafe/lazysafe/internal/testseed"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -31,8 +30,8 @@ func ask(c *controller.Controller, x []float64) answer {
 	return answer{a.Layer, a.Tau, slices.Collect(a.Inputs())}
 }
 
-func patch(layer, input, x0, x1, y0, y1 int) testcontroller.Patch {
-	return testcontroller.Patch{Layer: layer, Input: input, Box: abstraction.Box{Lo: []int{x0, y0}, Hi: []int{x1, y1}}}
+func patch(layer, input, x0, x1, y0, y1 int) testkit.Patch {
+	return testkit.Patch{Layer: layer, Input: input, Box: abstraction.Box{Lo: []int{x0, y0}, Hi: []int{x1, y1}}}
 }
 
 // cylinder has cells of width 1. Its ninth column is in no coarse cell.
@@ -45,7 +44,7 @@ func cylinder() *controller.Controller {
 		Inputs: []abstraction.Input{{Name: "u", Values: []float64{10, 20, 30}}},
 		Tau:    0.5, TauRatio: 2, Layers: 2, Substeps: 5,
 	}
-	return testcontroller.New(p,
+	return testkit.Controller(p,
 		patch(2, 0, 1, 1, 1, 1), patch(2, 2, 1, 1, 1, 1), // x in [2, 4], angle in [-2, 0]
 		patch(1, 1, 4, 4, 2, 3), // x in [4, 5], angle in [-2, 0]
 		patch(1, 2, 5, 5, 2, 3), // x in [5, 6], angle in [-2, 0]
@@ -96,11 +95,11 @@ func TestLookup(t *testing.T) {
 }
 
 // permitted returns what the coarsest patches over a finest cell permit.
-func permitted(p *abstraction.Problem, patches []testcontroller.Patch, cell []int) answer {
+func permitted(p *abstraction.Problem, patches []testkit.Patch, cell []int) answer {
 	for layer := p.Layers; layer >= 1; layer-- {
 		a := answer{Layer: layer, Tau: p.Grid(layer).Tau}
 		for input := range p.InputCount() {
-			covers := func(patch testcontroller.Patch) bool {
+			covers := func(patch testkit.Patch) bool {
 				inside := patch.Layer == layer && patch.Input == input
 				for i, axis := range p.Grid(layer).Axes {
 					inside = inside && patch.Box.Lo[i] <= cell[i]>>axis.Shift && cell[i]>>axis.Shift <= patch.Box.Hi[i]
@@ -121,9 +120,9 @@ func permitted(p *abstraction.Problem, patches []testcontroller.Patch, cell []in
 }
 
 func TestLookupAnswersForTheCoarsestCellThatHoldsTheState(t *testing.T) {
-	testseed.Check(t, func(t *rapid.T) {
-		p, patches := testcontroller.Draw(t)
-		c := testcontroller.New(p, patches...)
+	testkit.Check(t, func(t *rapid.T) {
+		p, patches := testkit.DrawPatches(t)
+		c := testkit.Controller(p, patches...)
 		for range 10 {
 			var x []float64
 			cells := [][]int{nil} // those that hold x, in the documented order
@@ -174,7 +173,7 @@ func TestLookupFromManyGoroutines(t *testing.T) {
 	c, twin, random := cylinder(), cylinder(), rand.New(rand.NewPCG(1, 2))
 	states, want := make([][]float64, 500), make([]answer, 500)
 	for i := range states {
-		states[i] = testcontroller.State(random, c.Problem())
+		states[i] = testkit.HardState(random, c.Problem())
 		want[i] = ask(twin, states[i])
 	}
 	var group sync.WaitGroup

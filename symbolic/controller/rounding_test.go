@@ -8,8 +8,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/limits"
-	"github.com/lazysafe/lazysafe/internal/testseed"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -17,7 +17,7 @@ import (
 func TestLookupRoundsNoMoreThanTheManualSays(t *testing.T) {
 	exact := func(x float64) *big.Rat { return new(big.Rat).SetFloat64(x) }
 	minus := func(a, b *big.Rat) *big.Rat { return new(big.Rat).Sub(a, b) }
-	testseed.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		lo := rapid.Float64Range(-100, 100).Draw(t, "lo")
 		span := abstraction.Interval{Lo: lo, Hi: lo + rapid.Float64Range(1, 100).Draw(t, "width")}
 		cells := limits.CellsPerAxis>>rapid.IntRange(0, 20).Draw(t, "halvings") - rapid.IntRange(0, 99).Draw(t, "fewer")

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/testsolve"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/verify"
 )
 
@@ -20,7 +20,7 @@ func contracting(rate func(dx, x, u []float64)) abstraction.Problem {
 }
 
 func TestRateFuncThatDoesNotReturnIsAnError(t *testing.T) {
-	_, c := testsolve.Solve(t, contracting(func(dx, x, _ []float64) { dx[0] = -x[0] }))
+	_, c := testkit.Solve(t, contracting(func(dx, x, _ []float64) { dx[0] = -x[0] }))
 	for _, test := range []struct {
 		want string
 		fail func()
@@ -30,7 +30,7 @@ func TestRateFuncThatDoesNotReturnIsAnError(t *testing.T) {
 	} {
 		for _, workers := range []int{2, 1} {
 			var armed atomic.Bool
-			system := testsolve.System(t, contracting(func(dx, x, _ []float64) {
+			system := testkit.System(t, contracting(func(dx, x, _ []float64) {
 				if dx[0] = -x[0]; armed.Swap(false) {
 					test.fail()
 				}
@@ -45,7 +45,7 @@ func TestRateFuncThatDoesNotReturnIsAnError(t *testing.T) {
 }
 
 func TestRateFuncStartsFromZero(t *testing.T) {
-	system, c := testsolve.Solve(t, contracting(func(dx, x, _ []float64) { dx[0] -= x[0] }))
+	system, c := testkit.Solve(t, contracting(func(dx, x, _ []float64) { dx[0] -= x[0] }))
 	if report := check(t, system, c, verify.Options{}); report.Counterexample != nil || report.Pairs == 0 {
 		t.Errorf("%d pairs, and the counterexample %+v", report.Pairs, report.Counterexample)
 	}

@@ -9,9 +9,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/encoding"
-	"github.com/lazysafe/lazysafe/internal/testseed"
-	"github.com/lazysafe/lazysafe/internal/testsolve"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/verify"
 )
@@ -44,7 +43,7 @@ func editCell(t *testing.T, c *controller.Controller, layer int, cell abstractio
 // The solver's controller is the largest: it has every safe input of every
 // cell that can be won. So whatever is added to it must be rejected.
 func TestRejectsEveryAddedInputAndCell(t *testing.T) {
-	system, c := testsolve.Solve(t, testsolve.Problem(t, cart))
+	system, c := testkit.Solve(t, testkit.Problem(t, cart))
 	p := c.Problem()
 	type pair struct {
 		layer, input int
@@ -76,7 +75,7 @@ func TestRejectsEveryAddedInputAndCell(t *testing.T) {
 			if testing.Short() {
 				t.Skip("slow")
 			}
-			testseed.Check(t, func(rt *rapid.T) {
+			testkit.Check(t, func(rt *rapid.T) {
 				added := rapid.SampledFrom(additions[kind]).Draw(rt, "pair")
 				forged := editCell(t, c, added.layer, added.cell, added.input, added.input, (*bdd.Manager).Or)
 				fault := check(t, system, forged, verify.Options{}).Counterexample
@@ -97,7 +96,7 @@ func TestRejectsEveryAddedInputAndCell(t *testing.T) {
 }
 
 func TestRejectsRemovedCell(t *testing.T) {
-	system, c := testsolve.Solve(t, testsolve.Problem(t, cart))
+	system, c := testkit.Solve(t, testkit.Problem(t, cart))
 	action, ok := c.Lookup([]float64{0.01, 1})
 	if !ok {
 		t.Fatal("the middle is not controlled")
@@ -120,7 +119,7 @@ func TestRejectsChangedProblem(t *testing.T) {
 	avoid := func(r abstraction.Region) func(*abstraction.Problem) {
 		return func(p *abstraction.Problem) { p.Avoid = append(p.Avoid, r) }
 	}
-	_, c := testsolve.Solve(t, testsolve.Problem(t, cart))
+	_, c := testkit.Solve(t, testkit.Problem(t, cart))
 	for _, test := range []struct {
 		name   string
 		change func(*abstraction.Problem)
@@ -142,9 +141,9 @@ func TestRejectsChangedProblem(t *testing.T) {
 		{"obstacle a turn away", avoid(abstraction.Region{Box: box{"phase": {Lo: -5, Hi: -4.9}}}), "touches obstacle 3"},
 		{"curved obstacle", avoid(abstraction.Region{Box: box{"phase": {Lo: 6.2, Hi: 0.1}}, Where: []string{"x^2 <= 1e-6"}}), "miss obstacle 3"},
 	} {
-		p := testsolve.Problem(t, cart)
+		p := testkit.Problem(t, cart)
 		test.change(&p)
-		system := testsolve.System(t, p)
+		system := testkit.System(t, p)
 		forged := forge(t, c, func(s *controller.Solution) { s.Problem = system.Problem() })
 		if fault := check(t, system, forged, verify.Options{}).Counterexample; fault == nil || !strings.Contains(fault.Reason, test.reason) {
 			t.Errorf("%s: got %+v, want %q", test.name, fault, test.reason)

@@ -115,13 +115,13 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 		return Report{Counterexample: fault}, err
 	}
 
-	s := newSweeper(system, c, cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), options.Progress)
-	proof, fault, err := s.sweep(ctx, Successors, (*checker).prove)
+	s := newScanner(system, c, cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), options.Progress)
+	proof, fault, err := s.scan(ctx, Successors, (*checker).prove)
 	if fault != nil || err != nil {
 		return Report{Counterexample: fault}, err
 	}
 	sample := newSample(proof, cmp.Or(options.Samples, s.checkers[0].affordable(proof)))
-	test, fault, err := s.sweep(ctx, Trajectories, func(k *checker, ctx context.Context, p pair) *Counterexample {
+	test, fault, err := s.scan(ctx, Trajectories, func(k *checker, ctx context.Context, p pair) *Counterexample {
 		return k.test(ctx, p, sample)
 	})
 	if fault != nil || err != nil {

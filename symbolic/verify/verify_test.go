@@ -12,9 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/testcontroller"
-	"github.com/lazysafe/lazysafe/internal/testseed"
-	"github.com/lazysafe/lazysafe/internal/testsolve"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/verify"
 )
@@ -98,9 +96,9 @@ func TestAccepts(t *testing.T) {
 			if test.slow && testing.Short() {
 				t.Skip("slow")
 			}
-			p := testsolve.Problem(t, test.problem)
+			p := testkit.Problem(t, test.problem)
 			test.change(&p)
-			system, c := testsolve.Solve(t, p)
+			system, c := testkit.Solve(t, p)
 			r := check(t, system, c, verify.Options{Samples: 100})
 			if r.Counterexample != nil {
 				t.Fatalf("rejected: %+v", *r.Counterexample)
@@ -119,7 +117,7 @@ func TestAccepts(t *testing.T) {
 // box on a face, where only rounding decides.
 func TestAcceptsBoundsOnFaces(t *testing.T) {
 	all, nonEmpty := 0, 0
-	testseed.Check(t, func(rt *rapid.T) {
+	testkit.Check(t, func(rt *rapid.T) {
 		lo := rapid.SampledFrom([]float64{0, -0.7, 1.15, 5450.1}).Draw(rt, "lo")
 		eta := rapid.SampledFrom([]float64{0.1, 0.25, 0.003, 1.0 / 3}).Draw(rt, "eta")
 		cells := func(name string, most int) float64 { return eta * float64(rapid.IntRange(0, most).Draw(rt, name)) }
@@ -136,7 +134,7 @@ func TestAcceptsBoundsOnFaces(t *testing.T) {
 		if rapid.Bool().Draw(rt, "matrix") {
 			p.Growth = [][]string{{"0"}}
 		}
-		system, c := testsolve.Solve(t, p)
+		system, c := testkit.Solve(t, p)
 		if fault := check(t, system, c, verify.Options{}).Counterexample; fault != nil {
 			rt.Fatalf("rejected: %+v %+v", *fault, fault.Trajectory)
 		}
@@ -151,13 +149,13 @@ func TestAcceptsBoundsOnFaces(t *testing.T) {
 
 // line returns a system on [lo, lo+2] and a controller that claims all of it.
 func line(t *testing.T, lo float64, rate, growth string) (*abstraction.System, *controller.Controller) {
-	system := testsolve.System(t, abstraction.Problem{
+	system := testkit.System(t, abstraction.Problem{
 		States: []abstraction.State{{Name: "x", Range: abstraction.Interval{Lo: lo, Hi: lo + 2}, Cells: 8, Rate: rate}},
 		Inputs: []abstraction.Input{{Name: "u", Values: []float64{0}}},
 		Tau:    1, Growth: [][]string{{growth}},
 	})
 	all := abstraction.Box{Lo: abstraction.Cell{0}, Hi: abstraction.Cell{7}}
-	return system, testcontroller.New(system.Problem(), testcontroller.Patch{Layer: 1, Box: all})
+	return system, testkit.Controller(system.Problem(), testkit.Patch{Layer: 1, Box: all})
 }
 
 func TestTolerances(t *testing.T) {
@@ -190,7 +188,7 @@ func TestTolerances(t *testing.T) {
 // more than the safe set's own tolerance.
 func TestAcceptsAnEndThatOnlyRoundingMakesUnsafe(t *testing.T) {
 	lo, eta := 5450.1, 0.003
-	system, c := testsolve.Solve(t, abstraction.Problem{
+	system, c := testkit.Solve(t, abstraction.Problem{
 		States: []abstraction.State{{Name: "x", Range: abstraction.Interval{Lo: lo, Hi: lo + 32*eta}, Cells: 32, Rate: "u", Disturbance: eta, Periodic: true}},
 		Inputs: []abstraction.Input{{Name: "u", Values: []float64{-4 * eta, 0, 4 * eta}}},
 		Tau:    1, Growth: [][]string{{"0"}},
@@ -210,9 +208,9 @@ func TestOvershootTellsOfAWrongBoundThatDoesNoHarm(t *testing.T) {
 }
 
 func TestRejectsTooSmallGrowthMatrix(t *testing.T) {
-	p := testsolve.Problem(t, cart)
+	p := testkit.Problem(t, cart)
 	p.Growth[0][0] = "-1"
-	system, c := testsolve.Solve(t, p)
+	system, c := testkit.Solve(t, p)
 	fault := check(t, system, c, verify.Options{}).Counterexample
 	if fault == nil || fault.Check != verify.Trajectories {
 		t.Fatalf("got %+v", fault)
@@ -247,21 +245,21 @@ func TestManyStates(t *testing.T) {
 		p.Growth = append(p.Growth, slices.Repeat([]string{"0"}, 5))
 		p.Growth[i][i] = "-1"
 	}
-	system, c := testsolve.Solve(t, p)
+	system, c := testkit.Solve(t, p)
 	if r := check(t, system, c, verify.Options{}); r.Counterexample != nil || r.Trajectories != 256 {
 		t.Errorf("got %+v", r)
 	}
 	p.States[4].Rate = "0"
-	if fault := check(t, testsolve.System(t, p), c, verify.Options{}).Counterexample; fault == nil || fault.Check != verify.Trajectories {
+	if fault := check(t, testkit.System(t, p), c, verify.Options{}).Counterexample; fault == nil || fault.Check != verify.Trajectories {
 		t.Errorf("with a wrong matrix, got %+v", fault)
 	}
 }
 
 func TestReportsDoNotDependOnWorkers(t *testing.T) {
-	p := testsolve.Problem(t, cart)
-	good, c := testsolve.Solve(t, p)
+	p := testkit.Problem(t, cart)
+	good, c := testkit.Solve(t, p)
 	p.States[0].Disturbance = 0.2
-	for _, system := range []*abstraction.System{good, testsolve.System(t, p)} {
+	for _, system := range []*abstraction.System{good, testkit.System(t, p)} {
 		want := check(t, system, c, verify.Options{Workers: 1, Samples: 50})
 		for _, workers := range []int{2, 7} {
 			if got := check(t, system, c, verify.Options{Workers: workers, Samples: 50}); !reflect.DeepEqual(got, want) {
@@ -272,7 +270,7 @@ func TestReportsDoNotDependOnWorkers(t *testing.T) {
 }
 
 func TestAllPairsTakesEveryCornerAndDisturbance(t *testing.T) {
-	system, c := testsolve.Solve(t, testsolve.Problem(t, cart))
+	system, c := testkit.Solve(t, testkit.Problem(t, cart))
 	r := check(t, system, c, verify.Options{Samples: verify.AllPairs})
 	if n := pairCount(c); r.SteppedPairs != n || r.Trajectories != 4*2*n {
 		t.Errorf("got %+v for %d pairs", r, n)
@@ -281,7 +279,7 @@ func TestAllPairsTakesEveryCornerAndDisturbance(t *testing.T) {
 
 // Only the last of 4,096 cells fails, which an even sample of 20 would miss.
 func TestSampleFavoursTheEdge(t *testing.T) {
-	system, c := testsolve.Solve(t, abstraction.Problem{
+	system, c := testkit.Solve(t, abstraction.Problem{
 		States: []abstraction.State{{Name: "x", Range: abstraction.Interval{Lo: 0, Hi: 1}, Cells: 4096, Rate: "1e-6"}},
 		Inputs: []abstraction.Input{{Name: "u", Values: []float64{0}}},
 		Tau:    1, Growth: [][]string{{"-1"}},
@@ -293,7 +291,7 @@ func TestSampleFavoursTheEdge(t *testing.T) {
 }
 
 func TestStopsWhenCancelled(t *testing.T) {
-	system, c := testsolve.Solve(t, testsolve.Problem(t, cart))
+	system, c := testkit.Solve(t, testkit.Problem(t, cart))
 	for _, during := range []verify.Check{verify.Successors, verify.Trajectories} {
 		ctx, cancel := context.WithCancel(t.Context())
 		_, err := verify.Controller(ctx, system, c, verify.Options{Progress: func(p verify.Progress) {
@@ -308,23 +306,23 @@ func TestStopsWhenCancelled(t *testing.T) {
 }
 
 func TestRefusesAnotherSystemsGrids(t *testing.T) {
-	_, c := testsolve.Solve(t, testsolve.Problem(t, cart))
+	_, c := testkit.Solve(t, testkit.Problem(t, cart))
 	for want, change := range map[string]func(*abstraction.Problem){
 		"numbers of layers": func(p *abstraction.Problem) { p.Layers = 1 },
 		"inputs":            func(p *abstraction.Problem) { p.Inputs[0].Values[0] = -1 },
 		"grids":             func(p *abstraction.Problem) { p.States[0].Cells = 32 },
 		"sampling times":    func(p *abstraction.Problem) { p.TauRatio = 1 },
 	} {
-		p := testsolve.Problem(t, cart)
+		p := testkit.Problem(t, cart)
 		change(&p)
-		if _, err := verify.Controller(t.Context(), testsolve.System(t, p), c, verify.Options{}); err == nil || !strings.Contains(err.Error(), "different "+want) {
+		if _, err := verify.Controller(t.Context(), testkit.System(t, p), c, verify.Options{}); err == nil || !strings.Contains(err.Error(), "different "+want) {
 			t.Errorf("other %s: got %v", want, err)
 		}
 	}
 }
 
 func BenchmarkController(b *testing.B) {
-	system, c := testsolve.Solve(b, testsolve.Problem(b, "dcdc"))
+	system, c := testkit.Solve(b, testkit.Problem(b, "dcdc"))
 	for b.Loop() {
 		check(b, system, c, verify.Options{})
 	}

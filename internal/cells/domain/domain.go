@@ -1,0 +1,177 @@
+// Package domain answers geometric questions about a set of finest cells, by
+// walking its diagram a block of cells at a time.
+package domain
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+)
+
+// A Set is a set of finest cells, with scratch space for one goroutine.
+type Set struct {
+	diagram bdd.Diagram
+	bits    []encoding.Bit
+	axes    []abstraction.Axis
+
+	// block is the lowest cell of the block that a walk is in.
+	block  abstraction.Cell
+	lo, hi abstraction.Cell
+}
+
+// New returns the set of the finest cells of p that are in d. The diagram must
+// be reduced, as those from a manager are.
+func New(p *abstraction.Problem, d bdd.Diagram) *Set {
+	e := encoding.New(p, 1)
+	cell := func() abstraction.Cell { return make(abstraction.Cell, len(p.States)) }
+	return &Set{diagram: d, bits: e.Bits, axes: e.Grid.Axes, block: cell(), lo: cell(), hi: cell()}
+}
+
+// Gap returns a cell of box that is not in the set, or nil if there is none.
+// The box may run over the ends of the axes: a periodic one wraps, and on any
+// other the cell just beyond the end is a gap. The next call reuses the cell.
+func (s *Set) Gap(box abstraction.Box) abstraction.Cell {
+	for i, axis := range s.axes {
+		if !axis.Periodic && (box.Lo[i] < 0 || box.Hi[i] >= axis.Cells) {
+			copy(s.block, box.Lo)
+			if s.block[i] = min(box.Hi[i], -1); box.Lo[i] >= 0 {
+				s.block[i] = max(box.Lo[i], axis.Cells)
+			}
+			return s.block
+		}
+	}
+	if s.gapInPieces(box, 0) {
+		return s.block
+	}
+	return nil
+}
+
+// gapInPieces cuts box at the seams of the periodic axes from number i on, and
+// searches each piece.
+func (s *Set) gapInPieces(box abstraction.Box, i int) bool {
+	if i == len(s.axes) {
+		clear(s.block)
+		return s.gapInBlock(s.diagram.Root(), s.bits)
+	}
+	n, lo, hi := s.axes[i].Cells, box.Lo[i], box.Hi[i]
+	if hi-lo+1 >= n {
+		lo, hi = 0, n-1
+	} else if lo < 0 || lo >= n {
+		first := (lo%n + n) % n
+		lo, hi = first, first+hi-lo
+	}
+	s.lo[i], s.hi[i] = lo, min(hi, n-1)
+	if s.gapInPieces(box, i+1) {
+		return true
+	}
+	s.lo[i], s.hi[i] = 0, hi-n
+	return hi >= n && s.gapInPieces(box, i+1)
+}
+
+// gapInBlock searches the current block, which meets the box from s.lo to s.hi
+// and is split by bits. It leaves the gap in s.block.
+func (s *Set) gapInBlock(ref bdd.Ref, bits []encoding.Bit) bool {
+	switch ref {
+	case bdd.Full:
+		return false
+	case bdd.Empty:
+		for i, lo := range s.lo {
+			s.block[i] = max(s.block[i], lo)
+		}
+		return true
+	}
+	b := bits[0]
+	low, high := s.diagram.Split(ref, b.Var)
+	middle := s.block[b.Axis] + b.Weight
+	if s.lo[b.Axis] < middle && s.gapInBlock(low, bits[1:]) {
+		return true
+	}
+	if s.hi[b.Axis] >= middle {
+		s.block[b.Axis] = middle
+		if s.gapInBlock(high, bits[1:]) {
+			return true
+		}
+		s.block[b.Axis] = middle - b.Weight
+	}
+	return false
+}
+
+// Margin returns the Euclidean distance, in finest cells, from the state x to
+// the nearest state that is not in the set. It is 0 outside the set, and
+// infinite if the set has no edge.
+func (s *Set) Margin(x []float64) float64 {
+	dim := len(s.axes)
+	n := nearest{Set: s, at: make([]float64, dim), squares: make([]float64, dim), best: math.Inf(1)}
+	for i, axis := range s.axes {
+		q, cells := (x[i]-axis.Lo)/axis.Eta, float64(axis.Cells)
+		if axis.Periodic {
+			q = math.Mod(math.Mod(q, cells)+cells, cells)
+		}
+		edge := min(q, cells-q)
+		if !(edge >= 0) {
+			return 0
+		}
+		if n.at[i] = q; !axis.Periodic {
+			n.best = min(n.best, edge*edge)
+		}
+	}
+	clear(s.block)
+	n.search(s.diagram.Root(), s.bits, 0)
+	return math.Sqrt(n.best)
+}
+
+// nearest is a branch-and-bound search for the gap that is nearest to a point.
+type nearest struct {
+	*Set
+	at      []float64 // the point, in cells
+	squares []float64 // by axis, its squared distance from the current block
+	best    float64   // its squared distance from the nearest gap so far
+}
+
+func (n *nearest) search(ref bdd.Ref, bits []encoding.Bit, square float64) {
+	if ref == bdd.Full || square >= n.best {
+		return
+	}
+	if ref == bdd.Empty {
+		n.best = square
+		return
+	}
+	b := bits[0]
+	start, before := n.block[b.Axis], n.squares[b.Axis]
+	type half struct {
+		ref    bdd.Ref
+		start  int
+		square float64
+	}
+	low, high := n.diagram.Split(ref, b.Var)
+	halves := [2]half{
+		{low, start, n.square(b.Axis, start, b.Weight)},
+		{high, start + b.Weight, n.square(b.Axis, start+b.Weight, b.Weight)},
+	}
+	if halves[1].square < halves[0].square {
+		slices.Reverse(halves[:])
+	}
+	for _, h := range halves {
+		n.block[b.Axis], n.squares[b.Axis] = h.start, h.square
+		n.search(h.ref, bits[1:], square+(h.square-before))
+	}
+	n.block[b.Axis], n.squares[b.Axis] = start, before
+}
+
+// square returns the squared distance along an axis from the point to a run of
+// cells, which is infinite if none of them exists.
+func (n *nearest) square(axis, start, count int) float64 {
+	a, q := n.axes[axis], n.at[axis]
+	if start >= a.Cells {
+		return math.Inf(1)
+	}
+	lo, hi := float64(start), float64(min(start+count, a.Cells))
+	d := max(lo-q, q-hi, 0)
+	if a.Periodic {
+		d = min(d, q+float64(a.Cells)-hi, lo+float64(a.Cells)-q)
+	}
+	return d * d
+}

@@ -1,0 +1,118 @@
+package domain
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/testkit"
+)
+
+// drawSet returns a grid of unit cells less a few boxes, and a plain test of
+// whether a cell, which may lie anywhere, is in it.
+func drawSet(t *rapid.T) (*Set, func(abstraction.Cell) bool) {
+	p := &abstraction.Problem{Tau: 1}
+	for range rapid.IntRange(1, 3).Draw(t, "states") {
+		n := rapid.IntRange(1, 9).Draw(t, "cells")
+		p.States = append(p.States, abstraction.State{Range: abstraction.Interval{Hi: float64(n)}, Cells: n, Periodic: rapid.Bool().Draw(t, "periodic")})
+	}
+	e := encoding.New(p, 1)
+	m := bdd.New(e.Vars, 256)
+	set := e.Box(m, e.Whole())
+	for range rapid.IntRange(0, 3).Draw(t, "holes") {
+		set = m.Minus(set, e.Box(m, drawBox(t, e.Grid.Axes, 0, 2)))
+	}
+	d := m.Freeze(set)
+	return New(p, d), func(cell abstraction.Cell) bool {
+		cell = slices.Clone(cell)
+		for i, axis := range e.Grid.Axes {
+			if axis.Periodic {
+				cell[i] = (cell[i]%axis.Cells + axis.Cells) % axis.Cells
+			} else if cell[i] < 0 || cell[i] >= axis.Cells {
+				return false
+			}
+		}
+		return e.Has(d, d.Root(), cell)
+	}
+}
+
+func drawBox(t *rapid.T, axes []abstraction.Axis, beyond, size int) (box abstraction.Box) {
+	for _, axis := range axes {
+		reach := min(beyond, 1)
+		if axis.Periodic {
+			reach = beyond
+		}
+		lo := (rapid.IntRange(0, axis.Cells-1+2*reach).Draw(t, "lo")+reach)%(axis.Cells+2*reach) - reach
+		box.Lo, box.Hi = append(box.Lo, lo), append(box.Hi, lo+rapid.IntRange(0, size).Draw(t, "size"))
+	}
+	return box
+}
+
+func eachCell(box abstraction.Box, visit func(abstraction.Cell)) {
+	cell := slices.Clone(box.Lo)
+	for {
+		visit(cell)
+		i := 0
+		for ; i < len(cell) && cell[i] == box.Hi[i]; i++ {
+			cell[i] = box.Lo[i]
+		}
+		if i == len(cell) {
+			return
+		}
+		cell[i]++
+	}
+}
+
+func TestGapAgreesWithLookingAtEveryCell(t *testing.T) {
+	testkit.Check(t, func(t *rapid.T) {
+		set, has := drawSet(t)
+		for range 20 {
+			box := drawBox(t, set.axes, 20, 4)
+			gap := set.Gap(box)
+			whole, inBox := true, false
+			eachCell(box, func(cell abstraction.Cell) {
+				whole = whole && has(cell)
+				same := gap != nil
+				for i, axis := range set.axes {
+					same = same && (cell[i] == gap[i] || axis.Periodic && (cell[i]-gap[i])%axis.Cells == 0)
+				}
+				inBox = inBox || same
+			})
+			if whole != (gap == nil) || gap != nil && (has(gap) || !inBox) {
+				t.Fatalf("the gap of %v is %v", box, gap)
+			}
+		}
+	})
+}
+
+func TestMarginAgreesWithLookingAtEveryCell(t *testing.T) {
+	testkit.Check(t, func(t *rapid.T) {
+		set, has := drawSet(t)
+		var x []float64
+		var around abstraction.Box
+		for _, axis := range set.axes {
+			at := float64(rapid.IntRange(-3, 4*axis.Cells+3).Draw(t, "x")) / 4
+			x = append(x, at)
+			around.Lo, around.Hi = append(around.Lo, int(at)-10), append(around.Hi, int(at)+10)
+		}
+		want := math.Inf(1)
+		eachCell(around, func(cell abstraction.Cell) {
+			square := 0.0
+			for i, at := range x {
+				d := max(float64(cell[i])-at, at-float64(cell[i]+1), 0)
+				square += d * d
+			}
+			if math.Sqrt(square) < want && !has(cell) {
+				want = math.Sqrt(square)
+			}
+		})
+		if got := set.Margin(x); got != want {
+			t.Fatalf("the margin of %v is %v, want %v", x, got, want)
+		}
+	})
+}

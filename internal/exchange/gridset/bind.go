@@ -1,0 +1,74 @@
+package gridset
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/exchange/dddmp"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+)
+
+// ErrTooLarge says that diagrams grew past [limits.WorkNodes].
+var ErrTooLarge = fmt.Errorf("the diagrams grow past the limit of %d nodes", limits.WorkNodes)
+
+// Check returns why work in m has to stop, if it has to.
+func Check(ctx context.Context, m *bdd.Manager) error {
+	if m.Size() > limits.WorkNodes {
+		return ErrTooLarge
+	}
+	return context.Cause(ctx)
+}
+
+// Mask returns set without the indices past the last point of an axis.
+func Mask(ctx context.Context, m *bdd.Manager, set bdd.Node, axes []Axis) (bdd.Node, error) {
+	for _, a := range axes {
+		set = m.And(set, m.Range(a.Vars, 0, a.Count-1))
+		if err := Check(ctx, m); err != nil {
+			return bdd.False, err
+		}
+	}
+	return set, nil
+}
+
+// Bind returns a root of f as a layer on axes, where ids are the IDs of each
+// axis's variables, most significant first. It keeps the file's variable order.
+func Bind(ctx context.Context, f *dddmp.File, root int, axes []Axis, ids [][]int) (Layer, error) {
+	levels := map[int]int{}
+	for _, v := range f.Vars {
+		levels[v.ID] = v.Level
+	}
+	var order []Bit // until they are numbered, with IDs for variables
+	for i := range axes {
+		for j, id := range ids[i] {
+			order = append(order, Bit{bdd.Var(id), i, len(ids[i]) - 1 - j})
+			if _, listed := levels[id]; !listed {
+				levels[id] = id // its place, unless the writer reordered
+			}
+		}
+	}
+	slices.SortStableFunc(order, func(a, b Bit) int { return cmp.Compare(levels[int(a.Var)], levels[int(b.Var)]) })
+	vars := map[int]bdd.Var{}
+	for v, b := range order {
+		if _, seen := vars[int(b.Var)]; seen {
+			return Layer{}, fmt.Errorf("the grid lists BDD variable %d twice", b.Var)
+		}
+		vars[int(b.Var)] = bdd.Var(v)
+	}
+	d := f.Roots[root].Diagram
+	for _, b := range d.All() {
+		if _, known := vars[f.Vars[b.Var].ID]; !known {
+			return Layer{}, fmt.Errorf("the BDD tests variable %d, which belongs to no axis of the grid", f.Vars[b.Var].ID)
+		}
+	}
+
+	axes = Numbered(axes, order)
+	m := bdd.New(len(order), 2*d.Size())
+	set, err := Mask(ctx, m, m.Thaw(d, func(v bdd.Var) bdd.Var { return vars[f.Vars[v].ID] }), axes)
+	if err != nil {
+		return Layer{}, err
+	}
+	return Layer{Axes: axes, Tuples: m.Freeze(set).Trim()}, nil
+}

@@ -1,0 +1,138 @@
+package gridset
+
+import (
+	"fmt"
+	"net/url"
+	"strings"
+	"unicode"
+
+	"github.com/lazysafe/lazysafe/internal/exchange/lines"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+)
+
+// Mark starts the comments in which our exports say what their format cannot.
+// SCOTS, MASCOT and CUDD all skip them.
+const Mark = "#lazysafe"
+
+// longestText keeps a name, and a comment that holds it, inside CUDD's buffer
+// of 500 bytes.
+const longestText = 300
+
+// Word returns a name as one word that means nothing to any of the formats or
+// to a terminal: all but letters, digits and a few signs is written as in a URL.
+func Word(name string) string { return escape(name, "_-.") }
+
+func escape(text, kept string) string {
+	var out strings.Builder
+	for _, r := range text {
+		switch {
+		case out.Len() >= longestText:
+			return out.String() + "..."
+		case unicode.IsLetter(r) || unicode.IsNumber(r) || unicode.IsMark(r) || strings.ContainsRune(kept, r):
+			out.WriteRune(r)
+		default:
+			for _, c := range []byte(string(r)) {
+				fmt.Fprintf(&out, "%%%02X", c)
+			}
+		}
+	}
+	return out.String()
+}
+
+func unescape(fields []string) string {
+	text := strings.Join(fields, " ")
+	if plain, err := url.PathUnescape(text); err == nil {
+		return plain
+	}
+	return text
+}
+
+// Labels are the comments that every export with a header has.
+type Labels struct {
+	Problem        string
+	States, Inputs []string
+	// Layers is how many the controller has, of which the file holds some.
+	Layers int
+	// Taus are the sampling times of those.
+	Taus []float64
+}
+
+// Label returns the comments for a file that holds one layer of s, counted from 0.
+func (s *Set) Label(layer int) string {
+	text := s.problemLabel()
+	for i := range s.Layers[0].Axes {
+		text += s.axisLabel(i)
+	}
+	return text + s.layerLabel(layer)
+}
+
+func (s *Set) problemLabel() string {
+	return fmt.Sprintln(Mark, "problem", escape(s.Problem, "_-. ()/+='"))
+}
+
+func (s *Set) axisLabel(i int) string {
+	kind := "state"
+	if i >= s.States {
+		kind = "input"
+	}
+	return fmt.Sprintln(Mark, kind, Word(s.Layers[0].Axes[i].Name))
+}
+
+func (s *Set) layerLabel(i int) string {
+	return fmt.Sprintln(Mark, "layer", i+1, "of", len(s.Layers), "tau", Exact(s.Layers[i].Tau))
+}
+
+// marked returns the keyword and the rest of one of our comments, or "".
+func marked(l lines.Line) (string, lines.Line) {
+	if len(l.Fields) < 2 || l.Fields[0] != Mark {
+		return "", l
+	}
+	return l.Fields[1], l.After(2)
+}
+
+// ReadLabels returns the labels among comments. They are zero in a file that
+// another program wrote.
+func ReadLabels(comments []lines.Line) (Labels, error) {
+	var labels Labels
+	for _, comment := range comments {
+		switch key, l := marked(comment); key {
+		case "problem":
+			labels.Problem = unescape(l.Fields)
+		case "state":
+			labels.States = append(labels.States, unescape(l.Fields))
+		case "input":
+			labels.Inputs = append(labels.Inputs, unescape(l.Fields))
+		case "layer":
+			var err error
+			if labels.Layers, err = l.Int(2, "the number of layers", 1, limits.Layers); err != nil {
+				return Labels{}, err
+			}
+			tau, err := l.Float(4, "the sampling time")
+			if err != nil {
+				return Labels{}, err
+			}
+			labels.Taus = append(labels.Taus, tau)
+		}
+	}
+	return labels, nil
+}
+
+// Apply gives s what the labels say, if they say anything.
+func (labels Labels) Apply(s *Set) error {
+	names := append(labels.States[:len(labels.States):len(labels.States)], labels.Inputs...)
+	if len(names) == 0 {
+		return nil
+	}
+	if len(names) != len(s.Layers[0].Axes) || len(labels.Taus) != len(s.Layers) ||
+		len(labels.States) == 0 || s.States != 0 && s.States != len(labels.States) {
+		return fmt.Errorf("the %s comments do not fit the file's axes and layers; it is damaged", Mark)
+	}
+	s.Problem, s.States = labels.Problem, len(labels.States)
+	for i := range s.Layers {
+		s.Layers[i].Tau = labels.Taus[i]
+		for j, name := range names {
+			s.Layers[i].Axes[j].Name = name
+		}
+	}
+	return nil
+}

@@ -1,0 +1,165 @@
+package expr
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+)
+
+// An Intervals encloses the values of some expressions over boxes of states. It
+// belongs to one goroutine.
+//
+// A part of an expression that depends on no state is a coefficient: it stands
+// for the number that floating point gives, as it does in every other evaluator.
+type Intervals struct {
+	// Continuous makes atan2 undefined on its cut, so that a root without
+	// conditions on the state is continuous wherever it is defined.
+	Continuous bool
+
+	values        []interval.Interval // one for each node that is needed
+	roots         []int
+	written       int            // values from here on belong to derivatives
+	fixed, moving []intervalStep // those that depend on no state, and the rest
+}
+
+// An intervalStep computes one value from others.
+type intervalStep struct {
+	op      Op
+	to      int
+	a, b, c int // b is a if there is one operand; a is the index of a State or Input
+}
+
+// Intervals returns an evaluator of the roots.
+func (g *Graph) Intervals(roots []Ref) *Intervals { return newIntervals(g, roots, Ref(len(g.nodes))) }
+
+func newIntervals(g *Graph, roots []Ref, written Ref) *Intervals {
+	needed := g.Needed(roots)
+	place := func(ref Ref) int {
+		i, _ := slices.BinarySearch(needed, ref)
+		return i
+	}
+	e := &Intervals{written: place(written), values: make([]interval.Interval, len(needed))}
+	for _, root := range roots {
+		e.roots = append(e.roots, place(root))
+	}
+	for to, ref := range needed {
+		n := &g.nodes[ref]
+		step := intervalStep{n.Op, to, place(n.Args[0]), place(n.Args[1]), place(n.Args[2])}
+		switch {
+		case n.Op == Const:
+			e.values[to] = interval.Point(n.Value)
+			continue
+		case n.Op.Arity() == 0:
+			step.a = n.Index
+		case n.Op.Arity() == 1:
+			step.b = step.a
+		}
+		if n.States == 0 {
+			e.fixed = append(e.fixed, step)
+		} else {
+			e.moving = append(e.moving, step)
+		}
+	}
+	return e
+}
+
+// SetInput fixes the input for the calls of Eval that follow. Expressions that
+// use an input need it, and so does a [Jacobian].
+func (e *Intervals) SetInput(u []float64) {
+	v := e.values
+	for _, s := range e.fixed {
+		switch {
+		case s.op == Input:
+			v[s.to] = interval.Point(u[s.a])
+		case s.to < e.written, s.op == Sub && isWhole(v[s.a]) && isWhole(v[s.b]):
+			v[s.to] = interval.Point(s.op.Eval(v[s.a].Lo, v[s.b].Lo, v[s.c].Lo))
+		default:
+			v[s.to] = e.apply(s)
+		}
+	}
+}
+
+// isWhole reports whether a is a whole number that subtracts exactly. The
+// exponent in the derivative of x^3 has to stay whole, since x may be negative.
+func isWhole(a interval.Interval) bool {
+	return a.Lo == a.Hi && a.Lo == math.Trunc(a.Lo) && math.Abs(a.Lo) < 1<<52
+}
+
+// Eval writes an enclosure of each root over the box x to out, and reports
+// whether all of them are defined.
+func (e *Intervals) Eval(out, x []interval.Interval) bool {
+	v := e.values
+	for _, s := range e.moving {
+		if s.op == State {
+			v[s.to] = x[s.a]
+		} else {
+			v[s.to] = e.apply(s)
+		}
+	}
+	defined := true
+	for i, root := range e.roots {
+		out[i] = v[root]
+		defined = defined && out[i].Defined()
+	}
+	return defined
+}
+
+func (e *Intervals) apply(s intervalStep) interval.Interval {
+	a, b := e.values[s.a], e.values[s.b]
+	switch s.op {
+	case IfElse:
+		return a.Choose(b, e.values[s.c])
+	case And:
+		return a.And(b)
+	case Or:
+		return a.Or(b)
+	}
+	if !a.Defined() || !b.Defined() {
+		if a.IsEmpty() || b.IsEmpty() {
+			return interval.Empty()
+		}
+		return interval.Undefined()
+	}
+	switch s.op {
+	case Add:
+		return a.Add(b)
+	case Sub:
+		return a.Sub(b)
+	case Mul:
+		if s.a == s.b {
+			return a.Square()
+		}
+		return a.Mul(b)
+	case Div:
+		return a.Div(b)
+	case Pow:
+		return a.Pow(b)
+	case Atan2:
+		if e.Continuous && interval.OnCut(a, b) {
+			return interval.Undefined()
+		}
+		return interval.Atan2(a, b)
+	case Min:
+		return a.Min(b)
+	case Max:
+		return a.Max(b)
+	case Less:
+		return a.Less(b)
+	case LessEq:
+		return a.LessEq(b)
+	case Equal:
+		return a.Equal(b)
+	case NotEqual:
+		return a.Equal(b).Not()
+	}
+	return unaryIntervals[s.op](a)
+}
+
+var unaryIntervals = [...]func(interval.Interval) interval.Interval{
+	Neg: interval.Interval.Neg, Not: interval.Interval.Not, Abs: interval.Interval.Abs,
+	Sin: interval.Interval.Sin, Cos: interval.Interval.Cos, Tan: interval.Interval.Tan,
+	Asin: interval.Interval.Asin, Acos: interval.Interval.Acos, Atan: interval.Interval.Atan,
+	Sinh: interval.Interval.Sinh, Cosh: interval.Interval.Cosh, Tanh: interval.Interval.Tanh,
+	Exp: interval.Interval.Exp, Log: interval.Interval.Log, Sqrt: interval.Interval.Sqrt,
+}

@@ -1,0 +1,107 @@
+// Package advice tells users what a synthesis does not guarantee for their
+// problem, and why a controller came out empty. It works from samples, the
+// same on every run: what it reports is so, but it can miss things.
+package advice
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/numeric/sample"
+)
+
+// Warnings returns the ways in which a controller for the system may be less
+// safe than it looks, each with the field of the problem that it is about.
+func Warnings(s *abstraction.System) []*abstraction.FieldError {
+	var warnings []*abstraction.FieldError
+	for _, check := range []func(*abstraction.System) *abstraction.FieldError{integrationError, crossing} {
+		if warning := check(s); warning != nil {
+			warnings = append(warnings, warning)
+		}
+	}
+	return warnings
+}
+
+// affordable returns how many steps of the problem cost as much as n do with
+// the usual five substeps, but at least two.
+func affordable(p *abstraction.Problem, n int) int { return max(min(n, 5*n/p.Substeps), 2) }
+
+// sampleInput returns member number k of a sequence that covers the input set.
+func sampleInput(p *abstraction.Problem, k int) (input int, u []float64) {
+	input, u = sample.Index(k, len(p.States), p.InputCount()), make([]float64, len(p.Inputs))
+	p.InputAt(input, u)
+	return input, u
+}
+
+// sampleState returns point number k of a sequence that fills the safe box.
+func sampleState(p *abstraction.Problem, k int) []float64 {
+	x := make([]float64, len(p.States))
+	for i := range x {
+		span := safeSpan(p, i)
+		x[i] = span.Lo + sample.Share(k, i)*(span.Hi-span.Lo)
+	}
+	return x
+}
+
+// cellAt returns the cell of a grid that is nearest to x.
+func cellAt(grid abstraction.Grid, x []float64) abstraction.Cell {
+	cell := make(abstraction.Cell, len(x))
+	for i, axis := range grid.Axes {
+		index, n := math.Floor((x[i]-axis.Lo)/axis.Eta), float64(axis.Cells)
+		if axis.Periodic {
+			index -= n * math.Floor(index/n)
+		}
+		if index > 0 {
+			cell[i] = int(min(index, n-1))
+		}
+	}
+	return cell
+}
+
+func centre(grid abstraction.Grid, cell abstraction.Cell) []float64 {
+	x := make([]float64, len(cell))
+	for i, axis := range grid.Axes {
+		x[i] = axis.Centre(cell[i])
+	}
+	return x
+}
+
+// safeSpan returns the part of a state's range that the safe box leaves, or the
+// whole range of a periodic state.
+func safeSpan(p *abstraction.Problem, axis int) abstraction.Interval {
+	state := p.States[axis]
+	span := state.Range
+	if side, ok := p.Safe.Box[state.Name]; ok && !state.Periodic {
+		span.Lo, span.Hi = max(span.Lo, side.Lo), min(span.Hi, side.Hi)
+	}
+	return span
+}
+
+// origin names where a step starts, and its input.
+func origin(p *abstraction.Problem, x, u []float64) string {
+	var b strings.Builder
+	for i, state := range p.States {
+		fmt.Fprintf(&b, ", %s = %.4g", state.Name, x[i])
+	}
+	joint := " under"
+	for i, input := range p.Inputs {
+		fmt.Fprintf(&b, "%s %s = %.4g", joint, input.Name, u[i])
+		joint = ","
+	}
+	return "from" + b.String()[1:]
+}
+
+// layerList names some layers: "layer 2", "layers 1, 2 and 4".
+func layerList(layers []int) string {
+	names := make([]string, len(layers))
+	for i, layer := range layers {
+		names[i] = strconv.Itoa(layer)
+	}
+	if last := len(names) - 1; last > 0 {
+		return "layers " + strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return "layer " + names[0]
+}

@@ -1,0 +1,98 @@
+package plot
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// A Show is what a picture of a controller shows.
+type Show string
+
+const (
+	// Layers colours the domain by the layer that controls it.
+	Layers Show = "layers"
+	// Explored sets each layer's explored cells against its controlled ones.
+	Explored Show = "explored"
+	// Inputs shows which inputs are permitted.
+	Inputs Show = "inputs"
+)
+
+// Controller draws a controller among its obstacles.
+func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show Show, options Options) error {
+	f, err := newFrame(spaceOf(c.Problem()), c.Winning(), options)
+	if err != nil {
+		return err
+	}
+	ground, err := newGround(c)
+	if err != nil {
+		return err
+	}
+
+	var fig figure
+	switch show {
+	case Explored:
+		fig = exploredFigure(c)
+	case Inputs:
+		fig = inputsFigure(c)
+	default:
+		fig = layersFigure(c)
+	}
+	fig.frame, fig.commonKeys = f, append(fig.commonKeys, ground.keys()...)
+	for i, p := range fig.panels {
+		fig.panels[i].paint = func(ctx context.Context, s *sheet) {
+			ground.paint(ctx, s)
+			p.paint(ctx, s)
+		}
+	}
+	return fig.write(ctx, w)
+}
+
+func spaceOf(p *abstraction.Problem) Space {
+	space := Space{Title: p.Name, Encoding: encoding.New(p, 1), Defines: p.Defines}
+	for _, state := range p.States {
+		space.Names = append(space.Names, state.Name)
+	}
+	return space
+}
+
+var notControlled = key{"not controlled", lightGrey}
+
+func layersFigure(c *controller.Controller) figure {
+	p := c.Problem()
+	var coats []coat
+	for layer := p.Layers; layer >= 1; layer-- {
+		label := fmt.Sprintf("layer %d, τ = %s", layer, short(p.Grid(layer).Tau))
+		if c.Domain(layer).Root() == bdd.Empty {
+			label = fmt.Sprintf("layer %d: no cells", layer)
+		}
+		coats = append(coats, coat{key{label, layerColour(layer)}, c.Domain(layer)})
+	}
+	return figure{
+		subject:    fmt.Sprintf("domain by layer (%s)", c.Solution().Algorithm),
+		panels:     []panel{coatedPanel("", coats)},
+		commonKeys: []key{notControlled},
+	}
+}
+
+func exploredFigure(c *controller.Controller) figure {
+	fig := figure{
+		subject:    fmt.Sprintf("explored and controlled cells (%s)", c.Solution().Algorithm),
+		columns:    int(math.Ceil(math.Sqrt(float64(c.Problem().Layers)))),
+		commonKeys: []key{{"not explored", lightGrey}},
+	}
+	for i, counts := range c.Summary().Layers {
+		title := fmt.Sprintf("layer %d: %v explored, %v controlled", i+1, counts.ExploredCells, counts.ControlledCells)
+		fig.panels = append(fig.panels, coatedPanel(title, []coat{
+			{key{"explored only", rgb(0xE69F00)}, c.Solution().Layers[i].Explored},
+			{key{"controlled", rgb(0x0072B2)}, c.Domain(i + 1)},
+		}))
+	}
+	return fig
+}

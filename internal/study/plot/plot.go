@@ -1,0 +1,127 @@
+// Package plot draws sets of cells, and what a controller holds, as PNG, SVG
+// or PDF.
+//
+// A [frame] picks a two-dimensional slice of the state space. Each panel of a
+// [figure] paints that slice on a [sheet] with about one spot per pixel, so
+// that the cost follows the picture and the diagrams, not the number of cells.
+package plot
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/study/trace"
+)
+
+// A Format is a kind of picture file.
+type Format string
+
+// The formats.
+const (
+	PNG Format = "png"
+	SVG Format = "svg"
+	PDF Format = "pdf"
+)
+
+// FormatOf returns the format that a file's name asks for.
+func FormatOf(path string) (Format, error) {
+	format := Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
+	if !slices.Contains([]Format{PNG, SVG, PDF}, format) {
+		return "", fmt.Errorf("%s: the name of a picture must end in .png, .svg or .pdf", path)
+	}
+	return format, nil
+}
+
+// The resolutions of a picture, in dots per inch.
+const (
+	MinDPI     = 48
+	DefaultDPI = 144
+	MaxDPI     = 600
+)
+
+// Options say what part of the state space a picture shows, and how. All but
+// Format may be left out.
+type Options struct {
+	Format Format
+	// DPI is the resolution of a PNG, and of the cells in the other formats.
+	DPI int
+	// Title replaces the name of the problem.
+	Title string
+	// Axes are one or two expressions of the states. The default is the first two
+	// states that At leaves free.
+	Axes []string
+	// At fixes states, by name. Those that are neither fixed nor drawn are taken
+	// from the start of Trace, or else as near the middle as shows anything.
+	At map[string]float64
+	// Zoom narrows the ranges of the drawn states, by name.
+	Zoom map[string]abstraction.Interval
+	// Trace is drawn on top.
+	Trace *trace.Path
+}
+
+// A Space is a grid with named axes.
+type Space struct {
+	Title string
+	Names []string // by axis
+	// Encoding needs only its Grid and its Bits, which may come in any order.
+	Encoding encoding.Encoding
+	// Defines may be used in [Options.Axes].
+	Defines []abstraction.Define
+}
+
+// A Set is some cells of a [Space], with their line in the legend.
+type Set struct {
+	Label string
+	Cells bdd.Diagram
+}
+
+// Sets draws each set in its own colour. A later set covers an earlier one, and
+// stays visible however thin it is. The default slice meets the last set that
+// is not empty.
+func Sets(ctx context.Context, w io.Writer, space Space, sets []Set, options Options) error {
+	var focus bdd.Diagram
+	for _, set := range sets {
+		if set.Cells.Root() != bdd.Empty {
+			focus = set.Cells
+		}
+	}
+	f, err := newFrame(space, focus, options)
+	if err != nil {
+		return err
+	}
+	coats := make([]coat, len(sets))
+	for i, set := range sets {
+		coats[i] = coat{key{set.Label, setColour(i)}, set.Cells}
+	}
+	fig := figure{frame: f, panels: []panel{coatedPanel("", coats)}}
+	return fig.write(ctx, w)
+}
+
+// A coat is a set of cells with its colour.
+type coat struct {
+	key
+	cells bdd.Diagram
+}
+
+// coatedPanel paints the coats in order.
+func coatedPanel(title string, coats []coat) panel {
+	p := panel{title: title}
+	for _, c := range coats {
+		p.keys = append(p.keys, c.key)
+	}
+	p.paint = func(ctx context.Context, s *sheet) {
+		for i, c := range coats {
+			if ctx.Err() == nil {
+				s.paint(c.cells, firstKey+ink(i))
+			}
+		}
+	}
+	return p
+}

@@ -1,0 +1,198 @@
+// Package explicit is the yardstick of the tests: the abstraction and the
+// paper's algorithms on plain arrays, one cell at a time, with no BDD and no
+// shortcut. The product does not use it.
+package explicit
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/numeric/ode"
+)
+
+// A Layer is the abstraction on one grid, and a solver's result on it. Cells
+// are numbered with the first axis changing fastest.
+type Layer struct {
+	abstraction.Grid
+	Size int
+	// Explored is by cell. Inputs has the safe inputs of each controlled cell.
+	Explored []bool
+	Inputs   [][]int
+
+	system *abstraction.System
+	number int
+	rk4    *ode.RK4
+	// successors is by cell and input, and empty for a blocked pair.
+	successors [][][]int
+}
+
+// NewLayer returns a layer with nothing explored, where layer 1 is the finest.
+func NewLayer(s *abstraction.System, number int) *Layer {
+	l := &Layer{Grid: s.Problem().Grid(number), Size: 1, system: s, number: number}
+	for _, axis := range l.Axes {
+		l.Size *= axis.Cells
+	}
+	l.rk4 = ode.NewRK4(s.NewRateFunc(), len(l.Axes))
+	l.Explored, l.Inputs, l.successors = make([]bool, l.Size), make([][]int, l.Size), make([][][]int, l.Size)
+	return l
+}
+
+// Cell returns cell number n.
+func (l *Layer) Cell(n int) abstraction.Cell {
+	cell := make(abstraction.Cell, len(l.Axes))
+	for a, axis := range l.Axes {
+		cell[a], n = n%axis.Cells, n/axis.Cells
+	}
+	return cell
+}
+
+// Numbers returns the cells of a box, which may wrap, in increasing order.
+func (l *Layer) Numbers(box abstraction.Box) []int {
+	numbers := []int{0}
+	for a, axis := range slices.Backward(l.Axes) {
+		var longer []int
+		for _, n := range numbers {
+			for i := box.Lo[a]; i <= min(box.Hi[a], box.Lo[a]+axis.Cells-1); i++ {
+				longer = append(longer, n*axis.Cells+(i%axis.Cells+axis.Cells)%axis.Cells)
+			}
+		}
+		numbers = longer
+	}
+	slices.Sort(numbers)
+	return numbers
+}
+
+// Successors returns those of a cell and an input, or none if the pair is blocked.
+func (l *Layer) Successors(cell abstraction.Cell, input int) []int {
+	p := l.system.Problem()
+	x, u := make([]float64, len(cell)), make([]float64, len(p.Inputs))
+	for a, axis := range l.Axes {
+		x[a] = axis.Centre(cell[a])
+	}
+	p.InputAt(input, u)
+	l.rk4.Advance(x, u, l.Tau, p.Substeps)
+	radius := l.system.Radius(l.number, cell, input)
+	if radius == nil {
+		return nil
+	}
+	box := abstraction.Box{Lo: make(abstraction.Cell, len(cell)), Hi: make(abstraction.Cell, len(cell))}
+	for a, axis := range l.Axes {
+		reach := radius[a] + (p.States[a].MeasurementError + 1e-10*axis.Eta)
+		lo, hi := (x[a]-reach-axis.Lo)/axis.Eta, (x[a]+reach-axis.Lo)/axis.Eta
+		if !(math.Abs(lo)+math.Abs(hi) < 1<<52) || !axis.Periodic && (lo <= 0 || hi >= float64(axis.Cells)) {
+			return nil
+		}
+		box.Lo[a], box.Hi[a] = int(math.Floor(lo)), int(math.Floor(hi))
+	}
+	return l.Numbers(box)
+}
+
+func (l *Layer) explore(n int) {
+	if !l.Explored[n] {
+		l.Explored[n] = true
+		for input := range l.system.Problem().InputCount() {
+			l.successors[n] = append(l.successors[n], l.Successors(l.Cell(n), input))
+		}
+	}
+}
+
+// safeInputs returns the explored inputs that keep cell n in target.
+func (l *Layer) safeInputs(n int, target []bool) (inputs []int) {
+	for input, successors := range l.successors[n] {
+		if len(successors) > 0 && !slices.ContainsFunc(successors, func(s int) bool { return !target[s] }) {
+			inputs = append(inputs, input)
+		}
+	}
+	return inputs
+}
+
+// parts returns the finest cells of cell n.
+func (l *Layer) parts(n int, finest *Layer) []int {
+	box := abstraction.Box{Lo: l.Cell(n), Hi: l.Cell(n)}
+	for a, axis := range l.Axes {
+		box.Lo[a], box.Hi[a] = box.Lo[a]<<axis.Shift, (box.Hi[a]+1)<<axis.Shift-1
+	}
+	return finest.Numbers(box)
+}
+
+// inner is Γ from the finest layer.
+func (l *Layer) inner(set []bool, finest *Layer) []bool {
+	inner := make([]bool, l.Size)
+	for n := range inner {
+		inner[n] = !slices.ContainsFunc(l.parts(n, finest), func(part int) bool { return !set[part] })
+	}
+	return inner
+}
+
+// claim makes the layer control the cells of target that it can keep there and
+// that are not in won yet, and adds them to won.
+func (l *Layer) claim(target, won []bool, finest *Layer) {
+	taken := l.inner(won, finest)
+	for n := range l.Size {
+		if l.Inputs[n] = nil; !target[n] || taken[n] {
+			continue
+		}
+		l.explore(n)
+		if l.Inputs[n] = l.safeInputs(n, target); len(l.Inputs[n]) > 0 {
+			for _, part := range l.parts(n, finest) {
+				won[part] = true
+			}
+		}
+	}
+}
+
+func setUp(s *abstraction.System) (layers []*Layer, safe []bool) {
+	for number := 1; number <= s.Problem().Layers; number++ {
+		layers = append(layers, NewLayer(s, number))
+	}
+	return layers, SafeCells(s)
+}
+
+// SafeCells tells, by number, which finest cells are safe. It asks about each
+// cell alone.
+func SafeCells(s *abstraction.System) []bool {
+	finest := NewLayer(s, 1)
+	safe := slices.Repeat([]bool{true}, finest.Size)
+	for _, hazard := range s.Hazards() {
+		for _, n := range finest.Numbers(hazard.Box) {
+			cell := finest.Cell(n)
+			safe[n] = safe[n] && hazard.Judge != nil && hazard.Judge(abstraction.Box{Lo: cell, Hi: cell}) == abstraction.AllSafe
+		}
+	}
+	return safe
+}
+
+// LazySafe is Algorithm 1 of the paper. It returns the layers, finest first.
+func LazySafe(s *abstraction.System) []*Layer {
+	layers, safe := setUp(s)
+	for {
+		kept := make([]bool, len(safe))
+		for _, l := range slices.Backward(layers) {
+			l.claim(l.inner(safe, layers[0]), kept, layers[0])
+		}
+		if slices.Equal(kept, safe) {
+			return layers
+		}
+		safe = kept
+	}
+}
+
+// MLSafe runs each layer to its own fixed point. It returns the layers, finest first.
+func MLSafe(s *abstraction.System) []*Layer {
+	layers, safe := setUp(s)
+	won := make([]bool, len(safe))
+	for _, l := range slices.Backward(layers) {
+		for target := l.inner(safe, layers[0]); ; {
+			kept := slices.Clone(won)
+			l.claim(target, kept, layers[0])
+			next := l.inner(kept, layers[0])
+			if slices.Equal(next, target) {
+				won = kept
+				break
+			}
+			target = next
+		}
+	}
+	return layers
+}

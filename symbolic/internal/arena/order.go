@@ -1,0 +1,32 @@
+package arena
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+)
+
+// boldestFirst returns the inputs in the order in which they are tried as
+// witnesses: the farthest from the middle of the input set first. Near the edge
+// of the winning set those tend to hold out longest, which saves replacing them.
+// No result depends on the order.
+func boldestFirst(p *abstraction.Problem) []int {
+	order, boldness := make([]int, p.InputCount()), make([]float64, p.InputCount())
+	spans := make([]abstraction.Interval, len(p.Inputs))
+	for i, axis := range p.Inputs {
+		spans[i] = abstraction.Interval{Lo: slices.Min(axis.Values), Hi: slices.Max(axis.Values)}
+	}
+	u := make([]float64, len(p.Inputs))
+	for input := range order {
+		order[input] = input
+		p.InputAt(input, u)
+		for i, span := range spans {
+			if span.Lo < span.Hi {
+				boldness[input] += max(u[i]-span.Lo, span.Hi-u[i]) / (span.Hi - span.Lo)
+			}
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(boldness[b], boldness[a]) })
+	return order
+}

@@ -1,0 +1,74 @@
+// Package region finds the finest cells that lie in the regions of a problem.
+package region
+
+import (
+	"context"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+)
+
+// Safe returns the safe finest cells, in the variables of a controller.
+func Safe(ctx context.Context, s *abstraction.System) (bdd.Diagram, error) {
+	e := encoding.New(s.Problem(), 1)
+	m := bdd.New(e.Vars, 1<<12)
+	safe := e.Box(m, e.Whole())
+	for _, hazard := range s.Hazards() {
+		unsafe := wrappedBox(m, e, hazard.Box)
+		if hazard.Judge != nil {
+			unsafe = m.And(unsafe, condemned(ctx, m, e, hazard))
+		}
+		if err := context.Cause(ctx); err != nil {
+			return bdd.Diagram{}, err
+		}
+		safe = m.Minus(safe, unsafe)
+	}
+	return m.Freeze(safe).Trim(), nil
+}
+
+// wrappedBox returns the cells of a box that may run past the end of an axis
+// and go on from its start.
+func wrappedBox(m *bdd.Manager, e encoding.Encoding, box abstraction.Box) bdd.Node {
+	set := bdd.True
+	for i, axis := range e.Grid.Axes {
+		vars, lo, hi := e.AxisVars(i), box.Lo[i], box.Hi[i]
+		set = m.And(set, m.Or(m.Range(vars, lo, hi), m.Range(vars, lo-axis.Cells, hi-axis.Cells)))
+	}
+	return set
+}
+
+// condemned returns the cells that a hazard's judge finds unsafe; what it says
+// of cells that do not exist is arbitrary. It halves undecided boxes in the
+// order of the variables, and only along the axes that the judge looks at, so
+// its cost follows the boundary. It stops short once ctx is done.
+func condemned(ctx context.Context, m *bdd.Manager, e encoding.Encoding, hazard abstraction.Hazard) bdd.Node {
+	var bits []encoding.Bit
+	for _, b := range e.Bits {
+		if hazard.Axes>>b.Axis&1 != 0 {
+			bits = append(bits, b)
+		}
+	}
+	box := e.Whole()
+	var visit func(bits []encoding.Bit) bdd.Node
+	visit = func(bits []encoding.Bit) bdd.Node {
+		switch verdict := hazard.Judge(box); {
+		case verdict == abstraction.AllSafe:
+			return bdd.False
+		case verdict == abstraction.NoneSafe, ctx.Err() != nil:
+			return bdd.True
+		}
+		b := bits[0]
+		lo, hi := box.Lo[b.Axis], box.Hi[b.Axis]
+		if lo+b.Weight > hi {
+			return visit(bits[1:])
+		}
+		box.Hi[b.Axis] = lo + b.Weight - 1
+		low := visit(bits[1:])
+		box.Lo[b.Axis], box.Hi[b.Axis] = lo+b.Weight, hi
+		high := visit(bits[1:])
+		box.Lo[b.Axis] = lo
+		return m.Branch(b.Var, low, high)
+	}
+	return visit(bits)
+}

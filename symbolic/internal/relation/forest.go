@@ -1,0 +1,132 @@
+package relation
+
+import (
+	"slices"
+
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/numeric/intern"
+)
+
+// A forest holds each distinct subtree of many sketches once. Unlike in a
+// sketch, every leaf is a single cell, and a subtree is numbered by its place
+// in nodes.
+type forest struct {
+	space         *Space
+	leaves, forks *intern.Table
+	ofLeaf        []tree // by number in leaves
+	ofFork        []tree // by number in forks
+
+	nodes []node
+	// bounds has four vectors for each node, in cells from its block's first
+	// cell: the box that holds every successor of its cells, and the box of the
+	// successors that all its cells share, which may be empty.
+	bounds []int32
+}
+
+type node struct {
+	low, high tree // none for a leaf
+	// cells is the set of the subtree's cells, or False until that is built.
+	cells bdd.Node
+}
+
+func newForest(s *Space) *forest {
+	return &forest{
+		space: s, leaves: intern.New(2 * s.dim), forks: intern.New(forkWords),
+		nodes: make([]node, 1), bounds: make([]int32, 4*s.dim),
+	}
+}
+
+func (f *forest) reset() {
+	f.leaves.Reset()
+	f.forks.Reset()
+	f.ofLeaf, f.ofFork = f.ofLeaf[:0], f.ofFork[:0]
+	f.nodes, f.bounds = f.nodes[:1], f.bounds[:4*f.space.dim]
+}
+
+func (f *forest) boundsOf(t tree) []int32 {
+	n := 4 * f.space.dim
+	return f.bounds[int(t)*n:][:n]
+}
+
+func (f *forest) leaf(offsets []int32) tree {
+	id, isNew := f.leaves.Add(offsets)
+	if isNew {
+		f.ofLeaf = append(f.ofLeaf, tree(len(f.nodes)))
+		f.nodes = append(f.nodes, node{cells: bdd.True})
+		f.bounds = append(append(f.bounds, offsets...), offsets...)
+	}
+	return f.ofLeaf[id]
+}
+
+func (f *forest) join(depth int, low, high tree) tree {
+	id, isNew := f.forks.Add([]int32{int32(depth), low, high})
+	if !isNew {
+		return f.ofFork[id]
+	}
+	t, dim := tree(len(f.nodes)), f.space.dim
+	f.ofFork = append(f.ofFork, t)
+	f.nodes = append(f.nodes, node{low: low, high: high})
+	if high == none {
+		f.bounds = append(f.bounds, f.boundsOf(low)...)
+		return t
+	}
+	f.bounds = append(f.bounds, f.boundsOf(high)...)
+	bounds := f.boundsOf(t)
+	if depth == f.space.Depth() {
+		f.nodes[t].cells = bdd.True
+	} else {
+		b := f.space.Bits[depth]
+		for i := b.Axis; i < len(bounds); i += dim {
+			bounds[i] += int32(b.Weight)
+		}
+	}
+	if low != none {
+		other := f.boundsOf(low)
+		for a := range dim {
+			bounds[a] = min(bounds[a], other[a])
+			bounds[dim+a] = max(bounds[dim+a], other[dim+a])
+			bounds[2*dim+a] = max(bounds[2*dim+a], other[2*dim+a])
+			bounds[3*dim+a] = min(bounds[3*dim+a], other[3*dim+a])
+		}
+	}
+	return t
+}
+
+// plant copies a sketch into the forest, and adds each of its trees to the
+// root in the same place, which has none of its cells.
+func (f *forest) plant(s Sketch, roots []tree) {
+	// blocks has, for each leaf of the sketch, the subtrees of blocks of
+	// 1, 2, 4, … such cells, as far as they were needed.
+	var blocks [][]tree
+	for offsets := range slices.Chunk(s.leaves, 2*f.space.dim) {
+		blocks = append(blocks, []tree{f.leaf(offsets)})
+	}
+	forks := make([]tree, 1, 1+len(s.forks)/forkWords)
+	find := func(t tree, depth int) tree {
+		if t >= none {
+			return forks[t]
+		}
+		height, sizes := max(f.space.Depth()-depth, 0), &blocks[^t]
+		for n := len(*sizes); n <= height; n++ {
+			half := (*sizes)[n-1]
+			*sizes = append(*sizes, f.join(f.space.Depth()-n, half, half))
+		}
+		return (*sizes)[height]
+	}
+	for fork := range slices.Chunk(s.forks, forkWords) {
+		depth := int(fork[forkDepth])
+		forks = append(forks, f.join(depth, find(fork[forkLow], depth+1), find(fork[forkHigh], depth+1)))
+	}
+	for i, root := range s.roots {
+		roots[i] = f.merge(roots[i], find(root, 0), 0)
+	}
+}
+
+// merge returns the union of two subtrees that share no cell.
+func (f *forest) merge(a, b tree, depth int) tree {
+	if a == none || b == none {
+		return a + b
+	}
+	x, y := f.nodes[a], f.nodes[b]
+	return f.join(depth, f.merge(x.low, y.low, depth+1), f.merge(x.high, y.high, depth+1))
+}

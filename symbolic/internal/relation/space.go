@@ -1,0 +1,109 @@
+// Package relation builds transition relations as BDDs, in bulk.
+//
+// Cells are the leaves of a binary tree that splits on their bits in the order
+// of the variables. A [Sketcher] labels those leaves with the box of successors
+// relative to the cell, and merges equal subtrees. Since the labels are
+// relative, blocks that move alike are the same subtree wherever they lie.
+// A [Builder] then turns each distinct subtree into BDD nodes, once.
+//
+// Sketching needs no BDD manager, so it can run on all cores.
+package relation
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+)
+
+// Now returns the variable that stands for v of an encoding in a relation.
+// The odd variables between are for the next state.
+func Now(v bdd.Var) bdd.Var { return 2 * v }
+
+// Next returns the next-state variable right under a variable from [Now].
+func Next(now bdd.Var) bdd.Var { return now | 1 }
+
+// Encoded is the inverse of [Now].
+func Encoded(now bdd.Var) bdd.Var { return now / 2 }
+
+// A Space is the tree of one layer's cells. A node at depth k is a block: the
+// cells that agree in their first k bits. A Space is immutable.
+type Space struct {
+	// Encoding is that of the layer, in the variables of [Now].
+	encoding.Encoding
+	dim int
+	// widths has, by depth and axis, how many cells wide a block is.
+	widths [][]int32
+	// depths has, by axis and the length in bits of a difference between two
+	// indices, the depth at which their cells part.
+	depths [][32]uint16
+}
+
+// NewSpace returns the space of a layer's encoding.
+func NewSpace(e encoding.Encoding) *Space {
+	e.Inputs, e.Bits, e.Vars = slices.Clone(e.Inputs), slices.Clone(e.Bits), 2*e.Vars
+	for i, v := range e.Inputs {
+		e.Inputs[i] = Now(v)
+	}
+	s := &Space{Encoding: e, dim: len(e.Grid.Axes), widths: make([][]int32, len(e.Bits)+1)}
+	s.depths = make([][32]uint16, s.dim)
+	s.widths[s.Depth()] = slices.Repeat([]int32{1}, s.dim)
+	for a := range s.depths {
+		s.depths[a][0] = uint16(s.Depth())
+	}
+	for depth, b := range slices.Backward(e.Bits) {
+		e.Bits[depth].Var = Now(b.Var)
+		s.widths[depth] = slices.Clone(s.widths[depth+1])
+		s.widths[depth][b.Axis] *= 2
+		s.depths[b.Axis][bits.Len(uint(b.Weight))] = uint16(depth)
+	}
+	return s
+}
+
+// Depth returns the depth of single cells.
+func (s *Space) Depth() int { return len(s.Bits) }
+
+// Last writes the last cell of the block that starts at first to last.
+func (s *Space) Last(first abstraction.Cell, depth int, last abstraction.Cell) {
+	for a, width := range s.widths[depth] {
+		last[a] = first[a] + int(width) - 1
+	}
+}
+
+// fork returns the depth of the smallest block that holds both cells.
+func (s *Space) fork(a, b abstraction.Cell) int {
+	depth := uint16(s.Depth())
+	for axis := range s.depths {
+		depth = min(depth, s.depths[axis][bits.Len32(uint32(a[axis]^b[axis]))&31])
+	}
+	return int(depth)
+}
+
+// pieces calls f with the boxes of the grid that a box consists of, when it may
+// wrap around periodic axes, until f reports false. It reports whether f never
+// did. The box is changed meanwhile, and restored.
+func (s *Space) pieces(box abstraction.Box, f func(abstraction.Box) bool) bool {
+	for a, hi := range box.Hi {
+		if n := s.Grid.Axes[a].Cells; hi >= n {
+			lo := box.Lo[a]
+			box.Hi[a] = n - 1
+			more := s.pieces(box, f)
+			box.Lo[a], box.Hi[a] = 0, hi-n
+			more = more && s.pieces(box, f)
+			box.Lo[a], box.Hi[a] = lo, hi
+			return more
+		}
+	}
+	return f(box)
+}
+
+func (s *Space) wraps(box abstraction.Box) bool {
+	for a, hi := range box.Hi {
+		if hi >= s.Grid.Axes[a].Cells {
+			return true
+		}
+	}
+	return false
+}
