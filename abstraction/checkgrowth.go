@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/internal/host/limits"
-	"github.com/lazysafe/lazysafe/internal/numeric/growth"
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 )
 
@@ -225,11 +225,12 @@ func (c *growthCheck) compare(i, j int, slope, tolerance float64, x []float64, j
 // checkRadius adds a mistake if RK4 does not follow ṙ = L·r + w on a layer.
 func (s *System) checkRadius(found *mistakes, layer int, matrix [][]float64, u []float64) {
 	p, grid := &s.problem, s.problem.Grid(layer)
-	exact := s.cellRadius(grid)
-	if !growth.Solve(exact, matrix, p.disturbances(), grid.Tau) {
+	rule := s.steps[layer-1].matrix
+	exact := rule.CellRadius()
+	if !enclosure.Solve(exact, matrix, p.disturbances(), grid.Tau) {
 		return // past all that a float can hold, or so stiff that RK4's radius is
 	}
-	r := s.grow(grid, matrix, p.Substeps)
+	r := rule.Grow(matrix, p.Substeps)
 	for i, state := range p.States {
 		if !state.Periodic && 2*r[i] > state.period() {
 			return // every pair is blocked, rightly or not
@@ -241,7 +242,7 @@ func (s *System) checkRadius(found *mistakes, layer int, matrix [][]float64, u [
 	}
 	advice := "shorten the step"
 	for n := 2 * p.Substeps; n <= limits.Substeps; n *= 2 {
-		if astray(grid, s.grow(grid, matrix, n), exact) < 0 {
+		if astray(grid, rule.Grow(matrix, n), exact) < 0 {
 			advice = fmt.Sprintf("use substeps = %d", n)
 			break
 		}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/lazysafe/lazysafe/internal/host/textin"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
-	"github.com/lazysafe/lazysafe/internal/numeric/growth"
 	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 )
 
@@ -19,8 +18,8 @@ const (
 	periodTolerance = 1e-7
 )
 
-// analyseRates refuses dynamics that no bound can be trusted for, and makes the
-// system's model if it needs one. All else about the problem must be right.
+// analyseRates refuses dynamics that no bound can be trusted for. All else
+// about the problem must be right.
 func (c *compiler) analyseRates() {
 	s, p := c.system, c.problem
 	for axis, state := range p.States {
@@ -38,7 +37,6 @@ func (c *compiler) analyseRates() {
 	for i := range s.rates {
 		c.checkContinuous(i)
 	}
-	s.model = growth.NewModel(s.graph, s.rates, p.disturbances(), p.Substeps)
 }
 
 func (c *compiler) checkContinuous(i int) {

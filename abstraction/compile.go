@@ -26,9 +26,8 @@ func New(p Problem) (*System, error) {
 	if len(c.mistakes) > 0 {
 		return nil, errors.Join(c.mistakes...)
 	}
-	s := c.system
-	s.bounds = newBounds(s)
-	return s, nil
+	c.system.makeSteps()
+	return c.system, nil
 }
 
 // Validate makes the checks of [New] on all of p but its dynamics: rates and

@@ -3,7 +3,8 @@
 // successor cells.
 //
 // A [Problem] describes the system and its safe set, and [New] checks and
-// compiles it into a [System].
+// compiles it into a [System]. That is all that a user needs: what is marked as
+// for solvers or verifiers serves the packages that take a System.
 package abstraction
 
 // A Problem is a control system ẋ ∈ f(x, u) + W, the grids to abstract it on,
@@ -25,7 +26,7 @@ type Problem struct {
 	TauRatio float64
 	// Layers is the number of grids. Zero means 1.
 	Layers int
-	// Substeps is the number of Runge-Kutta steps per sample. Zero means 5.
+	// Substeps is the least number of Runge-Kutta steps per sample. Zero means 5.
 	Substeps int
 
 	// Growth is the growth bound L(u), as expressions of constants and inputs:
@@ -107,4 +108,20 @@ func (p *Problem) InputAt(index int, u []float64) {
 		u[i] = input.Values[index%len(input.Values)]
 		index /= len(input.Values)
 	}
+}
+
+// input returns a member of the input set.
+func (p *Problem) input(index int) []float64 {
+	u := make([]float64, len(p.Inputs))
+	p.InputAt(index, u)
+	return u
+}
+
+// disturbances returns the half-widths of W.
+func (p *Problem) disturbances() []float64 {
+	w := make([]float64, len(p.States))
+	for i, state := range p.States {
+		w[i] = state.Disturbance
+	}
+	return w
 }

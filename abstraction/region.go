@@ -9,7 +9,7 @@ const regionTolerance = 1e-9
 
 // A Verdict says which of some finest cells are safe. A cell is safe if,
 // widened by the measurement error, it lies in the range and the safe region
-// and touches no obstacle.
+// and touches no obstacle. It is for solvers.
 type Verdict uint8
 
 const (
@@ -22,7 +22,7 @@ const (
 )
 
 // A Hazard is one reason why finest cells are unsafe: an obstacle, a side of
-// the safe box or a condition of the safe region.
+// the safe box or a condition of the safe region. It is for solvers.
 type Hazard struct {
 	// Key names the field of the problem that it comes from, as in a [FieldError].
 	Key string
@@ -37,7 +37,8 @@ type Hazard struct {
 	Axes uint64
 }
 
-// Hazards returns every reason why a finest cell may be unsafe.
+// Hazards returns every reason why a finest cell may be unsafe. It is for
+// solvers.
 func (s *System) Hazards() []Hazard {
 	grid := s.problem.Grid(1)
 	var hazards []Hazard
@@ -140,7 +141,7 @@ func (s *System) cellsTouching(grid Grid, bounds []Interval) (Box, bool) {
 	for i, axis := range grid.Axes {
 		state := &s.problem.States[i]
 		b := state.arc(bounds[i])
-		reach := state.MeasurementError/axis.Eta + regionTolerance
+		reach := (state.MeasurementError+state.rounding())/axis.Eta + regionTolerance
 		run, ok := newCellRun(axis,
 			math.Ceil((b.Lo-axis.Lo)/axis.Eta-reach)-1, math.Floor((b.Hi-axis.Lo)/axis.Eta+reach))
 		if !ok {
@@ -155,6 +156,12 @@ func (s *State) period() float64 { return s.Range.Hi - s.Range.Lo }
 
 // tolerance is regionTolerance in the state's own unit.
 func (s *State) tolerance() float64 { return regionTolerance * s.period() / float64(s.Cells) }
+
+// rounding bounds by how much floating point can misplace a state or a face.
+func (s *State) rounding() float64 {
+	axis := s.postAxis(Axis{})
+	return axis.Rounding()
+}
 
 // arc returns the bounds of a box with Lo ≤ Hi. On a periodic axis, an upper
 // bound below the lower one is reached by going on through the seam.

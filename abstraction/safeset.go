@@ -9,9 +9,9 @@ import (
 )
 
 // leeway is how far a true state may be outside the range or the safe region:
-// a safe cell sticks out by up to the tolerance, and a state out of its cell
-// by less.
-func (s *State) leeway() float64 { return 2 * s.tolerance() }
+// a safe cell sticks out by up to the tolerance and rounding, and a state out
+// of its cell by less.
+func (s *State) leeway() float64 { return 2 * (s.tolerance() + s.rounding()) }
 
 // turn returns the bounds b of a box, widened by reach. On a periodic axis it
 // moves them by whole turns, to start at x or as little below it as they can.

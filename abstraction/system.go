@@ -23,9 +23,10 @@ type System struct {
 	safe   region
 	avoid  []region
 
-	model      *growth.Model // nil unless bounds are derived or tubes checked
-	bounds     []bound       // by layer, finest first
-	pointTests sync.Pool     // of *pointTest
+	steps []steps // by layer, finest first
+	// smooth gives nil if the rates have a condition on the state.
+	smooth     func() *growth.Model
+	pointTests sync.Pool // of *pointTest
 }
 
 // region is a compiled [Region].
@@ -40,12 +41,24 @@ func (s *System) Problem() *Problem { return &s.problem }
 
 // NewRateFunc returns f as a plain function that writes f(x, u) to dx, for use
 // by one goroutine.
-func (s *System) NewRateFunc() func(dx, x, u []float64) {
-	if rate := s.problem.RateFunc; rate != nil {
-		return func(dx, x, u []float64) {
-			clear(dx)
-			rate(dx, x, u)
-		}
+func (s *System) NewRateFunc() func(dx, x, u []float64) { return s.postRates().NewFunc() }
+
+// NewGrowthFunc returns the problem's growth matrix L(u) as a plain function
+// for use by one goroutine, or nil if the bound is derived.
+func (s *System) NewGrowthFunc() func(u []float64) [][]float64 {
+	if s.growth == nil {
+		return s.problem.GrowthFunc
 	}
-	return s.graph.Scalar(s.rates).Eval
+	rows := make([]func(out, x, u []float64), len(s.growth))
+	for i, row := range s.growth {
+		rows[i] = s.graph.Scalar(row).Eval
+	}
+	return func(u []float64) [][]float64 {
+		matrix := make([][]float64, len(rows))
+		for i, row := range rows {
+			matrix[i] = make([]float64, len(rows))
+			row(matrix[i], nil, u)
+		}
+		return matrix
+	}
 }

@@ -2,9 +2,9 @@ package abstraction
 
 import (
 	"cmp"
-	"math"
 	"math/bits"
 
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
@@ -63,18 +63,10 @@ func (c *condition) wrap(box []interval.Interval, axes uint64) interval.Interval
 // pieces if x crosses the seam of a periodic axis.
 func (s *State) intoRange(x interval.Interval) (first, second interval.Interval, crosses bool) {
 	whole := interval.Interval(s.Range)
-	clamp := func(x interval.Interval) interval.Interval {
-		return x.Max(interval.Point(whole.Lo)).Min(interval.Point(whole.Hi))
+	if !s.Periodic {
+		return x.Clamp(whole), second, false
 	}
-	if !s.Periodic || whole.Covers(x) {
-		return clamp(x), second, false
-	}
-	period := interval.Point(s.period())
-	x = x.Sub(period.Mul(interval.Point(math.Floor((x.Lo - whole.Lo) / period.Lo))))
-	if x.Lo < whole.Lo { // by rounding
-		x = x.Add(period)
-	}
-	return clamp(x), clamp(x.Sub(period)), x.Hi > whole.Hi
+	return enclosure.Wrap(x, whole)
 }
 
 // verdict says whether the condition leaves the states of a box safe. Where it
@@ -103,7 +95,7 @@ func (c *condition) newJudge(grid Grid) func(Box) Verdict {
 			axis, state := &grid.Axes[i], &c.states[i]
 			reach := state.MeasurementError - state.tolerance()
 			if c.obstacle {
-				reach = state.MeasurementError + state.tolerance()
+				reach = state.MeasurementError + state.tolerance() + state.rounding()
 			}
 			states[i] = interval.Interval{Lo: axis.Face(box.Lo[i]) - reach, Hi: axis.Face(box.Hi[i]+1) + reach}
 			single = single && box.Lo[i] == box.Hi[i]

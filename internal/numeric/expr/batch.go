@@ -63,7 +63,7 @@ func (g *Graph) Batch(roots []Ref, dim int) *Batch {
 		}
 		step := batchStep{op: n.Op, out: vector(ref), a: vector(n.Args[0])}
 		step.b, step.c = step.a, step.a
-		if exponent := g.nodes[n.Args[1]]; n.Op == Pow && exponent.Op == Const && exponent.Value == 2 {
+		if g.isSquare(&n) {
 			step.op = Mul
 		} else if n.Op.Arity() > 1 {
 			step.b = vector(n.Args[1])

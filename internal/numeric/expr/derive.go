@@ -35,7 +35,8 @@ func (g *Graph) Jacobian(roots []Ref, dim int) *Jacobian {
 	for state := range dim {
 		for _, ref := range needed {
 			if slopes[ref] = absent; g.nodes[ref].States>>state&1 != 0 {
-				slopes[ref] = j.derive(ref, slopes)
+				args := g.nodes[ref].Args
+				slopes[ref] = j.chain(ref, [3]Ref{slopes[args[0]], slopes[args[1]], slopes[args[2]]})
 			}
 		}
 		for i, root := range roots {
@@ -62,11 +63,11 @@ func (j *Jacobian) Intervals() *Intervals {
 	return newIntervals(j.graph, slices.Concat(j.roots, j.entries), j.written)
 }
 
-// derive returns the derivative of a node, given those of its operands.
-func (j *Jacobian) derive(ref Ref, slopes []Ref) Ref {
+// chain returns the derivative of a node, given those of its operands.
+func (j *Jacobian) chain(ref Ref, slopes [3]Ref) Ref {
 	n := j.graph.nodes[ref]
 	a, b := n.Args[0], n.Args[1]
-	da, db := slopes[a], slopes[b]
+	da, db := slopes[0], slopes[1]
 	switch {
 	case n.Op == State:
 		return j.graph.Const(1)
@@ -95,7 +96,7 @@ func (j *Jacobian) derive(ref Ref, slopes []Ref) Ref {
 	case Max:
 		return j.choose(j.node(Less, a, b), db, da)
 	case IfElse:
-		return j.choose(a, db, slopes[n.Args[2]])
+		return j.choose(a, db, slopes[2])
 	}
 	return j.times(j.elementarySlope(n.Op, a, ref), da)
 }

@@ -61,6 +61,10 @@ func (op Op) Arity() int {
 // IsCondition reports whether the result is a truth value.
 func (op Op) IsCondition() bool { return op == Not || Less <= op && op <= Or }
 
+// isSmoothFunction reports whether op is a function, other than those of
+// arithmetic, that has every derivative inside its domain.
+func (op Op) isSmoothFunction() bool { return Sin <= op && op <= Sqrt || op == Pow || op == Atan2 }
+
 // Eval applies an operation that has operands, ignoring those it does not take.
 func (op Op) Eval(a, b, c float64) float64 {
 	switch op {

@@ -1,14 +1,16 @@
-// Package growth encloses the trajectories of ẋ ∈ f(x, u) + W by interval
-// arithmetic, and derives growth bounds from the enclosures.
+// Package growth follows ẋ ∈ f(x, u) + W by second-order Taylor steps in interval
+// arithmetic, where f has slopes. That gives tubes, and growth bounds around the
+// exact trajectory of a cell's centre.
 //
-// Stored controllers are verified against these bounds. A change that makes any
-// of them larger, however sound, rejects controllers that are right.
+// Controllers without a recorded guarantee are verified against these bounds. A
+// change that makes any of them larger, however sound, rejects some that are right.
 package growth
 
 import (
 	"math/bits"
 	"sync"
 
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
@@ -68,7 +70,7 @@ func (m *Model) curvedAxes() uint64 {
 type Flow struct {
 	model           *Model
 	rates, jacobian *expr.Intervals
-	spreader        *spreader
+	spreader        *enclosure.Spreader
 
 	// The trajectories are in from when the current piece starts, in during
 	// throughout it, and in to when it ends.
@@ -86,7 +88,7 @@ func (m *Model) NewFlow() *Flow {
 	box := func() []interval.Interval { return make([]interval.Interval, dim) }
 	f := &Flow{
 		model: m, rates: m.graph.Intervals(m.rates), jacobian: m.jacobian.Intervals(),
-		spreader: newSpreader(m.disturbance),
+		spreader: enclosure.NewSpreader(m.disturbance),
 		from:     box(), during: box(), to: box(), push: box(), point: box(), rate: box(),
 		values: make([]interval.Interval, dim+dim*dim), radius: make([]float64, dim),
 	}
@@ -189,8 +191,8 @@ func (f *Flow) land(h float64) (added float64, ok bool) {
 	for i, x := range f.from {
 		f.point[i], f.radius[i] = interval.Point(x.Mid()), x.Radius()
 	}
-	f.spreader.setJacobian(jacobian)
-	if !f.rates.Eval(f.rate, f.point) || !f.spreader.advance(f.radius, h) {
+	f.spreader.SetJacobian(jacobian)
+	if !f.rates.Eval(f.rate, f.point) || !f.spreader.Advance(f.radius, h) {
 		return 0, false
 	}
 	step, halfStep := interval.Point(h), interval.Point(h/2)
@@ -244,7 +246,7 @@ func (f *Flow) Stays(start []interval.Interval, tau float64, inside func([]inter
 func (f *Flow) spread(r []float64, start []interval.Interval, tau float64) (doubt float64, ok bool) {
 	dim := len(r)
 	ok = f.walk(start, tau, roughExcess, func(h float64) review {
-		if !f.spreader.advance(r, h) {
+		if !f.spreader.Advance(r, h) {
 			return giveUp
 		}
 		worst := 0.0
@@ -266,6 +268,6 @@ func (f *Flow) spreadAffine(r []float64, anywhere []interval.Interval, tau float
 	if !f.jacobian.Eval(f.values, anywhere) {
 		return false
 	}
-	f.spreader.setJacobian(f.values[len(r):])
-	return f.spreader.advance(r, tau)
+	f.spreader.SetJacobian(f.values[len(r):])
+	return f.spreader.Advance(r, tau)
 }

@@ -134,17 +134,6 @@ func (t *Table) cut(limit int) {
 	t.count = number()
 }
 
-// Grain returns a shift for an axis such that cells whose indices agree after
-// it have the same radii, or false if the axis makes no difference.
-func (t *Table) Grain(axis int) (shift int, ok bool) {
-	for _, c := range t.curved {
-		if c.axis == axis {
-			return c.grain(), true
-		}
-	}
-	return 0, false
-}
-
 // Radius returns how far, along each axis, the trajectories of a cell can end
 // from the undisturbed one of its centre, or nil if the step has no enclosure.
 // The caller must not change it.
@@ -198,7 +187,7 @@ func (t *Table) newTile(box cellBox, input, depth int) *tile {
 	radius, doubt := t.radiusOver(flow, box)
 	if (radius == nil || doubt > maxDoubt) && depth < maxSplits {
 		if axis, ok := t.axisToSplit(flow, box, t.size(radius)); ok {
-			// Halves start at multiples of a power of two, as Grain promises.
+			// Halves start at multiples of a power of two.
 			middle := box.lo[axis] + 1<<(bits.Len(uint(box.hi[axis]-box.lo[axis]))-1)
 			return &tile{split: &split{box: box, depth: depth, axis: axis, middle: middle}}
 		}

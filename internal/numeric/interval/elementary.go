@@ -13,6 +13,15 @@ const (
 	pi     = 2 * halfPi
 )
 
+// LibraryError holds some multiple of the error of a function of package math
+// whose value lies in a.
+func (a Interval) LibraryError(times float64) Interval {
+	return Around(0, float64(a.Mag()*libraryError*times)+tiny)
+}
+
+// ArcError holds the error of Asin and Acos in package math.
+func ArcError() Interval { return Interval{-arcError, arcError} }
+
 // widened returns the interval from lo to hi, which are known to a relative error.
 func widened(lo, hi, relative float64) Interval {
 	return Interval{lo - float64(math.Abs(lo)*relative) - tiny, hi + float64(math.Abs(hi)*relative) + tiny}

@@ -50,6 +50,9 @@ func (a Interval) Radius() float64 {
 	return up(max(a.Hi-mid, mid-a.Lo))
 }
 
+// Width returns about the length of a.
+func (a Interval) Width() float64 { return a.Hi - a.Lo }
+
 // Mag returns the greatest absolute value in a.
 func (a Interval) Mag() float64 { return max(-a.Lo, a.Hi) }
 
@@ -71,6 +74,23 @@ const (
 // operations, so that results are the same on every processor.
 func down(x float64) float64 { return x - float64(math.Abs(x)*ulp) }
 func up(x float64) float64   { return x + float64(math.Abs(x)*ulp) }
+
+// Clamp returns the numbers of bounds that are nearest to those of a.
+func (a Interval) Clamp(bounds Interval) Interval {
+	return a.Max(Point(bounds.Lo)).Min(Point(bounds.Hi))
+}
+
+// Thick returns an interval that has a in its interior, and hardly more.
+func (a Interval) Thick() Interval { return Interval{down(a.Lo) - tiny, up(a.Hi) + tiny} }
+
+// Widen returns the numbers within r of a.
+func (a Interval) Widen(r float64) Interval { return a.Add(Interval{-r, r}) }
+
+// RoundingError holds the error of rounding any number of a to a float.
+func (a Interval) RoundingError() Interval {
+	r := float64(a.Mag()*ulp) + tiny
+	return Interval{-r, r}
+}
 
 // Neg returns -a.
 func (a Interval) Neg() Interval { return Interval{-a.Hi, -a.Lo} }

@@ -13,8 +13,6 @@ type Batch struct {
 	rates    rates
 	in, out  []*expr.Vector // of rates
 	x, slope []expr.Vector
-	tau      float64
-	substeps int
 }
 
 // rates evaluates f at the first n points of a batch.
@@ -23,30 +21,30 @@ type rates interface {
 	Eval(n int)
 }
 
-// BatchOf returns a batch that integrates the rates, one per state, over the time tau.
-func BatchOf(g *expr.Graph, roots []expr.Ref, tau float64, substeps int) *Batch {
+// BatchOf returns a batch that integrates the rates, one per state.
+func BatchOf(g *expr.Graph, roots []expr.Ref) *Batch {
 	b := g.Batch(roots, len(roots))
-	return newBatch(b, b.In, b.Out, tau, substeps)
+	return newBatch(b, b.In, b.Out)
 }
 
-// BatchOfFunc returns a batch that integrates ẋ = f(x, u), with dim states, over the time tau.
-func BatchOfFunc(f func(dx, x, u []float64), dim int, tau float64, substeps int) *Batch {
+// BatchOfFunc returns a batch that integrates ẋ = f(x, u), with dim states.
+func BatchOfFunc(f func(dx, x, u []float64), dim int) *Batch {
 	r := &funcRates{f: f, x: make([]float64, dim), dx: make([]float64, dim)}
 	for range dim {
 		r.in, r.out = append(r.in, new(expr.Vector)), append(r.out, new(expr.Vector))
 	}
-	return newBatch(r, r.in, r.out, tau, substeps)
+	return newBatch(r, r.in, r.out)
 }
 
-func newBatch(r rates, in, out []*expr.Vector, tau float64, substeps int) *Batch {
+func newBatch(r rates, in, out []*expr.Vector) *Batch {
 	dim := len(in)
-	m := &Batch{rates: r, in: in, out: out, tau: tau, substeps: substeps}
+	m := &Batch{rates: r, in: in, out: out}
 	m.x, m.slope = make([]expr.Vector, dim), make([]expr.Vector, 2*dim)
 	return m
 }
 
-// Advance moves states, which holds the points one after another, under the input u.
-func (m *Batch) Advance(states, u []float64) {
+// Advance moves states, which holds the points one after another, as [RK4.Advance] does.
+func (m *Batch) Advance(states, u []float64, tau float64, steps int) {
 	m.rates.Bind(u)
 	dim := len(m.x)
 	for len(states) > 0 {
@@ -57,8 +55,8 @@ func (m *Batch) Advance(states, u []float64) {
 			}
 			*m.in[a] = m.x[a]
 		}
-		for range m.substeps {
-			m.step(n)
+		for range steps {
+			m.step(n, tau/float64(steps))
 		}
 		for a := range m.x {
 			for i := range n {
@@ -70,8 +68,7 @@ func (m *Batch) Advance(states, u []float64) {
 }
 
 // step is one Runge-Kutta step. The rates' inputs hold x before and after.
-func (m *Batch) step(n int) {
-	h := m.tau / float64(m.substeps)
+func (m *Batch) step(n int, h float64) {
 	dim := len(m.x)
 	for stage, dt := range [...]float64{h / 2, h / 2, h, h / 6} {
 		m.rates.Eval(n)

@@ -43,10 +43,10 @@ func TestBatchesEqualScalarIntegrationBitForBit(t *testing.T) {
 		for i := range starts {
 			starts[i] = 3 * math.Sin(float64(i*i))
 		}
-		for _, m := range []*ode.Batch{ode.BatchOf(g, rates, 0.3, substeps), ode.BatchOfFunc(f, dim, 0.3, substeps)} {
+		for _, m := range []*ode.Batch{ode.BatchOf(g, rates), ode.BatchOfFunc(f, dim)} {
 			for _, u := range [][]float64{{0.7}, {0}} {
 				got, want := slices.Clone(starts), slices.Clone(starts)
-				m.Advance(got, u)
+				m.Advance(got, u, 0.3, substeps)
 				for x := range slices.Chunk(want, dim) {
 					ode.NewRK4(f, dim).Advance(x, u, 0.3, substeps)
 				}
@@ -61,7 +61,7 @@ func TestBatchesEqualScalarIntegrationBitForBit(t *testing.T) {
 // One step of RK4 on ẋ = x is the Taylor polynomial of degree four.
 func TestTheMethodIsRungeKutta(t *testing.T) {
 	x := []float64{1}
-	ode.BatchOfFunc(func(dx, x, _ []float64) { dx[0] = x[0] }, 1, 1, 1).Advance(x, nil)
+	ode.BatchOfFunc(func(dx, x, _ []float64) { dx[0] = x[0] }, 1).Advance(x, nil, 1, 1)
 	if want := 1 + 1 + 1.0/2 + 1.0/6 + 1.0/24; math.Abs(x[0]-want) > 1e-15 {
 		t.Errorf("got %v, want %v", x[0], want)
 	}
@@ -72,12 +72,12 @@ func BenchmarkPendulum(b *testing.B) {
 	angle, speed := g.State(0), g.State(1)
 	gravity := g.Apply(expr.Mul, g.Const(19.62), g.Apply(expr.Sin, angle))
 	motor := g.Apply(expr.Mul, g.Input(0), g.Apply(expr.Cos, angle))
-	m := ode.BatchOf(g, []expr.Ref{speed, g.Apply(expr.Add, gravity, motor)}, 0.01, 5)
+	m := ode.BatchOf(g, []expr.Ref{speed, g.Apply(expr.Add, gravity, motor)})
 	points := make([]float64, 2*1024)
 	for b.Loop() {
 		for i := range points {
 			points[i] = float64(i) / 2048
 		}
-		m.Advance(points, []float64{5})
+		m.Advance(points, []float64{5}, 0.01, 5)
 	}
 }

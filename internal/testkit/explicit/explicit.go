@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/numeric/ode"
+	"github.com/lazysafe/lazysafe/internal/post"
 )
 
 // A Layer is the abstraction on one grid, and a solver's result on it. Cells
@@ -23,6 +24,7 @@ type Layer struct {
 	system *abstraction.System
 	number int
 	rk4    *ode.RK4
+	proved post.Imager // nil if the problem gives a growth bound
 	// successors is by cell and input, and empty for a blocked pair.
 	successors [][][]int
 }
@@ -34,6 +36,9 @@ func NewLayer(s *abstraction.System, number int) *Layer {
 		l.Size *= axis.Cells
 	}
 	l.rk4 = ode.NewRK4(s.NewRateFunc(), len(l.Axes))
+	if s.NewGrowthFunc() == nil {
+		l.proved = s.Rule(number).NewImager()
+	}
 	l.Explored, l.Inputs, l.successors = make([]bool, l.Size), make([][]int, l.Size), make([][][]int, l.Size)
 	return l
 }
@@ -66,6 +71,12 @@ func (l *Layer) Numbers(box abstraction.Box) []int {
 // Successors returns those of a cell and an input, or none if the pair is blocked.
 func (l *Layer) Successors(cell abstraction.Cell, input int) []int {
 	p := l.system.Problem()
+	if l.proved != nil {
+		if image := l.proved.Image(cell, input); image.Outcome == post.Moves {
+			return l.Numbers(abstraction.Box{Lo: image.Successors.Lo, Hi: image.Successors.Hi})
+		}
+		return nil
+	}
 	x, u := make([]float64, len(cell)), make([]float64, len(p.Inputs))
 	for a, axis := range l.Axes {
 		x[a] = axis.Centre(cell[a])

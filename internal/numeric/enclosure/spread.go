@@ -1,4 +1,4 @@
-package growth
+package enclosure
 
 import (
 	"math"
@@ -18,7 +18,7 @@ const (
 	roundoff    = 0x1p-52
 )
 
-// A spreader bounds solutions of ṙ = L·r + w from above, where L has no
+// A Spreader bounds solutions of ṙ = L·r + w from above, where L has no
 // negative entry off its diagonal and w none at all.
 //
 // With a ≥ -L[i][i], and w as a further column that acts on a constant 1, the
@@ -26,17 +26,18 @@ const (
 // entries. Nothing cancels in its Taylor series, so rounding errors stay
 // relative. And what follows a term t is at most e^(N·h)·t: once t ≤ ε·r in
 // every component, that is at most ε times the whole sum, whatever the units.
-type spreader struct {
+type Spreader struct {
 	w               []float64
 	a               float64
 	n               []float64 // N without w, row by row
 	sum, term, next []float64
 }
 
-func newSpreader(w []float64) *spreader {
+// NewSpreader returns a spreader that reads w at each [Spreader.Advance].
+func NewSpreader(w []float64) *Spreader {
 	dim := len(w)
 	vector := func() []float64 { return make([]float64, dim) }
-	return &spreader{w: w, n: make([]float64, dim*dim), sum: vector(), term: vector(), next: vector()}
+	return &Spreader{w: w, n: make([]float64, dim*dim), sum: vector(), term: vector(), next: vector()}
 }
 
 // Solve replaces the positive r by a close upper bound on the solution of
@@ -48,13 +49,13 @@ func Solve(r []float64, matrix [][]float64, w []float64, tau float64) bool {
 			entries = append(entries, interval.Point(entry))
 		}
 	}
-	s := newSpreader(w)
-	s.setJacobian(entries)
-	return s.advance(r, tau)
+	s := NewSpreader(w)
+	s.SetJacobian(entries)
+	return s.Advance(r, tau)
 }
 
-// setJacobian takes as L the least growth matrix of an interval Jacobian.
-func (s *spreader) setJacobian(jacobian []interval.Interval) {
+// SetJacobian takes as L the least growth matrix of an interval Jacobian.
+func (s *Spreader) SetJacobian(jacobian []interval.Interval) {
 	dim := len(s.w)
 	for k, entry := range jacobian {
 		s.n[k] = entry.Mag()
@@ -68,9 +69,9 @@ func (s *spreader) setJacobian(jacobian []interval.Interval) {
 	}
 }
 
-// advance replaces r by a bound on the solution after the time h, and reports
+// Advance replaces r by a bound on the solution after the time h, and reports
 // whether it found one.
-func (s *spreader) advance(r []float64, h float64) bool {
+func (s *Spreader) Advance(r []float64, h float64) bool {
 	parts := 1
 	for ; s.a*h > maxDecay; h /= 2 {
 		if parts *= 2; parts > maxSeries {
@@ -85,7 +86,7 @@ func (s *spreader) advance(r []float64, h float64) bool {
 	return true
 }
 
-func (s *spreader) series(r []float64, h float64) bool {
+func (s *Spreader) series(r []float64, h float64) bool {
 	dim := len(r)
 	term, next := s.term, s.next
 	for i := range r {
@@ -114,7 +115,7 @@ func (s *spreader) series(r []float64, h float64) bool {
 	return false
 }
 
-func (s *spreader) finish(r []float64, h, allowance float64) bool {
+func (s *Spreader) finish(r []float64, h, allowance float64) bool {
 	factor := 1 + allowance
 	if s.a > 0 {
 		factor *= interval.Point(-s.a).Mul(interval.Point(h)).Exp().Hi

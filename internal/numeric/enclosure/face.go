@@ -1,0 +1,146 @@
+package enclosure
+
+import (
+	"math"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+)
+
+// A face is one side of a box during one piece of a step. Its numbers are those
+// of the lower face; for the upper one they are negated.
+//
+// The face moves along a straight line in time, or stands still. If the rate of
+// its state is at least the face's own speed, everywhere on the face and just
+// outside it, then no trajectory gets past: Müller's theorem, which in this
+// form holds for Filippov's solutions too.
+type face struct {
+	*Flow
+	axis  int
+	upper bool
+	from  float64
+	h     float64
+}
+
+const (
+	// excess is the share of a move by which a guess overshoots it, and within
+	// which a search stops.
+	excess = 1.0 / 8
+	// searches bounds the evaluations of one search.
+	searches = 8
+)
+
+// side returns the interval x as the face sees it.
+func (f *face) side(x interval.Interval) interval.Interval {
+	if f.upper {
+		return x.Neg()
+	}
+	return x
+}
+
+// speed returns the least rate while the face is between lo and hi, or NaN.
+func (f *face) speed(lo, hi float64) float64 {
+	held := f.guess[f.axis]
+	f.guess[f.axis] = f.side(interval.Interval{Lo: f.outside(interval.Point(lo)).Lo, Hi: hi})
+	rate := f.side(f.field.over(f.axis, f.guess))
+	f.guess[f.axis] = held
+	if f.closed {
+		return rate.Thick().Lo
+	}
+	return rate.Lo
+}
+
+// reach returns where the face ends at the given speed, or a little short of it.
+func (f *face) reach(speed float64) float64 {
+	to := interval.Point(f.from).Add(interval.Point(speed).Mul(interval.Point(f.h))).Lo
+	if speed >= 0 {
+		return max(to, f.from)
+	}
+	return to
+}
+
+// move returns where the face ends, or NaN if the piece is too long for it.
+func (f *face) move() float64 {
+	speed := f.speed(f.from, f.from)
+	switch {
+	case speed > 0:
+		return f.inward(speed)
+	case speed < 0:
+		return f.outward(speed)
+	}
+	return f.from + speed
+}
+
+// inward is move for a face that starts at a positive speed. It must go no
+// faster than it could at its end, which is the implicit Euler method.
+func (f *face) inward(speed float64) float64 {
+	hope := f.reach(speed)
+	to := f.reach(f.speed(f.from, hope))
+	if to >= f.from && hope-to <= excess*(hope-f.from) {
+		return min(to, hope)
+	}
+	return f.search(f.from, hope-f.from, hope, to-hope, func(at float64) float64 { return f.reach(f.speed(f.from, at)) - at })
+}
+
+// outward is move for a face that starts at a negative speed.
+func (f *face) outward(speed float64) float64 {
+	first, to := f.reach(speed), math.NaN()
+	for try, guess := 0, f.reach(speed*(1+excess)); try < 3 && math.IsNaN(to) && !math.IsNaN(guess); try++ {
+		least := f.speed(guess, f.from)
+		if end := f.reach(least); end >= guess {
+			to = end
+		}
+		guess = f.reach(least * (1 + 4*excess))
+	}
+
+	// A face may as well stand still, anywhere that the rate does not point out.
+	// That stops it where the rate is stiff or jumps, and at an edge of the range.
+	standing := func(at float64) float64 { return f.speed(at, at) }
+	state := &f.model.states[f.axis]
+	if edge := f.side(state.Range).Lo; !state.Periodic && edge <= f.from && orElse(to, first-excess*(f.from-first)) < edge {
+		if there := standing(edge); there >= 0 {
+			return f.search(edge, there, f.from, speed, standing)
+		}
+	}
+	for at, try := orElse(to, first), 0; try < searches; try++ {
+		there := standing(at)
+		if there >= 0 {
+			return f.search(at, there, f.from, speed, standing)
+		}
+		if !math.IsNaN(to) || there < 0 {
+			break
+		}
+		at = f.from + float64((at-f.from)*excess)
+	}
+	return to
+}
+
+// orElse returns x unless that is NaN.
+func orElse(x, otherwise float64) float64 {
+	if math.IsNaN(x) {
+		return otherwise
+	}
+	return x
+}
+
+// search returns a place between good and bad at which spare is not negative,
+// near the last such place. Spare is atGood ≥ 0 at the one and atBad at the other.
+func (f *face) search(good, atGood, bad, atBad float64, spare func(float64) float64) float64 {
+	for range searches {
+		share := orElse(atGood/(atGood-atBad), 0.5)
+		if atGood == 0 {
+			share = 0.5
+		}
+		root := good + float64(share*(bad-good))
+		near := excess * math.Abs(root-f.from)
+		if root-good <= near {
+			break
+		}
+		at := root - near/4
+		if there := spare(at); there >= 0 {
+			good, atGood = at, there
+		} else {
+			bad, atBad = at, there
+		}
+	}
+	return good
+}

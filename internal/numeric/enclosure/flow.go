@@ -1,0 +1,259 @@
+package enclosure
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+)
+
+// A Flow follows boxes of states through a step, piece by piece. It belongs to
+// one goroutine, and its results count until its next call.
+type Flow struct {
+	model *Model
+	field *field
+	// A piece takes the trajectories from one box to another, and the rates of
+	// each face are taken over guess.
+	from, to, guess Box
+	// closed says that the rates have no value just outside the box. They are then
+	// continuous, and the faces move strictly more slowly than they.
+	closed bool
+
+	tube      Tube
+	end       Box
+	certifier *certifier
+}
+
+// A Tube holds all trajectories from a box during a step.
+type Tube struct {
+	// Pieces follow each other in time.
+	Pieces []Piece
+	// End holds where the trajectories end, and Drift how far they move.
+	End, Drift Box
+	// Work counts the pieces that were tried.
+	Work  int
+	store Box
+}
+
+// A Piece holds the trajectories from the share Start of a step, for the share
+// Length of it. Both are exact.
+type Piece struct {
+	Start, Length float64
+	States        Box
+}
+
+const (
+	// A piece that fails is halved, down to the share shortest of a step, until
+	// spareWork more pieces have been tried than were asked for.
+	shortest  = 0x1p-24
+	spareWork = 4096
+	// A box that is so many times as wide as the range is of no more use.
+	hopeless = 256
+)
+
+// NewFlow returns a flow of the model, whose input has to be set.
+func (m *Model) NewFlow() *Flow {
+	return &Flow{
+		model: m, field: newField(m), from: m.newBox(), to: m.newBox(), guess: m.newBox(), end: m.newBox(),
+		tube: Tube{End: m.newBox(), Drift: m.newBox()}, certifier: newCertifier(m),
+	}
+}
+
+// SetInput fixes the input for the steps that follow.
+func (f *Flow) SetInput(u []float64) {
+	if f.field.setInput(u) {
+		f.certifier.series.SetInput(u)
+	}
+}
+
+// Follow returns the tube from a box over the time tau, in at least so many
+// pieces, a power of two. It is nil if there is none to be found.
+func (f *Flow) Follow(start Box, tau float64, pieces int) *Tube {
+	t := &f.tube
+	t.Pieces, t.store, t.Work = t.Pieces[:0], t.store[:0], 0
+	clear(t.Drift)
+	copy(f.from, start)
+	if !f.field.all(f.to, start) {
+		return nil
+	}
+	longest := 1 / float64(pieces)
+	for now, length := 0.0, longest; now < 1; {
+		if t.Work++; length < shortest || t.Work > 2*pieces+spareWork {
+			return nil
+		}
+		if !f.advance(tau*length) || !f.record(now, length, tau) {
+			length /= 2
+			continue
+		}
+		if f.from, f.to = f.to, f.from; f.isHopeless() {
+			return nil
+		}
+		if now += length; length < longest && math.Mod(now, 4*length) == 0 {
+			length *= 2
+		}
+	}
+	copy(t.End, f.from)
+	return t
+}
+
+// outside returns x with the states just outside it, if they count.
+func (f *Flow) outside(x interval.Interval) interval.Interval {
+	if f.closed {
+		return x
+	}
+	return x.Thick()
+}
+
+// advance finds to, and reports whether it could.
+func (f *Flow) advance(h float64) bool {
+	if f.closed = false; f.moveFaces(h) {
+		return true
+	}
+	f.closed = true
+	return !f.model.jumps && f.field.seams == 0 && f.moveFaces(h)
+}
+
+// moveFaces moves the faces of one state at a time, and again whenever a state
+// that their rate depends on has outgrown its guess.
+func (f *Flow) moveFaces(h float64) bool {
+	for i, x := range f.from {
+		f.guess[i] = f.outside(x)
+	}
+	due := uint64(1)<<len(f.from) - 1
+	for i, turns := 0, 0; due != 0; turns++ {
+		if turns == (4+len(f.from)/2)*len(f.from) {
+			return false
+		}
+		if i = bits.TrailingZeros64(due >> i << i); i == 64 {
+			i = bits.TrailingZeros64(due)
+		}
+		due &^= 1 << i
+		from, to := f.from[i], f.moveAxis(i, h)
+		if f.to[i] = to; !to.Defined() {
+			return false
+		}
+		if swept := from.Hull(to); !f.guess[i].Covers(f.outside(swept)) {
+			swept.Lo -= float64(excess * (from.Lo - swept.Lo))
+			swept.Hi += float64(excess * (swept.Hi - from.Hi))
+			f.guess[i], due = f.guess[i].Hull(f.outside(f.upToEdges(i, swept, from.Hull(to)))), due|f.model.users[i]
+		}
+	}
+	return true
+}
+
+// upToEdges cuts a guess off at those edges of the range that swept keeps to.
+func (f *Flow) upToEdges(i int, guess, swept interval.Interval) interval.Interval {
+	whole := f.model.states[i].Range
+	if swept.Lo >= whole.Lo {
+		guess.Lo = max(guess.Lo, whole.Lo)
+	}
+	if swept.Hi <= whole.Hi {
+		guess.Hi = min(guess.Hi, whole.Hi)
+	}
+	return guess
+}
+
+func (f *Flow) moveAxis(i int, h float64) interval.Interval {
+	lower, upper := face{f, i, false, f.from[i].Lo, h}, face{f, i, true, -f.from[i].Hi, h}
+	if f.model.depends(i, i) {
+		return interval.Interval{Lo: lower.move(), Hi: -upper.move()}
+	}
+	rate := f.field.over(i, f.guess)
+	if f.closed {
+		rate = rate.Thick()
+	}
+	return interval.Interval{Lo: lower.reach(rate.Lo), Hi: -upper.reach(-rate.Hi)}
+}
+
+// record adds the piece that ends in to, if the rates have a value all over it.
+func (f *Flow) record(now, length, tau float64) bool {
+	t, dim := &f.tube, len(f.from)
+	t.store = slices.Grow(t.store, 2*dim)
+	states, rates := t.store[len(t.store):][:dim], t.store[len(t.store)+dim:len(t.store)+2*dim]
+	for i, from := range f.from {
+		if states[i] = from.Hull(f.to[i]); f.model.jumps || f.field.seams != 0 {
+			states[i] = states[i].Thick()
+		}
+	}
+	if !f.field.all(rates, states) {
+		return false
+	}
+	for i, rate := range rates {
+		t.Drift[i] = t.Drift[i].Add(rate.Mul(interval.Point(tau * length)))
+		states[i] = f.from[i].Hull(f.to[i])
+	}
+	t.store, t.Pieces = t.store[:len(t.store)+dim], append(t.Pieces, Piece{now, length, states})
+	return true
+}
+
+func (f *Flow) isHopeless() bool {
+	for i, s := range f.model.states {
+		if !s.Periodic && f.from[i].Width() > hopeless*s.Range.Width() {
+			return true
+		}
+	}
+	return false
+}
+
+const (
+	// A box is first followed in fewPieces, and at most in mostPieces.
+	fewPieces  = 4
+	mostPieces = 1 << 13
+	// stride is how many of its own widths a box may move in one piece, so that no
+	// feature of the rates is blurred in every try alike.
+	stride = 4
+)
+
+// Tighten follows a box in ever more pieces, until that no longer takes the
+// share accuracy off the width of its end, counted with one cell added. It
+// returns the last tube, or nil. Its Work is that of all tries.
+func (f *Flow) Tighten(start Box, tau float64, cell []float64, accuracy float64) *Tube {
+	t := f.Follow(start, tau, fewPieces)
+	work := f.tube.Work
+	if t == nil && work > 1 && work < spareWork {
+		t = f.Follow(start, tau, 8*fewPieces) // long pieces may have strayed
+	}
+	if t == nil {
+		return nil
+	}
+	pieces, work := len(t.Pieces), t.Work
+	for factor := max(2, min(f.Path(t, start, cell)/stride/float64(pieces), mostPieces)); ; {
+		copy(f.end, t.End)
+		before := pieces
+		pieces = min(PowerOfTwo(float64(pieces)*factor), mostPieces)
+		if t = f.Follow(start, tau, pieces); t == nil {
+			return f.Follow(start, tau, fewPieces)
+		}
+		// The width that is still to be gained falls in proportion to the pieces.
+		left := 0.0
+		for i, end := range t.End {
+			left = max(left, (f.end[i].Width()-end.Width())/(end.Width()+cell[i]))
+			t.End[i] = end.Meet(f.end[i])
+		}
+		left /= max(float64(pieces)/float64(before)-1, 1)
+		if work += t.Work; left <= accuracy || pieces == mostPieces {
+			t.Work = work
+			return t
+		}
+		factor = min(left/accuracy, 8)
+	}
+}
+
+// Path returns about how many times a tube moves by its own width and a cell,
+// along the curved axis on which that is most.
+func (f *Flow) Path(t *Tube, start Box, cell []float64) (most float64) {
+	for i, x := range start {
+		if f.model.curved>>i&1 != 0 {
+			path := 0.0
+			for _, p := range t.Pieces {
+				path += max(p.States[i].Width()-max(x.Width(), t.End[i].Width()), 0)
+			}
+			most = max(most, path/(x.Width()+cell[i]))
+		}
+	}
+	return most
+}
+
+// PowerOfTwo returns the least one that is no less than x ≥ 1.
+func PowerOfTwo(x float64) int { return 1 << bits.Len(uint(math.Ceil(min(x, 1<<30)))-1) }

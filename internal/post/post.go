@@ -1,0 +1,107 @@
+// Package post computes the successors of cells: the Post operator of the
+// abstraction. A [Rule] is one way to do that on one layer, and all that the
+// solver knows of the dynamics.
+//
+// [Matrix] gives the boxes of SCOTS, which rest on a given growth matrix and on
+// exact integration. [Proved] gives boxes that hold every true trajectory.
+package post
+
+import "github.com/lazysafe/lazysafe/internal/numeric/interval"
+
+// A Rule gives each pair of a cell and an input a box of successors. It is safe
+// for use by many goroutines, and what it returns belongs to one.
+type Rule interface {
+	NewStepper() Stepper
+	NewImager() Imager
+}
+
+// A Stepper computes the successors of many cells at a time. It may take
+// shortcuts, but its results are those of an [Imager].
+type Stepper interface {
+	// Load takes the cells of a batch, until the next Load.
+	Load(*Batch)
+	// Step fills in the batch's results under an input.
+	Step(input int)
+	// Shifts reports whether Shift can succeed.
+	Shifts() bool
+	// Shift tries to prove that the successors of each cell c of a block are the
+	// cells from c+Lo to c+Hi, which neither leave the grid nor wrap around it.
+	// The offsets count until the next call.
+	Shift(block Box, input int) (offsets Box, ok bool)
+}
+
+// An Imager computes the step of one pair at a time, with no shortcut.
+type Imager interface {
+	// Image returns a result that counts until the next call.
+	Image(cell []int, input int) *Image
+}
+
+// An Image is where the trajectories of a pair end.
+type Image struct {
+	Outcome Outcome
+	// Ends holds the true states, with periodic ones unwrapped, unless the outcome
+	// is Unbounded.
+	Ends []interval.Interval
+	// Successors counts only if the outcome is Moves.
+	Successors Box
+}
+
+// An Outcome says whether a pair has successors, or why it is blocked.
+type Outcome uint8
+
+const (
+	// Moves means that every successor is a cell of the grid.
+	Moves Outcome = iota
+	// Leaves means that the box reaches the edge of the range.
+	Leaves
+	// Unbounded means that no finite box is known.
+	Unbounded
+)
+
+// A Box is the cells from Lo to Hi. On a periodic axis Hi may be past the last
+// cell, and the box then wraps around.
+type Box struct{ Lo, Hi []int }
+
+// NewBox returns the box of the first cell.
+func NewBox(dim int) Box { return Box{make([]int, dim), make([]int, dim)} }
+
+// Has reports whether a cell lies in a box that does not wrap.
+func (b Box) Has(cell []int) bool {
+	for a, index := range cell {
+		if index < b.Lo[a] || index > b.Hi[a] {
+			return false
+		}
+	}
+	return true
+}
+
+// A Batch is some cells, and their results under one input.
+type Batch struct {
+	Outcomes []Outcome
+	dim      int
+	cells    []int
+	boxes    []int
+}
+
+// Reset gives the batch the cells with these indices, one cell after another.
+func (b *Batch) Reset(cells []int, dim int) {
+	b.dim, b.cells = dim, cells
+	b.boxes, b.Outcomes = resize(b.boxes, 2*len(cells)), resize(b.Outcomes, len(cells)/dim)
+}
+
+// resize returns n elements of any value, in the memory of list if they fit.
+func resize[T Outcome | int | float64 | *tile](list []T, n int) []T {
+	if n > cap(list) {
+		return make([]T, n, n+n/4)
+	}
+	return list[:n]
+}
+
+// Cell returns cell number i.
+func (b *Batch) Cell(i int) []int { return b.cells[i*b.dim:][:b.dim] }
+
+// Box returns the successors of cell number i, if its outcome is Moves.
+func (b *Batch) Box(i int) Box {
+	box := b.boxes[2*i*b.dim:]
+	return Box{box[:b.dim], box[b.dim:][:b.dim]}
+}

@@ -1,0 +1,319 @@
+package post
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+	"github.com/lazysafe/lazysafe/internal/numeric/ode"
+)
+
+// Proved is the rule whose boxes hold every true trajectory, whatever the
+// integration and floating point do. A box is what all the bounds of the cell's
+// [tile] have in common, and depends on the problem alone.
+//
+// Along an axis that no rate depends on, it follows how far states move, from 0.
+type Proved struct {
+	layer Layer
+	rates Rates
+	model *enclosure.Model
+	// eta is by axis, and so is radius: how far from its centre a cell's
+	// trajectories start.
+	eta, radius []float64
+	tiling
+}
+
+// NewProved returns the rule for rates that are expressions, and their model.
+func NewProved(layer Layer, rates Rates, model *enclosure.Model) *Proved {
+	p := &Proved{layer: layer, rates: rates, model: model}
+	for _, axis := range layer.Axes {
+		p.eta, p.radius = append(p.eta, axis.Eta), append(p.radius, interval.Point(axis.Eta/2).Widen(axis.Margin()).Hi)
+	}
+	p.tiling = newTiling(&p.layer, model)
+	return p
+}
+
+func (p *Proved) uses(axis int) bool { return p.model.Used()>>axis&1 != 0 }
+
+// starts returns where the trajectories of a block are followed from.
+func (p *Proved) starts(block Box, box enclosure.Box) enclosure.Box {
+	for a := range box {
+		if box[a] = (interval.Interval{}); p.uses(a) {
+			box[a] = p.layer.Axes[a].Starts(block.Lo[a], block.Hi[a])
+		}
+	}
+	return box
+}
+
+// origin returns where a cell's centre is integrated from, along an axis.
+func (p *Proved) origin(cell []int, axis int) float64 {
+	if !p.uses(axis) {
+		return 0
+	}
+	return p.layer.Axes[axis].centre(cell[axis])
+}
+
+// A tubeBound is what a tube tells of the cells that it starts from, along one axis.
+type tubeBound struct {
+	// end holds where they end, and drift how far they move.
+	end, drift interval.Interval
+	// cells and offsets are the same for their successors.
+	cells, offsets span
+}
+
+var anywhere = interval.Interval{Lo: math.Inf(-1), Hi: math.Inf(1)}
+
+// boundsOf appends the bounds of a tube, or those that say nothing if it is nil.
+func (p *Proved) boundsOf(t *enclosure.Tube, bounds []tubeBound) []tubeBound {
+	for a := range p.layer.Axes {
+		axis, b := &p.layer.Axes[a], tubeBound{anywhere, anywhere, everywhere, everywhere}
+		switch {
+		case t == nil:
+		case p.uses(a):
+			b = tubeBound{t.End[a], t.Drift[a], axis.cellsAt(t.End[a]), axis.cellsAfter(t.Drift[a])}
+		default:
+			b.drift = t.Drift[a].Meet(t.End[a])
+			b.offsets = axis.cellsAfter(b.drift)
+		}
+		bounds = append(bounds, b)
+	}
+	return bounds
+}
+
+// A placer finds the successors of single cells. It belongs to one goroutine.
+type placer struct {
+	*Proved
+	flow  *enclosure.Flow // made on demand
+	start enclosure.Box
+	// own is the bounds of the last cell's own tube, if it got one.
+	own []tubeBound
+}
+
+func (p *Proved) newPlacer() placer { return placer{Proved: p, start: make(enclosure.Box, len(p.eta))} }
+
+func (p *placer) flowUnder(u []float64) *enclosure.Flow {
+	if p.flow == nil {
+		p.flow = p.model.NewFlow()
+	}
+	p.flow.SetInput(u)
+	return p.flow
+}
+
+// place writes the successors of a cell of a tile to box, on axes that go on for
+// ever, and reports whether there is a bound on them. If the tile has a reach,
+// move is how far the cell's centre moves, in cells.
+func (p *placer) place(t *tile, cell []int, u, move []float64, box Box) bool {
+	if p.own = p.own[:0]; t.direct {
+		tube := p.flowUnder(u).Tighten(p.starts(Box{cell, cell}, p.start), p.layer.Tau, p.eta, p.accuracy)
+		p.own = p.boundsOf(tube, p.own)
+	}
+	for a, index := range cell {
+		offsets, cells := t.bounds[a].offsets, t.bounds[a].cells
+		if t.reach != nil {
+			offsets = offsets.meet(spanOf(interval.Interval{Lo: 0.5 + move[a] - t.reach[a], Hi: 0.5 + move[a] + t.reach[a]}))
+		}
+		if t.direct {
+			offsets, cells = offsets.meet(p.own[a].offsets), cells.meet(p.own[a].cells)
+		}
+		if offsets.hi == farAway || offsets.lo == -farAway {
+			return false
+		}
+		box.Lo[a], box.Hi[a] = max(index+offsets.lo, cells.lo), min(index+offsets.hi, cells.hi)
+	}
+	return true
+}
+
+// toMove turns where a cell's centre ends into how far it moves, in cells.
+func (p *Proved) toMove(cell []int, end []float64) {
+	for a, x := range end {
+		end[a] = (x - p.origin(cell, a)) / p.eta[a]
+	}
+}
+
+type provedImager struct {
+	placer
+	rk4   *ode.RK4
+	input int
+	u     []float64
+	tile  *tile // of the last pair
+	move  []float64
+	image Image
+}
+
+// NewImager is part of [Rule].
+func (p *Proved) NewImager() Imager { return p.newImager() }
+
+func (p *Proved) newImager() *provedImager {
+	dim := len(p.eta)
+	return &provedImager{placer: p.newPlacer(), rk4: ode.NewRK4(p.rates.NewFunc(), dim), input: -1, move: make([]float64, dim), image: newImage(dim)}
+}
+
+func (p *provedImager) setInput(input int) {
+	if input != p.input {
+		p.input, p.u, p.tile = input, p.layer.Input(input), nil
+	}
+}
+
+func (p *provedImager) Image(cell []int, input int) *Image {
+	if p.setInput(input); p.tile == nil || !p.tile.cells.Has(cell) {
+		p.tile = p.tileOf(cell, input)
+	}
+	t := p.tile
+	switch {
+	case t.affine != nil:
+		t.affine.at(cell, p.move)
+	case t.reach != nil:
+		for a := range p.move {
+			p.move[a] = p.origin(cell, a)
+		}
+		p.rk4.Advance(p.move, p.u, p.layer.Tau, t.substeps)
+		p.toMove(cell, p.move)
+	}
+	if p.image.Outcome = Unbounded; !p.place(t, cell, p.u, p.move, p.image.Successors) {
+		return &p.image
+	}
+	for a, index := range cell {
+		axis := &p.layer.Axes[a]
+		starts, end := axis.Starts(index, index), anywhere
+		if t.reach != nil {
+			end = interval.Around(axis.centre(index)+p.move[a]*axis.Eta, t.reach[a]*axis.Eta-axis.MeasurementError)
+		}
+		for _, bounds := range [...][]tubeBound{t.bounds, p.own} {
+			if len(bounds) > 0 && bounds[a].drift != anywhere {
+				end = end.Meet(bounds[a].end).Meet(starts.Add(bounds[a].drift))
+			}
+		}
+		p.image.Ends[a] = end
+	}
+	p.image.Outcome = p.layer.fit(p.image.Successors)
+	return &p.image
+}
+
+// A provedStepper integrates in batches, and only one cell of each class.
+type provedStepper struct {
+	placer
+	*Batch
+	integrator *ode.Batch
+	classes    *classes // nil unless the rates ignore an axis
+	affine     bool
+
+	tiles          []*tile // by cell, for those that are stepped
+	waiting, ready []int
+	points         []float64
+	shift          Box
+}
+
+// NewStepper is part of [Rule].
+func (p *Proved) NewStepper() Stepper {
+	dim := len(p.eta)
+	st := &provedStepper{placer: p.newPlacer(), integrator: p.rates.newBatch(dim), affine: p.rates.affine(), shift: NewBox(dim)}
+	if !st.affine {
+		st.classes = newClasses(p.model.Used(), dim)
+	}
+	return st
+}
+
+func (st *provedStepper) Load(b *Batch) {
+	st.Batch, st.tiles = b, resize(st.tiles, len(b.Outcomes))
+	if st.classes != nil {
+		st.classes.group(b)
+	}
+}
+
+func (st *provedStepper) Step(input int) {
+	u := st.layer.Input(input)
+	st.waiting = st.waiting[:0]
+	var t *tile
+	var move [limits.States]float64
+	for i := range st.Outcomes {
+		if st.classes != nil && st.classes.members[st.classes.of[i]] != i {
+			continue
+		}
+		cell := st.Cell(i)
+		if t == nil || !t.cells.Has(cell) {
+			t = st.tileOf(cell, input)
+		}
+		if st.tiles[i] = t; t.affine != nil {
+			t.affine.at(cell, move[:])
+		} else if t.reach != nil {
+			st.waiting = append(st.waiting, i)
+			continue
+		}
+		st.finish(i, u, move[:])
+	}
+	for len(st.waiting) > 0 {
+		st.integrate(u, st.tiles[st.waiting[0]].substeps)
+	}
+	// A class's first cell is the last to be brought onto the grid.
+	for i := len(st.Outcomes) - 1; i >= 0; i-- {
+		if st.classes != nil {
+			st.follow(i, st.classes.members[st.classes.of[i]])
+		}
+		if st.Outcomes[i] == Moves {
+			st.Outcomes[i] = st.layer.fit(st.Box(i))
+		}
+	}
+}
+
+func (st *provedStepper) finish(i int, u, move []float64) {
+	if st.Outcomes[i] = Unbounded; st.place(st.tiles[i], st.Cell(i), u, move, st.Box(i)) {
+		st.Outcomes[i] = Moves
+	}
+}
+
+// integrate finishes the waiting cells whose tiles take so many substeps.
+func (st *provedStepper) integrate(u []float64, substeps int) {
+	st.ready, st.points = st.ready[:0], st.points[:0]
+	st.waiting = slices.DeleteFunc(st.waiting, func(i int) bool {
+		if st.tiles[i].substeps != substeps {
+			return false
+		}
+		st.ready = append(st.ready, i)
+		for a := range st.dim {
+			st.points = append(st.points, st.origin(st.Cell(i), a))
+		}
+		return true
+	})
+	st.integrator.Advance(st.points, u, st.layer.Tau, substeps)
+	for k, i := range st.ready {
+		move := st.points[k*st.dim:][:st.dim]
+		st.toMove(st.Cell(i), move)
+		st.finish(i, u, move)
+	}
+}
+
+// follow gives cell i the result of the first cell of its class, moved along.
+func (st *provedStepper) follow(i, first int) {
+	box, same, from := st.Box(i), st.Box(first), st.Cell(first)
+	for a, index := range st.Cell(i) {
+		box.Lo[a], box.Hi[a] = same.Lo[a]+index-from[a], same.Hi[a]+index-from[a]
+	}
+	st.Outcomes[i] = st.Outcomes[first]
+}
+
+func (st *provedStepper) Shifts() bool { return st.affine }
+
+func (st *provedStepper) Shift(block Box, input int) (Box, bool) {
+	if !st.affine {
+		return Box{}, false
+	}
+	t := st.tileOf(block.Lo, input)
+	if t.affine == nil {
+		return Box{}, false
+	}
+	var move [limits.States]float64
+	t.affine.at(block.Lo, move[:])
+	for a, bound := range t.bounds {
+		least, most := t.affine.over(block, a, move[a])
+		s, ok := offsets(least, most, t.reach[a], t.affine.tolerance[a])
+		s = s.meet(bound.offsets)
+		cut := block.Lo[a]+s.lo < bound.cells.lo || block.Hi[a]+s.hi > bound.cells.hi
+		if !ok || cut || !st.layer.Axes[a].holds(block.Lo[a], block.Hi[a], s) {
+			return Box{}, false
+		}
+		st.shift.Lo[a], st.shift.Hi[a] = s.lo, s.hi
+	}
+	return st.shift, true
+}

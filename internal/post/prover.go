@@ -1,0 +1,155 @@
+package post
+
+import (
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+)
+
+// A Prover proves that steps end in a set of finest cells, whichever rule chose
+// them. It belongs to one goroutine.
+type Prover struct {
+	*provedImager
+	inside func(Box) bool
+	finest Layer
+	box    Box
+	work   int
+}
+
+// NewProver returns a prover for the set whose boxes inside accepts.
+func (p *Proved) NewProver(inside func(Box) bool) *Prover {
+	prover := &Prover{provedImager: p.newImager(), inside: inside, box: NewBox(len(p.eta))}
+	for _, axis := range p.layer.Axes {
+		prover.finest.Axes = append(prover.finest.Axes, axis.finest())
+	}
+	return prover
+}
+
+// Block reports whether one cheap bound proves the steps of all cells of a block.
+func (p *Prover) Block(block Box, input int) bool {
+	p.setInput(input)
+	var t *tile
+	if p.model.Curved() == 0 {
+		t = p.tileOf(block.Lo, input)
+	}
+	if t == nil || t.affine == nil {
+		tube := p.flowUnder(p.u).Follow(p.statesOf(block), p.layer.Tau, fewPieces)
+		return tube != nil && p.holdsStates(tube.End)
+	}
+	t.affine.at(block.Lo, p.move)
+	for a := range p.move {
+		// The cell itself is part of where its centre ends.
+		least, most := p.move[a]+float64(block.Lo[a]), p.move[a]+float64(block.Lo[a])
+		for b, slope := range t.affine.slope[a] {
+			if a == b {
+				slope++
+			}
+			change := float64(slope * float64(block.Hi[b]-block.Lo[b]))
+			least, most = least+min(change, 0), most+max(change, 0)
+		}
+		reach := t.reach[a] + t.affine.tolerance[a] + float64(0x1p-46*float64(p.layer.Axes[a].Cells))
+		s := spanOf(interval.Interval{Lo: 0.5 + least - reach, Hi: 0.5 + most + reach})
+		p.box.Lo[a], p.box.Hi[a] = s.lo, s.hi
+	}
+	return p.layer.fit(p.box) == Moves && p.holdsCells(p.box)
+}
+
+func (p *Prover) statesOf(block Box) enclosure.Box {
+	for a := range p.start {
+		p.start[a] = p.layer.Axes[a].Starts(block.Lo[a], block.Hi[a])
+	}
+	return p.start
+}
+
+// Pair returns the image of a pair, and whether that proves its step.
+func (p *Prover) Pair(cell []int, input int) (*Image, bool) {
+	image := p.Image(cell, input)
+	return image, image.Outcome == Moves && p.holdsCells(image.Successors)
+}
+
+// holdsCells reports whether a box of the layer's own cells is in the set.
+func (p *Prover) holdsCells(box Box) bool {
+	for a, axis := range p.layer.Axes {
+		p.box.Lo[a], p.box.Hi[a] = box.Lo[a]<<axis.Shift, (box.Hi[a]+1)<<axis.Shift-1
+	}
+	return p.inside(p.box)
+}
+
+// holdsStates reports whether a lookup finds a cell of the set for all these true states.
+func (p *Prover) holdsStates(states enclosure.Box) bool {
+	for a, x := range states {
+		s := p.finest.Axes[a].cellsAt(x)
+		p.box.Lo[a], p.box.Hi[a] = s.lo, s.hi
+	}
+	return p.finest.fit(p.box) == Moves && p.inside(p.box)
+}
+
+const (
+	// Persist looks at up to mostParts parts of a cell, each halved up to
+	// mostHalvings times. Their integration error and the slack of their tubes are
+	// these shares of a cell.
+	mostParts      = 96
+	mostHalvings   = 24
+	closeTolerance = 0x1p-24
+	closeAccuracy  = 1.0 / 64
+)
+
+// Persist tries much harder than Pair: it integrates more finely, and halves the
+// cell. It returns nil if that proves the step, and else some of the cell's states
+// from which it could not.
+func (p *Prover) Persist(cell []int, input int) enclosure.Box {
+	p.setInput(input)
+	p.work = 0
+	return p.persist(slices.Clone(p.statesOf(Box{cell, cell})), 0)
+}
+
+func (p *Prover) persist(start enclosure.Box, halvings int) (unproved enclosure.Box) {
+	if p.work++; p.provesStates(start) {
+		return nil
+	}
+	widest := -1
+	for a, x := range start {
+		if p.uses(a) && (widest < 0 || x.Width()/p.eta[a] > start[widest].Width()/p.eta[widest]) {
+			widest = a
+		}
+	}
+	if widest < 0 || halvings == mostHalvings || p.work >= mostParts {
+		return start
+	}
+	whole := start[widest]
+	for _, end := range [...]float64{whole.Lo, whole.Hi} {
+		half := slices.Clone(start)
+		half[widest] = interval.Point(end).Hull(interval.Point(whole.Mid()))
+		if unproved = p.persist(half, halvings+1); unproved != nil {
+			break
+		}
+	}
+	return unproved
+}
+
+// provesStates reports whether the steps from a box of states are proved.
+func (p *Prover) provesStates(start enclosure.Box) bool {
+	flow := p.flowUnder(p.u)
+	tube := flow.Tighten(start, p.layer.Tau, p.eta, closeAccuracy)
+	if tube == nil {
+		return false
+	}
+	var radius [limits.States]float64
+	for a, x := range start {
+		p.move[a], radius[a] = x.Mid(), x.Radius()
+	}
+	if p.holdsStates(tube.End) {
+		return true
+	}
+	c := flow.Certify(tube, p.demand(radius[:len(start)], func(substeps int) float64 { return closeTolerance * float64(substeps) }))
+	if c == nil {
+		return false
+	}
+	p.rk4.Advance(p.move, p.u, p.layer.Tau, c.Substeps)
+	for a, x := range p.move {
+		tube.End[a] = tube.End[a].Meet(interval.Around(x, c.Radius[a]))
+	}
+	return p.holdsStates(tube.End)
+}

@@ -1,0 +1,134 @@
+package post
+
+import (
+	"math"
+	"sync/atomic"
+
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+)
+
+// A tile is a box of cells, and the bounds that hold for each of them under one
+// input. It is immutable.
+type tile struct {
+	cells Box
+	// split, if not nil, leaves the cells to two halves. No other field counts then.
+	split *split
+
+	// bounds come from the tube of the whole tile.
+	bounds []tubeBound
+	// reach, if not nil, is how many cells from the end of its centre a cell's
+	// successors lie. That end comes from affine, or else from Runge-Kutta substeps.
+	reach    []float64
+	affine   *affineMove
+	substeps int
+	// direct gives each cell a tube of its own too.
+	direct bool
+}
+
+type split struct {
+	axis, middle int // the upper half starts at middle
+	halves       [2]atomic.Pointer[tile]
+}
+
+const (
+	// A tile's tube has fewPieces, or up to mostPieces if it is long and more would
+	// take the share fineDoubt off its radius.
+	fewPieces  = 4
+	mostPieces = 256
+	fineDoubt  = 1.0 / 64
+)
+
+// tolerance is the integration error, in cells, at which more substeps are no
+// longer worth their cost.
+func tolerance(substeps int) float64 { return min(float64(substeps)*float64(substeps)*0x1p-17, 1.0/16) }
+
+func (p *Proved) demand(radius []float64, tolerance func(int) float64) *enclosure.Demand {
+	return &enclosure.Demand{
+		Tau: p.layer.Tau, Radius: radius, Cell: p.eta, Tolerance: tolerance,
+		LeastSubsteps: p.layer.Substeps, MostSubsteps: limits.Substeps,
+	}
+}
+
+// measure returns the tile of some cells with the bounds that hold for all of
+// them, and about the greatest share of a box's width that a smaller tile could save.
+func (p *Proved) measure(flow *enclosure.Flow, cells Box) (t *tile, doubt float64) {
+	start := p.starts(cells, make(enclosure.Box, len(p.eta)))
+	tube := flow.Follow(start, p.layer.Tau, fewPieces)
+	if t, doubt = p.certify(flow, cells, tube); tube == nil || t.reach == nil || doubt <= fineDoubt {
+		return t, doubt
+	}
+	if pieces := min(4*flow.Path(tube, start, p.eta), mostPieces); pieces > float64(len(tube.Pieces)) {
+		if finer, less := p.certify(flow, cells, flow.Follow(start, p.layer.Tau, enclosure.PowerOfTwo(pieces))); finer.reach != nil {
+			return finer, less
+		}
+	}
+	return t, doubt
+}
+
+func (p *Proved) certify(flow *enclosure.Flow, cells Box, tube *enclosure.Tube) (t *tile, doubt float64) {
+	t = &tile{cells: cells, bounds: p.boundsOf(tube, nil)}
+	if tube == nil {
+		return t, math.Inf(1)
+	}
+	c := flow.Certify(tube, p.demand(p.radius, tolerance))
+	if c == nil {
+		return t, math.Inf(1)
+	}
+	t.substeps = c.Substeps
+	for a, r := range c.Radius {
+		// The second term is for the rounding of a move, and of a box around it.
+		axis := &p.layer.Axes[a]
+		reach := axis.inCells(interval.Point(r), 1).Widen(0x1p-48 * (1 + tube.Drift[a].Mag()/axis.Eta))
+		t.reach, doubt = append(t.reach, reach.Hi), max(doubt, c.Doubt[a]/(r+axis.Eta/2))
+	}
+	return t, doubt
+}
+
+// affineTile returns the one tile of affine rates, or nil if they are not.
+func (p *Proved) affineTile(flow *enclosure.Flow, cells Box) *tile {
+	dim := len(p.eta)
+	origin := make([]float64, dim)
+	for a := range origin {
+		origin[a] = p.layer.Axes[a].centre(0)
+	}
+	step := flow.Affine(origin, p.eta, p.layer.Tau)
+	if step == nil {
+		return nil
+	}
+	// Scaled so, a cell's centre is its index.
+	m := &affineMove{slope: make([][]float64, dim)}
+	t := &tile{cells: cells, affine: m}
+	for a := range dim {
+		reach := interval.Point(step.Spread[a]).Widen(step.Offset[a].Radius())
+		size := 1 + step.Offset[a].Mag()
+		for b, entry := range step.Matrix[a*dim:][:dim] {
+			reach = reach.Add(entry.Abs().Mul(interval.Point(p.radius[b]).Div(interval.Point(p.eta[b]))))
+			if a == b {
+				entry = entry.Sub(interval.Point(1))
+			}
+			farthest := float64(p.layer.Axes[b].Cells)
+			reach, size = reach.Add(interval.Point(entry.Radius()).Mul(interval.Point(farthest))), size+float64(entry.Mag()*farthest)
+			m.slope[a] = append(m.slope[a], entry.Mid())
+		}
+		rounding := 0x1p-48 * float64(dim+1) * size
+		reach = p.layer.Axes[a].inCells(reach.Mul(interval.Point(p.eta[a])), 1).Widen(rounding)
+		if !(reach.Hi < farAway) {
+			return nil
+		}
+		m.base, m.tolerance, t.reach = append(m.base, step.Offset[a].Mid()), append(m.tolerance, rounding), append(t.reach, reach.Hi)
+	}
+	t.bounds = p.boundsOf(flow.Follow(p.starts(cells, make(enclosure.Box, dim)), p.layer.Tau, fewPieces), nil)
+	return t
+}
+
+// width returns how many cells wide the box of one of the tile's cells is.
+func (p *Proved) width(t *tile, axis int) float64 {
+	b := t.bounds[axis]
+	width := min(b.end.Width(), 2*p.radius[axis]+b.drift.Width()) / p.eta[axis]
+	if t.reach != nil {
+		width = min(width, 2*(t.reach[axis]-p.layer.Axes[axis].MeasurementError/p.eta[axis]))
+	}
+	return width
+}

@@ -1,0 +1,115 @@
+package post
+
+import (
+	"math/bits"
+	"slices"
+	"sync/atomic"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+)
+
+const (
+	// A layer starts with up to mostTiles tiles for each input, and fewer, down to
+	// leastTiles, if that makes more than tileBudget for all inputs.
+	mostTiles  = 1 << 10
+	leastTiles = 1 << 6
+	tileBudget = 1 << 13
+)
+
+// A tiling cuts a layer into tiles along the curved axes, and keeps those that
+// have been asked for. Goroutines that race to fill a slot compute the same, so
+// either may win.
+type tiling struct {
+	curved []tiledAxis
+	count  int
+	slots  []atomic.Pointer[[]atomic.Pointer[tile]] // by input and tile
+	care
+}
+
+type tiledAxis struct {
+	axis, shift, stride int
+}
+
+func newTiling(layer *Layer, model *enclosure.Model) tiling {
+	t := tiling{slots: make([]atomic.Pointer[[]atomic.Pointer[tile]], layer.Inputs), care: careFor(layer, model.Used())}
+	for a, axis := range layer.Axes {
+		if model.Curved()>>a&1 != 0 {
+			t.curved = append(t.curved, tiledAxis{axis: a, shift: bits.Len(uint(axis.Cells - 1))})
+		}
+	}
+	// Halve the tiles along each axis in turn, while not too many come of it.
+	limit := min(max(tileBudget/layer.Inputs, leastTiles), mostTiles)
+	for progress := true; progress; {
+		progress = false
+		for i := range t.curved {
+			if c := &t.curved[i]; c.shift > 0 {
+				c.shift--
+				if t.number(layer); t.count > limit {
+					c.shift++
+				} else {
+					progress = true
+				}
+			}
+		}
+	}
+	t.number(layer)
+	return t
+}
+
+func (t *tiling) number(layer *Layer) {
+	t.count = 1
+	for i, c := range t.curved {
+		t.curved[i].stride = t.count
+		t.count *= (layer.Axes[c.axis].Cells-1)>>c.shift + 1
+	}
+}
+
+// tileOf returns the tile that holds a cell and is not split.
+func (p *Proved) tileOf(cell []int, input int) *tile {
+	slots := p.slots[input].Load()
+	if slots == nil {
+		p.slots[input].CompareAndSwap(nil, new(make([]atomic.Pointer[tile], p.count)))
+		slots = p.slots[input].Load()
+	}
+	index := 0
+	for _, c := range p.curved {
+		index += cell[c.axis] >> c.shift * c.stride
+	}
+	t := (*slots)[index].Load()
+	if t == nil {
+		t = p.newTile(p.firstTile(cell), input)
+		(*slots)[index].Store(t)
+	}
+	for t.split != nil {
+		s := t.split
+		slot, lo, hi := &s.halves[0], t.cells.Lo[s.axis], s.middle-1
+		if cell[s.axis] >= s.middle {
+			slot, lo, hi = &s.halves[1], s.middle, t.cells.Hi[s.axis]
+		}
+		if slot.Load() == nil {
+			slot.Store(p.newTile(t.cells.with(s.axis, lo, hi), input))
+		}
+		t = slot.Load()
+	}
+	return t
+}
+
+// firstTile returns the cells of the tile around a cell, before any is split.
+func (p *Proved) firstTile(cell []int) Box {
+	box := NewBox(len(cell))
+	for a, axis := range p.layer.Axes {
+		box.Hi[a] = axis.Cells - 1
+	}
+	for _, c := range p.curved {
+		box.Lo[c.axis] = cell[c.axis] >> c.shift << c.shift
+		box.Hi[c.axis] = min(box.Hi[c.axis], box.Lo[c.axis]+1<<c.shift-1)
+	}
+	return box
+}
+
+// with returns the box with other cells along one axis.
+func (b Box) with(axis, lo, hi int) Box {
+	b = Box{slices.Clone(b.Lo), slices.Clone(b.Hi)}
+	b.Lo[axis], b.Hi[axis] = lo, hi
+	return b
+}

@@ -1,0 +1,178 @@
+package post
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+)
+
+// This file decides what to do about a tile whose bounds are loose or costly:
+// halve it, or follow each cell on its own. It tries sample cells to decide, which
+// bears on how much is won and how fast, and never on soundness.
+
+// care is how much work tightness is worth on a layer. The fewer pairs there are
+// to follow, the more.
+type care struct {
+	// worthwhile is the share of a box's width that is worth saving, and accuracy
+	// that to which a single cell is followed.
+	worthwhile, accuracy float64
+}
+
+func careFor(layer *Layer, used uint64) care {
+	pairs := float64(layer.Inputs)
+	for a, axis := range layer.Axes {
+		if used>>a&1 != 0 {
+			pairs *= float64(axis.Finest)
+		}
+	}
+	share := min(max(math.Sqrt(pairs)/1024, 1.0/16), 1.0/2)
+	return care{worthwhile: share, accuracy: share / 4}
+}
+
+const (
+	// fewCells is the size up to which following each cell of a troubled tile costs
+	// less than deciding whether to.
+	fewCells = 8
+	// A piece of a tube costs about as much as pieceCost substeps of a batch. Up to
+	// cheapSubsteps, no tube is cheaper.
+	pieceCost     = 6
+	cheapSubsteps = 256
+)
+
+func (p *Proved) newTile(cells Box, input int) *tile {
+	flow := p.model.Borrow(p.layer.Input(input))
+	defer p.model.Return(flow)
+	if t := p.affineTile(flow, cells); t != nil {
+		return t
+	}
+	t, doubt := p.measure(flow, cells)
+	if p.isGood(t, doubt) {
+		return t
+	}
+	if p.size(cells, p.model.Used()) <= fewCells && !p.isCostly(t) {
+		t.direct = true
+		return t
+	}
+	switch v := p.probe(flow, t); {
+	case v.split && p.size(cells, p.model.Curved()) > 1:
+		axis := p.axisToSplit(flow, t)
+		return &tile{cells: cells, split: &split{axis: axis, middle: cells.Lo[axis] + 1<<(bits.Len(uint(cells.Hi[axis]-cells.Lo[axis]))-1)}}
+	case v.cheaper:
+		t.direct, t.reach = true, nil
+	case v.tighter:
+		t.direct = true
+	}
+	return t
+}
+
+func (p *Proved) isGood(t *tile, doubt float64) bool {
+	return doubt <= 2*p.worthwhile && !p.isCostly(t)
+}
+
+func (p *Proved) isCostly(t *tile) bool { return t.substeps > max(cheapSubsteps, p.layer.Substeps) }
+
+// size counts the cells of a box along some axes.
+func (p *Proved) size(cells Box, axes uint64) float64 {
+	n := 1.0
+	for a, lo := range cells.Lo {
+		if axes>>a&1 != 0 {
+			n *= float64(cells.Hi[a] - lo + 1)
+		}
+	}
+	return n
+}
+
+// looser reports whether a tile's boxes are wider than another's by enough to matter.
+func (p *Proved) looser(t, than *tile) bool {
+	for a := range p.eta {
+		if p.width(t, a)+1 > (1+p.worthwhile)*(p.width(than, a)+1) {
+			return true
+		}
+	}
+	return false
+}
+
+// A verdict is what the sample cells of a tile would gain.
+type verdict struct {
+	// split says that a smaller tile would do for some. The others say that their
+	// own tubes would be tighter, or as tight and cheaper.
+	split, tighter, cheaper bool
+}
+
+func (p *Proved) probe(flow *enclosure.Flow, t *tile) (v verdict) {
+	below, above := p.model.Curved(), p.model.Curved() // the edges that every sample ends beyond
+	cheaper := t.reach != nil
+	for _, cell := range p.samples(t.cells) {
+		best, doubt := p.measure(flow, cell)
+		if p.isGood(best, doubt) {
+			v.split, cheaper = v.split || p.looser(t, best) || p.isCostly(t), false
+		} else if tube := flow.Tighten(p.starts(cell, make(enclosure.Box, len(p.eta))), p.layer.Tau, p.eta, p.accuracy); tube != nil {
+			alone, own := best, &tile{bounds: p.boundsOf(tube, nil)}
+			cheaper = cheaper && pieceCost*tube.Work < t.substeps && !p.looser(own, t)
+			v.tighter = v.tighter || p.looser(t, own)
+			v.split = v.split || p.looser(t, alone) && !p.looser(alone, own) && !p.isCostly(alone)
+			best = own
+		} else {
+			cheaper = false
+			continue
+		}
+		for a, b := range best.bounds {
+			if axis := &p.layer.Axes[a]; axis.Periodic || b.cells.hi >= 0 {
+				below &^= 1 << a
+			}
+			if axis := &p.layer.Axes[a]; axis.Periodic || b.cells.lo < axis.Cells {
+				above &^= 1 << a
+			}
+		}
+	}
+	if below|above != 0 {
+		return verdict{}
+	}
+	v.cheaper = cheaper
+	return v
+}
+
+// samples returns single cells of a box: its middle, and up to four corners along
+// the curved axes.
+func (p *Proved) samples(box Box) (cells []Box) {
+	// The places, in halves of the box, along the even and the odd curved axes.
+	for _, place := range [...][2]int{{1, 1}, {0, 0}, {2, 2}, {0, 2}, {2, 0}} {
+		cell := make([]int, len(box.Lo))
+		for a, lo := range box.Lo {
+			cell[a] = (lo + box.Hi[a]) / 2
+		}
+		for i, c := range p.curved {
+			cell[c.axis] = box.Lo[c.axis] + (box.Hi[c.axis]-box.Lo[c.axis])*place[i%2]/2
+		}
+		if !slices.ContainsFunc(cells, func(b Box) bool { return slices.Equal(b.Lo, cell) }) {
+			cells = append(cells, Box{cell, cell})
+		}
+	}
+	return cells
+}
+
+// axisToSplit returns the axis along which one end of a tile has the tightest
+// boxes, or else the longest.
+func (p *Proved) axisToSplit(flow *enclosure.Flow, t *tile) int {
+	length := func(axis int) int { return t.cells.Hi[axis] - t.cells.Lo[axis] }
+	var long []int
+	for _, c := range p.curved {
+		if length(c.axis) > 0 {
+			long = append(long, c.axis)
+		}
+	}
+	best := slices.MaxFunc(long, func(a, b int) int { return length(a) - length(b) })
+	if len(long) == 1 {
+		return best
+	}
+	for _, axis := range long {
+		for _, end := range [...]int{t.cells.Lo[axis], t.cells.Hi[axis]} {
+			if slice, _ := p.measure(flow, t.cells.with(axis, end, end)); p.looser(t, slice) && !p.looser(slice, t) {
+				best, t = axis, &tile{cells: t.cells, bounds: slice.bounds, reach: slice.reach}
+			}
+		}
+	}
+	return best
+}

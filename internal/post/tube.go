@@ -1,0 +1,122 @@
+package post
+
+import (
+	"math/bits"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+	"github.com/lazysafe/lazysafe/internal/numeric/growth"
+)
+
+// A TubeCheck proves that steps stay in a set between their sampling instants.
+// It belongs to one goroutine.
+//
+// A pair is clear if its own trajectories are proved to stay, or those of a
+// block around its cell are. The block of level k is the cells whose indices
+// agree after a shift by k. Far from obstacles, one block settles many cells.
+type TubeCheck struct {
+	placer
+	// taylor follows smooth rates more cheaply than the placer's flow. It is nil for
+	// rates that it cannot follow.
+	taylor *growth.Flow
+	inside func(enclosure.Box) bool
+	levels int
+
+	input int
+	u     []float64
+	seams bool
+	// recent has, by input, the last block that was checked on each level. Cells
+	// come in the order of the BDD's variables, which keeps a block together.
+	recent map[int][]checkedBlock
+}
+
+type checkedBlock struct {
+	member []int
+	clear  bool
+}
+
+// leastBlocks is the number of bits of an index that the largest block leaves.
+const leastBlocks = 1
+
+// NewTubeCheck returns a check for the set whose boxes inside accepts. The model
+// of smooth rates may be nil.
+func (p *Proved) NewTubeCheck(smooth *growth.Model, inside func(enclosure.Box) bool) *TubeCheck {
+	t := &TubeCheck{placer: p.newPlacer(), inside: inside, input: -1, recent: map[int][]checkedBlock{}}
+	if smooth != nil {
+		t.taylor = smooth.NewFlow()
+	}
+	for _, axis := range p.layer.Axes {
+		t.levels = max(t.levels, bits.Len(uint(axis.Cells-1))-leastBlocks)
+	}
+	return t
+}
+
+// Clear reports whether every trajectory from a cell is proved to stay in the
+// set throughout its step.
+func (t *TubeCheck) Clear(cell []int, input int) bool {
+	recent, ok := t.recent[input]
+	if !ok {
+		recent = make([]checkedBlock, t.levels+1)
+		t.recent[input] = recent
+	}
+	for level := t.levels; level > 0; level-- {
+		block := &recent[level]
+		if !block.has(cell, level) {
+			block.member, block.clear = append(block.member[:0], cell...), t.stays(cell, input, level)
+		}
+		if block.clear {
+			return true
+		}
+	}
+	return t.stays(cell, input, 0)
+}
+
+// ClearAlone has the result of Clear, but starts from the cell's own tube and
+// remembers nothing.
+func (t *TubeCheck) ClearAlone(cell []int, input int) bool {
+	for level := range t.levels + 1 {
+		if t.stays(cell, input, level) {
+			return true
+		}
+	}
+	return false
+}
+
+func (b *checkedBlock) has(cell []int, level int) bool {
+	differ := 0
+	for i, index := range b.member {
+		differ |= index ^ cell[i]
+	}
+	return b.member != nil && differ>>level == 0
+}
+
+// stays reports whether the trajectories of the block around a cell are proved
+// to stay in the set. Only a single cell is worth a second look.
+func (t *TubeCheck) stays(cell []int, input, level int) bool {
+	if t.input != input {
+		t.input, t.u = input, t.layer.Input(input)
+		if t.seams = t.model.Seams(t.u) != 0; t.taylor != nil {
+			t.taylor.SetInput(t.u)
+		}
+	}
+	for a := range t.start {
+		axis, first := &t.layer.Axes[a], cell[a]>>level<<level
+		t.start[a] = axis.Starts(first, min(first+1<<level, axis.Cells)-1)
+	}
+	if !t.inside(t.start) {
+		return false
+	}
+	if t.taylor != nil && !t.seams {
+		if t.taylor.Stays(t.start, t.layer.Tau, t.inside, level == 0) {
+			return true
+		}
+		if level > 0 || t.isPlain(t.tileOf(cell, input)) {
+			return false
+		}
+	}
+	return t.flowUnder(t.u).Stays(t.start, t.layer.Tau, t.inside, level == 0)
+}
+
+// isPlain reports whether a tile is far from all that makes bounds hard.
+func (p *Proved) isPlain(t *tile) bool {
+	return !t.direct && t.reach != nil && t.substeps <= 2*p.layer.Substeps && t.affine == nil
+}
