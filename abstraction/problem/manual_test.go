@@ -11,7 +11,7 @@ import (
 )
 
 func TestManualShowsWhatHappens(t *testing.T) {
-	data, err := os.ReadFile("../../docs/problem-file.md")
+	data, err := os.ReadFile("../../docs/reference/problem-file.md")
 	if err != nil {
 		t.Fatal(err)
 	}

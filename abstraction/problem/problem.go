@@ -1,5 +1,5 @@
 // Package problem reads problem files: TOML that describes an
-// [abstraction.Problem]. docs/problem-file.md is the reference.
+// [abstraction.Problem]. docs/reference/problem-file.md is the reference.
 //
 // A file may be in any common encoding, and hold signs pasted from print. All
 // its mistakes are reported at once, each as an [*Error] with line and column.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -90,7 +91,11 @@ func TestTheManualsCommandsRun(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil || testing.Short() {
 		t.Skip("needs a shell, and solves whole problems")
 	}
-	for _, path := range []string{"README.md", "docs/tutorial.md", "docs/commands.md"} {
+	guides, err := fs.Glob(os.DirFS(repoRoot), "docs/guides/*.md")
+	if len(guides) == 0 {
+		t.Fatal("found no guides:", err)
+	}
+	for _, path := range append(guides, "README.md") {
 		t.Run(path, func(t *testing.T) {
 			t.Parallel()
 			page, err := os.ReadFile(filepath.Join(repoRoot, path))
@@ -110,7 +115,7 @@ func TestTheManualsCommandsRun(t *testing.T) {
 func TestTheManualShowsItsFirstProblemAsItIs(t *testing.T) {
 	want, err := os.ReadFile(filepath.Join(repoRoot, "docs/cruise.toml"))
 	must(t, err)
-	for _, path := range []string{"README.md", "docs/tutorial.md"} {
+	for _, path := range []string{"README.md", "docs/guides/tutorial.md"} {
 		page, err := os.ReadFile(filepath.Join(repoRoot, path))
 		must(t, err)
 		if !strings.Contains(string(page), string(want)) {
@@ -119,10 +124,10 @@ func TestTheManualShowsItsFirstProblemAsItIs(t *testing.T) {
 	}
 }
 
-// likeAClone returns a new folder with the problems and pictures that pages name.
+// likeAClone returns a new folder with the problems, pictures and SCOTS files that pages name.
 func likeAClone(t *testing.T) string {
 	dir := t.TempDir()
-	for _, folder := range []string{"benchmarks/problems", "docs"} {
+	for _, folder := range []string{"benchmarks/problems", "docs", "testdata/scots"} {
 		must(t, os.CopyFS(filepath.Join(dir, folder), os.DirFS(filepath.Join(repoRoot, folder))))
 	}
 	return dir

@@ -15,7 +15,7 @@ import (
 )
 
 // A Solution is what a solver found, and all that a controller file stores.
-// Its diagrams use the variables that docs/controller-file.md describes.
+// Its diagrams use the variables that docs/reference/controller-file.md describes.
 type Solution struct {
 	// Problem has its defaults filled in.
 	Problem    *abstraction.Problem

@@ -15,7 +15,7 @@ import (
 )
 
 // FormatVersion is the version of the file format that [Controller.Write]
-// writes, and the newest that [Read] reads. docs/controller-file.md describes it.
+// writes, and the newest that [Read] reads. docs/reference/controller-file.md describes it.
 const FormatVersion = 1
 
 // A file of any version is the magic, the version, a body and the SHA-256 of

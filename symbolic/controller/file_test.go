@@ -147,7 +147,7 @@ func part(tag, content string) string {
 }
 
 // minimal returns the file of a controller with one state of three cells. It is
-// built from docs/controller-file.md alone. Each pair of changes replaces the
+// built from docs/reference/controller-file.md alone. Each pair of changes replaces the
 // part with a tag by some bytes.
 func minimal(changes ...string) []byte {
 	p := func(tag string, contents ...string) string {

@@ -13,7 +13,7 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// The bound is the one in docs/soundness.md, held against exact arithmetic.
+// The bound is the one in docs/internals/guarantee.md, held against exact arithmetic.
 func TestLookupRoundsNoMoreThanTheManualSays(t *testing.T) {
 	exact := func(x float64) *big.Rat { return new(big.Rat).SetFloat64(x) }
 	minus := func(a, b *big.Rat) *big.Rat { return new(big.Rat).Sub(a, b) }

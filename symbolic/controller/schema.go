@@ -11,7 +11,7 @@ import (
 )
 
 // This file says which parts a controller file has. Files are kept for good: a
-// tag never changes its meaning, and docs/controller-file.md lists them all.
+// tag never changes its meaning, and docs/reference/controller-file.md lists them all.
 
 // The values of the parts SPEC and DYNA.
 const (

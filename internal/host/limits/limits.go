@@ -1,4 +1,4 @@
-// Package limits holds the sizes past which input is refused. docs/limits.md
+// Package limits holds the sizes past which input is refused. docs/reference/limits.md
 // lists them for users.
 package limits
 

@@ -66,7 +66,7 @@ func TestManualListsTheLimits(t *testing.T) {
 		"Others: rows of a trace that is read": number(TraceRows),
 		"Others: `--workers`":                  number(Workers),
 	}
-	manual, err := os.ReadFile("../../../docs/limits.md")
+	manual, err := os.ReadFile("../../../docs/reference/limits.md")
 	if err != nil {
 		t.Fatal(err)
 	}
