@@ -20,6 +20,8 @@ type report struct {
 	Layers       []layerReport `json:"layers"`
 	StateNames   []string      `json:"state_names"`
 	InputNames   []string      `json:"input_names"`
+	Guarantee    string        `json:"guarantee"`
+	Assumptions  []string      `json:"assumptions"`
 	BDDNodes     int           `json:"bdd_nodes"`
 	Seconds      timeReport    `json:"seconds"`
 }
@@ -52,6 +54,8 @@ func newReport(c *controller.Controller) report {
 		Iterations:   solution.Iterations,
 		StateNames:   stateNames(c.Problem()),
 		InputNames:   inputNames(c.Problem()),
+		Guarantee:    string(c.Guarantee()),
+		Assumptions:  append([]string{}, c.Assumptions()...), // a list even if empty
 		BDDNodes:     effort.PeakNodes,
 		Seconds:      timeReport{effort.Abstraction.Seconds(), effort.Synthesis.Seconds(), effort.Total.Seconds()},
 	}
@@ -84,6 +88,10 @@ func printSummary(con *console, c *controller.Controller) {
 	effort := c.Solution().Effort
 	con.printf("%s: %s in %s (abstraction %s, synthesis %s)\n", plain(r.Algorithm), plural(r.Iterations, "iteration"),
 		seconds(effort.Total), seconds(effort.Abstraction), seconds(effort.Synthesis))
+	con.printf("guarantee: %s\n", r.Guarantee)
+	for _, assumption := range r.Assumptions {
+		con.printf("  - %s\n", plain(assumption))
+	}
 }
 
 func seconds(d time.Duration) string { return fmt.Sprintf("%.2f s", d.Seconds()) }

@@ -47,7 +47,7 @@ func writeC(w io.Writer, c *controller.Controller, prefix string) error {
 		problem: c.Problem(),
 		table:   newTable(c),
 	}
-	s.header()
+	s.header(c.Guarantee(), c.Assumptions())
 	s.grid()
 	s.actions()
 	s.branches()
@@ -68,7 +68,7 @@ func (s *cFile) printf(format string, args ...any) {
 	_, _ = fmt.Fprintf(s.out, s.names.Replace(format), args...)
 }
 
-func (s *cFile) header() {
+func (s *cFile) header(guarantee controller.Guarantee, assumptions []string) {
 	p := s.problem
 	s.printf(introduction, quote(p.Name))
 	for i, state := range p.States {
@@ -81,7 +81,13 @@ func (s *cFile) header() {
 	for i, input := range p.Inputs {
 		s.printf(" *   u[%d]  %s\n", i, quote(input.Name))
 	}
-	s.printf(declarations, len(p.States), len(p.Inputs))
+	s.printf(" *\n * Guarantee: %s.\n", guarantee)
+	for _, assumption := range assumptions {
+		for _, line := range fold(assumption) {
+			s.printf(" *   %s\n", quote(line))
+		}
+	}
+	s.printf(declarations, len(p.States), len(p.Inputs), guarantee)
 }
 
 func (s *cFile) grid() {

@@ -19,6 +19,7 @@ const declarations = ` */
 
 #define PRE_STATES %d
 #define PRE_INPUTS %d
+#define PRE_GUARANTEE "%s"
 
 #ifdef __cplusplus
 extern "C"

@@ -62,7 +62,8 @@ func legend(s *gridset.Set) []string {
 			lines = append(lines, a.Name+": "+a.Points())
 		}
 	}
-	return lines
+	// Assumptions have no bound on their length, and a label has.
+	return append(lines, "guarantee: "+s.Guarantee)
 }
 
 // Graphviz reads both backslash escapes and HTML entities in a label.

@@ -111,3 +111,14 @@ func HardState(random *rand.Rand, p *abstraction.Problem) []float64 {
 	}
 	return x
 }
+
+// WithGuarantee returns c with another guarantee.
+func WithGuarantee(c *controller.Controller, g controller.Guarantee, assumptions ...string) *controller.Controller {
+	s := c.Solution()
+	s.Guarantee, s.Assumptions = g, assumptions
+	c, err := controller.New(s)
+	if err != nil {
+		panic(err)
+	}
+	return c
+}

@@ -26,6 +26,11 @@ type Solution struct {
 	// Layers start with the finest.
 	Layers []Layer
 	Effort Effort
+	// Guarantee is empty if none was recorded, as in a file of the first release.
+	Guarantee Guarantee
+	// Assumptions say in words what was not proved. Only a solution that is
+	// [Assumed] has any.
+	Assumptions []string
 }
 
 // A Layer is one layer's part of a [Solution].
@@ -69,6 +74,9 @@ func New(s Solution) (*Controller, error) {
 	p := s.Problem
 	if len(s.Layers) != p.Layers || p.Layers < 1 {
 		return nil, fmt.Errorf("the problem has %d layers and the solution %d", p.Layers, len(s.Layers))
+	}
+	if err := checkGuarantee(s.Guarantee, s.Assumptions); err != nil {
+		return nil, err
 	}
 	finest := encoding.New(p, 1)
 	m := bdd.New(finest.Vars, 1<<12)

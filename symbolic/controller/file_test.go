@@ -63,6 +63,7 @@ func elaborate(t testing.TB) *controller.Controller {
 	p.Avoid = []abstraction.Region{{Where: []string{"x >= 7"}}, {Box: map[string]abstraction.Interval{"x": {Lo: 1, Hi: 2}}}}
 	s.Layers[0].Unbounded = math.MaxUint64
 	s.Effort = controller.Effort{Abstraction: 1, Synthesis: 2e9, Total: 3e12, PeakNodes: 4}
+	s.Guarantee, s.Assumptions = controller.Assumed, []string{"the matrix holds", "θ \x00\xff\n"}
 	c, err := controller.New(s)
 	if err != nil {
 		t.Fatal(err)

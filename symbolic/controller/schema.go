@@ -34,6 +34,12 @@ func encodeSolution(s Solution) []byte {
 			w.count("unbd", l.Unbounded)
 		})
 	}
+	if s.Guarantee != "" {
+		w.group("guar", func(w *writer) {
+			w.text("kind", string(s.Guarantee))
+			w.texts("assm", s.Assumptions)
+		})
+	}
 	w.group("efrt", func(w *writer) {
 		w.count("abst", uint64(max(s.Effort.Abstraction, 0)))
 		w.count("synt", uint64(max(s.Effort.Synthesis, 0)))
@@ -57,6 +63,7 @@ func decodeSolution(body []byte) (s Solution, err error) {
 				Unbounded: r.count("unbd", math.MaxUint64),
 			})
 		})
+		r.group("guar", func(r *reader) { s.Guarantee, s.Assumptions = decodeGuarantee(r) })
 		r.group("efrt", func(r *reader) {
 			duration := func(t tag) time.Duration { return time.Duration(r.count(t, math.MaxInt64)) }
 			s.Effort = Effort{
@@ -74,6 +81,15 @@ func decodeSolution(body []byte) (s Solution, err error) {
 		return Solution{}, malformed(err)
 	}
 	return s, nil
+}
+
+// decodeGuarantee takes a kind that it does not know for the weakest.
+func decodeGuarantee(r *reader) (Guarantee, []string) {
+	kind, assumptions := Guarantee(r.text("kind")), r.texts("assm")
+	if kind != Proved && kind != Assumed {
+		return Assumed, append(assumptions, fmt.Sprintf("the file gives the guarantee %.40q, which this version of lazysafe does not know", kind))
+	}
+	return kind, assumptions
 }
 
 // external reports whether p's dynamics are Go functions, or were before p was

@@ -44,7 +44,7 @@ func FromController(c *controller.Controller) *Set {
 	}
 	axes = Numbered(axes, order)
 
-	set := &Set{Problem: p.Name, States: len(p.States)}
+	set := &Set{Problem: p.Name, Guarantee: string(c.Guarantee()), Assumptions: c.Assumptions(), States: len(p.States)}
 	for i, stored := range c.Solution().Layers {
 		e := encoding.New(p, i+1)
 		l := Layer{Tau: e.Grid.Tau, Axes: slices.Clone(axes)}

@@ -36,7 +36,7 @@ func (s *Set) Names(word func(name string) string) []string {
 // per layer, after comments that say what the variables mean.
 func (s *Set) WriteDDDMP(w io.Writer) error {
 	var head strings.Builder
-	head.WriteString(description + s.problemLabel())
+	head.WriteString(description + s.problemLabel() + s.guaranteeLabel())
 	finest := s.Layers[0].Axes
 	for i, a := range finest {
 		head.WriteString(s.axisLabel(i))

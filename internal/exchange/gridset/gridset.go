@@ -23,6 +23,9 @@ import (
 type Set struct {
 	// Problem is the problem's name, if the file gives one.
 	Problem string
+	// Guarantee and Assumptions are those of a set from [FromController].
+	Guarantee   string
+	Assumptions []string
 	// States is how many of the axes are states; the inputs follow them. It is
 	// zero where the file does not say.
 	States int

@@ -70,6 +70,15 @@ func (s *Set) problemLabel() string {
 	return fmt.Sprintln(Mark, "problem", escape(s.Problem, "_-. ()/+='"))
 }
 
+// guaranteeLabel is for people: no reader takes it back.
+func (s *Set) guaranteeLabel() string {
+	text := fmt.Sprintln(Mark, "guarantee", s.Guarantee)
+	for _, assumption := range s.Assumptions {
+		text += fmt.Sprintln(Mark, "assumption", escape(assumption, "_-. ()/+=',;:"))
+	}
+	return text
+}
+
 func (s *Set) axisLabel(i int) string {
 	kind := "state"
 	if i >= s.States {
