@@ -1,0 +1,293 @@
+package ode
+
+import "math"
+
+// A Control says how closely an [Adaptive] follows a trajectory. Lengths are in
+// units, and times are shares of the whole time that is followed.
+//
+// Longest, Shortest and Stride should be irrational. Steps that are in no whole
+// ratio with a period of the system cannot all meet it in the same phase.
+type Control struct {
+	// Unit is, by state, the length that counts as one.
+	Unit []float64
+	// Tolerance bounds the estimated error of one step, where rounding allows.
+	Tolerance float64
+	// Longest is the first step, and the longest.
+	Longest float64
+	// Stride is how far a step may move, since no error estimate knows of a
+	// feature that lies between its stages. It shortens no step below Shortest.
+	Stride, Shortest float64
+	// Steps bounds the steps that are tried.
+	Steps int
+}
+
+// A Status says how far an [Adaptive] can be believed.
+type Status uint8
+
+const (
+	// Held means that every step was within the tolerance.
+	Held Status = iota
+	// Loosened means that the tolerance was given up to get on, as along a jump of
+	// the rate.
+	Loosened
+	// Stalled means that the steps ran out, and the state is not the end.
+	Stalled
+	// NotFinite means that the trajectory blew up, or met a rate without a value.
+	// The state is then not finite.
+	NotFinite
+)
+
+const (
+	epsilon = 0x1p-52
+	// noise is the least error, relative to the state, that can be told from rounding.
+	noise = 4 * epsilon
+	// A state counts as infinite once it has gone so many units, or is so fast that
+	// its stages are about to overflow.
+	gone, fastest = 0x1p60, 0x1p1000
+	// patience is over how many steps the pace is judged while the tolerance holds.
+	// It outlasts a fast transient. Once the tolerance is lost, it is loosened after
+	// every so many steps until the whole time would take looseSteps.
+	patience, loosePatience, looseSteps = 4096, 128, 2048
+	// loosest bounds a loosened tolerance.
+	loosest = 1e-2
+	// landings is how often in a row a trajectory may run into the edge of where
+	// its rate has a value, before it counts as having crossed it.
+	landings = 8
+)
+
+// An Adaptive follows ẋ = rate(x) in steps whose length it picks by their error.
+// It is deterministic, allocates nothing, and belongs to one goroutine.
+//
+//	m.Start(x, tau)
+//	for m.Aim(tau); m.Step(); {
+//	}
+type Adaptive struct {
+	control Control
+	pair    pair
+	status  Status
+
+	start, x         []float64
+	tau, time, until float64
+	// next is the length of the next step, as far as errors decide it.
+	next float64
+	// moved says that the pair holds the step that led to x.
+	moved bool
+
+	steps, landed int
+	// looseness multiplies the tolerance. The pace was last judged at judgedStep
+	// and judgedTime.
+	looseness, judgedTime float64
+	judgedStep            int
+	// These are in units: the sum and the largest of the steps' estimated errors,
+	// and the sum of their rounding.
+	errorSum, errorMax, rounding float64
+}
+
+// NewAdaptive returns an integrator of ẋ = rate(x).
+func NewAdaptive(rate func(dx, x []float64), control Control) *Adaptive {
+	dim := len(control.Unit)
+	return &Adaptive{control: control, pair: newPair(rate, dim), start: make([]float64, dim), x: make([]float64, dim)}
+}
+
+// Start puts the state at x and the time at 0, to be followed up to tau.
+func (m *Adaptive) Start(x []float64, tau float64) {
+	*m = Adaptive{control: m.control, pair: m.pair, start: m.start, x: m.x, tau: tau, next: m.control.Longest * tau, looseness: 1}
+	copy(m.start, x)
+	copy(m.x, x)
+}
+
+// Aim sets the time at which [Adaptive.Step] stops. The rate may have changed
+// since the last step.
+func (m *Adaptive) Aim(until float64) {
+	m.until, m.moved = until, false
+	if m.running() && !m.pair.evaluate(0, m.x) {
+		m.lose()
+	}
+}
+
+func (m *Adaptive) running() bool { return m.time < m.until && m.status < Stalled }
+
+// Step takes one step, and reports false if it is at its aim or cannot go on.
+func (m *Adaptive) Step() bool {
+	p := &m.pair
+	if m.moved {
+		for i := range p.slopes {
+			p.slopes[i][0] = p.slopes[i][stages-1]
+		}
+	}
+	copy(p.from, m.x)
+	m.moved = false
+	for growth := 5.0; m.running() && m.spend(); growth = 1 {
+		h := m.length()
+		if !p.take(h) {
+			if m.next = h; m.land(h) {
+				return m.status != NotFinite
+			}
+			m.next = h / 4
+			continue
+		}
+		excess, estimate := m.judge()
+		if m.next = h * min(rescale(excess), growth); excess <= 1 {
+			m.landed = 0
+			m.accept(estimate)
+			return m.status != NotFinite
+		}
+	}
+	return false
+}
+
+// length returns that of the step to try.
+func (m *Adaptive) length() float64 {
+	speed := 0.0
+	for i, unit := range m.control.Unit {
+		speed = max(speed, math.Abs(m.pair.slopes[i][0])/unit)
+	}
+	stride := max(m.control.Stride/speed, m.control.Shortest*m.tau)
+	return min(m.next, stride, m.control.Longest*m.tau, m.until-m.time)
+}
+
+// judge returns the estimated error of the step that was tried, as a share of
+// what is allowed and in units.
+func (m *Adaptive) judge() (excess, estimate float64) {
+	for i, unit := range m.control.Unit {
+		e := math.Abs(m.pair.sum(i, errorWeights))
+		excess, estimate = max(excess, e/m.allowed(i)), max(estimate, e/unit)
+	}
+	return excess, estimate
+}
+
+// allowed returns the error that a step may make in a state.
+func (m *Adaptive) allowed(i int) float64 {
+	return m.looseness * max(m.control.Tolerance*m.control.Unit[i], noise*math.Abs(m.x[i]))
+}
+
+// rescale returns what to multiply a step by whose error is excess times what is
+// allowed. The power is 3/16 for 1/5, as roots are the same on every processor.
+func rescale(excess float64) float64 {
+	const caution, least = 0.85, 0.1
+	eighth := math.Sqrt(math.Sqrt(math.Sqrt(excess)))
+	if factor := caution / (eighth * math.Sqrt(eighth)); factor > least {
+		return factor
+	}
+	return least
+}
+
+// accept moves to the end of the pair's step.
+func (m *Adaptive) accept(estimate float64) {
+	if m.pair.h == m.until-m.time {
+		m.time = m.until
+	} else {
+		m.time += m.pair.h
+	}
+	size := 0.0
+	for i, unit := range m.control.Unit {
+		m.x[i] = m.pair.to[i]
+		size = max(size, math.Abs(m.x[i])/unit)
+		if way := m.x[i] - m.start[i]; math.Abs(way) > gone*unit || math.Abs(m.pair.dx[i]) > fastest {
+			m.x[i], m.status = math.Copysign(math.Inf(1), way), NotFinite
+		}
+	}
+	m.moved = true
+	m.errorSum, m.errorMax = m.errorSum+estimate, max(m.errorMax, estimate)
+	m.rounding += float64(epsilon * size)
+}
+
+// spend counts a step, and reports whether there is one left. It loosens the
+// tolerance if at the present pace there would not be enough.
+func (m *Adaptive) spend() bool {
+	if m.steps == m.control.Steps {
+		m.status = Stalled
+		return false
+	}
+	m.steps++
+	window, affordable := patience, m.control.Steps
+	if m.status == Loosened {
+		window, affordable = loosePatience, looseSteps
+	}
+	if m.steps-m.judgedStep >= window {
+		if (m.time-m.judgedTime)*float64(affordable) < m.tau*float64(window) {
+			m.status, m.looseness = Loosened, max(min(10*m.looseness, loosest/m.control.Tolerance), 1)
+		}
+		m.judgedStep, m.judgedTime = m.steps, m.time
+	}
+	return true
+}
+
+// land handles a step that is not finite although it moves by less than the
+// tolerance, and reports whether this was one. The state is then at the edge of
+// where the rate has a value, which shorter steps would approach for ever. So it
+// goes straight to the edge, where a rate such as -sqrt(x) lets it rest.
+func (m *Adaptive) land(h float64) bool {
+	p := &m.pair
+	for i := range m.x {
+		if h*math.Abs(p.slopes[i][0]) > m.allowed(i) {
+			return false
+		}
+	}
+	defined := func(h float64) bool {
+		for i, x := range p.from {
+			p.to[i] = x + float64(h*p.slopes[i][0])
+		}
+		return p.evaluate(stages-1, p.to)
+	}
+	if defined(h) {
+		return false
+	}
+	if m.landed++; m.landed > landings {
+		m.lose()
+		return true
+	}
+	inside, outside := 0.0, h
+	for range 64 {
+		if middle := (inside + outside) / 2; defined(middle) {
+			inside = middle
+		} else {
+			outside = middle
+		}
+	}
+	defined(inside)
+	for i := range p.slopes { // so that the step is interpolated as the line it is
+		for stage := 1; stage < stages-1; stage++ {
+			p.slopes[i][stage] = p.slopes[i][0]
+		}
+	}
+	p.h = inside
+	m.accept(m.looseness * m.control.Tolerance)
+	return true
+}
+
+// lose ends a trajectory whose last rate was not finite.
+func (m *Adaptive) lose() {
+	m.status = NotFinite
+	for i, slope := range m.pair.dx {
+		m.x[i] += float64(0 * slope)
+		if math.IsInf(slope, 0) {
+			m.x[i] = slope
+		}
+	}
+}
+
+// State returns the present state, which the next step overwrites.
+func (m *Adaptive) State() []float64 { return m.x }
+
+// Time returns the present time.
+func (m *Adaptive) Time() float64 { return m.time }
+
+// Within sets x to the state after a share of the step that was just taken.
+func (m *Adaptive) Within(x []float64, share float64) { m.pair.interpolate(x, share) }
+
+// Status says how the trajectory has gone so far.
+func (m *Adaptive) Status() Status { return m.status }
+
+// Steps returns how many were tried, at six rates each.
+func (m *Adaptive) Steps() int { return m.steps }
+
+// Error returns a generous estimate of the error so far, in units. It is one
+// number, because the error of one state passes into the others. It is no bound:
+// a flow that spreads its states far spreads their errors too.
+func (m *Adaptive) Error() float64 {
+	// A step across a jump of the rate errs by up to 170 times its estimate, and a
+	// jump to a higher speed stretches what went before.
+	const smooth, jump = 4, 2048
+	return float64(smooth*m.errorSum) + float64(jump*m.errorMax) + m.rounding
+}
