@@ -22,8 +22,10 @@ var simulateCommand = command{
 	summary:  "run the closed loop and say whether it stayed safe",
 	about: `
 Run the controller against the true dynamics from a state in its domain. Each step lasts as long as
-the layer that answers says. "worst" takes, at every sample, the extreme that ends the step nearest
-to the edge of the domain. The status is 1 if the run does not stay safe, or cannot start.`,
+the layer that answers says, and is followed by an error-controlled integrator. "worst" takes, at
+every sample, the extreme that ends the step nearest to the edge of the domain. Under "random" and
+"worst" the disturbance may switch within a step, and the trace has its mean over the step.
+The status is 1 if the run does not stay safe or cannot start, and 3 if the integrator cannot tell.`,
 	example: `
 lazysafe simulate dcdc.lsc --from 1.2,5.6 --disturbance worst -o trace.csv
 lazysafe plot dcdc.lsc --trace trace.csv -o run.png`,
@@ -114,13 +116,14 @@ type runSummary struct {
 	State      []*float64       `json:"state"`
 	Margin     *float64         `json:"margin"`
 	Crossings  int              `json:"crossings"`
+	Unresolved int              `json:"unresolved_steps"`
 }
 
 func (s *simulation) report(con *console, p *abstraction.Problem, r simulate.Result) (err error) {
 	safe := r.Outcome == simulate.Safe
 	switch {
 	case s.asJSON:
-		err = con.printJSON(runSummary{safe, r.Outcome, r.Steps, r.LayerSteps, r.Time, orNull(r.State...), orNull(r.Margin)[0], r.Crossings})
+		err = con.printJSON(runSummary{safe, r.Outcome, r.Steps, r.LayerSteps, r.Time, orNull(r.State...), orNull(r.Margin)[0], r.Crossings, r.UnresolvedSteps})
 	case s.output != "" && isStdout(s.output):
 		con.notef("%s", describeRun(p, r))
 	default:
@@ -131,10 +134,17 @@ func (s *simulation) report(con *console, p *abstraction.Problem, r simulate.Res
 			"The problem asks for safety only at the samples; between_samples = true under [safe] forbids this.",
 			plural(r.Crossings, "step"), number(first.Time), assignments(stateNames(p), first.State))
 	}
-	if err == nil && !safe {
-		return errNo
+	if r.UnresolvedSteps > 0 && r.Outcome != simulate.Unresolved {
+		con.warnf("the integrator could not hold its tolerance in %s, so the run is approximate there.\n%s",
+			plural(r.UnresolvedSteps, "step"), whyUnresolved)
 	}
-	return err
+	switch {
+	case err != nil || safe:
+		return err
+	case r.Outcome == simulate.Unresolved:
+		return &exitError{status: statusLimit}
+	}
+	return errNo
 }
 
 func describeRun(p *abstraction.Problem, r simulate.Result) string {
@@ -144,6 +154,9 @@ func describeRun(p *abstraction.Problem, r simulate.Result) string {
 	switch r.Outcome {
 	case simulate.Unsafe:
 		return fmt.Sprintf("NOT safe: the run left the safe set %s, at %s", when, state) + advice
+	case simulate.Unresolved:
+		return fmt.Sprintf("unresolved: the integrator could not follow step %s closely enough to tell whether it is safe.\n"+
+			"The run stopped at time %s, at %s.\n%s", countOf(r.Steps), number(r.Time), state, whyUnresolved)
 	case simulate.Lost:
 		if !slices.Equal(r.Measured, r.State) {
 			state += ", measured as " + assignments(names, r.Measured)

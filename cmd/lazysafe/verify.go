@@ -22,9 +22,11 @@ var verifyCommand = command{
 	summary:  "check a controller without trusting the solver",
 	about: `
 Check that every controlled cell is safe, and recompute the successors of every cell and input to
-check that they lie in the domain. Then step the true dynamics from the corners of cells under
-extreme disturbances, with a finer integrator: from every pair if that takes seconds, and else
-from a sample near the domain's edge. A failure prints a counterexample, and the status is 1.`,
+check that they lie in the domain. Then follow the true dynamics with an error-controlled
+integrator, from the corners of cells and from inside them, under extreme disturbances that are
+constant or switch within the step: from every pair if that takes seconds, and else from a sample
+near the domain's edge. Each trajectory must stay in the domain and end in the box computed for it.
+A failure prints a counterexample, and the status is 1.`,
 	example: "lazysafe verify dcdc.lsc\nlazysafe verify aircraft.lsc --all --json",
 	setup: func(flags *pflag.FlagSet) runner {
 		all := flags.Bool("all", false, "step the true dynamics from every pair, however long it takes")
@@ -44,9 +46,8 @@ from a sample near the domain's edge. A failure prints a counterexample, and the
 	},
 }
 
-// notableOvershoot is the share of a cell by which a trajectory must miss its
-// box for a warning.
-const notableOvershoot = 0.01
+// whyUnresolved says what keeps the integrator from holding its tolerance.
+const whyUnresolved = "That happens where a state slides along a jump of a rate, or the rates are extremely stiff."
 
 func runVerify(ctx context.Context, con *console, path string, samples int, asJSON bool) error {
 	ctrl, system, err := con.loadSystem(path)
@@ -62,7 +63,7 @@ func runVerify(ctx context.Context, con *console, path string, samples int, asJS
 	case asJSON:
 		err = con.printJSON(newVerdict(report, ctrl.Empty()))
 	case fault != nil:
-		printCounterexample(con, system.Problem(), fault)
+		printCounterexample(con, system.Problem(), report)
 	case !ctrl.Empty():
 		printVerified(con, ctrl, report)
 	}
@@ -73,9 +74,9 @@ func runVerify(ctx context.Context, con *console, path string, samples int, asJS
 		return errNo
 	case ctrl.Empty():
 		return exitf(statusNo, "the controller is empty: it keeps no state safe")
-	case report.Overshoot > notableOvershoot:
-		con.warnf("a trajectory ended %.2g cells outside the box computed for it. None left the domain, but the\n"+
-			"proof rests on those boxes: %s.", report.Overshoot, boxAdvice(system.Problem()))
+	case report.Unresolved > 0:
+		con.warnf("the integrator could not hold its tolerance on %s of %s trajectories, so those test nothing.\n%s",
+			countOf(report.Unresolved), countOf(report.Trajectories), whyUnresolved)
 	}
 	return nil
 }
@@ -112,29 +113,31 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 	}
 	con.printf("domain:        all %s cells are safe\n", count(ctrl.Summary().WinningCells))
 	con.printf("successors:    all %s pairs stay in the domain%s\n", countOf(r.Pairs), tubes)
-	con.printf("trajectories:  %s stay in the domain, from %s\n", countOf(r.Trajectories), from)
+	con.printf("trajectories:  %s stay in the domain, from %s\n", countOf(r.Trajectories-r.Unresolved), from)
 	con.printf("verified\n")
 }
 
-func printCounterexample(con *console, p *abstraction.Problem, fault *verify.Counterexample) {
-	states := stateNames(p)
+func printCounterexample(con *console, p *abstraction.Problem, r verify.Report) {
+	states, fault := stateNames(p), r.Counterexample
 	line := func(label, text string) { con.printf("  %-13s%s\n", label, text) }
 	con.printf("NOT verified: %s\n", plain(fault.Reason))
-	sides := make([]string, len(states))
-	for i, side := range fault.Cell {
-		sides[i] = fmt.Sprintf("%s in [%s, %s]", plain(states[i]), number(side.Lo), number(side.Hi))
-	}
 	line("layer", fmt.Sprintf("%d, tau %s", fault.Layer, number(p.Grid(fault.Layer).Tau)))
-	line("cell", strings.Join(sides, ", "))
+	line("cell", describeBox(states, fault.Cell))
 	if fault.Input != nil {
 		line("input", assignments(inputNames(p), fault.Input))
 	}
 	if t := fault.Trajectory; t != nil {
 		line("start", assignments(states, t.Start))
 		line("disturbance", assignments(states, t.Disturbance))
+		for _, s := range t.Switches {
+			line("switches to", assignments(states, s.Disturbance)+" at time "+number(s.Time))
+		}
 		line("reaches", assignments(states, t.End)+" at time "+number(t.Time))
 	}
 	switch t := fault.Trajectory; {
+	case fault.Box != nil:
+		line("box", describeBox(states, fault.Box))
+		line("missed by", fmt.Sprintf("%.2g cells", r.Overshoot))
 	case fault.Outside != nil && t == nil:
 		line("successor", assignments(states, fault.Outside))
 	case fault.Outside != nil && !slices.Equal(fault.Outside, t.End):
@@ -145,6 +148,14 @@ func printCounterexample(con *console, p *abstraction.Problem, fault *verify.Cou
 	}
 }
 
+func describeBox(states []string, box []abstraction.Interval) string {
+	sides := make([]string, len(states))
+	for i, side := range box {
+		sides[i] = fmt.Sprintf("%s in [%s, %s]", plain(states[i]), number(side.Lo), number(side.Hi))
+	}
+	return strings.Join(sides, ", ")
+}
+
 // A verdict is what verify --json prints.
 type verdict struct {
 	Verified       bool            `json:"verified"`
@@ -153,37 +164,53 @@ type verdict struct {
 	SteppedPairs   int64           `json:"stepped_pairs"`
 	Trajectories   int64           `json:"trajectories"`
 	Overshoot      float64         `json:"overshoot"`
+	Unresolved     int64           `json:"unresolved"`
 	Counterexample *counterexample `json:"counterexample,omitempty"`
 }
 
 type counterexample struct {
-	Check       verify.Check `json:"check"`
-	Reason      string       `json:"reason"`
-	Layer       int          `json:"layer"`
-	Cell        [][2]float64 `json:"cell"`
-	Input       []float64    `json:"input,omitempty"`
-	Outside     []*float64   `json:"outside,omitempty"`
-	Start       []float64    `json:"start,omitempty"`
-	Disturbance []float64    `json:"disturbance,omitempty"`
-	End         []*float64   `json:"end,omitempty"`
-	Time        float64      `json:"time,omitempty"`
+	Check       verify.Check   `json:"check"`
+	Reason      string         `json:"reason"`
+	Layer       int            `json:"layer"`
+	Cell        [][2]float64   `json:"cell"`
+	Input       []float64      `json:"input,omitempty"`
+	Outside     []*float64     `json:"outside,omitempty"`
+	Start       []float64      `json:"start,omitempty"`
+	Disturbance []float64      `json:"disturbance,omitempty"`
+	End         []*float64     `json:"end,omitempty"`
+	Time        float64        `json:"time,omitempty"`
+	Switches    []switchReport `json:"switches,omitempty"`
+	Box         [][2]float64   `json:"box,omitempty"`
+}
+
+type switchReport struct {
+	Time        float64   `json:"time"`
+	Disturbance []float64 `json:"disturbance"`
 }
 
 func newVerdict(r verify.Report, empty bool) verdict {
 	fault := r.Counterexample
-	v := verdict{fault == nil && !empty, empty, r.Pairs, r.SteppedPairs, r.Trajectories, r.Overshoot, nil}
+	v := verdict{fault == nil && !empty, empty, r.Pairs, r.SteppedPairs, r.Trajectories, r.Overshoot, r.Unresolved, nil}
 	if fault == nil {
 		return v
 	}
 	c := &counterexample{Check: fault.Check, Reason: fault.Reason, Layer: fault.Layer, Input: fault.Input, Outside: orNull(fault.Outside...)}
-	for _, side := range fault.Cell {
-		c.Cell = append(c.Cell, [2]float64{side.Lo, side.Hi})
-	}
+	c.Cell, c.Box = boxReport(fault.Cell), boxReport(fault.Box)
 	if t := fault.Trajectory; t != nil {
 		c.Start, c.Disturbance, c.End, c.Time = t.Start, t.Disturbance, orNull(t.End...), t.Time
+		for _, s := range t.Switches {
+			c.Switches = append(c.Switches, switchReport(s))
+		}
 	}
 	v.Counterexample = c
 	return v
+}
+
+func boxReport(box []abstraction.Interval) (sides [][2]float64) {
+	for _, side := range box {
+		sides = append(sides, [2]float64{side.Lo, side.Hi})
+	}
+	return sides
 }
 
 // orNull prepares numbers for JSON, which has null for those that are not finite.

@@ -41,6 +41,7 @@ func TestControllersFromGoPrograms(t *testing.T) {
 		{"0", nil, []string{"verify", "--json"}, statusNo, `{"verified":false,"empty":true`},
 		{"0", cell(3), []string{"verify"}, statusNo, "not proved to miss obstacle 1\n  layer        1, tau 1\n  cell         x in [0.75, 1]\n"},
 		{"0", cell(1), []string{"verify"}, statusNo, "  input        u = 0\n  successor    x = 0.125\n"},
+		{"-1e12 * x", cell(1), []string{"simulate", "--from", "0.3"}, statusLimit, "unresolved: the integrator could not follow step 1"},
 		{"sqrt(-x)", cell(1), []string{"verify", "--json"}, statusNo, `"end":[null]`},
 		{"sqrt(-x)", cell(1), []string{"simulate", "--from", "0.3", "--json"}, statusNo, `"outcome":"unsafe","steps":1,"layer_steps":[1],"time":1,"state":[null]`},
 	} {

@@ -2,6 +2,7 @@ package plant
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
@@ -29,6 +30,64 @@ func TestAdvanceAndWrap(t *testing.T) {
 	}
 }
 
+func TestDisturbanceSwitches(t *testing.T) {
+	hold := Hold{Input: []float64{0}, Disturbance: []float64{1, 0}, Tau: 1, Switches: []Switch{{0.25, []float64{-1, 0}}, {0.5, []float64{0, 2}}}}
+	p, x, watched := helix(t), []float64{0, 0}, []float64{0, 0}
+	r := p.Advance(x, hold)
+	for i, want := range []float64{((2-math.Exp(-0.25))*math.Exp(-0.25) - 1) * math.Exp(-0.5), 2} {
+		if !r.Accurate || math.Abs(x[i]-want) > r.Error[i] || r.Error[i] > 1e-4*p.axes[i].Eta {
+			t.Errorf("state %d: got %v and %+v, want %v", i, x[i], r, want)
+		}
+	}
+	if p.Watch(watched, hold); !slices.Equal(watched, x) {
+		t.Errorf("watched, it ends at %v and not at %v", watched, x)
+	}
+	if mean := hold.MeanDisturbance(); !slices.Equal(mean, []float64{0, 1}) {
+		t.Errorf("the mean is %v", mean)
+	}
+	if n := testing.AllocsPerRun(5, func() { p.Advance(x, hold) }); n != 0 {
+		t.Errorf("a hold allocates %v times", n)
+	}
+}
+
+// The rate of x is a sawtooth, whose mean over a turn is 1/2.
+func TestRatesSeePeriodicStatesWrapped(t *testing.T) {
+	unwrapped := false
+	system := testkit.System(t, abstraction.Problem{
+		States: []abstraction.State{
+			{Name: "x", Range: abstraction.Interval{Lo: 0, Hi: 9}, Cells: 90},
+			{Name: "angle", Range: abstraction.Interval{Lo: 0, Hi: 1}, Cells: 10, Periodic: true},
+		},
+		Tau: 1, Growth: [][]string{{"0", "1"}, {"0", "0"}},
+		RateFunc: func(dx, x, _ []float64) {
+			dx[0], dx[1] = x[1]-math.Floor(x[1]), -3
+			unwrapped = unwrapped || x[1] < 0 || x[1] >= 1
+		},
+	})
+	unwrapped = false
+	for _, p := range []*Plant{New(system), NewFine(system)} {
+		x := []float64{0, 0.3}
+		if r := p.Advance(x, Hold{Tau: 1}); !r.Accurate || math.Abs(x[0]-0.5) > r.Error[0] || math.Abs(x[1]+2.7) > r.Error[1] || unwrapped {
+			t.Errorf("got %v and %+v; a rate saw the angle unwrapped: %v", x, r, unwrapped)
+		}
+	}
+}
+
+// A cell of x is some thousand floats wide, so the rate of y is noisy.
+func TestAsksForNoLessThanRoundingAllows(t *testing.T) {
+	p := NewFine(testkit.System(t, abstraction.Problem{
+		States: []abstraction.State{
+			{Name: "x", Range: abstraction.Interval{Lo: 1e9, Hi: 1e9 + 1}, Cells: 500, Rate: "1e9 - x"},
+			{Name: "y", Range: abstraction.Interval{Lo: 0, Hi: 1}, Cells: 500, Rate: "x - 1e9"},
+		},
+		Tau: 1,
+	}))
+	x := []float64{1e9 + 1, 0}
+	if r := p.Advance(x, Hold{Tau: 1}); !r.Accurate || r.Steps > 1000 || math.Abs(x[1]-(1-1/math.E)) > r.Error[1] {
+		t.Errorf("got %v and %+v", x, r)
+	}
+}
+
 func TestWatch(t *testing.T) {
 	type box = map[string]abstraction.Interval
 	for _, test := range []struct {
@@ -42,7 +101,7 @@ func TestWatch(t *testing.T) {
 		{"the same, past the seam", abstraction.Region{Box: box{"angle": {Lo: -0.7777, Hi: -0.7777}}}, 0.7223},
 		{"a condition half a cell thick", abstraction.Region{Where: []string{"abs(angle - 0.7225) <= 0.0025"}}, 0.22},
 	} {
-		breach := helix(t, test.obstacle).Watch([]float64{1, 0.5}, Hold{Input: []float64{0}, Tau: 1})
+		_, breach := helix(t, test.obstacle).Watch([]float64{1, 0.5}, Hold{Input: []float64{0}, Tau: 1})
 		if (breach == nil) != (test.time == 0) || breach != nil && math.Abs(breach.Time-test.time) > 0.003 {
 			t.Errorf("%s: got %+v, want the time %v", test.name, breach, test.time)
 		}
@@ -50,10 +109,16 @@ func TestWatch(t *testing.T) {
 }
 
 func TestWatchFindsAWallThatAStepEndsOn(t *testing.T) {
-	x := []float64{1, 0.5}
-	helix(t).rk4.Advance(x, []float64{0}, 0.05, 1)
-	wall := abstraction.Region{Box: map[string]abstraction.Interval{"angle": {Lo: x[1], Hi: x[1]}}}
-	if breach := helix(t, wall).Watch([]float64{1, 0.5}, Hold{Input: []float64{0}, Tau: 1}); breach == nil || math.Abs(breach.Time-0.05) > 1e-9 {
+	x, end := []float64{1, 0.5}, 0.0
+	hold := Hold{Input: []float64{0}, Switches: []Switch{{Time: 0.05}}, Tau: 1}
+	p := helix(t)
+	p.follow(x, hold, func() {
+		if p.integrator.Time() == 0.05 {
+			end = p.integrator.State()[1]
+		}
+	})
+	wall := abstraction.Region{Box: map[string]abstraction.Interval{"angle": {Lo: end, Hi: end}}}
+	if _, breach := helix(t, wall).Watch([]float64{1, 0.5}, hold); breach == nil || math.Abs(breach.Time-0.05) > 1e-9 {
 		t.Errorf("got %+v", breach)
 	}
 }

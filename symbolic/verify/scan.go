@@ -31,10 +31,27 @@ const batchSize = 128
 
 // A tally is what a scan counts.
 type tally struct {
-	pairs, edgePairs, trajectories int64
-	overshoot                      float64
-	// probes counts, over all pairs, the moments at which a step is watched.
-	probes int64
+	pairs, edgePairs, trajectories, unresolved int64
+	overshoot                                  float64
+	stray                                      stray
+	// work is what the trajectories took, in the unit of budget.
+	work int64
+	// drawn is the pairs that were set aside for the pilot.
+	drawn []pair
+}
+
+// add counts in what another checker has counted.
+func (t *tally) add(u tally) {
+	t.pairs += u.pairs
+	t.edgePairs += u.edgePairs
+	t.trajectories += u.trajectories
+	t.unresolved += u.unresolved
+	t.work += u.work
+	t.overshoot = max(t.overshoot, u.overshoot)
+	t.drawn = append(t.drawn, u.drawn...)
+	if u.stray.outranks(t.stray) {
+		t.stray = u.stray
+	}
 }
 
 // A scanner hands every pair of a controller to one of its checkers.
@@ -91,23 +108,30 @@ type visit func(*checker, context.Context, pair) *Counterexample
 // Every batch that was handed out is finished, so which fault that is does not
 // depend on timing.
 func (s *scanner) scan(ctx context.Context, check Check, visit visit) (tally, *Counterexample, error) {
+	return dispatch(ctx, s.checkers, s.batches(), visit, func(b batch) {
+		if s.progress != nil {
+			s.progress(Progress{check, b.serial, s.pairs})
+		}
+	})
+}
+
+// dispatch is scan for some checkers and batches. It calls sent after each batch.
+func dispatch(ctx context.Context, checkers []*checker, batches iter.Seq[batch], visit visit, sent func(batch)) (tally, *Counterexample, error) {
 	var (
-		work    = make(chan batch, len(s.checkers))
+		work    = make(chan batch, len(checkers))
 		failed  atomic.Bool
 		workers sync.WaitGroup
 	)
-	for _, k := range s.checkers {
+	for _, k := range checkers {
 		k.tally, k.fault = tally{}, nil
 		workers.Go(func() { k.serve(ctx, work, visit, &failed) })
 	}
-	for b := range s.batches() {
+	for b := range batches {
 		if failed.Load() {
 			break
 		}
 		work <- b
-		if s.progress != nil {
-			s.progress(Progress{check, b.serial, s.pairs})
-		}
+		sent(b)
 	}
 	close(work)
 	workers.Wait()
@@ -116,16 +140,12 @@ func (s *scanner) scan(ctx context.Context, check Check, visit visit) (tally, *C
 	}
 
 	var sum tally
-	first := s.checkers[0]
-	for _, k := range s.checkers {
+	first := checkers[0]
+	for _, k := range checkers {
 		if k.crash != nil {
 			return tally{}, nil, k.crash
 		}
-		sum.pairs += k.pairs
-		sum.edgePairs += k.edgePairs
-		sum.probes += k.probes
-		sum.trajectories += k.trajectories
-		sum.overshoot = max(sum.overshoot, k.overshoot)
+		sum.add(k.tally)
 		if k.fault != nil && (first.fault == nil || k.faultSerial < first.faultSerial) {
 			first = k
 		}

@@ -22,7 +22,7 @@ type checker struct {
 	problem *abstraction.Problem
 	domain  *domain.Set
 	rk4     *ode.RK4
-	plant   *plant.Plant
+	follower
 	// grids and tubes are by layer, finest first.
 	grids []abstraction.Grid
 	tubes []func(cell abstraction.Cell, input int) bool
@@ -53,7 +53,7 @@ func newChecker(system *abstraction.System, c *controller.Controller) *checker {
 	vector := func() []float64 { return make([]float64, dim) }
 	k := &checker{
 		system: system, problem: p, domain: domain.New(p, c.Winning()),
-		rk4: ode.NewRK4(system.NewRateFunc(), dim), plant: plant.New(system), growth: system.NewGrowthFunc(),
+		rk4: ode.NewRK4(system.NewRateFunc(), dim), follower: newFollower(system), growth: system.NewGrowthFunc(),
 		input: make([]float64, len(p.Inputs)), centre: vector(), box: newBox(dim),
 		scratch: newBox(dim), start: vector(), disturbance: vector(), end: vector(),
 	}
@@ -71,12 +71,6 @@ func (k *checker) prove(ctx context.Context, p pair) *Counterexample {
 		k.pairs++
 		if k.nearEdge(p) {
 			k.edgePairs++
-		}
-		if k.problem.BetweenSamples {
-			for i, axis := range k.grids[p.layer-1].Axes {
-				k.start[i] = axis.Centre(p.cell[i])
-			}
-			k.probes += int64(k.plant.Probes(k.start, k.centre))
 		}
 		return nil
 	}

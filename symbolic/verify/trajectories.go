@@ -7,195 +7,196 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/plant"
 )
 
 const (
-	// budget is how many Runge-Kutta steps the default sample takes.
-	budget = 12_000_000
-	// fewestPairs is the size of the default sample if the budget pays for less.
-	fewestPairs = 100
-	// edgeShare is the part of a sample that goes to pairs near the edge.
-	edgeShare = 0.75
-	// maxSignBits limits the trajectories of one pair to 2^maxSignBits.
-	maxSignBits = 8
-	// secondOpinion is how much more finely a failing trajectory is integrated
-	// again, so that the integrator's own error fails no controller.
-	secondOpinion = 8
+	// estimatedAllowance is the allowance for a box whose integration error was
+	// estimated rather than bounded.
+	estimatedAllowance = 0.01
+	// disagreement is the share of the distance between the two plants' ends that
+	// counts as error of the fine one. That distance shows how far the flow spreads
+	// errors, which neither plant can tell alone.
+	disagreement = 1.0 / 16
 )
 
-// A sample is the chances of a pair near the domain's edge, and of any other,
-// to be stepped from.
-type sample struct{ edge, inner float64 }
-
-// newSample returns the chances that pick about size of the counted pairs.
-func newSample(counted tally, size int) sample {
-	if counted.pairs <= int64(size) {
-		return sample{1, 1}
-	}
-	n, edge, inner := float64(size), float64(counted.edgePairs), float64(counted.pairs-counted.edgePairs)
-	fromEdge := min(edge, n*max(edgeShare, edge/(edge+inner)))
-	s := sample{fromEdge / max(edge, 1), (n - fromEdge) / max(inner, 1)}
-	s.edge = max(s.edge, s.inner)
-	return s
+// A follower is the part of a checker that follows true trajectories.
+type follower struct {
+	// quick follows them all, and fine those that seem to fail, so that the
+	// integrator's own error fails no controller.
+	quick, fine *plant.Plant
+	// allowance is how far a trajectory may end outside the box computed for it, in
+	// cells of its layer, on top of the integrator's error.
+	allowance float64
 }
 
-// dice returns the random numbers of a pair, which are the same in every run.
-func dice(p pair, use uint64) *rand.PCG {
-	const golden = 0x9e3779b97f4a7c15
-	return rand.NewPCG(uint64(p.serial)*golden, use)
+func newFollower(system *abstraction.System) follower {
+	return follower{quick: plant.New(system), fine: plant.NewFine(system), allowance: estimatedAllowance}
 }
 
-// signBits returns the number of signs that pick a corner and an extreme
-// disturbance.
-func (k *checker) signBits() int {
-	n := len(k.problem.States)
-	for _, state := range k.problem.States {
-		if state.Disturbance > 0 {
-			n++
-		}
-	}
-	return n
+// A path is a trajectory from the checker's start to its end.
+type path struct {
+	plant.Result
+	plant *plant.Plant
+	hold  plant.Hold
+	// breach is nil unless the problem asks for safety between samples.
+	breach *plant.Breach
 }
 
-// affordable returns how many pairs the budget pays for.
-func (k *checker) affordable(counted tally) int {
-	// A probe takes one step, and a test for safety that costs about another.
-	steps := k.plant.Steps() + int(2*counted.probes/max(counted.pairs, 1))
-	return max(budget/steps>>min(k.signBits(), maxSignBits), fewestPairs)
+// A stray is a trajectory that stays in the domain, but misses its box by some
+// cells. It does not end a scan, since one that leaves the domain is the better
+// evidence. The zero value is none.
+type stray struct {
+	fault  *Counterexample
+	cells  float64
+	serial int64
+}
+
+// outranks reports whether s misses by more than t, or by as much and earlier.
+// Misses count as equal if they agree in their first seven bits, so that a slowly
+// growing miss does not ask for a second opinion on every pair.
+func (s stray) outranks(t stray) bool {
+	const ignored = 46
+	a, b := math.Float64bits(s.cells)>>ignored, math.Float64bits(t.cells)>>ignored
+	return a > b || a == b && s.serial < t.serial
 }
 
 // test steps the true dynamics from a pair, if it is in the sample.
 func (k *checker) test(ctx context.Context, p pair, s sample) *Counterexample {
-	roll := float64(dice(p, 0).Uint64()>>11) / (1 << 53)
-	if roll >= s.edge {
-		return nil
-	}
-	k.advance(p)
-	if k.enclose(p, false); roll >= s.inner && !k.nearEdge(p) {
+	if !k.picks(s, p) {
 		return nil
 	}
 	k.pairs++
 	return k.stepCorners(ctx, p)
 }
 
-// stepCorners steps a pair that was advanced from each corner of its cell under
-// each extreme disturbance, or from a choice of these if they are too many.
+// stepCorners follows the trials of a pair that was advanced, from its corners on,
+// and returns the first that leaves the safe set or the domain. It leaves those
+// that only miss their box to the tally.
 func (k *checker) stepCorners(ctx context.Context, p pair) *Counterexample {
-	grid, bits, random := k.grids[p.layer-1], k.signBits(), dice(p, 1)
-	hold := plant.Hold{Input: k.input, Disturbance: k.disturbance, Tau: grid.Tau}
-	for signs := range uint64(1) << min(bits, maxSignBits) {
+	random := rand.New(dice(p, 1))
+	for n := range k.trials() {
 		if ctx.Err() != nil {
 			return nil
 		}
-		if bits > maxSignBits {
-			signs = random.Uint64()
-		}
-		k.pickCorner(grid, p.cell, signs, bits > maxSignBits)
 		k.trajectories++
-		if k.follow(k.plant, p, hold) != nil {
-			if fault := k.follow(k.plant.Finer(secondOpinion), p, hold); fault != nil {
+		if fault := k.try(p, k.pick(p, n, random)); fault != nil {
+			return fault
+		}
+	}
+	return nil
+}
+
+// try follows one trial.
+func (k *checker) try(p pair, hold plant.Hold) *Counterexample {
+	t := k.follow(k.quick, hold)
+	if t.Accurate && k.escape(p, t) != nil {
+		if t = k.followAgain(hold); t.Accurate {
+			if fault := k.escape(p, t); fault != nil {
 				return fault
 			}
 		}
-		for i, r := range k.radius {
-			k.overshoot = max(k.overshoot, (math.Abs(k.end[i]-k.centre[i])-r)/grid.Axes[i].Eta)
-		}
+	}
+	if !t.Accurate {
+		k.unresolved++
+		return nil
+	}
+
+	if cells, missed := k.miss(p, t.Error); missed {
+		k.confirm(p, t, cells)
+	} else {
+		k.overshoot = max(k.overshoot, cells)
 	}
 	return nil
 }
 
-// pickCorner sets the start and the disturbance by the bits of signs. If
-// outward, the disturbance pushes the way that the corner lies, which is what
-// spreads a cell the most.
-func (k *checker) pickCorner(grid abstraction.Grid, cell abstraction.Cell, signs uint64, outward bool) {
-	for i, state := range k.problem.States {
-		side := int(signs & 1)
-		signs >>= 1
-		k.start[i] = grid.Axes[i].Face(cell[i]+side) + float64(2*side-1)*state.MeasurementError
-		if state.Disturbance > 0 {
-			if !outward {
-				side = int(signs & 1)
-				signs >>= 1
-			}
-			k.disturbance[i] = float64(2*side-1) * state.Disturbance
-		}
+// confirm makes a path that missed its box by some cells the checker's stray, if
+// it is the worst so far and the second opinion agrees. It ranks by the first,
+// so the worst of all does not depend on which checker saw which.
+func (k *checker) confirm(p pair, t path, cells float64) {
+	s := stray{cells: cells, serial: p.serial}
+	if !s.outranks(k.stray) {
+		return
 	}
+	if t.plant != k.fine {
+		t = k.followAgain(t.hold)
+	}
+	if _, missed := k.miss(p, t.Error); !missed || !t.Accurate {
+		return
+	}
+	s.fault = k.blame(p, "a trajectory ends outside the box computed for it", t.hold, t.hold.Tau, k.end)
+	for i, r := range k.radius {
+		s.fault.Box = append(s.fault.Box, abstraction.Interval{Lo: k.centre[i] - r, Hi: k.centre[i] + r})
+	}
+	k.stray = s
 }
 
-// follow integrates one trajectory from k.start to k.end, and checks it.
-func (k *checker) follow(pl *plant.Plant, p pair, hold plant.Hold) *Counterexample {
-	fail := func(reason string, time float64, end, outside []float64) *Counterexample {
-		fault := k.counterexample(p)
-		fault.Check, fault.Reason, fault.Outside = Trajectories, reason, outside
-		fault.Trajectory = &Trajectory{slices.Clone(k.start), slices.Clone(k.disturbance), slices.Clone(end), time}
+// follow integrates from k.start to k.end.
+func (k *checker) follow(pl *plant.Plant, hold plant.Hold) path {
+	t := path{plant: pl, hold: hold}
+	if copy(k.end, k.start); k.problem.BetweenSamples {
+		t.Result, t.breach = pl.Watch(k.end, hold)
+	} else {
+		t.Result = pl.Advance(k.end, hold)
+	}
+	// A probe costs about a step, and so does each of the two tests of the end.
+	k.work += int64(t.Steps + t.Probes + 2)
+	return t
+}
+
+// followAgain gives the second opinion on the trajectory that was just followed.
+func (k *checker) followAgain(hold plant.Hold) path {
+	first := slices.Clone(k.end)
+	t := k.follow(k.fine, hold)
+	for i, x := range k.end {
+		if distance := math.Abs(x - first[i]); distance < math.Inf(1) {
+			t.Error[i] += disagreement * distance
+		}
+	}
+	return t
+}
+
+// miss returns how far k.end lies outside the box of the pair that was advanced,
+// in cells of its layer, and whether that is more than the allowance and the
+// integrator's margin, by state, explain.
+func (k *checker) miss(p pair, margin []float64) (cells float64, missed bool) {
+	for i, r := range k.radius {
+		axis, offset := k.grids[p.layer-1].Axes[i], k.end[i]-k.centre[i]
+		if span := k.problem.States[i].Range; axis.Periodic && math.Abs(offset) > r {
+			offset = math.Remainder(offset, span.Hi-span.Lo)
+		}
+		beyond := math.Abs(offset) - r
+		cells, missed = max(cells, beyond/axis.Eta), missed || beyond > k.allowance*axis.Eta+margin[i]
+	}
+	return cells, missed
+}
+
+// escape returns how a path leaves the safe set or the domain, or nil.
+func (k *checker) escape(p pair, t path) *Counterexample {
+	if !t.plant.Safe(k.end, t.Error) {
+		return k.blame(p, "a trajectory ends outside the safe set", t.hold, t.hold.Tau, k.end)
+	}
+	if outside := k.unanswered(k.end, t.Error); outside != nil {
+		fault := k.blame(p, "a trajectory ends where it may be measured outside the domain", t.hold, t.hold.Tau, k.end)
+		fault.Outside = outside
 		return fault
 	}
-	copy(k.end, k.start)
-	pl.Advance(k.end, hold)
-	if !pl.Safe(k.end) {
-		return fail("a trajectory ends outside the safe set", hold.Tau, k.end, nil)
-	}
-	if outside := k.unanswered(k.end, pl.Steps()); outside != nil {
-		return fail("a trajectory ends where it may be measured outside the domain", hold.Tau, k.end, outside)
-	}
-	if k.problem.BetweenSamples {
-		if breach := pl.Watch(k.start, hold); breach != nil {
-			return fail("a trajectory leaves the safe set between two samples", breach.Time, breach.State, nil)
-		}
+	if t.breach != nil {
+		return k.blame(p, "a trajectory leaves the safe set between two samples", t.hold, t.breach.Time, t.breach.State)
 	}
 	return nil
 }
 
-// unanswered returns a measurement of the state x that is outside the domain,
-// or nil. Cells are closed, and x is taken to be exact but for the rounding of
-// the steps that led to it.
-func (k *checker) unanswered(x []float64, steps int) []float64 {
-	var lo, hi [limits.States]int
-	faces := 0 // has bit i set if either side of a face of axis i will do
-	axes := k.grids[0].Axes
-	for i, axis := range axes {
-		reach := k.problem.States[i].MeasurementError - (slack*axis.Eta + plant.Rounding(axis, steps))
-		var okLo, okHi bool
-		lo[i], okLo = index(axis, x[i]-reach)
-		if hi[i], okHi = index(axis, x[i]+reach); !okLo || !okHi {
-			return slices.Clone(x)
-		}
-		if lo[i] > hi[i] {
-			faces |= 1 << i
+// blame returns the counterexample of a trajectory from k.start that is at end at
+// the given time.
+func (k *checker) blame(p pair, reason string, hold plant.Hold, time float64, end []float64) *Counterexample {
+	fault := k.counterexample(p)
+	fault.Check, fault.Reason = Trajectories, reason
+	fault.Trajectory = &Trajectory{Start: slices.Clone(k.start), Disturbance: slices.Clone(hold.Disturbance), End: slices.Clone(end), Time: time}
+	for _, s := range hold.Switches {
+		if s.Time < time {
+			fault.Trajectory.Switches = append(fault.Trajectory.Switches, Switch(s))
 		}
 	}
-	// sides runs through the subsets of faces.
-	for sides := 0; ; sides = (sides - faces) & faces {
-		for i := range axes {
-			switch k.scratch.Lo[i], k.scratch.Hi[i] = lo[i], hi[i]; {
-			case sides>>i&1 != 0:
-				k.scratch.Lo[i] = hi[i]
-			case faces>>i&1 != 0:
-				k.scratch.Hi[i] = lo[i]
-			}
-		}
-		gap := k.domain.Gap(k.scratch)
-		if gap == nil {
-			return nil
-		}
-		if sides == faces {
-			return k.measurementIn(gap, x)
-		}
-	}
-}
-
-// measurementIn returns the measurement of x that is nearest to the middle of a
-// finest cell.
-func (k *checker) measurementIn(cell abstraction.Cell, x []float64) []float64 {
-	y := k.middle(cell)
-	for i, state := range k.problem.States {
-		offset := y[i] - x[i]
-		if state.Periodic {
-			offset = math.Remainder(offset, state.Range.Hi-state.Range.Lo)
-		}
-		y[i] = x[i] + min(max(offset, -state.MeasurementError), state.MeasurementError)
-	}
-	return y
+	return fault
 }

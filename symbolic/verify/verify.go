@@ -3,9 +3,9 @@
 //
 // It first redoes the proof: the domain is safe, and the successors of every
 // pair of a cell and an input, recomputed one at a time, lie in the domain.
-// That proof assumes that the growth bound holds and that integration is
-// exact. So it then tests both: it steps the true dynamics from the corners of
-// cells under extreme disturbances, with a finer integrator.
+// It then tests those successors against the true dynamics, which it follows
+// with an error-controlled integrator: from the corners of cells and from inside
+// them, under extreme disturbances that are constant or switch within the step.
 package verify
 
 import (
@@ -47,7 +47,8 @@ const (
 	// Successors checks that every pair's successors lie in the domain and, if
 	// the problem asks for safety between samples, that its tube is safe.
 	Successors Check = "successors"
-	// Trajectories checks that the true dynamics stay safe and in the domain.
+	// Trajectories checks that the true dynamics stay safe and in the domain, and
+	// end in the box that was computed for their pair.
 	Trajectories Check = "trajectories"
 )
 
@@ -69,9 +70,13 @@ type Report struct {
 	// Trajectories the steps.
 	SteppedPairs, Trajectories int64
 	// Overshoot is the farthest that a trajectory ended outside the box computed
-	// for it, in cells of its layer. More than a trifle means that the growth
-	// bound or the integration is off, even if no trajectory left the domain.
+	// for it, in cells of its layer. More than a trifle fails the controller, even
+	// if no trajectory left the domain, and it is then the counterexample's, which
+	// is within 2% of the farthest.
 	Overshoot float64
+	// Unresolved counts those of Trajectories that tell nothing, because the
+	// integrator could not hold its tolerance on them.
+	Unresolved int64
 }
 
 // A Counterexample shows that a controller is not proved safe.
@@ -90,13 +95,25 @@ type Counterexample struct {
 	Outside []float64
 	// Trajectory is a true trajectory that fails, or nil if none was found.
 	Trajectory *Trajectory
+	// Box is where the pair's trajectories were computed to end, if all that is
+	// wrong with Trajectory is that it ends elsewhere. Otherwise it is nil.
+	Box []abstraction.Interval
 }
 
-// A Trajectory goes from Start to End in the given time, under a constant
-// disturbance.
+// A Trajectory goes from Start to End in the given time. Periodic states are
+// not wrapped in End.
 type Trajectory struct {
+	// Disturbance is added to the rates up to the first of Switches.
 	Start, Disturbance, End []float64
 	Time                    float64
+	// Switches are in the order of their times. A constant disturbance has none.
+	Switches []Switch
+}
+
+// A Switch gives the disturbance from a time on, counted from the start.
+type Switch struct {
+	Time        float64
+	Disturbance []float64
 }
 
 // Controller checks that c keeps the system safe. The system must have the
@@ -120,14 +137,26 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 	if fault != nil || err != nil {
 		return Report{Counterexample: fault}, err
 	}
-	sample := newSample(proof, cmp.Or(options.Samples, s.checkers[0].affordable(proof)))
+	size := options.Samples
+	if size == 0 {
+		if size, err = s.affordable(ctx, proof); err != nil {
+			return Report{}, err
+		}
+	}
+	sample := newSample(proof, size)
 	test, fault, err := s.scan(ctx, Trajectories, func(k *checker, ctx context.Context, p pair) *Counterexample {
 		return k.test(ctx, p, sample)
 	})
 	if fault != nil || err != nil {
 		return Report{Counterexample: fault, Pairs: proof.pairs}, err
 	}
-	return Report{Pairs: proof.pairs, SteppedPairs: test.pairs, Trajectories: test.trajectories, Overshoot: test.overshoot}, nil
+	if worst := test.stray; worst.fault != nil {
+		return Report{Counterexample: worst.fault, Pairs: proof.pairs, Overshoot: worst.cells}, nil
+	}
+	return Report{
+		Pairs: proof.pairs, SteppedPairs: test.pairs, Trajectories: test.trajectories,
+		Overshoot: test.overshoot, Unresolved: test.unresolved,
+	}, nil
 }
 
 func sameGrids(p, q *abstraction.Problem) error {

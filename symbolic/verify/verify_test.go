@@ -55,6 +55,10 @@ box = { x = [0.6, 1], phase = [6, 0.3] }
 where = ["(x + 0.8)^2 + (phase - 3)^2 / 9 <= 0.04"]
 `
 
+// Beside its corners under constant extremes, a pair has so many trajectories that
+// start inside its cell, and so many whose disturbance switches.
+const inner, switching = 2, 4
+
 func check(t testing.TB, system *abstraction.System, c *controller.Controller, options verify.Options) verify.Report {
 	t.Helper()
 	report, err := verify.Controller(t.Context(), system, c, options)
@@ -199,14 +203,6 @@ func TestAcceptsAnEndThatOnlyRoundingMakesUnsafe(t *testing.T) {
 	}
 }
 
-func TestOvershootTellsOfAWrongBoundThatDoesNoHarm(t *testing.T) {
-	system, c := line(t, -1, "-x", "-3")
-	r := check(t, system, c, verify.Options{})
-	if want := (math.Exp(-1) - math.Exp(-3)) / 2; r.Counterexample != nil || math.Abs(r.Overshoot-want) > 1e-3 {
-		t.Errorf("got %+v, want an overshoot of %v", r, want)
-	}
-}
-
 func TestRejectsTooSmallGrowthMatrix(t *testing.T) {
 	p := testkit.Problem(t, cart)
 	p.Growth[0][0] = "-1"
@@ -221,8 +217,13 @@ func TestRejectsTooSmallGrowthMatrix(t *testing.T) {
 	x := start[0]
 	const steps = 100_000
 	for i := range steps {
-		h := path.Time / steps
-		x += h * (0.5*x + fault.Input[0] + 0.1*math.Sin(start[1]+1.5*h*float64(i)) + path.Disturbance[0])
+		h, w := path.Time/steps, path.Disturbance
+		for _, s := range path.Switches {
+			if s.Time <= h*float64(i) {
+				w = s.Disturbance
+			}
+		}
+		x += h * (0.5*x + fault.Input[0] + 0.1*math.Sin(start[1]+1.5*h*float64(i)) + w[0])
 	}
 	if math.Abs(x-path.End[0]) > 1e-4 {
 		t.Errorf("the trajectory ends at %v, not %v", x, path.End[0])
@@ -246,7 +247,7 @@ func TestManyStates(t *testing.T) {
 		p.Growth[i][i] = "-1"
 	}
 	system, c := testkit.Solve(t, p)
-	if r := check(t, system, c, verify.Options{}); r.Counterexample != nil || r.Trajectories != 256 {
+	if r := check(t, system, c, verify.Options{}); r.Counterexample != nil || r.Trajectories != 256+inner+switching {
 		t.Errorf("got %+v", r)
 	}
 	p.States[4].Rate = "0"
@@ -272,7 +273,7 @@ func TestReportsDoNotDependOnWorkers(t *testing.T) {
 func TestAllPairsTakesEveryCornerAndDisturbance(t *testing.T) {
 	system, c := testkit.Solve(t, testkit.Problem(t, cart))
 	r := check(t, system, c, verify.Options{Samples: verify.AllPairs})
-	if n := pairCount(c); r.SteppedPairs != n || r.Trajectories != 4*2*n {
+	if n := pairCount(c); r.SteppedPairs != n || r.Trajectories != (4*2+inner+switching)*n {
 		t.Errorf("got %+v for %d pairs", r, n)
 	}
 }

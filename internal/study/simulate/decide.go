@@ -18,10 +18,12 @@ const maxExtremes = 64
 func (l *loop) decide(ctx context.Context, x []float64, first bool) trace.Row {
 	var options []trace.Row
 	for _, measured := range l.measurements(x, first) {
-		action, ok := l.controller.Lookup(measured)
-		if !ok {
+		answered := l.plant.Near(measured, l.drift, l.answers)
+		if answered == nil {
 			return trace.Row{State: x, Measured: measured}
 		}
+		copy(measured, answered)
+		action, _ := l.controller.Lookup(measured)
 		earlier := options
 		for _, u := range l.inputs(action) {
 			same := func(r trace.Row) bool { return r.Layer == action.Layer && slices.Equal(r.Input, u) }
@@ -31,22 +33,33 @@ func (l *loop) decide(ctx context.Context, x []float64, first bool) trace.Row {
 		}
 	}
 
-	disturbances := l.draw(l.disturbances)
-	worst, least := options[0], math.Inf(1)
-	if worst.Disturbance = disturbances[0]; len(options)*len(disturbances) == 1 {
+	courses := l.courses()
+	worst, least := courses[0].during(options[0]), math.Inf(1)
+	if len(options)*len(courses) == 1 {
 		return worst
 	}
-	for _, row := range options {
-		for _, row.Disturbance = range disturbances {
+	end := make([]float64, len(x))
+	for _, option := range options {
+		for _, c := range courses {
 			if ctx.Err() != nil {
 				return worst
 			}
-			if margin := l.domain.Margin(l.end(row)); margin < least {
+			row := c.during(option)
+			if copy(end, x); !l.preview.Advance(end, row.Hold()).Ended {
+				return row // the run's own step will tell whether it can go on
+			}
+			if margin := l.domain.Margin(end); margin < least {
 				worst, least = row, margin
 			}
 		}
 	}
 	return worst
+}
+
+// answers reports whether a measurement is in the controller's domain.
+func (l *loop) answers(measured []float64) bool {
+	_, ok := l.controller.Lookup(measured)
+	return ok
 }
 
 // measurements returns what the sensor may say of x. The first of a run are
@@ -60,10 +73,7 @@ func (l *loop) measurements(x []float64, first bool) [][]float64 {
 		l.plant.Wrap(measured)
 	}
 	if first {
-		all = slices.DeleteFunc(all, func(measured []float64) bool {
-			_, ok := l.controller.Lookup(measured)
-			return !ok
-		})
+		all = slices.DeleteFunc(all, func(measured []float64) bool { return !l.answers(measured) })
 		if len(all) == 0 {
 			return [][]float64{x}
 		}

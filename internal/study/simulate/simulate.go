@@ -23,9 +23,11 @@ const (
 	None Policy = "none"
 	// First is the first permitted input, as in the exported C.
 	First Policy = "first"
-	// Random draws anew at each sample, uniformly.
+	// Random draws uniformly: anew at each sample, and the disturbance also at a
+	// few moments within the step.
 	Random Policy = "random"
-	// Worst takes the extreme that ends the step nearest to the domain's edge.
+	// Worst takes the extreme that ends the step nearest to the domain's edge. An
+	// extreme disturbance may turn into its opposite within the step.
 	Worst Policy = "worst"
 )
 
@@ -51,6 +53,9 @@ const (
 	Unsafe Outcome = "unsafe"
 	// Lost is a run whose measured state left the domain.
 	Lost Outcome = "left-domain"
+	// Unresolved is a run that stopped at a step which the integrator could not
+	// follow closely enough to tell whether it is safe.
+	Unresolved Outcome = "unresolved"
 	// Outside is a run that could not start, for which [Run] returns [ErrOutside].
 	Outside Outcome = "outside"
 )
@@ -73,6 +78,8 @@ type Result struct {
 	// its time from the start of the run.
 	Crossings     int
 	FirstCrossing *plant.Breach
+	// UnresolvedSteps counts those in which the integrator lost its tolerance.
+	UnresolvedSteps int
 }
 
 // ErrOutside is the error of a run that would start outside the domain.
@@ -83,11 +90,14 @@ type loop struct {
 	Options
 	problem    *abstraction.Problem
 	controller *controller.Controller
-	plant      *plant.Plant
 	domain     *domain.Set
 	random     *rand.Rand
+	// plant takes the run's steps, and preview those that the adversary tries.
+	plant, preview *plant.Plant
 	// errors and disturbances are half-widths, by state.
 	errors, disturbances []float64
+	// drift is, by state, the integrator's error in the last step.
+	drift []float64
 }
 
 // Run simulates, and hands record a row for each sampling instant, the last
@@ -102,7 +112,8 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 	}
 	p := system.Problem()
 	l := loop{
-		Options: options, problem: p, controller: c, plant: plant.New(system),
+		Options: options, problem: p, controller: c,
+		plant: plant.NewFine(system), preview: plant.New(system), drift: make([]float64, len(p.States)),
 		domain: domain.New(p, c.Winning()), random: rand.New(rand.NewPCG(options.Seed, 0)),
 	}
 	for _, s := range p.States {
@@ -110,17 +121,17 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 	}
 
 	r := Result{LayerSteps: make([]int, p.Layers), State: slices.Clone(options.From), Margin: math.Inf(1)}
-	for breached := false; r.Outcome == ""; {
+	for last := (passage{accurate: true}); r.Outcome == ""; {
 		if err := ctx.Err(); err != nil {
 			return Result{}, err
 		}
 		l.plant.Wrap(r.State)
 		r.Margin = min(r.Margin, l.domain.Margin(r.State))
 		row := trace.Row{State: r.State}
-		if breached || !l.plant.Safe(r.State) {
-			r.Outcome = Unsafe
+		if last.stopped || !l.plant.Safe(r.State, l.drift) {
+			r.Outcome = last.verdict(Unsafe)
 		} else if row = l.decide(ctx, r.State, r.Steps == 0); row.Layer == 0 {
-			r.Outcome = Lost
+			r.Outcome = last.verdict(Lost)
 		} else if r.Steps == options.Steps {
 			r.Outcome = Safe
 		}
@@ -129,42 +140,51 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 			return Result{}, err
 		}
 		if r.Outcome == "" {
-			breached = l.step(&r, row)
+			last = l.step(&r, row)
 		}
 	}
 	return r, ctx.Err()
 }
 
-// step takes the step that row describes. It stops early, and reports that, if
-// the path leaves the safe set and the problem forbids it.
-func (l *loop) step(r *Result, row trace.Row) (breached bool) {
+// A passage tells how a step went: whether it stopped short of its end, and
+// whether the integrator can be believed.
+type passage struct{ stopped, accurate bool }
+
+// verdict returns the outcome of a run that seems to fail after this step.
+func (p passage) verdict(failure Outcome) Outcome {
+	if !p.accurate {
+		return Unresolved
+	}
+	return failure
+}
+
+// step takes the step that row describes. It stops early if the path leaves the
+// safe set and the problem forbids it, and stays put if the integrator stalls.
+func (l *loop) step(r *Result, row trace.Row) passage {
 	r.Steps++
 	r.LayerSteps[row.Layer-1]++
-	breach := l.plant.Watch(row.State, hold(row))
+	end := slices.Clone(row.State)
+	result, breach := l.plant.Watch(end, row.Hold())
+	if copy(l.drift, result.Error); !result.Accurate {
+		r.UnresolvedSteps++
+		clear(l.drift) // it is too large to excuse a state by
+	}
+	if !result.Ended {
+		return passage{stopped: true}
+	}
 	if breach != nil {
 		breach.Time += row.Time
 		l.plant.Wrap(breach.State)
 		if l.problem.BetweenSamples {
 			r.Time, r.State = breach.Time, breach.State
-			return true
+			return passage{stopped: true, accurate: result.Accurate}
 		}
 	}
-	r.Time, r.State = row.Time+row.Tau, l.end(row)
-	if breach != nil && l.plant.Safe(r.State) {
+	r.Time, r.State = row.Time+row.Tau, end
+	if breach != nil && result.Accurate && l.plant.Safe(end, l.drift) {
 		if r.Crossings++; r.FirstCrossing == nil {
 			r.FirstCrossing = breach
 		}
 	}
-	return false
-}
-
-func hold(row trace.Row) plant.Hold {
-	return plant.Hold{Input: row.Input, Disturbance: row.Disturbance, Tau: row.Tau}
-}
-
-// end returns the state at the end of a row's step.
-func (l *loop) end(row trace.Row) []float64 {
-	x := slices.Clone(row.State)
-	l.plant.Advance(x, hold(row))
-	return x
+	return passage{accurate: result.Accurate}
 }

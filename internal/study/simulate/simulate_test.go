@@ -12,6 +12,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -118,10 +119,19 @@ func TestRowsFollowTheDynamicsAndTheController(t *testing.T) {
 		if result.Outcome != Safe || len(rows) != 61 || rows[0].State[0] != 0.7 || slices.Max(result.LayerSteps) == 60 {
 			t.Fatalf("%s: want a safe run on several layers, got %+v", policy, result)
 		}
+		if switches := slices.ContainsFunc(rows, func(r trace.Row) bool { return r.Switches != nil }); policy != Worst && switches != (policy == Random) {
+			t.Errorf("%s: whether the disturbance switches is %v", policy, switches)
+		}
 		for i, r := range rows[:60] {
-			// With steps of 0.05, RK4 errs by up to 0.05^4/120 of what x + drive grows to.
-			next, drive := rows[i+1], r.Input[0]+r.Disturbance[0]
-			if want := (r.State[0]+drive)*math.Exp(r.Tau) - drive; math.Abs(next.State[0]-want) > 3e-7 || next.Time != r.Time+r.Tau {
+			next, want, w, time := rows[i+1], r.State[0], r.Disturbance, 0.0
+			for _, s := range append(slices.Clone(r.Switches), plant.Switch{Time: r.Tau}) {
+				if math.Abs(w[0]) > 0.1 || s.Time < time {
+					t.Fatalf("%s: %+v is no disturbance of the problem", policy, r)
+				}
+				drive := r.Input[0] + w[0]
+				want, w, time = (want+drive)*math.Exp(s.Time-time)-drive, s.Disturbance, s.Time
+			}
+			if math.Abs(next.State[0]-want) > 1e-12 || next.Time != r.Time+r.Tau {
 				t.Fatalf("%s: %+v is followed by %+v, want x = %v", policy, r, next, want)
 			}
 			action, _ := c.Lookup(r.Measured)
@@ -153,6 +163,21 @@ func TestWorstPushesOutwardsAndBreaksAWeakController(t *testing.T) {
 		r, rows := run(t, system, c, options)
 		if r.Outcome != Lost || r.State[0]*from < 0.09 || rows[len(rows)-1].Layer != 0 {
 			t.Errorf("the worst run from %v gives %+v", from, r)
+		}
+	}
+}
+
+func TestAStepThatCannotBeFollowedIsNoVerdict(t *testing.T) {
+	p := testkit.Problem(t, unstable)
+	_, c := testkit.Solve(t, p)
+	for rate, time := range map[string]float64{
+		"-1e12 * x":                  0, // it stalls
+		"ifelse(x > 1.5, -1e2, 1e2)": 1, // it slides, outside the range
+	} {
+		p.States[0].Rate = rate
+		r, _ := run(t, testkit.System(t, p), c, Options{From: []float64{0.1}, Steps: 5})
+		if r.Outcome != Unresolved || r.Steps != 1 || r.UnresolvedSteps != 1 || r.Time != time {
+			t.Errorf("%s: got %+v", rate, r)
 		}
 	}
 }

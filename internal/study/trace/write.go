@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/plant"
 )
 
 // A Row is one sampling instant: the state, and what acts on it until the next.
@@ -19,6 +20,13 @@ type Row struct {
 	Layer              int
 	Tau                float64
 	Input, Disturbance []float64
+	// Switches change the disturbance within the step. A trace has its mean.
+	Switches []plant.Switch
+}
+
+// Hold returns what acts on the plant during the row's step.
+func (r Row) Hold() plant.Hold {
+	return plant.Hold{Input: r.Input, Disturbance: r.Disturbance, Switches: r.Switches, Tau: r.Tau}
 }
 
 // A Writer writes rows with numbers that read back exactly.
@@ -84,12 +92,13 @@ func (t *Writer) Write(r Row) error {
 	}
 	add(own, 1)
 	add(own, 2)
+	disturbance := r.Hold().MeanDisturbance()
 	for i, s := range t.problem.States {
 		if s.MeasurementError > 0 {
 			add(r.Measured, i)
 		}
 		if s.Disturbance > 0 {
-			add(r.Disturbance, i)
+			add(disturbance, i)
 		}
 	}
 	return t.csv.Write(t.fields)

@@ -1,0 +1,140 @@
+package plant
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+)
+
+const (
+	// probesPerCell is how often a path is looked at while it crosses a finest
+	// cell, and maxProbes how often at most during one integration step.
+	probesPerCell = 4
+	maxProbes     = 256
+	// probeBudget is the probes of one hold after which each step gets only one.
+	probeBudget = 1 << 18
+)
+
+// A Breach is a moment at which a path is outside the safe set.
+type Breach struct {
+	// Time counts from the start of the hold.
+	Time  float64
+	State []float64
+}
+
+// Watch is [Plant.Advance], and also returns the first moment that it finds the
+// path outside the safe set by more than its error, or nil.
+func (p *Plant) Watch(x []float64, h Hold) (Result, *Breach) {
+	var first *Breach
+	m, began, total := p.integrator, 0.0, 0
+	copy(p.last, x)
+	result := p.follow(x, h, func() {
+		if first != nil {
+			return
+		}
+		p.updateMargin()
+		probes := 1
+		if total < probeBudget {
+			probes = p.pieces(p.last, m.State())
+		}
+		total += probes
+		for probe := range probes {
+			if copy(p.next, m.State()); probe < probes-1 {
+				m.Within(p.next, float64(probe+1)/float64(probes))
+			}
+			if share, state := p.breach(p.last, p.next); state != nil {
+				first = &Breach{began + (m.Time()-began)*(float64(probe)+share)/float64(probes), slices.Clone(state)}
+				return
+			}
+			copy(p.last, p.next)
+		}
+		began = m.Time()
+	})
+	result.Probes = total
+	return result, first
+}
+
+// pieces returns into how many to cut the way from a to b.
+func (p *Plant) pieces(a, b []float64) int {
+	if problem := p.system.Problem(); !problem.BetweenSamples && len(problem.Avoid)+len(problem.Safe.Where) == 0 {
+		return 1 // a box has nothing that a short step could jump
+	}
+	cells := 0.0
+	for i, axis := range p.axes {
+		cells = max(cells, math.Abs(b[i]-a[i])/axis.Eta)
+	}
+	return int(min(1+cells*probesPerCell, maxProbes))
+}
+
+// walls returns, by state, the bounds of the obstacles' boxes.
+func walls(problem *abstraction.Problem) (all [][]float64) {
+	for _, state := range problem.States {
+		walls := map[float64]bool{}
+		for _, obstacle := range problem.Avoid {
+			if b, ok := obstacle.Box[state.Name]; ok {
+				walls[b.Lo], walls[b.Hi] = true, true
+			}
+		}
+		all = append(all, slices.Sorted(maps.Keys(walls)))
+	}
+	return all
+}
+
+// breach returns an unsafe state on the short way from a to b, or nil, and the
+// share of the way at which it lies. Looking where the way passes a side of an
+// obstacle finds walls of any thinness.
+func (p *Plant) breach(a, b []float64) (share float64, state []float64) {
+	for i, axis := range p.axes {
+		lo, hi := min(a[i], b[i]), max(a[i], b[i])
+		for _, wall := range p.walls[i] {
+			at := wall
+			if axis.Periodic {
+				period := axis.Eta * float64(axis.Cells)
+				at += period * math.Ceil((lo-wall)/period)
+			}
+			if !(lo <= at && at <= hi) || lo == hi {
+				continue
+			}
+			share = (at - a[i]) / (b[i] - a[i])
+			for j := range p.probe {
+				p.probe[j] = a[j] + share*(b[j]-a[j])
+			}
+			if p.probe[i] = wall; p.near(p.probe, p.margin, i, p.system.IsSafe) == nil {
+				return share, p.probe
+			}
+		}
+	}
+	if !p.Safe(b, p.margin) {
+		return 1, b
+	}
+	return 0, nil
+}
+
+// Safe reports whether x is safe but for an error of up to margin, by state.
+func (p *Plant) Safe(x, margin []float64) bool { return p.Near(x, margin, p.system.IsSafe) != nil }
+
+// Near returns x if it passes a test, or else a corner of the box of margin around
+// x that does, or nil. The plant's next call overwrites a corner.
+func (p *Plant) Near(x, margin []float64, passes func([]float64) bool) []float64 {
+	return p.near(x, margin, -1, passes)
+}
+
+// near is Near for a state that is exact along one axis.
+func (p *Plant) near(x, margin []float64, exact int, passes func([]float64) bool) []float64 {
+	if passes(x) {
+		return x
+	}
+	for signs := range 1 << len(x) {
+		for i := range x {
+			if p.nudged[i] = x[i]; i != exact {
+				p.nudged[i] += float64(signs>>i&1*2-1) * margin[i]
+			}
+		}
+		if passes(p.nudged) {
+			return p.nudged
+		}
+	}
+	return nil
+}

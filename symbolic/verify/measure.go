@@ -1,0 +1,61 @@
+package verify
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+)
+
+// unanswered returns a measurement of the state x that is outside the domain,
+// or nil. Cells are closed, and x is taken to be exact but for an error of up to
+// margin, by state.
+func (k *checker) unanswered(x, margin []float64) []float64 {
+	var lo, hi [limits.States]int
+	faces := 0 // has bit i set if either side of a face of axis i will do
+	axes := k.grids[0].Axes
+	for i, axis := range axes {
+		reach := k.problem.States[i].MeasurementError - (slack*axis.Eta + margin[i])
+		var okLo, okHi bool
+		lo[i], okLo = index(axis, x[i]-reach)
+		if hi[i], okHi = index(axis, x[i]+reach); !okLo || !okHi {
+			return slices.Clone(x)
+		}
+		if lo[i] > hi[i] {
+			faces |= 1 << i
+		}
+	}
+	// sides runs through the subsets of faces.
+	for sides := 0; ; sides = (sides - faces) & faces {
+		for i := range axes {
+			switch k.scratch.Lo[i], k.scratch.Hi[i] = lo[i], hi[i]; {
+			case sides>>i&1 != 0:
+				k.scratch.Lo[i] = hi[i]
+			case faces>>i&1 != 0:
+				k.scratch.Hi[i] = lo[i]
+			}
+		}
+		gap := k.domain.Gap(k.scratch)
+		if gap == nil {
+			return nil
+		}
+		if sides == faces {
+			return k.measurementIn(gap, x)
+		}
+	}
+}
+
+// measurementIn returns the measurement of x that is nearest to the middle of a
+// finest cell.
+func (k *checker) measurementIn(cell abstraction.Cell, x []float64) []float64 {
+	y := k.middle(cell)
+	for i, state := range k.problem.States {
+		offset := y[i] - x[i]
+		if state.Periodic {
+			offset = math.Remainder(offset, state.Range.Hi-state.Range.Lo)
+		}
+		y[i] = x[i] + min(max(offset, -state.MeasurementError), state.MeasurementError)
+	}
+	return y
+}
