@@ -232,8 +232,8 @@ func (s *System) checkRadius(found *mistakes, layer int, matrix [][]float64, u [
 	}
 	r := rule.Grow(matrix, p.Substeps)
 	for i, state := range p.States {
-		if !state.Periodic && 2*r[i] > state.period() {
-			return // every pair is blocked, rightly or not
+		if !state.Periodic && 2*min(r[i], exact[i]) > state.period() {
+			return // every pair is blocked, and rightly
 		}
 	}
 	axis := astray(grid, r, exact)

@@ -21,7 +21,8 @@ type Options struct {
 	// Workers is the number of goroutines that integrate. The controller does
 	// not depend on it.
 	Workers int
-	// TrustGrowth skips the check of a given growth matrix against the Jacobian.
+	// TrustGrowth takes a given growth matrix and the integration unchecked, as
+	// SCOTS does. The guarantee is then assumed.
 	TrustGrowth bool
 	// Progress, if not nil, is called on the goroutine that runs Synthesize: at
 	// the start, at the end and several times a second between.

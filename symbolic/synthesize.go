@@ -24,6 +24,10 @@ import (
 // that the abstraction allows. If there is no such state, the controller is
 // empty, which is not an error.
 //
+// The controller says whether its guarantee is proved. With a given growth matrix,
+// its problem may have more substeps than the system's, and a matrix that is shown
+// to be wrong is an [*abstraction.FieldError].
+//
 // If ctx ends first, the error is its cause, and there is no controller: an
 // unfinished fixed point is not safe.
 func Synthesize(ctx context.Context, system *abstraction.System, options Options) (*controller.Controller, error) {
@@ -32,43 +36,45 @@ func Synthesize(ctx context.Context, system *abstraction.System, options Options
 
 func synthesize(ctx context.Context, system *abstraction.System, options Options, tuning arena.Tuning) (*controller.Controller, error) {
 	algorithm := cmp.Or(options.Algorithm, Lazy)
-	solve, ok := solvers[algorithm]
-	if !ok {
+	if solvers[algorithm] == nil {
 		return nil, fmt.Errorf("unknown algorithm %q; use %s, %s or %s", algorithm, Lazy, Eager, MLSafe)
 	}
 	if options.Workers < 0 {
 		return nil, fmt.Errorf("the number of workers is %d; use 1 or more, or 0 for all cores", options.Workers)
 	}
-	if !options.TrustGrowth {
-		if err := system.CheckGrowth(); err != nil {
-			return nil, err
-		}
-	}
+	options.Algorithm, options.Workers = algorithm, min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), limits.Workers)
+	start := time.Now()
+	return guaranteed(ctx, system, options, func(system *abstraction.System) (controller.Solution, error) {
+		return play(ctx, system, options, tuning, start)
+	})
+}
 
+// play solves the game on the boxes of a system as they are.
+func play(ctx context.Context, system *abstraction.System, options Options, tuning arena.Tuning, start time.Time) (solution controller.Solution, err error) {
 	ctx, cancel := context.WithCancel(ctx)
-	progress := &reporter{tell: options.Progress, cellVars: encoding.New(system.Problem(), 1).CellVars(), start: time.Now()}
-	a := arena.New(ctx, system, min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), limits.Workers), tuning, progress.reportIfDue)
+	progress := &reporter{tell: options.Progress, cellVars: encoding.New(system.Problem(), 1).CellVars(), start: start}
+	a := arena.New(ctx, system, options.Workers, tuning, progress.reportIfDue)
 	defer a.Close()
 	defer cancel()
 
 	safe, err := region.Safe(ctx, system)
 	if err != nil {
-		return nil, err
+		return solution, err
 	}
 	g := newGame(a, a.Import(safe))
 	progress.game = g
 	progress.report()
-	assigned, err := solve(g)
+	assigned, err := solvers[options.Algorithm](g)
 	if err != nil {
-		return nil, err
+		return solution, err
 	}
-	solution := controller.Solution{
-		Problem: system.Problem(), Algorithm: string(algorithm), Iterations: g.iterations, Safe: safe,
+	solution = controller.Solution{
+		Problem: system.Problem(), Algorithm: string(options.Algorithm), Iterations: g.iterations, Safe: safe,
 	}
 	if solution.Layers, err = g.strategy(assigned); err != nil {
-		return nil, err
+		return solution, err
 	}
 	progress.report()
 	solution.Effort = a.Effort()
-	return controller.New(solution)
+	return solution, nil
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
@@ -58,7 +59,7 @@ func setupSynth(flags *pflag.FlagSet) runner {
 	flags.IntVar(&s.solver.Workers, "workers", 0, "integrate on `N` cores (default: all)")
 	flags.Var(&s.watch.memory, "max-memory", "stop at this much memory, such as 4GB (default: what is available)")
 	flags.Var(&s.watch.timeout, "timeout", "stop after this long, such as 90s or 10m")
-	flags.BoolVar(&s.solver.TrustGrowth, "trust-growth", false, "do not check the given growth matrix against the Jacobian")
+	flags.BoolVar(&s.solver.TrustGrowth, "trust-growth", false, "take the given growth matrix and the integration unchecked; the guarantee is then assumed")
 	flags.BoolVar(&s.json, "json", false, "print the summary as JSON")
 	flags.BoolVarP(&s.quiet, "quiet", "q", false, "print no progress, and no summary unless with --json")
 	flags.StringVar(&s.profile, "cpuprofile", "", "write a CPU profile to `FILE`, for \"go tool pprof\"")
@@ -146,15 +147,30 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 	if err != nil {
 		return nil, err
 	}
-	for _, warning := range advice.Warnings(file.System) {
-		con.say("warning: " + file.Locate(warning).Error())
+	warn := func(warning *abstraction.FieldError) {
+		if warning != nil {
+			con.say("warning: " + file.Locate(warning).Error())
+		}
 	}
+	warn(advice.Crossing(file.System))
 	ctrl, err := symbolic.Synthesize(ctx, file.System, s.solver)
 	if err != nil {
 		return nil, file.Locate(err)
 	}
+	system := file.System
+	if was, is := system.Problem().Substeps, ctrl.Problem().Substeps; is != was {
+		if system, err = abstraction.New(*ctrl.Problem()); err != nil {
+			return nil, err
+		}
+		if !s.quiet {
+			con.notef("substeps = %d is too few for the growth matrix, so the controller has %d", was, is)
+		}
+	}
+	if system.Problem().Growth != nil && (ctrl.Empty() || ctrl.Guarantee() != controller.Proved) {
+		warn(advice.IntegrationError(system))
+	}
 	if ctrl.Empty() {
-		s.whyEmpty = "\n  - " + strings.Join(advice.Empty(file.System, ctrl.Solution()), "\n  - ")
+		s.whyEmpty = "\n  - " + strings.Join(advice.Empty(system, ctrl.Solution()), "\n  - ")
 	}
 	return ctrl, nil
 }

@@ -63,7 +63,7 @@ func runVerify(ctx context.Context, con *console, path string, samples int, asJS
 	case asJSON:
 		err = con.printJSON(newVerdict(report, ctrl.Empty()))
 	case fault != nil:
-		printCounterexample(con, system.Problem(), report)
+		printCounterexample(con, ctrl, report)
 	case !ctrl.Empty():
 		printVerified(con, ctrl, report)
 	}
@@ -96,11 +96,14 @@ func verifyProgress(con *console) func(verify.Progress) {
 }
 
 // boxAdvice names what can make true trajectories miss their boxes.
-func boxAdvice(p *abstraction.Problem) string {
-	if p.Growth != nil {
-		return "check the growth matrix, or remove it to have it derived, and try more substeps"
+func boxAdvice(c *controller.Controller) string {
+	switch {
+	case c.Guarantee() == controller.Proved:
+		return "the proof is wrong, which is a fault in lazysafe; please report it"
+	case c.Problem().Growth != nil:
+		return "check the growth matrix, or synthesise again without --trust-growth or without [growth]"
 	}
-	return "try more substeps"
+	return "synthesise again, which bounds the error of integration"
 }
 
 func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
@@ -113,11 +116,17 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 	}
 	con.printf("domain:        all %s cells are safe\n", count(ctrl.Summary().WinningCells))
 	con.printf("successors:    all %s pairs stay in the domain%s\n", countOf(r.Pairs), tubes)
+	if r.UnprovedPairs == 0 {
+		con.printf("proof:         every pair has a proved box\n")
+	} else {
+		con.printf("proof:         none for %s of the pairs, which rest on the assumptions that info lists\n", countOf(r.UnprovedPairs))
+	}
 	con.printf("trajectories:  %s stay in the domain, from %s\n", countOf(r.Trajectories-r.Unresolved), from)
 	con.printf("verified\n")
 }
 
-func printCounterexample(con *console, p *abstraction.Problem, r verify.Report) {
+func printCounterexample(con *console, c *controller.Controller, r verify.Report) {
+	p := c.Problem()
 	states, fault := stateNames(p), r.Counterexample
 	line := func(label, text string) { con.printf("  %-13s%s\n", label, text) }
 	con.printf("NOT verified: %s\n", plain(fault.Reason))
@@ -144,7 +153,7 @@ func printCounterexample(con *console, p *abstraction.Problem, r verify.Report) 
 		line("measured as", assignments(states, fault.Outside))
 	}
 	if fault.Check == verify.Trajectories {
-		con.printf("The abstraction misses this trajectory: %s.\n", boxAdvice(p))
+		con.printf("The abstraction misses this trajectory: %s.\n", boxAdvice(c))
 	}
 }
 
@@ -165,6 +174,7 @@ type verdict struct {
 	Trajectories   int64           `json:"trajectories"`
 	Overshoot      float64         `json:"overshoot"`
 	Unresolved     int64           `json:"unresolved"`
+	UnprovedPairs  int64           `json:"unproved_pairs"`
 	Counterexample *counterexample `json:"counterexample,omitempty"`
 }
 
@@ -190,7 +200,7 @@ type switchReport struct {
 
 func newVerdict(r verify.Report, empty bool) verdict {
 	fault := r.Counterexample
-	v := verdict{fault == nil && !empty, empty, r.Pairs, r.SteppedPairs, r.Trajectories, r.Overshoot, r.Unresolved, nil}
+	v := verdict{fault == nil && !empty, empty, r.Pairs, r.SteppedPairs, r.Trajectories, r.Overshoot, r.Unresolved, r.UnprovedPairs, nil}
 	if fault == nil {
 		return v
 	}

@@ -1,6 +1,10 @@
 package plant
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+)
 
 // A Hold is what acts on the plant from one sampling instant to the next.
 type Hold struct {
@@ -40,4 +44,20 @@ func (h Hold) MeanDisturbance() []float64 {
 		before = s.Disturbance
 	}
 	return mean
+}
+
+// Disturbances returns the bounds of each element of a hold's disturbance.
+func Disturbances(p *abstraction.Problem) (bounds []abstraction.Interval) {
+	for _, state := range p.States {
+		bounds = append(bounds, abstraction.Interval{Lo: 0 - state.Disturbance, Hi: state.Disturbance})
+	}
+	return bounds
+}
+
+// Opposite returns the other end of some bounds.
+func Opposite(bounds abstraction.Interval, end float64) float64 {
+	if end == bounds.Lo {
+		return bounds.Hi
+	}
+	return bounds.Lo
 }

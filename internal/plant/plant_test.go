@@ -1,4 +1,4 @@
-package plant
+package plant_test
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	. "github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
@@ -35,7 +36,7 @@ func TestDisturbanceSwitches(t *testing.T) {
 	p, x, watched := helix(t), []float64{0, 0}, []float64{0, 0}
 	r := p.Advance(x, hold)
 	for i, want := range []float64{((2-math.Exp(-0.25))*math.Exp(-0.25) - 1) * math.Exp(-0.5), 2} {
-		if !r.Accurate || math.Abs(x[i]-want) > r.Error[i] || r.Error[i] > 1e-4*p.axes[i].Eta {
+		if !r.Accurate || math.Abs(x[i]-want) > r.Error[i] || r.Error[i] > 1e-4*p.Eta(i) {
 			t.Errorf("state %d: got %v and %+v, want %v", i, x[i], r, want)
 		}
 	}
@@ -112,9 +113,9 @@ func TestWatchFindsAWallThatAStepEndsOn(t *testing.T) {
 	x, end := []float64{1, 0.5}, 0.0
 	hold := Hold{Input: []float64{0}, Switches: []Switch{{Time: 0.05}}, Tau: 1}
 	p := helix(t)
-	p.follow(x, hold, func() {
-		if p.integrator.Time() == 0.05 {
-			end = p.integrator.State()[1]
+	p.Visit(x, hold, func(time float64, x []float64) {
+		if time == 0.05 {
+			end = x[1]
 		}
 	})
 	wall := abstraction.Region{Box: map[string]abstraction.Interval{"angle": {Lo: end, Hi: end}}}

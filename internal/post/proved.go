@@ -65,8 +65,9 @@ type tubeBound struct {
 
 var anywhere = interval.Interval{Lo: math.Inf(-1), Hi: math.Inf(1)}
 
-// boundsOf appends the bounds of a tube, or those that say nothing if it is nil.
-func (p *Proved) boundsOf(t *enclosure.Tube, bounds []tubeBound) []tubeBound {
+// boundsOf returns the bounds of a tube, or those that say nothing if it is nil.
+func (p *Proved) boundsOf(t *enclosure.Tube) []tubeBound {
+	bounds := make([]tubeBound, 0, len(p.eta))
 	for a := range p.layer.Axes {
 		axis, b := &p.layer.Axes[a], tubeBound{anywhere, anywhere, everywhere, everywhere}
 		switch {
@@ -105,9 +106,8 @@ func (p *placer) flowUnder(u []float64) *enclosure.Flow {
 // ever, and reports whether there is a bound on them. If the tile has a reach,
 // move is how far the cell's centre moves, in cells.
 func (p *placer) place(t *tile, cell []int, u, move []float64, box Box) bool {
-	if p.own = p.own[:0]; t.direct {
-		tube := p.flowUnder(u).Tighten(p.starts(Box{cell, cell}, p.start), p.layer.Tau, p.eta, p.accuracy)
-		p.own = p.boundsOf(tube, p.own)
+	if p.own = nil; t.direct {
+		p.own = p.ownBounds(t, cell, u)
 	}
 	for a, index := range cell {
 		offsets, cells := t.bounds[a].offsets, t.bounds[a].cells
@@ -123,6 +123,26 @@ func (p *placer) place(t *tile, cell []int, u, move []float64, box Box) bool {
 		box.Lo[a], box.Hi[a] = max(index+offsets.lo, cells.lo), min(index+offsets.hi, cells.hi)
 	}
 	return true
+}
+
+// ownBounds returns the bounds of the tube of one cell of a tile.
+func (p *placer) ownBounds(t *tile, cell []int, u []float64) []tubeBound {
+	follow := func() []tubeBound {
+		return p.boundsOf(p.flowUnder(u).Tighten(p.starts(Box{cell, cell}, p.start), p.layer.Tau, p.eta, p.accuracy))
+	}
+	if t.kept == nil {
+		return follow()
+	}
+	number := 0
+	for a, index := range cell {
+		if p.uses(a) {
+			number = number*(t.cells.Hi[a]-t.cells.Lo[a]+1) + index - t.cells.Lo[a]
+		}
+	}
+	if t.kept[number].Load() == nil {
+		t.kept[number].Store(new(follow()))
+	}
+	return *t.kept[number].Load()
 }
 
 // toMove turns where a cell's centre ends into how far it moves, in cells.

@@ -16,6 +16,9 @@ type Prover struct {
 	finest Layer
 	box    Box
 	work   int
+
+	stepper Stepper // made on demand
+	batch   Batch
 }
 
 // NewProver returns a prover for the set whose boxes inside accepts.
@@ -61,6 +64,22 @@ func (p *Prover) statesOf(block Box) enclosure.Box {
 		p.start[a] = p.layer.Axes[a].Starts(block.Lo[a], block.Hi[a])
 	}
 	return p.start
+}
+
+// Cells calls unproved with each of some cells, given one after another, whose
+// image does not prove its step.
+func (p *Prover) Cells(cells []int, input int, unproved func(cell []int)) {
+	if p.stepper == nil {
+		p.stepper = p.NewStepper()
+	}
+	p.batch.Reset(cells, len(p.eta))
+	p.stepper.Load(&p.batch)
+	p.stepper.Step(input)
+	for i, outcome := range p.batch.Outcomes {
+		if outcome != Moves || !p.holdsCells(p.batch.Box(i)) {
+			unproved(p.batch.Cell(i))
+		}
+	}
 }
 
 // Pair returns the image of a pair, and whether that proves its step.
@@ -132,7 +151,7 @@ func (p *Prover) persist(start enclosure.Box, halvings int) (unproved enclosure.
 // provesStates reports whether the steps from a box of states are proved.
 func (p *Prover) provesStates(start enclosure.Box) bool {
 	flow := p.flowUnder(p.u)
-	tube := flow.Tighten(start, p.layer.Tau, p.eta, closeAccuracy)
+	tube := flow.Tighten(start, p.layer.Tau, p.eta, enclosure.Accuracy{Share: closeAccuracy, Pieces: 256})
 	if tube == nil {
 		return false
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 // A tile is a box of cells, and the bounds that hold for each of them under one
-// input. It is immutable.
+// input. It is safe for use by many goroutines.
 type tile struct {
 	cells Box
 	// split, if not nil, leaves the cells to two halves. No other field counts then.
@@ -23,8 +23,9 @@ type tile struct {
 	reach    []float64
 	affine   *affineMove
 	substeps int
-	// direct gives each cell a tube of its own too.
+	// direct gives each cell a tube of its own too. A small tile keeps their bounds.
 	direct bool
+	kept   []atomic.Pointer[[]tubeBound]
 }
 
 type split struct {
@@ -33,11 +34,11 @@ type split struct {
 }
 
 const (
-	// A tile's tube has fewPieces, or up to mostPieces if it is long and more would
-	// take the share fineDoubt off its radius.
-	fewPieces  = 4
-	mostPieces = 256
-	fineDoubt  = 1.0 / 64
+	// A tile's tube has fewPieces, or more if it is long and they might take the
+	// share fineDoubt off its radius. Those of a layer share pieceBudget.
+	fewPieces   = 4
+	pieceBudget = 1 << 17
+	fineDoubt   = 1.0 / 64
 )
 
 // tolerance is the integration error, in cells, at which more substeps are no
@@ -59,7 +60,7 @@ func (p *Proved) measure(flow *enclosure.Flow, cells Box) (t *tile, doubt float6
 	if t, doubt = p.certify(flow, cells, tube); tube == nil || t.reach == nil || doubt <= fineDoubt {
 		return t, doubt
 	}
-	if pieces := min(4*flow.Path(tube, start, p.eta), mostPieces); pieces > float64(len(tube.Pieces)) {
+	if pieces := min(4*flow.Path(tube, start, p.eta), min(max(pieceBudget/float64(p.count*p.layer.Inputs), 32), 2048)); pieces > float64(len(tube.Pieces)) {
 		if finer, less := p.certify(flow, cells, flow.Follow(start, p.layer.Tau, enclosure.PowerOfTwo(pieces))); finer.reach != nil {
 			return finer, less
 		}
@@ -68,7 +69,7 @@ func (p *Proved) measure(flow *enclosure.Flow, cells Box) (t *tile, doubt float6
 }
 
 func (p *Proved) certify(flow *enclosure.Flow, cells Box, tube *enclosure.Tube) (t *tile, doubt float64) {
-	t = &tile{cells: cells, bounds: p.boundsOf(tube, nil)}
+	t = &tile{cells: cells, bounds: p.boundsOf(tube)}
 	if tube == nil {
 		return t, math.Inf(1)
 	}
@@ -119,7 +120,7 @@ func (p *Proved) affineTile(flow *enclosure.Flow, cells Box) *tile {
 		}
 		m.base, m.tolerance, t.reach = append(m.base, step.Offset[a].Mid()), append(m.tolerance, rounding), append(t.reach, reach.Hi)
 	}
-	t.bounds = p.boundsOf(flow.Follow(p.starts(cells, make(enclosure.Box, dim)), p.layer.Tau, fewPieces), nil)
+	t.bounds = p.boundsOf(flow.Follow(p.starts(cells, make(enclosure.Box, dim)), p.layer.Tau, fewPieces))
 	return t
 }
 

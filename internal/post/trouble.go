@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync/atomic"
 
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 )
@@ -15,9 +16,10 @@ import (
 // care is how much work tightness is worth on a layer. The fewer pairs there are
 // to follow, the more.
 type care struct {
-	// worthwhile is the share of a box's width that is worth saving, and accuracy
-	// that to which a single cell is followed.
-	worthwhile, accuracy float64
+	// worthwhile is the share of a box's width that is worth saving.
+	worthwhile float64
+	// accuracy is that to which a single cell is followed.
+	accuracy enclosure.Accuracy
 }
 
 func careFor(layer *Layer, used uint64) care {
@@ -28,17 +30,19 @@ func careFor(layer *Layer, used uint64) care {
 		}
 	}
 	share := min(max(math.Sqrt(pairs)/1024, 1.0/16), 1.0/2)
-	return care{worthwhile: share, accuracy: share / 4}
+	return care{worthwhile: share, accuracy: enclosure.Accuracy{Share: share / 3, Pieces: min(max(0x1p20/pairs, 32), 1024)}}
 }
 
 const (
 	// fewCells is the size up to which following each cell of a troubled tile costs
 	// less than deciding whether to.
 	fewCells = 8
+	// mostKept is the size up to which a tile keeps the bounds of its cells.
+	mostKept = 64
 	// A piece of a tube costs about as much as pieceCost substeps of a batch. Up to
 	// cheapSubsteps, no tube is cheaper.
-	pieceCost     = 6
-	cheapSubsteps = 256
+	pieceCost     = 12
+	cheapSubsteps = 2048
 )
 
 func (p *Proved) newTile(cells Box, input int) *tile {
@@ -51,20 +55,29 @@ func (p *Proved) newTile(cells Box, input int) *tile {
 	if p.isGood(t, doubt) {
 		return t
 	}
-	if p.size(cells, p.model.Used()) <= fewCells && !p.isCostly(t) {
-		t.direct = true
+	if p.size(cells, p.model.Used()) <= fewCells {
+		p.makeDirect(t, p.isCostly(t))
 		return t
 	}
 	switch v := p.probe(flow, t); {
 	case v.split && p.size(cells, p.model.Curved()) > 1:
 		axis := p.axisToSplit(flow, t)
 		return &tile{cells: cells, split: &split{axis: axis, middle: cells.Lo[axis] + 1<<(bits.Len(uint(cells.Hi[axis]-cells.Lo[axis]))-1)}}
-	case v.cheaper:
-		t.direct, t.reach = true, nil
-	case v.tighter:
-		t.direct = true
+	case v.cheaper, v.tighter:
+		p.makeDirect(t, v.cheaper)
 	}
 	return t
+}
+
+// makeDirect has each cell of a tile followed on its own: in place of its
+// Runge-Kutta steps, or beside them.
+func (p *Proved) makeDirect(t *tile, inPlace bool) {
+	if t.direct = true; inPlace {
+		t.reach = nil
+	}
+	if n := p.size(t.cells, p.model.Used()); n <= mostKept {
+		t.kept = make([]atomic.Pointer[[]tubeBound], int(n))
+	}
 }
 
 func (p *Proved) isGood(t *tile, doubt float64) bool {
@@ -85,9 +98,11 @@ func (p *Proved) size(cells Box, axes uint64) float64 {
 }
 
 // looser reports whether a tile's boxes are wider than another's by enough to matter.
-func (p *Proved) looser(t, than *tile) bool {
+func (p *Proved) looser(t, than *tile) bool { return p.looserBy(p.worthwhile, t, than) }
+
+func (p *Proved) looserBy(share float64, t, than *tile) bool {
 	for a := range p.eta {
-		if p.width(t, a)+1 > (1+p.worthwhile)*(p.width(than, a)+1) {
+		if p.width(t, a)+1 > (1+share)*(p.width(than, a)+1) {
 			return true
 		}
 	}
@@ -109,9 +124,9 @@ func (p *Proved) probe(flow *enclosure.Flow, t *tile) (v verdict) {
 		if p.isGood(best, doubt) {
 			v.split, cheaper = v.split || p.looser(t, best) || p.isCostly(t), false
 		} else if tube := flow.Tighten(p.starts(cell, make(enclosure.Box, len(p.eta))), p.layer.Tau, p.eta, p.accuracy); tube != nil {
-			alone, own := best, &tile{bounds: p.boundsOf(tube, nil)}
+			alone, own := best, &tile{bounds: p.boundsOf(tube)}
 			cheaper = cheaper && pieceCost*tube.Work < t.substeps && !p.looser(own, t)
-			v.tighter = v.tighter || p.looser(t, own)
+			v.tighter = v.tighter || p.looserBy(p.worthwhile*max(float64(len(tube.Pieces))/p.accuracy.Pieces, 1), t, own)
 			v.split = v.split || p.looser(t, alone) && !p.looser(alone, own) && !p.isCostly(alone)
 			best = own
 		} else {

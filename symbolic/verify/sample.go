@@ -21,18 +21,21 @@ const (
 )
 
 // A sample is the chances of a pair near the domain's edge, and of any other,
-// to be stepped from.
-type sample struct{ edge, inner float64 }
+// to be stepped from. Where only some pairs lack a proof, those have a further one.
+type sample struct{ edge, inner, unproved float64 }
 
 // newSample returns the chances that pick about size of the counted pairs.
 func newSample(counted tally, size int) sample {
 	if counted.pairs <= int64(size) {
-		return sample{1, 1}
+		return sample{edge: 1, inner: 1}
 	}
 	n, edge, inner := float64(size), float64(counted.edgePairs), float64(counted.pairs-counted.edgePairs)
 	fromEdge := min(edge, n*max(edgeShare, edge/(edge+inner)))
-	s := sample{fromEdge / max(edge, 1), (n - fromEdge) / max(inner, 1)}
+	s := sample{edge: fromEdge / max(edge, 1), inner: (n - fromEdge) / max(inner, 1)}
 	s.edge = max(s.edge, s.inner)
+	if 0 < counted.unproved && counted.unproved < counted.pairs {
+		s.unproved = n / 4 / float64(counted.unproved)
+	}
 	return s
 }
 
@@ -45,15 +48,15 @@ func dice(p pair, use uint64) *rand.PCG {
 // roll returns a pair's number between 0 and 1. A sample takes the lowest.
 func roll(p pair) float64 { return float64(dice(p, 0).Uint64()>>11) / (1 << 53) }
 
-// picks reports whether a pair is in the sample. If so, it has been advanced.
+// picks reports whether a pair is in the sample. If so, it has been loaded.
 func (k *checker) picks(s sample, p pair) bool {
 	number := roll(p)
-	if number >= s.edge {
+	suspect := number < s.unproved && !k.isProved(p)
+	if number >= s.edge && !suspect {
 		return false
 	}
-	k.advance(p)
-	k.enclose(p, false)
-	return number < s.inner || k.nearEdge(p)
+	k.load(p)
+	return suspect || number < s.inner || k.nearEdge(p)
 }
 
 // affordable returns how many pairs the budget pays for. What a trajectory costs
@@ -80,7 +83,7 @@ func (s *scanner) affordable(ctx context.Context, counted tally) (int, error) {
 	}
 	place := func(b batch) uint64 { return dice(pair(b), 2).Uint64() }
 	slices.SortFunc(batches, func(a, b batch) int { return cmp.Or(cmp.Compare(place(a), place(b)), cmp.Compare(a.serial, b.serial)) })
-	trials := s.checkers[0].trials()
+	trials := s.checkers[0].trials.Count()
 	flown, _, err := dispatch(ctx, s.checkers[:1], slices.Values(batches), func(k *checker, _ context.Context, p pair) *Counterexample {
 		if k.work < pilotBudget {
 			random := rand.New(dice(p, 1))

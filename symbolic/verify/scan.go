@@ -31,9 +31,9 @@ const batchSize = 128
 
 // A tally is what a scan counts.
 type tally struct {
-	pairs, edgePairs, trajectories, unresolved int64
-	overshoot                                  float64
-	stray                                      stray
+	pairs, edgePairs, unproved, trajectories, unresolved int64
+	overshoot                                            float64
+	stray                                                stray
 	// work is what the trajectories took, in the unit of budget.
 	work int64
 	// drawn is the pairs that were set aside for the pilot.
@@ -43,6 +43,7 @@ type tally struct {
 // add counts in what another checker has counted.
 func (t *tally) add(u tally) {
 	t.pairs += u.pairs
+	t.unproved += u.unproved
 	t.edgePairs += u.edgePairs
 	t.trajectories += u.trajectories
 	t.unresolved += u.unresolved

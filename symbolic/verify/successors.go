@@ -9,6 +9,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/cells/domain"
 	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 	"github.com/lazysafe/lazysafe/internal/plant"
+	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -27,6 +28,13 @@ type checker struct {
 	grids []abstraction.Grid
 	tubes []func(cell abstraction.Cell, input int) bool
 
+	// provers is by layer, and nil for a Go function. If proved is set, they give
+	// the boxes.
+	provers      []*post.Prover
+	proved       bool
+	provedRadius []float64
+
+	substeps int
 	// growth is nil if the bound is derived. Otherwise radius is that of the
 	// layer and input in radiusOf.
 	growth   func(u []float64) [][]float64
@@ -37,8 +45,8 @@ type checker struct {
 	input, centre, radius []float64
 	box                   abstraction.Box
 
-	scratch                 abstraction.Box
-	start, disturbance, end []float64
+	scratch    abstraction.Box
+	start, end []float64
 
 	tally
 	fault       *Counterexample
@@ -55,11 +63,18 @@ func newChecker(system *abstraction.System, c *controller.Controller) *checker {
 		system: system, problem: p, domain: domain.New(p, c.Winning()),
 		rk4: ode.NewRK4(system.NewRateFunc(), dim), follower: newFollower(system), growth: system.NewGrowthFunc(),
 		input: make([]float64, len(p.Inputs)), centre: vector(), box: newBox(dim),
-		scratch: newBox(dim), start: vector(), disturbance: vector(), end: vector(),
+		scratch: newBox(dim), start: vector(), end: vector(), provedRadius: vector(),
+		substeps: max(p.Substeps, c.Problem().Substeps),
 	}
 	for layer := range p.Layers {
 		k.grids = append(k.grids, p.Grid(layer+1))
 		k.tubes = append(k.tubes, system.NewTubeCheck(layer+1))
+		if rule := system.ProvedRule(layer + 1); rule != nil {
+			k.provers = append(k.provers, rule.NewProver(k.domain.Holds))
+		}
+	}
+	if k.proved = k.provers != nil && c.Guarantee() == controller.Proved; k.proved {
+		k.allowance = 0
 	}
 	return k
 }
@@ -71,6 +86,9 @@ func (k *checker) prove(ctx context.Context, p pair) *Counterexample {
 		k.pairs++
 		if k.nearEdge(p) {
 			k.edgePairs++
+		}
+		if !k.proved && !k.isProved(p) {
+			k.unproved++
 		}
 		return nil
 	}
@@ -85,23 +103,49 @@ func (k *checker) prove(ctx context.Context, p pair) *Counterexample {
 	return fault
 }
 
-// flaw returns why a pair is not proved safe, or "", and a successor that is
+// Why a pair's successors fail.
+const (
+	unbounded    = "the step has no finite enclosure"
+	leavesDomain = "a successor is outside the domain"
+)
+
+// flaw returns why a pair is not shown to be safe, or "", and a successor that is
 // outside the domain if that is why.
 func (k *checker) flaw(p pair) (reason string, outside []float64) {
+	if k.proved {
+		reason, outside = k.flawInProof(p)
+	} else {
+		reason, outside = k.flawInEstimate(p)
+	}
+	if reason == "" && k.problem.BetweenSamples && !k.tubes[p.layer-1](p.cell, p.input) {
+		return "the step is not proved safe between its samples", nil
+	}
+	return reason, outside
+}
+
+// flawInEstimate is flaw for boxes that take the integration to be exact.
+func (k *checker) flawInEstimate(p pair) (reason string, outside []float64) {
 	if k.advance(p); !k.enclose(p, false) {
-		return "the step has no finite enclosure", nil
+		return unbounded, nil
 	}
 	if k.domain.Gap(k.box) != nil {
 		// The solver may have rounded a bound to the other side of a face.
 		k.enclose(p, true)
 		if gap := k.domain.Gap(k.box); gap != nil {
-			return "a successor is outside the domain", k.middle(gap)
+			return leavesDomain, k.middle(gap)
 		}
 	}
-	if k.problem.BetweenSamples && !k.tubes[p.layer-1](p.cell, p.input) {
-		return "the step is not proved safe between its samples", nil
-	}
 	return "", nil
+}
+
+// load makes a pair the current one.
+func (k *checker) load(p pair) {
+	if k.proved {
+		k.adopt(p, k.provers[p.layer-1].Image(p.cell, p.input))
+		return
+	}
+	k.advance(p)
+	k.enclose(p, false)
 }
 
 // advance integrates the centre and the radius of a pair's cell.
@@ -110,7 +154,7 @@ func (k *checker) advance(p pair) {
 	for i, axis := range grid.Axes {
 		k.centre[i] = axis.Centre(p.cell[i])
 	}
-	k.rk4.Advance(k.centre, k.input, grid.Tau, k.problem.Substeps)
+	k.rk4.Advance(k.centre, k.input, grid.Tau, k.substeps)
 
 	if key := [2]int{p.layer, p.input}; k.growth == nil {
 		k.radius = k.system.Radius(p.layer, p.cell, p.input)
@@ -134,7 +178,7 @@ func (k *checker) grow(grid abstraction.Grid) []float64 {
 			}
 			dr[i] = sum + state.Disturbance
 		}
-	}, len(r)).Advance(r, nil, grid.Tau, k.problem.Substeps)
+	}, len(r)).Advance(r, nil, grid.Tau, k.substeps)
 	return r
 }
 
@@ -153,7 +197,7 @@ func (k *checker) enclose(p pair, lenient bool) bool {
 	for i, axis := range k.grids[p.layer-1].Axes {
 		reach := k.radius[i] + k.margin(axis, i)
 		if lenient {
-			reach = max(reach-plant.Rounding(k.grids[0].Axes[i], k.problem.Substeps), 0)
+			reach = max(reach-plant.Rounding(k.grids[0].Axes[i], k.substeps), 0)
 		}
 		lo, okLo := index(axis, k.centre[i]-reach)
 		hi, okHi := index(axis, k.centre[i]+reach)

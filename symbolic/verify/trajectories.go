@@ -25,13 +25,14 @@ type follower struct {
 	// quick follows them all, and fine those that seem to fail, so that the
 	// integrator's own error fails no controller.
 	quick, fine *plant.Plant
+	trials      *plant.Trials
 	// allowance is how far a trajectory may end outside the box computed for it, in
 	// cells of its layer, on top of the integrator's error.
 	allowance float64
 }
 
 func newFollower(system *abstraction.System) follower {
-	return follower{quick: plant.New(system), fine: plant.NewFine(system), allowance: estimatedAllowance}
+	return follower{quick: plant.New(system), fine: plant.NewFine(system), trials: plant.NewTrials(system.Problem()), allowance: estimatedAllowance}
 }
 
 // A path is a trajectory from the checker's start to its end.
@@ -75,7 +76,7 @@ func (k *checker) test(ctx context.Context, p pair, s sample) *Counterexample {
 // that only miss their box to the tally.
 func (k *checker) stepCorners(ctx context.Context, p pair) *Counterexample {
 	random := rand.New(dice(p, 1))
-	for n := range k.trials() {
+	for n := range k.trials.Count() {
 		if ctx.Err() != nil {
 			return nil
 		}
@@ -85,6 +86,13 @@ func (k *checker) stepCorners(ctx context.Context, p pair) *Counterexample {
 		}
 	}
 	return nil
+}
+
+// pick sets k.start to that of a pair's trial number n, and returns its hold.
+func (k *checker) pick(p pair, n int, random *rand.Rand) plant.Hold {
+	start, hold := k.trials.Pick(n, k.grids[p.layer-1], p.cell, k.input, random)
+	copy(k.start, start)
+	return hold
 }
 
 // try follows one trial.

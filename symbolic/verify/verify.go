@@ -3,6 +3,9 @@
 //
 // It first redoes the proof: the domain is safe, and the successors of every
 // pair of a cell and an input, recomputed one at a time, lie in the domain.
+// Those are proved boxes if the controller claims a proof, and else the boxes that
+// it was made with.
+//
 // It then tests those successors against the true dynamics, which it follows
 // with an error-controlled integrator: from the corners of cells and from inside
 // them, under extreme disturbances that are constant or switch within the step.
@@ -66,6 +69,9 @@ type Report struct {
 	Counterexample *Counterexample
 	// Pairs counts the pairs whose successors were recomputed.
 	Pairs int64
+	// UnprovedPairs counts those that pass only if the controller's assumptions
+	// hold. It is zero if the controller claims a proof and the rates are expressions.
+	UnprovedPairs int64
 	// SteppedPairs counts those from which the true dynamics were stepped, and
 	// Trajectories the steps.
 	SteppedPairs, Trajectories int64
@@ -154,7 +160,7 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 		return Report{Counterexample: worst.fault, Pairs: proof.pairs, Overshoot: worst.cells}, nil
 	}
 	return Report{
-		Pairs: proof.pairs, SteppedPairs: test.pairs, Trajectories: test.trajectories,
+		Pairs: proof.pairs, UnprovedPairs: proof.unproved, SteppedPairs: test.pairs, Trajectories: test.trajectories,
 		Overshoot: test.overshoot, Unresolved: test.unresolved,
 	}, nil
 }

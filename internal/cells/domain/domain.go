@@ -9,6 +9,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/post"
 )
 
 // A Set is a set of finest cells, with scratch space for one goroutine.
@@ -48,6 +49,9 @@ func (s *Set) Gap(box abstraction.Box) abstraction.Cell {
 	}
 	return nil
 }
+
+// Holds reports whether a box has no gap.
+func (s *Set) Holds(box post.Box) bool { return s.Gap(abstraction.Box{Lo: box.Lo, Hi: box.Hi}) == nil }
 
 // gapInPieces cuts box at the seams of the periodic axes from number i on, and
 // searches each piece.

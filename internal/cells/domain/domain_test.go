@@ -1,4 +1,4 @@
-package domain
+package domain_test
 
 import (
 	"math"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	. "github.com/lazysafe/lazysafe/internal/cells/domain"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
@@ -72,13 +73,13 @@ func TestGapAgreesWithLookingAtEveryCell(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		set, has := drawSet(t)
 		for range 20 {
-			box := drawBox(t, set.axes, 20, 4)
+			box := drawBox(t, set.Axes(), 20, 4)
 			gap := set.Gap(box)
 			whole, inBox := true, false
 			eachCell(box, func(cell abstraction.Cell) {
 				whole = whole && has(cell)
 				same := gap != nil
-				for i, axis := range set.axes {
+				for i, axis := range set.Axes() {
 					same = same && (cell[i] == gap[i] || axis.Periodic && (cell[i]-gap[i])%axis.Cells == 0)
 				}
 				inBox = inBox || same
@@ -95,7 +96,7 @@ func TestMarginAgreesWithLookingAtEveryCell(t *testing.T) {
 		set, has := drawSet(t)
 		var x []float64
 		var around abstraction.Box
-		for _, axis := range set.axes {
+		for _, axis := range set.Axes() {
 			at := float64(rapid.IntRange(-3, 4*axis.Cells+3).Draw(t, "x")) / 4
 			x = append(x, at)
 			around.Lo, around.Hi = append(around.Lo, int(at)-10), append(around.Hi, int(at)+10)

@@ -75,31 +75,24 @@ func (f *Flow) Certify(t *Tube, d *Demand) *Certificate {
 				miss = max(miss, e/(d.Tolerance(cert.Substeps)*max(d.Cell[i], cert.Radius[i])))
 			}
 		}
-		next := cert.Substeps
-		switch {
-		case bound == nil:
-			next *= 2
-		case slots > 1:
-			next = max(2*next, int(float64(next)*min(math.Sqrt(math.Sqrt(miss)), 16)))
+		next := float64(cert.Substeps)
+		if bound == nil || slots > 1 {
+			next *= 1.5
 		}
-		if next = PowerOfTwo(float64(next)); miss <= 1 || next > d.MostSubsteps {
+		if bound != nil && slots > 1 { // the error falls at best with the fourth power
+			next = max(next, float64(cert.Substeps)*min(math.Sqrt(math.Sqrt(miss)), 16))
+		}
+		slots = max(min(PowerOfTwo(max(next/2, 1)), PowerOfTwo(float64(len(t.Pieces))), mostSlots), 2)
+		substeps := slots * int(math.Ceil(next/float64(slots)))
+		if miss <= 1 || substeps > d.MostSubsteps || bound == nil && float64(substeps) > 64*max(stiffness, float64(len(t.Pieces)), float64(d.LeastSubsteps)/16) {
 			return cert.with(bound)
 		}
-		if bound == nil && !f.mayHaveBound(t, next, stiffness) {
-			return nil
-		}
-		cert.Substeps, slots = max(next, 2), min(max(next, 2), PowerOfTwo(float64(len(t.Pieces))), mostSlots)
+		cert.Substeps = substeps
 	}
 }
 
 // mostSlots is the most parts of a step that get an error bound of their own.
 const mostSlots = 32
-
-// mayHaveBound reports whether so many substeps are worth trying after fewer had
-// no bound at all.
-func (f *Flow) mayHaveBound(t *Tube, substeps int, stiffness float64) bool {
-	return float64(substeps) <= 64*max(stiffness, float64(len(t.Pieces)))
-}
 
 // with returns the certificate with an error added, or nil if there is no bound on it.
 func (c *Certificate) with(bound []float64) *Certificate {

@@ -13,6 +13,8 @@ import (
 type field struct {
 	model *Model
 	rates []*expr.Intervals
+	// last is, by rate, the box that it was last taken over. Mostly few states change.
+	last  []Box
 	input []float64 // nil until it is set
 	seams uint64
 	value [1]interval.Interval
@@ -22,6 +24,7 @@ func newField(m *Model) *field {
 	f := &field{model: m}
 	for i := range m.rates {
 		f.rates = append(f.rates, m.graph.Intervals(m.rates[i:i+1]))
+		f.last = append(f.last, m.newBox())
 	}
 	return f
 }
@@ -32,8 +35,11 @@ func (f *field) setInput(u []float64) bool {
 		return false
 	}
 	f.input, f.seams = append(make([]float64, 0, len(u)), u...), f.model.Seams(u)
-	for _, rate := range f.rates {
+	for i, rate := range f.rates {
 		rate.SetInput(u)
+		for j := range f.last[i] {
+			f.last[i][j] = interval.Undefined()
+		}
 	}
 	return true
 }
@@ -52,7 +58,13 @@ func (f *field) over(i int, box Box) interval.Interval {
 // both that at the wrapped state and that of the formula as it stands.
 func (f *field) wrapped(i int, box Box, seams uint64) interval.Interval {
 	if seams == 0 {
-		if !f.rates[i].Eval(f.value[:], box) {
+		var changed uint64
+		for j, x := range box {
+			if x != f.last[i][j] {
+				f.last[i][j], changed = x, changed|1<<j
+			}
+		}
+		if !f.rates[i].Update(f.value[:], box, changed) {
 			return interval.Undefined()
 		}
 		return f.value[0]

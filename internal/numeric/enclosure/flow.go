@@ -205,10 +205,18 @@ const (
 	stride = 4
 )
 
-// Tighten follows a box in ever more pieces, until that no longer takes the
-// share accuracy off the width of its end, counted with one cell added. It
-// returns the last tube, or nil. Its Work is that of all tries.
-func (f *Flow) Tighten(start Box, tau float64, cell []float64, accuracy float64) *Tube {
+// An Accuracy says how closely a box is worth following.
+type Accuracy struct {
+	// Share is the part of the end's width, counted with one cell added, that is
+	// not worth saving. Beyond so many Pieces, it grows with their number.
+	Share, Pieces float64
+}
+
+func (a Accuracy) at(pieces int) float64 { return a.Share * max(float64(pieces)/a.Pieces, 1) }
+
+// Tighten follows a box in ever more pieces, while that is worth it. It returns
+// the last tube, or nil. Its Work is that of all tries.
+func (f *Flow) Tighten(start Box, tau float64, cell []float64, accuracy Accuracy) *Tube {
 	t := f.Follow(start, tau, fewPieces)
 	work := f.tube.Work
 	if t == nil && work > 1 && work < spareWork {
@@ -232,11 +240,12 @@ func (f *Flow) Tighten(start Box, tau float64, cell []float64, accuracy float64)
 			t.End[i] = end.Meet(f.end[i])
 		}
 		left /= max(float64(pieces)/float64(before)-1, 1)
-		if work += t.Work; left <= accuracy || pieces == mostPieces {
+		if work += t.Work; left <= accuracy.at(pieces) || pieces == mostPieces {
 			t.Work = work
 			return t
 		}
-		factor = min(left/accuracy, 8)
+		// That many more would do, or as many as make the two meet.
+		factor = min(left/accuracy.Share, math.Sqrt(left*accuracy.Pieces/(accuracy.Share*float64(pieces))), 8)
 	}
 }
 

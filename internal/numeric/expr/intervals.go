@@ -28,6 +28,7 @@ type intervalStep struct {
 	op      Op
 	to      int
 	a, b, c int // b is a if there is one operand; a is the index of a State or Input
+	states  uint64
 }
 
 // Intervals returns an evaluator of the roots.
@@ -45,7 +46,7 @@ func newIntervals(g *Graph, roots []Ref, written Ref) *Intervals {
 	}
 	for to, ref := range needed {
 		n := &g.nodes[ref]
-		step := intervalStep{n.Op, to, place(n.Args[0]), place(n.Args[1]), place(n.Args[2])}
+		step := intervalStep{n.Op, to, place(n.Args[0]), place(n.Args[1]), place(n.Args[2]), n.States}
 		switch {
 		case n.Op == Const:
 			e.values[to] = interval.Point(n.Value)
@@ -75,7 +76,7 @@ func (e *Intervals) SetInput(u []float64) {
 		case s.to < e.written, s.op == Sub && isWhole(v[s.a]) && isWhole(v[s.b]):
 			v[s.to] = interval.Point(s.op.Eval(v[s.a].Lo, v[s.b].Lo, v[s.c].Lo))
 		default:
-			v[s.to] = e.apply(s)
+			v[s.to] = e.apply(&s)
 		}
 	}
 }
@@ -88,12 +89,18 @@ func isWhole(a interval.Interval) bool {
 
 // Eval writes an enclosure of each root over the box x to out, and reports
 // whether all of them are defined.
-func (e *Intervals) Eval(out, x []interval.Interval) bool {
+func (e *Intervals) Eval(out, x []interval.Interval) bool { return e.Update(out, x, ^uint64(0)) }
+
+// Update is Eval for a box that differs from that of the last call only in the
+// states whose bits are set.
+func (e *Intervals) Update(out, x []interval.Interval, states uint64) bool {
 	v := e.values
-	for _, s := range e.moving {
-		if s.op == State {
+	for i := range e.moving {
+		switch s := &e.moving[i]; {
+		case s.states&states == 0:
+		case s.op == State:
 			v[s.to] = x[s.a]
-		} else {
+		default:
 			v[s.to] = e.apply(s)
 		}
 	}
@@ -105,7 +112,7 @@ func (e *Intervals) Eval(out, x []interval.Interval) bool {
 	return defined
 }
 
-func (e *Intervals) apply(s intervalStep) interval.Interval {
+func (e *Intervals) apply(s *intervalStep) interval.Interval {
 	a, b := e.values[s.a], e.values[s.b]
 	switch s.op {
 	case IfElse:

@@ -67,7 +67,7 @@ func (g *Graph) Taylor(roots []Ref) *Taylor {
 		if orders[ref] == 0 || n.Op.IsCondition() {
 			continue
 		}
-		s := seriesStep{intervalStep{n.Op, to, place(n.Args[0]), place(n.Args[1]), place(n.Args[2])}, orders[ref], [2]int{place(by[ref][0]), place(by[ref][1])}}
+		s := seriesStep{intervalStep{n.Op, to, place(n.Args[0]), place(n.Args[1]), place(n.Args[2]), n.States}, orders[ref], [2]int{place(by[ref][0]), place(by[ref][1])}}
 		if n.Op == State {
 			s.a = n.Index
 		} else if t.slopes.graph.isSquare(n) {

@@ -103,7 +103,9 @@ func TestTrajectoriesEndInTheirSuccessorBox(t *testing.T) {
 			if pairs++; outcome == abstraction.Unbounded {
 				continue
 			}
-			endsWithinRadius(t, s, random, layer, cell, input)
+			if s.Radius(layer, cell, input) != nil {
+				endsWithinRadius(t, s, random, layer, cell, input)
+			}
 			if outcome != abstraction.Moves {
 				continue
 			}

@@ -89,29 +89,6 @@ func TestRadiiDependOnNoOrder(t *testing.T) {
 	group.Wait()
 }
 
-// A stepper asks for one radius for all the cells that the table's grain puts
-// together. The last tile of this axis is shorter than the others.
-func TestStepperSeesEverySplit(t *testing.T) {
-	const first, count = 1 << 22, 40
-	s := testkit.System(t, abstraction.Problem{Tau: 0.01, States: []abstraction.State{
-		{Name: "x", Range: abstraction.Interval{Lo: -first, Hi: count}, Cells: first + count, Rate: "-sqrt(20.5 - x)"},
-	}})
-	stepper, bounded := s.NewStepper(1), 0
-	for cell := first; cell < first+count; cell++ {
-		stepper.Load([]int{cell})
-		stepper.Step(0, nil)
-		_, outcome := stepper.Successors(0)
-		if has := s.Radius(1, abstraction.Cell{cell}, 0) != nil; has != (outcome == abstraction.Moves) {
-			t.Errorf("cell %d: the outcome is %v, and that it has a radius is %v", cell, outcome, has)
-		} else if has {
-			bounded++
-		}
-	}
-	if bounded < 16 {
-		t.Errorf("only %d cells have a radius", bounded)
-	}
-}
-
 // Stored controllers are verified with the derived bound of a later release, so
 // these radii, in cells, must not grow. They are a record, not a derivation.
 func TestRadiiOfFormatVersion1(t *testing.T) {

@@ -13,18 +13,6 @@ import (
 	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 )
 
-// Warnings returns the ways in which a controller for the system may be less
-// safe than it looks, each with the field of the problem that it is about.
-func Warnings(s *abstraction.System) []*abstraction.FieldError {
-	var warnings []*abstraction.FieldError
-	for _, check := range []func(*abstraction.System) *abstraction.FieldError{integrationError, crossing} {
-		if warning := check(s); warning != nil {
-			warnings = append(warnings, warning)
-		}
-	}
-	return warnings
-}
-
 // affordable returns how many steps of the problem cost as much as n do with
 // the usual five substeps, but at least two.
 func affordable(p *abstraction.Problem, n int) int { return max(min(n, 5*n/p.Substeps), 2) }

@@ -58,8 +58,10 @@ func braking(p *abstraction.Problem) { p.States[0].Rate = "y" }
 func layers(n int) edit { return func(p *abstraction.Problem) { p.Layers, p.TauRatio = n, 2.5 } }
 
 func warned(s *abstraction.System) (text string) {
-	for _, warning := range Warnings(s) {
-		text += warning.Error() + "\n"
+	for _, warning := range []*abstraction.FieldError{IntegrationError(s), Crossing(s)} {
+		if warning != nil {
+			text += warning.Error() + "\n"
+		}
 	}
 	return text
 }
@@ -196,7 +198,7 @@ func BenchmarkWarnings(b *testing.B) {
 		s := builtIn(b, name)
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				Warnings(s)
+				warned(s)
 			}
 		})
 	}

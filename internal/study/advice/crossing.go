@@ -8,6 +8,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 	"github.com/lazysafe/lazysafe/internal/numeric/sample"
+	"github.com/lazysafe/lazysafe/internal/post"
 )
 
 const (
@@ -32,9 +33,9 @@ type wall struct {
 	across []int
 }
 
-// crossing warns if a step can pass right through an obstacle. A step that
+// Crossing warns if a step can pass right through an obstacle, or is nil. A step that
 // only cuts a corner does not count: that happens in every moving system.
-func crossing(s *abstraction.System) *abstraction.FieldError {
+func Crossing(s *abstraction.System) *abstraction.FieldError {
 	p := s.Problem()
 	if p.BetweenSamples {
 		return nil
@@ -203,6 +204,6 @@ func (j *jumper) jump(w *wall, layer int, grid abstraction.Grid, k int) (start, 
 	if !(spare > 0) || !j.system.IsSafe(start) || !j.system.IsSafe(end) {
 		return nil, nil, false
 	}
-	radius := j.system.Radius(layer, cellAt(grid, start), input)
-	return start, u, radius != nil && spare >= radius[across]+p.States[across].MeasurementError
+	image := j.system.Rule(layer).NewImager().Image(cellAt(grid, start), input)
+	return start, u, image.Outcome != post.Unbounded && spare >= image.Ends[across].Radius()+p.States[across].MeasurementError
 }

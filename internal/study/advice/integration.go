@@ -60,8 +60,9 @@ func (d doubler) estimate(t *trial, substeps int) {
 	}
 }
 
-// integrationError warns if RK4's own error is not negligible on some layer.
-func integrationError(s *abstraction.System) *abstraction.FieldError {
+// IntegrationError warns if RK4's own error is not negligible on some layer, or is
+// nil. That matters only where the boxes of a growth matrix are not proved.
+func IntegrationError(s *abstraction.System) *abstraction.FieldError {
 	p := s.Problem()
 	d := doubler{p, ode.NewRK4(s.NewRateFunc(), len(p.States))}
 	var layers []int

@@ -7,7 +7,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
-	"github.com/lazysafe/lazysafe/internal/numeric/ode"
+	"github.com/lazysafe/lazysafe/internal/post"
 )
 
 const (
@@ -20,7 +20,7 @@ const (
 // A step is what becomes of one pair. Its numbers are in cells, by axis.
 type step struct {
 	outcome abstraction.Outcome
-	// move is the displacement of the centre, and growth is how much farther than
+	// move is the displacement of the middle, and growth is how much farther than
 	// the cell's own faces the box reaches around it. They are nil if unbounded.
 	move, growth []float64
 	// left has bit i set if the box passes the range or the safe box on axis i.
@@ -36,7 +36,7 @@ type sampler struct {
 	encoding encoding.Encoding
 	safe     bdd.Diagram
 	stepper  *abstraction.Stepper
-	rk4      *ode.RK4
+	imager   post.Imager
 	inputs   []int
 }
 
@@ -44,7 +44,7 @@ func newSampler(s *abstraction.System, safe bdd.Diagram) *sampler {
 	p := s.Problem()
 	v := &sampler{
 		system: s, problem: p, encoding: encoding.New(p, 1), safe: safe,
-		stepper: s.NewStepper(1), rk4: ode.NewRK4(s.NewRateFunc(), len(p.States)),
+		stepper: s.NewStepper(1), imager: s.Rule(1).NewImager(),
 	}
 	// The first and the last input are extreme on every axis.
 	n := min(p.InputCount(), sampledInputs)
@@ -99,17 +99,14 @@ func (v *sampler) step(cell abstraction.Cell, input int) (s step) {
 	}
 	s.safe = s.outcome == abstraction.Moves && v.allSafe(box)
 
-	x, u := centre(grid, cell), make([]float64, len(p.Inputs))
-	p.InputAt(input, u)
-	v.rk4.Advance(x, u, grid.Tau, p.Substeps)
-	for i, radius := range v.system.Radius(1, cell, input) {
-		axis, state := grid.Axes[i], &p.States[i]
-		reach := radius + state.MeasurementError
-		s.move = append(s.move, (x[i]-axis.Centre(cell[i]))/axis.Eta)
+	for i, end := range v.imager.Image(cell, input).Ends {
+		axis, state, x := grid.Axes[i], &p.States[i], end.Mid()
+		reach := end.Radius() + state.MeasurementError
+		s.move = append(s.move, (x-axis.Centre(cell[i]))/axis.Eta)
 		s.growth = append(s.growth, reach/axis.Eta-0.5)
 		// A successor has to be safe with its own measurement error too.
 		reach += state.MeasurementError
-		if span := safeSpan(p, i); !state.Periodic && (x[i]-reach <= span.Lo || x[i]+reach >= span.Hi) {
+		if span := safeSpan(p, i); !state.Periodic && (x-reach <= span.Lo || x+reach >= span.Hi) {
 			s.left |= 1 << i
 		}
 	}

@@ -1,0 +1,5 @@
+package domain
+
+import "github.com/lazysafe/lazysafe/abstraction"
+
+func (s *Set) Axes() []abstraction.Axis { return s.axes }

@@ -1,0 +1,125 @@
+package plant
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+)
+
+// Trials are the starts and disturbances that a cell is followed from: each
+// corner under each extreme, then starts inside the cell, and then, if there is a
+// disturbance, corners under extremes that switch. They belong to one goroutine.
+type Trials struct {
+	states  []abstraction.State
+	bounds  []abstraction.Interval // of the disturbance
+	varying int                    // how many of those are more than a point
+
+	start, disturbance []float64
+}
+
+const (
+	// maxSignBits limits the trials of the first kind to 2^maxSignBits.
+	maxSignBits     = 8
+	innerTrials     = 2
+	switchingTrials = 4
+	maxSwitches     = 3
+)
+
+// NewTrials returns the trials for the cells of a problem.
+func NewTrials(p *abstraction.Problem) *Trials {
+	t := &Trials{states: p.States, bounds: Disturbances(p), start: make([]float64, len(p.States))}
+	t.disturbance = make([]float64, len(t.bounds))
+	for _, b := range t.bounds {
+		if b.Lo < b.Hi {
+			t.varying++
+		}
+	}
+	return t
+}
+
+func (t *Trials) signBits() int { return len(t.states) + t.varying }
+
+// Count returns how many trials a cell has.
+func (t *Trials) Count() int {
+	n := 1<<min(t.signBits(), maxSignBits) + innerTrials
+	if t.varying > 0 {
+		n += switchingTrials
+	}
+	return n
+}
+
+// Pick returns the start of trial number n of a cell, and its hold under the
+// input u. Both count until the next call.
+func (t *Trials) Pick(n int, grid abstraction.Grid, cell abstraction.Cell, u []float64, random *rand.Rand) ([]float64, Hold) {
+	hold := Hold{Input: u, Disturbance: t.disturbance, Tau: grid.Tau}
+	switch bits, corners := t.signBits(), 1<<min(t.signBits(), maxSignBits); {
+	case n < corners && bits <= maxSignBits:
+		t.pickCorner(grid, cell, uint64(n), false)
+	case n < corners:
+		t.pickCorner(grid, cell, random.Uint64(), true)
+	case n < corners+innerTrials:
+		t.pickCorner(grid, cell, random.Uint64(), false)
+		for i, axis := range grid.Axes {
+			t.start[i] = axis.Face(cell[i]) + float64(random.Float64()*axis.Eta)
+		}
+	default:
+		t.pickCorner(grid, cell, random.Uint64(), false)
+		hold.Switches = t.pickSwitches(max(n-corners-innerTrials, 1), grid.Tau, random)
+	}
+	return t.start, hold
+}
+
+// pickCorner sets the start and the disturbance by the bits of signs. If
+// outward, the disturbance of a state pushes the way that the corner lies, which
+// is what spreads a cell the most.
+func (t *Trials) pickCorner(grid abstraction.Grid, cell abstraction.Cell, signs uint64, outward bool) {
+	next := func() int {
+		side := int(signs & 1)
+		signs >>= 1
+		return side
+	}
+	for i, b := range t.bounds {
+		side := 0
+		if i < len(t.states) {
+			side = next()
+			t.start[i] = t.face(grid.Axes[i], i, cell[i], side)
+		}
+		if b.Lo < b.Hi && (!outward || i >= len(t.states)) {
+			side = next()
+		}
+		t.disturbance[i] = [...]float64{b.Lo, b.Hi}[side]
+	}
+}
+
+// face returns the lowest or the highest true state that is measured in a cell.
+func (t *Trials) face(axis abstraction.Axis, i, index, side int) float64 {
+	state := &t.states[i]
+	measured := min(axis.Face(index+side), state.Range.Hi) // which rounding may pass
+	return measured + float64(2*side-1)*state.MeasurementError
+}
+
+// pickSwitches returns n switches between extremes, at random times. Each turns
+// round some of the disturbances, and one at least.
+func (t *Trials) pickSwitches(n int, tau float64, random *rand.Rand) []Switch {
+	var store [maxSwitches]float64
+	times := store[:min(n, maxSwitches)]
+	for i := range times {
+		times[i] = tau * random.Float64()
+	}
+	slices.Sort(times)
+
+	switches, before := make([]Switch, len(times)), t.disturbance
+	for i, time := range times {
+		after := slices.Clone(before)
+		for slices.Equal(after, before) {
+			for j, b := range t.bounds {
+				if b.Lo < b.Hi && random.IntN(2) == 0 {
+					after[j] = Opposite(b, before[j])
+				}
+			}
+		}
+		switches[i], before = Switch{Time: time, Disturbance: after}, after
+	}
+	return switches
+}

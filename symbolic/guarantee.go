@@ -1,0 +1,139 @@
+package symbolic
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/internal/proof"
+)
+
+// What a controller assumes, where the rates are beyond a proof or none was asked for.
+const (
+	assumedMatrix   = "the growth matrix bounds the slopes of the rates wherever a step can lead"
+	assumedExact    = "the error and the rounding of the Runge-Kutta steps are negligible (substeps = %d)"
+	assumedPeriodic = "the rates repeat along each periodic axis"
+)
+
+// guaranteed calls solve until its solution is proved or cannot be shown wrong,
+// and records which. Where only the integration is wrong, it takes more substeps.
+func guaranteed(ctx context.Context, system *abstraction.System, options Options, solve func(*abstraction.System) (controller.Solution, error)) (c *controller.Controller, err error) {
+	start, given := time.Now(), system.NewGrowthFunc() != nil
+	if given && !options.TrustGrowth {
+		if system, err = withStableRadius(system); err != nil {
+			return nil, err
+		}
+	}
+	for {
+		s, err := solve(system)
+		if err != nil {
+			return nil, err
+		}
+		var miss *proof.Miss
+		switch p := system.Problem(); {
+		case !given:
+		case p.RateFunc != nil || p.GrowthFunc != nil:
+			s.Assumptions = assumptions(p, "a Go function is beyond interval arithmetic")
+		case options.TrustGrowth:
+			s.Assumptions = assumptions(p, "it was taken on trust")
+		default:
+			if s.Assumptions, miss, err = prove(ctx, system, s, options.Workers); err != nil {
+				return nil, err
+			}
+		}
+		if miss != nil {
+			if system, err = mended(system, miss); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		if s.Guarantee = controller.Proved; s.Assumptions != nil {
+			s.Guarantee = controller.Assumed
+		}
+		s.Effort.Total = time.Since(start)
+		s.Effort.Abstraction = s.Effort.Total - s.Effort.Synthesis
+		return controller.New(s)
+	}
+}
+
+// assumptions returns all that the boxes of a growth matrix rest on.
+func assumptions(p *abstraction.Problem, why string) []string {
+	list := []string{assumedMatrix + ": " + why, fmt.Sprintf(assumedExact, p.Substeps)}
+	for _, state := range p.States {
+		if state.Periodic {
+			return append(list, assumedPeriodic)
+		}
+	}
+	return list
+}
+
+// prove returns what a solution has to assume, or a trajectory that shows it wrong.
+func prove(ctx context.Context, system *abstraction.System, s controller.Solution, workers int) ([]string, *proof.Miss, error) {
+	c, err := controller.New(s)
+	if err != nil {
+		return nil, nil, err
+	}
+	result, err := proof.Check(ctx, system, c, workers)
+	if err != nil || result.Miss != nil || result.Unproved == 0 {
+		return nil, result.Miss, err
+	}
+	why := fmt.Sprintf("intervals neither prove nor refute the steps of %d of the controller's pairs", result.Unproved)
+	if result.First.Cell != nil {
+		why += ", such as that from " + result.First.Describe(s.Problem)
+	}
+	return assumptions(s.Problem, why+"; remove [growth] for a proof"), nil, nil
+}
+
+func withSubsteps(system *abstraction.System, substeps int) (*abstraction.System, error) {
+	p := *system.Problem()
+	p.Substeps = min(substeps, limits.Substeps)
+	return abstraction.New(p)
+}
+
+// withStableRadius returns the system with enough substeps to follow its growth
+// bound, or the error of a matrix that samples show to be wrong.
+func withStableRadius(system *abstraction.System) (*abstraction.System, error) {
+	for {
+		err, substeps := system.CheckGrowth(), system.Problem().Substeps
+		if field, ok := errors.AsType[*abstraction.FieldError](err); !ok || field.Key != "abstraction.substeps" || substeps == limits.Substeps {
+			return system, err
+		}
+		if system, err = withSubsteps(system, 2*substeps); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// mended returns the system with so many substeps that little is left of a miss,
+// or else the error that the matrix is wrong.
+func mended(system *abstraction.System, miss *proof.Miss) (*abstraction.System, error) {
+	const share, negligible = 1.0 / 16, 1e-3 // of the miss, and of a cell
+	before, _ := miss.Cells(system)
+	var enough *abstraction.System
+	for finer := system; finer.Problem().Substeps < limits.Substeps; {
+		var err error
+		if finer, err = withSubsteps(finer, 2*finer.Problem().Substeps); err != nil {
+			return nil, err
+		}
+		// Two in a row have to do, since one may by chance.
+		switch cells, _ := miss.Cells(finer); {
+		case !(cells <= min(share*before, negligible)):
+			enough = nil
+		case enough != nil:
+			return enough, nil
+		default:
+			enough = finer
+		}
+	}
+	if enough != nil {
+		return enough, nil
+	}
+	return nil, &abstraction.FieldError{Key: "growth.matrix", Message: fmt.Sprintf(
+		"the matrix does not hold on a step of layer %d: %s, and more substeps do not mend that; "+
+			"raise it, or remove [growth] to have the bound derived, or pass --trust-growth (TrustGrowth in Go) to go on without a guarantee",
+		miss.Layer, miss.Describe(system))}
+}

@@ -1,0 +1,131 @@
+package proof
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/plant"
+	"github.com/lazysafe/lazysafe/internal/post"
+)
+
+// A Miss is a true trajectory that ends outside the solver's box for its pair.
+type Miss struct {
+	Pair
+	start, end []float64
+	disturbed  bool
+	// margin is, by state, the error of end.
+	margin []float64
+}
+
+// Cells returns by how many cells the trajectory misses the box that a system
+// gives its pair, and along which axis.
+func (m *Miss) Cells(system *abstraction.System) (cells float64, axis int) {
+	return m.cells(system.Problem().Grid(m.Layer), system.Rule(m.Layer).NewImager().Image(m.Cell, m.Input))
+}
+
+func (m *Miss) cells(grid abstraction.Grid, image *post.Image) (cells float64, axis int) {
+	if image.Outcome == post.Unbounded {
+		return math.Inf(1), 0
+	}
+	for i, x := range m.end {
+		beyond := (max(image.Ends[i].Lo-x, x-image.Ends[i].Hi) - m.margin[i]) / grid.Axes[i].Eta
+		if math.IsNaN(beyond) {
+			return math.Inf(1), i
+		}
+		if beyond > cells {
+			cells, axis = beyond, i
+		}
+	}
+	return cells, axis
+}
+
+// Describe tells of the trajectory, and of the box that a system gives it.
+func (m *Miss) Describe(system *abstraction.System) string {
+	p := system.Problem()
+	_, axis := m.Cells(system)
+	box, name := system.Rule(m.Layer).NewImager().Image(m.Cell, m.Input).Ends[axis], p.States[axis].Name
+	under, reaches := "", fmt.Sprintf("%s reaches %.9g", name, m.end[axis])
+	if m.disturbed {
+		under = " and the worst disturbance"
+	}
+	if math.IsNaN(m.end[axis]) {
+		reaches = "the state comes to where a rate has no value"
+	}
+	return fmt.Sprintf("from %s%s, %s in the time %.6g, but the box of successors has %s only from %.9g to %.9g",
+		describe(p, m.start, m.Input), under, reaches, p.Grid(m.Layer).Tau, name, box.Lo, box.Hi)
+}
+
+// Describe names the middle of the pair's cell, and its input.
+func (pair Pair) Describe(p *abstraction.Problem) string {
+	var x []float64
+	for i, axis := range p.Grid(pair.Layer).Axes {
+		x = append(x, axis.Centre(pair.Cell[i]))
+	}
+	return describe(p, x, pair.Input)
+}
+
+func describe(p *abstraction.Problem, x []float64, input int) string {
+	var parts []string
+	for i, state := range p.States {
+		parts = append(parts, fmt.Sprintf("%s = %.9g", state.Name, x[i]))
+	}
+	u := make([]float64, len(p.Inputs))
+	p.InputAt(input, u)
+	for i, axis := range p.Inputs {
+		parts = append(parts, fmt.Sprintf("%s = %.9g", axis.Name, u[i]))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// An attack looks for misses. It belongs to one goroutine.
+type attack struct {
+	system      *abstraction.System
+	quick, fine *plant.Plant
+	trials      *plant.Trials
+	imagers     []post.Imager // by layer
+}
+
+func newAttack(system *abstraction.System) *attack {
+	a := &attack{system: system, quick: plant.New(system), fine: plant.NewFine(system), trials: plant.NewTrials(system.Problem())}
+	for layer := 1; layer <= system.Problem().Layers; layer++ {
+		a.imagers = append(a.imagers, system.Rule(layer).NewImager())
+	}
+	return a
+}
+
+// worst returns the trial of a pair that misses by most, or nil. If there is a
+// suspect, it is tried as the start of each trial too.
+func (a *attack) worst(p Pair, suspect []float64) (worst *Miss) {
+	problem, image := a.system.Problem(), a.imagers[p.Layer-1].Image(p.Cell, p.Input)
+	grid, u, random := problem.Grid(p.Layer), make([]float64, len(problem.Inputs)), rand.New(rand.NewPCG(1, 1))
+	problem.InputAt(p.Input, u)
+	most := 0.0
+	follow := func(pl *plant.Plant, start []float64, hold plant.Hold) (*Miss, float64) {
+		m := &Miss{Pair: p, start: slices.Clone(start), end: slices.Clone(start)}
+		result := pl.Advance(m.end, hold)
+		m.margin, m.disturbed = slices.Clone(result.Error), slices.ContainsFunc(hold.Disturbance, func(w float64) bool { return w != 0 })
+		if !result.Accurate {
+			return nil, 0
+		}
+		cells, _ := m.cells(grid, image)
+		return m, cells
+	}
+	for n := range a.trials.Count() {
+		corner, hold := a.trials.Pick(n, grid, p.Cell, u, random)
+		for _, start := range [...][]float64{corner, suspect} {
+			if start == nil {
+				continue
+			}
+			if _, cells := follow(a.quick, start, hold); cells > most {
+				if m, cells := follow(a.fine, start, hold); cells > most {
+					worst, most = m, cells
+				}
+			}
+		}
+	}
+	return worst
+}
