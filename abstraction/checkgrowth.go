@@ -45,7 +45,7 @@ func (s *System) CheckGrowth() error {
 		c.u = p.input(input)
 		c.matrix = matrixAt(c.u)
 		c.sampleInput(input)
-		for layer := 1; layer <= p.Layers && len(found) == 0; layer++ {
+		for layer := 1; layer <= p.Layers && len(found) == 0 && !p.Discrete(); layer++ {
 			s.checkRadius(&found, layer, c.matrix, c.u)
 		}
 	}
@@ -74,8 +74,8 @@ func (f shortfall) message(p *Problem, i, j int) string {
 		return fmt.Sprintf("no entry is large enough: the slope of the rate of %s by %s is infinite at %s; "+
 			"narrow the range, or remove [growth] to have the bound derived, or %s", rate, by, where, trust)
 	}
-	slope := fmt.Sprintf("d(rate of %s)/d(%s)", rate, by)
-	if i != j {
+	slope := fmt.Sprintf("d(%s of %s)/d(%s)", p.field(), rate, by)
+	if i != j || p.Discrete() {
 		slope = "|" + slope + "|"
 	}
 	return fmt.Sprintf("the entry is %.9g, but needs to be at least %.9g, which is %s at %s; "+
@@ -89,7 +89,9 @@ type growthCheck struct {
 	rate    func(dx, x, u []float64)
 	// jacobian is nil for a RateFunc, and switches if the rates cannot jump.
 	jacobian, switches func(out, x, u []float64)
-	samples            int // for each input
+	// conditions counts the first of the switches, which jump whenever they change.
+	conditions int
+	samples    int // for each input
 
 	u           []float64
 	matrix      [][]float64
@@ -111,7 +113,9 @@ func newGrowthCheck(s *System) *growthCheck {
 	}
 	jacobian := s.graph.Jacobian(s.rates, dim)
 	c.jacobian = jacobian.Scalar().Eval
-	if switches := slices.Concat(s.graph.Switches(s.rates)); len(switches) > 0 {
+	conditions, cuts := s.graph.Switches(s.rates)
+	if switches := slices.Concat(conditions, cuts); len(switches) > 0 {
+		c.conditions = len(conditions)
 		c.switches, c.signs = s.graph.Scalar(switches).Eval, make([]float64, 2*len(switches))
 	} else if jacobian.States() == 0 {
 		c.samples = 1
@@ -194,7 +198,8 @@ func (c *growthCheck) checkJump(x []float64, j int, to float64) {
 	c.switches(first, x, c.u)
 	switched := func(at float64) bool {
 		c.switches(other, with(x, j, at), c.u)
-		return !slices.EqualFunc(first, other, func(a, b float64) bool { return (a > 0) == (b > 0) })
+		return !slices.Equal(first[:c.conditions], other[:c.conditions]) ||
+			!slices.EqualFunc(first, other, func(a, b float64) bool { return (a > 0) == (b > 0) })
 	}
 	if !switched(to) {
 		return
@@ -213,7 +218,7 @@ func (c *growthCheck) checkJump(x []float64, j int, to float64) {
 // compare notes a slope that exceeds its entry. A rate without a value has no
 // slope, and the pairs that meet it are blocked.
 func (c *growthCheck) compare(i, j int, slope, tolerance float64, x []float64, jump bool) {
-	if i != j {
+	if i != j || c.problem.Discrete() {
 		slope = math.Abs(slope)
 	}
 	entry, worst := c.matrix[i][j], &c.worst[i*c.dim+j]
@@ -225,9 +230,9 @@ func (c *growthCheck) compare(i, j int, slope, tolerance float64, x []float64, j
 // checkRadius adds a mistake if RK4 does not follow ṙ = L·r + w on a layer.
 func (s *System) checkRadius(found *mistakes, layer int, matrix [][]float64, u []float64) {
 	p, grid := &s.problem, s.problem.Grid(layer)
-	rule := s.steps[layer-1].matrix
+	rule := s.post.Matrix(layer)
 	exact := rule.CellRadius()
-	if !enclosure.Solve(exact, matrix, p.disturbances(), grid.Tau) {
+	if !enclosure.Solve(exact, matrix, s.post.Spread, grid.Tau) {
 		return // past all that a float can hold, or so stiff that RK4's radius is
 	}
 	r := rule.Grow(matrix, p.Substeps)

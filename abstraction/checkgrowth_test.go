@@ -108,8 +108,8 @@ func TestRatesThatNoBoundHoldsFor(t *testing.T) {
 		"no value a turn on": {turning(1, planar("1", "0 * sqrt(x)")), "state[1].rate", []string{"NaN"}},
 		"function":           {turning(2, asFunctions(6)), "state[0].rate", []string{"not periodic"}},
 		"switch by input":    {problem: planar("ifelse(u > 2, x, y)", "max(x, abs(y))")},
-		"switch by state":    {planar("0", "ifelse(x > u, 1, 0)"), "state[1].rate", []string{`("x")`, "may jump", "abs, min or max"}},
-		"tube of a switch":   {edited(planar("ifelse(x > 1, -1, 1)", "0", "0", "0", "0", "0"), between), "state[0].rate", []string{"between_samples"}},
+		"switch by state":    {problem: planar("0", "ifelse(x > u, 1, 0)")},
+		"tube of a switch":   {problem: edited(planar("ifelse(x > 1, -1, 1)", "0", "0", "0", "0", "0"), between)},
 		"tube of a function": {edited(asFunctions(6), between), "safe.between_samples", []string{"RateFunc"}},
 	}) {
 		t.Run(name, func(t *testing.T) {

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/internal/host/textin"
-	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 )
 
@@ -21,43 +20,15 @@ const (
 // analyseRates refuses dynamics that no bound can be trusted for. All else
 // about the problem must be right.
 func (c *compiler) analyseRates() {
-	s, p := c.system, c.problem
+	p := c.problem
 	for axis, state := range p.States {
 		if state.Periodic {
 			c.checkPeriodic(axis)
 		}
 	}
-	if !s.derivesGrowth() && !p.BetweenSamples {
-		return
-	}
-	if p.RateFunc != nil {
+	if p.RateFunc != nil && p.BetweenSamples {
 		c.add("safe.between_samples", "the states between samples cannot be enclosed from RateFunc; give the rates as expressions")
-		return
 	}
-	for i := range s.rates {
-		c.checkContinuous(i)
-	}
-}
-
-func (c *compiler) checkContinuous(i int) {
-	s := c.system
-	conditions, _ := s.graph.Switches([]expr.Ref{s.rates[i]})
-	if len(conditions) == 0 {
-		return
-	}
-	var names []string
-	for axis, state := range c.problem.States {
-		if s.graph.At(conditions[0]).States>>axis&1 != 0 {
-			names = append(names, textin.Quote(state.Name))
-		}
-	}
-	missing := "no growth bound can be derived"
-	if !s.derivesGrowth() {
-		missing = "between_samples cannot be proved"
-	}
-	c.add(element("state", i)+".rate", "rate has a condition on the state (%s), so it may jump, and %s; "+
-		"write a kink with abs, min or max, and a jump with a steep tanh or as disturbance",
-		strings.Join(names, ", "), missing)
 }
 
 // checkPeriodic compares the rates at sampled states with those one turn on, or
@@ -78,6 +49,9 @@ func (c *compiler) checkPeriodic(axis int) {
 		rate(there, with(x, axis, x[axis]+shift), u)
 		for i := range here {
 			size := math.Abs(here[i] - there[i])
+			if p.Discrete() && p.States[i].Periodic {
+				size = math.Abs(math.Remainder(size, p.States[i].period()))
+			}
 			if isFinite(here[i]) {
 				scale[i] = max(scale[i], math.Abs(here[i]))
 			}
@@ -93,11 +67,19 @@ func (c *compiler) checkPeriodic(axis int) {
 		// The second term lets a rate pass that is zero but for rounding.
 		if m.size > periodTolerance*scale[i]+p.States[i].tolerance()/p.Tau {
 			name := p.States[axis].Name
-			c.add(element("state", i)+".rate", "rate is not periodic in %s: it is %.9g at %s, but %.9g at %s = %.6g; "+
+			c.add(element("state", i)+"."+p.field(), p.field()+" is not periodic in %s: it is %.9g at %s, but %.9g at %s = %.6g; "+
 				`make the range of %[1]s exactly one period (write "2 * pi", not 6.28), or remove periodic`,
 				textin.Quote(name), m.here, p.describe(m.x, m.u), m.there, name, m.x[axis]+m.shift)
 		}
 	}
+}
+
+// field returns the key that gives a state's dynamics.
+func (p *Problem) field() string {
+	if p.Discrete() {
+		return "next"
+	}
+	return "rate"
 }
 
 // with returns a copy of x with another value on one axis.

@@ -26,7 +26,7 @@ func New(p Problem) (*System, error) {
 	if len(c.mistakes) > 0 {
 		return nil, errors.Join(c.mistakes...)
 	}
-	c.system.makeSteps()
+	c.system.post = c.system.newPost()
 	return c.system, nil
 }
 
@@ -59,6 +59,8 @@ func compileSetting(p *Problem) (c *compiler, ok bool) {
 	c.declareNames()
 	c.checkStates(c.problem)
 	c.enumerable = c.checkInputs(c.problem)
+	c.checkDisturbances(c.problem)
+	c.checkUnits(c.problem)
 	c.checkLayers(c.problem)
 	s.safe = c.compileRegion("safe", &s.problem.Safe)
 	for i := range s.problem.Avoid {
@@ -74,10 +76,11 @@ func compileSetting(p *Problem) (c *compiler, ok bool) {
 // withDefaults returns a copy that shares no memory with p.
 func (p *Problem) withDefaults() Problem {
 	q := *p
-	q.TauRatio = cmp.Or(p.TauRatio, defaultTauRatio)
+	q.Tau, q.TauRatio = p.times()
 	q.Layers = cmp.Or(p.Layers, 1)
 	q.Substeps = cmp.Or(p.Substeps, defaultSubsteps)
 	q.Defines, q.States, q.Inputs = slices.Clone(p.Defines), slices.Clone(p.States), slices.Clone(p.Inputs)
+	q.Disturbances, q.Units = slices.Clone(p.Disturbances), maps.Clone(p.Units)
 	for i := range q.Inputs {
 		q.Inputs[i].Values = slices.Clone(q.Inputs[i].Values)
 	}
@@ -102,6 +105,9 @@ func (c *compiler) declareNames() {
 	for i, input := range c.problem.Inputs {
 		c.passes(element("input", i)+".name", c.scope.AddInput(input.Name, i))
 	}
+	for i, d := range c.problem.Disturbances {
+		c.passes(element("disturbance", i)+".name", c.scope.AddUnknown(d.Name, len(c.problem.States)+i))
+	}
 	var declared []string
 	for _, d := range c.problem.Defines {
 		if c.passes("define."+d.Name, c.scope.AddDefine(d.Name, d.Expr)) {
@@ -114,17 +120,27 @@ func (c *compiler) declareNames() {
 }
 
 func (c *compiler) compileRates() {
-	for i, s := range c.problem.States {
-		key := element("state", i) + ".rate"
-		switch {
-		case c.problem.RateFunc != nil && s.Rate != "":
-			c.add(key, "rate is given both as an expression and by RateFunc; keep one")
-		case c.problem.RateFunc != nil:
-		case s.Rate == "":
+	p := c.problem
+	if p.RateFunc != nil && len(p.Disturbances) > 0 {
+		c.add("disturbance[0]", "RateFunc cannot use a named disturbance; give the rates as expressions")
+	}
+	for i, s := range p.States {
+		field, text := p.field(), cmp.Or(s.Next, s.Rate)
+		switch key := element("state", i) + "." + field; {
+		case p.Discrete() && s.Rate != "":
+			c.add(element("state", i)+".rate", "rate is for continuous time and next for discrete time; give every state the same one, and only that")
+		case p.RateFunc != nil && text != "":
+			c.add(key, "%s is given both as an expression and by RateFunc; keep one", field)
+		case p.RateFunc != nil:
+		case text == "" && p.Discrete():
+			c.add(key, "next is missing; in discrete time every state needs its value after one step")
+		case text == "":
 			c.add(key, "rate is missing; give the time derivative of the state")
 		default:
-			ref, err := c.scope.Number(s.Rate)
-			c.passes(key, err)
+			ref, err := c.scope.Number(text)
+			if c.passes(key, err) && p.Discrete() && s.Periodic {
+				ref = c.system.graph.Unwrapped(ref, s.period()) // the state wraps anyway, with no jump
+			}
 			c.system.rates = append(c.system.rates, ref)
 		}
 	}
@@ -147,7 +163,7 @@ func (c *compiler) compileRegion(key string, r *Region) region {
 		key := element(key+".where", i)
 		ref, err := c.scope.Condition(text)
 		if c.passes(key, err) {
-			c.refuseUse(key, text, ref, func(n expr.Node) bool { return n.Inputs }, "a region is a set of states")
+			c.refuseUse(key, text, ref, func(n expr.Node) bool { return n.Inputs || n.States>>len(c.problem.States) != 0 }, "a region is a set of states")
 			compiled.where = append(compiled.where, ref)
 		}
 	}

@@ -16,6 +16,9 @@ func entryKey(i, j int) string { return element(element(matrixKey, i), j) }
 func (c *compiler) compileGrowth() {
 	switch p := c.problem; {
 	case len(p.States) == 0:
+	case !c.system.derivesGrowth() && len(p.Disturbances) > 0 && p.RateFunc == nil:
+		c.add(matrixKey, "a growth matrix says nothing of the effect of the named disturbance %s; remove [growth] to have the bound derived",
+			textin.Quote(p.Disturbances[0].Name))
 	case p.Growth != nil && p.GrowthFunc != nil:
 		c.add(matrixKey, "matrix is given both as Growth and by GrowthFunc; keep one")
 	case p.Growth != nil:
@@ -93,11 +96,13 @@ func (c *compiler) checkGrowthValues() {
 		}
 		for i, row := range matrix {
 			for j, v := range row {
-				if reported[i][j] || isFinite(v) && (v >= 0 || i == j) {
+				if reported[i][j] || isFinite(v) && (v >= 0 || i == j && !p.Discrete()) {
 					continue
 				}
 				rule := "it must be finite"
-				if isFinite(v) {
+				if isFinite(v) && p.Discrete() {
+					rule = "in discrete time it bounds an absolute value, so it cannot be negative; use abs(...)"
+				} else if isFinite(v) {
 					rule = "off the diagonal it bounds an absolute value, so it cannot be negative; use abs(...)"
 				}
 				c.add(entryKey(i, j), "the entry is %v%s, but %s", v, c.atInput(i, j, u), rule)

@@ -34,11 +34,8 @@ func (a Axis) Centre(i int) float64 { return a.Lo + float64((float64(i)+0.5)*a.E
 
 // Grid returns the grid of a layer, where layer 1 is the finest.
 func (p *Problem) Grid(layer int) Grid {
-	ratio := p.TauRatio
-	if ratio == 0 {
-		ratio = defaultTauRatio
-	}
-	g := Grid{Tau: p.Tau * math.Pow(ratio, float64(layer-1)), Axes: make([]Axis, len(p.States))}
+	tau, ratio := p.times()
+	g := Grid{Tau: tau * math.Pow(ratio, float64(layer-1)), Axes: make([]Axis, len(p.States))}
 	for i, s := range p.States {
 		shift := layer - 1
 		if s.KeepFine {

@@ -1,4 +1,4 @@
-// Package abstraction turns a continuous-time control system into finite ones:
+// Package abstraction turns a control system into finite ones:
 // a stack of ever coarser grids on which each cell and input has a box of
 // successor cells.
 //
@@ -7,8 +7,13 @@
 // for solvers or verifiers serves the packages that take a System.
 package abstraction
 
-// A Problem is a control system ẋ ∈ f(x, u) + W, the grids to abstract it on,
-// and the states that it must stay in.
+import (
+	"cmp"
+	"slices"
+)
+
+// A Problem is a control system ẋ ∈ f(x, u, d) + W, or x⁺ ∈ f(x, u, d) + W in
+// discrete time, the grids to abstract it on, and the states that it must stay in.
 //
 // The dynamics are either expressions, in the language of the problem file, or
 // the Go functions RateFunc and GrowthFunc.
@@ -18,11 +23,17 @@ type Problem struct {
 	States  []State
 	// Inputs are the axes of the input set, which is their product.
 	Inputs []Input
+	// Disturbances are the unknowns d, which expressions use by name.
+	Disturbances []Disturbance
+	// Units has free text for plots, summaries and exported code, by the name of a
+	// state, an input or a disturbance.
+	Units map[string]string
 
-	// Tau is the sampling time of the finest layer.
+	// Tau is the sampling time of the finest layer. In discrete time it is the
+	// number of steps that an input is held, and zero means 1.
 	Tau float64
 	// TauRatio is the factor between the sampling times of neighbouring layers.
-	// Zero means 2.
+	// Zero means 2, or 1 in discrete time.
 	TauRatio float64
 	// Layers is the number of grids. Zero means 1.
 	Layers int
@@ -30,8 +41,9 @@ type Problem struct {
 	Substeps int
 
 	// Growth is the growth bound L(u), as expressions of constants and inputs:
-	// L[i][j] ≥ |∂f_i/∂x_j| off the diagonal, and L[i][i] ≥ ∂f_i/∂x_i. Without it
-	// and GrowthFunc, the bound is derived from the rate expressions.
+	// L[i][j] ≥ |∂f_i/∂x_j| off the diagonal, and L[i][i] ≥ ∂f_i/∂x_i. In discrete
+	// time the diagonal bounds absolute values too. Without it and GrowthFunc, the
+	// bound is derived from the expressions.
 	Growth [][]string
 
 	// Safe is where the state must stay, within the range of the states.
@@ -67,20 +79,60 @@ type State struct {
 	Cells int
 	// Rate is the time derivative, as an expression.
 	Rate string
-	// Disturbance is the half-width of the additive disturbance on the rate.
-	Disturbance float64
+	// Next, in place of Rate on every state, is the value after one step of
+	// discrete time.
+	Next string
+	// Disturbance is the half-width of the disturbance that is added to the rate or
+	// the next value. DisturbanceRange takes its place for one that is not symmetric.
+	Disturbance      float64
+	DisturbanceRange Interval
 	// MeasurementError is the half-width of the sensor's error.
 	MeasurementError float64
 	// Periodic makes the axis wrap around, as an angle does.
 	Periodic bool
 	// KeepFine keeps the axis at its finest width on every layer.
 	KeepFine bool
+	// Open names the ends of the range that the state may leave by. That is safe,
+	// and ends the guarantee.
+	Open Edges
 }
+
+// Additive returns the bounds of the disturbance that is added to the state's rate
+// or next value, whichever field gives them.
+func (s State) Additive() Interval {
+	if s.DisturbanceRange != (Interval{}) {
+		return s.DisturbanceRange
+	}
+	return Interval{0 - s.Disturbance, s.Disturbance}
+}
+
+// Edges names ends of a range. The zero value is neither.
+type Edges string
+
+// The ends of a range.
+const (
+	Below Edges = "below"
+	Above Edges = "above"
+	Both  Edges = "both"
+)
+
+// Below reports whether e has the lower end.
+func (e Edges) Below() bool { return e == Below || e == Both }
+
+// Above reports whether e has the upper end.
+func (e Edges) Above() bool { return e == Above || e == Both }
 
 // An Input is one axis of the input set.
 type Input struct {
 	Name   string
 	Values []float64
+}
+
+// A Disturbance is an unknown that may take any value of its range, and change at
+// any time: a load, an uncertain parameter or an opponent's input.
+type Disturbance struct {
+	Name  string
+	Range Interval
 }
 
 // A Region is the set of states that lie in Box and satisfy every condition in
@@ -117,11 +169,16 @@ func (p *Problem) input(index int) []float64 {
 	return u
 }
 
-// disturbances returns the half-widths of W.
-func (p *Problem) disturbances() []float64 {
-	w := make([]float64, len(p.States))
-	for i, state := range p.States {
-		w[i] = state.Disturbance
+// Discrete reports whether the problem is in discrete time: whether its states have
+// a Next.
+func (p *Problem) Discrete() bool {
+	return slices.ContainsFunc(p.States, func(s State) bool { return s.Next != "" })
+}
+
+// times returns Tau and TauRatio, with their defaults.
+func (p *Problem) times() (tau, ratio float64) {
+	if p.Discrete() {
+		return cmp.Or(p.Tau, 1), cmp.Or(p.TauRatio, 1)
 	}
-	return w
+	return p.Tau, cmp.Or(p.TauRatio, defaultTauRatio)
 }

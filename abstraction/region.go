@@ -107,7 +107,7 @@ func newCellRun(axis Axis, lo, hi float64) (cellRun, bool) {
 }
 
 // cellsOutside returns the cells of an axis that stick out of the range or the
-// safe box.
+// safe box, other than over an open edge.
 func (s *System) cellsOutside(i int, axis Axis) []cellRun {
 	state := &s.problem.States[i]
 	bounds := state.arc(s.safe.box[i])
@@ -118,6 +118,12 @@ func (s *System) cellsOutside(i int, axis Axis) []cellRun {
 	n := float64(axis.Cells)
 	if !axis.Periodic {
 		lo, hi = max(lo, 0), min(hi, n)
+		if state.Open.Below() && bounds.Lo <= state.Range.Lo {
+			lo = math.Inf(-1)
+		}
+		if state.Open.Above() && bounds.Hi >= state.Range.Hi {
+			hi = math.Inf(1)
+		}
 	}
 	spare := state.MeasurementError/axis.Eta - regionTolerance
 	first, last := math.Ceil(lo+spare), math.Floor(hi-spare)-1

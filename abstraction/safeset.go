@@ -28,13 +28,34 @@ func (s *State) turn(b Interval, reach, x float64) interval.Interval {
 	return interval.Interval{Lo: side.Lo + turns, Hi: side.Hi + turns}
 }
 
-// withinBoxes reports whether all of a box of states lies in the range and the
-// safe box.
-func (s *System) withinBoxes(box []interval.Interval) bool {
+// cutOff writes a box of states to within, without what lies beyond open edges. It
+// reports whether the box is known to keep off the closed edges, and whether nothing
+// is left of it.
+func (s *System) cutOff(within, box []interval.Interval) (kept, gone bool) {
 	for i, x := range box {
 		state := &s.problem.States[i]
-		leeway := state.leeway()
-		if !x.Defined() || !state.turn(state.Range, leeway, x.Lo).Covers(x) || !state.turn(s.safe.box[i], leeway, x.Lo).Covers(x) {
+		if !x.Defined() {
+			return false, false
+		}
+		below, above := state.Open.Below(), state.Open.Above()
+		gone = gone || below && x.Hi < state.Range.Lo || above && x.Lo > state.Range.Hi
+		if below {
+			x = x.Max(interval.Point(state.Range.Lo))
+		}
+		if above {
+			x = x.Min(interval.Point(state.Range.Hi))
+		}
+		if within[i] = x; !state.turn(state.Range, state.leeway(), x.Lo).Covers(x) {
+			return false, false
+		}
+	}
+	return true, gone
+}
+
+// withinSafeBox reports whether all of a box of states lies in the safe box.
+func (s *System) withinSafeBox(box []interval.Interval) bool {
+	for i, x := range box {
+		if state := &s.problem.States[i]; !state.turn(s.safe.box[i], state.leeway(), x.Lo).Covers(x) {
 			return false
 		}
 	}
@@ -71,7 +92,10 @@ func (s *System) newSafeSet() *safeSet {
 // holds reports whether all of a box is proved to be safe.
 func (set *safeSet) holds(box []interval.Interval) bool {
 	s := set.system
-	if !s.withinBoxes(box) {
+	if kept, gone := s.cutOff(set.scratch, box); !kept || gone {
+		return kept
+	}
+	if box = set.scratch; !s.withinSafeBox(box) {
 		return false
 	}
 	for i := range s.avoid {
@@ -114,7 +138,8 @@ func (s *System) newPointTest() *pointTest {
 
 // IsSafe reports whether the true state x lies in the range and the safe
 // region, to within the tolerance that safe cells are given, and in no
-// obstacle. A periodic state may have any value.
+// obstacle. A periodic state may have any value. A state beyond an open edge is
+// safe, unless it is beyond a closed one too.
 func (s *System) IsSafe(x []float64) bool {
 	t, ok := s.pointTests.Get().(*pointTest)
 	if !ok {
@@ -129,7 +154,10 @@ func (t *pointTest) isSafe(x []float64) bool {
 	for i := range t.box {
 		t.box[i] = interval.Point(x[i])
 	}
-	if !s.withinBoxes(t.box) {
+	if kept, gone := s.cutOff(t.box, t.box); !kept || gone {
+		return kept
+	}
+	if !s.withinSafeBox(t.box) {
 		return false
 	}
 	if len(t.values) > 0 {

@@ -7,17 +7,22 @@ import "github.com/lazysafe/lazysafe/internal/post"
 type Outcome uint8
 
 const (
-	// Moves means that every successor is a cell of the grid.
+	// Moves means that every successor is a cell of the grid. A box is cut off at an
+	// open edge, and one that lies wholly beyond is replaced by the cell itself, which
+	// is safe and leads nowhere else.
 	Moves = Outcome(post.Moves)
-	// Leaves means that the box of successors reaches the edge of the range, or
-	// was refused by the caller of [Stepper.Step].
+	// Leaves means that the box of successors reaches a closed edge of the range,
+	// or was refused by the caller of [Stepper.Step].
 	Leaves = Outcome(post.Leaves)
 	// Unbounded means that no finite box is known to hold the successors.
 	Unbounded = Outcome(post.Unbounded)
-	// Crosses means that the problem asks for safety between samples, and the
-	// step may leave the safe set on its way.
+	// Crosses means that the problem asks for safety between samples, or at each
+	// of several discrete steps, and the step may leave the safe set on its way.
 	Crosses = Unbounded + 1
 )
+
+// crosses stands for Crosses in a batch, where no outcome is Exits for long.
+const crosses = post.Outcome(Crosses)
 
 // A Stepper computes the successors of many cells of one layer at a time. It is
 // for solvers, and belongs to one goroutine.
@@ -31,7 +36,7 @@ type Stepper struct {
 // NewStepper returns a stepper for a layer, where layer 1 is the finest. It is
 // for solvers.
 func (s *System) NewStepper(layer int) *Stepper {
-	st := &Stepper{dim: len(s.problem.States), rule: s.Rule(layer).NewStepper(), tube: s.newTubeCheck(layer)}
+	st := &Stepper{dim: len(s.problem.States), rule: s.post.Rule(layer).NewStepper(), tube: s.newTubeCheck(layer)}
 	st.Load(nil)
 	return st
 }
@@ -49,12 +54,18 @@ func (st *Stepper) Load(cells []int) {
 func (st *Stepper) Step(input int, within func(Box) bool) {
 	st.rule.Step(input)
 	for i, outcome := range st.batch.Outcomes {
+		if outcome == post.Exits {
+			box := st.batch.Box(i)
+			copy(box.Lo, st.batch.Cell(i))
+			copy(box.Hi, st.batch.Cell(i))
+			st.batch.Outcomes[i] = post.Moves
+		}
 		switch {
-		case outcome != post.Moves:
+		case st.batch.Outcomes[i] != post.Moves:
 		case within != nil && !within(st.box(i)):
 			st.batch.Outcomes[i] = post.Leaves
 		case st.tube != nil && !st.tube.Clear(st.batch.Cell(i), input):
-			st.batch.Outcomes[i] = post.Outcome(Crosses)
+			st.batch.Outcomes[i] = crosses
 		}
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"sync"
 
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
-	"github.com/lazysafe/lazysafe/internal/numeric/growth"
+	"github.com/lazysafe/lazysafe/internal/post"
 )
 
 const (
@@ -23,9 +23,7 @@ type System struct {
 	safe   region
 	avoid  []region
 
-	steps []steps // by layer, finest first
-	// smooth gives nil if the rates have a condition on the state.
-	smooth     func() *growth.Model
+	post       *post.System
 	pointTests sync.Pool // of *pointTest
 }
 
@@ -40,7 +38,8 @@ type region struct {
 func (s *System) Problem() *Problem { return &s.problem }
 
 // NewRateFunc returns f as a plain function that writes f(x, u) to dx, for use
-// by one goroutine.
+// by one goroutine. Each named disturbance is at the middle of its range. In discrete
+// time, f is the next state.
 func (s *System) NewRateFunc() func(dx, x, u []float64) { return s.postRates().NewFunc() }
 
 // NewGrowthFunc returns the problem's growth matrix L(u) as a plain function

@@ -1,8 +1,12 @@
 package abstraction
 
 import (
+	"fmt"
+	"maps"
 	"math"
 	"math/bits"
+	"slices"
+	"unicode/utf8"
 
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/host/textin"
@@ -19,6 +23,7 @@ func (m *mistakes) checkSizes(p *Problem) bool {
 	}{
 		{"state", "states", len(p.States), limits.States},
 		{"input", "input axes", len(p.Inputs), limits.InputAxes},
+		{"disturbance", "named disturbances", len(p.Disturbances), limits.Disturbances},
 		{"define", "defines", len(p.Defines), limits.Defines},
 		{"avoid", "obstacles", len(p.Avoid), limits.Obstacles},
 	} {
@@ -38,6 +43,48 @@ func (m *mistakes) checkStates(p *Problem) {
 		m.checkAxis(key, s)
 		m.checkHalfWidth(key, "disturbance", s.Disturbance)
 		m.checkHalfWidth(key, "measurement_error", s.MeasurementError)
+		if m.checkBounds(key, "disturbance", s.DisturbanceRange); s.Disturbance != 0 && s.DisturbanceRange != (Interval{}) {
+			m.add(key+".disturbance", "disturbance is given both as Disturbance and as DisturbanceRange; keep one")
+		}
+		switch {
+		case s.Open == "":
+		case !s.Open.Below() && !s.Open.Above():
+			m.add(key+".open", "open must be %q, %q or %q, not %s", Above, Below, Both, textin.Quote(string(s.Open)))
+		case s.Periodic:
+			m.add(key+".open", "open has no meaning on a periodic axis, which has no edge; remove one of the two")
+		}
+	}
+}
+
+func (m *mistakes) checkDisturbances(p *Problem) {
+	for i, d := range p.Disturbances {
+		m.checkBounds(element("disturbance", i), "range", d.Range)
+	}
+}
+
+func (m *mistakes) checkBounds(table, field string, b Interval) {
+	if !isFinite(b.Hi-b.Lo) || b.Lo > b.Hi {
+		m.add(table+"."+field, "%s [%v, %v] must be finite, and go from the lower to the higher number", field, b.Lo, b.Hi)
+	}
+}
+
+func (m *mistakes) checkUnits(p *Problem) {
+	keys := map[string]string{}
+	for i, s := range p.States {
+		keys[s.Name] = element("state", i)
+	}
+	for i, input := range p.Inputs {
+		keys[input.Name] = element("input", i)
+	}
+	for i, d := range p.Disturbances {
+		keys[d.Name] = element("disturbance", i)
+	}
+	for _, name := range slices.Sorted(maps.Keys(p.Units)) {
+		if key, ok := keys[name]; !ok {
+			m.add("units."+name, "%s is not the name of a state, an input or a disturbance", textin.Quote(name))
+		} else if utf8.RuneCountInString(p.Units[name]) > limits.NameLength {
+			m.add(key+".unit", "unit is longer than %d characters, which is the limit", limits.NameLength)
+		}
 	}
 }
 
@@ -124,7 +171,27 @@ func (m *mistakes) checkLayers(p *Problem) {
 	if coarsest := p.Grid(p.Layers).Tau; tau && ratio && (coarsest == 0 || !isFinite(coarsest)) {
 		m.add(table+".tau", "tau * tau_ratio^%d, the sampling time of layer %d, is %v in floating point", p.Layers-1, p.Layers, coarsest)
 	}
+	if tau && ratio && p.Discrete() {
+		m.checkHolds(p)
+	}
 	m.checkCoarsening(p)
+}
+
+// checkHolds checks that each layer holds an input for a whole number of steps.
+func (m *mistakes) checkHolds(p *Problem) {
+	for layer := 1; layer <= p.Layers; layer++ {
+		steps := p.Grid(layer).Tau
+		if steps == math.Round(steps) && steps <= limits.HeldSteps {
+			continue
+		}
+		field, what := "tau", fmt.Sprintf("tau is %v", steps)
+		if layer > 1 {
+			field, what = "tau_ratio", fmt.Sprintf("tau_ratio gives layer %d the time %v", layer, steps)
+		}
+		m.add("abstraction."+field, "%s, but in discrete time that is how many steps an input is held: a whole number from 1 to the limit of %d; "+
+			"write the length of a step into next", what, limits.HeldSteps)
+		return
+	}
 }
 
 func (m *mistakes) checkCoarsening(p *Problem) {

@@ -16,6 +16,7 @@ import (
 const (
 	assumedMatrix   = "the growth matrix bounds the slopes of the rates wherever a step can lead"
 	assumedExact    = "the error and the rounding of the Runge-Kutta steps are negligible (substeps = %d)"
+	assumedRounding = "the rounding of the next values is negligible"
 	assumedPeriodic = "the rates repeat along each periodic axis"
 )
 
@@ -63,6 +64,9 @@ func guaranteed(ctx context.Context, system *abstraction.System, options Options
 // assumptions returns all that the boxes of a growth matrix rest on.
 func assumptions(p *abstraction.Problem, why string) []string {
 	list := []string{assumedMatrix + ": " + why, fmt.Sprintf(assumedExact, p.Substeps)}
+	if p.Discrete() {
+		list[1] = assumedRounding
+	}
 	for _, state := range p.States {
 		if state.Periodic {
 			return append(list, assumedPeriodic)
@@ -114,7 +118,7 @@ func mended(system *abstraction.System, miss *proof.Miss) (*abstraction.System, 
 	const share, negligible = 1.0 / 16, 1e-3 // of the miss, and of a cell
 	before, _ := miss.Cells(system)
 	var enough *abstraction.System
-	for finer := system; finer.Problem().Substeps < limits.Substeps; {
+	for finer := system; finer.Problem().Substeps < limits.Substeps && !finer.Problem().Discrete(); {
 		var err error
 		if finer, err = withSubsteps(finer, 2*finer.Problem().Substeps); err != nil {
 			return nil, err
@@ -133,7 +137,7 @@ func mended(system *abstraction.System, miss *proof.Miss) (*abstraction.System, 
 		return enough, nil
 	}
 	return nil, &abstraction.FieldError{Key: "growth.matrix", Message: fmt.Sprintf(
-		"the matrix does not hold on a step of layer %d: %s, and more substeps do not mend that; "+
+		"the matrix does not hold on a step of layer %d: %s; "+
 			"raise it, or remove [growth] to have the bound derived, or pass --trust-growth (TrustGrowth in Go) to go on without a guarantee",
 		miss.Layer, miss.Describe(system))}
 }

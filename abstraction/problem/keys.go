@@ -12,16 +12,17 @@ import (
 )
 
 // sections are the tables of a file, in the order of the manual.
-var sections = []string{"define", "state", "input", "abstraction", "growth", "safe", "avoid"}
+var sections = []string{"define", "state", "input", "disturbance", "abstraction", "growth", "safe", "avoid"}
 
 // repeated are the sections that are lists of tables.
-var repeated = map[string]bool{"state": true, "input": true, "avoid": true}
+var repeated = map[string]bool{"state": true, "input": true, "disturbance": true, "avoid": true}
 
 // keys are the keys of each section, and under "" those of the top level.
 var keys = map[string][]string{
 	"":            append([]string{"name"}, sections...),
-	"state":       {"name", "range", "cells", "eta", "rate", "disturbance", "measurement_error", "periodic", "coarsen"},
-	"input":       {"name", "values", "range", "step"},
+	"state":       {"name", "range", "cells", "eta", "rate", "next", "disturbance", "measurement_error", "periodic", "open", "coarsen", "unit"},
+	"input":       {"name", "values", "range", "step", "unit"},
+	"disturbance": {"name", "range", "unit"},
 	"abstraction": {"tau", "layers", "tau_ratio", "substeps"},
 	"growth":      {"matrix"},
 	"safe":        {"box", "where", "between_samples"},
@@ -82,7 +83,7 @@ func (r *reader) strayKeys(defines field, p *abstraction.Problem) {
 	// The constants have been parsed; these are the other expressions.
 	texts := slices.Concat(slices.Concat(p.Growth...), p.Safe.Where)
 	for _, s := range p.States {
-		texts = append(texts, s.Rate)
+		texts = append(texts, s.Rate, s.Next)
 	}
 	for _, obstacle := range p.Avoid {
 		texts = append(texts, obstacle.Where...)

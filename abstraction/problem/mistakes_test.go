@@ -73,7 +73,7 @@ var slips = []slip{
 	{"eta = 0.5", "eta = ‸5", "wider than the whole range"},
 	{"eta = 0.5", "eta = ‸-0.5", "eta must be positive"},
 	{"disturbance = 0.125", "disturbance = ‸-0.1", "disturbance is a half-width"},
-	{"disturbance = 0.125", "disturbance = ‸[-0.1, 0.1]", "disturbance must be a number, not a list"},
+	{"disturbance = 0.125", "disturbance = ‸[0.1, -0.1]", "go from the lower to the higher number"},
 	{"coarsen = false", `coarsen = "‸no"`, "coarsen must be true or false"},
 	{"[1, 2]", "[1, 2, ‸1]", "values entry 3: the value 1 is there twice"},
 	{"[1, 2]", "‸[]", "values is empty"},

@@ -2,6 +2,7 @@ package problem
 
 import (
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,8 +22,10 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 	p := abstraction.Problem{Name: r.text(top.child("name"))}
 	states, inputs := r.tables(top.child("state")), r.tables(top.child("input"))
 	p.States, p.Inputs = make([]abstraction.State, len(states)), make([]abstraction.Input, len(inputs))
+	unknowns := r.unknowns(top.child("disturbance"))
+	p.Disturbances = slices.Grow(p.Disturbances, len(unknowns))[:len(unknowns)]
 	p.Defines = r.defines(r.table(top.child("define"), "define"), options.Set)
-	if len(states) > limits.States || len(inputs) > limits.InputAxes || len(p.Defines) > limits.Defines {
+	if len(states) > limits.States || len(inputs) > limits.InputAxes || len(unknowns) > limits.Disturbances || len(p.Defines) > limits.Defines {
 		return p // for New to refuse
 	}
 
@@ -35,17 +38,27 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 		p.Inputs[i].Name = r.name(f)
 		_ = r.scope.AddInput(p.Inputs[i].Name, i)
 	}
+	for i, f := range unknowns {
+		p.Disturbances[i].Name = r.name(f)
+		_ = r.scope.AddUnknown(p.Disturbances[i].Name, len(states)+i)
+	}
 	for _, d := range p.Defines {
 		_ = r.scope.AddDefine(d.Name, d.Expr)
 	}
 
 	for i, f := range states {
 		r.state(f, &p.States[i])
+		r.unit(f, p.States[i].Name, &p)
 	}
 	room := limits.Inputs
 	for i, f := range inputs {
 		p.Inputs[i].Values = r.inputValues(f, room)
+		r.unit(f, p.Inputs[i].Name, &p)
 		room /= max(len(p.Inputs[i].Values), 1)
+	}
+	for i, f := range unknowns {
+		p.Disturbances[i].Range = r.interval(r.require(f.child("range"), "[-1, 1]"))
+		r.unit(f, p.Disturbances[i].Name, &p)
 	}
 	r.sampling(r.table(top.child("abstraction"), "abstraction"), options.Layers, &p)
 	p.Growth = r.growth(r.table(top.child("growth"), "growth"))
@@ -56,6 +69,16 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 	}
 	r.strayKeys(top.child("define"), &p)
 	return p
+}
+
+// unknowns returns the tables of the named disturbances. A number in their place is
+// a state's key of the same name that has gone astray.
+func (r *reader) unknowns(f field) []field {
+	if f.is(unstable.Integer) || f.is(unstable.Float) || f.is(unstable.String) {
+		r.fail(f, "disturbance belongs under [[state]]; a named one needs a table under [[disturbance]]")
+		return nil
+	}
+	return r.tables(f)
 }
 
 func tidyName(name string) string { return norm.NFC.String(strings.TrimSpace(textin.Plain(name))) }
@@ -121,19 +144,61 @@ func (r *reader) state(table field, s *abstraction.State) {
 	s.Range = r.interval(r.require(table.child("range"), "[0, 1]"))
 	s.Cells = r.cells(table, s.Range)
 	s.Rate = r.expression(table.child("rate"))
-	s.Disturbance = r.number(table.child("disturbance"))
+	s.Next = r.expression(table.child("next"))
+	if next := table.child("next"); next.is(unstable.String) && s.Next == "" {
+		r.fail(next, "next is empty; give the value after one step")
+		r.failed[table.child("rate").key], s.Next = true, "0"
+	}
+	if w := table.child("disturbance"); w.is(unstable.Array) {
+		s.DisturbanceRange = r.interval(w)
+	} else {
+		s.Disturbance = r.number(w)
+	}
+	s.Open = r.edges(table.child("open"))
 	s.MeasurementError = r.number(table.child("measurement_error"))
 	s.Periodic = r.boolean(table.child("periodic"), false)
 	s.KeepFine = !r.boolean(table.child("coarsen"), true)
 }
 
+// unit gives a name the unit in its table, if there is one.
+func (r *reader) unit(table field, name string, p *abstraction.Problem) {
+	if unit := r.text(table.child("unit")); unit != "" {
+		if p.Units == nil {
+			p.Units = map[string]string{}
+		}
+		p.Units[name] = unit
+	}
+}
+
+// edges returns the word in f, for New to check.
+func (r *reader) edges(f field) abstraction.Edges {
+	if !r.has(f, `"above", "below" or "both"`, unstable.String) {
+		return ""
+	}
+	word := strings.ToLower(expr.Canonical(f.node.text))
+	if word == "" {
+		r.fail(f, `open must be "above", "below" or "both"; leave it out for neither`)
+	}
+	return abstraction.Edges(word)
+}
+
 func (r *reader) sampling(table field, layers int, p *abstraction.Problem) {
-	if tau := table.child("tau"); tau.given() || table.given() {
+	switch tau := table.child("tau"); {
+	case p.Discrete():
+		if p.Tau = r.number(tau); tau.given() && p.Tau == 0 {
+			r.fail(tau, "tau must be at least 1, not 0")
+		} else if isWhole(p.Tau) && p.Tau > 0.5 {
+			p.Tau = math.Round(p.Tau)
+		}
+	case tau.given() || table.given():
 		p.Tau = r.number(r.require(tau, "0.1"))
-	} else {
+	default:
 		r.fail(tau, "tau is missing; add [abstraction] with a line such as tau = 0.1")
 	}
-	p.Substeps = r.count(table.child("substeps"), limits.Substeps)
+	substeps := table.child("substeps")
+	if p.Substeps = r.count(substeps, limits.Substeps); substeps.given() && p.Discrete() {
+		r.fail(substeps, "substeps has no meaning in discrete time, where nothing is integrated; remove it")
+	}
 
 	// A Problem takes zero for the default, which a file must leave out instead.
 	ratio := table.child("tau_ratio")

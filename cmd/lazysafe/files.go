@@ -51,7 +51,9 @@ func (c *console) loadSystem(path string) (*controller.Controller, *abstraction.
 }
 
 // hasDynamics reports whether a controller from a file holds its system's rates.
-func hasDynamics(c *controller.Controller) bool { return c.Problem().States[0].Rate != "" }
+func hasDynamics(c *controller.Controller) bool {
+	return c.Problem().States[0].Rate != "" || c.Problem().Discrete()
+}
 
 // checkOutput reports, before the work starts, whether path can be written and
 // is none of the command's inputs. Any of them may be "-".

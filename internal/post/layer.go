@@ -10,7 +10,8 @@ import (
 type Layer struct {
 	Axes []Axis
 	Tau  float64
-	// Substeps is the number of Runge-Kutta steps, or the least.
+	// Substeps is the number of Runge-Kutta steps, or the least. In discrete time
+	// it is Tau.
 	Substeps int
 	// Inputs is the size of the input set, and Input returns a member.
 	Inputs int
@@ -22,9 +23,9 @@ type Axis struct {
 	Range interval.Interval
 	Eta   float64
 	// Cells counts the layer's own, each 2^Shift of the Finest.
-	Cells, Shift, Finest int
-	Periodic             bool
-	MeasurementError     float64
+	Cells, Shift, Finest           int
+	Periodic, OpenBelow, OpenAbove bool
+	MeasurementError               float64
 }
 
 // Slack widens every box by this share of a cell, as SCOTS does, so that
@@ -120,28 +121,63 @@ func (a *Axis) cellsAfter(drift interval.Interval) span {
 	return s
 }
 
-// fit brings the cells lo to hi onto the axis, and reports whether they lie on it.
-func (a *Axis) fit(lo, hi *int) bool {
-	if 0 <= *lo && *hi < a.Cells {
-		return true
+// nearestCells is cellsAt without the cells that x only touches. A lookup tries both
+// sides of a face, so one of them is enough.
+func (a *Axis) nearestCells(x interval.Interval) span {
+	spare := math.Ldexp(Slack*a.Eta, -a.Shift) - 8*a.Rounding()
+	s := a.cellsAt(x)
+	if !a.exact() || spare <= 0 || !a.Range.Covers(x) {
+		return s
 	}
-	if a.Periodic {
+	// In this order the span may be empty, which stands for both its ends.
+	last := (a.Finest - 1) >> a.Shift
+	return span{
+		min(int(math.Floor((x.Lo-a.Range.Lo+spare)/a.Eta)), last),
+		min(max(int(math.Floor((x.Hi-a.Range.Lo-spare)/a.Eta)), 0), last),
+	}
+}
+
+// A fitting is what becomes of the successors along one axis. That of a box is the
+// greatest of its axes'.
+type fitting uint8
+
+const (
+	fits fitting = iota
+	// meetsStrip is for states of the range that a coarse layer has no cells for.
+	meetsStrip
+	exits
+	leaves
+)
+
+func (f fitting) outcome() Outcome { return [...]Outcome{Moves, Leaves, Exits, Leaves}[f] }
+
+// fit brings the cells lo to hi onto the axis, as far as it wraps or is open.
+func (a *Axis) fit(lo, hi *int) fitting {
+	switch beyond := (a.Finest-1)>>a.Shift + 1; {
+	case 0 <= *lo && *hi < a.Cells:
+	case a.Periodic:
 		width := min(*hi-*lo, a.Cells-1)
 		if *lo = (*lo%a.Cells + a.Cells) % a.Cells; width == a.Cells-1 {
 			*lo = 0
 		}
 		*hi = *lo + width
+	case *lo < 0 && !a.OpenBelow, *hi >= a.Cells && !a.OpenAbove:
+		return leaves
+	case *hi < 0 || *lo >= beyond:
+		return exits
+	case *hi >= a.Cells && beyond > a.Cells:
+		return meetsStrip
+	default:
+		*lo, *hi = max(*lo, 0), min(*hi, a.Cells-1)
 	}
-	return a.Periodic
+	return fits
 }
 
 // fit brings a box onto the grid.
 func (l *Layer) fit(box Box) Outcome {
-	outcome := Moves
+	worst := fits
 	for a := range l.Axes {
-		if !l.Axes[a].fit(&box.Lo[a], &box.Hi[a]) {
-			outcome = Leaves
-		}
+		worst = max(worst, l.Axes[a].fit(&box.Lo[a], &box.Hi[a]))
 	}
-	return outcome
+	return worst.outcome()
 }

@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
-	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 )
 
 // A Matrix is the rule of SCOTS: the centre of a cell and the radius that a
@@ -26,9 +25,9 @@ type reach struct {
 	length, cells []float64
 }
 
-// NewMatrix returns the rule for the growth matrix that newGrowth's result gives,
+// newMatrix returns the rule for the growth matrix that newGrowth's result gives,
 // and the half-widths of the disturbance.
-func NewMatrix(layer Layer, rates Rates, disturbance []float64, newGrowth func() func(u []float64) [][]float64) *Matrix {
+func newMatrix(layer Layer, rates Rates, disturbance []float64, newGrowth func() func(u []float64) [][]float64) *Matrix {
 	m := &Matrix{layer: layer, rates: rates, disturbance: disturbance}
 	m.reaches = sync.OnceValue(func() []*reach {
 		matrixAt, reaches := newGrowth(), make([]*reach, layer.Inputs)
@@ -65,7 +64,8 @@ func (m *Matrix) CellRadius() []float64 {
 	return r
 }
 
-// Grow integrates ṙ = matrix·r + w over one step, from the radius of a cell.
+// Grow integrates ṙ = matrix·r + w over one step, from the radius of a cell. In
+// discrete time that is the next radius.
 func (m *Matrix) Grow(matrix [][]float64, substeps int) []float64 {
 	r := m.CellRadius()
 	rate := func(dr, r, _ []float64) {
@@ -77,12 +77,12 @@ func (m *Matrix) Grow(matrix [][]float64, substeps int) []float64 {
 			dr[i] += m.disturbance[i]
 		}
 	}
-	ode.NewRK4(rate, len(r)).Advance(r, nil, m.layer.Tau, substeps)
+	NewIntegrator(rate, len(r), m.rates.Discrete).Advance(r, nil, m.layer.Tau, substeps)
 	return r
 }
 
-// Radius returns the radius of an input, or nil. The caller must not change it.
-func (m *Matrix) Radius(input int) []float64 {
+// radius returns the radius of an input, or nil. The caller must not change it.
+func (m *Matrix) radius(input int) []float64 {
 	if r := m.reaches()[input]; r != nil {
 		return r.radius
 	}
@@ -100,7 +100,7 @@ func (m *Matrix) reachOf(input int) *reach {
 // place finds the successors of a cell whose centre ends at end. It is the
 // definition that the shortcuts have to agree with.
 func (m *Matrix) place(r *reach, end []float64, box Box) Outcome {
-	outcome := Moves
+	worst := fits
 	for a, x := range end {
 		axis := &m.layer.Axes[a]
 		lo := (x - r.length[a] - axis.Range.Lo) / axis.Eta
@@ -109,24 +109,24 @@ func (m *Matrix) place(r *reach, end []float64, box Box) Outcome {
 			return Unbounded
 		}
 		box.Lo[a], box.Hi[a] = int(math.Floor(lo)), int(math.Floor(hi))
-		if !axis.fit(&box.Lo[a], &box.Hi[a]) || lo == 0 && !axis.Periodic {
-			outcome = Leaves
+		if worst = max(worst, axis.fit(&box.Lo[a], &box.Hi[a])); lo == 0 && !axis.Periodic && !axis.OpenBelow {
+			worst = leaves
 		}
 	}
-	return outcome
+	return worst.outcome()
 }
 
 type matrixImager struct {
 	*Matrix
-	rk4   *ode.RK4
-	end   []float64
-	image Image
+	integrator Integrator
+	end        []float64
+	image      Image
 }
 
 // NewImager is part of [Rule].
 func (m *Matrix) NewImager() Imager {
 	dim := len(m.layer.Axes)
-	return &matrixImager{m, ode.NewRK4(m.rates.NewFunc(), dim), make([]float64, dim), newImage(dim)}
+	return &matrixImager{m, m.rates.NewIntegrator(dim), make([]float64, dim), newImage(dim)}
 }
 
 func newImage(dim int) Image {
@@ -141,7 +141,7 @@ func (m *matrixImager) Image(cell []int, input int) *Image {
 	for a, index := range cell {
 		m.end[a] = m.layer.Axes[a].centre(index)
 	}
-	m.rk4.Advance(m.end, m.layer.Input(input), m.layer.Tau, m.layer.Substeps)
+	m.integrator.Advance(m.end, m.layer.Input(input), m.layer.Tau, m.layer.Substeps)
 	for a, x := range m.end {
 		m.image.Ends[a] = interval.Around(x, r.radius[a])
 	}

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/lazysafe/lazysafe/internal/host/limits"
-	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 )
 
 // A matrixStepper saves work where the rates are affine or ignore an axis. A
@@ -13,7 +12,7 @@ import (
 type matrixStepper struct {
 	*Matrix
 	*Batch
-	integrator *ode.Batch
+	integrator Integrator
 	affine     []*affineMove // by input, made on demand; nil unless the rates are affine
 	classes    *classes      // nil unless the rates ignore an axis
 
@@ -92,7 +91,7 @@ func (st *matrixStepper) integrate(which []int) []float64 {
 // cells and to within tolerance. It leaves the cell to plain integration if that
 // is not enough to tell.
 func (st *matrixStepper) estimate(i int, move, tolerance []float64) {
-	box, outcome := st.Box(i), Moves
+	box, worst := st.Box(i), fits
 	for a, index := range st.Cell(i) {
 		s, ok := offsets(move[a], move[a], st.reach.cells[a], tolerance[a])
 		if !ok {
@@ -100,11 +99,9 @@ func (st *matrixStepper) estimate(i int, move, tolerance []float64) {
 			return
 		}
 		box.Lo[a], box.Hi[a] = index+s.lo, index+s.hi
-		if !st.layer.Axes[a].fit(&box.Lo[a], &box.Hi[a]) {
-			outcome = Leaves
-		}
+		worst = max(worst, st.layer.Axes[a].fit(&box.Lo[a], &box.Hi[a]))
 	}
-	st.Outcomes[i] = outcome
+	st.Outcomes[i] = worst.outcome()
 }
 
 // rounding returns how far, in cells, rounding can move the result of one

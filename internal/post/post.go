@@ -50,12 +50,16 @@ type Image struct {
 type Outcome uint8
 
 const (
-	// Moves means that every successor is a cell of the grid.
+	// Moves means that every successor is a cell of the grid, or beyond an open edge.
 	Moves Outcome = iota
-	// Leaves means that the box reaches the edge of the range.
+	// Leaves means that the box reaches an edge of the range that is not open, or
+	// states that the layer has no cells for.
 	Leaves
 	// Unbounded means that no finite box is known.
 	Unbounded
+	// Exits means that the box lies wholly beyond an open edge, where it has no
+	// successors and needs none.
+	Exits
 )
 
 // A Box is the cells from Lo to Hi. On a periodic axis Hi may be past the last

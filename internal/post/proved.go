@@ -2,12 +2,9 @@ package post
 
 import (
 	"math"
-	"slices"
 
-	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
-	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 )
 
 // Proved is the rule whose boxes hold every true trajectory, whatever the
@@ -25,8 +22,8 @@ type Proved struct {
 	tiling
 }
 
-// NewProved returns the rule for rates that are expressions, and their model.
-func NewProved(layer Layer, rates Rates, model *enclosure.Model) *Proved {
+// newProved returns the rule for rates that are expressions, and their model.
+func newProved(layer Layer, rates Rates, model *enclosure.Model) *Proved {
 	p := &Proved{layer: layer, rates: rates, model: model}
 	for _, axis := range layer.Axes {
 		p.eta, p.radius = append(p.eta, axis.Eta), append(p.radius, interval.Point(axis.Eta/2).Widen(axis.Margin()).Hi)
@@ -73,7 +70,7 @@ func (p *Proved) boundsOf(t *enclosure.Tube) []tubeBound {
 		switch {
 		case t == nil:
 		case p.uses(a):
-			b = tubeBound{t.End[a], t.Drift[a], axis.cellsAt(t.End[a]), axis.cellsAfter(t.Drift[a])}
+			b = tubeBound{t.End[a], t.Drift[a], p.cellsAt(axis, t.End[a]), axis.cellsAfter(t.Drift[a])}
 		default:
 			b.drift = t.Drift[a].Meet(t.End[a])
 			b.offsets = axis.cellsAfter(b.drift)
@@ -83,10 +80,19 @@ func (p *Proved) boundsOf(t *enclosure.Tube) []tubeBound {
 	return bounds
 }
 
+// cellsAt returns the cells that some ends need. Only a map meets a face exactly by
+// design, so only there is it worth leaning on how a lookup treats faces.
+func (p *Proved) cellsAt(axis *Axis, x interval.Interval) span {
+	if p.rates.Discrete {
+		return axis.nearestCells(x)
+	}
+	return axis.cellsAt(x)
+}
+
 // A placer finds the successors of single cells. It belongs to one goroutine.
 type placer struct {
 	*Proved
-	flow  *enclosure.Flow // made on demand
+	flow  enclosure.Follower // made on demand
 	start enclosure.Box
 	// own is the bounds of the last cell's own tube, if it got one.
 	own []tubeBound
@@ -94,9 +100,9 @@ type placer struct {
 
 func (p *Proved) newPlacer() placer { return placer{Proved: p, start: make(enclosure.Box, len(p.eta))} }
 
-func (p *placer) flowUnder(u []float64) *enclosure.Flow {
+func (p *placer) flowUnder(u []float64) enclosure.Follower {
 	if p.flow == nil {
-		p.flow = p.model.NewFlow()
+		p.flow = p.model.NewFollower()
 	}
 	p.flow.SetInput(u)
 	return p.flow
@@ -120,7 +126,8 @@ func (p *placer) place(t *tile, cell []int, u, move []float64, box Box) bool {
 		if offsets.hi == farAway || offsets.lo == -farAway {
 			return false
 		}
-		box.Lo[a], box.Hi[a] = max(index+offsets.lo, cells.lo), min(index+offsets.hi, cells.hi)
+		lo, hi := max(index+offsets.lo, cells.lo), min(index+offsets.hi, cells.hi)
+		box.Lo[a], box.Hi[a] = min(lo, hi), max(lo, hi)
 	}
 	return true
 }
@@ -154,7 +161,7 @@ func (p *Proved) toMove(cell []int, end []float64) {
 
 type provedImager struct {
 	placer
-	rk4   *ode.RK4
+	rk4   Integrator
 	input int
 	u     []float64
 	tile  *tile // of the last pair
@@ -167,7 +174,7 @@ func (p *Proved) NewImager() Imager { return p.newImager() }
 
 func (p *Proved) newImager() *provedImager {
 	dim := len(p.eta)
-	return &provedImager{placer: p.newPlacer(), rk4: ode.NewRK4(p.rates.NewFunc(), dim), input: -1, move: make([]float64, dim), image: newImage(dim)}
+	return &provedImager{placer: p.newPlacer(), rk4: p.rates.NewIntegrator(dim), input: -1, move: make([]float64, dim), image: newImage(dim)}
 }
 
 func (p *provedImager) setInput(input int) {
@@ -209,131 +216,4 @@ func (p *provedImager) Image(cell []int, input int) *Image {
 	}
 	p.image.Outcome = p.layer.fit(p.image.Successors)
 	return &p.image
-}
-
-// A provedStepper integrates in batches, and only one cell of each class.
-type provedStepper struct {
-	placer
-	*Batch
-	integrator *ode.Batch
-	classes    *classes // nil unless the rates ignore an axis
-	affine     bool
-
-	tiles          []*tile // by cell, for those that are stepped
-	waiting, ready []int
-	points         []float64
-	shift          Box
-}
-
-// NewStepper is part of [Rule].
-func (p *Proved) NewStepper() Stepper {
-	dim := len(p.eta)
-	st := &provedStepper{placer: p.newPlacer(), integrator: p.rates.newBatch(dim), affine: p.rates.affine(), shift: NewBox(dim)}
-	if !st.affine {
-		st.classes = newClasses(p.model.Used(), dim)
-	}
-	return st
-}
-
-func (st *provedStepper) Load(b *Batch) {
-	st.Batch, st.tiles = b, resize(st.tiles, len(b.Outcomes))
-	if st.classes != nil {
-		st.classes.group(b)
-	}
-}
-
-func (st *provedStepper) Step(input int) {
-	u := st.layer.Input(input)
-	st.waiting = st.waiting[:0]
-	var t *tile
-	var move [limits.States]float64
-	for i := range st.Outcomes {
-		if st.classes != nil && st.classes.members[st.classes.of[i]] != i {
-			continue
-		}
-		cell := st.Cell(i)
-		if t == nil || !t.cells.Has(cell) {
-			t = st.tileOf(cell, input)
-		}
-		if st.tiles[i] = t; t.affine != nil {
-			t.affine.at(cell, move[:])
-		} else if t.reach != nil {
-			st.waiting = append(st.waiting, i)
-			continue
-		}
-		st.finish(i, u, move[:])
-	}
-	for len(st.waiting) > 0 {
-		st.integrate(u, st.tiles[st.waiting[0]].substeps)
-	}
-	// A class's first cell is the last to be brought onto the grid.
-	for i := len(st.Outcomes) - 1; i >= 0; i-- {
-		if st.classes != nil {
-			st.follow(i, st.classes.members[st.classes.of[i]])
-		}
-		if st.Outcomes[i] == Moves {
-			st.Outcomes[i] = st.layer.fit(st.Box(i))
-		}
-	}
-}
-
-func (st *provedStepper) finish(i int, u, move []float64) {
-	if st.Outcomes[i] = Unbounded; st.place(st.tiles[i], st.Cell(i), u, move, st.Box(i)) {
-		st.Outcomes[i] = Moves
-	}
-}
-
-// integrate finishes the waiting cells whose tiles take so many substeps.
-func (st *provedStepper) integrate(u []float64, substeps int) {
-	st.ready, st.points = st.ready[:0], st.points[:0]
-	st.waiting = slices.DeleteFunc(st.waiting, func(i int) bool {
-		if st.tiles[i].substeps != substeps {
-			return false
-		}
-		st.ready = append(st.ready, i)
-		for a := range st.dim {
-			st.points = append(st.points, st.origin(st.Cell(i), a))
-		}
-		return true
-	})
-	st.integrator.Advance(st.points, u, st.layer.Tau, substeps)
-	for k, i := range st.ready {
-		move := st.points[k*st.dim:][:st.dim]
-		st.toMove(st.Cell(i), move)
-		st.finish(i, u, move)
-	}
-}
-
-// follow gives cell i the result of the first cell of its class, moved along.
-func (st *provedStepper) follow(i, first int) {
-	box, same, from := st.Box(i), st.Box(first), st.Cell(first)
-	for a, index := range st.Cell(i) {
-		box.Lo[a], box.Hi[a] = same.Lo[a]+index-from[a], same.Hi[a]+index-from[a]
-	}
-	st.Outcomes[i] = st.Outcomes[first]
-}
-
-func (st *provedStepper) Shifts() bool { return st.affine }
-
-func (st *provedStepper) Shift(block Box, input int) (Box, bool) {
-	if !st.affine {
-		return Box{}, false
-	}
-	t := st.tileOf(block.Lo, input)
-	if t.affine == nil {
-		return Box{}, false
-	}
-	var move [limits.States]float64
-	t.affine.at(block.Lo, move[:])
-	for a, bound := range t.bounds {
-		least, most := t.affine.over(block, a, move[a])
-		s, ok := offsets(least, most, t.reach[a], t.affine.tolerance[a])
-		s = s.meet(bound.offsets)
-		cut := block.Lo[a]+s.lo < bound.cells.lo || block.Hi[a]+s.hi > bound.cells.hi
-		if !ok || cut || !st.layer.Axes[a].holds(block.Lo[a], block.Hi[a], s) {
-			return Box{}, false
-		}
-		st.shift.Lo[a], st.shift.Hi[a] = s.lo, s.hi
-	}
-	return st.shift, true
 }

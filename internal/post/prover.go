@@ -56,7 +56,7 @@ func (p *Prover) Block(block Box, input int) bool {
 		s := spanOf(interval.Interval{Lo: 0.5 + least - reach, Hi: 0.5 + most + reach})
 		p.box.Lo[a], p.box.Hi[a] = s.lo, s.hi
 	}
-	return p.layer.fit(p.box) == Moves && p.holdsCells(p.box)
+	return p.holds(p.layer.fit(p.box), p.box)
 }
 
 func (p *Prover) statesOf(block Box) enclosure.Box {
@@ -76,7 +76,7 @@ func (p *Prover) Cells(cells []int, input int, unproved func(cell []int)) {
 	p.stepper.Load(&p.batch)
 	p.stepper.Step(input)
 	for i, outcome := range p.batch.Outcomes {
-		if outcome != Moves || !p.holdsCells(p.batch.Box(i)) {
+		if !p.holds(outcome, p.batch.Box(i)) {
 			unproved(p.batch.Cell(i))
 		}
 	}
@@ -85,11 +85,14 @@ func (p *Prover) Cells(cells []int, input int, unproved func(cell []int)) {
 // Pair returns the image of a pair, and whether that proves its step.
 func (p *Prover) Pair(cell []int, input int) (*Image, bool) {
 	image := p.Image(cell, input)
-	return image, image.Outcome == Moves && p.holdsCells(image.Successors)
+	return image, p.holds(image.Outcome, image.Successors)
 }
 
-// holdsCells reports whether a box of the layer's own cells is in the set.
-func (p *Prover) holdsCells(box Box) bool {
+// holds reports whether a step with a box of the layer's own cells is proved.
+func (p *Prover) holds(outcome Outcome, box Box) bool {
+	if outcome != Moves {
+		return outcome == Exits
+	}
 	for a, axis := range p.layer.Axes {
 		p.box.Lo[a], p.box.Hi[a] = box.Lo[a]<<axis.Shift, (box.Hi[a]+1)<<axis.Shift-1
 	}
@@ -102,7 +105,8 @@ func (p *Prover) holdsStates(states enclosure.Box) bool {
 		s := p.finest.Axes[a].cellsAt(x)
 		p.box.Lo[a], p.box.Hi[a] = s.lo, s.hi
 	}
-	return p.finest.fit(p.box) == Moves && p.inside(p.box)
+	outcome := p.finest.fit(p.box)
+	return outcome == Exits || outcome == Moves && p.inside(p.box)
 }
 
 const (
@@ -162,7 +166,11 @@ func (p *Prover) provesStates(start enclosure.Box) bool {
 	if p.holdsStates(tube.End) {
 		return true
 	}
-	c := flow.Certify(tube, p.demand(radius[:len(start)], func(substeps int) float64 { return closeTolerance * float64(substeps) }))
+	continuous, ok := flow.(*enclosure.Flow)
+	if !ok {
+		return false
+	}
+	c := continuous.Certify(tube, p.demand(radius[:len(start)], func(substeps int) float64 { return closeTolerance * float64(substeps) }))
 	if c == nil {
 		return false
 	}

@@ -1,39 +1,106 @@
 package post
 
 import (
+	"slices"
+
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 )
 
-// Rates are the undisturbed dynamics: expressions, or else a Go function.
+// Rates are the dynamics but for the symmetric disturbance: expressions, or else a
+// Go function. In discrete time they give the next state.
 type Rates struct {
 	Graph *expr.Graph
-	Roots []expr.Ref
+	// Roots are by state, and take the Unknowns for further states.
+	Roots    []expr.Ref
+	Unknowns []interval.Interval
 	// Func is safe for many goroutines, and wants dx all zero.
-	Func func(dx, x, u []float64)
+	Func     func(dx, x, u []float64)
+	Discrete bool
 }
 
-// NewFunc returns the rates as a function for use by one goroutine.
+// NewFuncOfUnknowns returns the rates as a function of the state, the input and the
+// unknowns, for use by one goroutine.
+func (r Rates) NewFuncOfUnknowns() func(dx, x, u, d []float64) {
+	if r.Func != nil {
+		return func(dx, x, u, _ []float64) {
+			clear(dx)
+			r.Func(dx, x, u)
+		}
+	}
+	scalar, variables := r.Graph.Scalar(r.Roots), make([]float64, len(r.Roots)+len(r.Unknowns))
+	return func(dx, x, u, d []float64) {
+		if len(r.Unknowns) > 0 {
+			copy(variables[copy(variables, x):], d)
+			x = variables
+		}
+		scalar.Eval(dx, x, u)
+	}
+}
+
+// NewFunc returns the rates with each unknown at its middle, for use by one goroutine.
 func (r Rates) NewFunc() func(dx, x, u []float64) {
-	if r.Func == nil {
+	if r.Func == nil && len(r.Unknowns) == 0 {
 		return r.Graph.Scalar(r.Roots).Eval
 	}
-	return func(dx, x, u []float64) {
-		clear(dx)
-		r.Func(dx, x, u)
+	rates, middles := r.NewFuncOfUnknowns(), r.middles()
+	return func(dx, x, u []float64) { rates(dx, x, u, middles) }
+}
+
+func (r Rates) middles() (values []float64) {
+	for _, d := range r.Unknowns {
+		values = append(values, d.Mid())
+	}
+	return values
+}
+
+// An Integrator takes states, given one after another, through a step of the time
+// tau in so many substeps. It belongs to one goroutine.
+type Integrator interface {
+	Advance(states, u []float64, tau float64, substeps int)
+}
+
+// NewIntegrator returns the plain integrator of one state of a system at a time: the
+// Runge-Kutta method, or in discrete time the function itself, tau times.
+func NewIntegrator(rates func(dx, x, u []float64), dim int, discrete bool) Integrator {
+	if discrete {
+		return &iterator{rates, make([]float64, dim)}
+	}
+	return ode.NewRK4(rates, dim)
+}
+
+type iterator struct {
+	next  func(dx, x, u []float64)
+	state []float64
+}
+
+func (m *iterator) Advance(states, u []float64, tau float64, _ int) {
+	for x := range slices.Chunk(states, len(m.state)) {
+		for range int(tau) {
+			m.next(m.state, x, u)
+			copy(x, m.state)
+		}
 	}
 }
 
-func (r Rates) newBatch(dim int) *ode.Batch {
-	if r.Func == nil {
-		return ode.BatchOf(r.Graph, r.Roots)
+// NewIntegrator returns the plain integrator of the rates.
+func (r Rates) NewIntegrator(dim int) Integrator { return NewIntegrator(r.NewFunc(), dim, r.Discrete) }
+
+// newBatch returns an integrator of many states at a time.
+func (r Rates) newBatch(dim int) Integrator {
+	switch {
+	case r.Discrete:
+		return r.NewIntegrator(dim)
+	case r.Func != nil:
+		return ode.BatchOfFunc(r.Func, dim)
 	}
-	return ode.BatchOfFunc(r.Func, dim)
+	return ode.BatchOf(r.Graph, r.Roots, r.middles()...)
 }
 
-// used has bit i set if a rate may depend on state i.
+// used has bit i set unless all cells along axis i are known to move alike.
 func (r Rates) used() (states uint64) {
-	if r.Func != nil {
+	if r.Func != nil || r.Discrete {
 		return ^uint64(0)
 	}
 	for _, root := range r.Roots {

@@ -88,7 +88,7 @@ func (p *Proved) certify(flow *enclosure.Flow, cells Box, tube *enclosure.Tube) 
 }
 
 // affineTile returns the one tile of affine rates, or nil if they are not.
-func (p *Proved) affineTile(flow *enclosure.Flow, cells Box) *tile {
+func (p *Proved) affineTile(flow enclosure.Follower, cells Box) *tile {
 	dim := len(p.eta)
 	origin := make([]float64, dim)
 	for a := range origin {
@@ -122,6 +122,17 @@ func (p *Proved) affineTile(flow *enclosure.Flow, cells Box) *tile {
 	}
 	t.bounds = p.boundsOf(flow.Follow(p.starts(cells, make(enclosure.Box, dim)), p.layer.Tau, fewPieces))
 	return t
+}
+
+// mapTile returns the one tile of a system in discrete time. Unless that is affine,
+// nothing is cheaper than to enclose each cell's own step.
+func (p *Proved) mapTile(cells Box, input int) *tile {
+	orbit := p.model.NewFollower()
+	orbit.SetInput(p.layer.Input(input))
+	if t := p.affineTile(orbit, cells); t != nil {
+		return t
+	}
+	return &tile{cells: cells, bounds: p.boundsOf(nil), direct: true}
 }
 
 // width returns how many cells wide the box of one of the tile's cells is.

@@ -33,7 +33,7 @@ type tiledAxis struct {
 func newTiling(layer *Layer, model *enclosure.Model) tiling {
 	t := tiling{slots: make([]atomic.Pointer[[]atomic.Pointer[tile]], layer.Inputs), care: careFor(layer, model.Used())}
 	for a, axis := range layer.Axes {
-		if model.Curved()>>a&1 != 0 {
+		if model.Curved()>>a&1 != 0 && !model.Discrete() {
 			t.curved = append(t.curved, tiledAxis{axis: a, shift: bits.Len(uint(axis.Cells - 1))})
 		}
 	}

@@ -46,6 +46,9 @@ const (
 )
 
 func (p *Proved) newTile(cells Box, input int) *tile {
+	if p.rates.Discrete {
+		return p.mapTile(cells, input)
+	}
 	flow := p.model.Borrow(p.layer.Input(input))
 	defer p.model.Return(flow)
 	if t := p.affineTile(flow, cells); t != nil {

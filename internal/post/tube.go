@@ -37,9 +37,9 @@ type checkedBlock struct {
 // leastBlocks is the number of bits of an index that the largest block leaves.
 const leastBlocks = 1
 
-// NewTubeCheck returns a check for the set whose boxes inside accepts. The model
+// newTubeCheck returns a check for the set whose boxes inside accepts. The model
 // of smooth rates may be nil.
-func (p *Proved) NewTubeCheck(smooth *growth.Model, inside func(enclosure.Box) bool) *TubeCheck {
+func (p *Proved) newTubeCheck(smooth *growth.Model, inside func(enclosure.Box) bool) *TubeCheck {
 	t := &TubeCheck{placer: p.newPlacer(), inside: inside, input: -1, recent: map[int][]checkedBlock{}}
 	if smooth != nil {
 		t.taylor = smooth.NewFlow()
@@ -102,7 +102,7 @@ func (t *TubeCheck) stays(cell []int, input, level int) bool {
 		axis, first := &t.layer.Axes[a], cell[a]>>level<<level
 		t.start[a] = axis.Starts(first, min(first+1<<level, axis.Cells)-1)
 	}
-	if !t.inside(t.start) {
+	if !t.rates.Discrete && !t.inside(t.start) {
 		return false
 	}
 	if t.taylor != nil && !t.seams {

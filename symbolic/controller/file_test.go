@@ -55,6 +55,9 @@ func elaborate(t testing.TB) *controller.Controller {
 		Name: "z", Range: abstraction.Interval{Lo: -math.Pi, Hi: 1.0 / 3}, Cells: 1, Rate: "k * z",
 		Disturbance: 5e-324, MeasurementError: 0.01, Periodic: true, KeepFine: true,
 	})
+	p.States[0].Open, p.States[0].DisturbanceRange = abstraction.Above, abstraction.Interval{Lo: -0.1, Hi: 0.3}
+	p.Disturbances = []abstraction.Disturbance{{Name: "load", Range: abstraction.Interval{Lo: 1, Hi: 2}}}
+	p.Units = map[string]string{"z": "°\n", "load": "N"}
 	p.Growth = [][]string{{"0", "0", "0"}, {"0", "0", "0"}, {"0", "0", "k"}}
 	p.Safe = abstraction.Region{
 		Box:   map[string]abstraction.Interval{"x": {Lo: 0.5, Hi: math.Inf(1)}, "angle": {Lo: -3, Hi: 3}},
@@ -72,25 +75,38 @@ func elaborate(t testing.TB) *controller.Controller {
 }
 
 func TestFileKeepsEveryField(t *testing.T) {
-	want := elaborate(t).Solution()
+	continuous, discrete := elaborate(t).Solution(), elaborate(t).Solution()
+	discrete.Problem.Tau, discrete.Problem.TauRatio = 3, 2
+	for i, s := range discrete.Problem.States {
+		discrete.Problem.States[i].Rate, discrete.Problem.States[i].Next = "", s.Rate
+	}
+	// No one state can have every field.
+	s, p := continuous, continuous.Problem
+	state := p.States[2]
+	state.Next, state.Open, state.DisturbanceRange = discrete.Problem.States[2].Next, p.States[0].Open, p.States[0].DisturbanceRange
 	// A field that is added to these types must be added to elaborate, and so to the file.
-	for _, value := range []any{want, *want.Problem, want.Problem.States[2], want.Problem.Inputs[0], want.Problem.Safe, want.Layers[0], want.Effort} {
+	for _, value := range []any{s, *p, state, p.Inputs[0], p.Disturbances[0], p.Safe, s.Layers[0], s.Effort} {
 		for field, v := range reflect.ValueOf(value).Fields() {
 			if v.IsZero() && v.Kind() != reflect.Func {
 				t.Errorf("the test leaves %T.%s at zero", value, field.Name)
 			}
 		}
 	}
-	path := filepath.Join(t.TempDir(), "with space.lsc")
-	if err := elaborate(t).Save(path); err != nil {
-		t.Fatal(err)
-	}
-	c, err := controller.Load(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if got := c.Solution(); !reflect.DeepEqual(got, want) {
-		t.Errorf("loaded %+v of %+v\nwant %+v of %+v", got, got.Problem, want, want.Problem)
+	for _, want := range []controller.Solution{continuous, discrete} {
+		path := filepath.Join(t.TempDir(), "with space.lsc")
+		c, err := controller.New(want)
+		if err == nil {
+			err = c.Save(path)
+		}
+		if err == nil {
+			c, err = controller.Load(path)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := c.Solution(); !reflect.DeepEqual(got, want) {
+			t.Errorf("loaded %+v of %+v\nwant %+v of %+v", got, got.Problem, want, want.Problem)
+		}
 	}
 }
 

@@ -117,6 +117,9 @@ func (r *reader) fail(err error) {
 
 func (r *reader) failf(format string, args ...any) { r.fail(malformed(fmt.Errorf(format, args...))) }
 
+// has reports whether there is a part with a tag.
+func (r *reader) has(t tag) bool { return r.parts[t] != nil }
+
 // all takes every part with a tag.
 func (r *reader) all(t tag) [][]byte {
 	contents := r.parts[t]

@@ -17,6 +17,7 @@ import (
 const (
 	specSafety          = "safety"
 	dynamicsExpressions = "expressions"
+	dynamicsMap         = "map"
 	dynamicsExternal    = "external"
 )
 
@@ -96,7 +97,17 @@ func decodeGuarantee(r *reader) (Guarantee, []string) {
 // saved. Rates are of no use without the growth bound that went with them, so
 // one function is enough.
 func external(p *abstraction.Problem) bool {
-	return p.RateFunc != nil || p.GrowthFunc != nil || p.States[0].Rate == ""
+	return p.RateFunc != nil || p.GrowthFunc != nil || p.States[0].Rate == "" && !p.Discrete()
+}
+
+func dynamicsOf(p *abstraction.Problem) string {
+	switch {
+	case external(p):
+		return dynamicsExternal
+	case p.Discrete():
+		return dynamicsMap
+	}
+	return dynamicsExpressions
 }
 
 func encodeProblem(w *writer, p *abstraction.Problem) {
@@ -112,8 +123,18 @@ func encodeProblem(w *writer, p *abstraction.Problem) {
 			w.text("NAME", s.Name)
 			w.floats("RANG", s.Range.Lo, s.Range.Hi)
 			w.count("CELL", uint64(s.Cells))
-			if !external(p) {
+			switch {
+			case external(p):
+			case p.Discrete():
+				w.text("NEXT", s.Next)
+			default:
 				w.text("RATE", s.Rate)
+			}
+			if s.DisturbanceRange != (abstraction.Interval{}) {
+				w.floats("DRNG", s.DisturbanceRange.Lo, s.DisturbanceRange.Hi)
+			}
+			if s.Open != "" {
+				w.text("OPEN", string(s.Open))
 			}
 			w.floats("DIST", s.Disturbance)
 			w.floats("MERR", s.MeasurementError)
@@ -127,14 +148,23 @@ func encodeProblem(w *writer, p *abstraction.Problem) {
 			w.floats("VALS", input.Values...)
 		})
 	}
+	for _, d := range p.Disturbances {
+		w.group("UNKN", func(w *writer) {
+			w.text("NAME", d.Name)
+			w.floats("RANG", d.Range.Lo, d.Range.Hi)
+		})
+	}
+	for _, name := range slices.Sorted(maps.Keys(p.Units)) {
+		w.group("unit", func(w *writer) {
+			w.text("NAME", name)
+			w.text("TEXT", p.Units[name])
+		})
+	}
 	w.floats("TAU1", p.Tau)
 	w.floats("TAUR", p.TauRatio)
 	w.count("NLAY", uint64(p.Layers))
 	w.count("SUBS", uint64(p.Substeps))
-	if external(p) {
-		w.text("DYNA", dynamicsExternal)
-	} else {
-		w.text("DYNA", dynamicsExpressions)
+	if w.text("DYNA", dynamicsOf(p)); !external(p) {
 		for _, row := range p.Growth {
 			w.group("GROW", func(w *writer) { w.texts("EXPR", row) })
 		}
@@ -149,7 +179,7 @@ func encodeProblem(w *writer, p *abstraction.Problem) {
 func decodeProblem(r *reader) *abstraction.Problem {
 	p := &abstraction.Problem{Name: r.text("NAME")}
 	dynamics := r.text("DYNA")
-	if dynamics != dynamicsExpressions && dynamics != dynamicsExternal {
+	if dynamics != dynamicsExpressions && dynamics != dynamicsMap && dynamics != dynamicsExternal {
 		r.fail(tooNew(fmt.Sprintf("dynamics of the kind %.40q", dynamics)))
 	}
 	r.groups("DEFN", func(r *reader) {
@@ -159,11 +189,20 @@ func decodeProblem(r *reader) *abstraction.Problem {
 	r.groups("INPT", func(r *reader) {
 		p.Inputs = append(p.Inputs, abstraction.Input{Name: r.text("NAME"), Values: r.floats("VALS")})
 	})
+	r.groups("UNKN", func(r *reader) {
+		p.Disturbances = append(p.Disturbances, abstraction.Disturbance{Name: r.text("NAME"), Range: r.interval("RANG")})
+	})
+	r.groups("unit", func(r *reader) {
+		if p.Units == nil {
+			p.Units = map[string]string{}
+		}
+		p.Units[r.text("NAME")] = r.text("TEXT")
+	})
 	p.Tau, p.TauRatio, p.Layers, p.Substeps = r.float("TAU1"), r.float("TAUR"), r.int("NLAY"), r.int("SUBS")
-	if p.TauRatio == 0 || p.Layers == 0 || p.Substeps == 0 { // Validate would take these for defaults
-		r.failf("tau_ratio, layers or substeps is zero")
+	if p.Tau == 0 && p.Discrete() || p.TauRatio == 0 || p.Layers == 0 || p.Substeps == 0 { // Validate would take these for defaults
+		r.failf("tau, tau_ratio, layers or substeps is zero")
 	}
-	if dynamics == dynamicsExpressions {
+	if dynamics != dynamicsExternal {
 		r.groups("GROW", func(r *reader) { p.Growth = append(p.Growth, r.texts("EXPR")) })
 	}
 	r.group("STAY", func(r *reader) { p.Safe = decodeRegion(r) })
@@ -182,10 +221,22 @@ func decodeState(r *reader, dynamics string) abstraction.State {
 		Periodic:         r.flag("PERI"),
 		KeepFine:         r.flag("FINE"),
 	}
-	if dynamics == dynamicsExpressions {
-		if s.Rate = r.text("RATE"); s.Rate == "" {
-			r.failf("state %.40q has no rate", s.Name)
-		}
+	if r.has("OPEN") {
+		s.Open = abstraction.Edges(r.text("OPEN"))
+	}
+	if r.has("DRNG") {
+		s.DisturbanceRange = r.interval("DRNG")
+	}
+	switch dynamics {
+	case dynamicsExpressions:
+		s.Rate = r.text("RATE")
+	case dynamicsMap:
+		s.Next = r.text("NEXT")
+	default:
+		return s
+	}
+	if s.Rate+s.Next == "" {
+		r.failf("state %.40q has no rate", s.Name)
 	}
 	return s
 }

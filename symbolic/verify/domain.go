@@ -48,12 +48,12 @@ func (s *domainCheck) checkBoxes(ctx context.Context, d bdd.Diagram) (abstractio
 	domain := s.m.Thaw(d, nil)
 	for i, state := range s.problem.States {
 		if !state.Periodic {
-			if cell := s.pick(s.m.Minus(domain, s.inside(i, state.Range))); cell != nil {
+			if cell := s.pick(s.m.Minus(domain, s.inside(i, throughOpenEdges(state, state.Range)))); cell != nil {
 				return cell, fmt.Sprintf("with its measurement error, a controlled cell sticks out of the range of %q", state.Name)
 			}
 		}
 		if b, ok := s.problem.Safe.Box[state.Name]; ok {
-			if cell := s.pick(s.m.Minus(domain, s.inside(i, b))); cell != nil {
+			if cell := s.pick(s.m.Minus(domain, s.inside(i, throughOpenEdges(state, b)))); cell != nil {
 				return cell, fmt.Sprintf("a controlled cell sticks out of the safe box along %q", state.Name)
 			}
 		}
@@ -73,6 +73,17 @@ func (s *domainCheck) checkBoxes(ctx context.Context, d bdd.Diagram) (abstractio
 		}
 	}
 	return nil, ""
+}
+
+// throughOpenEdges returns b without the bounds that reach an open edge.
+func throughOpenEdges(state abstraction.State, b abstraction.Interval) abstraction.Interval {
+	if state.Open.Below() && b.Lo <= state.Range.Lo {
+		b.Lo = math.Inf(-1)
+	}
+	if state.Open.Above() && b.Hi >= state.Range.Hi {
+		b.Hi = math.Inf(1)
+	}
+	return b
 }
 
 // pick returns the first cell of a set, or nil.

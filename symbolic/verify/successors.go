@@ -7,7 +7,6 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/cells/domain"
-	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -22,7 +21,7 @@ type checker struct {
 	system  *abstraction.System
 	problem *abstraction.Problem
 	domain  *domain.Set
-	rk4     *ode.RK4
+	rk4     post.Integrator
 	follower
 	// grids and tubes are by layer, finest first.
 	grids []abstraction.Grid
@@ -61,7 +60,7 @@ func newChecker(system *abstraction.System, c *controller.Controller) *checker {
 	vector := func() []float64 { return make([]float64, dim) }
 	k := &checker{
 		system: system, problem: p, domain: domain.New(p, c.Winning()),
-		rk4: ode.NewRK4(system.NewRateFunc(), dim), follower: newFollower(system), growth: system.NewGrowthFunc(),
+		rk4: system.Post().Nominal.NewIntegrator(dim), follower: newFollower(system), growth: system.NewGrowthFunc(),
 		input: make([]float64, len(p.Inputs)), centre: vector(), box: newBox(dim),
 		scratch: newBox(dim), start: vector(), end: vector(), provedRadius: vector(),
 		substeps: max(p.Substeps, c.Problem().Substeps),
@@ -69,11 +68,11 @@ func newChecker(system *abstraction.System, c *controller.Controller) *checker {
 	for layer := range p.Layers {
 		k.grids = append(k.grids, p.Grid(layer+1))
 		k.tubes = append(k.tubes, system.NewTubeCheck(layer+1))
-		if rule := system.ProvedRule(layer + 1); rule != nil {
+		if rule := system.Post().Proved(layer + 1); rule != nil {
 			k.provers = append(k.provers, rule.NewProver(k.domain.Holds))
 		}
 	}
-	if k.proved = k.provers != nil && c.Guarantee() == controller.Proved; k.proved {
+	if k.proved = k.provers != nil && (c.Guarantee() == controller.Proved || !system.Post().HasRadii()); k.proved {
 		k.allowance = 0
 	}
 	return k
@@ -117,7 +116,7 @@ func (k *checker) flaw(p pair) (reason string, outside []float64) {
 	} else {
 		reason, outside = k.flawInEstimate(p)
 	}
-	if reason == "" && k.problem.BetweenSamples && !k.tubes[p.layer-1](p.cell, p.input) {
+	if reason == "" && k.tubes[p.layer-1] != nil && !k.tubes[p.layer-1](p.cell, p.input) {
 		return "the step is not proved safe between its samples", nil
 	}
 	return reason, outside
@@ -170,15 +169,15 @@ func (k *checker) grow(grid abstraction.Grid) []float64 {
 	for i, axis := range grid.Axes {
 		r[i] = axis.Eta/2 + k.margin(axis, i)
 	}
-	ode.NewRK4(func(dr, r, _ []float64) {
-		for i, state := range k.problem.States {
+	post.NewIntegrator(func(dr, r, _ []float64) {
+		for i, w := range k.system.Post().Spread {
 			sum := 0.0
 			for j := range r {
 				sum += float64(matrix[i][j] * r[j])
 			}
-			dr[i] = sum + state.Disturbance
+			dr[i] = sum + w
 		}
-	}, len(r)).Advance(r, nil, grid.Tau, k.substeps)
+	}, len(r), k.problem.Discrete()).Advance(r, nil, grid.Tau, k.substeps)
 	return r
 }
 

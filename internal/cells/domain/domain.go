@@ -17,6 +17,7 @@ type Set struct {
 	diagram bdd.Diagram
 	bits    []encoding.Bit
 	axes    []abstraction.Axis
+	states  []abstraction.State
 
 	// block is the lowest cell of the block that a walk is in.
 	block  abstraction.Cell
@@ -28,21 +29,28 @@ type Set struct {
 func New(p *abstraction.Problem, d bdd.Diagram) *Set {
 	e := encoding.New(p, 1)
 	cell := func() abstraction.Cell { return make(abstraction.Cell, len(p.States)) }
-	return &Set{diagram: d, bits: e.Bits, axes: e.Grid.Axes, block: cell(), lo: cell(), hi: cell()}
+	return &Set{diagram: d, bits: e.Bits, axes: e.Grid.Axes, states: p.States, block: cell(), lo: cell(), hi: cell()}
 }
 
 // Gap returns a cell of box that is not in the set, or nil if there is none.
-// The box may run over the ends of the axes: a periodic one wraps, and on any
-// other the cell just beyond the end is a gap. The next call reuses the cell.
+// The box may run over the ends of the axes: a periodic one wraps, nothing beyond an
+// open edge is a gap, and the cell just beyond any other is. The next call reuses
+// the cell.
 func (s *Set) Gap(box abstraction.Box) abstraction.Cell {
+	gone := false
 	for i, axis := range s.axes {
-		if !axis.Periodic && (box.Lo[i] < 0 || box.Hi[i] >= axis.Cells) {
+		below, above := box.Lo[i] < 0 && !s.states[i].Open.Below(), box.Hi[i] >= axis.Cells && !s.states[i].Open.Above()
+		if !axis.Periodic && (below || above) {
 			copy(s.block, box.Lo)
-			if s.block[i] = min(box.Hi[i], -1); box.Lo[i] >= 0 {
+			if s.block[i] = min(box.Hi[i], -1); !below {
 				s.block[i] = max(box.Lo[i], axis.Cells)
 			}
 			return s.block
 		}
+		gone = gone || !axis.Periodic && (box.Hi[i] < 0 || box.Lo[i] >= axis.Cells)
+	}
+	if gone {
+		return nil
 	}
 	if s.gapInPieces(box, 0) {
 		return s.block
@@ -61,7 +69,9 @@ func (s *Set) gapInPieces(box abstraction.Box, i int) bool {
 		return s.gapInBlock(s.diagram.Root(), s.bits)
 	}
 	n, lo, hi := s.axes[i].Cells, box.Lo[i], box.Hi[i]
-	if hi-lo+1 >= n {
+	if !s.axes[i].Periodic {
+		lo, hi = max(lo, 0), min(hi, n-1)
+	} else if hi-lo+1 >= n {
 		lo, hi = 0, n-1
 	} else if lo < 0 || lo >= n {
 		first := (lo%n + n) % n
@@ -105,7 +115,7 @@ func (s *Set) gapInBlock(ref bdd.Ref, bits []encoding.Bit) bool {
 
 // Margin returns the Euclidean distance, in finest cells, from the state x to
 // the nearest state that is not in the set. It is 0 outside the set, and
-// infinite if the set has no edge.
+// infinite if the set has no edge. An open edge of the range is none.
 func (s *Set) Margin(x []float64) float64 {
 	dim := len(s.axes)
 	n := nearest{Set: s, at: make([]float64, dim), squares: make([]float64, dim), best: math.Inf(1)}
@@ -114,7 +124,14 @@ func (s *Set) Margin(x []float64) float64 {
 		if axis.Periodic {
 			q = math.Mod(math.Mod(q, cells)+cells, cells)
 		}
-		edge := min(q, cells-q)
+		below, above := q, cells-q
+		if s.states[i].Open.Below() {
+			below = max(below, math.Inf(1))
+		}
+		if s.states[i].Open.Above() {
+			above = max(above, math.Inf(1))
+		}
+		edge := min(below, above)
 		if !(edge >= 0) {
 			return 0
 		}

@@ -10,6 +10,9 @@ const (
 	Inputs   = 1 << 16
 	Layers   = 28
 	Substeps = 10_000
+	// HeldSteps bounds for how many steps of discrete time an input is held.
+	HeldSteps    = 10_000
+	Disturbances = 16
 	// A cell is at least CellShare of the largest coordinate on its axis, which is
 	// some thousands of rounding errors, and at least CellWidth, so that its slack
 	// does not underflow.

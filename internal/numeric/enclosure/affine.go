@@ -16,51 +16,90 @@ type AffineMap struct {
 	Spread []float64
 }
 
-// Affine returns the map of a step over the time tau, or nil if the rates are not
-// affine or the map overflows.
-func (f *Flow) Affine(origin, scale []float64, tau float64) *AffineMap {
-	m, c, dim := f.model, f.certifier, len(origin)
-	for i, x := range origin {
-		c.box[i] = interval.Point(x)
-	}
-	if !m.graph.Affine(m.rates) || f.field.seams != 0 || !c.series.Load(c.box) || !c.findJacobian() {
+// finite returns m, or nil if it has overflowed.
+func finite(m *AffineMap) *AffineMap {
+	undefined := func(x interval.Interval) bool { return !x.Defined() }
+	if slices.ContainsFunc(m.Matrix, undefined) || slices.ContainsFunc(m.Offset, undefined) || !(slices.Max(m.Spread) <= math.MaxFloat64) {
 		return nil
 	}
-	// In the scaled coordinates, and with tau as the unit of time, ξ' = a·ξ + b + w.
-	a, b := square{dim, make(Box, dim*dim)}, m.newBox()
-	for i, s := range m.states {
-		unit := interval.Point(tau).Div(interval.Point(scale[i]))
-		b[i], c.push[i] = c.series.Root(i)[0].Mul(unit), interval.Point(s.Disturbance).Mul(unit).Hi
+	return m
+}
+
+// A linearPart is affine rates in scaled coordinates: a·ξ + b, and a share between -1
+// and 1 of each of the pushes.
+type linearPart struct {
+	a      square
+	b      Box
+	pushes []Box
+}
+
+// linearPart returns the rates times a time, or nil if they are not affine.
+func (s *slopes) linearPart(f *field, origin, scale []float64, time float64) *linearPart {
+	m, dim := s.model, len(origin)
+	l, unit := &linearPart{a: square{dim, make(Box, dim*dim)}, b: m.newBox()}, m.newBox()
+	for i, x := range origin {
+		l.b[i], unit[i] = interval.Point(x), interval.Point(time).Div(interval.Point(scale[i]))
+	}
+	if !m.graph.Affine(m.rates) || f.seams != 0 || !s.load(l.b) || !s.findJacobian() {
+		return nil
+	}
+	for i, state := range m.states {
+		l.b[i] = s.series.Root(i)[0].Mul(unit[i])
 		for j := range dim {
-			a.entries[i*dim+j] = c.jacobian[i*dim+j].Mul(unit).Mul(interval.Point(scale[j]))
+			l.a.row(i)[j] = s.jacobian[i*dim+j].Mul(unit[i]).Mul(interval.Point(scale[j]))
+		}
+		if state.Disturbance > 0 {
+			l.pushes = append(l.pushes, m.newBox())
+			l.pushes[len(l.pushes)-1][i] = interval.Point(state.Disturbance).Mul(unit[i])
 		}
 	}
-	if !(a.norm() < 0x1p40) {
-		return nil
-	}
-	flow, integral := a.exponential(1)
-	result := &AffineMap{Matrix: flow.entries, Offset: integral.apply(b), Spread: c.spreadOf(a)}
-	for i := range dim {
-		if !result.Offset[i].Defined() || result.Spread == nil || !(flow.norm() <= math.MaxFloat64) {
+	for k, d := range m.unknowns {
+		if !s.slopeBy(dim + k) {
 			return nil
 		}
+		push := m.newBox()
+		for i := range push {
+			push[i] = s.series.Root(i)[1].Mul(interval.Point(d.Radius())).Mul(unit[i])
+		}
+		l.pushes = append(l.pushes, push)
 	}
-	return result
+	return l
+}
+
+// push returns at least base plus how far the pushes reach after a linear map.
+func (l *linearPart) push(after square, base []float64) []float64 {
+	total := slices.Clone(base)
+	for _, push := range l.pushes {
+		for i, y := range after.apply(push) {
+			total[i] = sum(total[i], y.Mag())
+		}
+	}
+	return total
+}
+
+// Affine is part of [Follower].
+func (f *Flow) Affine(origin, scale []float64, tau float64) *AffineMap {
+	l := f.certifier.linearPart(f.field, origin, scale, tau)
+	if l == nil || !(l.a.norm() < 0x1p40) {
+		return nil
+	}
+	flow, integral := l.a.exponential(1)
+	return finite(&AffineMap{flow.entries, integral.apply(l.b), f.certifier.spreadOf(l)})
 }
 
 // spreadParts is the number of parts in which the disturbance's effect is summed.
 const spreadParts = 64
 
-// spreadOf bounds the integral of |e^(a·s)|·push over s from 0 to 1, or returns nil.
-// The growth bound does for a short part, and each part moves on by the flow.
-func (c *certifier) spreadOf(a square) []float64 {
-	part, total := c.model.newVector(), c.model.newVector()
-	if slices.Max(c.push) == 0 {
+// spreadOf bounds how far the pushes reach in the time 1. The growth bound does for a
+// short part of that, and each part moves on by the flow.
+func (c *certifier) spreadOf(l *linearPart) []float64 {
+	a, part, total := l.a, c.model.newVector(), c.model.newVector()
+	if l.pushes == nil {
 		return total
 	}
 	h := min(a.shortTime(1), 1.0/spreadParts)
-	if !c.advance(part, a.entries, h) {
-		return nil
+	if copy(c.push, l.push(identity(a.dim), total)); !c.advance(part, a.entries, h) {
+		return []float64{math.Inf(1)}
 	}
 	step, _ := a.exponential(h)
 	for ; h < 1.0/spreadParts; h *= 2 {
@@ -69,114 +108,5 @@ func (c *certifier) spreadOf(a square) []float64 {
 	for flow, k := identity(a.dim), 0; k < spreadParts; flow, k = flow.times(step), k+1 {
 		total = flow.addMoved(total, part)
 	}
-	for _, r := range total {
-		if !(r <= math.MaxFloat64) {
-			return nil
-		}
-	}
 	return total
-}
-
-// A square is a matrix of intervals, row by row.
-type square struct {
-	dim     int
-	entries Box
-}
-
-func identity(dim int) square {
-	a := square{dim, make(Box, dim*dim)}
-	for i := range dim {
-		a.entries[i*dim+i] = interval.Point(1)
-	}
-	return a
-}
-
-func (a square) row(i int) Box { return a.entries[i*a.dim:][:a.dim] }
-
-// norm is at least the greatest sum of a row's magnitudes.
-func (a square) norm() (most float64) {
-	for i := range a.dim {
-		total := 0.0
-		for _, entry := range a.row(i) {
-			total = sum(total, entry.Mag())
-		}
-		most = max(most, total)
-	}
-	return most
-}
-
-func (a square) times(b square) square {
-	c := square{a.dim, make(Box, len(a.entries))}
-	for i := range a.dim {
-		for k, factor := range a.row(i) {
-			for j, entry := range b.row(k) {
-				if factor != (interval.Interval{}) {
-					c.row(i)[j] = c.row(i)[j].Add(factor.Mul(entry))
-				}
-			}
-		}
-	}
-	return c
-}
-
-// scaled returns factor·a + b.
-func (a square) scaled(factor interval.Interval, b square) square {
-	c := square{a.dim, make(Box, len(a.entries))}
-	for k, entry := range a.entries {
-		c.entries[k] = entry.Mul(factor).Add(b.entries[k])
-	}
-	return c
-}
-
-func (a square) apply(x Box) Box {
-	y := make(Box, a.dim)
-	for i := range y {
-		for j, entry := range a.row(i) {
-			y[i] = y[i].Add(entry.Mul(x[j]))
-		}
-	}
-	return y
-}
-
-// addMoved returns at least base + |a|·r.
-func (a square) addMoved(base, r []float64) []float64 {
-	box, moved := make(Box, a.dim), make([]float64, a.dim)
-	for i := range box {
-		box[i] = interval.Around(0, r[i])
-	}
-	for i, y := range a.apply(box) {
-		moved[i] = sum(base[i], y.Mag())
-	}
-	return moved
-}
-
-// shortTime halves the time t until a·t has a norm of at most 1.
-func (a square) shortTime(t float64) float64 {
-	for norm := a.norm(); norm*t > 1; {
-		t /= 2
-	}
-	return t
-}
-
-// exponential returns e^(a·t), and its integral from 0 to t, which is a power of two.
-func (a square) exponential(t float64) (flow, integral square) {
-	// With a norm of at most 1, the terms after these add up to less than tail.
-	const terms, tail = 24, 0x1p-80
-	h, one := a.shortTime(t), identity(a.dim)
-	series := one // the sum of (a·h)^k / (k+1)!
-	for k := terms; k >= 1; k-- {
-		series = a.times(series).scaled(interval.Point(h).Div(interval.Point(float64(k+1))), one)
-	}
-	// An entry that is zero in all those powers is zero in every one.
-	for k, entry := range series.entries {
-		if entry != (interval.Interval{}) {
-			series.entries[k] = entry.Widen(tail)
-		}
-	}
-	integral = series.scaled(interval.Point(h), square{a.dim, make(Box, len(a.entries))})
-	flow = a.times(integral).scaled(interval.Point(1), one)
-	for ; h < t; h *= 2 {
-		integral, flow = flow.times(integral).scaled(interval.Point(1), integral), flow.times(flow)
-	}
-	return flow, integral
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
@@ -36,24 +35,17 @@ type Demand struct {
 
 // A certifier is the scratch space for certificates.
 type certifier struct {
-	model    *Model
-	series   *expr.Series
+	*slopes
 	spreader *Spreader
-	// push is the spreader's w, and jacobian is row by row.
-	push           []float64
-	jacobian, mild Box
-	direction, box Box
+	// push is the spreader's w, and mild a Jacobian with less in it than the true one.
+	push      []float64
+	mild, box Box
 	localError
 }
 
 func newCertifier(m *Model) *certifier {
-	dim := len(m.states)
-	c := &certifier{
-		model: m, series: m.taylor.NewSeries(), push: m.newVector(),
-		jacobian: make(Box, dim*dim), mild: make(Box, dim*dim), direction: m.newBox(), box: m.newBox(),
-		localError: newLocalError(m),
-	}
-	c.spreader = NewSpreader(c.push)
+	c := &certifier{slopes: newSlopes(m), push: m.newVector(), box: m.newBox(), localError: newLocalError(m)}
+	c.spreader, c.mild = NewSpreader(c.push), make(Box, len(c.jacobian))
 	return c
 }
 
@@ -116,9 +108,9 @@ func (f *Flow) spread(t *Tube, d *Demand) (cert *Certificate, stiffness float64)
 	least := cert.Doubt
 	for _, p := range t.Pieces {
 		for i, x := range p.States {
-			c.box[i], c.push[i] = x.Thick(), f.model.states[i].Disturbance
+			c.box[i] = x.Thick()
 		}
-		if f.field.crossesSeam(c.box) || !c.series.Load(c.box) || !c.findJacobian() {
+		if f.field.crossesSeam(c.box) || !f.findDisturbance() || !c.findJacobian() {
 			return nil, 0
 		}
 		for k, slope := range c.jacobian {
@@ -129,6 +121,7 @@ func (f *Flow) spread(t *Tube, d *Demand) (cert *Certificate, stiffness float64)
 		if stiffness > float64(d.MostSubsteps) || !c.advance(cert.Radius, c.jacobian, d.Tau*p.Length) {
 			return nil, 0
 		}
+		f.guessDisturbance()
 		c.advance(least, c.mild, d.Tau*p.Length)
 	}
 	for i, r := range cert.Radius {
@@ -142,22 +135,40 @@ func (c *certifier) advance(r []float64, jacobian Box, h float64) bool {
 	return c.spreader.Advance(r, h)
 }
 
-// findJacobian finds the slopes over the box that the series has loaded, and
-// reports whether there are any.
-func (c *certifier) findJacobian() bool {
-	dim := len(c.model.states)
-	for j := range dim {
-		if c.model.used>>j&1 == 0 {
-			continue
-		}
-		clear(c.direction)
-		c.direction[j] = interval.Point(1)
-		c.series.Slope(c.direction)
-		for i := range dim {
-			if c.jacobian[i*dim+j] = c.series.Root(i)[1]; !c.jacobian[i*dim+j].Defined() {
-				return false
+// findDisturbance sets push to how far the disturbance and the unknowns can move the
+// rates over the certifier's box, which it loads. It reports whether it could.
+func (f *Flow) findDisturbance() bool {
+	c := f.certifier
+	if clear(c.push); len(f.model.unknowns) > 0 {
+		c.effect(c.box, c.push)
+	}
+	if !c.load(c.box) {
+		return false
+	}
+	for i, s := range f.model.states {
+		if c.push[i] > 0 { // a rate without a slope by the unknowns has a range all the same
+			whole := f.field.over(i, c.box).Sub(c.series.Root(i)[0]).Mag()
+			if math.IsInf(c.push[i], 1) || whole < c.push[i] {
+				c.push[i] = whole
 			}
+		}
+		if c.push[i] = sum(c.push[i], s.Disturbance); !(c.push[i] <= math.MaxFloat64) {
+			return false
 		}
 	}
 	return true
+}
+
+// guessDisturbance sets push to about the least that it could be on a smaller box.
+func (f *Flow) guessDisturbance() {
+	if len(f.model.unknowns) == 0 {
+		return
+	}
+	c := f.certifier
+	for i, x := range c.box {
+		c.box[i] = interval.Point(x.Mid())
+	}
+	for i := range c.push {
+		c.push[i] = min(c.push[i], orElse(f.field.over(i, c.box).Radius(), 0))
+	}
 }

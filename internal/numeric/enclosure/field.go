@@ -6,25 +6,33 @@ import (
 
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 )
 
-// A field encloses the disturbed rates over boxes, one state at a time. It
-// belongs to one goroutine.
+// A field encloses some expressions, one for each state, with the disturbance added.
+// It belongs to one goroutine.
 type field struct {
 	model *Model
+	roots []expr.Ref
 	rates []*expr.Intervals
-	// last is, by rate, the box that it was last taken over. Mostly few states change.
-	last  []Box
 	input []float64 // nil until it is set
 	seams uint64
-	value [1]interval.Interval
+	// split has, by rate, the unknowns whose ranges are taken part by part.
+	split []uint64
+
+	// variables is the states and then the unknowns, and last is, by rate, what they
+	// were before. Mostly few change.
+	variables Box
+	last      []Box
+	value     [1]interval.Interval
 }
 
-func newField(m *Model) *field {
-	f := &field{model: m}
-	for i := range m.rates {
-		f.rates = append(f.rates, m.graph.Intervals(m.rates[i:i+1]))
-		f.last = append(f.last, m.newBox())
+func newField(m *Model, roots []expr.Ref) *field {
+	f := &field{model: m, roots: roots, split: make([]uint64, len(roots)), variables: append(m.newBox(), m.unknowns...)}
+	for i := range roots {
+		rate := m.graph.Intervals(roots[i : i+1])
+		rate.Sharp = m.Discrete()
+		f.rates, f.last = append(f.rates, rate), append(f.last, make(Box, len(f.variables)))
 	}
 	return f
 }
@@ -40,49 +48,99 @@ func (f *field) setInput(u []float64) bool {
 		for j := range f.last[i] {
 			f.last[i][j] = interval.Undefined()
 		}
+		f.split[i] = f.worthSplitting(i)
 	}
 	return true
 }
 
-// over returns the rate of state i over a box, which is not Defined if it may
-// lack a value there.
+const (
+	// An unknown is split if that leaves no more than the share splitGain of a rate's
+	// width at one of splitSamples states. At most mostSplit of a rate are.
+	splitGain    = 0.95
+	splitSamples = 4
+	mostSplit    = 4
+)
+
+// worthSplitting returns the unknowns for which intervals overestimate rate i, as
+// they do where one occurs twice.
+func (f *field) worthSplitting(i int) (split uint64) {
+	dim := len(f.roots)
+	for k := range f.model.unknowns {
+		if f.model.graph.At(f.roots[i]).States>>(dim+k)&1 == 0 || bits.OnesCount64(split) == mostSplit {
+			continue
+		}
+		for n := range splitSamples {
+			for j, s := range f.model.states {
+				f.variables[j] = interval.Point(s.Range.Lo + float64(sample.Share(n, j)*s.Range.Width()))
+			}
+			if parts := f.byParts(i, 1<<k, 8); parts.Defined() && !(parts.Width() >= splitGain*f.at(i).Width()) {
+				split |= 1 << k
+			}
+		}
+	}
+	return split
+}
+
+// over returns rate i over a box of states, which is not Defined if it may lack a
+// value there.
 func (f *field) over(i int, box Box) interval.Interval {
-	rate := f.wrapped(i, box, f.seams)
+	copy(f.variables, box)
+	rate := f.wrapped(i, f.seams)
 	if w := f.model.states[i].Disturbance; w > 0 {
-		return rate.Widen(w)
+		return interval.SharpAdd(rate, interval.Interval{Lo: -w, Hi: w})
 	}
 	return rate
 }
 
 // wrapped is the undisturbed rate. Beyond the seams of the given axes, it holds
 // both that at the wrapped state and that of the formula as it stands.
-func (f *field) wrapped(i int, box Box, seams uint64) interval.Interval {
+func (f *field) wrapped(i int, seams uint64) interval.Interval {
 	if seams == 0 {
-		var changed uint64
-		for j, x := range box {
-			if x != f.last[i][j] {
-				f.last[i][j], changed = x, changed|1<<j
-			}
-		}
-		if !f.rates[i].Update(f.value[:], box, changed) {
-			return interval.Undefined()
-		}
-		return f.value[0]
+		return f.byParts(i, f.split[i], max(16>>bits.OnesCount64(f.split[i]), 2))
 	}
 	axis, rest := bits.TrailingZeros64(seams), seams&(seams-1)
-	x, whole := box[axis], f.model.states[axis].Range
-	rate := f.wrapped(i, box, rest)
+	x, whole := f.variables[axis], f.model.states[axis].Range
+	rate := f.wrapped(i, rest)
 	if whole.Covers(x) {
 		return rate
 	}
 	first, second, crosses := Wrap(x, whole)
-	box[axis] = first
-	rate = rate.Hull(f.wrapped(i, box, rest))
-	if box[axis] = second; crosses {
-		rate = rate.Hull(f.wrapped(i, box, rest))
+	f.variables[axis] = first
+	rate = rate.Hull(f.wrapped(i, rest))
+	if f.variables[axis] = second; crosses {
+		rate = rate.Hull(f.wrapped(i, rest))
 	}
-	box[axis] = x
+	f.variables[axis] = x
 	return rate
+}
+
+// byParts returns the hull of rate i over so many parts of each of some unknowns.
+func (f *field) byParts(i int, unknowns uint64, parts int) interval.Interval {
+	if unknowns == 0 {
+		return f.at(i)
+	}
+	d := &f.variables[len(f.roots)+bits.TrailingZeros64(unknowns)]
+	whole, rate := *d, interval.Empty()
+	for part := range parts {
+		*d = interval.Interval{Lo: between(whole.Lo, whole.Hi, part, parts), Hi: between(whole.Lo, whole.Hi, part+1, parts)}
+		rate = rate.Hull(f.byParts(i, unknowns&(unknowns-1), parts))
+	}
+	*d = whole
+	return rate
+}
+
+// at returns rate i over the variables.
+func (f *field) at(i int) interval.Interval {
+	var changed uint64
+	for j, x := range f.variables {
+		if x != f.last[i][j] {
+			f.last[i][j], changed = x, changed|1<<j
+		}
+	}
+	if !f.rates[i].Update(f.value[:], f.variables, changed) {
+		return interval.Undefined()
+	}
+	return f.value[0]
 }
 
 // all writes every rate over a box to out, and reports whether all are defined.

@@ -8,8 +8,8 @@ import (
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
-// A Flow follows boxes of states through a step, piece by piece. It belongs to
-// one goroutine, and its results count until its next call.
+// A Flow is the [Follower] of a system in continuous time. It takes a step piece by
+// piece.
 type Flow struct {
 	model *Model
 	field *field
@@ -27,7 +27,7 @@ type Flow struct {
 
 // A Tube holds all trajectories from a box during a step.
 type Tube struct {
-	// Pieces follow each other in time.
+	// Pieces follow each other in time. In discrete time they have no Start or Length.
 	Pieces []Piece
 	// End holds where the trajectories end, and Drift how far they move.
 	End, Drift Box
@@ -55,20 +55,19 @@ const (
 // NewFlow returns a flow of the model, whose input has to be set.
 func (m *Model) NewFlow() *Flow {
 	return &Flow{
-		model: m, field: newField(m), from: m.newBox(), to: m.newBox(), guess: m.newBox(), end: m.newBox(),
+		model: m, field: newField(m, m.rates), from: m.newBox(), to: m.newBox(), guess: m.newBox(), end: m.newBox(),
 		tube: Tube{End: m.newBox(), Drift: m.newBox()}, certifier: newCertifier(m),
 	}
 }
 
-// SetInput fixes the input for the steps that follow.
+// SetInput is part of [Follower].
 func (f *Flow) SetInput(u []float64) {
 	if f.field.setInput(u) {
 		f.certifier.series.SetInput(u)
 	}
 }
 
-// Follow returns the tube from a box over the time tau, in at least so many
-// pieces, a power of two. It is nil if there is none to be found.
+// Follow is part of [Follower].
 func (f *Flow) Follow(start Box, tau float64, pieces int) *Tube {
 	t := &f.tube
 	t.Pieces, t.store, t.Work = t.Pieces[:0], t.store[:0], 0

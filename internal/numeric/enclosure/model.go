@@ -1,5 +1,7 @@
 // Package enclosure finds boxes that provably hold the trajectories of
-// ẋ ∈ f(x, u, D) + W, by interval arithmetic. It knows no grid.
+// ẋ ∈ f(x, u, D) + W, or of x⁺ ∈ f(x, u, D) + W in discrete time, by interval
+// arithmetic. D is a box of unknowns, and f is called the rates in either case. It
+// knows no grid.
 //
 // A [Flow] moves the faces of a box outward fast enough that no trajectory can
 // pass them, which needs no derivative and is not hampered by stiffness. Where
@@ -28,23 +30,50 @@ type State struct {
 	Disturbance float64
 }
 
+// A Follower encloses the trajectories from boxes of states. It belongs to one
+// goroutine, and its results count until its next call.
+type Follower interface {
+	// SetInput fixes the input for the calls that follow.
+	SetInput(u []float64)
+	// Follow returns the tube from a box over the time tau, or nil if it finds none.
+	// In continuous time it has at least so many pieces, a power of two.
+	Follow(start Box, tau float64, pieces int) *Tube
+	// Tighten is Follow with as many pieces as are worth it for cells of this size.
+	Tighten(start Box, tau float64, cell []float64, accuracy Accuracy) *Tube
+	// Stays reports whether it can prove that all trajectories from a box stay in a
+	// set on their way. inside must accept only boxes that lie in it. With persist,
+	// it tries harder.
+	Stays(start Box, tau float64, inside func(Box) bool, persist bool) bool
+	// Affine returns the map of a step, or nil if the rates are not affine or the
+	// map overflows.
+	Affine(origin, scale []float64, tau float64) *AffineMap
+}
+
 // A Model is a system. It is safe for use by many goroutines.
 type Model struct {
 	graph  *expr.Graph
 	states []State
 	rates  []expr.Ref
+	// increments is nil in continuous time, and else each rate minus its state.
+	increments []expr.Ref
+	// The rates take the unknowns for further states.
+	unknowns, middles Box
 	// users has, by state, the other states whose rates depend on it.
 	users []uint64
-	// used and curved are the states that bear on the rates, and on their slopes.
-	used, curved uint64
-	jumps        bool
-	taylor       *expr.Taylor
-	flows        sync.Pool
+	// used and curved are the states that bear on the rates, and on their slopes;
+	// bent is the unknowns that bear on the slopes.
+	used, curved, bent uint64
+	jumps              bool
+	taylor             *expr.Taylor
+	flows              sync.Pool
 }
 
-// NewModel returns the model of some states, whose rates are in graph.
-func NewModel(graph *expr.Graph, states []State) *Model {
-	m := &Model{graph: graph, states: states, users: make([]uint64, len(states))}
+// NewModel returns the model of some states and unknowns, whose rates are in graph.
+func NewModel(graph *expr.Graph, states []State, unknowns Box, discrete bool) *Model {
+	m := &Model{graph: graph.Clone(), states: states, unknowns: unknowns, users: make([]uint64, len(states))}
+	for _, d := range unknowns {
+		m.middles = append(m.middles, interval.Point(d.Mid()))
+	}
 	for i, s := range states {
 		m.rates = append(m.rates, s.Rate)
 		m.used |= graph.At(s.Rate).States
@@ -54,21 +83,47 @@ func NewModel(graph *expr.Graph, states []State) *Model {
 			}
 		}
 	}
-	conditions, cuts := graph.Switches(m.rates)
-	m.curved = graph.Jacobian(m.rates, len(states)).States()
-	for _, ref := range slices.Concat(conditions, cuts) {
-		m.jumps, m.curved = true, m.curved|graph.At(ref).States
+	m.findCurved()
+	all, highest := uint64(1)<<len(states)-1, expr.Order
+	if m.used &= all; discrete {
+		// A next value is no move, so there is no axis along which all move alike.
+		m.used, highest = all, 1
+		for i, rate := range m.rates {
+			m.increments = append(m.increments, m.graph.Increment(rate, i))
+		}
 	}
-	for range states {
-		for i, s := range states {
+	m.taylor = graph.Taylor(m.rates, highest)
+	m.flows.New = func() any { return m.NewFlow() }
+	return m
+}
+
+func (m *Model) findCurved() {
+	dim := len(m.states)
+	conditions, cuts := m.graph.Switches(m.rates)
+	m.curved = m.graph.Jacobian(m.rates, dim+len(m.unknowns)).States()
+	for _, ref := range slices.Concat(conditions, cuts) {
+		m.jumps, m.curved = true, m.curved|m.graph.At(ref).States
+	}
+	m.bent = m.curved >> dim
+	for range dim {
+		for i, rate := range m.rates {
 			if m.curved>>i&1 != 0 {
-				m.curved |= graph.At(s.Rate).States
+				m.curved |= m.graph.At(rate).States
 			}
 		}
 	}
-	m.taylor = graph.Taylor(m.rates)
-	m.flows.New = func() any { return m.NewFlow() }
-	return m
+	m.curved &= 1<<dim - 1
+}
+
+// Discrete reports whether the model is in discrete time.
+func (m *Model) Discrete() bool { return m.increments != nil }
+
+// NewFollower returns a follower of the model, whose input has to be set.
+func (m *Model) NewFollower() Follower {
+	if m.Discrete() {
+		return m.newOrbit()
+	}
+	return m.NewFlow()
 }
 
 // depends reports whether the rate of state i depends on state j.
@@ -96,8 +151,15 @@ func (m *Model) Return(f *Flow) { m.flows.Put(f) }
 // wraps.
 func (m *Model) Seams(u []float64) (seams uint64) {
 	for i, s := range m.states {
-		if s.Periodic && m.used>>i&1 != 0 && !m.graph.Periodic(m.rates, i, s.Range.Width(), u) {
-			seams |= 1 << i
+		if !s.Periodic || m.used>>i&1 == 0 {
+			continue
+		}
+		for j, gain := range m.graph.Gains(m.rates, i, s.Range.Width(), u) {
+			// The next value of a periodic state may be whole turns further on.
+			turns := m.Discrete() && m.states[j].Periodic && !math.IsNaN(expr.Whole(gain/m.states[j].Range.Width()))
+			if gain != 0 && !turns {
+				seams |= 1 << i
+			}
 		}
 	}
 	return seams

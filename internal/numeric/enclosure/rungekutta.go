@@ -16,7 +16,8 @@ type localError struct {
 	// stage and mean are the expansions, in the length of the substep, of the
 	// latest stage's rate and of the weighted mean of all four.
 	stage, mean []expr.Coefficients
-	states      Box
+	// states is one coefficient of the states, and zero for the unknowns.
+	states Box
 	// error bounds how far the method is from the true trajectory, and room is what
 	// it was assumed to stay within.
 	error, room, peak, noise []float64
@@ -25,7 +26,7 @@ type localError struct {
 func newLocalError(m *Model) localError {
 	expansions := func() []expr.Coefficients { return make([]expr.Coefficients, len(m.states)) }
 	return localError{
-		base: m.newBox(), region: m.newBox(), states: m.newBox(), stage: expansions(), mean: expansions(),
+		base: m.newBox(), region: m.newBox(), states: make(Box, len(m.states)+len(m.unknowns)), stage: expansions(), mean: expansions(),
 		error: m.newVector(), room: m.newVector(), peak: m.newVector(), noise: m.newVector(),
 	}
 }
@@ -67,7 +68,7 @@ func (f *Flow) methodError(t *Tube, d *Demand, cert *Certificate, slots int) []f
 // iteration, and loads it into the series. It also finds the noise.
 func (c *certifier) findRegion(h float64) bool {
 	span := interval.Interval{Hi: h}
-	if !c.series.Load(c.base) {
+	if !c.load(c.base) {
 		return false
 	}
 	for range 3 + len(c.base)/2 {
@@ -75,7 +76,7 @@ func (c *certifier) findRegion(h float64) bool {
 			rate := c.series.Root(i)[0]
 			c.region[i] = base.Add(span.Mul(rate.Widen(2 * excess * rate.Mag()))).Widen(c.room[i])
 		}
-		if !c.series.Load(c.region) {
+		if !c.load(c.region) {
 			return false
 		}
 		holds := func(noise func(i int) float64) bool {
@@ -126,7 +127,7 @@ func (c *certifier) findNoise(h float64) bool {
 func (c *certifier) findPush(h float64) bool {
 	c.expandMethod(h)
 	for k := 1; k <= expr.Order; k++ { // along the true trajectories
-		for i := range c.states {
+		for i := range c.push {
 			c.states[i] = c.series.Root(i)[k-1].Div(interval.Point(float64(k)))
 		}
 		c.series.Expand(k, c.states)

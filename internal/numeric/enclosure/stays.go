@@ -1,8 +1,7 @@
 package enclosure
 
-// Stays reports whether it can prove that, for the time tau, all trajectories
-// from a box stay in a set. inside must accept only boxes that lie in it. With
-// persist, it tries ever more pieces while less and less of the tube is refused.
+// Stays is part of [Follower]. With persist, it tries ever more pieces while less and
+// less of the tube is refused.
 func (f *Flow) Stays(start Box, tau float64, inside func(Box) bool, persist bool) bool {
 	const first, factor, last = 8, 8, 512
 	for pieces, before := first, 2.0; pieces <= last; pieces *= factor {

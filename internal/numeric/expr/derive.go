@@ -1,14 +1,11 @@
 package expr
 
-import (
-	"maps"
-	"slices"
-)
+import "slices"
 
 // A Jacobian is the partial derivatives of some expressions by the states.
 //
 // Where abs, min or max has a kink, a point gets one of the two slopes and an
-// interval both. Conditions count as constant, so the derivatives say nothing
+// interval both. Conditions and floors count as constant, so the derivatives say nothing
 // about the jumps that [Graph.Switches] finds.
 type Jacobian struct {
 	// graph extends a copy of the expressions' graph. What it adds is not
@@ -25,7 +22,7 @@ const absent Ref = -1
 // Jacobian differentiates the roots by each of dim states. It leaves g as it is.
 func (g *Graph) Jacobian(roots []Ref, dim int) *Jacobian {
 	j := &Jacobian{
-		graph:   &Graph{nodes: slices.Clone(g.nodes), index: maps.Clone(g.index)},
+		graph:   g.Clone(),
 		written: Ref(len(g.nodes)),
 		roots:   roots,
 		entries: make([]Ref, len(roots)*dim),
@@ -71,7 +68,7 @@ func (j *Jacobian) chain(ref Ref, slopes [3]Ref) Ref {
 	switch {
 	case n.Op == State:
 		return j.graph.Const(1)
-	case n.Op.IsCondition():
+	case n.Op.jumps():
 		return absent
 	}
 	switch n.Op {
@@ -127,6 +124,14 @@ func (j *Jacobian) elementarySlope(op Op, a, value Ref) Ref {
 		return value
 	case Log:
 		return j.node(Div, one, a)
+	case Log10:
+		return j.node(Div, one, j.node(Mul, a, j.node(Log, j.graph.Const(10))))
+	case Asinh:
+		return j.node(Div, one, j.node(Sqrt, j.node(Add, j.square(a), one)))
+	case Acosh:
+		return j.node(Div, one, j.node(Sqrt, j.node(Sub, j.square(a), one)))
+	case Atanh:
+		return j.node(Div, one, j.node(Sub, one, j.square(a)))
 	case Sqrt:
 		return j.node(Div, j.graph.Const(0.5), value)
 	}
@@ -213,13 +218,13 @@ func (j *Jacobian) choose(condition, d, e Ref) Ref {
 }
 
 // Switches returns the nodes at which the roots may jump as the state moves:
-// the conditions on the state, and the operands of atan2, which change sign on
+// the conditions and floors of the state, and the operands of atan2, which change sign on
 // the way over its cut.
 func (g *Graph) Switches(roots []Ref) (conditions, cuts []Ref) {
 	for _, ref := range g.Needed(roots) {
 		switch n := &g.nodes[ref]; {
 		case n.States == 0:
-		case n.Op.IsCondition():
+		case n.Op.jumps():
 			conditions = append(conditions, ref)
 		case n.Op == Atan2:
 			cuts = append(cuts, n.Args[0], n.Args[1])

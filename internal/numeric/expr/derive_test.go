@@ -29,6 +29,8 @@ func (f randomFormula) number(depth int) Ref {
 	switch op := Op(rapid.IntRange(int(Neg), int(IfElse)).Draw(f.t, "op")); {
 	case op == IfElse || op.IsCondition():
 		return f.Apply(IfElse, f.condition(op, operand), operand(), operand())
+	case op == Floor && !f.jumps:
+		return operand()
 	case op.Arity() == 1:
 		return f.Apply(op, operand())
 	default:

@@ -2,7 +2,11 @@
 // and inputs. All expressions of a problem share one [Graph].
 package expr
 
-import "math"
+import (
+	"maps"
+	"math"
+	"slices"
+)
 
 // A Ref names a node of a [Graph]. Operands have smaller Refs than their users.
 type Ref int32
@@ -46,6 +50,11 @@ func (g *Graph) intern(n Node) Ref {
 		g.index[key] = ref
 	}
 	return ref
+}
+
+// Clone returns a copy that can be added to while others read g.
+func (g *Graph) Clone() *Graph {
+	return &Graph{nodes: slices.Clone(g.nodes), index: maps.Clone(g.index)}
 }
 
 // Len returns the number of nodes.

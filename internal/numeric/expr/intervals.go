@@ -16,6 +16,9 @@ type Intervals struct {
 	// Continuous makes atan2 undefined on its cut, so that a root without
 	// conditions on the state is continuous wherever it is defined.
 	Continuous bool
+	// Sharp rounds sums, products and quotients outward only if they are not exact,
+	// which is slower.
+	Sharp bool
 
 	values        []interval.Interval // one for each node that is needed
 	roots         []int
@@ -128,6 +131,9 @@ func (e *Intervals) apply(s *intervalStep) interval.Interval {
 		}
 		return interval.Undefined()
 	}
+	if e.Sharp && Add <= s.op && s.op <= Div && s.a != s.b {
+		return sharpIntervals[s.op](a, b)
+	}
 	switch s.op {
 	case Add:
 		return a.Add(b)
@@ -163,10 +169,17 @@ func (e *Intervals) apply(s *intervalStep) interval.Interval {
 	return unaryIntervals[s.op](a)
 }
 
+var sharpIntervals = [...]func(a, b interval.Interval) interval.Interval{
+	Add: interval.SharpAdd, Mul: interval.SharpMul, Div: interval.SharpDiv,
+	Sub: func(a, b interval.Interval) interval.Interval { return interval.SharpAdd(a, b.Neg()) },
+}
+
 var unaryIntervals = [...]func(interval.Interval) interval.Interval{
 	Neg: interval.Interval.Neg, Not: interval.Interval.Not, Abs: interval.Interval.Abs,
 	Sin: interval.Interval.Sin, Cos: interval.Interval.Cos, Tan: interval.Interval.Tan,
 	Asin: interval.Interval.Asin, Acos: interval.Interval.Acos, Atan: interval.Interval.Atan,
 	Sinh: interval.Interval.Sinh, Cosh: interval.Interval.Cosh, Tanh: interval.Interval.Tanh,
 	Exp: interval.Interval.Exp, Log: interval.Interval.Log, Sqrt: interval.Interval.Sqrt,
+	Log10: interval.Interval.Log10, Asinh: interval.Interval.Asinh, Acosh: interval.Interval.Acosh,
+	Atanh: interval.Interval.Atanh, Floor: interval.Interval.Floor,
 }

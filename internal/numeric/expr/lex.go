@@ -113,6 +113,9 @@ func (l *lexer) next() token {
 	return t
 }
 
+// atCall reports whether a bracket comes next, which makes a name a function's.
+func (l lexer) atCall() bool { return l.next().is("(") }
+
 func lowered(r rune) rune {
 	if plain, ok := superscripts[r]; ok {
 		return plain

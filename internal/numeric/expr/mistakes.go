@@ -35,13 +35,14 @@ var foreign = map[string]string{
 	"[": "use round brackets, and call states and inputs by name", "{": "use round brackets",
 	";": "leave it out", "√": "write sqrt(x)", "°": "angles are in radians: multiply by pi / 180",
 	".": "a number has one decimal point, with a digit beside it",
-	"%": "there is no remainder; for an angle, set periodic = true",
+	"%": "write mod(a, b); for an angle, set periodic = true",
 
-	"pow": "write a^b", "ln": "write log(x)", "log10": "write log(x) / log(10)", "log2": "write log(x) / log(2)",
+	"pow": "write a^b", "ln": "write log(x)", "log2": "write log(x) / log(2)",
 	"fabs": "write abs(x)", "fmin": "write min(a, b)", "fmax": "write max(a, b)",
 	"arcsin": "write asin(x)", "arccos": "write acos(x)", "arctan": "write atan(x)",
-	"sign": "write ifelse(x < 0, -1, 1)", "sgn": "write ifelse(x < 0, -1, 1)",
-	"sat": "write min(max(x, lo), hi)", "clamp": "write min(max(x, lo), hi)",
+	"arcsinh": "write asinh(x)", "arccosh": "write acosh(x)", "arctanh": "write atanh(x)", "arctan2": "write atan2(y, x)",
+	"sgn": "write sign(x)", "round": "write floor(x + 0.5)", "fmod": "write mod(a, b), which has the sign of b",
+	"sat": "write clamp(x, lo, hi)", "clip": "write clamp(x, lo, hi)", "sqr": "write x^2",
 	"if": "write ifelse(condition, a, b)", "std": `leave out "std::"`,
 	"M_PI": "write pi", "e": "write exp(1)",
 }
@@ -121,16 +122,30 @@ func (p *parser) raisedPoint() error {
 		textin.Quote(p.last.text+"."+digits.text), textin.Quote(p.last.text+" * "+digits.text))
 }
 
-func operandsOf(op Op) string {
-	switch {
-	case op == IfElse:
+func (f function) operands() string {
+	switch f.op {
+	case IfElse:
 		return "a condition and two values"
-	case op == Min, op == Max:
+	case Min, Max:
 		return "two or more arguments"
-	case op.Arity() == 2:
-		return "two arguments"
 	}
-	return "one argument"
+	return [...]string{1: "one argument", 2: "two arguments", 3: "three arguments"}[f.arity()]
+}
+
+// misspelt offers the function whose name has the same letters as a word, in
+// another case or order or with one doubled. A name that differs by more is often
+// that of another function, as sinc and atan3 are.
+func misspelt(word string) string {
+	letters := func(word string) string {
+		runes := slices.CompactFunc([]rune(strings.ToLower(word)), func(a, b rune) bool { return a == b && !isDigit(a) })
+		slices.Sort(runes)
+		return string(runes)
+	}
+	names := slices.Sorted(maps.Keys(functions))
+	if hint := suggest.Hint(word, slices.DeleteFunc(slices.Clone(names), func(name string) bool { return letters(name) != letters(word) })); hint != "" {
+		return hint
+	}
+	return "; the functions are " + strings.Join(names, ", ")
 }
 
 func (s *Scope) unknownFunction(name token) error {
@@ -141,7 +156,7 @@ func (s *Scope) unknownFunction(name token) error {
 	if foreign[name.text] != "" {
 		return errorAt(name.start, "unknown function %s", withAdvice(name.text))
 	}
-	return errorAt(name.start, "unknown function %s%s", quoted, suggest.Hint(name.text, slices.Sorted(maps.Keys(functions))))
+	return errorAt(name.start, "unknown function %s%s", quoted, misspelt(name.text))
 }
 
 func (s *Scope) unknownName(name token) error {

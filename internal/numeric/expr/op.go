@@ -24,7 +24,12 @@ const (
 	Tanh
 	Exp
 	Log
+	Log10
+	Asinh
+	Acosh
+	Atanh
 	Sqrt
+	Floor
 	Abs
 
 	Add
@@ -60,6 +65,9 @@ func (op Op) Arity() int {
 
 // IsCondition reports whether the result is a truth value.
 func (op Op) IsCondition() bool { return op == Not || Less <= op && op <= Or }
+
+// jumps reports whether the result takes steps as its operands move.
+func (op Op) jumps() bool { return op.IsCondition() || op == Floor }
 
 // isSmoothFunction reports whether op is a function, other than those of
 // arithmetic, that has every derivative inside its domain.
@@ -118,6 +126,7 @@ var elementary = [...]func(float64) float64{
 	Asin: math.Asin, Acos: math.Acos, Atan: math.Atan,
 	Sinh: math.Sinh, Cosh: math.Cosh, Tanh: math.Tanh,
 	Exp: math.Exp, Log: math.Log, Sqrt: math.Sqrt, Abs: math.Abs,
+	Log10: log10, Asinh: math.Asinh, Acosh: math.Acosh, Atanh: math.Atanh, Floor: math.Floor,
 }
 
 func truth(b bool) float64 {

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"math"
 	"strings"
 
@@ -226,7 +227,7 @@ func (p *parser) close(open token) {
 
 // call parses what follows the opening bracket after a function's name.
 func (p *parser) call(name token) value {
-	op, ok := functions[name.text]
+	function, ok := functions[name.text]
 	if !ok {
 		return p.fail(p.scope.unknownFunction(name))
 	}
@@ -240,12 +241,14 @@ func (p *parser) call(name token) value {
 		}
 	}
 	p.close(open)
-	variadic := op == Min || op == Max
+	op, arity := function.op, function.arity()
 	switch {
-	case len(args) > op.Arity() && suspect != nil:
+	case len(args) > arity && suspect != nil:
 		return p.fail(suspect)
-	case len(args) < op.Arity(), len(args) > op.Arity() && !variadic:
-		return p.fail(errorAt(name.start, "%s takes %s, not %d", name.text, operandsOf(op), len(args)))
+	case len(args) < arity, len(args) > arity && op != Min && op != Max:
+		return p.fail(errorAt(name.start, "%s takes %s, not %d", name.text, function.operands(), len(args)))
+	case function.formula != nil:
+		return p.build(name, function, args)
 	case op == IfElse:
 		return p.choose(name, args[0], args[1], args[2])
 	}
@@ -254,6 +257,44 @@ func (p *parser) call(name token) value {
 		v = p.apply(name, op, v, arg)
 	}
 	return v
+}
+
+// build adds the formula of a function.
+func (p *parser) build(name token, f function, args []value) value {
+	v, refs := value{start: name.start}, make([]Ref, len(args))
+	for i, arg := range args {
+		p.expect(arg, false)
+		refs[i], v.flaw = arg.ref, cmp.Or(v.flaw, arg.flaw)
+	}
+	if p.err != nil {
+		return value{}
+	}
+	g := p.scope.graph
+	constant := func(i int) float64 {
+		if n := g.At(refs[i]); n.Op == Const {
+			return n.Value
+		}
+		return math.NaN()
+	}
+	switch v.ref = f.formula(g, refs); {
+	case v.flaw != nil:
+	case name.text == "mod" && constant(1) == 0:
+		v.flaw = errorAt(args[1].start, "division by zero")
+	case name.text == "clamp" && constant(1) > constant(2):
+		v.flaw = errorAt(args[1].start, "clamp(x, lo, hi) has lo = %v above hi = %v; swap them", constant(1), constant(2))
+	default:
+		v.flaw = p.notFinite(v)
+	}
+	return p.added(v)
+}
+
+// notFinite returns the flaw of a value that has just been read, if it is a
+// constant without a finite value.
+func (p *parser) notFinite(v value) *Error {
+	if n := p.scope.graph.At(v.ref); !math.IsNaN(n.Value) && !math.IsInf(n.Value, 0) {
+		return nil
+	}
+	return errorAt(v.start, "%s has no finite value", textin.Quote(strings.TrimSpace(p.lexer.text[v.start:p.last.end])))
 }
 
 func (p *parser) choose(name token, test, yes, no value) value {
@@ -309,13 +350,12 @@ func (p *parser) apply(sign token, op Op, args ...value) value {
 	}
 	g := p.scope.graph
 	v.ref = g.Apply(op, refs[:len(args)]...)
-	switch n, last := g.At(v.ref), g.At(refs[len(args)-1]); {
+	switch last := g.At(refs[len(args)-1]); {
 	case v.flaw != nil:
 	case op == Div && last.Op == Const && last.Value == 0:
 		v.flaw = errorAt(sign.start, "division by zero")
-	case math.IsNaN(n.Value) || math.IsInf(n.Value, 0):
-		written := strings.TrimSpace(p.lexer.text[v.start:p.last.end])
-		v.flaw = errorAt(v.start, "%s has no finite value", textin.Quote(written))
+	default:
+		v.flaw = p.notFinite(v)
 	}
 	return p.added(v)
 }

@@ -6,10 +6,10 @@ import "math"
 // from the true one, as 2 * pi does from 2π.
 const periodRounding = 0x1p-49
 
-// Periodic reports whether the form of the roots shows that, under the input u,
-// they repeat when a state grows by period: the state occurs only in angles
-// that then grow by whole turns.
-func (g *Graph) Periodic(roots []Ref, state int, period float64, u []float64) bool {
+// Gains returns how much each root grows, under the input u, when a state grows by
+// period. That is NaN unless the form of the root shows it to be the same
+// everywhere: zero, if the state occurs only in angles that grow by whole turns.
+func (g *Graph) Gains(roots []Ref, state int, period float64, u []float64) []float64 {
 	// gain is how much each node grows in a period, or NaN if that varies.
 	gain, values := make([]float64, len(g.nodes)), make([]float64, len(g.nodes))
 	for _, ref := range g.Needed(roots) {
@@ -27,12 +27,11 @@ func (g *Graph) Periodic(roots []Ref, state int, period float64, u []float64) bo
 			gain[ref], values[ref] = gainOf(n, gain, values), math.NaN()
 		}
 	}
-	for _, root := range roots {
-		if gain[root] != 0 {
-			return false
-		}
+	gains := make([]float64, len(roots))
+	for i, root := range roots {
+		gains[i] = gain[root]
 	}
-	return true
+	return gains
 }
 
 // gainOf returns the gain of a node from those of its operands. Values are NaN
@@ -53,17 +52,22 @@ func gainOf(n *Node, gain, values []float64) float64 {
 	case (n.Op == Mul || n.Op == Div) && of[1] == 0:
 		return n.Op.Eval(of[0], b, 0)
 	case n.Op == Sin, n.Op == Cos:
-		return wholeTurns(of[0] / (2 * math.Pi))
+		return 0 * Whole(of[0]/(2*math.Pi))
 	case n.Op == Tan:
-		return wholeTurns(of[0] / math.Pi)
+		return 0 * Whole(of[0]/math.Pi)
+	case n.Op == Floor:
+		return Whole(of[0])
+	case n.Op == IfElse && of[0] == 0 && of[1] == of[2]:
+		return of[1]
 	}
 	return math.NaN()
 }
 
-// wholeTurns returns the gain of a function whose angle grows by so many turns.
-func wholeTurns(turns float64) float64 {
-	if math.Abs(turns-math.Round(turns)) <= periodRounding*math.Abs(turns) {
-		return 0
+// Whole returns the whole number that some turns are but for the rounding of a
+// period, or NaN.
+func Whole(turns float64) float64 {
+	if whole := math.Round(turns); math.Abs(turns-whole) <= periodRounding*math.Abs(turns) {
+		return whole
 	}
 	return math.NaN()
 }

@@ -13,12 +13,6 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/textin"
 )
 
-var functions = map[string]Op{
-	"sin": Sin, "cos": Cos, "tan": Tan, "asin": Asin, "acos": Acos, "atan": Atan, "atan2": Atan2,
-	"sinh": Sinh, "cosh": Cosh, "tanh": Tanh, "exp": Exp, "log": Log, "sqrt": Sqrt,
-	"abs": Abs, "min": Min, "max": Max, "ifelse": IfElse,
-}
-
 // A Scope gives names their meaning, and parses expressions into its graph.
 // All names are added before the first expression is parsed. An error in an
 // expression is an [*Error] or [ErrEarlier].
@@ -64,6 +58,11 @@ func (s *Scope) AddState(name string, i int) error {
 	return s.add(&symbol{name: name, what: "a state", value: value{ref: s.graph.State(i)}})
 }
 
+// AddUnknown names a disturbance, which expressions take for state number i.
+func (s *Scope) AddUnknown(name string, i int) error {
+	return s.add(&symbol{name: name, what: "a disturbance", value: value{ref: s.graph.State(i)}})
+}
+
 // AddInput names input number i.
 func (s *Scope) AddInput(name string, i int) error {
 	return s.add(&symbol{name: name, what: "an input", value: value{ref: s.graph.Input(i)}})
@@ -102,11 +101,11 @@ func checkName(name string) error {
 	}
 	l := lexer{text: name}
 	first, key := l.next(), Canonical(name)
-	_, function := functions[key]
+	function, isFunction := functions[key]
 	switch {
 	case key == "":
 		return errors.New("name is missing")
-	case function, key == "and", key == "or", key == "not":
+	case isFunction && !function.shared, key == "and", key == "or", key == "not":
 		return fmt.Errorf("%s is a built-in function or operator; choose another name", textin.Quote(name))
 	case first.kind != nameToken || l.next().kind != endToken || name != strings.TrimSpace(textin.Plain(name)):
 		return fmt.Errorf("%s cannot be a name: use letters, digits and _, and do not start with a digit", textin.Quote(name))
@@ -170,7 +169,7 @@ func (s *Scope) Uses(text string, matches func(Node) bool) (offset int, phrase s
 func (s *Scope) firstUse(text string, matches func(Node) bool) (*symbol, int) {
 	l := lexer{text: text}
 	for t := l.next(); t.kind != endToken; t = l.next() {
-		if sym := s.symbols[t.text]; sym != nil && matches(s.graph.At(sym.ref)) {
+		if sym := s.symbols[t.text]; sym != nil && !l.atCall() && matches(s.graph.At(sym.ref)) {
 			return sym, t.start
 		}
 	}
@@ -221,7 +220,7 @@ func (s *Scope) resolve() {
 			case t.kind == endToken:
 				s.finish(top.define)
 				stack = stack[:len(stack)-1]
-			case used == nil || !used.pending || used.err != nil:
+			case used == nil || !used.pending || used.err != nil || top.lexer.atCall():
 			case used.depth > 0:
 				used.err = cycle(stack[used.depth-1:])
 			default:

@@ -20,10 +20,11 @@ type Coefficients [Order + 1]interval.Interval
 // y of a follows from ẏ = slope·ȧ, where the slope is a further expression that
 // is needed to one order less.
 type Taylor struct {
-	slopes *Jacobian // only for its graph, which has the slopes' nodes
-	needed []Ref
-	roots  []int
-	steps  []seriesStep
+	slopes  *Jacobian // only for its graph, which has the slopes' nodes
+	highest int
+	needed  []Ref
+	roots   []int
+	steps   []seriesStep
 }
 
 // A seriesStep expands one node. Its numbers are places in Taylor.needed.
@@ -34,12 +35,13 @@ type seriesStep struct {
 	by [2]int
 }
 
-// Taylor returns the plan for the roots. It leaves g as it is.
-func (g *Graph) Taylor(roots []Ref) *Taylor {
-	t := &Taylor{slopes: g.Jacobian(nil, 0)}
+// Taylor returns the plan for the roots, up to a coefficient that is at most Order.
+// It leaves g as it is.
+func (g *Graph) Taylor(roots []Ref, highest int) *Taylor {
+	t := &Taylor{slopes: g.Jacobian(nil, 0), highest: highest}
 	orders, by := map[Ref]int{}, map[Ref][2]Ref{}
 	all, wanted := slices.Clone(roots), roots
-	for order := Order; order > 0; order-- {
+	for order := highest; order > 0; order-- {
 		fresh := t.slopes.graph.Needed(wanted)
 		wanted = nil
 		for _, ref := range fresh {
@@ -148,11 +150,11 @@ func (s *Series) Root(i int) *Coefficients { return &s.nodes[s.plan.roots[i]] }
 func (s *Series) Expand(k int, states []interval.Interval) { s.expand(k, k, states, false) }
 
 // Slope sets coefficient 1 of each root to its derivative along a direction.
-func (s *Series) Slope(direction []interval.Interval) { s.expand(1, Order, direction, false) }
+func (s *Series) Slope(direction []interval.Interval) { s.expand(1, s.plan.highest, direction, false) }
 
 // Perturb sets coefficient 1 of each root to how far its floating-point value
 // can be from the exact one, at states of the box that are off by errors.
-func (s *Series) Perturb(errors []interval.Interval) { s.expand(1, Order, errors, true) }
+func (s *Series) Perturb(errors []interval.Interval) { s.expand(1, s.plan.highest, errors, true) }
 
 // expand computes coefficient k of the nodes that are needed to the given order.
 func (s *Series) expand(k, order int, states []interval.Interval, rounded bool) {
@@ -212,6 +214,11 @@ func (s *Series) coefficient(step *seriesStep, k int) interval.Interval {
 	case Max:
 		b := &s.nodes[step.b]
 		return kink(k, a[0].Lo >= b[0].Hi, b[0].Lo >= a[0].Hi, a[k], b[k])
+	case Floor:
+		if y[0].Lo != y[0].Hi {
+			return interval.Undefined()
+		}
+		return interval.Interval{}
 	case IfElse:
 		if !a[0].IsTrue() && !a[0].IsFalse() {
 			return interval.Undefined()

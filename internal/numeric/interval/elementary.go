@@ -47,6 +47,36 @@ func (a Interval) Log() Interval {
 	return a.rising(math.Log)
 }
 
+// Log10 returns the common logarithm of a.
+func (a Interval) Log10() Interval {
+	if a = a.Log(); !a.Defined() {
+		return a
+	}
+	return widened(a.Lo/math.Ln10, a.Hi/math.Ln10, libraryError)
+}
+
+// Asinh returns the inverse hyperbolic sine of a.
+func (a Interval) Asinh() Interval { return a.rising(math.Asinh) }
+
+// Acosh returns the inverse hyperbolic cosine of a.
+func (a Interval) Acosh() Interval {
+	if a.Hi < 1 {
+		return Empty()
+	}
+	return a.rising(math.Acosh).atLeast(0)
+}
+
+// Atanh returns the inverse hyperbolic tangent of a.
+func (a Interval) Atanh() Interval {
+	if a.Lo >= 1 || a.Hi <= -1 {
+		return Empty()
+	}
+	return a.rising(math.Atanh)
+}
+
+// Floor returns the whole numbers that those of a are rounded down to.
+func (a Interval) Floor() Interval { return Interval{math.Floor(a.Lo), math.Floor(a.Hi)} }
+
 // Sqrt returns the square root of a.
 func (a Interval) Sqrt() Interval {
 	if a.Hi < 0 {

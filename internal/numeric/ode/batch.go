@@ -21,10 +21,16 @@ type rates interface {
 	Eval(n int)
 }
 
-// BatchOf returns a batch that integrates the rates, one per state.
-func BatchOf(g *expr.Graph, roots []expr.Ref) *Batch {
-	b := g.Batch(roots, len(roots))
-	return newBatch(b, b.In, b.Out)
+// BatchOf returns a batch that integrates the rates, one per state. Further
+// states that they use stay at the given values.
+func BatchOf(g *expr.Graph, roots []expr.Ref, further ...float64) *Batch {
+	b := g.Batch(roots, len(roots)+len(further))
+	for k, value := range further {
+		for i := range expr.BatchWidth {
+			b.In[len(roots)+k][i] = value
+		}
+	}
+	return newBatch(b, b.In[:len(roots)], b.Out)
 }
 
 // BatchOfFunc returns a batch that integrates ẋ = f(x, u), with dim states.

@@ -37,14 +37,14 @@ type wall struct {
 // only cuts a corner does not count: that happens in every moving system.
 func Crossing(s *abstraction.System) *abstraction.FieldError {
 	p := s.Problem()
-	if p.BetweenSamples {
+	if p.BetweenSamples || p.Discrete() {
 		return nil
 	}
 	walls := findWalls(s)
 	if len(walls) == 0 {
 		return nil
 	}
-	j := jumper{s, p.Grid(1), ode.NewRK4(s.NewRateFunc(), len(p.States))}
+	j := jumper{s, p.Grid(1), ode.NewRK4(s.Post().Nominal.NewFunc(), len(p.States))}
 	samples := affordable(p, min(crossingSamples/len(walls), samplesPerWall))
 	var layers []int
 	var key, example string
@@ -204,6 +204,6 @@ func (j *jumper) jump(w *wall, layer int, grid abstraction.Grid, k int) (start, 
 	if !(spare > 0) || !j.system.IsSafe(start) || !j.system.IsSafe(end) {
 		return nil, nil, false
 	}
-	image := j.system.Rule(layer).NewImager().Image(cellAt(grid, start), input)
+	image := j.system.Post().Rule(layer).NewImager().Image(cellAt(grid, start), input)
 	return start, u, image.Outcome != post.Unbounded && spare >= image.Ends[across].Radius()+p.States[across].MeasurementError
 }

@@ -64,7 +64,10 @@ func (d doubler) estimate(t *trial, substeps int) {
 // nil. That matters only where the boxes of a growth matrix are not proved.
 func IntegrationError(s *abstraction.System) *abstraction.FieldError {
 	p := s.Problem()
-	d := doubler{p, ode.NewRK4(s.NewRateFunc(), len(p.States))}
+	if p.Discrete() {
+		return nil
+	}
+	d := doubler{p, ode.NewRK4(s.Post().Nominal.NewFunc(), len(p.States))}
 	var layers []int
 	var failed []*trial
 	for layer := 1; layer <= p.Layers; layer++ {

@@ -44,7 +44,7 @@ func newSampler(s *abstraction.System, safe bdd.Diagram) *sampler {
 	p := s.Problem()
 	v := &sampler{
 		system: s, problem: p, encoding: encoding.New(p, 1), safe: safe,
-		stepper: s.NewStepper(1), imager: s.Rule(1).NewImager(),
+		stepper: s.NewStepper(1), imager: s.Post().Rule(1).NewImager(),
 	}
 	// The first and the last input are extreme on every axis.
 	n := min(p.InputCount(), sampledInputs)

@@ -37,7 +37,7 @@ func NewLayer(s *abstraction.System, number int) *Layer {
 	}
 	l.rk4 = ode.NewRK4(s.NewRateFunc(), len(l.Axes))
 	if s.NewGrowthFunc() == nil {
-		l.proved = s.Rule(number).NewImager()
+		l.proved = s.Post().Rule(number).NewImager()
 	}
 	l.Explored, l.Inputs, l.successors = make([]bool, l.Size), make([][]int, l.Size), make([][][]int, l.Size)
 	return l
@@ -72,8 +72,11 @@ func (l *Layer) Numbers(box abstraction.Box) []int {
 func (l *Layer) Successors(cell abstraction.Cell, input int) []int {
 	p := l.system.Problem()
 	if l.proved != nil {
-		if image := l.proved.Image(cell, input); image.Outcome == post.Moves {
+		switch image := l.proved.Image(cell, input); image.Outcome {
+		case post.Moves:
 			return l.Numbers(abstraction.Box{Lo: image.Successors.Lo, Hi: image.Successors.Hi})
+		case post.Exits:
+			return l.Numbers(abstraction.Box{Lo: cell, Hi: cell})
 		}
 		return nil
 	}

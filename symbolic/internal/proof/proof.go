@@ -169,7 +169,7 @@ type worker struct {
 func newWorker(ctx context.Context, system *abstraction.System, c *controller.Controller) *worker {
 	w, winning := &worker{ctx: ctx, system: system}, domain.New(c.Problem(), c.Winning())
 	for layer := 1; layer <= c.Problem().Layers; layer++ {
-		w.provers = append(w.provers, system.ProvedRule(layer).NewProver(winning.Holds))
+		w.provers = append(w.provers, system.Post().Proved(layer).NewProver(winning.Holds))
 	}
 	return w
 }

@@ -1,0 +1,171 @@
+package enclosure
+
+import (
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+)
+
+// An orbit is the [Follower] of a system in discrete time, where tau counts steps.
+//
+// Each step is enclosed in two ways: directly, and by the mean value theorem around
+// a centre. The second keeps the states as the centre plus a sum of segments, which
+// a step only turns and stretches, so that an affine map loses nothing.
+type orbit struct {
+	*slopes
+	next, increments *field
+
+	states, hull, image Box
+	centre              []float64
+	// segments has one box after another. A state is the centre plus a share between
+	// -1 and 1 of a vector from each.
+	segments Box
+	tube     Tube
+}
+
+// mostSegments is how many segments there may be for each state.
+const mostSegments = 8
+
+func (m *Model) newOrbit() *orbit {
+	return &orbit{
+		slopes: newSlopes(m), next: newField(m, m.rates), increments: newField(m, m.increments),
+		states: m.newBox(), hull: m.newBox(), image: m.newBox(), centre: m.newVector(), tube: Tube{End: m.newBox(), Drift: m.newBox()},
+	}
+}
+
+func (o *orbit) SetInput(u []float64) {
+	if o.next.setInput(u) {
+		o.increments.setInput(u)
+		o.series.SetInput(u)
+	}
+}
+
+// Follow gives the tube a piece for each state between the start and the end.
+func (o *orbit) Follow(start Box, tau float64, _ int) *Tube {
+	t, dim := &o.tube, len(start)
+	t.Pieces, t.store = t.Pieces[:0], t.store[:0]
+	clear(t.Drift)
+	copy(o.states, start)
+	o.restart()
+	for step := range int(tau) {
+		if step > 0 {
+			t.store = append(t.store, o.states...)
+			t.Pieces = append(t.Pieces, Piece{States: t.store[len(t.store)-dim:]})
+		}
+		if !o.next.all(t.End, o.states) {
+			return nil
+		}
+		for i, end := range t.End {
+			move := end.Sub(o.states[i])
+			// Across a seam the two may stand for different turns.
+			if increment := o.increments.over(i, o.states); increment.Defined() && o.next.seams == 0 {
+				move = move.Meet(increment)
+			}
+			t.Drift[i] = t.Drift[i].Add(move)
+		}
+		linear := o.linearise(t.End)
+		if copy(o.states, t.End); !linear {
+			o.restart()
+		}
+	}
+	return t
+}
+
+func (o *orbit) Tighten(start Box, tau float64, _ []float64, _ Accuracy) *Tube {
+	return o.Follow(start, tau, 1)
+}
+
+func (o *orbit) Stays(start Box, tau float64, inside func(Box) bool, _ bool) bool {
+	t := o.Follow(start, tau, 1)
+	return t != nil && !slices.ContainsFunc(t.Pieces, func(p Piece) bool { return !inside(p.States) })
+}
+
+// restart makes the segments those of the box of states.
+func (o *orbit) restart() {
+	o.segments = o.segments[:0]
+	for i, x := range o.states {
+		o.centre[i] = x.Mid()
+		o.addSegment()[i] = interval.Point(x.Radius())
+	}
+}
+
+func (o *orbit) addSegment() Box {
+	dim := len(o.states)
+	o.segments = append(o.segments, make(Box, dim)...)
+	return o.segments[len(o.segments)-dim:]
+}
+
+// linearise takes the centre and the segments through a step, and cuts end down to
+// them. It reports false if the map may lack a slope.
+func (o *orbit) linearise(end Box) bool {
+	m, dim := o.model, len(end)
+	for i, x := range o.states {
+		o.image[i] = interval.Point(o.centre[i])
+		o.hull[i] = x.Hull(o.image[i])
+	}
+	if !o.load(o.image) {
+		return false
+	}
+	for i := range o.image {
+		o.image[i] = o.series.Root(i)[0].Widen(m.states[i].Disturbance)
+	}
+	if o.next.crossesSeam(o.hull) || !o.loadWith(o.hull, m.unknowns) || !o.findJacobian() {
+		return false
+	}
+	a := square{dim, o.jacobian}
+	for segment := range slices.Chunk(o.segments, dim) {
+		a.applyTo(o.hull, segment)
+		copy(segment, o.hull)
+	}
+	for k, d := range m.unknowns {
+		if !o.slopeBy(dim + k) {
+			return false
+		}
+		for i, segment := 0, o.addSegment(); i < dim; i++ {
+			segment[i] = o.series.Root(i)[1].Mul(interval.Point(d.Radius()))
+		}
+	}
+	// The oldest of the segments that steps have added go into those of this one.
+	for len(o.segments) > mostSegments*dim*dim {
+		for i, entry := range o.segments[dim*dim:][:dim] {
+			o.image[i] = o.image[i].Widen(entry.Mag())
+		}
+		o.segments = slices.Delete(o.segments, dim*dim, dim*dim+dim)
+	}
+	for i, x := range o.image {
+		o.centre[i] = x.Mid()
+		o.addSegment()[i] = interval.Point(x.Radius())
+	}
+	for i, centre := range o.centre {
+		reach := 0.0
+		for k := i; k < len(o.segments); k += dim {
+			reach = sum(reach, o.segments[k].Mag())
+		}
+		if o.hull[i] = interval.Around(centre, reach); !o.hull[i].Defined() {
+			return false
+		}
+	}
+	for i := range end {
+		end[i] = end[i].Meet(o.hull[i])
+	}
+	return true
+}
+
+func (o *orbit) Affine(origin, scale []float64, tau float64) *AffineMap {
+	l := o.linearPart(o.next, origin, scale, 1)
+	if l == nil {
+		return nil
+	}
+	for i, x := range origin {
+		l.b[i] = l.b[i].Sub(interval.Point(x).Div(interval.Point(scale[i])))
+	}
+	power, offset, spread := identity(l.a.dim), o.model.newBox(), o.model.newVector()
+	for range int(tau) {
+		for i, moved := range power.apply(l.b) {
+			offset[i] = offset[i].Add(moved)
+		}
+		spread = l.push(power, spread)
+		power = l.a.times(power)
+	}
+	return finite(&AffineMap{power.entries, offset, spread})
+}

@@ -1,0 +1,66 @@
+package interval
+
+import "math"
+
+// The operations of this file keep an end that is exact, and move any other to the
+// next float. They find out by computing the rounding error, which is a float too.
+
+// rounded returns the floats around an exact result that was rounded to x, and is
+// greater than x by something of the sign of excess.
+func rounded(x, excess float64) Interval {
+	switch {
+	case excess > 0:
+		return Interval{x, math.Nextafter(x, math.Inf(1))}
+	case excess < 0:
+		return Interval{math.Nextafter(x, math.Inf(-1)), x}
+	}
+	return Point(x + excess) // NaN after an overflow
+}
+
+func sharpSum(x, y float64) Interval {
+	sum := x + y
+	ofY := sum - x
+	return rounded(sum, (x-(sum-ofY))+(y-ofY))
+}
+
+// SharpAdd returns a + b.
+func SharpAdd(a, b Interval) Interval {
+	return Interval{sharpSum(a.Lo, b.Lo).Lo, sharpSum(a.Hi, b.Hi).Hi}
+}
+
+// small is the size below which the error of a product may underflow.
+const small = 0x1p-900
+
+// SharpMul returns a · b.
+func SharpMul(a, b Interval) Interval {
+	return corners(a, b, func(x, y float64) Interval {
+		product := float64(x * y)
+		if math.Abs(product) < small {
+			return Point(x).Mul(Point(y))
+		}
+		return rounded(product, math.FMA(x, y, -product))
+	})
+}
+
+// SharpDiv returns a / b.
+func SharpDiv(a, b Interval) Interval {
+	if b.Has(0) {
+		return a.Div(b)
+	}
+	return corners(a, b, func(x, y float64) Interval {
+		quotient := x / y
+		if math.Abs(x) < small || math.Abs(quotient) < small {
+			return Point(x).Div(Point(y))
+		}
+		return rounded(quotient, math.FMA(-quotient, y, x)*math.Copysign(1, y))
+	})
+}
+
+// corners returns the hull of an operation at the ends of its operands.
+func corners(a, b Interval, op func(x, y float64) Interval) Interval {
+	c := op(a.Lo, b.Lo).Hull(op(a.Hi, b.Hi))
+	if a.Lo == a.Hi || b.Lo == b.Hi {
+		return c
+	}
+	return c.Hull(op(a.Lo, b.Hi)).Hull(op(a.Hi, b.Lo))
+}

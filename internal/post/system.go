@@ -1,0 +1,147 @@
+package post
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/numeric/growth"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+)
+
+// Dynamics are all that a [System] needs to know of how the states move.
+type Dynamics struct {
+	// Rates are without the disturbance, which is added to each and has these bounds.
+	Rates       Rates
+	Disturbance []interval.Interval
+	// NewGrowth returns the growth matrix as a function for one goroutine. It is nil
+	// if none is given.
+	NewGrowth func() func(u []float64) [][]float64
+}
+
+// A System is the rules of all layers of a problem. It is safe for use by many
+// goroutines. Layers count from 1.
+type System struct {
+	Dynamics
+	// Nominal is the rates with the middle of the disturbance added, and Spread how
+	// far the disturbance reaches from there.
+	Nominal Rates
+	Spread  []float64
+
+	layers []rules
+	// smooth gives nil unless package growth can follow the rates.
+	smooth func() *growth.Model
+}
+
+type rules struct {
+	matrix *Matrix // nil unless the problem gives a growth bound
+	proved func() *Proved
+	radii  func() *growth.Table
+}
+
+// NewSystem returns the rules for some layers, from the finest. It adds to the graph
+// of the rates, and makes the rest on demand.
+func NewSystem(d Dynamics, layers []Layer) *System {
+	s := &System{Dynamics: d}
+	states := s.findNominal(layers[0].Axes)
+	model := sync.OnceValue(func() *enclosure.Model {
+		return enclosure.NewModel(d.Rates.Graph, states, s.Nominal.Unknowns, d.Rates.Discrete)
+	})
+	s.smooth = sync.OnceValue(func() *growth.Model {
+		if conditions, _ := d.Rates.Graph.Switches(d.Rates.Roots); len(conditions) > 0 || len(s.Nominal.Unknowns) > 0 || d.Rates.Discrete {
+			return nil
+		}
+		return growth.NewModel(d.Rates.Graph, d.Rates.Roots, s.Spread, layers[0].Substeps)
+	})
+	for _, layer := range layers {
+		r := rules{
+			proved: sync.OnceValue(func() *Proved { return newProved(layer, s.Nominal, model()) }),
+			radii:  sync.OnceValue(func() *growth.Table { return s.smooth().NewTable(growthLayer(layer)) }),
+		}
+		if d.NewGrowth != nil {
+			r.matrix = newMatrix(layer, s.Nominal, s.Spread, d.NewGrowth)
+		}
+		s.layers = append(s.layers, r)
+	}
+	return s
+}
+
+// findNominal sets Nominal and Spread, and returns the states of the model. In
+// expressions, a disturbance that is not symmetric becomes one more unknown.
+func (s *System) findNominal(axes []Axis) (states []enclosure.State) {
+	rates, shift := s.Rates, make([]float64, len(axes))
+	rates.Roots, rates.Unknowns = nil, append([]interval.Interval(nil), rates.Unknowns...)
+	for i, w := range s.Disturbance {
+		state := enclosure.State{Range: axes[i].Range, Periodic: axes[i].Periodic, Disturbance: w.Hi}
+		if rates.Func == nil {
+			state.Rate = s.Rates.Roots[i]
+		}
+		if s.Spread = append(s.Spread, w.Hi); w.Lo != -w.Hi {
+			s.Spread[i], shift[i], state.Disturbance = w.Width()/2, w.Mid(), 0
+			if rates.Func == nil {
+				state.Rate = rates.Graph.Apply(expr.Add, state.Rate, rates.Graph.State(len(axes)+len(rates.Unknowns)))
+				rates.Unknowns = append(rates.Unknowns, w)
+			}
+		}
+		rates.Roots, states = append(rates.Roots, state.Rate), append(states, state)
+	}
+	if plain := rates.Func; plain != nil && slices.ContainsFunc(shift, func(w float64) bool { return w != 0 }) {
+		rates.Func = func(dx, x, u []float64) {
+			plain(dx, x, u)
+			for i, w := range shift {
+				dx[i] += w
+			}
+		}
+	}
+	s.Nominal = rates
+	return states
+}
+
+func growthLayer(layer Layer) growth.Layer {
+	result := growth.Layer{Tau: layer.Tau, Inputs: layer.Inputs, Input: layer.Input}
+	for _, a := range layer.Axes {
+		result.Axes = append(result.Axes, growth.Axis{Lo: a.Range.Lo, Eta: a.Eta, Cells: a.Cells, Periodic: a.Periodic, Margin: a.z()})
+	}
+	return result
+}
+
+// Rule returns the rule that the solver uses on a layer.
+func (s *System) Rule(layer int) Rule {
+	if m := s.Matrix(layer); m != nil {
+		return m
+	}
+	return s.Proved(layer)
+}
+
+// Matrix returns the rule of the given growth bound, or nil if there is none.
+func (s *System) Matrix(layer int) *Matrix { return s.layers[layer-1].matrix }
+
+// Proved returns the rule whose boxes are proved, or nil for a Go function.
+func (s *System) Proved(layer int) *Proved {
+	if s.Rates.Func != nil {
+		return nil
+	}
+	return s.layers[layer-1].proved()
+}
+
+// HasRadii reports whether [System.Radius] knows any.
+func (s *System) HasRadii() bool { return s.NewGrowth != nil || s.smooth() != nil }
+
+// Radius returns how far the trajectories of a cell can end from the exact one of its
+// centre, or nil. It is that of the given growth bound, or else of package growth.
+func (s *System) Radius(layer int, cell []int, input int) []float64 {
+	switch r := s.layers[layer-1]; {
+	case r.matrix != nil:
+		return r.matrix.radius(input)
+	case s.HasRadii():
+		return r.radii().Radius(cell, input)
+	}
+	return nil
+}
+
+// NewTubeCheck returns a check on a layer, for the set whose boxes inside accepts. The
+// rates must be expressions.
+func (s *System) NewTubeCheck(layer int, inside func(enclosure.Box) bool) *TubeCheck {
+	return s.Proved(layer).newTubeCheck(s.smooth(), inside)
+}
