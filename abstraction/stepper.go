@@ -70,6 +70,14 @@ func (st *Stepper) Step(input int, within func(Box) bool) {
 	}
 }
 
+// Check is Step for a caller that wants only the outcomes. They are the same, but a
+// box that within accepts may be larger than Step's, where that saves work.
+func (st *Stepper) Check(input int, within func(Box) bool) {
+	st.batch.Enough = func(box post.Box) bool { return within(Box{box.Lo, box.Hi}) }
+	st.Step(input, within)
+	st.batch.Enough = nil
+}
+
 // Successors returns the result of the last Step for loaded cell number i. The
 // box counts only if the outcome is [Moves], and until the next Step. On a
 // periodic axis Hi may be past the last cell: the box then wraps around.

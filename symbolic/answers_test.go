@@ -12,6 +12,7 @@ import (
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
 	"github.com/lazysafe/lazysafe/internal/testkit/answers"
 	"github.com/lazysafe/lazysafe/symbolic"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
@@ -51,7 +52,11 @@ func TestRightAnswers(t *testing.T) {
 			}
 
 			system := builtIn(t, strings.TrimSuffix(want.Problem, ".toml"), layers, set)
-			summary := mustSolve(t, system, options, arena.Usual).Summary()
+			c := mustSolve(t, system, options, arena.Usual)
+			if c.Guarantee() != controller.Proved || c.Problem().Substeps != system.Problem().Substeps {
+				t.Errorf("the guarantee is %s, with %d substeps", c.Guarantee(), c.Problem().Substeps)
+			}
+			summary := c.Summary()
 			got := answers.Counts{Cells: summary.Cells, SafeCells: summary.SafeCells, WinningCells: summary.WinningCells}
 			for _, l := range summary.Layers {
 				got.Layers = append(got.Layers, answers.Layer{

@@ -115,7 +115,7 @@ func withStableRadius(system *abstraction.System) (*abstraction.System, error) {
 // mended returns the system with so many substeps that little is left of a miss,
 // or else the error that the matrix is wrong.
 func mended(system *abstraction.System, miss *proof.Miss) (*abstraction.System, error) {
-	const share, negligible = 1.0 / 16, 1e-3 // of the miss, and of a cell
+	const share, negligible = 1.0 / 16, proof.Trifle / 2 // of the miss, and of a cell
 	before, _ := miss.Cells(system)
 	var enough *abstraction.System
 	for finer := system; finer.Problem().Substeps < limits.Substeps && !finer.Problem().Discrete(); {

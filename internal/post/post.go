@@ -82,9 +82,13 @@ func (b Box) Has(cell []int) bool {
 // A Batch is some cells, and their results under one input.
 type Batch struct {
 	Outcomes []Outcome
-	dim      int
-	cells    []int
-	boxes    []int
+	// Enough, if not nil, accepts the boxes that lie in some set. A rule may then give
+	// one of those in place of a costlier box within it.
+	Enough func(Box) bool
+
+	dim   int
+	cells []int
+	boxes []int
 }
 
 // Reset gives the batch the cells with these indices, one cell after another.

@@ -96,9 +96,14 @@ type placer struct {
 	start enclosure.Box
 	// own is the bounds of the last cell's own tube, if it got one.
 	own []tubeBound
+	// enough is as in a [Batch].
+	enough func(Box) bool
+	fitted Box
 }
 
-func (p *Proved) newPlacer() placer { return placer{Proved: p, start: make(enclosure.Box, len(p.eta))} }
+func (p *Proved) newPlacer() placer {
+	return placer{Proved: p, start: make(enclosure.Box, len(p.eta)), fitted: NewBox(len(p.eta))}
+}
 
 func (p *placer) flowUnder(u []float64) enclosure.Follower {
 	if p.flow == nil {
@@ -112,15 +117,40 @@ func (p *placer) flowUnder(u []float64) enclosure.Follower {
 // ever, and reports whether there is a bound on them. If the tile has a reach,
 // move is how far the cell's centre moves, in cells.
 func (p *placer) place(t *tile, cell []int, u, move []float64, box Box) bool {
-	if p.own = nil; t.direct {
-		p.own = p.ownBounds(t, cell, u)
+	if p.own = nil; !t.direct {
+		return p.meet(t, cell, move, box)
 	}
+	slot := t.keptFor(cell, p.model.Used())
+	if slot != nil && slot.Load() != nil {
+		p.own = *slot.Load()
+		return p.meet(t, cell, move, box)
+	}
+	accuracy, early := p.accuracy, false
+	if p.enough != nil && !p.rates.Discrete {
+		if p.meet(t, cell, move, box) && p.accepts(box) {
+			return true
+		}
+		accuracy.Enough = func(tube *enclosure.Tube) bool {
+			p.own = p.boundsOf(tube)
+			early = p.meet(t, cell, move, box) && p.accepts(box)
+			return early
+		}
+	}
+	own := p.boundsOf(p.flowUnder(u).Tighten(p.starts(Box{cell, cell}, p.start), p.layer.Tau, p.eta, accuracy))
+	if p.own = own; slot != nil && !early {
+		slot.Store(&own)
+	}
+	return p.meet(t, cell, move, box)
+}
+
+// meet is place with the cell's own bounds as they are, if it has any.
+func (p *placer) meet(t *tile, cell []int, move []float64, box Box) bool {
 	for a, index := range cell {
 		offsets, cells := t.bounds[a].offsets, t.bounds[a].cells
 		if t.reach != nil {
 			offsets = offsets.meet(spanOf(interval.Interval{Lo: 0.5 + move[a] - t.reach[a], Hi: 0.5 + move[a] + t.reach[a]}))
 		}
-		if t.direct {
+		if p.own != nil {
 			offsets, cells = offsets.meet(p.own[a].offsets), cells.meet(p.own[a].cells)
 		}
 		if offsets.hi == farAway || offsets.lo == -farAway {
@@ -132,24 +162,12 @@ func (p *placer) place(t *tile, cell []int, u, move []float64, box Box) bool {
 	return true
 }
 
-// ownBounds returns the bounds of the tube of one cell of a tile.
-func (p *placer) ownBounds(t *tile, cell []int, u []float64) []tubeBound {
-	follow := func() []tubeBound {
-		return p.boundsOf(p.flowUnder(u).Tighten(p.starts(Box{cell, cell}, p.start), p.layer.Tau, p.eta, p.accuracy))
-	}
-	if t.kept == nil {
-		return follow()
-	}
-	number := 0
-	for a, index := range cell {
-		if p.uses(a) {
-			number = number*(t.cells.Hi[a]-t.cells.Lo[a]+1) + index - t.cells.Lo[a]
-		}
-	}
-	if t.kept[number].Load() == nil {
-		t.kept[number].Store(new(follow()))
-	}
-	return *t.kept[number].Load()
+// accepts reports whether a box from meet is enough.
+func (p *placer) accepts(box Box) bool {
+	copy(p.fitted.Lo, box.Lo)
+	copy(p.fitted.Hi, box.Hi)
+	outcome := p.layer.fit(p.fitted)
+	return outcome == Exits || outcome == Moves && p.enough(p.fitted)
 }
 
 // toMove turns where a cell's centre ends into how far it moves, in cells.

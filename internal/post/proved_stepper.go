@@ -39,7 +39,10 @@ func (st *provedStepper) Load(b *Batch) {
 
 func (st *provedStepper) Step(input int) {
 	u := st.layer.Input(input)
-	st.waiting = st.waiting[:0]
+	st.waiting, st.enough = st.waiting[:0], nil
+	if st.classes == nil { // what is enough for one cell need not be for its class
+		st.enough = st.Enough
+	}
 	var t *tile
 	var move [limits.States]float64
 	for i := range st.Outcomes {

@@ -27,6 +27,7 @@ func (p *Proved) NewProver(inside func(Box) bool) *Prover {
 	for _, axis := range p.layer.Axes {
 		prover.finest.Axes = append(prover.finest.Axes, axis.finest())
 	}
+	prover.batch.Enough = func(box Box) bool { return prover.holds(Moves, box) }
 	return prover
 }
 
@@ -82,9 +83,14 @@ func (p *Prover) Cells(cells []int, input int, unproved func(cell []int)) {
 	}
 }
 
-// Pair returns the image of a pair, and whether that proves its step.
+// Pair returns an image of a pair, and whether that proves its step. If so, it may
+// be larger than the pair's own.
 func (p *Prover) Pair(cell []int, input int) (*Image, bool) {
+	if p.model.Used() == 1<<len(cell)-1 { // else the cell's own bounds serve its class
+		p.enough = p.batch.Enough
+	}
 	image := p.Image(cell, input)
+	p.enough = nil
 	return image, p.holds(image.Outcome, image.Successors)
 }
 
@@ -111,9 +117,11 @@ func (p *Prover) holdsStates(states enclosure.Box) bool {
 
 const (
 	// Persist looks at up to mostParts parts of a cell, each halved up to
-	// mostHalvings times. Their integration error and the slack of their tubes are
+	// mostHalvings times, and counts one more for every partWork pieces of a tube. Their
+	// integration error and the slack of their tubes are
 	// these shares of a cell.
 	mostParts      = 96
+	partWork       = 1024
 	mostHalvings   = 24
 	closeTolerance = 0x1p-24
 	closeAccuracy  = 1.0 / 64
@@ -159,6 +167,7 @@ func (p *Prover) provesStates(start enclosure.Box) bool {
 	if tube == nil {
 		return false
 	}
+	p.work += tube.Work / partWork
 	var radius [limits.States]float64
 	for a, x := range start {
 		p.move[a], radius[a] = x.Mid(), x.Radius()

@@ -28,6 +28,20 @@ type tile struct {
 	kept   []atomic.Pointer[[]tubeBound]
 }
 
+// keptFor returns where the tile keeps the bounds of a cell, or nil.
+func (t *tile) keptFor(cell []int, used uint64) *atomic.Pointer[[]tubeBound] {
+	if t.kept == nil {
+		return nil
+	}
+	number := 0
+	for a, index := range cell {
+		if used>>a&1 != 0 {
+			number = number*(t.cells.Hi[a]-t.cells.Lo[a]+1) + index - t.cells.Lo[a]
+		}
+	}
+	return &t.kept[number]
+}
+
 type split struct {
 	axis, middle int // the upper half starts at middle
 	halves       [2]atomic.Pointer[tile]

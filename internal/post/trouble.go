@@ -144,6 +144,9 @@ func (p *Proved) probe(flow *enclosure.Flow, t *tile) (v verdict) {
 				above &^= 1 << a
 			}
 		}
+		if v.split && below|above == 0 && p.size(t.cells, p.model.Curved()) > 1 {
+			break
+		}
 	}
 	if below|above != 0 {
 		return verdict{}

@@ -83,14 +83,7 @@ func (f *face) inward(speed float64) float64 {
 
 // outward is move for a face that starts at a negative speed.
 func (f *face) outward(speed float64) float64 {
-	first, to := f.reach(speed), math.NaN()
-	for try, guess := 0, f.reach(speed*(1+excess)); try < 3 && math.IsNaN(to) && !math.IsNaN(guess); try++ {
-		least := f.speed(guess, f.from)
-		if end := f.reach(least); end >= guess {
-			to = end
-		}
-		guess = f.reach(least * (1 + 4*excess))
-	}
+	first, to := f.reach(speed), f.outrun(speed)
 
 	// A face may as well stand still, anywhere that the rate does not point out.
 	// That stops it where the rate is stiff or jumps, and at an edge of the range.
@@ -112,6 +105,25 @@ func (f *face) outward(speed float64) float64 {
 		at = f.from + float64((at-f.from)*excess)
 	}
 	return to
+}
+
+// outrun returns where a face ends that moves out at least as fast as the rate
+// anywhere on its way, or NaN. It tries ever higher speeds: three, and more while
+// the rate gains less and less on them, as that of a root does.
+func (f *face) outrun(speed float64) float64 {
+	guess, gained := f.reach(speed*(1+excess)), math.Inf(1)
+	for try := 0; try < 2*searches && !math.IsNaN(guess); try++ {
+		least := f.speed(guess, f.from)
+		if end := f.reach(least); end >= guess {
+			return end
+		}
+		gain := least / speed
+		if try >= 2 && !(gain < (1-excess)*gained) {
+			break
+		}
+		guess, speed, gained = f.reach(least*(1+4*excess)), least, gain
+	}
+	return math.NaN()
 }
 
 // orElse returns x unless that is NaN.

@@ -20,9 +20,10 @@ type Flow struct {
 	// continuous, and the faces move strictly more slowly than they.
 	closed bool
 
-	tube      Tube
-	end       Box
-	certifier *certifier
+	tube Tube
+	// end and drift are those of the try before.
+	end, drift Box
+	certifier  *certifier
 }
 
 // A Tube holds all trajectories from a box during a step.
@@ -55,7 +56,7 @@ const (
 // NewFlow returns a flow of the model, whose input has to be set.
 func (m *Model) NewFlow() *Flow {
 	return &Flow{
-		model: m, field: newField(m, m.rates), from: m.newBox(), to: m.newBox(), guess: m.newBox(), end: m.newBox(),
+		model: m, field: newField(m, m.rates), from: m.newBox(), to: m.newBox(), guess: m.newBox(), end: m.newBox(), drift: m.newBox(),
 		tube: Tube{End: m.newBox(), Drift: m.newBox()}, certifier: newCertifier(m),
 	}
 }
@@ -209,6 +210,9 @@ type Accuracy struct {
 	// Share is the part of the end's width, counted with one cell added, that is
 	// not worth saving. Beyond so many Pieces, it grows with their number.
 	Share, Pieces float64
+	// Enough, if not nil, may accept a tube before that. The End and the Drift of
+	// each later one would lie within its own.
+	Enough func(*Tube) bool
 }
 
 func (a Accuracy) at(pieces int) float64 { return a.Share * max(float64(pieces)/a.Pieces, 1) }
@@ -216,36 +220,41 @@ func (a Accuracy) at(pieces int) float64 { return a.Share * max(float64(pieces)/
 // Tighten follows a box in ever more pieces, while that is worth it. It returns
 // the last tube, or nil. Its Work is that of all tries.
 func (f *Flow) Tighten(start Box, tau float64, cell []float64, accuracy Accuracy) *Tube {
-	t := f.Follow(start, tau, fewPieces)
-	work := f.tube.Work
-	if t == nil && work > 1 && work < spareWork {
-		t = f.Follow(start, tau, 8*fewPieces) // long pieces may have strayed
+	pieces := fewPieces
+	t := f.Follow(start, tau, pieces)
+	if work := f.tube.Work; t == nil && work > 1 && work < spareWork { // long pieces may have strayed
+		pieces *= 8
+		t = f.Follow(start, tau, pieces)
 	}
 	if t == nil {
 		return nil
 	}
-	pieces, work := len(t.Pieces), t.Work
-	for factor := max(2, min(f.Path(t, start, cell)/stride/float64(pieces), mostPieces)); ; {
+	work := t.Work
+	factor := max(2, min(f.Path(t, start, cell)/stride/float64(len(t.Pieces)), mostPieces))
+	for before := len(t.Pieces); accuracy.Enough == nil || !accuracy.Enough(t); before = pieces {
 		copy(f.end, t.End)
-		before := pieces
-		pieces = min(PowerOfTwo(float64(pieces)*factor), mostPieces)
-		if t = f.Follow(start, tau, pieces); t == nil {
-			return f.Follow(start, tau, fewPieces)
+		copy(f.drift, t.Drift)
+		more := min(PowerOfTwo(float64(before)*factor), mostPieces)
+		if t = f.Follow(start, tau, more); t != nil {
+			pieces = more
+		} else {
+			t = f.Follow(start, tau, pieces)
 		}
 		// The width that is still to be gained falls in proportion to the pieces.
 		left := 0.0
 		for i, end := range t.End {
 			left = max(left, (f.end[i].Width()-end.Width())/(end.Width()+cell[i]))
-			t.End[i] = end.Meet(f.end[i])
+			t.End[i], t.Drift[i] = end.Meet(f.end[i]), t.Drift[i].Meet(f.drift[i])
 		}
 		left /= max(float64(pieces)/float64(before)-1, 1)
-		if work += t.Work; left <= accuracy.at(pieces) || pieces == mostPieces {
-			t.Work = work
-			return t
+		if work += t.Work; left <= accuracy.at(pieces) || pieces != more || pieces == mostPieces {
+			break
 		}
 		// That many more would do, or as many as make the two meet.
 		factor = min(left/accuracy.Share, math.Sqrt(left*accuracy.Pieces/(accuracy.Share*float64(pieces))), 8)
 	}
+	t.Work = work
+	return t
 }
 
 // Path returns about how many times a tube moves by its own width and a cell,

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
@@ -23,7 +22,7 @@ type Layer struct {
 
 	system *abstraction.System
 	number int
-	rk4    *ode.RK4
+	rk4    post.Integrator
 	proved post.Imager // nil if the problem gives a growth bound
 	// successors is by cell and input, and empty for a blocked pair.
 	successors [][][]int
@@ -35,7 +34,7 @@ func NewLayer(s *abstraction.System, number int) *Layer {
 	for _, axis := range l.Axes {
 		l.Size *= axis.Cells
 	}
-	l.rk4 = ode.NewRK4(s.NewRateFunc(), len(l.Axes))
+	l.rk4 = s.Post().Nominal.NewIntegrator(len(l.Axes))
 	if s.NewGrowthFunc() == nil {
 		l.proved = s.Post().Rule(number).NewImager()
 	}
@@ -69,6 +68,7 @@ func (l *Layer) Numbers(box abstraction.Box) []int {
 }
 
 // Successors returns those of a cell and an input, or none if the pair is blocked.
+// A pair that leaves wholly over an open edge has its own cell.
 func (l *Layer) Successors(cell abstraction.Cell, input int) []int {
 	p := l.system.Problem()
 	if l.proved != nil {
@@ -91,13 +91,26 @@ func (l *Layer) Successors(cell abstraction.Cell, input int) []int {
 		return nil
 	}
 	box := abstraction.Box{Lo: make(abstraction.Cell, len(cell)), Hi: make(abstraction.Cell, len(cell))}
+	gone, strip := false, false
 	for a, axis := range l.Axes {
-		reach := radius[a] + (p.States[a].MeasurementError + 1e-10*axis.Eta)
+		state := p.States[a]
+		reach := radius[a] + (state.MeasurementError + 1e-10*axis.Eta)
 		lo, hi := (x[a]-reach-axis.Lo)/axis.Eta, (x[a]+reach-axis.Lo)/axis.Eta
-		if !(math.Abs(lo)+math.Abs(hi) < 1<<52) || !axis.Periodic && (lo <= 0 || hi >= float64(axis.Cells)) {
+		below, above := !axis.Periodic && lo <= 0, !axis.Periodic && hi >= float64(axis.Cells)
+		if !(math.Abs(lo)+math.Abs(hi) < 1<<52) || below && !state.Open.Below() || above && !state.Open.Above() {
 			return nil
 		}
-		box.Lo[a], box.Hi[a] = int(math.Floor(lo)), int(math.Floor(hi))
+		if box.Lo[a], box.Hi[a] = int(math.Floor(lo)), int(math.Floor(hi)); !axis.Periodic {
+			gone = gone || box.Hi[a] < 0 || box.Lo[a]<<axis.Shift >= state.Cells
+			strip = strip || above && axis.Cells<<axis.Shift < state.Cells
+			box.Lo[a], box.Hi[a] = max(box.Lo[a], 0), min(box.Hi[a], axis.Cells-1)
+		}
+	}
+	switch {
+	case gone:
+		return l.Numbers(abstraction.Box{Lo: cell, Hi: cell})
+	case strip:
+		return nil
 	}
 	return l.Numbers(box)
 }

@@ -13,7 +13,8 @@ import (
 // RandomProblem draws a small problem of one to four states. Most have a
 // controller on part of their range. They cover affine and nonlinear rates,
 // axes that no rate depends on, successors exactly on faces, periodic and
-// uncoarsened axes, sensor error, obstacles and derived growth bounds.
+// uncoarsened axes, open edges, sensor error, one-sided disturbances, obstacles,
+// discrete time and derived growth bounds.
 func RandomProblem(t *rapid.T) abstraction.Problem {
 	dim := rapid.IntRange(1, 4).Draw(t, "states")
 	g := generator{t: t, dim: dim, affine: rapid.Bool().Draw(t, "affine")}
@@ -33,6 +34,9 @@ func RandomProblem(t *rapid.T) abstraction.Problem {
 	}
 	if g.sometimes("derived") {
 		p.Growth = nil
+	}
+	if g.sometimes("discrete") {
+		g.discretise(&p)
 	}
 	for range rapid.IntRange(0, 2).Draw(t, "obstacles") {
 		box := map[string]abstraction.Interval{}
@@ -67,10 +71,33 @@ func (g generator) axis(a, layers int) abstraction.State {
 		Periodic:         g.sometimes("periodic"),
 		KeepFine:         g.sometimes("keep fine"),
 	}
+	if !s.Periodic && g.sometimes("open") {
+		s.Open = rapid.SampledFrom([]abstraction.Edges{abstraction.Above, abstraction.Below, abstraction.Both}).Draw(g.t, "edges")
+	}
+	if g.sometimes("one-sided") {
+		s.Disturbance, s.DisturbanceRange = 0, abstraction.Interval{Hi: 0.0625}
+	}
 	if s.Periodic && !s.KeepFine {
 		s.Cells &^= 1<<(layers-1) - 1
 	}
 	return s
+}
+
+// discretise makes one step of Euler's method the problem's own dynamics.
+func (g generator) discretise(p *abstraction.Problem) {
+	for a, s := range p.States {
+		p.States[a].Rate, p.States[a].Next = "", fmt.Sprintf("%s + %v * (%s)", s.Name, p.Tau, s.Rate)
+	}
+	for a, row := range p.Growth {
+		for b, entry := range row {
+			identity := 0
+			if a == b {
+				identity = 1
+			}
+			row[b] = fmt.Sprintf("abs(%d + %v * %s)", identity, p.Tau, entry)
+		}
+	}
+	p.Tau, p.TauRatio = 1, 1
 }
 
 // dynamics sets the rate of state a, and returns its row of the growth matrix.

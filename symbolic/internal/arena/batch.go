@@ -117,7 +117,11 @@ func (w *worker) try(input int32) {
 		}
 	}
 	w.stepper.Load(w.loose)
-	w.stepper.Step(w.layer.arena.order[input], w.cover.Holds)
+	if number := w.layer.arena.order[input]; w.exhaustive {
+		w.stepper.Check(number, w.cover.Holds)
+	} else {
+		w.stepper.Step(number, w.cover.Holds)
+	}
 
 	if !w.exhaustive {
 		w.cells.reset()

@@ -8,11 +8,13 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/cells/domain"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
-// A Miss is a true trajectory that ends outside the solver's box for its pair.
+// A Miss is a true trajectory that ends outside the solver's box for its pair, and
+// either outside the winning set or by more than a trifle.
 type Miss struct {
 	Pair
 	start, end []float64
@@ -84,21 +86,36 @@ func describe(p *abstraction.Problem, x []float64, input int) string {
 // An attack looks for misses. It belongs to one goroutine.
 type attack struct {
 	system      *abstraction.System
+	winning     *domain.Set
 	quick, fine *plant.Plant
 	trials      *plant.Trials
 	imagers     []post.Imager // by layer
 }
 
-func newAttack(system *abstraction.System) *attack {
-	a := &attack{system: system, quick: plant.New(system), fine: plant.NewFine(system), trials: plant.NewTrials(system.Problem())}
+func newAttack(system *abstraction.System, winning *domain.Set) *attack {
+	a := &attack{system: system, winning: winning, quick: plant.New(system), fine: plant.NewFine(system), trials: plant.NewTrials(system.Problem())}
 	for layer := 1; layer <= system.Problem().Layers; layer++ {
 		a.imagers = append(a.imagers, system.Post().Rule(layer).NewImager())
 	}
 	return a
 }
 
+// Trifle is the share of a cell by which a trajectory that stays in the winning set
+// may miss an assumed box, as it may in verification.
+const Trifle = 0.01
+
+// escapes reports whether a state may be measured outside the winning set.
+func (a *attack) escapes(x []float64) bool {
+	p, box := a.system.Problem(), post.NewBox(len(x))
+	for i, axis := range p.Grid(1).Axes {
+		z := p.States[i].MeasurementError
+		box.Lo[i], box.Hi[i] = int(math.Floor((x[i]-z-axis.Lo)/axis.Eta)), int(math.Floor((x[i]+z-axis.Lo)/axis.Eta))
+	}
+	return !a.winning.Holds(box)
+}
+
 // worst returns the trial of a pair that misses by most, or nil. If there is a
-// suspect, it is tried as the start of each trial too.
+// suspect, that is the start of each trial.
 func (a *attack) worst(p Pair, suspect []float64) (worst *Miss) {
 	problem, image := a.system.Problem(), a.imagers[p.Layer-1].Image(p.Cell, p.Input)
 	grid, u, random := problem.Grid(p.Layer), make([]float64, len(problem.Inputs)), rand.New(rand.NewPCG(1, 1))
@@ -111,19 +128,19 @@ func (a *attack) worst(p Pair, suspect []float64) (worst *Miss) {
 		if !result.Accurate {
 			return nil, 0
 		}
-		cells, _ := m.cells(grid, image)
-		return m, cells
+		if cells, _ := m.cells(grid, image); cells > Trifle || cells > 0 && a.escapes(m.end) {
+			return m, cells
+		}
+		return nil, 0
 	}
 	for n := range a.trials.Count() {
-		corner, hold := a.trials.Pick(n, grid, p.Cell, u, random)
-		for _, start := range [...][]float64{corner, suspect} {
-			if start == nil {
-				continue
-			}
-			if _, cells := follow(a.quick, start, hold); cells > most {
-				if m, cells := follow(a.fine, start, hold); cells > most {
-					worst, most = m, cells
-				}
+		start, hold := a.trials.Pick(n, grid, p.Cell, u, random)
+		if suspect != nil {
+			start = suspect
+		}
+		if _, cells := follow(a.quick, start, hold); cells > most {
+			if m, cells := follow(a.fine, start, hold); cells > most {
+				worst, most = m, cells
 			}
 		}
 	}

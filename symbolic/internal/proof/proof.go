@@ -161,15 +161,16 @@ func (p *part) halve(cells bdd.Ref, depth int, visit func(bdd.Ref)) {
 type worker struct {
 	ctx     context.Context
 	system  *abstraction.System
+	winning *domain.Set
 	provers []*post.Prover // by layer
 	single  []int          // cells, one after another
 	attack  *attack        // made on demand
 }
 
 func newWorker(ctx context.Context, system *abstraction.System, c *controller.Controller) *worker {
-	w, winning := &worker{ctx: ctx, system: system}, domain.New(c.Problem(), c.Winning())
+	w := &worker{ctx: ctx, system: system, winning: domain.New(c.Problem(), c.Winning())}
 	for layer := 1; layer <= c.Problem().Layers; layer++ {
-		w.provers = append(w.provers, system.Post().Proved(layer).NewProver(winning.Holds))
+		w.provers = append(w.provers, system.Post().Proved(layer).NewProver(w.winning.Holds))
 	}
 	return w
 }
@@ -208,21 +209,22 @@ type finding struct {
 	miss   *Miss
 }
 
-// examine tries to prove a pair with much more work if persist is set, and else
-// to show its box wrong.
+// examine tries to show a pair's box wrong, which is cheap. Failing that, and if
+// persist is set, it tries to prove the pair with much more work.
 func (w *worker) examine(p Pair, persist bool) finding {
-	var suspect []float64
-	if persist {
-		unproved := w.provers[p.Layer-1].Persist(p.Cell, p.Input)
-		if unproved == nil {
-			return finding{proved: true}
-		}
-		for _, x := range unproved {
-			suspect = append(suspect, x.Mid())
-		}
-	}
 	if w.attack == nil {
-		w.attack = newAttack(w.system)
+		w.attack = newAttack(w.system, w.winning)
+	}
+	if miss := w.attack.worst(p, nil); miss != nil || !persist {
+		return finding{miss: miss}
+	}
+	unproved := w.provers[p.Layer-1].Persist(p.Cell, p.Input)
+	if unproved == nil {
+		return finding{proved: true}
+	}
+	suspect := make([]float64, len(unproved))
+	for i, x := range unproved {
+		suspect[i] = x.Mid()
 	}
 	return finding{miss: w.attack.worst(p, suspect)}
 }
