@@ -224,6 +224,8 @@ func TestBuiltInProblems(t *testing.T) {
 		"aircraft": {128 * 128 * 128, 10}, "dcdc": {640_000, 2}, "dcdc-scots": {800 * 799, 2}, "dcdc-small": {6400, 2},
 		"drone-small": {31 * 17 * 9, 15}, "pendulum": {1 << 20, 9}, "rooms": {1 << 20, 9},
 		"spiral": {160 * 256, 21}, "vehicle": {96 * 96 * 64, 14},
+		"dodge": {64 * 64, 6}, "encounter": {128 * 128 * 128, 3}, "friction": {64 * 64, 3}, "hoist": {64 * 64, 5},
+		"ramp": {48 * 48 * 16, 7}, "warehouse": {700, 4},
 	} {
 		data, ok := problems.Source(name)
 		if !ok || !slices.Contains(problems.Names(), name) {

@@ -3,10 +3,12 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
 	"github.com/lazysafe/lazysafe/internal/host/suggest"
@@ -35,6 +37,20 @@ func runExample(_ context.Context, con *console, operands []string) error {
 	return nil
 }
 
+// features names what a reader may be looking for an example of.
+func features(p *abstraction.Problem) (names []string) {
+	if p.Discrete() {
+		names = append(names, "discrete time")
+	}
+	if n := len(p.Disturbances); n > 0 {
+		names = append(names, plural(n, "named disturbance"))
+	}
+	if slices.ContainsFunc(p.States, func(s abstraction.State) bool { return s.Open != "" }) {
+		names = append(names, "open edges")
+	}
+	return names
+}
+
 func listExamples(con *console) error {
 	for _, name := range problems.Names() {
 		source, _ := problems.Source(name)
@@ -43,7 +59,8 @@ func listExamples(con *console) error {
 			return err
 		}
 		p := file.System.Problem()
-		con.printf("%-12s %s (%s, %s)\n", name, p.Name, plural(len(p.States), "state"), plural(p.Layers, "layer"))
+		facts := append([]string{plural(len(p.States), "state"), plural(p.Layers, "layer")}, features(p)...)
+		con.printf("%-12s %s (%s)\n", name, p.Name, strings.Join(facts, ", "))
 	}
 	return nil
 }

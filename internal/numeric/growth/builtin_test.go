@@ -52,14 +52,19 @@ func common(a, b *controller.Controller) *big.Int {
 	return m.Freeze(m.And(m.Thaw(a.Winning(), nil), m.Thaw(b.Winning(), nil))).Count(e.CellVars())
 }
 
+// withMatrix returns the names of the built-in problems that give a growth matrix.
+func withMatrix(t testing.TB) []string {
+	return slices.DeleteFunc(problems.Names(), func(name string) bool { return builtIn(t, name, nil).Growth == nil })
+}
+
 func TestDerivedBoundsWinWhatGivenOnesDo(t *testing.T) {
-	for _, name := range problems.Names() {
+	for _, name := range withMatrix(t) {
 		t.Run(name, func(t *testing.T) {
 			set := smaller[name]
 			switch {
 			case *fullSize:
 				set = nil
-			case name == "dcdc-scots", testing.Short() && !strings.HasSuffix(name, "-small") && name != "spiral":
+			case name == "dcdc-scots", name == "encounter", testing.Short() && !strings.HasSuffix(name, "-small") && name != "spiral":
 				t.Skip("slow; use -full-size")
 			}
 			p := builtIn(t, name, set)
@@ -79,9 +84,17 @@ func TestDerivedBoundsWinWhatGivenOnesDo(t *testing.T) {
 	}
 }
 
-// BenchmarkSynthesis solves each built-in problem with its matrix and without.
-func BenchmarkSynthesis(b *testing.B) {
+func TestBuiltInProblemsWithoutAMatrixVerify(t *testing.T) {
 	for _, name := range problems.Names() {
+		if p := builtIn(t, name, nil); p.Growth == nil {
+			t.Run(name, func(t *testing.T) { mustVerify(t, solve(t, p)) })
+		}
+	}
+}
+
+// BenchmarkSynthesis solves each built-in problem that has a matrix, with it and without.
+func BenchmarkSynthesis(b *testing.B) {
+	for _, name := range withMatrix(b) {
 		p := builtIn(b, name, nil)
 		for _, bound := range []string{"given", "derived"} {
 			if bound == "derived" {
@@ -127,7 +140,7 @@ func askEverywhere(s *abstraction.System, layer int) {
 }
 
 func BenchmarkCheckGrowth(b *testing.B) {
-	for _, name := range problems.Names() {
+	for _, name := range withMatrix(b) {
 		s := testkit.System(b, builtIn(b, name, nil))
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

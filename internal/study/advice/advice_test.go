@@ -82,8 +82,13 @@ func advised(t *testing.T, text, phrase string) float64 {
 
 func TestBuiltInProblemsGetNoWarning(t *testing.T) {
 	for _, name := range problems.Names() {
-		if text := warned(builtIn(t, name)); text != "" {
-			t.Errorf("%s: %s", name, text)
+		s := builtIn(t, name)
+		if warning := Crossing(s); warning != nil {
+			t.Errorf("%s: %v", name, warning)
+		}
+		// Without a matrix the error is bounded, and synth does not ask.
+		if warning := IntegrationError(s); warning != nil && s.Problem().Growth != nil {
+			t.Errorf("%s: %v", name, warning)
 		}
 	}
 }
