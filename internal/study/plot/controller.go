@@ -45,6 +45,9 @@ func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show
 		fig = layersFigure(c)
 	}
 	fig.frame, fig.commonKeys = f, append(fig.commonKeys, ground.keys()...)
+	if len(f.openSides()) > 0 {
+		fig.commonKeys = append(fig.commonKeys, openEdge)
+	}
 	for i, p := range fig.panels {
 		fig.panels[i].paint = func(ctx context.Context, s *sheet) {
 			ground.paint(ctx, s)
@@ -55,9 +58,15 @@ func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show
 }
 
 func spaceOf(p *abstraction.Problem) Space {
-	space := Space{Title: p.Name, Encoding: encoding.New(p, 1), Defines: p.Defines}
+	space := Space{Title: p.Name, Encoding: encoding.New(p, 1), Defines: p.Defines, units: p.Units, discrete: p.Discrete()}
 	for _, state := range p.States {
-		space.Names = append(space.Names, state.Name)
+		space.Names, space.open = append(space.Names, state.Name), append(space.open, state.Open)
+	}
+	for _, input := range p.Inputs {
+		space.others = append(space.others, input.Name)
+	}
+	for _, d := range p.Disturbances {
+		space.others = append(space.others, d.Name)
 	}
 	return space
 }
@@ -69,8 +78,13 @@ func layersFigure(c *controller.Controller) figure {
 	var coats []coat
 	for layer := p.Layers; layer >= 1; layer-- {
 		label := fmt.Sprintf("layer %d, τ = %s", layer, short(p.Grid(layer).Tau))
-		if c.Domain(layer).Root() == bdd.Empty {
+		switch {
+		case c.Domain(layer).Root() == bdd.Empty:
 			label = fmt.Sprintf("layer %d: no cells", layer)
+		case p.Discrete() && p.Grid(layer).Tau == 1:
+			label += " step"
+		case p.Discrete():
+			label += " steps"
 		}
 		coats = append(coats, coat{key{label, layerColour(layer)}, c.Domain(layer)})
 	}

@@ -108,10 +108,15 @@ func drawLegend(c draw.Canvas, corner vg.Point, keys []key) {
 	for i, k := range keys {
 		top := corner.Add(vg.Point{X: gap, Y: -vg.Length(i) * lineHeight})
 		box := vg.Rectangle{Min: top.Add(vg.Point{Y: -swatch - 1}), Max: top.Add(vg.Point{X: swatch, Y: -1})}.Path()
-		c.SetColor(k.colour)
-		c.Fill(box)
-		c.SetLineStyle(draw.LineStyle{Color: darkGrey, Width: 0.25})
-		c.Stroke(box)
+		if k == openEdge {
+			left := top.Add(vg.Point{Y: -swatch/2 - 1})
+			strokeOpenEdge(c, []vg.Point{left, left.Add(vg.Point{X: swatch})})
+		} else {
+			c.SetColor(k.colour)
+			c.Fill(box)
+			c.SetLineStyle(draw.LineStyle{Color: darkGrey, Width: 0.25})
+			c.Stroke(box)
+		}
 		c.FillText(style(smallSize), top.Add(vg.Point{X: swatch + gap/2}), fit(k.label, smallSize, widestLabel))
 	}
 }
@@ -191,6 +196,9 @@ func (f *figure) newAxes(title string, extent [2]abstraction.Interval) *gonum.Pl
 	axes.Title.TextStyle.Font = style(labelSize).Font
 	if t := f.options.Trace; f.drawn[1] == none && t != nil {
 		labels[1], extent[1] = "time", t.Span()
+		if f.discrete {
+			labels[1] = "time (steps)"
+		}
 	}
 	for n, axis := range []*gonum.Axis{&axes.X, &axes.Y} {
 		axis.Min, axis.Max, axis.Padding = extent[n].Lo, extent[n].Hi, 2
@@ -226,6 +234,7 @@ func (f *figure) drawPanel(ctx context.Context, c draw.Canvas, p panel, extent [
 	size := vg.Point{X: vg.Length(width), Y: vg.Length(height)}
 	c.DrawImage(vg.Rectangle{Min: corner.Scale(pixel), Max: corner.Add(size).Scale(pixel)}, r.image(p.keys, height))
 
+	f.drawOpenEdges(data, axes)
 	if f.options.Trace != nil {
 		f.drawTrace(ctx, data, axes)
 	}

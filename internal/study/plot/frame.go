@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -113,7 +114,7 @@ func (f *frame) defaultAxes(fixed []bool) error {
 	n := 0
 	for i, name := range f.Names {
 		if !fixed[i] && n < len(f.drawn) {
-			f.drawn[n], f.labels[n] = i, name
+			f.drawn[n], f.labels[n] = i, withUnit(name, f.units[name])
 			n++
 		}
 	}
@@ -146,6 +147,9 @@ func (f *frame) parseAxes(fixed []bool) error {
 		if f.labels[n] = strings.TrimSpace(f.options.Axes[n]); used == 0 {
 			return fmt.Errorf("%s does not vary: it uses no state that --at leaves free", f.labels[n])
 		}
+		if node.Op == expr.State {
+			f.labels[n] = withUnit(f.labels[n], f.units[f.Names[bits.TrailingZeros64(node.States)]])
+		}
 		plain, f.mixed = plain && node.Op == expr.State, f.mixed && used == 2
 	}
 	if len(free) != len(roots) {
@@ -174,6 +178,9 @@ func (f *frame) parse(texts []string) (*expr.Graph, []expr.Ref, error) {
 	for i, name := range f.Names {
 		_ = scope.AddState(name, i)
 	}
+	for i, name := range f.others {
+		_ = scope.AddInput(name, i)
+	}
 	for _, d := range f.Defines {
 		_ = scope.AddDefine(d.Name, d.Expr)
 	}
@@ -182,8 +189,8 @@ func (f *frame) parse(texts []string) (*expr.Graph, []expr.Ref, error) {
 		var err error
 		if i := slices.Index(f.Names, strings.TrimSpace(text)); i >= 0 {
 			roots[n] = graph.State(i)
-		} else if roots[n], err = scope.Number(text); errors.Is(err, expr.ErrEarlier) {
-			return nil, nil, fmt.Errorf("%s depends on an input, and an axis can use only the states", strings.TrimSpace(text))
+		} else if roots[n], err = scope.Number(text); errors.Is(err, expr.ErrEarlier) || err == nil && graph.At(roots[n]).Inputs {
+			return nil, nil, fmt.Errorf("%s depends on an input or a disturbance, and an axis can use only the states", strings.TrimSpace(text))
 		} else if err != nil {
 			return nil, nil, err
 		}
@@ -269,7 +276,7 @@ func (f *frame) caption() string {
 	var parts []string
 	for i, name := range f.Names {
 		if !slices.Contains(f.drawn[:], i) {
-			parts = append(parts, name+" = "+short(f.at[i]))
+			parts = append(parts, strings.TrimSpace(name+" = "+short(f.at[i])+" "+f.units[name]))
 		}
 	}
 	if len(parts) == 0 {

@@ -22,7 +22,7 @@ func newGround(c *controller.Controller) (ground, error) {
 	p := *c.Problem()
 	p.States, p.Growth, p.GrowthFunc, p.RateFunc, p.BetweenSamples = slices.Clone(p.States), nil, nil, nil, false
 	for i := range p.States {
-		p.States[i].Rate = "0"
+		p.States[i].Rate, p.States[i].Next = "0", ""
 	}
 	system, err := abstraction.New(p)
 	if err != nil {

@@ -55,7 +55,7 @@ func subsetsPanel(c *controller.Controller) panel {
 					values = append(values, short(u[axis]))
 				}
 			}
-			parts = append(parts, input.Name+" = "+strings.Join(slices.Compact(values), " or "))
+			parts = append(parts, strings.TrimSpace(input.Name+" = "+strings.Join(slices.Compact(values), " or ")+" "+p.Units[input.Name]))
 		}
 		keys = append(keys, key{strings.Join(parts, ", "), rgb(distinct[subset-1])})
 	}
@@ -82,7 +82,7 @@ func extremePanel(c *controller.Controller, axis int, greatest bool) panel {
 		merits[input] = int32(merit(place))
 	}
 	s := newScale(values)
-	return panel{title + p.Inputs[axis].Name, s.keys, foldInputs(c,
+	return panel{title + withUnit(p.Inputs[axis].Name, p.Units[p.Inputs[axis].Name]), s.keys, foldInputs(c,
 		func(best int32, input int) int32 { return max(best, merits[input]) },
 		func(best int32) int { return s.shade(rank(int(best))) })}
 }

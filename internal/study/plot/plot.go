@@ -74,6 +74,21 @@ type Space struct {
 	Encoding encoding.Encoding
 	// Defines may be used in [Options.Axes].
 	Defines []abstraction.Define
+
+	// The rest is known only of a problem.
+	units map[string]string
+	open  []abstraction.Edges // by axis
+	// others are the inputs and the named disturbances, which no axis may use.
+	others   []string
+	discrete bool
+}
+
+// withUnit returns "gap (m)", or the name alone.
+func withUnit(name, unit string) string {
+	if unit != "" {
+		return name + " (" + unit + ")"
+	}
+	return name
 }
 
 // A Set is some cells of a [Space], with their line in the legend.
