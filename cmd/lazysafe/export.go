@@ -91,8 +91,17 @@ func warnOfExport(con *console, c *controller.Controller, files []export.File) {
 	if c.Empty() {
 		con.warnf("the controller is empty")
 	}
+	if files[0].Layer == 0 {
+		return
+	}
+	if c.Problem().Discrete() {
+		con.warnf("SCOTS knows no discrete time: a sampling time here is the number of steps to hold an input")
+	}
 	for _, s := range c.Problem().States {
-		if s.Periodic && files[0].Layer != 0 {
+		if s.Open != "" {
+			con.warnf("SCOTS knows no open edge: %s may leave %s %s, where the guarantee ends and a lookup fails", s.Name, bounds(s.Range), openSides(s.Open))
+		}
+		if s.Periodic {
 			con.warnf("SCOTS knows no periodic axis: wrap %s into [%s, %s) before each lookup", s.Name, number(s.Range.Lo), number(s.Range.Hi))
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"math/bits"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -72,14 +73,31 @@ func (s *cFile) header(guarantee controller.Guarantee, assumptions []string) {
 	p := s.problem
 	s.printf(introduction, quote(p.Name))
 	for i, state := range p.States {
-		wraps := ""
-		if state.Periodic {
-			wraps = ", periodic"
+		edges := ""
+		switch {
+		case state.Periodic:
+			edges = ", periodic"
+		case state.Open == abstraction.Both:
+			edges = ", open below and above"
+		case state.Open != "":
+			edges = ", open " + string(state.Open)
 		}
-		s.printf(" *   x[%d]  %s, from %v to %v%s\n", i, quote(state.Name), state.Range.Lo, state.Range.Hi, wraps)
+		s.printf(" *   x[%d]  %s, from %v to %v%s\n", i, s.quantity(state.Name), state.Range.Lo, state.Range.Hi, edges)
 	}
 	for i, input := range p.Inputs {
-		s.printf(" *   u[%d]  %s\n", i, quote(input.Name))
+		s.printf(" *   u[%d]  %s\n", i, s.quantity(input.Name))
+	}
+	if len(p.Disturbances) > 0 {
+		s.printf(" *\n * It allows for these disturbances, which it is not told:\n")
+	}
+	for _, d := range p.Disturbances {
+		s.printf(" *   %s, from %v to %v\n", s.quantity(d.Name), d.Range.Lo, d.Range.Hi)
+	}
+	if p.Discrete() {
+		s.printf(discreteTime)
+	}
+	if slices.ContainsFunc(p.States, func(s abstraction.State) bool { return s.Open != "" }) {
+		s.printf(openEdges)
 	}
 	s.printf(" *\n * Guarantee: %s.\n", guarantee)
 	for _, assumption := range assumptions {
@@ -88,6 +106,14 @@ func (s *cFile) header(guarantee controller.Guarantee, assumptions []string) {
 		}
 	}
 	s.printf(declarations, len(p.States), len(p.Inputs), guarantee)
+}
+
+// quantity returns a name for a comment, with its unit if it has one.
+func (s *cFile) quantity(name string) string {
+	if unit := s.problem.Units[name]; unit != "" {
+		return quote(name) + " in " + quote(unit)
+	}
+	return quote(name)
 }
 
 func (s *cFile) grid() {

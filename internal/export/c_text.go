@@ -15,6 +15,16 @@ const introduction = `/* The safety controller for %s, written by lazysafe.
  *
 `
 
+const discreteTime = ` *
+ * The plant is in discrete time: *tau counts steps, and is a whole number.
+`
+
+const openEdges = ` *
+ * The state may leave its range by an open edge. The guarantee ends beyond an
+ * open edge: the function returns 0 there, and a state that comes back is safe
+ * again only once the function answers.
+`
+
 const declarations = ` */
 
 #define PRE_STATES %d
