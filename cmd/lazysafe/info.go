@@ -15,7 +15,7 @@ var infoCommand = command{
 	name:     "info",
 	operands: "FILE",
 	summary:  "describe a controller, or a SCOTS, MASCOT or DDDMP file",
-	about:    "Print a controller's summary, and the states and inputs of its problem.\nFor a SCOTS, MASCOT or DDDMP file, or a folder of layers, print its grid and counts.",
+	about:    "Print a controller's summary, and the states, inputs and disturbances of its problem.\nFor a SCOTS, MASCOT or DDDMP file, or a folder of layers, print its grid and counts.",
 	example:  "lazysafe info dcdc.lsc\nlazysafe info dcdc.lsc --json",
 	setup: func(flags *pflag.FlagSet) runner {
 		asJSON := flags.Bool("json", false, "print JSON")
@@ -45,21 +45,28 @@ func runInfo(ctx context.Context, con *console, path string, asJSON bool) error 
 func printProblem(con *console, c *controller.Controller) {
 	p := c.Problem()
 	for i, axis := range p.Grid(1).Axes {
-		con.printf("state %s: %s\n", plain(p.States[i].Name), describeState(p.States[i], axis))
+		con.printf("state %s: %s\n", withUnit(p, p.States[i].Name), describeState(p.States[i], axis))
 	}
 	for _, input := range p.Inputs {
-		con.printf("input %s: %s\n", plain(input.Name), describeValues(input.Values))
+		con.printf("input %s: %s\n", withUnit(p, input.Name), describeValues(input.Values))
+	}
+	for _, d := range p.Disturbances {
+		con.printf("disturbance %s: any value in %s, at any time\n", withUnit(p, d.Name), bounds(d.Range))
 	}
 	switch {
 	case !hasDynamics(c):
 		con.printf("dynamics: Go functions, which are not in the file\n")
+	case p.Growth == nil && p.Discrete():
+		con.printf("growth bound: derived from the next values\n")
 	case p.Growth == nil:
 		con.printf("growth bound: derived from the rates\n")
 	default:
 		con.printf("growth bound: given\n")
 	}
 	when := "at the sampling instants"
-	if p.BetweenSamples {
+	if p.Discrete() {
+		when = "at every step"
+	} else if p.BetweenSamples {
 		when = "at all times"
 	}
 	if len(p.Avoid) > 0 {
@@ -69,9 +76,12 @@ func printProblem(con *console, c *controller.Controller) {
 }
 
 func describeState(s abstraction.State, axis abstraction.Axis) string {
-	text := fmt.Sprintf("[%s, %s] in %s of %s", number(s.Range.Lo), number(s.Range.Hi), plural(s.Cells, "cell"), number(axis.Eta))
+	text := fmt.Sprintf("%s in %s of %s", bounds(s.Range), plural(s.Cells, "cell"), number(axis.Eta))
 	if s.Periodic {
 		text += ", periodic"
+	}
+	if s.Open != "" {
+		text += ", open " + openSides(s.Open)
 	}
 	if s.KeepFine {
 		text += ", not coarsened"
@@ -79,11 +89,16 @@ func describeState(s abstraction.State, axis abstraction.Axis) string {
 	if s.Disturbance != 0 {
 		text += ", disturbance " + number(s.Disturbance)
 	}
+	if s.DisturbanceRange != (abstraction.Interval{}) {
+		text += ", disturbance " + bounds(s.DisturbanceRange)
+	}
 	if s.MeasurementError != 0 {
 		text += ", measurement error " + number(s.MeasurementError)
 	}
 	return text
 }
+
+func bounds(b abstraction.Interval) string { return "[" + number(b.Lo) + ", " + number(b.Hi) + "]" }
 
 func describeValues(values []float64) string {
 	const listed = 10

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -58,21 +59,28 @@ func runQuery(con *console, path, state string, asJSON bool) error {
 	case controlled:
 		con.printf("layer %d, tau %s, %s:\n", a.Layer, number(a.Tau), plural(len(a.Inputs), "safe input"))
 		for _, u := range a.Inputs {
-			con.printf("  %s\n", assignments(inputNames(p), u))
+			con.printf("  %s\n", quantities(p, inputNames(p), u))
 		}
 	}
 	if err == nil && !controlled {
-		err = exitf(statusNo, "%s is outside the controller's domain%s", assignments(stateNames(p), x), outOfRange(p, x))
+		err = exitf(statusNo, "%s is outside the controller's domain%s", quantities(p, stateNames(p), x), outOfRange(p, x))
 	}
 	return err
 }
 
 // outOfRange ends the message about a state with the range that it misses, if any.
-func outOfRange(p *abstraction.Problem, x []float64) string {
+// A closed edge comes before an open one, because only that is unsafe.
+func outOfRange(p *abstraction.Problem, x []float64) (text string) {
 	for i, s := range p.States {
-		if !s.Periodic && (x[i] < s.Range.Lo || x[i] > s.Range.Hi) {
-			return fmt.Sprintf(": the range of %s is [%s, %s]", plain(s.Name), number(s.Range.Lo), number(s.Range.Hi))
+		below, above := x[i] < s.Range.Lo, x[i] > s.Range.Hi
+		if s.Periodic || !below && !above {
+			continue
 		}
+		missed := fmt.Sprintf("the range of %s is %s%s", plain(s.Name), bounds(s.Range), unitOf(p, s.Name))
+		if below && !s.Open.Below() || above && !s.Open.Above() {
+			return ": " + missed
+		}
+		text = cmp.Or(text, ": it is beyond an open edge, where the guarantee has ended; "+missed)
 	}
-	return ""
+	return text
 }

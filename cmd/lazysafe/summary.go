@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"math/big"
 	"strconv"
 	"time"
@@ -11,19 +12,22 @@ import (
 
 // A report is what synth and info print with --json. Scripts rely on its keys.
 type report struct {
-	Name         string        `json:"name"`
-	Algorithm    string        `json:"algorithm"`
-	Cells        *big.Int      `json:"cells"`
-	SafeCells    *big.Int      `json:"safe_cells"`
-	WinningCells *big.Int      `json:"winning_cells"`
-	Iterations   int           `json:"iterations"`
-	Layers       []layerReport `json:"layers"`
-	StateNames   []string      `json:"state_names"`
-	InputNames   []string      `json:"input_names"`
-	Guarantee    string        `json:"guarantee"`
-	Assumptions  []string      `json:"assumptions"`
-	BDDNodes     int           `json:"bdd_nodes"`
-	Seconds      timeReport    `json:"seconds"`
+	Name         string            `json:"name"`
+	Algorithm    string            `json:"algorithm"`
+	Cells        *big.Int          `json:"cells"`
+	SafeCells    *big.Int          `json:"safe_cells"`
+	WinningCells *big.Int          `json:"winning_cells"`
+	Iterations   int               `json:"iterations"`
+	Layers       []layerReport     `json:"layers"`
+	StateNames   []string          `json:"state_names"`
+	InputNames   []string          `json:"input_names"`
+	Guarantee    string            `json:"guarantee"`
+	Assumptions  []string          `json:"assumptions"`
+	OpenEdges    []openEdge        `json:"open_edges"`
+	Discrete     bool              `json:"discrete"`
+	Units        map[string]string `json:"units"`
+	BDDNodes     int               `json:"bdd_nodes"`
+	Seconds      timeReport        `json:"seconds"`
 }
 
 type layerReport struct {
@@ -56,9 +60,13 @@ func newReport(c *controller.Controller) report {
 		InputNames:   inputNames(c.Problem()),
 		Guarantee:    string(c.Guarantee()),
 		Assumptions:  append([]string{}, c.Assumptions()...), // a list even if empty
+		OpenEdges:    openEdges(c),
+		Discrete:     c.Problem().Discrete(),
+		Units:        map[string]string{},
 		BDDNodes:     effort.PeakNodes,
 		Seconds:      timeReport{effort.Abstraction.Seconds(), effort.Synthesis.Seconds(), effort.Total.Seconds()},
 	}
+	maps.Copy(r.Units, c.Problem().Units)
 	for i, l := range counts.Layers {
 		r.Layers = append(r.Layers, layerReport{i + 1, l.Tau, l.Cells, l.ExploredCells, l.ControlledCells, l.Pairs, solution.Layers[i].Unbounded})
 	}
@@ -91,6 +99,10 @@ func printSummary(con *console, c *controller.Controller) {
 	con.printf("guarantee: %s\n", r.Guarantee)
 	for _, assumption := range r.Assumptions {
 		con.printf("  - %s\n", plain(assumption))
+	}
+	printOpenEdges(con, c.Problem(), r.OpenEdges)
+	if r.Discrete {
+		con.printf("discrete time: tau is the number of steps that an input is held\n")
 	}
 }
 

@@ -203,6 +203,7 @@ func (s *synthesis) deliver(con *console, ctrl *controller.Controller) error {
 		}
 	case !s.quiet && !isStdout(s.output):
 		printSummary(con, ctrl)
+		printUnits(con, ctrl.Problem())
 		if !ctrl.Empty() {
 			con.printf("wrote %s\n", plain(s.output))
 		}
