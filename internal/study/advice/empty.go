@@ -32,14 +32,17 @@ func Empty(s *abstraction.System, solution controller.Solution) []string {
 	v := newSampler(s, solution.Safe)
 	inner := v.sample(anywhere, false)
 	lines := []string{fmt.Sprintf("the last safe cells were lost in round %d", solution.Iterations)}
-	causes := blocked(inner)
+	causes := v.blocked(inner)
 	if share(inner, func(s step) bool { return s.move != nil }) > 0 {
 		edges := v.edges()
 		lines = append(lines, v.exits(edges)...)
 		causes = slices.Concat(causes, v.longStep(inner), v.oneWay(edges), v.outrun(inner), v.tinyStep(inner))
 	}
 	if len(causes) == 0 {
-		causes = []string{"no single cause stands out: try finer cells, a wider range or stronger inputs, and half or twice the tau"}
+		causes = []string{"no single cause stands out: try finer cells, a wider range or stronger inputs"}
+		if !v.problem.Discrete() {
+			causes[0] += ", and half or twice the tau"
+		}
 	}
 	return append(lines, causes...)
 }
@@ -78,14 +81,27 @@ func gloss(p *abstraction.Problem, key string) string {
 
 func percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
 
+// shorterTau returns the advice to shorten tau, and what joins it to the next. It is
+// empty in discrete time if an input is held for one step already.
+func (v *sampler) shorterTau(joint string) string {
+	if v.problem.Discrete() && v.problem.Tau == 1 {
+		return ""
+	}
+	return "a shorter tau" + joint
+}
+
 // blocked names what blocks many pairs before their successors matter.
-func blocked(steps [][]step) (lines []string) {
+func (v *sampler) blocked(steps [][]step) (lines []string) {
+	dynamics, between := "a rate", "between samples"
+	if v.problem.Discrete() {
+		dynamics, between = "a next value", "while an input is held"
+	}
 	if f := share(steps, func(s step) bool { return s.outcome == abstraction.Unbounded }); f >= notable {
-		lines = append(lines, percent(f)+" of the sampled pairs have no enclosure, because a rate blows up or leaves its domain "+
-			"(a root, a logarithm, a division): try a shorter tau, or a range that keeps clear of that")
+		lines = append(lines, percent(f)+" of the sampled pairs have no enclosure, because "+dynamics+" blows up or leaves its domain "+
+			"(a root, a logarithm, a division): try "+v.shorterTau(", or ")+"a range that keeps clear of that")
 	}
 	if f := share(steps, func(s step) bool { return s.outcome == abstraction.Crosses }); f >= notable {
-		lines = append(lines, percent(f)+" of the sampled pairs may leave the safe set between samples: try a shorter tau or finer cells")
+		lines = append(lines, percent(f)+" of the sampled pairs may leave the safe set "+between+": try "+v.shorterTau(" or ")+"finer cells")
 	}
 	return lines
 }
@@ -95,15 +111,43 @@ type edge struct {
 	axis  int
 	high  bool
 	steps [][]step
+	// outermost reports whether the safe cells reach the end of the range.
+	outermost bool
 }
 
+func (v *sampler) edge(axis int, high bool) edge {
+	e, row := edge{axis: axis, high: high, steps: v.sample(axis, high)}, 0
+	if high {
+		row = v.problem.States[axis].Cells - 1
+	}
+	e.outermost = share(e.steps, func(s step) bool { return s.cell[axis] == row }) > 0
+	return e
+}
+
+// edges returns the edges that the state must not pass.
 func (v *sampler) edges() (edges []edge) {
 	for axis, state := range v.problem.States {
 		if !state.Periodic {
-			edges = append(edges, edge{axis, false, v.sample(axis, false)}, edge{axis, true, v.sample(axis, true)})
+			edges = append(edges, v.edge(axis, false), v.edge(axis, true))
 		}
 	}
-	return edges
+	return slices.DeleteFunc(edges, func(e edge) bool { return e.outermost && v.isOpen(e) })
+}
+
+// isOpen reports whether the range is open on the side of an edge.
+func (v *sampler) isOpen(e edge) bool {
+	if e.high {
+		return v.problem.States[e.axis].Open.Above()
+	}
+	return v.problem.States[e.axis].Open.Below()
+}
+
+// passed reports whether a step passes the edge. None does if the state stands still
+// or stops there.
+func (e edge) passed() bool {
+	return share(e.steps, func(s step) bool {
+		return s.left>>e.axis&1 != 0 || !e.outermost && s.move != nil && s.growth[e.axis]-e.inward(s) > still
+	}) > 0
 }
 
 func (e edge) side() string {
@@ -149,6 +193,9 @@ func (v *sampler) longStep(steps [][]step) []string {
 	if lost < 2*notable || share(steps, func(s step) bool { return s.move != nil && !s.safe }) < 2*notable {
 		return nil
 	}
+	if v.shorterTau("") == "" {
+		return []string{fmt.Sprintf("%s of the sampled cells have no input that stays safe for even one step: try stronger inputs, or a wider range", percent(lost))}
+	}
 	return []string{fmt.Sprintf("one step is too long for the safe set: %s of the sampled cells have no input that stays safe even once; "+
 		"try a shorter tau, or a wider range", percent(lost))}
 }
@@ -156,15 +203,48 @@ func (v *sampler) longStep(steps [][]step) []string {
 // oneWay reports the edges from which no step gets back.
 func (v *sampler) oneWay(edges []edge) (lines []string) {
 	for _, e := range edges {
+		if !e.passed() {
+			continue
+		}
+		if line := v.pusher(e); line != "" {
+			lines = append(lines, line)
+			continue
+		}
 		moves := best(e.steps, e.inward)
 		if len(moves) == 0 || slices.Max(moves) > still {
 			continue
 		}
 		name := v.problem.States[e.axis].Name
+		if v.isOpen(e) { // so it is a region that bounds the state, and the range is not to blame
+			lines = append(lines, fmt.Sprintf("no sampled input moves %s back from the %s edge of the safe set: try stronger inputs", name, e.side()))
+			continue
+		}
 		lines = append(lines, fmt.Sprintf("no sampled input moves %s back from its %s edge: "+
-			"try stronger inputs or a wider range of %[1]s, or periodic = true if it is an angle", name, e.side()))
+			"try stronger inputs or a wider range of %[1]s, or periodic = true if it is an angle%[3]s", name, e.side(), v.opening(e)))
 	}
 	return lines
+}
+
+// opening advises to open an edge, unless a region is what bounds the state there.
+func (v *sampler) opening(e edge) string {
+	if !e.outermost {
+		return ""
+	}
+	open := abstraction.Below
+	if v.problem.States[e.axis].Open != "" {
+		open = abstraction.Both
+	} else if e.high {
+		open = abstraction.Above
+	}
+	return fmt.Sprintf(", or open = %q if it is safe to leave there", open)
+}
+
+// unconfined reports whether no edge and no region bounds an axis.
+func (v *sampler) unconfined(axis int) bool {
+	state := v.problem.States[axis]
+	return state.Open == abstraction.Both && !slices.ContainsFunc(v.system.Hazards(), func(h abstraction.Hazard) bool {
+		return h.Axes>>axis&1 != 0 || h.Box.Hi[axis]-h.Box.Lo[axis]+1 < state.Cells
+	})
 }
 
 // outrun reports the axes on which boxes grow faster than any input moves them.
@@ -172,9 +252,12 @@ func (v *sampler) oneWay(edges []edge) (lines []string) {
 // of input changes.
 func (v *sampler) outrun(steps [][]step) (lines []string) {
 	const finding = "the growth outruns the input along %s: in a typical step the box grows by %.2g cells each way, and %s by %.2g; try %s"
-	var weak []string
+	var weak func() string // put off, since the advice may sample again
 	strongest := -1.0
 	for i, state := range v.problem.States {
+		if v.unconfined(i) {
+			continue
+		}
 		growth := -typical(steps, func(s step) float64 { return -s.growth[i] })
 		if move := typical(steps, func(s step) float64 { return math.Abs(s.move[i]) }); growth > max(move, still) {
 			lines = append(lines, fmt.Sprintf(finding, state.Name, growth, "the strongest input moves it", move, v.lessGrowth(i, growth, "finer cells")))
@@ -186,23 +269,31 @@ func (v *sampler) outrun(steps [][]step) (lines []string) {
 		sway := median(sways)
 		if strength := sway / max(growth, still); (sway > still || growth > still) && strength > strongest {
 			strongest = strength
-			weak = []string{fmt.Sprintf(finding, state.Name, growth, "the choice of input shifts it", sway, v.lessGrowth(i, growth, "stronger inputs or finer cells"))}
+			weak = func() string {
+				return fmt.Sprintf(finding, state.Name, growth, "the choice of input shifts it", sway, v.lessGrowth(i, growth, "stronger inputs or finer cells"))
+			}
 		}
 	}
-	if len(lines) == 0 && strongest < 1 {
-		return weak
+	if len(lines) == 0 && weak != nil && strongest < 1 {
+		return []string{weak()}
 	}
 	return lines
 }
 
 // lessGrowth returns the change that does most against the growth on an axis:
-// otherwise, unless the disturbance or the measurement error causes most of it.
+// otherwise, unless a disturbance or the measurement error causes most of it.
 func (v *sampler) lessGrowth(axis int, growth float64, otherwise string) string {
 	state, eta := v.problem.States[axis], v.encoding.Grid.Axes[axis].Eta
-	disturbed, mismeasured := state.Disturbance*v.problem.Tau/eta, 2*state.MeasurementError/eta
+	if who := v.widener(axis, growth); who != "" {
+		return "stronger inputs or less of " + who + " most of it"
+	}
+	added := state.Additive()
+	disturbed, mismeasured := (added.Hi-added.Lo)/2*v.problem.Tau/eta, 2*state.MeasurementError/eta
 	switch {
 	case disturbed > max(growth/2, mismeasured):
 		return "stronger inputs or less disturbance, which causes most of it"
+	case mismeasured > max(growth/2, 0) && v.problem.Discrete():
+		return "less measurement error, which causes most of it"
 	case mismeasured > max(growth/2, 0):
 		return "a longer tau or less measurement error, which causes most of it"
 	case v.problem.Growth != nil && v.problem.RateFunc == nil:
@@ -219,10 +310,15 @@ func (v *sampler) tinyStep(steps [][]step) (lines []string) {
 	for i, state := range p.States {
 		move := slices.Max(best(steps, func(s step) float64 { return math.Abs(s.move[i]) }))
 		move *= max(1, coarsest.Tau/finest.Tau*finest.Axes[i].Eta/coarsest.Axes[i].Eta)
-		if still < move && move < tinyMove {
-			lines = append(lines, fmt.Sprintf("a step is tiny against a cell of %s: it moves at most %.2g cells, so a cell stays among its own successors; "+
-				"try tau = %.2g, or %.0f times the cells", state.Name, move, p.Tau*goodMove/move, goodMove/move))
+		if !(still < move && move < tinyMove) || v.unconfined(i) {
+			continue
 		}
+		finding, longer := "a step is tiny against a cell of "+state.Name, fmt.Sprintf("tau = %.2g, or ", p.Tau*goodMove/move)
+		if p.Discrete() { // the length of a step is the plant's
+			finding, longer = "the cells of "+state.Name+" are too wide for one step", ""
+		}
+		lines = append(lines, fmt.Sprintf("%s: it moves at most %.2g cells, so a cell stays among its own successors; try %s%.0f times the cells",
+			finding, move, longer, goodMove/move))
 	}
 	return lines
 }

@@ -19,11 +19,13 @@ const (
 
 // A step is what becomes of one pair. Its numbers are in cells, by axis.
 type step struct {
+	cell    abstraction.Cell
 	outcome abstraction.Outcome
 	// move is the displacement of the middle, and growth is how much farther than
 	// the cell's own faces the box reaches around it. They are nil if unbounded.
 	move, growth []float64
-	// left has bit i set if the box passes the range or the safe box on axis i.
+	// left has bit i set if the box passes the safe box, or an edge of the range that
+	// is not open, on axis i.
 	left uint64
 	// safe reports whether the pair is unblocked and every successor is safe.
 	safe bool
@@ -92,21 +94,29 @@ func (v *sampler) draw(k, axis int, high bool) abstraction.Cell {
 
 func (v *sampler) step(cell abstraction.Cell, input int) (s step) {
 	p, grid := v.problem, v.encoding.Grid
+	s.cell = cell
 	v.stepper.Step(input, nil)
 	var box abstraction.Box
 	if box, s.outcome = v.stepper.Successors(0); s.outcome == abstraction.Unbounded {
 		return s
 	}
-	s.safe = s.outcome == abstraction.Moves && v.allSafe(box)
+	image := v.imager.Image(cell, input)
+	s.safe = s.outcome == abstraction.Moves && (image.Outcome == post.Exits || v.allSafe(box))
 
-	for i, end := range v.imager.Image(cell, input).Ends {
+	for i, end := range image.Ends {
 		axis, state, x := grid.Axes[i], &p.States[i], end.Mid()
 		reach := end.Radius() + state.MeasurementError
 		s.move = append(s.move, (x-axis.Centre(cell[i]))/axis.Eta)
 		s.growth = append(s.growth, reach/axis.Eta-0.5)
 		// A successor has to be safe with its own measurement error too.
 		reach += state.MeasurementError
-		if span := safeSpan(p, i); !state.Periodic && (x-reach <= span.Lo || x+reach >= span.Hi) {
+		if p.Growth == nil && p.GrowthFunc == nil { // a box may end exactly at an edge
+			reach -= still * axis.Eta
+		}
+		span := safeSpan(p, i)
+		below := x-reach <= span.Lo && (!state.Open.Below() || span.Lo > state.Range.Lo)
+		above := x+reach >= span.Hi && (!state.Open.Above() || span.Hi < state.Range.Hi)
+		if !state.Periodic && (below || above) {
 			s.left |= 1 << i
 		}
 	}
