@@ -114,6 +114,11 @@ func FuzzParse(f *testing.F) {
 		text, _ := unmark(edit(f, clean, s.old, s.new))
 		f.Add([]byte(text))
 	}
+	f.Add([]byte(store))
+	for _, s := range storeSlips {
+		text, _ := unmark(edit(f, store, s.old, s.new))
+		f.Add([]byte(text))
+	}
 	f.Add([]byte(`n = "”\"”\"”`))
 	control := regexp.MustCompile(`[\p{Cc}\p{Cf}]`)
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -117,7 +117,11 @@ func unmark(marked string) (text string, places []string) {
 
 func checkSlips(t *testing.T, slips ...slip) {
 	t.Helper()
-	marked := clean
+	checkSlipsIn(t, clean, slips...)
+}
+
+func checkSlipsIn(t *testing.T, marked string, slips ...slip) {
+	t.Helper()
 	for _, s := range slips {
 		marked = edit(t, marked, s.old, s.new)
 	}

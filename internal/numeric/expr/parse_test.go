@@ -199,6 +199,8 @@ func TestParseRespectsPrecedence(t *testing.T) {
 func FuzzExpression(f *testing.F) {
 	f.Add("ifelse(0 < x <= 1 and not u == 2, -θ^2, max(a, 1e−3, .5))", "b² × 2·x")
 	f.Add("a + 0,5", "sqrt(-1) / (a")
+	f.Add("clamp(mod(a, -θ), floor(u), ceil(x)) + hypot(sign(b), log10(x))", "asinh(x) * acosh(u) / atanh(θ)")
+	f.Add("mod(x, 0) + sign", "clamp(1, 2)")
 	f.Fuzz(func(t *testing.T, text, define string) {
 		s := sampleScope(t, "a", define, "b", "x + u")
 		ref, err := s.Number(text)
