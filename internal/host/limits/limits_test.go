@@ -41,11 +41,11 @@ func TestManualListsTheLimits(t *testing.T) {
 		"Problems: obstacles":                                    number(Obstacles),
 		"Problems: width of a cell":                              fmt.Sprintf("at least %v of the largest magnitude in its range, and at least %v", CellShare, CellWidth),
 
-		"Problems: size of the input set (the product over its axes)":                number(Inputs),
-		"Problems: length of a state's, input's or define's name":                    number(NameLength) + " characters",
-		"Problems: nesting of brackets, signs and powers in an expression":           number(Nesting),
-		"Problems: distinct numbers and operations in all expressions":               number(Operations),
-		"Problems: operations in the growth matrix, times the size of the input set": number(GrowthWork),
+		"Problems: size of the input set (the product over its axes)":                          number(Inputs),
+		"Problems: length of a unit, or of a state's, input's, disturbance's or define's name": number(NameLength) + " characters",
+		"Problems: nesting of brackets, signs and powers in an expression":                     number(Nesting),
+		"Problems: distinct numbers and operations in all expressions":                         number(Operations),
+		"Problems: operations in the growth matrix, times the size of the input set":           number(GrowthWork),
 
 		"Problem files: size": size(ProblemBytes),
 		"Problem files: values (numbers, strings, lists and tables)":     number(ProblemValues),
