@@ -17,6 +17,9 @@ type Control struct {
 	// Stride is how far a step may move, since no error estimate knows of a
 	// feature that lies between its stages. It shortens no step below Shortest.
 	Stride, Shortest float64
+	// Chatter is how far the state may swing about a jump of the rate that it slides
+	// along, and the longest of the steps there. With zero, the tolerance is loosened.
+	Chatter float64
 	// Steps bounds the steps that are tried.
 	Steps int
 }
@@ -27,8 +30,8 @@ type Status uint8
 const (
 	// Held means that every step was within the tolerance.
 	Held Status = iota
-	// Loosened means that the tolerance was given up to get on, as along a jump of
-	// the rate.
+	// Loosened means that the tolerance was given up to get on, as where a rate is
+	// infinitely steep.
 	Loosened
 	// Stalled means that the steps ran out, and the state is not the end.
 	Stalled
@@ -64,7 +67,11 @@ const (
 type Adaptive struct {
 	control Control
 	pair    pair
+	slide   slide
 	status  Status
+
+	// shadow is that of a slide, and probe and probeRate serve to look for a jump.
+	shadow, probe, probeRate []float64
 
 	start, x         []float64
 	tau, time, until float64
@@ -86,12 +93,18 @@ type Adaptive struct {
 // NewAdaptive returns an integrator of ẋ = rate(x).
 func NewAdaptive(rate func(dx, x []float64), control Control) *Adaptive {
 	dim := len(control.Unit)
-	return &Adaptive{control: control, pair: newPair(rate, dim), start: make([]float64, dim), x: make([]float64, dim)}
+	vector := func() []float64 { return make([]float64, dim) }
+	return &Adaptive{
+		control: control, pair: newPair(rate, dim), start: vector(), x: vector(), shadow: vector(), probe: vector(), probeRate: vector(),
+	}
 }
 
 // Start puts the state at x and the time at 0, to be followed up to tau.
 func (m *Adaptive) Start(x []float64, tau float64) {
-	*m = Adaptive{control: m.control, pair: m.pair, start: m.start, x: m.x, tau: tau, next: m.control.Longest * tau, looseness: 1}
+	*m = Adaptive{
+		control: m.control, pair: m.pair, start: m.start, x: m.x, shadow: m.shadow, probe: m.probe, probeRate: m.probeRate,
+		tau: tau, next: m.control.Longest * tau, looseness: 1,
+	}
 	copy(m.start, x)
 	copy(m.x, x)
 }
@@ -118,12 +131,18 @@ func (m *Adaptive) Step() bool {
 	copy(p.from, m.x)
 	m.moved = false
 	for growth := 5.0; m.running() && m.spend(); growth = 1 {
+		if m.slide.active && m.stepSlide() {
+			return m.status != NotFinite
+		}
 		h := m.length()
 		if !p.take(h) {
 			if m.next = h; m.land(h) {
 				return m.status != NotFinite
 			}
 			m.next = h / 4
+			continue
+		}
+		if m.beginSlide() {
 			continue
 		}
 		excess, estimate := m.judge()
@@ -205,7 +224,7 @@ func (m *Adaptive) spend() bool {
 		window, affordable = loosePatience, looseSteps
 	}
 	if m.steps-m.judgedStep >= window {
-		if (m.time-m.judgedTime)*float64(affordable) < m.tau*float64(window) {
+		if !m.slide.active && (m.time-m.judgedTime)*float64(affordable) < m.tau*float64(window) {
 			m.status, m.looseness = Loosened, max(min(10*m.looseness, loosest/m.control.Tolerance), 1)
 		}
 		m.judgedStep, m.judgedTime = m.steps, m.time
@@ -274,12 +293,20 @@ func (m *Adaptive) State() []float64 { return m.x }
 func (m *Adaptive) Time() float64 { return m.time }
 
 // Within sets x to the state after a share of the step that was just taken.
-func (m *Adaptive) Within(x []float64, share float64) { m.pair.interpolate(x, share) }
+func (m *Adaptive) Within(x []float64, share float64) {
+	if !m.slide.active {
+		m.pair.interpolate(x, share)
+		return
+	}
+	for i, from := range m.pair.from {
+		x[i] = from + float64(share*(m.x[i]-from))
+	}
+}
 
 // Status says how the trajectory has gone so far.
 func (m *Adaptive) Status() Status { return m.status }
 
-// Steps returns how many were tried, at six rates each.
+// Steps returns how many were tried, at up to six rates each.
 func (m *Adaptive) Steps() int { return m.steps }
 
 // Error returns a generous estimate of the error so far, in units. It is one
@@ -289,5 +316,5 @@ func (m *Adaptive) Error() float64 {
 	// A step across a jump of the rate errs by up to 170 times its estimate, and a
 	// jump to a higher speed stretches what went before.
 	const smooth, jump = 4, 2048
-	return float64(smooth*m.errorSum) + float64(jump*m.errorMax) + m.rounding
+	return float64(smooth*m.errorSum) + float64(jump*m.errorMax) + m.rounding + m.slide.error()
 }
