@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/study/simulate"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 )
@@ -25,6 +26,9 @@ Run the controller against the true dynamics from a state in its domain. Each st
 the layer that answers says, and is followed by an error-controlled integrator. "worst" takes, at
 every sample, the extreme that ends the step nearest to the edge of the domain. Under "random" and
 "worst" the disturbance may switch within a step, and the trace has its mean over the step.
+"none" has each named unknown at the middle of its range, and "worst" also tries values within it.
+In discrete time a step is one hold of the input, and the state must be safe all through it.
+A run that leaves by an open edge ends there, and is safe.
 The status is 1 if the run does not stay safe or cannot start, and 3 if the integrator cannot tell.`,
 	example: `
 lazysafe simulate dcdc.lsc --from 1.2,5.6 --disturbance worst -o trace.csv
@@ -117,13 +121,24 @@ type runSummary struct {
 	Margin     *float64         `json:"margin"`
 	Crossings  int              `json:"crossings"`
 	Unresolved int              `json:"unresolved_steps"`
+	Exit       *exitReport      `json:"exit,omitempty"`
+}
+
+// An exitReport names the open edge that a run left by.
+type exitReport struct {
+	State string            `json:"state"`
+	Edge  abstraction.Edges `json:"edge"`
 }
 
 func (s *simulation) report(con *console, p *abstraction.Problem, r simulate.Result) (err error) {
-	safe := r.Outcome == simulate.Safe
+	var exit *exitReport
+	if r.Outcome == simulate.Exited {
+		exit = &exitReport{p.States[r.Edge.State].Name, r.Edge.Side}
+	}
+	safe := r.Outcome == simulate.Safe || exit != nil
 	switch {
 	case s.asJSON:
-		err = con.printJSON(runSummary{safe, r.Outcome, r.Steps, r.LayerSteps, r.Time, orNull(r.State...), orNull(r.Margin)[0], r.Crossings, r.UnresolvedSteps})
+		err = con.printJSON(runSummary{safe, r.Outcome, r.Steps, r.LayerSteps, r.Time, orNull(r.State...), orNull(r.Margin)[0], r.Crossings, r.UnresolvedSteps, exit})
 	case s.output != "" && isStdout(s.output):
 		con.notef("%s", describeRun(p, r))
 	default:
@@ -147,9 +162,30 @@ func (s *simulation) report(con *console, p *abstraction.Problem, r simulate.Res
 	return errNo
 }
 
+func describeEdge(p *abstraction.Problem, edge plant.Edge) string {
+	state := p.States[edge.State]
+	bound := state.Range.Hi
+	if edge.Side == abstraction.Below {
+		bound = state.Range.Lo
+	}
+	return fmt.Sprintf("%s %s = %s", edge.Side, plain(state.Name), number(bound))
+}
+
 func describeRun(p *abstraction.Problem, r simulate.Result) string {
 	names := stateNames(p)
-	state, when := assignments(names, r.State), fmt.Sprintf("in step %s, at time %s", countOf(r.Steps), number(r.Time))
+	step, scope := "step", "at every sample"
+	switch {
+	case p.Discrete():
+		if scope = "at every step"; p.Grid(p.Layers).Tau > 1 {
+			step = "hold"
+		}
+	case p.BetweenSamples:
+		scope = "at all times"
+	}
+	state, when := assignments(names, r.State), fmt.Sprintf("in %s %s, at time %s", step, countOf(r.Steps), number(r.Time))
+	if (r.Outcome == simulate.Lost || r.Outcome == simulate.Exited) && r.Measured != nil && !slices.Equal(r.Measured, r.State) {
+		state += ", measured as " + assignments(names, r.Measured)
+	}
 	const advice = "\n\"lazysafe verify\" looks for the cause."
 	switch r.Outcome {
 	case simulate.Unsafe:
@@ -158,20 +194,15 @@ func describeRun(p *abstraction.Problem, r simulate.Result) string {
 		return fmt.Sprintf("unresolved: the integrator could not follow step %s closely enough to tell whether it is safe.\n"+
 			"The run stopped at time %s, at %s.\n%s", countOf(r.Steps), number(r.Time), state, whyUnresolved)
 	case simulate.Lost:
-		if !slices.Equal(r.Measured, r.State) {
-			state += ", measured as " + assignments(names, r.Measured)
-		}
 		return fmt.Sprintf("NOT safe: the run left the controller's domain %s, at %s", when, state) + advice
 	}
 
-	scope := "at every sample"
-	if p.BetweenSamples {
-		scope = "at all times"
+	headline := fmt.Sprintf("safe: the run stayed safe %s, for %s up to time %s", scope, plural(r.Steps, step), number(r.Time))
+	if r.Outcome == simulate.Exited {
+		headline = fmt.Sprintf("exited: the run stayed safe %s, and left by the open edge %s %s.\nThe guarantee ends there.",
+			scope, describeEdge(p, r.Edge), when)
 	}
-	lines := []string{
-		fmt.Sprintf("safe: the run stayed safe %s, for %s up to time %s", scope, plural(r.Steps, "step"), number(r.Time)),
-		"  last state    " + state,
-	}
+	lines := []string{headline, "  last state    " + state}
 	if !math.IsInf(r.Margin, 1) {
 		lines = append(lines, fmt.Sprintf("  least margin  %.3g finest cells from the edge of the domain", r.Margin))
 	}
@@ -182,7 +213,7 @@ func describeRun(p *abstraction.Problem, r simulate.Result) string {
 		}
 	}
 	if p.Layers > 1 && r.Steps > 0 {
-		lines = append(lines, "  steps         "+strings.Join(layers, ", "))
+		lines = append(lines, fmt.Sprintf("  %-14s%s", step+"s", strings.Join(layers, ", ")))
 	}
 	return strings.Join(lines, "\n")
 }

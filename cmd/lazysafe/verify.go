@@ -25,7 +25,9 @@ Check that every controlled cell is safe, and recompute the successors of every 
 check that they lie in the domain. Then follow the true dynamics with an error-controlled
 integrator, from the corners of cells and from inside them, under extreme disturbances that are
 constant or switch within the step: from every pair if that takes seconds, and else from a sample
-near the domain's edge. Each trajectory must stay in the domain and end in the box computed for it.
+near the domain's edge. Named unknowns also take values within their ranges. Each trajectory must
+end in the box computed for it, and in the domain or beyond an open edge. In discrete time the map
+is iterated, and each step of a hold must be safe.
 A failure prints a counterexample, and the status is 1.`,
 	example: "lazysafe verify dcdc.lsc\nlazysafe verify aircraft.lsc --all --json",
 	setup: func(flags *pflag.FlagSet) runner {
@@ -47,7 +49,7 @@ A failure prints a counterexample, and the status is 1.`,
 }
 
 // whyUnresolved says what keeps the integrator from holding its tolerance.
-const whyUnresolved = "That happens where a state slides along a jump of a rate, or the rates are extremely stiff."
+const whyUnresolved = "That happens where the rates are extremely stiff, or a state slides along a jump that is huge or leaves its course open."
 
 func runVerify(ctx context.Context, con *console, path string, samples int, asJSON bool) error {
 	ctrl, system, err := con.loadSystem(path)
@@ -108,20 +110,27 @@ func boxAdvice(c *controller.Controller) string {
 
 func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 	tubes, from := "", "all pairs"
-	if ctrl.Problem().BetweenSamples {
+	p, stay := ctrl.Problem(), "stay in the domain"
+	switch {
+	case p.Discrete() && p.Grid(p.Layers).Tau > 1:
+		tubes = ", and are safe at each step of a hold"
+	case p.BetweenSamples && !p.Discrete():
 		tubes = ", and are safe between samples"
+	}
+	if slices.ContainsFunc(p.States, func(s abstraction.State) bool { return s.Open != "" }) {
+		stay += " or leave by an open edge"
 	}
 	if r.SteppedPairs < r.Pairs {
 		from = fmt.Sprintf("a sample of %s pairs that favours the edge (--all takes all)", countOf(r.SteppedPairs))
 	}
 	con.printf("domain:        all %s cells are safe\n", count(ctrl.Summary().WinningCells))
-	con.printf("successors:    all %s pairs stay in the domain%s\n", countOf(r.Pairs), tubes)
+	con.printf("successors:    all %s pairs %s%s\n", countOf(r.Pairs), stay, tubes)
 	if r.UnprovedPairs == 0 {
 		con.printf("proof:         every pair has a proved box\n")
 	} else {
 		con.printf("proof:         none for %s of the pairs, which rest on the assumptions that info lists\n", countOf(r.UnprovedPairs))
 	}
-	con.printf("trajectories:  %s stay in the domain, from %s\n", countOf(r.Trajectories-r.Unresolved), from)
+	con.printf("trajectories:  %s %s, from %s\n", countOf(r.Trajectories-r.Unresolved), stay, from)
 	con.printf("verified\n")
 }
 
@@ -138,8 +147,15 @@ func printCounterexample(con *console, c *controller.Controller, r verify.Report
 	if t := fault.Trajectory; t != nil {
 		line("start", assignments(states, t.Start))
 		line("disturbance", assignments(states, t.Disturbance))
+		if t.Unknowns != nil {
+			line("unknowns", describeUnknowns(p, t.Unknowns))
+		}
 		for _, s := range t.Switches {
-			line("switches to", assignments(states, s.Disturbance)+" at time "+number(s.Time))
+			to := assignments(states, s.Disturbance)
+			if s.Unknowns != nil {
+				to += " and " + describeUnknowns(p, s.Unknowns)
+			}
+			line("switches to", to+" at time "+number(s.Time))
 		}
 		line("reaches", assignments(states, t.End)+" at time "+number(t.Time))
 	}
@@ -155,6 +171,15 @@ func printCounterexample(con *console, c *controller.Controller, r verify.Report
 	if fault.Check == verify.Trajectories {
 		con.printf("The abstraction misses this trajectory: %s.\n", boxAdvice(c))
 	}
+}
+
+func describeUnknowns(p *abstraction.Problem, byName map[string]float64) string {
+	var names []string
+	var values []float64
+	for _, unknown := range p.Disturbances {
+		names, values = append(names, unknown.Name), append(values, byName[unknown.Name])
+	}
+	return assignments(names, values)
 }
 
 func describeBox(states []string, box []abstraction.Interval) string {
@@ -179,23 +204,25 @@ type verdict struct {
 }
 
 type counterexample struct {
-	Check       verify.Check   `json:"check"`
-	Reason      string         `json:"reason"`
-	Layer       int            `json:"layer"`
-	Cell        [][2]float64   `json:"cell"`
-	Input       []float64      `json:"input,omitempty"`
-	Outside     []*float64     `json:"outside,omitempty"`
-	Start       []float64      `json:"start,omitempty"`
-	Disturbance []float64      `json:"disturbance,omitempty"`
-	End         []*float64     `json:"end,omitempty"`
-	Time        float64        `json:"time,omitempty"`
-	Switches    []switchReport `json:"switches,omitempty"`
-	Box         [][2]float64   `json:"box,omitempty"`
+	Check       verify.Check       `json:"check"`
+	Reason      string             `json:"reason"`
+	Layer       int                `json:"layer"`
+	Cell        [][2]float64       `json:"cell"`
+	Input       []float64          `json:"input,omitempty"`
+	Outside     []*float64         `json:"outside,omitempty"`
+	Start       []float64          `json:"start,omitempty"`
+	Disturbance []float64          `json:"disturbance,omitempty"`
+	End         []*float64         `json:"end,omitempty"`
+	Time        float64            `json:"time,omitempty"`
+	Switches    []switchReport     `json:"switches,omitempty"`
+	Box         [][2]float64       `json:"box,omitempty"`
+	Unknowns    map[string]float64 `json:"unknowns,omitempty"`
 }
 
 type switchReport struct {
-	Time        float64   `json:"time"`
-	Disturbance []float64 `json:"disturbance"`
+	Time        float64            `json:"time"`
+	Disturbance []float64          `json:"disturbance"`
+	Unknowns    map[string]float64 `json:"unknowns,omitempty"`
 }
 
 func newVerdict(r verify.Report, empty bool) verdict {
@@ -207,7 +234,7 @@ func newVerdict(r verify.Report, empty bool) verdict {
 	c := &counterexample{Check: fault.Check, Reason: fault.Reason, Layer: fault.Layer, Input: fault.Input, Outside: orNull(fault.Outside...)}
 	c.Cell, c.Box = boxReport(fault.Cell), boxReport(fault.Box)
 	if t := fault.Trajectory; t != nil {
-		c.Start, c.Disturbance, c.End, c.Time = t.Start, t.Disturbance, orNull(t.End...), t.Time
+		c.Start, c.Disturbance, c.Unknowns, c.End, c.Time = t.Start, t.Disturbance, t.Unknowns, orNull(t.End...), t.Time
 		for _, s := range t.Switches {
 			c.Switches = append(c.Switches, switchReport(s))
 		}

@@ -3,11 +3,13 @@ package main
 import (
 	"bytes"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/testkit"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
 // These controllers are ones that synth does not write, so no script can make them.
@@ -53,6 +55,30 @@ func TestControllersFromGoPrograms(t *testing.T) {
 		con := newConsole(nil, &out, &out)
 		if got := con.finish(dispatch(t.Context(), con, append(test.args, path))); got != test.status || !strings.Contains(out.String(), test.want) {
 			t.Errorf("%v with the rate %q: status %d and\n%s\nwant %d and %q", test.args, test.rate, got, &out, test.status, test.want)
+		}
+	}
+}
+
+// A constant load cancels in two steps, so the counterexample has a switch.
+func TestCounterexamplesNameTheUnknowns(t *testing.T) {
+	p := testkit.System(t, abstraction.Problem{
+		States:       []abstraction.State{{Name: "x", Range: abstraction.Interval{Lo: -2, Hi: 2}, Cells: 4, Next: "load - x"}},
+		Disturbances: []abstraction.Disturbance{{Name: "load", Range: abstraction.Interval{Lo: 0, Hi: 0.5}}},
+		Tau:          2,
+	}).Problem()
+	forged := testkit.Controller(p, testkit.Patch{Layer: 1, Box: abstraction.Box{Lo: abstraction.Cell{2}, Hi: abstraction.Cell{2}}})
+	path := filepath.Join(t.TempDir(), "c.lsc")
+	if err := testkit.WithGuarantee(forged, controller.Proved).Save(path); err != nil {
+		t.Fatal(err)
+	}
+	for flag, want := range map[string]string{
+		"--all":  `disturbance  x = 0\n  unknowns     load = 0(\.5)?\n  switches to  x = 0 and load = 0(\.5)? at time 1\n`,
+		"--json": `"switches":\[\{"time":1,"disturbance":\[0\],"unknowns":\{"load":0(\.5)?\}\}\],"unknowns":\{"load":0(\.5)?\}`,
+	} {
+		var out bytes.Buffer
+		con := newConsole(nil, &out, &out)
+		if got := con.finish(dispatch(t.Context(), con, []string{"verify", flag, path})); got != statusNo || !regexp.MustCompile(want).Match(out.Bytes()) {
+			t.Errorf("%s: status %d and\n%s", flag, got, &out)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"math/rand/v2"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
@@ -9,9 +10,11 @@ import (
 // A Hold is what acts on the plant from one sampling instant to the next.
 type Hold struct {
 	Input []float64
-	// Disturbance is added to the rates, up to the first of Switches. Nil is none.
+	// Disturbance acts up to the first of Switches. It has the elements of
+	// [Disturbances], and nil is [Calm].
 	Disturbance []float64
-	// Switches are in the order of their times, which lie between 0 and Tau.
+	// Switches are in the order of their times, which lie between 0 and Tau. In
+	// discrete time they are whole, and a switch at time n acts on step n+1.
 	Switches []Switch
 	Tau      float64
 }
@@ -46,12 +49,60 @@ func (h Hold) MeanDisturbance() []float64 {
 	return mean
 }
 
-// Disturbances returns the bounds of each element of a hold's disturbance.
+// Disturbances returns the bounds of each element of a hold's disturbance: what is
+// added to each state's rate or next value, and then the named unknowns.
 func Disturbances(p *abstraction.Problem) (bounds []abstraction.Interval) {
 	for _, state := range p.States {
-		bounds = append(bounds, abstraction.Interval{Lo: 0 - state.Disturbance, Hi: state.Disturbance})
+		bounds = append(bounds, state.Additive())
+	}
+	for _, unknown := range p.Disturbances {
+		bounds = append(bounds, unknown.Range)
 	}
 	return bounds
+}
+
+// Calm returns the disturbance that stands for none: it adds as little as its bounds
+// allow, and has each unknown at the middle of its range.
+func Calm(p *abstraction.Problem) (w []float64) {
+	for _, state := range p.States {
+		w = append(w, min(max(0, state.Additive().Lo), state.Additive().Hi))
+	}
+	for _, unknown := range p.Disturbances {
+		w = append(w, Between(unknown.Range, 0.5))
+	}
+	return w
+}
+
+// Varies reports whether some bounds hold more than a point.
+func Varies(bounds abstraction.Interval) bool { return bounds.Lo < bounds.Hi }
+
+// Between returns the value at a share of the way through some bounds.
+func Between(bounds abstraction.Interval, share float64) float64 {
+	middle, half := bounds.Lo/2+bounds.Hi/2, bounds.Hi/2-bounds.Lo/2
+	return min(max(middle+float64(half*(2*share-1)), bounds.Lo), bounds.Hi)
+}
+
+// PickInner sets values to choice number n within their bounds. Choice 0 is the
+// middle. In choices 1 to count, each value visits each of count equal parts of its
+// range, and no two go in step.
+func PickInner(values []float64, bounds []abstraction.Interval, n, count int, random *rand.Rand) {
+	for i, b := range bounds {
+		share := 0.5
+		if n > 0 {
+			// An odd stride visits all parts, if count is a power of two.
+			share = (float64((n*(2*i+1)+i)%count) + random.Float64()) / float64(count)
+		}
+		values[i] = Between(b, share)
+	}
+}
+
+// EachStep returns all times at which the disturbance can switch in a hold of
+// discrete time.
+func EachStep(tau float64) (times []float64) {
+	for time := 1.0; time < tau; time++ {
+		times = append(times, time)
+	}
+	return times
 }
 
 // Opposite returns the other end of some bounds.

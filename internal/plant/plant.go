@@ -1,6 +1,7 @@
 // Package plant follows the true, disturbed dynamics of a system, with an
-// error-controlled integrator that shares no step pattern with the abstraction's.
-// It is what verification and simulation hold a controller against.
+// error-controlled integrator that shares no step pattern with the abstraction's,
+// or in discrete time by iterating the map. It is what verification and simulation
+// hold a controller against.
 package plant
 
 import (
@@ -12,8 +13,8 @@ import (
 
 // These are the controls of [New] and [NewFine], whose unit is the finest cell.
 var (
-	quick = ode.Control{Tolerance: 1e-8, Longest: 1 / (2 * math.Pi), Stride: 2 * math.Phi, Shortest: 1 / (14 * math.Sqrt2), Steps: 200_000}
-	fine  = ode.Control{Tolerance: 1e-11, Longest: 1 / (8 * math.E), Stride: 1 / math.Sqrt2, Shortest: 1 / (1250 * math.Phi), Steps: 800_000}
+	quick = ode.Control{Tolerance: 1e-8, Longest: 1 / (2 * math.Pi), Stride: 2 * math.Phi, Shortest: 1 / (14 * math.Sqrt2), Chatter: 1.5e-3, Steps: 200_000}
+	fine  = ode.Control{Tolerance: 1e-11, Longest: 1 / (8 * math.E), Stride: 1 / math.Sqrt2, Shortest: 1 / (1250 * math.Phi), Chatter: 1e-4, Steps: 800_000}
 )
 
 const (
@@ -23,14 +24,21 @@ const (
 	// negligible is the error, in finest cells, up to which it does not matter that
 	// the tolerance was loosened on the way.
 	negligible = 1e-3
+	// telling is the error, in finest cells, up to which a slide along a jump counts.
+	telling = 0.02
+	// roughChatter is the Chatter of [NewRough].
+	roughChatter = 0.02
 )
 
-// A Plant integrates ẋ = f(x, u) + w, where f sees periodic states wrapped into
-// their range. It belongs to one goroutine.
+// A Plant follows ẋ = f(x, u, d) + w or x⁺ = f(x, u, d) + w, where f sees periodic
+// states wrapped into their range. Where ẋ jumps, it follows a solution in Filippov's
+// sense. It belongs to one goroutine.
 type Plant struct {
 	system     *abstraction.System
 	states     []abstraction.State
 	axes       []abstraction.Axis
+	rates      func(dx, x, u, d []float64)
+	discrete   bool
 	integrator *ode.Adaptive
 	// resolution is the spacing of floats in finest cells, on the axis where it is
 	// widest.
@@ -40,6 +48,7 @@ type Plant struct {
 
 	// input and disturbance act at present, and margin is the error so far.
 	input, disturbance, margin []float64
+	calm                       []float64
 
 	wrapped, last, next, probe, nudged []float64
 }
@@ -52,11 +61,20 @@ func New(s *abstraction.System) *Plant { return newPlant(s, quick) }
 // shorter steps that are in no whole ratio with its steps.
 func NewFine(s *abstraction.System) *Plant { return newPlant(s, fine) }
 
+// NewRough returns a plant like that of [New], but for being quick rather than
+// accurate along a jump. It serves to choose between holds.
+func NewRough(s *abstraction.System) *Plant {
+	control := quick
+	control.Chatter = roughChatter
+	return newPlant(s, control)
+}
+
 func newPlant(s *abstraction.System, control ode.Control) *Plant {
 	problem := s.Problem()
 	vector := func() []float64 { return make([]float64, len(problem.States)) }
 	p := &Plant{
 		system: s, states: problem.States, axes: problem.Grid(1).Axes, walls: walls(problem),
+		rates: s.Post().Rates.NewFuncOfUnknowns(), discrete: problem.Discrete(), calm: Calm(problem),
 		margin: vector(), wrapped: vector(), last: vector(), next: vector(), probe: vector(), nudged: vector(),
 	}
 	for _, axis := range p.axes {
@@ -66,16 +84,24 @@ func newPlant(s *abstraction.System, control ode.Control) *Plant {
 	// The rounding of one state is noise in the rates of the others.
 	control.Tolerance = max(control.Tolerance, p.resolution)
 
-	rate := s.NewRateFunc()
-	p.integrator = ode.NewAdaptive(func(dx, x []float64) {
-		copy(p.wrapped, x)
-		p.Wrap(p.wrapped)
-		rate(dx, p.wrapped, p.input)
-		for i, w := range p.disturbance {
-			dx[i] += w
-		}
-	}, control)
+	p.integrator = ode.NewAdaptive(p.evaluate, control)
 	return p
+}
+
+// evaluate sets dx to the rate at x, or to the next state, under what acts at present.
+func (p *Plant) evaluate(dx, x []float64) {
+	copy(p.wrapped, x)
+	p.Wrap(p.wrapped)
+	p.rates(dx, p.wrapped, p.input, p.disturbance[len(x):])
+	for i := range dx {
+		dx[i] += p.disturbance[i]
+	}
+}
+
+func (p *Plant) disturb(disturbance []float64) {
+	if p.disturbance = disturbance; disturbance == nil {
+		p.disturbance = p.calm
+	}
 }
 
 // A Result tells how a hold was followed.
@@ -85,16 +111,27 @@ type Result struct {
 	// Accurate says that it ended within its tolerance, or that the trajectory
 	// truly has no finite end. Nothing else is evidence against a controller.
 	Accurate bool
+	// Slid says that it slid along a jump of a rate. It is then Accurate if its error
+	// is a small part of a cell, and a finer plant may succeed where this one did not.
+	Slid bool
 	// Error is, by state, a generous estimate of the end's error, rounding included.
 	// The plant's next hold overwrites it.
 	Error []float64
 	// Steps counts the integrator's, and Probes the moments that were watched.
 	Steps, Probes int
+	// Left is set by [Plant.Watch] in discrete time. It is the step before the hold's
+	// last from which on the state is beyond an open edge, or nil.
+	Left *Moment
 }
 
 // Advance moves x to the end of a hold. It does not wrap periodic states. If the
 // trajectory blows up or meets a rate without a value, x ends up not finite.
-func (p *Plant) Advance(x []float64, h Hold) Result { return p.follow(x, h, func() {}) }
+func (p *Plant) Advance(x []float64, h Hold) Result {
+	if p.discrete {
+		return p.iterate(x, h, func(int) {})
+	}
+	return p.follow(x, h, func() {})
+}
 
 // follow is Advance with a call after each of the integrator's steps.
 func (p *Plant) follow(x []float64, h Hold, stepped func()) Result {
@@ -102,20 +139,24 @@ func (p *Plant) follow(x []float64, h Hold, stepped func()) Result {
 	m.Start(x, h.Tau)
 	p.input = h.Input
 	for n := range len(h.Switches) + 1 {
-		var until float64
-		p.disturbance, until = h.piece(n)
+		disturbance, until := h.piece(n)
+		p.disturb(disturbance)
 		for m.Aim(until); m.Step(); {
 			stepped()
 		}
 	}
 	copy(x, m.State())
 	p.updateMargin()
-	status := m.Status()
-	return Result{
-		Ended:    status != ode.Stalled,
-		Accurate: status == ode.Held || status == ode.NotFinite || status == ode.Loosened && m.Error() <= negligible,
-		Error:    p.margin, Steps: m.Steps(),
+	result := Result{Ended: m.Status() != ode.Stalled, Slid: m.Slid(), Error: p.margin, Steps: m.Steps()}
+	switch m.Status() {
+	case ode.Held:
+		result.Accurate = !m.Slid() || m.Error() <= telling
+	case ode.Loosened:
+		result.Accurate = m.Error() <= negligible || m.Slid() && m.Error() <= telling
+	case ode.NotFinite:
+		result.Accurate = true
 	}
+	return result
 }
 
 func (p *Plant) updateMargin() {

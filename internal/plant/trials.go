@@ -9,11 +9,16 @@ import (
 
 // Trials are the starts and disturbances that a cell is followed from: each
 // corner under each extreme, then starts inside the cell, and then, if there is a
-// disturbance, corners under extremes that switch. They belong to one goroutine.
+// disturbance, corners under extremes that switch. Last come corners under unknowns
+// within their ranges, as a rate need not be monotone in one. They belong to one
+// goroutine.
 type Trials struct {
 	states  []abstraction.State
 	bounds  []abstraction.Interval // of the disturbance
 	varying int                    // how many of those are more than a point
+	// unknowns are the last of bounds, or nil if none of those varies.
+	unknowns []abstraction.Interval
+	discrete bool
 
 	start, disturbance []float64
 }
@@ -24,14 +29,20 @@ const (
 	innerTrials     = 2
 	switchingTrials = 4
 	maxSwitches     = 3
+	// The unknowns are held at their middles and at innerValues other values, and in
+	// wanderingTrials they switch between such values.
+	innerValues, wanderingTrials = 8, 2
 )
 
 // NewTrials returns the trials for the cells of a problem.
 func NewTrials(p *abstraction.Problem) *Trials {
-	t := &Trials{states: p.States, bounds: Disturbances(p), start: make([]float64, len(p.States))}
+	t := &Trials{states: p.States, bounds: Disturbances(p), start: make([]float64, len(p.States)), discrete: p.Discrete()}
+	if unknowns := t.bounds[len(p.States):]; slices.ContainsFunc(unknowns, Varies) {
+		t.unknowns = unknowns
+	}
 	t.disturbance = make([]float64, len(t.bounds))
 	for _, b := range t.bounds {
-		if b.Lo < b.Hi {
+		if Varies(b) {
 			t.varying++
 		}
 	}
@@ -45,6 +56,9 @@ func (t *Trials) Count() int {
 	n := 1<<min(t.signBits(), maxSignBits) + innerTrials
 	if t.varying > 0 {
 		n += switchingTrials
+	}
+	if t.unknowns != nil {
+		n += 1 + innerValues + wanderingTrials
 	}
 	return n
 }
@@ -63,9 +77,12 @@ func (t *Trials) Pick(n int, grid abstraction.Grid, cell abstraction.Cell, u []f
 		for i, axis := range grid.Axes {
 			t.start[i] = axis.Face(cell[i]) + float64(random.Float64()*axis.Eta)
 		}
+	case n < corners+innerTrials+switchingTrials:
+		t.pickCorner(grid, cell, random.Uint64(), false)
+		hold.Switches = t.pickSwitches(t.pickTimes(max(n-corners-innerTrials, 1), grid.Tau, random), random)
 	default:
 		t.pickCorner(grid, cell, random.Uint64(), false)
-		hold.Switches = t.pickSwitches(max(n-corners-innerTrials, 1), grid.Tau, random)
+		hold.Switches = t.pickUnknowns(n-corners-innerTrials-switchingTrials, grid.Tau, random)
 	}
 	return t.start, hold
 }
@@ -85,7 +102,7 @@ func (t *Trials) pickCorner(grid abstraction.Grid, cell abstraction.Cell, signs 
 			side = next()
 			t.start[i] = t.face(grid.Axes[i], i, cell[i], side)
 		}
-		if b.Lo < b.Hi && (!outward || i >= len(t.states)) {
+		if Varies(b) && (!outward || i >= len(t.states)) {
 			side = next()
 		}
 		t.disturbance[i] = [...]float64{b.Lo, b.Hi}[side]
@@ -99,22 +116,51 @@ func (t *Trials) face(axis abstraction.Axis, i, index, side int) float64 {
 	return measured + float64(2*side-1)*state.MeasurementError
 }
 
-// pickSwitches returns n switches between extremes, at random times. Each turns
-// round some of the disturbances, and one at least.
-func (t *Trials) pickSwitches(n int, tau float64, random *rand.Rand) []Switch {
-	var store [maxSwitches]float64
-	times := store[:min(n, maxSwitches)]
+// pickTimes returns up to n random times within a hold, in order. In discrete time,
+// maxSwitches stands for every step.
+func (t *Trials) pickTimes(n int, tau float64, random *rand.Rand) []float64 {
+	if t.discrete && (n >= maxSwitches || tau < 2) {
+		return EachStep(tau)
+	}
+	times := make([]float64, n)
 	for i := range times {
-		times[i] = tau * random.Float64()
+		if t.discrete {
+			times[i] = float64(1 + random.IntN(int(tau)-1))
+		} else {
+			times[i] = tau * random.Float64()
+		}
 	}
 	slices.Sort(times)
+	return slices.Compact(times)
+}
 
+// pickUnknowns moves the unknowns within their ranges for trial number n of that
+// kind, and returns its switches.
+func (t *Trials) pickUnknowns(n int, tau float64, random *rand.Rand) (switches []Switch) {
+	dim := len(t.states)
+	PickInner(t.disturbance[dim:], t.unknowns, n, innerValues, random)
+	if n <= innerValues {
+		return nil
+	}
+	for _, time := range t.pickTimes(maxSwitches, tau, random) {
+		after := slices.Clone(t.disturbance)
+		for i, b := range t.unknowns {
+			after[dim+i] = Between(b, random.Float64())
+		}
+		switches = append(switches, Switch{Time: time, Disturbance: after})
+	}
+	return switches
+}
+
+// pickSwitches returns switches between extremes at some times. Each turns round
+// some of the disturbances, and one at least.
+func (t *Trials) pickSwitches(times []float64, random *rand.Rand) []Switch {
 	switches, before := make([]Switch, len(times)), t.disturbance
 	for i, time := range times {
 		after := slices.Clone(before)
 		for slices.Equal(after, before) {
 			for j, b := range t.bounds {
-				if b.Lo < b.Hi && random.IntN(2) == 0 {
+				if Varies(b) && random.IntN(2) == 0 {
 					after[j] = Opposite(b, before[j])
 				}
 			}

@@ -17,17 +17,21 @@ const (
 	probeBudget = 1 << 18
 )
 
-// A Breach is a moment at which a path is outside the safe set.
-type Breach struct {
+// A Moment is a point of a path.
+type Moment struct {
 	// Time counts from the start of the hold.
 	Time  float64
 	State []float64
 }
 
 // Watch is [Plant.Advance], and also returns the first moment that it finds the
-// path outside the safe set by more than its error, or nil.
-func (p *Plant) Watch(x []float64, h Hold) (Result, *Breach) {
-	var first *Breach
+// path outside the safe set by more than its error, or nil. In discrete time it
+// looks at each step before the last.
+func (p *Plant) Watch(x []float64, h Hold) (Result, *Moment) {
+	if p.discrete {
+		return p.watchSteps(x, h)
+	}
+	var first *Moment
 	m, began, total := p.integrator, 0.0, 0
 	copy(p.last, x)
 	result := p.follow(x, h, func() {
@@ -45,7 +49,7 @@ func (p *Plant) Watch(x []float64, h Hold) (Result, *Breach) {
 				m.Within(p.next, float64(probe+1)/float64(probes))
 			}
 			if share, state := p.breach(p.last, p.next); state != nil {
-				first = &Breach{began + (m.Time()-began)*(float64(probe)+share)/float64(probes), slices.Clone(state)}
+				first = &Moment{began + (m.Time()-began)*(float64(probe)+share)/float64(probes), slices.Clone(state)}
 				return
 			}
 			copy(p.last, p.next)

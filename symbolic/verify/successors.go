@@ -117,6 +117,9 @@ func (k *checker) flaw(p pair) (reason string, outside []float64) {
 		reason, outside = k.flawInEstimate(p)
 	}
 	if reason == "" && k.tubes[p.layer-1] != nil && !k.tubes[p.layer-1](p.cell, p.input) {
+		if k.discrete {
+			return "the hold is not proved safe at each of its steps", nil
+		}
 		return "the step is not proved safe between its samples", nil
 	}
 	return reason, outside

@@ -26,13 +26,17 @@ type follower struct {
 	// integrator's own error fails no controller.
 	quick, fine *plant.Plant
 	trials      *plant.Trials
+	discrete    bool
 	// allowance is how far a trajectory may end outside the box computed for it, in
 	// cells of its layer, on top of the integrator's error.
 	allowance float64
 }
 
 func newFollower(system *abstraction.System) follower {
-	return follower{quick: plant.New(system), fine: plant.NewFine(system), trials: plant.NewTrials(system.Problem()), allowance: estimatedAllowance}
+	return follower{
+		quick: plant.New(system), fine: plant.NewFine(system), trials: plant.NewTrials(system.Problem()),
+		discrete: system.Problem().Discrete(), allowance: estimatedAllowance,
+	}
 }
 
 // A path is a trajectory from the checker's start to its end.
@@ -40,8 +44,9 @@ type path struct {
 	plant.Result
 	plant *plant.Plant
 	hold  plant.Hold
-	// breach is nil unless the problem asks for safety between samples.
-	breach *plant.Breach
+	// breach is nil unless the problem asks for safety between samples, or is in
+	// discrete time.
+	breach *plant.Moment
 }
 
 // A stray is a trajectory that stays in the domain, but misses its box by some
@@ -98,7 +103,7 @@ func (k *checker) pick(p pair, n int, random *rand.Rand) plant.Hold {
 // try follows one trial.
 func (k *checker) try(p pair, hold plant.Hold) *Counterexample {
 	t := k.follow(k.quick, hold)
-	if t.Accurate && k.escape(p, t) != nil {
+	if t.Accurate && k.escape(p, t) != nil || !t.Accurate && t.Slid {
 		if t = k.followAgain(hold); t.Accurate {
 			if fault := k.escape(p, t); fault != nil {
 				return fault
@@ -112,7 +117,7 @@ func (k *checker) try(p pair, hold plant.Hold) *Counterexample {
 
 	if cells, missed := k.miss(p, t.Error); missed {
 		k.confirm(p, t, cells)
-	} else {
+	} else if !t.Slid { // whose overshoot would be the integrator's own
 		k.overshoot = max(k.overshoot, cells)
 	}
 	return nil
@@ -142,7 +147,7 @@ func (k *checker) confirm(p pair, t path, cells float64) {
 // follow integrates from k.start to k.end.
 func (k *checker) follow(pl *plant.Plant, hold plant.Hold) path {
 	t := path{plant: pl, hold: hold}
-	if copy(k.end, k.start); k.problem.BetweenSamples {
+	if copy(k.end, k.start); k.problem.BetweenSamples || k.discrete {
 		t.Result, t.breach = pl.Watch(k.end, hold)
 	} else {
 		t.Result = pl.Advance(k.end, hold)
@@ -181,10 +186,14 @@ func (k *checker) miss(p pair, margin []float64) (cells float64, missed bool) {
 
 // escape returns how a path leaves the safe set or the domain, or nil.
 func (k *checker) escape(p pair, t path) *Counterexample {
+	if t.breach != nil && k.discrete {
+		return k.blame(p, "a trajectory leaves the safe set while its input is held", t.hold, t.breach.Time, t.breach.State)
+	}
 	if !t.plant.Safe(k.end, t.Error) {
 		return k.blame(p, "a trajectory ends outside the safe set", t.hold, t.hold.Tau, k.end)
 	}
-	if outside := k.unanswered(k.end, t.Error); outside != nil {
+	_, exited := t.plant.Exit(k.end, t.Error)
+	if outside := k.unanswered(k.end, t.Error); outside != nil && !exited {
 		fault := k.blame(p, "a trajectory ends where it may be measured outside the domain", t.hold, t.hold.Tau, k.end)
 		fault.Outside = outside
 		return fault
@@ -200,11 +209,26 @@ func (k *checker) escape(p pair, t path) *Counterexample {
 func (k *checker) blame(p pair, reason string, hold plant.Hold, time float64, end []float64) *Counterexample {
 	fault := k.counterexample(p)
 	fault.Check, fault.Reason = Trajectories, reason
-	fault.Trajectory = &Trajectory{Start: slices.Clone(k.start), Disturbance: slices.Clone(hold.Disturbance), End: slices.Clone(end), Time: time}
+	t := &Trajectory{Start: slices.Clone(k.start), End: slices.Clone(end), Time: time}
+	t.Disturbance, t.Unknowns = k.split(hold.Disturbance)
 	for _, s := range hold.Switches {
 		if s.Time < time {
-			fault.Trajectory.Switches = append(fault.Trajectory.Switches, Switch(s))
+			added, unknowns := k.split(s.Disturbance)
+			t.Switches = append(t.Switches, Switch{Time: s.Time, Disturbance: added, Unknowns: unknowns})
 		}
 	}
+	fault.Trajectory = t
 	return fault
+}
+
+// split returns what a hold's disturbance adds to the states, and its unknowns.
+func (k *checker) split(disturbance []float64) (added []float64, unknowns map[string]float64) {
+	dim := len(k.problem.States)
+	if len(k.problem.Disturbances) > 0 {
+		unknowns = map[string]float64{}
+	}
+	for i, unknown := range k.problem.Disturbances {
+		unknowns[unknown.Name] = disturbance[dim+i]
+	}
+	return slices.Clone(disturbance[:dim]), unknowns
 }

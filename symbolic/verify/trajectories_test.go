@@ -132,10 +132,10 @@ func TestDefaultSampleShrinksOnAStiffSystem(t *testing.T) {
 	}
 }
 
-func TestSlidingIsNoEvidence(t *testing.T) {
+func TestSlidingIsEvidence(t *testing.T) {
 	system, c := line(t, -1, "ifelse(x > 0, -0.6, 0.6)", "0")
 	r := check(t, system, c, verify.Options{})
-	if r.Counterexample != nil || r.Unresolved == 0 || r.Unresolved == r.Trajectories {
+	if r.Counterexample != nil || r.Unresolved != 0 || r.Trajectories != 32 {
 		t.Errorf("got %+v, %+v", r, r.Counterexample)
 	}
 }

@@ -8,7 +8,10 @@
 //
 // It then tests those successors against the true dynamics, which it follows
 // with an error-controlled integrator: from the corners of cells and from inside
-// them, under extreme disturbances that are constant or switch within the step.
+// them, under extreme disturbances that are constant or switch within the step,
+// and under named unknowns within their ranges too. A trajectory may slide along a
+// jump of a rate, and may end beyond an open edge. In discrete time the map is
+// iterated, and each step of a hold must be safe.
 package verify
 
 import (
@@ -48,7 +51,8 @@ const (
 	// Domain checks that every controlled cell is safe.
 	Domain Check = "domain"
 	// Successors checks that every pair's successors lie in the domain and, if
-	// the problem asks for safety between samples, that its tube is safe.
+	// the problem asks for safety between samples, that its tube is safe. In
+	// discrete time, it checks each step of the hold.
 	Successors Check = "successors"
 	// Trajectories checks that the true dynamics stay safe and in the domain, and
 	// end in the box that was computed for their pair.
@@ -109,17 +113,23 @@ type Counterexample struct {
 // A Trajectory goes from Start to End in the given time. Periodic states are
 // not wrapped in End.
 type Trajectory struct {
-	// Disturbance is added to the rates up to the first of Switches.
+	// Disturbance is added to the rates, or to the next values, up to the first of
+	// Switches. Like Start and End, it has one element per state.
 	Start, Disturbance, End []float64
 	Time                    float64
 	// Switches are in the order of their times. A constant disturbance has none.
 	Switches []Switch
+	// Unknowns has the values of the problem's Disturbances up to the first of
+	// Switches, by name. It is nil if the problem has none.
+	Unknowns map[string]float64
 }
 
-// A Switch gives the disturbance from a time on, counted from the start.
+// A Switch gives the disturbance and all unknowns from a time on, counted from the
+// start. In discrete time, a switch at time n first acts on the step from n to n+1.
 type Switch struct {
 	Time        float64
 	Disturbance []float64
+	Unknowns    map[string]float64
 }
 
 // Controller checks that c keeps the system safe. The system must have the
@@ -166,6 +176,9 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 }
 
 func sameGrids(p, q *abstraction.Problem) error {
+	if p.Discrete() != q.Discrete() {
+		return errors.New("only one of the system and the controller is in discrete time")
+	}
 	if p.Layers != q.Layers {
 		return errors.New("the system and the controller have different numbers of layers")
 	}

@@ -1,10 +1,13 @@
 package simulate
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -15,11 +18,17 @@ const maxExtremes = 64
 
 // decide picks the measurement of the state x, the input and the disturbance.
 // Where the policies leave several, it takes those that leave the least margin.
+// The row has no layer if the controller has no answer to the measurement.
 func (l *loop) decide(ctx context.Context, x []float64, first bool) trace.Row {
 	var options []trace.Row
+	var beyond []float64
 	for _, measured := range l.measurements(x, first) {
 		answered := l.plant.Near(measured, l.drift, l.answers)
 		if answered == nil {
+			if _, exits := l.exit(measured); exits {
+				beyond = measured // which is safe, so any other is worse
+				continue
+			}
 			return trace.Row{State: x, Measured: measured}
 		}
 		copy(measured, answered)
@@ -33,8 +42,13 @@ func (l *loop) decide(ctx context.Context, x []float64, first bool) trace.Row {
 		}
 	}
 
-	courses := l.courses()
-	worst, least := courses[0].during(options[0]), math.Inf(1)
+	if options == nil {
+		return trace.Row{State: x, Measured: beyond}
+	}
+
+	longest := slices.MaxFunc(options, func(a, b trace.Row) int { return cmp.Compare(a.Tau, b.Tau) })
+	courses := l.courses(longest.Tau)
+	worst, least := l.during(courses[0], options[0]), math.Inf(1)
 	if len(options)*len(courses) == 1 {
 		return worst
 	}
@@ -44,16 +58,48 @@ func (l *loop) decide(ctx context.Context, x []float64, first bool) trace.Row {
 			if ctx.Err() != nil {
 				return worst
 			}
-			row := c.during(option)
-			if copy(end, x); !l.preview.Advance(end, row.Hold()).Ended {
+			row := l.during(c, option)
+			copy(end, x)
+			margin, ended := l.try(end, row.Hold())
+			if !ended {
 				return row // the run's own step will tell whether it can go on
 			}
-			if margin := l.domain.Margin(end); margin < least {
+			if margin < least {
 				worst, least = row, margin
 			}
 		}
 	}
 	return worst
+}
+
+// try moves x through a hold, and returns the margin that this leaves. It is least
+// if a step of discrete time is unsafe, and greatest beyond an open edge, where it
+// no longer matters how near the domain's edge is.
+func (l *loop) try(x []float64, hold plant.Hold) (margin float64, ended bool) {
+	var result plant.Result
+	var breach *plant.Moment
+	if l.discrete {
+		result, breach = l.preview.Watch(x, hold)
+	} else {
+		result = l.preview.Advance(x, hold)
+	}
+	if breach != nil {
+		return -1, true
+	}
+	if _, exits := l.preview.Exit(x, result.Error); exits {
+		return math.Inf(1), result.Ended
+	}
+	return min(l.domain.Margin(x), math.MaxFloat64), result.Ended
+}
+
+// exit returns an open edge that a measurement without an answer is beyond, or may
+// be for the integrator's error.
+func (l *loop) exit(measured []float64) (edge plant.Edge, beyond bool) {
+	l.plant.Near(measured, l.drift, func(x []float64) bool {
+		edge, beyond = l.preview.Exit(x, l.exact)
+		return beyond
+	})
+	return edge, beyond
 }
 
 // answers reports whether a measurement is in the controller's domain.
@@ -95,27 +141,28 @@ func (l *loop) inputs(action controller.Action) [][]float64 {
 	return [][]float64{u}
 }
 
-// draw returns the points that the policy considers in the box with the given
-// half-widths.
-func (l *loop) draw(half []float64) [][]float64 {
+// draw returns the points that the policy considers in a box.
+func (l *loop) draw(box []abstraction.Interval) [][]float64 {
 	if l.Disturbance == Worst {
-		return l.extremes(half)
+		return l.extremes(box)
 	}
-	point := make([]float64, len(half))
-	for i, h := range half {
-		if l.Disturbance == Random && h > 0 {
-			point[i] = h * (2*l.random.Float64() - 1)
+	point := make([]float64, len(box))
+	for i, side := range box {
+		share := 0.5
+		if l.Disturbance == Random && plant.Varies(side) {
+			share = l.random.Float64()
 		}
+		point[i] = plant.Between(side, share)
 	}
 	return [][]float64{point}
 }
 
 // extremes returns the corners of a box, in a random order so that the seed
 // settles ties.
-func (l *loop) extremes(half []float64) [][]float64 {
+func (l *loop) extremes(box []abstraction.Interval) [][]float64 {
 	count := 1
-	for _, h := range half {
-		if h > 0 {
+	for _, side := range box {
+		if plant.Varies(side) {
 			count *= 2
 		}
 	}
@@ -124,10 +171,10 @@ func (l *loop) extremes(half []float64) [][]float64 {
 		if count > maxExtremes {
 			signs = l.random.IntN(count)
 		}
-		corners[n] = make([]float64, len(half))
-		for i, h := range half {
-			if h > 0 {
-				corners[n][i] = h * float64(signs&1*2-1)
+		corners[n] = make([]float64, len(box))
+		for i, side := range box {
+			if corners[n][i] = side.Lo; plant.Varies(side) {
+				corners[n][i] = [...]float64{side.Lo, side.Hi}[signs&1]
 				signs >>= 1
 			}
 		}

@@ -19,15 +19,16 @@ import (
 type Policy string
 
 const (
-	// None is no disturbance and no sensor error.
+	// None is no sensor error, and the disturbance of [plant.Calm].
 	None Policy = "none"
 	// First is the first permitted input, as in the exported C.
 	First Policy = "first"
 	// Random draws uniformly: anew at each sample, and the disturbance also at a
-	// few moments within the step.
+	// few moments within the step, or at each step of discrete time.
 	Random Policy = "random"
 	// Worst takes the extreme that ends the step nearest to the domain's edge. An
-	// extreme disturbance may turn into its opposite within the step.
+	// extreme disturbance may turn into its opposite within the step, and the
+	// unknowns are also tried within their ranges.
 	Worst Policy = "worst"
 )
 
@@ -49,6 +50,9 @@ type Outcome string
 const (
 	// Safe is a run that took all its steps.
 	Safe Outcome = "safe"
+	// Exited is a run that was safe until its state, or the measurement, was beyond
+	// an open edge. The guarantee ends there.
+	Exited Outcome = "exited"
 	// Unsafe is a run that left the safe set, at a time when it had to be in it.
 	Unsafe Outcome = "unsafe"
 	// Lost is a run whose measured state left the domain.
@@ -70,14 +74,16 @@ type Result struct {
 	// Time and State are where the run ended, and Measured is the last measurement.
 	Time            float64
 	State, Measured []float64
+	// Edge is the one that a run has Exited by.
+	Edge plant.Edge
 	// Margin is the least distance of a sampled state from the domain's edge, in
-	// finest cells.
+	// finest cells. A state beyond an open edge does not count.
 	Margin float64
 	// Crossings counts the steps that left the safe set between two samples
 	// although both were safe, where the problem allows that. FirstCrossing has
 	// its time from the start of the run.
 	Crossings     int
-	FirstCrossing *plant.Breach
+	FirstCrossing *plant.Moment
 	// UnresolvedSteps counts those in which the integrator lost its tolerance.
 	UnresolvedSteps int
 }
@@ -94,10 +100,12 @@ type loop struct {
 	random     *rand.Rand
 	// plant takes the run's steps, and preview those that the adversary tries.
 	plant, preview *plant.Plant
-	// errors and disturbances are half-widths, by state.
-	errors, disturbances []float64
-	// drift is, by state, the integrator's error in the last step.
-	drift []float64
+	discrete       bool
+	// errors are the sensor's bounds, and disturbances those of a hold's.
+	errors, disturbances []abstraction.Interval
+	// drift is, by state, the integrator's largest error in a step so far: a state
+	// that comes to rest keeps the error that it came with. exact is all zero.
+	drift, exact []float64
 }
 
 // Run simulates, and hands record a row for each sampling instant, the last
@@ -113,11 +121,12 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 	p := system.Problem()
 	l := loop{
 		Options: options, problem: p, controller: c,
-		plant: plant.NewFine(system), preview: plant.New(system), drift: make([]float64, len(p.States)),
+		plant: plant.NewFine(system), preview: plant.NewRough(system), discrete: p.Discrete(),
+		drift: make([]float64, len(p.States)), exact: make([]float64, len(p.States)), disturbances: plant.Disturbances(p),
 		domain: domain.New(p, c.Winning()), random: rand.New(rand.NewPCG(options.Seed, 0)),
 	}
 	for _, s := range p.States {
-		l.errors, l.disturbances = append(l.errors, s.MeasurementError), append(l.disturbances, s.Disturbance)
+		l.errors = append(l.errors, abstraction.Interval{Lo: 0 - s.MeasurementError, Hi: s.MeasurementError})
 	}
 
 	r := Result{LayerSteps: make([]int, p.Layers), State: slices.Clone(options.From), Margin: math.Inf(1)}
@@ -126,12 +135,20 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 			return Result{}, err
 		}
 		l.plant.Wrap(r.State)
-		r.Margin = min(r.Margin, l.domain.Margin(r.State))
+		edge, exited := l.plant.Exit(r.State, l.drift)
+		if !exited {
+			r.Margin = min(r.Margin, l.domain.Margin(r.State))
+		}
 		row := trace.Row{State: r.State}
 		if last.stopped || !l.plant.Safe(r.State, l.drift) {
 			r.Outcome = last.verdict(Unsafe)
+		} else if exited {
+			r.Outcome, r.Edge = last.verdict(Exited), edge
 		} else if row = l.decide(ctx, r.State, r.Steps == 0); row.Layer == 0 {
 			r.Outcome = last.verdict(Lost)
+			if r.Edge, exited = l.exit(row.Measured); exited {
+				r.Outcome = last.verdict(Exited)
+			}
 		} else if r.Steps == options.Steps {
 			r.Outcome = Safe
 		}
@@ -150,24 +167,30 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 // whether the integrator can be believed.
 type passage struct{ stopped, accurate bool }
 
-// verdict returns the outcome of a run that seems to fail after this step.
-func (p passage) verdict(failure Outcome) Outcome {
+// verdict returns the outcome of a run that seems to end early after this step.
+func (p passage) verdict(seeming Outcome) Outcome {
 	if !p.accurate {
 		return Unresolved
 	}
-	return failure
+	return seeming
 }
 
 // step takes the step that row describes. It stops early if the path leaves the
-// safe set and the problem forbids it, and stays put if the integrator stalls.
+// safe set and the problem forbids it, or leaves by an open edge for the rest of a
+// hold of discrete time. It stays put if the integrator stalls.
 func (l *loop) step(r *Result, row trace.Row) passage {
 	r.Steps++
 	r.LayerSteps[row.Layer-1]++
 	end := slices.Clone(row.State)
 	result, breach := l.plant.Watch(end, row.Hold())
-	if copy(l.drift, result.Error); !result.Accurate {
+	for i, e := range result.Error {
+		l.drift[i] = max(l.drift[i], e)
+	}
+	if !result.Accurate {
 		r.UnresolvedSteps++
 		clear(l.drift) // it is too large to excuse a state by
+	} else {
+		l.plant.Settle(end, result.Error)
 	}
 	if !result.Ended {
 		return passage{stopped: true}
@@ -175,12 +198,15 @@ func (l *loop) step(r *Result, row trace.Row) passage {
 	if breach != nil {
 		breach.Time += row.Time
 		l.plant.Wrap(breach.State)
-		if l.problem.BetweenSamples {
+		if l.problem.BetweenSamples || l.discrete {
 			r.Time, r.State = breach.Time, breach.State
 			return passage{stopped: true, accurate: result.Accurate}
 		}
 	}
 	r.Time, r.State = row.Time+row.Tau, end
+	if left := result.Left; left != nil {
+		r.Time, r.State = row.Time+left.Time, left.State
+	}
 	if breach != nil && result.Accurate && l.plant.Safe(end, l.drift) {
 		if r.Crossings++; r.FirstCrossing == nil {
 			r.FirstCrossing = breach

@@ -172,7 +172,7 @@ func TestAStepThatCannotBeFollowedIsNoVerdict(t *testing.T) {
 	_, c := testkit.Solve(t, p)
 	for rate, time := range map[string]float64{
 		"-1e12 * x":                  0, // it stalls
-		"ifelse(x > 1.5, -1e2, 1e2)": 1, // it slides, outside the range
+		"ifelse(x > 1.5, -1e4, 1e4)": 1, // it slides outside the range, along too large a jump
 	} {
 		p.States[0].Rate = rate
 		r, _ := run(t, testkit.System(t, p), c, Options{From: []float64{0.1}, Steps: 5})

@@ -17,9 +17,11 @@ type Row struct {
 	// State is the true state, and Measured what the controller is told.
 	State, Measured []float64
 	// Layer is 0 if the controller has no answer. The rest is then unset.
-	Layer              int
-	Tau                float64
-	Input, Disturbance []float64
+	Layer int
+	Tau   float64
+	Input []float64
+	// Disturbance has the elements of [plant.Disturbances].
+	Disturbance []float64
 	// Switches change the disturbance within the step. A trace has its mean.
 	Switches []plant.Switch
 }
@@ -38,21 +40,24 @@ type Writer struct {
 
 // NewWriter returns a writer of the traces of p, and writes the header.
 func NewWriter(w io.Writer, p *abstraction.Problem) *Writer {
-	header := slices.Concat([]string{ownColumn(p, "time")}, names(p), []string{ownColumn(p, "layer"), ownColumn(p, "tau")})
+	header := slices.Concat([]string{ownColumn(p, "time")}, names(p)[:len(p.States)+len(p.Inputs)], []string{ownColumn(p, "layer"), ownColumn(p, "tau")})
 	for _, s := range p.States {
 		if s.MeasurementError > 0 {
 			header = append(header, ownColumn(p, s.Name+"_measured"))
 		}
-		if s.Disturbance > 0 {
+		if s.Additive() != (abstraction.Interval{}) {
 			header = append(header, ownColumn(p, s.Name+"_disturbance"))
 		}
+	}
+	for _, unknown := range p.Disturbances {
+		header = append(header, unknown.Name)
 	}
 	t := &Writer{problem: p, csv: csv.NewWriter(w)}
 	_ = t.csv.Write(header) // an error stays for Flush
 	return t
 }
 
-// names returns those of the states and the inputs.
+// names returns those of the states, the inputs and the unknowns.
 func names(p *abstraction.Problem) (all []string) {
 	for _, s := range p.States {
 		all = append(all, s.Name)
@@ -60,11 +65,14 @@ func names(p *abstraction.Problem) (all []string) {
 	for _, input := range p.Inputs {
 		all = append(all, input.Name)
 	}
+	for _, unknown := range p.Disturbances {
+		all = append(all, unknown.Name)
+	}
 	return all
 }
 
-// ownColumn returns the name of a column that is not a state or an input, which
-// gives way to theirs.
+// ownColumn returns the name of a column that is not among the problem's names,
+// and gives way to those.
 func ownColumn(p *abstraction.Problem, name string) string {
 	for taken := names(p); slices.Contains(taken, name); {
 		name += "_"
@@ -97,9 +105,12 @@ func (t *Writer) Write(r Row) error {
 		if s.MeasurementError > 0 {
 			add(r.Measured, i)
 		}
-		if s.Disturbance > 0 {
+		if s.Additive() != (abstraction.Interval{}) {
 			add(disturbance, i)
 		}
+	}
+	for i := range t.problem.Disturbances {
+		add(disturbance, len(t.problem.States)+i)
 	}
 	return t.csv.Write(t.fields)
 }

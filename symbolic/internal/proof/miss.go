@@ -19,6 +19,8 @@ type Miss struct {
 	Pair
 	start, end []float64
 	disturbed  bool
+	// unknowns are the values that those start with.
+	unknowns []float64
 	// margin is, by state, the error of end.
 	margin []float64
 }
@@ -34,6 +36,10 @@ func (m *Miss) cells(grid abstraction.Grid, image *post.Image) (cells float64, a
 		return math.Inf(1), 0
 	}
 	for i, x := range m.end {
+		// A map may end whole turns away from its box, as it sees its states wrapped.
+		if a, middle := grid.Axes[i], image.Ends[i].Mid(); a.Periodic && math.Abs(x-middle) > a.Eta*float64(a.Cells)/2 {
+			x = middle + math.Remainder(x-middle, a.Eta*float64(a.Cells))
+		}
 		beyond := (max(image.Ends[i].Lo-x, x-image.Ends[i].Hi) - m.margin[i]) / grid.Axes[i].Eta
 		if math.IsNaN(beyond) {
 			return math.Inf(1), i
@@ -53,6 +59,9 @@ func (m *Miss) Describe(system *abstraction.System) string {
 	under, reaches := "", fmt.Sprintf("%s reaches %.9g", name, m.end[axis])
 	if m.disturbed {
 		under = " and the worst disturbance"
+	}
+	for i, unknown := range p.Disturbances {
+		under += fmt.Sprintf(", at first with %s = %.9g", unknown.Name, m.unknowns[i])
 	}
 	if math.IsNaN(m.end[axis]) {
 		reaches = "the state comes to where a rate has no value"
@@ -125,6 +134,7 @@ func (a *attack) worst(p Pair, suspect []float64) (worst *Miss) {
 		m := &Miss{Pair: p, start: slices.Clone(start), end: slices.Clone(start)}
 		result := pl.Advance(m.end, hold)
 		m.margin, m.disturbed = slices.Clone(result.Error), slices.ContainsFunc(hold.Disturbance, func(w float64) bool { return w != 0 })
+		m.unknowns = slices.Clone(hold.Disturbance[len(start):])
 		if !result.Accurate {
 			return nil, 0
 		}
