@@ -1,0 +1,91 @@
+package attack
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// regionTolerance is the share of a cell to which the manual says that regions hold.
+const regionTolerance = 1e-9
+
+// Controller applies every permitted input from so many states of a domain that is
+// not empty, most of them at its edge. It returns the first [*Escape].
+func (a *Adversary) Controller(c *controller.Controller, starts int) error {
+	grid := a.Problem.Grid(1)
+	controlled := func(cell []int) bool {
+		x := make([]float64, len(cell))
+		for i, index := range cell {
+			x[i] = grid.Axes[i].Centre(index)
+		}
+		_, ok := c.Lookup(x)
+		return ok
+	}
+	var cell []int
+	for range starts {
+		for tries := 0; tries < 50 || cell == nil; tries++ {
+			if tries == 1<<21 {
+				return errors.New("found no controlled cell to start from")
+			}
+			if drawn := a.anyCell(grid); controlled(drawn) {
+				cell = drawn
+				break
+			}
+		}
+		if a.random.IntN(5) > 0 {
+			a.toEdge(cell, controlled)
+		}
+		measured, start := a.startIn(grid, cell)
+		action, ok := c.Lookup(measured)
+		if !ok { // rounding may put a face on its other side
+			continue
+		}
+		for u := range action.Inputs() {
+			t := Trial{start, u, a.pushes(action.Tau)}
+			if e := a.try(t, func(way course) string { return a.judgeStep(c, start, way) }); e != nil {
+				e.Pair = fmt.Sprintf("layer %d answers at %v", action.Layer, measured)
+				return e
+			}
+		}
+	}
+	return nil
+}
+
+// toEdge moves a controlled cell along an axis, to one whose neighbour is not.
+func (a *Adversary) toEdge(cell []int, controlled func([]int) bool) {
+	axis := a.random.IntN(len(cell))
+	cells := a.Problem.States[axis].Cells
+	direction, in := 2*a.random.IntN(2)-1, cell[axis]
+	for stride := max(cells/32, 1); stride > 0; {
+		if cell[axis] = in + direction*stride; cell[axis] >= 0 && cell[axis] < cells && controlled(cell) {
+			in = cell[axis]
+		} else {
+			stride /= 2
+		}
+	}
+	cell[axis] = in
+}
+
+func (a *Adversary) judgeStep(c *controller.Controller, start []float64, way course) string {
+	slack := slices.Clone(way.slack)
+	for i, s := range a.Problem.States {
+		slack[i] += regionTolerance*eta(s) + 2*ulp(s, 0)
+	}
+	for _, x := range slices.Concat([][]float64{start}, way.path, [][]float64{way.end}) {
+		if !nearly(x, slack, a.safe) {
+			return fmt.Sprintf("the state %v is not safe", x)
+		}
+	}
+	answered := func(x []float64) bool {
+		_, ok := c.Lookup(x)
+		return ok || a.exited(x)
+	}
+	for _, x := range a.measurements(way.end) {
+		if !nearly(x, way.slack, answered) {
+			return fmt.Sprintf("the measurement %v is outside the domain", x)
+		}
+	}
+	return ""
+}
