@@ -80,7 +80,7 @@ func TestWhatAMatrixIsProvedOrRefusedFor(t *testing.T) {
 		},
 		"discrete": {problem: plane("next", "x + 0.25 * y", "0.9 * y + 0.3 * u + 0.1 * sin(x)", "[[1, 0.25], [0.1, 0.9]]", ""), substeps: 5},
 		"discrete, with a ridge": {
-			problem: plane("next", "0.5 * x + 3 * exp(-1e13 * (y - 0.0321)^2)", "0.5 * y", "[[0.5, 0], [0, 0.5]]", ""),
+			problem: plane("next", "0.5 * x + 3 * exp(-1e13 * (y - 0.03215)^2)", "0.5 * y", "[[0.5, 0], [0, 0.5]]", ""),
 			refusal: "y = 0.0321",
 		},
 	} {

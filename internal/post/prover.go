@@ -116,10 +116,9 @@ func (p *Prover) holdsStates(states enclosure.Box) bool {
 }
 
 const (
-	// Persist looks at up to mostParts parts of a cell, each halved up to
-	// mostHalvings times, and counts one more for every partWork pieces of a tube. Their
-	// integration error and the slack of their tubes are
-	// these shares of a cell.
+	// Persist looks at up to mostParts parts of a cell, each halved up to mostHalvings
+	// times for each axis, and counts one more for every partWork pieces of a tube.
+	// Their integration error and the slack of their tubes are these shares of a cell.
 	mostParts      = 96
 	partWork       = 1024
 	mostHalvings   = 24
@@ -146,7 +145,7 @@ func (p *Prover) persist(start enclosure.Box, halvings int) (unproved enclosure.
 			widest = a
 		}
 	}
-	if widest < 0 || halvings == mostHalvings || p.work >= mostParts {
+	if widest < 0 || halvings == mostHalvings*len(start) || p.work >= mostParts {
 		return start
 	}
 	whole := start[widest]
