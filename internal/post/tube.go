@@ -18,8 +18,10 @@ type TubeCheck struct {
 	// taylor follows smooth rates more cheaply than the placer's flow. It is nil for
 	// rates that it cannot follow.
 	taylor *growth.Flow
-	inside func(enclosure.Box) bool
-	levels int
+	// watched is inside, and sets refused when it refuses a box.
+	inside, watched func(enclosure.Box) bool
+	refused         bool
+	levels          int
 
 	input int
 	u     []float64
@@ -41,6 +43,11 @@ const leastBlocks = 1
 // of smooth rates may be nil.
 func (p *Proved) newTubeCheck(smooth *growth.Model, inside func(enclosure.Box) bool) *TubeCheck {
 	t := &TubeCheck{placer: p.newPlacer(), inside: inside, input: -1, recent: map[int][]checkedBlock{}}
+	t.watched = func(box enclosure.Box) bool {
+		ok := inside(box)
+		t.refused = t.refused || !ok
+		return ok
+	}
 	if smooth != nil {
 		t.taylor = smooth.NewFlow()
 	}
@@ -106,14 +113,24 @@ func (t *TubeCheck) stays(cell []int, input, level int) bool {
 		return false
 	}
 	if t.taylor != nil && !t.seams {
-		if t.taylor.Stays(t.start, t.layer.Tau, t.inside, level == 0) {
+		if t.refused = false; t.taylor.Stays(t.start, t.layer.Tau, t.watched, level == 0) {
 			return true
 		}
-		if level > 0 || t.isPlain(t.tileOf(cell, input)) {
+		// Taylor steps also give up for want of slopes, and pass any edge they start on.
+		if level > 0 || t.refused && !t.startsOnAnEdge() && t.isPlain(t.tileOf(cell, input)) {
 			return false
 		}
 	}
 	return t.flowUnder(t.u).Stays(t.start, t.layer.Tau, t.inside, level == 0)
+}
+
+func (t *TubeCheck) startsOnAnEdge() bool {
+	for a, x := range t.start {
+		if axis := &t.layer.Axes[a]; axis.exact() && (x.Lo == axis.Range.Lo || x.Hi == axis.Range.Hi) {
+			return true
+		}
+	}
+	return false
 }
 
 // isPlain reports whether a tile is far from all that makes bounds hard.

@@ -75,6 +75,19 @@ func TestEndsHoldTheExactOnes(t *testing.T) {
 	}
 }
 
+// At an edge, the rate of each is zero. Only a steep one lets a solution leave there.
+func TestAnEquilibriumOnAnEdge(t *testing.T) {
+	for rate, stays := range map[string]bool{
+		"x * (4 - x)": true, "x * (x - 4)": true, "(16 - x^2) * d * x": true, "d * x * (1 - x / 4)": true,
+		"-sqrt(abs(x))": false, "-abs(x)^0.9": false, "ifelse(x < 0, -1e-12, 0)": false, "x * (4 - x) - 1e-20": false,
+	} {
+		tube := model(t, false, from(-1, 1), rate).Borrow(nil).Follow(Box{from(0, 4)}, 1, 16)
+		if got := tube != nil && from(0, 4).Covers(tube.End[0]); got != stays {
+			t.Errorf("%s stays in its range: %t", rate, got)
+		}
+	}
+}
+
 func TestNoTubeWithoutASolution(t *testing.T) {
 	for _, rate := range []string{"x^2", "-1 / x", "sqrt(x - 1.5)", "1e-9 / (x - 1.5)", "-3 + 0 * log(x)"} {
 		f := model(t, false, interval.Interval{}, rate).Borrow(nil)

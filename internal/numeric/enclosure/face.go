@@ -90,8 +90,8 @@ func (f *face) outward(speed float64) float64 {
 	standing := func(at float64) float64 { return f.speed(at, at) }
 	state := &f.model.states[f.axis]
 	if edge := f.side(state.Range).Lo; !state.Periodic && edge <= f.from && orElse(to, first-excess*(f.from-first)) < edge {
-		if there := standing(edge); there >= 0 {
-			return f.search(edge, there, f.from, speed, standing)
+		if there := standing(edge); there >= 0 || f.rests(edge, there) {
+			return f.search(edge, max(there, 0), f.from, speed, standing)
 		}
 	}
 	for at, try := orElse(to, first), 0; try < searches; try++ {
@@ -105,6 +105,22 @@ func (f *face) outward(speed float64) float64 {
 		at = f.from + float64((at-f.from)*excess)
 	}
 	return to
+}
+
+// rests reports whether a face may stand at an edge although the rate just outside
+// it may be as low as speed < 0. It may if the rate does not point out on the face
+// itself and has a bounded slope across it: by Grönwall's lemma, no trajectory then
+// gets away from the face. That is so where a population or a share is at 0 or 1.
+func (f *face) rests(edge, speed float64) bool {
+	const slight = 0x1p-30 // of the range; a rate that moves further is not worth the look
+	if f.closed || f.model.steep>>f.axis&1 != 0 || !(-speed*f.h <= slight*f.model.states[f.axis].Range.Width()) {
+		return false
+	}
+	held := f.guess[f.axis]
+	f.guess[f.axis] = f.side(interval.Point(edge))
+	rate := f.side(f.field.sharply(f.axis, f.guess))
+	f.guess[f.axis] = held
+	return rate.Lo >= 0
 }
 
 // outrun returns where a face ends that moves out at least as fast as the rate

@@ -45,12 +45,17 @@ func (f *field) setInput(u []float64) bool {
 	f.input, f.seams = append(make([]float64, 0, len(u)), u...), f.model.Seams(u)
 	for i, rate := range f.rates {
 		rate.SetInput(u)
-		for j := range f.last[i] {
-			f.last[i][j] = interval.Undefined()
-		}
+		f.forget(i)
 		f.split[i] = f.worthSplitting(i)
 	}
 	return true
+}
+
+// forget makes the next evaluation of rate i start afresh.
+func (f *field) forget(i int) {
+	for j := range f.last[i] {
+		f.last[i][j] = interval.Undefined()
+	}
 }
 
 const (
@@ -89,6 +94,17 @@ func (f *field) over(i int, box Box) interval.Interval {
 	if w := f.model.states[i].Disturbance; w > 0 {
 		return interval.SharpAdd(rate, interval.Interval{Lo: -w, Hi: w})
 	}
+	return rate
+}
+
+// sharply is over, but keeps what is exact.
+func (f *field) sharply(i int, box Box) interval.Interval {
+	was := f.rates[i].Sharp
+	f.rates[i].Sharp = true
+	f.forget(i)
+	rate := f.over(i, box)
+	f.rates[i].Sharp = was
+	f.forget(i)
 	return rate
 }
 

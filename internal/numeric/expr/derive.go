@@ -1,6 +1,9 @@
 package expr
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // A Jacobian is the partial derivatives of some expressions by the states.
 //
@@ -231,4 +234,24 @@ func (g *Graph) Switches(roots []Ref) (conditions, cuts []Ref) {
 		}
 	}
 	return conditions, cuts
+}
+
+// Steep has bit i set unless the form of root shows that its slope by state i is
+// bounded on every box where it has a value.
+func (g *Graph) Steep(root Ref) (states uint64) {
+	for _, ref := range g.Needed([]Ref{root}) {
+		switch n := &g.nodes[ref]; n.Op {
+		case Sqrt, Asin, Acos, Acosh, Atanh, Log, Log10, Atan2:
+			states |= n.States
+		case Pow:
+			if exponent := &g.nodes[n.Args[1]]; exponent.Op != Const || exponent.Value != math.Trunc(exponent.Value) {
+				states |= n.States
+			}
+		default:
+			if n.Op.jumps() {
+				states |= n.States
+			}
+		}
+	}
+	return states
 }

@@ -16,8 +16,8 @@ type Intervals struct {
 	// Continuous makes atan2 undefined on its cut, so that a root without
 	// conditions on the state is continuous wherever it is defined.
 	Continuous bool
-	// Sharp rounds sums, products and quotients outward only if they are not exact,
-	// which is slower.
+	// Sharp rounds sums, products, squares and quotients outward only if they are not
+	// exact, which is slower.
 	Sharp bool
 
 	values        []interval.Interval // one for each node that is needed
@@ -131,7 +131,11 @@ func (e *Intervals) apply(s *intervalStep) interval.Interval {
 		}
 		return interval.Undefined()
 	}
-	if e.Sharp && Add <= s.op && s.op <= Div && s.a != s.b {
+	switch {
+	case !e.Sharp:
+	case s.op == Mul && s.a == s.b, s.op == Pow && b == interval.Point(2):
+		return interval.SharpMul(a.Abs(), a.Abs())
+	case Add <= s.op && s.op <= Div && s.a != s.b:
 		return sharpIntervals[s.op](a, b)
 	}
 	switch s.op {

@@ -145,7 +145,8 @@ func still(d *draft) {
 	d.quiet[1] = true
 	d.rates[1] = choose(d,
 		number(0), positive(input).times(y).scaled(-0.3), ifBelow(input, 0.5, number(0), number(-0.2).minus(y)), positive(x.shifted(-0.4)),
-		x.power(2).times(number(1).minus(y)), positive(y).scaled(-1), y.times(number(1).minus(y.power(2))))
+		x.power(2).times(number(1).minus(y)), positive(y).scaled(-1), y.times(number(1).minus(y.power(2))),
+		x.times(y.power(2).shifted(-1)))
 }
 
 func jumps(d *draft) {
