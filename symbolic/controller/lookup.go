@@ -10,8 +10,8 @@ import (
 
 // faceTolerance is how near a face, in finest cells, a state counts as on it.
 // The abstraction widens every cell by as much, so the answer of either
-// neighbour is safe. Past some 10^5 cells from an axis's start, the rounding of
-// locate can exceed it: see "Rounding" in docs/internals/guarantee.md.
+// neighbour is safe. Proved boxes allow for the rounding of locate as well: see
+// "Rounding" in docs/internals/guarantee.md.
 const faceTolerance = 1e-10
 
 // An Action is the controller's answer for one state: apply any of its inputs

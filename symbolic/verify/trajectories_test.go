@@ -26,6 +26,14 @@ func TestAcceptsASafeControllerOfTheFirstRelease(t *testing.T) {
 	}
 }
 
+func TestAcceptsStoredControllersOfEveryKind(t *testing.T) {
+	for _, name := range []string{"dodge", "friction", "warehouse", "trusted"} {
+		if r := checkFile(t, "../controller/testdata/"+name+".lsc"); r.Counterexample != nil || r.Trajectories == 0 || r.UnprovedPairs != 0 {
+			t.Errorf("%s: got %+v, %+v", name, r, r.Counterexample)
+		}
+	}
+}
+
 // The first release made this controller for a heater on 50 Hz mains, with even
 // steps that all met the same phase.
 func TestRejectsAnUnsafeControllerOfTheFirstRelease(t *testing.T) {

@@ -1,0 +1,81 @@
+package controller_test
+
+import (
+	"fmt"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/abstraction/problem"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// The files in testdata stand for the controllers that users keep. If a test of
+// them fails, mend the code: never make the files again.
+
+func TestVersion1OpensAndAnswersAsItDid(t *testing.T) {
+	c, err := controller.Load("testdata/v1.lsc")
+	if err != nil {
+		t.Fatal(err)
+	}
+	const counts = "{4032 3392 3326 [{0.2 4032 196 130 565} {0.30000000000000004 1008 100 83 462} {0.45 240 184 179 1014}]}"
+	if got := fmt.Sprint(c.Summary()); got != counts {
+		t.Errorf("summary %s, want %s", got, counts)
+	}
+
+	answers, err := os.ReadFile("testdata/v1.answers")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, line := range strings.Split(strings.TrimSpace(string(answers)), "\n") {
+		state, want, _ := strings.Cut(strings.TrimSpace(line), ": ")
+		x := make([]float64, 3)
+		if _, err := fmt.Sscan(state, &x[0], &x[1], &x[2]); err != nil {
+			t.Fatal(err)
+		}
+		if got := fmt.Sprint(ask(c, x)); got != want {
+			t.Errorf("%v gives %s, want %s", x, got, want)
+		}
+	}
+	checkStoredProblem(t, c, "testdata/v1.toml")
+}
+
+// Between them, these have every optional part of the format.
+func TestOptionalPartsOpenAsTheyWereStored(t *testing.T) {
+	for name, want := range map[string]struct {
+		counts      string
+		guarantee   controller.Guarantee
+		assumptions int
+	}{
+		"dodge":     {"{4096 3864 3684 [{0.25 4096 368 188 370} {0.25 1024 956 874 4602}]}", controller.Proved, 0},
+		"friction":  {"{4096 4096 2942 [{0.1 4096 1216 62 62} {0.2 1024 1024 720 1586}]}", controller.Proved, 0},
+		"warehouse": {"{700 700 553 [{1 700 700 553 1613}]}", controller.Proved, 0},
+		"trusted":   {"{6400 6400 5400 [{0.5 6400 6400 5400 8142}]}", controller.Assumed, 2},
+	} {
+		c, err := controller.Load("testdata/" + name + ".lsc")
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := fmt.Sprint(c.Summary()); got != want.counts || c.Guarantee() != want.guarantee || len(c.Assumptions()) != want.assumptions {
+			t.Errorf("%s has the summary %s, and is %s %q", name, got, c.Guarantee(), c.Assumptions())
+		}
+		checkStoredProblem(t, c, "testdata/"+name+".toml")
+	}
+}
+
+func checkStoredProblem(t *testing.T, c *controller.Controller, path string) {
+	t.Helper()
+	stored, err := abstraction.New(*c.Problem())
+	if err != nil {
+		t.Fatal(err)
+	}
+	source, err := problem.Load(path, problem.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, want := stored.Problem(), source.System.Problem(); !reflect.DeepEqual(got, want) {
+		t.Errorf("the problem is %+v, want %+v", got, want)
+	}
+}
