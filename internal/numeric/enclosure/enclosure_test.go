@@ -58,6 +58,7 @@ func TestEndsHoldTheExactOnes(t *testing.T) {
 		},
 		"disturbed map": {rates: []string{"y + d", "-x"}, d: from(0, 1), discrete: true, tau: 3, start: Box{from(1, 1), from(2, 2)}, end: Box{from(-3, -1), from(0, 1)}, within: 1e-12},
 		"logistic map":  {rates: []string{"x - x * x"}, discrete: true, tau: 1, start: Box{from(0.49, 0.51)}, end: Box{from(0.2499, 0.25)}, within: 3e-4},
+		"emptying map":  {rates: []string{"x - min(x / 2, y)", "y"}, discrete: true, tau: 1, start: Box{from(0, 1), from(0.25, 1)}, end: Box{from(0, 0.75), from(0.25, 1)}},
 		"clamped map":   {rates: []string{"clamp(x + 3, 0, 4)"}, discrete: true, tau: 1, start: Box{from(1, 2)}, end: Box{from(4, 4)}},
 	} {
 		f := model(t, test.discrete, test.d, test.rates...).NewFollower()
@@ -84,6 +85,19 @@ func TestAnEquilibriumOnAnEdge(t *testing.T) {
 		tube := model(t, false, from(-1, 1), rate).Borrow(nil).Follow(Box{from(0, 4)}, 1, 16)
 		if got := tube != nil && from(0, 4).Covers(tube.End[0]); got != stays {
 			t.Errorf("%s stays in its range: %t", rate, got)
+		}
+	}
+}
+
+// The rate of y is zero in the corner, and x is at its edge there.
+func TestAnEquilibriumInACorner(t *testing.T) {
+	for rates, stays := range map[[2]string]bool{
+		{"-x", "x - y"}: true, {"y - x", "x - y"}: true,
+		{"-x - 1e-300", "x - y"}: false, {"-x", "ifelse(x < 0, -1e-12, 0) - y"}: false,
+	} {
+		tube := model(t, false, interval.Interval{}, rates[:]...).Borrow(nil).Follow(Box{from(0, 4), from(0, 4)}, 1, 16)
+		if got := tube != nil && from(0, 4).Covers(tube.End[1]); got != stays {
+			t.Errorf("under %s, y stays in its range: %t", rates, got)
 		}
 	}
 }

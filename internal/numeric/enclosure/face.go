@@ -2,6 +2,7 @@ package enclosure
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
@@ -108,19 +109,23 @@ func (f *face) outward(speed float64) float64 {
 }
 
 // rests reports whether a face may stand at an edge although the rate just outside
-// it may be as low as speed < 0. It may if the rate does not point out on the face
-// itself and has a bounded slope across it: by Grönwall's lemma, no trajectory then
-// gets away from the face. That is so where a population or a share is at 0 or 1.
+// the box may be as low as speed < 0, as where a population or a share is at 0 or 1.
+// The states just outside need not count along an axis where the rate has a bounded
+// slope: by Grönwall's lemma, no trajectory then gets away from the box.
 func (f *face) rests(edge, speed float64) bool {
 	const slight = 0x1p-30 // of the range; a rate that moves further is not worth the look
-	if f.closed || f.model.steep>>f.axis&1 != 0 || !(-speed*f.h <= slight*f.model.states[f.axis].Range.Width()) {
+	steep := f.model.steep[f.axis] | f.field.seams
+	if f.closed || steep>>f.axis&1 != 0 || !(-speed*f.h <= slight*f.model.states[f.axis].Range.Width()) {
 		return false
 	}
-	held := f.guess[f.axis]
-	f.guess[f.axis] = f.side(interval.Point(edge))
-	rate := f.side(f.field.sharply(f.axis, f.guess))
-	f.guess[f.axis] = held
-	return rate.Lo >= 0
+	box := slices.Clone(f.core)
+	for i := range box {
+		if steep>>i&1 != 0 {
+			box[i] = f.guess[i]
+		}
+	}
+	box[f.axis] = f.side(interval.Point(edge))
+	return f.side(f.field.sharply(f.axis, box)).Lo >= 0
 }
 
 // outrun returns where a face ends that moves out at least as fast as the rate

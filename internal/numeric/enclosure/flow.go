@@ -14,8 +14,8 @@ type Flow struct {
 	model *Model
 	field *field
 	// A piece takes the trajectories from one box to another, and the rates of
-	// each face are taken over guess.
-	from, to, guess Box
+	// each face are taken over guess, which is core with the states just outside it.
+	from, to, core, guess Box
 	// closed says that the rates have no value just outside the box. They are then
 	// continuous, and the faces move strictly more slowly than they.
 	closed bool
@@ -56,8 +56,8 @@ const (
 // NewFlow returns a flow of the model, whose input has to be set.
 func (m *Model) NewFlow() *Flow {
 	return &Flow{
-		model: m, field: newField(m, m.rates), from: m.newBox(), to: m.newBox(), guess: m.newBox(), end: m.newBox(), drift: m.newBox(),
-		tube: Tube{End: m.newBox(), Drift: m.newBox()}, certifier: newCertifier(m),
+		model: m, field: newField(m, m.rates), from: m.newBox(), to: m.newBox(), core: m.newBox(), guess: m.newBox(),
+		end: m.newBox(), drift: m.newBox(), tube: Tube{End: m.newBox(), Drift: m.newBox()}, certifier: newCertifier(m),
 	}
 }
 
@@ -118,7 +118,7 @@ func (f *Flow) advance(h float64) bool {
 // that their rate depends on has outgrown its guess.
 func (f *Flow) moveFaces(h float64) bool {
 	for i, x := range f.from {
-		f.guess[i] = f.outside(x)
+		f.core[i], f.guess[i] = x, f.outside(x)
 	}
 	due := uint64(1)<<len(f.from) - 1
 	for i, turns := 0, 0; due != 0; turns++ {
@@ -133,10 +133,11 @@ func (f *Flow) moveFaces(h float64) bool {
 		if f.to[i] = to; !to.Defined() {
 			return false
 		}
-		if swept := from.Hull(to); !f.guess[i].Covers(f.outside(swept)) {
+		if swept := from.Hull(to); !f.core[i].Covers(swept) {
 			swept.Lo -= float64(excess * (from.Lo - swept.Lo))
 			swept.Hi += float64(excess * (swept.Hi - from.Hi))
-			f.guess[i], due = f.guess[i].Hull(f.outside(f.upToEdges(i, swept, from.Hull(to)))), due|f.model.users[i]
+			f.core[i] = f.core[i].Hull(f.upToEdges(i, swept, from.Hull(to)))
+			f.guess[i], due = f.outside(f.core[i]), due|f.model.users[i]
 		}
 	}
 	return true

@@ -60,14 +60,14 @@ type Model struct {
 	unknowns, middles Box
 	// users has, by state, the other states whose rates depend on it.
 	users []uint64
+	// steep has, by rate, the states by which it may have no bounded slope.
+	steep []uint64
 	// used and curved are the states that bear on the rates, and on their slopes;
 	// bent is the unknowns that bear on the slopes.
 	used, curved, bent uint64
-	// steep is the states whose rates may have no bounded slope by the state itself.
-	steep  uint64
-	jumps  bool
-	taylor *expr.Taylor
-	flows  sync.Pool
+	jumps              bool
+	taylor             *expr.Taylor
+	flows              sync.Pool
 }
 
 // NewModel returns the model of some states and unknowns, whose rates are in graph.
@@ -78,7 +78,7 @@ func NewModel(graph *expr.Graph, states []State, unknowns Box, discrete bool) *M
 	}
 	for i, s := range states {
 		m.rates = append(m.rates, s.Rate)
-		m.used, m.steep = m.used|graph.At(s.Rate).States, m.steep|graph.Steep(s.Rate)&(1<<i)
+		m.used, m.steep = m.used|graph.At(s.Rate).States, append(m.steep, graph.Steep(s.Rate))
 		for j := range states {
 			if j != i && m.depends(i, j) {
 				m.users[j] |= 1 << i

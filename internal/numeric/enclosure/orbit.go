@@ -64,6 +64,9 @@ func (o *orbit) Follow(start Box, tau float64, _ int) *Tube {
 			t.Drift[i] = t.Drift[i].Add(move)
 		}
 		linear := o.linearise(t.End)
+		if linear {
+			o.cutAtCorners(t.End)
+		}
 		if copy(o.states, t.End); !linear {
 			o.restart()
 		}
@@ -149,6 +152,30 @@ func (o *orbit) linearise(end Box) bool {
 		end[i] = end[i].Meet(o.hull[i])
 	}
 	return true
+}
+
+// cutAtCorners takes a second look at each end that passes an edge of the range, where
+// the least excess loses the cell. A next value that is monotone in a state is least
+// and greatest on that state's faces.
+func (o *orbit) cutAtCorners(end Box) {
+	dim := len(end)
+	for i, state := range o.model.states {
+		if state.Periodic || state.Range.Covers(end[i]) {
+			continue
+		}
+		least, most := o.hull, o.image
+		for j, x := range o.states {
+			least[j], most[j] = x, x
+			if slope := o.jacobian[i*dim+j]; slope.Lo >= 0 {
+				least[j], most[j] = interval.Point(x.Lo), interval.Point(x.Hi)
+			} else if slope.Hi <= 0 {
+				least[j], most[j] = interval.Point(x.Hi), interval.Point(x.Lo)
+			}
+		}
+		if cut := (interval.Interval{Lo: o.next.over(i, least).Lo, Hi: o.next.over(i, most).Hi}); cut.Defined() {
+			end[i] = end[i].Meet(cut)
+		}
+	}
 }
 
 func (o *orbit) Affine(origin, scale []float64, tau float64) *AffineMap {

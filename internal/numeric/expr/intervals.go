@@ -17,7 +17,7 @@ type Intervals struct {
 	// conditions on the state is continuous wherever it is defined.
 	Continuous bool
 	// Sharp rounds sums, products, squares and quotients outward only if they are not
-	// exact, which is slower.
+	// exact, and keeps the value of a rising function at zero. It is slower.
 	Sharp bool
 
 	values        []interval.Interval // one for each node that is needed
@@ -131,12 +131,10 @@ func (e *Intervals) apply(s *intervalStep) interval.Interval {
 		}
 		return interval.Undefined()
 	}
-	switch {
-	case !e.Sharp:
-	case s.op == Mul && s.a == s.b, s.op == Pow && b == interval.Point(2):
-		return interval.SharpMul(a.Abs(), a.Abs())
-	case Add <= s.op && s.op <= Div && s.a != s.b:
-		return sharpIntervals[s.op](a, b)
+	if e.Sharp {
+		if c, ok := sharply(s.op, a, b, s.a == s.b); ok {
+			return c
+		}
 	}
 	switch s.op {
 	case Add:
@@ -171,11 +169,6 @@ func (e *Intervals) apply(s *intervalStep) interval.Interval {
 		return a.Equal(b).Not()
 	}
 	return unaryIntervals[s.op](a)
-}
-
-var sharpIntervals = [...]func(a, b interval.Interval) interval.Interval{
-	Add: interval.SharpAdd, Mul: interval.SharpMul, Div: interval.SharpDiv,
-	Sub: func(a, b interval.Interval) interval.Interval { return interval.SharpAdd(a, b.Neg()) },
 }
 
 var unaryIntervals = [...]func(interval.Interval) interval.Interval{

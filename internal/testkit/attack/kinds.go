@@ -13,7 +13,7 @@ var kinds = []struct {
 	{"stiff", stiff}, {"forced", forced}, {"steep", steep}, {"kinked", kinked}, {"periodic", periodic}, {"rotation", rotation},
 	{"right-matrix", rightMatrix}, {"wrong-matrix", wrongMatrix},
 	{"affine-map", affineMap}, {"curved-map", curvedMap}, {"cut-map", cutMap},
-	{"unknowns", unknowns}, {"one-sided", oneSided}, {"open", open}, {"still", still}, {"jumps", jumps},
+	{"unknowns", unknowns}, {"one-sided", oneSided}, {"open", open}, {"still", still}, {"jumps", jumps}, {"emptying", emptying},
 }
 
 // mild adds a linear system whose first state is steered. That is mostly too unstable
@@ -147,6 +147,27 @@ func still(d *draft) {
 		number(0), positive(input).times(y).scaled(-0.3), ifBelow(input, 0.5, number(0), number(-0.2).minus(y)), positive(x.shifted(-0.4)),
 		x.power(2).times(number(1).minus(y)), positive(y).scaled(-1), y.times(number(1).minus(y.power(2))),
 		x.times(y.power(2).shifted(-1)))
+}
+
+// emptying has a state that tends to its lower edge, and at times just past it.
+func emptying(d *draft) {
+	if d.oneIn(2) {
+		d.mild(1, 2)
+	} else {
+		d.discrete, d.problem.Tau, d.problem.TauRatio = true, choose(d, 1.0, 2), 1
+		d.addAxes(1, 2)
+		d.rates[0] = d.z[0].scaled(d.between(0.5, 1.3)).plus(input.scaled(0.25)).shifted(d.middle(0))
+	}
+	y := d.addState(abstraction.State{Range: abstraction.Interval{Hi: 2}, Cells: 16 + d.IntN(20)})
+	x := d.z[0]
+	d.quiet[1] = true
+	inflow := choose(d, number(0), tanh(x.shifted(1)), x.power(2).times(y), x.times(y), x.shifted(0.9), sin(x.scaled(3)).times(y))
+	outflow := choose(d, y, tanh(y), y.times(y.shifted(1)).scaled(0.4), clamp(y, -1, 0.7))
+	d.rates[1] = inflow.scaled(0.15).minus(outflow.scaled(choose(d, 0.5, 0.5, 0.8, 1.1)))
+	if d.discrete {
+		d.add(1, y)
+	}
+	d.add(0, y.scaled(d.between(-0.1, 0.1)))
 }
 
 func jumps(d *draft) {

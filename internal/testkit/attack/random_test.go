@@ -35,8 +35,8 @@ func (a tally) plus(b tally) tally {
 func TestRandomSystems(t *testing.T) {
 	count := *systems
 	if count == 0 {
-		if count = 64; testing.Short() {
-			count = 16
+		if count = 68; testing.Short() {
+			count = 17
 		}
 	}
 	var all tally
