@@ -41,11 +41,13 @@ func allSets() []set {
 	quick := set{name: "quick", title: "The built-in problems"}
 	layers := set{name: "layers", title: "The same on one layer"}
 	derived := set{name: "derived", title: "The same with a derived growth bound"}
+	trusted := set{name: "trusted", title: "The same without the proof"}
 	growth := regexp.MustCompile(`(?s)\[growth\].*?(\n\n|\z)`)
 	for _, name := range []string{"dcdc", "pendulum", "aircraft", "vehicle", "rooms"} {
 		c := builtIn(name, "")
 		quick.cases = append(quick.cases, c)
 		layers.cases = append(layers.cases, builtIn(name, "--layers 1"))
+		trusted.cases = append(trusted.cases, builtIn(name, "--trust-growth"))
 		derived.cases = append(derived.cases, benchCase{problem: name + "-derived", source: growth.ReplaceAll(c.source, nil)})
 	}
 	large := set{"large", "Large state spaces", []benchCase{
@@ -53,7 +55,7 @@ func allSets() []set {
 		builtIn("dcdc", "--set n=12800 --layers 10"),
 		builtIn("rooms", "--set n=512 --layers 7"),
 	}}
-	return []set{quick, large, paperSet(), scalingSet(), layers, derived}
+	return []set{quick, large, paperSet(), scalingSet(), layers, derived, trusted}
 }
 
 func paperSet() set {

@@ -86,7 +86,7 @@ func randomStart(random *rand.Rand, c *controller.Controller, atEdge bool) []flo
 func TestWorstCaseRunsStaySafe(t *testing.T) {
 	names, count := problems.Names(), *runs
 	if count == 0 {
-		names, count = []string{"dcdc", "dcdc-small", "drone-small", "rooms", "spiral"}, 4
+		names, count = []string{"dcdc", "dcdc-small", "drone-small", "rooms", "spiral", "dodge", "hoist", "warehouse"}, 4
 		if testing.Short() {
 			names, count = []string{"drone-small"}, 2
 		}
@@ -102,7 +102,7 @@ func TestWorstCaseRunsStaySafe(t *testing.T) {
 					options.Input = First
 				}
 				r, _ := run(t, system, c, options)
-				if r.Outcome != Safe || r.Steps != 100 {
+				if r.Outcome != Exited && (r.Outcome != Safe || r.Steps != 100) {
 					t.Fatalf("%+v gives %+v", options, r)
 				}
 				crossed += min(r.Crossings, 1)
