@@ -65,18 +65,19 @@ func TestWhatAMatrixIsProvedOrRefusedFor(t *testing.T) {
 		// The result has at least so many substeps, or else is refused with these words.
 		substeps int
 		refusal  string
+		slow     bool
 	}{
 		"right":      {problem: plane("rate", "y", "sin(x) + 2 * u", "[[0, 1], [1, 0]]", shortStep), substeps: 5},
 		"with kinks": {problem: plane("rate", "y", "2 * u - abs(y) * y", "[[0, 1], [0, 0]]", shortStep), substeps: 5},
 		"stiff":      {problem: plane("rate", "y + u", "-90 * y", "[[0, 1], [0, -90]]", shortStep), substeps: 10},
-		"aliased":    {problem: mains, substeps: 40},
+		"aliased":    {problem: mains, substeps: 40, slow: true},
 		"a peak between the samples": {
 			problem: plane("rate", "-x + 0.9 * tanh(1e6 * (x - 0.05))", "-y", "[[-1, 0], [0, -1]]", "[abstraction]\ntau = 1\n[safe]\nbox = { x = [-1, 0.1] }"),
 			refusal: "x reaches 0.",
 		},
 		"a ridge inside a cell": {
 			problem: plane("rate", "-x + 40 * exp(-1e11 * (y - 0.0321)^2)", "-1e-3 * y", "[[-1, 0], [0, -1e-3]]", shortStep),
-			refusal: "y = 0.032",
+			refusal: "y = 0.032", slow: true,
 		},
 		"discrete": {problem: plane("next", "x + 0.25 * y", "0.9 * y + 0.3 * u + 0.1 * sin(x)", "[[1, 0.25], [0.1, 0.9]]", ""), substeps: 5},
 		"discrete, with a ridge": {
@@ -85,6 +86,9 @@ func TestWhatAMatrixIsProvedOrRefusedFor(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if test.slow && testing.Short() {
+				t.Skip("slow")
+			}
 			system := testkit.System(t, testkit.Problem(t, test.problem))
 			c, err := symbolic.Synthesize(t.Context(), system, symbolic.Options{})
 			if test.refusal != "" {

@@ -37,6 +37,9 @@ func TestAcceptsStoredControllersOfEveryKind(t *testing.T) {
 // The first release made this controller for a heater on 50 Hz mains, with even
 // steps that all met the same phase.
 func TestRejectsAnUnsafeControllerOfTheFirstRelease(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	fault := checkFile(t, "testdata/mains-unsafe.lsc").Counterexample
 	if fault == nil || fault.Check != verify.Trajectories {
 		t.Fatalf("got %+v", fault)

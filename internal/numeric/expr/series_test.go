@@ -27,8 +27,9 @@ func (c formulaCase) alongLine(box []interval.Interval) (Coefficients, bool) {
 // integration error rests. Wherever a coefficient is defined it has to hold, so a
 // jump or a kink that went unseen would show.
 func TestEveryDefinedCoefficientIsARemainder(t *testing.T) {
-	highest := 0
+	highest, all := 0, 0
 	checkFormulas(t, true, func(t *rapid.T, c formulaCase) bool {
+		all++
 		over, ok := c.alongLine(c.box)
 		at, okAt := c.alongLine([]interval.Interval{interval.Point(c.x[0]), interval.Point(c.x[1])})
 		if !ok || !okAt {
@@ -45,8 +46,8 @@ func TestEveryDefinedCoefficientIsARemainder(t *testing.T) {
 		}
 		return true
 	})
-	if highest < 200 {
-		t.Errorf("only %d formulas had a highest coefficient", highest)
+	if 10*highest < all {
+		t.Errorf("only %d of %d formulas had a highest coefficient", highest, all)
 	}
 }
 
