@@ -6,13 +6,14 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/post"
 )
 
 // faceTolerance is how near a face, in finest cells, a state counts as on it.
 // The abstraction widens every cell by as much, so the answer of either
 // neighbour is safe. Proved boxes allow for the rounding of locate as well: see
 // "Rounding" in docs/internals/guarantee.md.
-const faceTolerance = 1e-10
+const faceTolerance = post.Slack
 
 // An Action is the controller's answer for one state: apply any of its inputs
 // for the time Tau, then look up the state again.
