@@ -24,6 +24,7 @@ type Arena struct {
 	system *abstraction.System
 	m      *bdd.Manager
 	toNext bdd.Renaming
+	toNow  bdd.Renaming
 	// order is the inputs as they are tried. Relations and batches name an input
 	// by its place here.
 	order  []int
@@ -55,6 +56,7 @@ func New(ctx context.Context, system *abstraction.System, workers int, tuning Tu
 		pool: newPool(ctx, workers), meter: newMeter(), tuning: tuning, report: report,
 	}
 	a.toNext = a.m.NewRenaming(relation.Next)
+	a.toNow = a.m.NewRenaming(func(v bdd.Var) bdd.Var { return relation.Now(relation.Encoded(v)) })
 	for number := 1; number <= p.Layers; number++ {
 		a.Layers = append(a.Layers, newLayer(a, number))
 	}
