@@ -1,13 +1,6 @@
 package expr
 
-import "math"
-
-// BatchWidth is the most points that a [Batch] evaluates at once. A few dozen
-// vectors of this length fit the first-level cache.
-const BatchWidth = 64
-
-// A Vector holds one number for each point of a batch.
-type Vector = [BatchWidth]float64
+import "github.com/lazysafe/lazysafe/internal/numeric/vector"
 
 // A Batch evaluates some expressions at many states under one input, with the
 // same results as a [Scalar], bit for bit. What depends on no state is computed
@@ -15,30 +8,30 @@ type Vector = [BatchWidth]float64
 type Batch struct {
 	// In has the states and Out the results, by state and by root. The caller
 	// fills In and only reads Out.
-	In, Out []*Vector
+	In, Out []*vector.Vector
 
 	steps    []batchStep
 	hoisted  *Scalar
-	values   []float64 // of hoisted
-	uniforms []*Vector // where each of values is spread
+	values   []float64        // of hoisted
+	uniforms []*vector.Vector // where each of values is spread
 }
 
 type batchStep struct {
 	op           Op
-	out, a, b, c *Vector
-	// cosine, on a Sin step, receives the cosine of the same angle.
-	cosine *Vector
+	out, a, b, c *vector.Vector
+	// A Sin step gives the cosine of its angle too. That or out is nil if not needed.
+	cosine *vector.Vector
 }
 
 // Batch returns an evaluator of the roots, over states numbered below dim.
 func (g *Graph) Batch(roots []Ref, dim int) *Batch {
-	b := &Batch{In: make([]*Vector, dim)}
+	b := &Batch{In: make([]*vector.Vector, dim)}
 	for i := range b.In {
-		b.In[i] = new(Vector)
+		b.In[i] = new(vector.Vector)
 	}
-	vectors := map[Ref]*Vector{}
+	vectors := map[Ref]*vector.Vector{}
 	var hoisted []Ref
-	vector := func(ref Ref) *Vector {
+	vectorOf := func(ref Ref) *vector.Vector {
 		v, ok := vectors[ref]
 		switch n := g.nodes[ref]; {
 		case ok:
@@ -46,10 +39,10 @@ func (g *Graph) Batch(roots []Ref, dim int) *Batch {
 		case n.Op == State:
 			return b.In[n.Index]
 		case n.States == 0:
-			v = new(Vector)
+			v = new(vector.Vector)
 			hoisted, b.uniforms = append(hoisted, ref), append(b.uniforms, v)
 		default:
-			v = new(Vector)
+			v = new(vector.Vector)
 		}
 		vectors[ref] = v
 		return v
@@ -61,39 +54,36 @@ func (g *Graph) Batch(roots []Ref, dim int) *Batch {
 		if n.States == 0 || n.Op == State {
 			continue
 		}
-		step := batchStep{op: n.Op, out: vector(ref), a: vector(n.Args[0])}
+		step := batchStep{op: n.Op, out: vectorOf(ref), a: vectorOf(n.Args[0])}
 		step.b, step.c = step.a, step.a
 		if g.isSquare(&n) {
 			step.op = Mul
 		} else if n.Op.Arity() > 1 {
-			step.b = vector(n.Args[1])
+			step.b = vectorOf(n.Args[1])
 		}
 		if n.Op.Arity() > 2 {
-			step.c = vector(n.Args[2])
+			step.c = vectorOf(n.Args[2])
 		}
 		if n.Op == Sin || n.Op == Cos {
-			if i, ok := angles[n.Args[0]]; ok {
-				b.steps[i].fuse(step)
-				continue
+			i, ok := angles[n.Args[0]]
+			if !ok {
+				i, angles[n.Args[0]] = len(b.steps), len(b.steps)
+				b.steps = append(b.steps, batchStep{op: Sin, a: step.a})
 			}
-			angles[n.Args[0]] = len(b.steps)
+			if n.Op == Sin {
+				b.steps[i].out = step.out
+			} else {
+				b.steps[i].cosine = step.out
+			}
+			continue
 		}
 		b.steps = append(b.steps, step)
 	}
 	for _, root := range roots {
-		b.Out = append(b.Out, vector(root))
+		b.Out = append(b.Out, vectorOf(root))
 	}
 	b.hoisted, b.values = g.Scalar(hoisted), make([]float64, len(hoisted))
 	return b
-}
-
-// fuse makes one step of a sine and a cosine of the same angle.
-func (s *batchStep) fuse(other batchStep) {
-	if s.op == Sin {
-		s.cosine = other.out
-	} else {
-		s.op, s.out, s.cosine = Sin, other.out, s.out
-	}
 }
 
 // Bind sets the input for the evaluations that follow.
@@ -106,7 +96,7 @@ func (b *Batch) Bind(u []float64) {
 	}
 }
 
-// Eval computes Out from In at the first n points.
+// Eval computes Out from In at the first n ≥ 1 points.
 func (b *Batch) Eval(n int) {
 	for i := range b.steps {
 		b.steps[i].run(n)
@@ -114,41 +104,29 @@ func (b *Batch) Eval(n int) {
 }
 
 func (s *batchStep) run(n int) {
-	out, a, b := s.out[:n], s.a[:n], s.b[:n]
 	switch {
 	case s.op == Add:
-		for i := range out {
-			out[i] = a[i] + b[i]
-		}
+		vector.Add(s.out, s.a, s.b, n)
 	case s.op == Sub:
-		for i := range out {
-			out[i] = a[i] - b[i]
-		}
+		vector.Sub(s.out, s.a, s.b, n)
 	case s.op == Mul:
-		for i := range out {
-			out[i] = a[i] * b[i]
-		}
+		vector.Mul(s.out, s.a, s.b, n)
 	case s.op == Div:
-		for i := range out {
-			out[i] = a[i] / b[i]
-		}
+		vector.Div(s.out, s.a, s.b, n)
+	case s.op == Sin:
+		vector.Sincos(s.out, s.cosine, s.a, n)
 	case s.op == Neg:
-		for i := range out {
-			out[i] = -a[i]
+		for i, a := range s.a[:n] {
+			s.out[i] = -a
 		}
-	case s.cosine != nil:
-		cosine := s.cosine[:n]
-		for i := range out {
-			out[i], cosine[i] = math.Sincos(a[i])
-		}
-	case Sin <= s.op && s.op <= Abs:
+	case Tan <= s.op && s.op <= Abs:
 		f := elementary[s.op]
-		for i := range out {
-			out[i] = f(a[i])
+		for i, a := range s.a[:n] {
+			s.out[i] = f(a)
 		}
 	default:
-		for i := range out {
-			out[i] = s.op.Eval(a[i], b[i], s.c[i])
+		for i, a := range s.a[:n] {
+			s.out[i] = s.op.Eval(a, s.b[i], s.c[i])
 		}
 	}
 }

@@ -3,16 +3,20 @@ package ode
 import (
 	"slices"
 
-	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/numeric/vector"
 )
 
 // A Batch applies the Runge-Kutta method to many states at once, with
 // the same results as [RK4], bit for bit. It belongs to one goroutine.
 type Batch struct {
-	rates    rates
-	in, out  []*expr.Vector // of rates
-	x, slope []expr.Vector
+	rates   rates
+	in, out []*vector.Vector // of rates
+	// x is where a step starts, and sum the weighted sum of its stages' rates.
+	x, sum []vector.Vector
+	// slopes is out, but with a copy of each rate, such as "v", that shares its vector
+	// with an earlier state, which a stage overwrites first.
+	slopes []*vector.Vector
 }
 
 // rates evaluates f at the first n points of a batch.
@@ -26,7 +30,7 @@ type rates interface {
 func BatchOf(g *expr.Graph, roots []expr.Ref, further ...float64) *Batch {
 	b := g.Batch(roots, len(roots)+len(further))
 	for k, value := range further {
-		for i := range expr.BatchWidth {
+		for i := range vector.Width {
 			b.In[len(roots)+k][i] = value
 		}
 	}
@@ -37,15 +41,19 @@ func BatchOf(g *expr.Graph, roots []expr.Ref, further ...float64) *Batch {
 func BatchOfFunc(f func(dx, x, u []float64), dim int) *Batch {
 	r := &funcRates{f: f, x: make([]float64, dim), dx: make([]float64, dim)}
 	for range dim {
-		r.in, r.out = append(r.in, new(expr.Vector)), append(r.out, new(expr.Vector))
+		r.in, r.out = append(r.in, new(vector.Vector)), append(r.out, new(vector.Vector))
 	}
 	return newBatch(r, r.in, r.out)
 }
 
-func newBatch(r rates, in, out []*expr.Vector) *Batch {
+func newBatch(r rates, in, out []*vector.Vector) *Batch {
 	dim := len(in)
-	m := &Batch{rates: r, in: in, out: out}
-	m.x, m.slope = make([]expr.Vector, dim), make([]expr.Vector, 2*dim)
+	m := &Batch{rates: r, in: in, out: out, x: make([]vector.Vector, dim), sum: make([]vector.Vector, dim), slopes: slices.Clone(out)}
+	for a, k := range out {
+		if slices.Contains(in[:a], k) {
+			m.slopes[a] = new(vector.Vector)
+		}
+	}
 	return m
 }
 
@@ -54,7 +62,7 @@ func (m *Batch) Advance(states, u []float64, tau float64, steps int) {
 	m.rates.Bind(u)
 	dim := len(m.x)
 	for len(states) > 0 {
-		n := min(len(states)/dim, expr.BatchWidth)
+		n := min(len(states)/dim, vector.Width)
 		for a := range m.x {
 			for i := range n {
 				m.x[a][i] = states[i*dim+a]
@@ -75,34 +83,26 @@ func (m *Batch) Advance(states, u []float64, tau float64, steps int) {
 
 // step is one Runge-Kutta step. The rates' inputs hold x before and after.
 func (m *Batch) step(n int, h float64) {
-	dim := len(m.x)
 	for stage, dt := range [...]float64{h / 2, h / 2, h, h / 6} {
 		m.rates.Eval(n)
-		// A rate such as "v" shares its vector with that state, which the next
-		// stage overwrites.
-		var slopes [limits.States]*expr.Vector
 		for a, k := range m.out {
-			if slopes[a] = k; slices.Contains(m.in, k) {
-				m.slope[dim+a] = *k
-				slopes[a] = &m.slope[dim+a]
+			if m.slopes[a] != k {
+				copy(m.slopes[a][:n], k[:n])
 			}
 		}
-		for a := range m.x {
-			x, y, k, sum := m.x[a][:n], m.in[a][:n], slopes[a][:n], m.slope[a][:n]
+		for a, k := range m.slopes {
+			x, y, sum := &m.x[a], m.in[a], &m.sum[a]
 			switch stage {
 			case 0:
-				for i := range x {
-					sum[i], y[i] = k[i], x[i]+float64(dt*k[i])
-				}
+				copy(sum[:n], k[:n])
+				vector.AddScaled(y, x, k, dt, n)
 			case 1, 2:
-				for i := range x {
-					sum[i], y[i] = sum[i]+2*k[i], x[i]+float64(dt*k[i])
-				}
+				vector.AddScaled(sum, sum, k, 2, n)
+				vector.AddScaled(y, x, k, dt, n)
 			default:
-				for i := range x {
-					x[i] += float64(dt * (sum[i] + k[i]))
-					y[i] = x[i]
-				}
+				vector.Add(sum, sum, k, n)
+				vector.AddScaled(x, x, sum, dt, n)
+				copy(y[:n], x[:n])
 			}
 		}
 	}
@@ -111,7 +111,7 @@ func (m *Batch) step(n int, h float64) {
 // funcRates gives a Go function the shape of a batch.
 type funcRates struct {
 	f        func(dx, x, u []float64)
-	in, out  []*expr.Vector
+	in, out  []*vector.Vector
 	x, dx, u []float64
 }
 
