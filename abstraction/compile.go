@@ -27,6 +27,12 @@ func New(p Problem) (*System, error) {
 		return nil, errors.Join(c.mistakes...)
 	}
 	c.system.post = c.system.newPost()
+	if c.problem.Filter != nil {
+		var err error
+		if c.system.tick, err = newTick(c.problem); err != nil {
+			return nil, errors.Join(err)
+		}
+	}
 	return c.system, nil
 }
 
@@ -61,7 +67,10 @@ func compileSetting(p *Problem) (c *compiler, ok bool) {
 	c.enumerable = c.checkInputs(c.problem)
 	c.checkDisturbances(c.problem)
 	c.checkUnits(c.problem)
-	c.checkLayers(c.problem)
+	before := len(c.mistakes)
+	if c.checkLayers(c.problem); c.problem.Filter != nil && c.enumerable && len(c.mistakes) == before {
+		c.checkFilter(c.problem)
+	}
 	s.safe = c.compileRegion("safe", &s.problem.Safe)
 	for i := range s.problem.Avoid {
 		key, obstacle := element("avoid", i), &s.problem.Avoid[i]
@@ -83,6 +92,9 @@ func (p *Problem) withDefaults() Problem {
 	q.Disturbances, q.Units = slices.Clone(p.Disturbances), maps.Clone(p.Units)
 	for i := range q.Inputs {
 		q.Inputs[i].Values = slices.Clone(q.Inputs[i].Values)
+	}
+	if p.Filter != nil {
+		q.Filter = &Filter{p.clock(), maps.Clone(p.Filter.Ranges)}
 	}
 	q.Growth = slices.Clone(p.Growth)
 	for i := range q.Growth {

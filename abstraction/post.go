@@ -32,7 +32,7 @@ func (s *System) newPost() *post.System {
 
 func (p *Problem) postLayer(number int) post.Layer {
 	grid := p.Grid(number)
-	layer := post.Layer{Tau: grid.Tau, Substeps: p.Substeps, Inputs: p.InputCount(), Input: p.input}
+	layer := post.Layer{Tau: grid.Tau, Substeps: p.Substeps, Ticks: p.Ticks(number), Inputs: p.InputCount(), Input: p.input}
 	if p.Discrete() {
 		layer.Substeps = int(grid.Tau)
 	}
@@ -66,21 +66,21 @@ func (s *System) Radius(layer int, cell Cell, input int) []float64 {
 }
 
 // newTubeCheck returns nil unless a layer's steps have to be safe on their way.
-func (s *System) newTubeCheck(layer int) *post.TubeCheck {
-	needed := s.problem.BetweenSamples
-	if s.problem.Discrete() {
-		needed = s.problem.Grid(layer).Tau > 1
+func (s *System) newTubeCheck(layer int) post.WayCheck {
+	switch p := &s.problem; {
+	case p.Discrete() && p.Grid(layer).Tau > 1, !p.Discrete() && p.BetweenSamples:
+		return s.post.NewTubeCheck(layer, s.newSafeSet().holds)
+	case p.Ticks(layer) > 1:
+		return s.post.NewTickCheck(layer, s.newSafeSet().holds)
 	}
-	if !needed {
-		return nil
-	}
-	return s.post.NewTubeCheck(layer, s.newSafeSet().holds)
+	return nil
 }
 
 // NewTubeCheck returns a function that reports whether every trajectory from a
 // cell of a layer is proved to stay in the safe set throughout its step, for
 // use by one goroutine. It is nil unless the problem sets BetweenSamples, or is
-// in discrete time and the layer holds an input for several steps.
+// in discrete time and the layer holds an input for several steps. With a filter, it
+// is also there for a hold of several ticks, and then speaks only of those.
 //
 // It is for verifiers. It accepts the pairs that a [Stepper] does, but starts from
 // the cell's own tube and remembers nothing from one call to the next.

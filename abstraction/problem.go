@@ -53,6 +53,9 @@ type Problem struct {
 	// BetweenSamples asks for safety at all times, not only at sampling instants.
 	BetweenSamples bool
 
+	// Filter, if not nil, asks for a safety filter.
+	Filter *Filter
+
 	// RateFunc writes f(x, u) to dx, in place of the states' Rate expressions.
 	// It is called from many goroutines with dx all zero, and must neither keep
 	// nor change x and u.

@@ -17,7 +17,7 @@ const (
 	// Unbounded means that no finite box is known to hold the successors.
 	Unbounded = Outcome(post.Unbounded)
 	// Crosses means that the problem asks for safety between samples, or at each
-	// of several discrete steps, and the step may leave the safe set on its way.
+	// of several discrete steps or ticks, and the step may leave the safe set on its way.
 	Crosses = Unbounded + 1
 )
 
@@ -29,7 +29,7 @@ const crosses = post.Outcome(Crosses)
 type Stepper struct {
 	dim   int
 	rule  post.Stepper
-	tube  *post.TubeCheck // nil unless the problem asks for safety between samples
+	tube  post.WayCheck // nil unless steps have to be safe on their way
 	batch post.Batch
 }
 
@@ -60,13 +60,12 @@ func (st *Stepper) Step(input int, within func(Box) bool) {
 			copy(box.Hi, st.batch.Cell(i))
 			st.batch.Outcomes[i] = post.Moves
 		}
-		switch {
-		case st.batch.Outcomes[i] != post.Moves:
-		case within != nil && !within(st.box(i)):
+		if st.batch.Outcomes[i] == post.Moves && within != nil && !within(st.box(i)) {
 			st.batch.Outcomes[i] = post.Leaves
-		case st.tube != nil && !st.tube.Clear(st.batch.Cell(i), input):
-			st.batch.Outcomes[i] = crosses
 		}
+	}
+	if st.tube != nil {
+		st.tube.Sift(&st.batch, input, crosses)
 	}
 }
 
@@ -89,15 +88,17 @@ func (st *Stepper) box(i int) Box {
 }
 
 // Shifts reports whether [Stepper.Shift] can succeed on this system.
-func (st *Stepper) Shifts() bool { return st.tube == nil && st.rule.Shifts() }
+func (st *Stepper) Shifts() bool { return st.rule.Shifts() }
+
+// Clear reports whether it can tell at once that no cell of a block [Crosses].
+func (st *Stepper) Clear(block Box, input int) bool {
+	return st.tube == nil || st.tube.ClearBlock(post.Box{Lo: block.Lo, Hi: block.Hi}, input)
+}
 
 // Shift tries to prove that all cells of a block move alike under an input:
 // that the successors of each cell c are the cells from c+Lo to c+Hi, which
 // neither leave the grid nor wrap around it. The box counts until the next Shift.
 func (st *Stepper) Shift(block Box, input int) (Box, bool) {
-	if st.tube != nil {
-		return Box{}, false
-	}
 	offsets, ok := st.rule.Shift(post.Box{Lo: block.Lo, Hi: block.Hi}, input)
-	return Box{offsets.Lo, offsets.Hi}, ok
+	return Box{offsets.Lo, offsets.Hi}, ok && st.Clear(block, input)
 }

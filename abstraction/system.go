@@ -24,6 +24,7 @@ type System struct {
 	avoid  []region
 
 	post       *post.System
+	tick       *System   // nil without a filter
 	pointTests sync.Pool // of *pointTest
 }
 

@@ -55,6 +55,9 @@ func guaranteed(ctx context.Context, system *abstraction.System, options Options
 		if s.Guarantee = controller.Proved; s.Assumptions != nil {
 			s.Guarantee = controller.Assumed
 		}
+		if err := addFilter(ctx, system, &s, options.Workers); err != nil {
+			return nil, err
+		}
 		s.Effort.Total = time.Since(start)
 		s.Effort.Abstraction = s.Effort.Total - s.Effort.Synthesis
 		return controller.New(s)

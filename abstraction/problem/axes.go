@@ -56,27 +56,28 @@ func (r *reader) divide(eta field, width float64) int {
 // decimalsToShow returns how many decimals it takes to see that v is not whole.
 func decimalsToShow(v float64) int { return int(math.Ceil(-math.Log10(math.Abs(v - math.Round(v))))) }
 
-// inputValues returns the values of an input, of which there may be up to room.
-func (r *reader) inputValues(table field, room int) []float64 {
+// inputValues returns the values of an input, of which there may be up to room, and
+// its range if it is given by one.
+func (r *reader) inputValues(table field, room int) (list []float64, whole abstraction.Interval) {
 	values, span, step := table.child("values"), table.child("range"), table.child("step")
 	switch stepped := span.given() || step.given(); {
 	case stepped && values.given():
 		r.fail(values, "values cannot go with range or step; keep either values, or range and step")
-		return nil
+		return nil, whole
 	case stepped:
-		list := r.steps(r.require(span, "[0, 1]"), r.require(step, "0.5"), room)
+		whole = r.interval(r.require(span, "[0, 1]"))
+		list = r.steps(span, whole, r.require(step, "0.5"), room)
 		r.derive(values.key, step, list != nil)
-		return list
+		return list, whole
 	}
-	var list []float64
 	for _, f := range r.list(r.require(values, "[0, 1], or give range and step"), "a list such as [0, 1]", "entry") {
 		list = append(list, r.number(f))
 	}
-	return list
+	return list, whole
 }
 
-func (r *reader) steps(spanField, stepField field, room int) []float64 {
-	span, step := r.interval(spanField), r.number(stepField)
+func (r *reader) steps(spanField field, span abstraction.Interval, stepField field, room int) []float64 {
+	step := r.number(stepField)
 	width := span.Hi - span.Lo
 	if width != 0 && !isPositive(width) {
 		r.fail(spanField, "range [%v, %v] must be finite, and go from the lower to the higher number", span.Lo, span.Hi)

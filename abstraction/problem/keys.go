@@ -12,7 +12,7 @@ import (
 )
 
 // sections are the tables of a file, in the order of the manual.
-var sections = []string{"define", "state", "input", "disturbance", "abstraction", "growth", "safe", "avoid"}
+var sections = []string{"define", "state", "input", "disturbance", "abstraction", "growth", "safe", "avoid", "filter"}
 
 // repeated are the sections that are lists of tables.
 var repeated = map[string]bool{"state": true, "input": true, "disturbance": true, "avoid": true}
@@ -27,6 +27,7 @@ var keys = map[string][]string{
 	"growth":      {"matrix"},
 	"safe":        {"box", "where", "between_samples"},
 	"avoid":       {"box", "where"},
+	"filter":      {"clock"},
 }
 
 func headerOf(section string) string {

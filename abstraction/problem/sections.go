@@ -50,9 +50,12 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 		r.state(f, &p.States[i])
 		r.unit(f, p.States[i].Name, &p)
 	}
-	room := limits.Inputs
+	room, ranges := limits.Inputs, map[string]abstraction.Interval{}
 	for i, f := range inputs {
-		p.Inputs[i].Values = r.inputValues(f, room)
+		var whole abstraction.Interval
+		if p.Inputs[i].Values, whole = r.inputValues(f, room); whole.Lo < whole.Hi {
+			ranges[p.Inputs[i].Name] = whole
+		}
 		r.unit(f, p.Inputs[i].Name, &p)
 		room /= max(len(p.Inputs[i].Values), 1)
 	}
@@ -67,6 +70,7 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 	for _, f := range r.tables(top.child("avoid")) {
 		p.Avoid = append(p.Avoid, r.region(f))
 	}
+	r.filter(r.table(top.child("filter"), "filter"), ranges, &p)
 	r.strayKeys(top.child("define"), &p)
 	return p
 }
@@ -211,6 +215,25 @@ func (r *reader) sampling(table field, layers int, p *abstraction.Problem) {
 		f = override(f, "--layers", unstable.Integer, strconv.Itoa(layers))
 	}
 	p.Layers = r.count(f, limits.Layers)
+}
+
+func (r *reader) filter(table field, ranges map[string]abstraction.Interval, p *abstraction.Problem) {
+	if !table.is(unstable.Table) {
+		return
+	}
+	clock := table.child("clock")
+	if !p.Discrete() {
+		r.require(clock, "0.02, the period of the control loop")
+	}
+	p.Filter = &abstraction.Filter{Clock: r.number(clock)}
+	if len(ranges) > 0 {
+		p.Filter.Ranges = ranges
+	}
+	if p.Discrete() && clock.given() && p.Filter.Clock == 0 {
+		r.fail(clock, "clock must be at least 1, not 0")
+	} else if p.Discrete() && isWhole(p.Filter.Clock) && p.Filter.Clock > 0.5 {
+		p.Filter.Clock = math.Round(p.Filter.Clock)
+	}
 }
 
 func (r *reader) growth(table field) [][]string {

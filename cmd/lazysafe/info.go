@@ -47,8 +47,12 @@ func printProblem(con *console, c *controller.Controller) {
 	for i, axis := range p.Grid(1).Axes {
 		con.printf("state %s: %s\n", withUnit(p, p.States[i].Name), describeState(p.States[i], axis))
 	}
-	for _, input := range p.Inputs {
-		con.printf("input %s: %s\n", withUnit(p, input.Name), describeValues(input.Values))
+	for axis, input := range p.Inputs {
+		values := describeValues(input.Values)
+		if p.Continuous(axis) {
+			values += "; through the filter, any value in " + bounds(p.Filter.Ranges[input.Name])
+		}
+		con.printf("input %s: %s\n", withUnit(p, input.Name), values)
 	}
 	for _, d := range p.Disturbances {
 		con.printf("disturbance %s: any value in %s, at any time\n", withUnit(p, d.Name), bounds(d.Range))
@@ -68,6 +72,8 @@ func printProblem(con *console, c *controller.Controller) {
 		when = "at every step"
 	} else if p.BetweenSamples {
 		when = "at all times"
+	} else if p.Filter != nil {
+		when = "at every tick"
 	}
 	if len(p.Avoid) > 0 {
 		when += ", among " + plural(len(p.Avoid), "obstacle")

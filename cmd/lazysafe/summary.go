@@ -26,6 +26,7 @@ type report struct {
 	OpenEdges    []openEdge        `json:"open_edges"`
 	Discrete     bool              `json:"discrete"`
 	Units        map[string]string `json:"units"`
+	Filter       *filterReport     `json:"filter"`
 	BDDNodes     int               `json:"bdd_nodes"`
 	Seconds      timeReport        `json:"seconds"`
 }
@@ -38,6 +39,14 @@ type layerReport struct {
 	ControlledCells *big.Int `json:"controlled_cells"`
 	Pairs           *big.Int `json:"pairs"`
 	UnboundedPairs  uint64   `json:"unbounded_pairs"`
+}
+
+type filterReport struct {
+	Clock float64 `json:"clock"`
+	// Ticks has the length of each layer's hold.
+	Ticks   []int    `json:"ticks"`
+	Pairs   *big.Int `json:"pairs"`
+	Seconds float64  `json:"seconds"`
 }
 
 type timeReport struct {
@@ -70,6 +79,12 @@ func newReport(c *controller.Controller) report {
 	for i, l := range counts.Layers {
 		r.Layers = append(r.Layers, layerReport{i + 1, l.Tau, l.Cells, l.ExploredCells, l.ControlledCells, l.Pairs, solution.Layers[i].Unbounded})
 	}
+	if p := c.Problem(); p.Filter != nil {
+		r.Filter = &filterReport{Clock: p.Filter.Clock, Pairs: counts.Passes, Seconds: effort.Filter.Seconds()}
+		for layer := 1; layer <= p.Layers; layer++ {
+			r.Filter.Ticks = append(r.Filter.Ticks, p.Ticks(layer))
+		}
+	}
 	return r
 }
 
@@ -96,6 +111,10 @@ func printSummary(con *console, c *controller.Controller) {
 	effort := c.Solution().Effort
 	con.printf("%s: %s in %s (abstraction %s, synthesis %s)\n", plain(r.Algorithm), plural(r.Iterations, "iteration"),
 		seconds(effort.Total), seconds(effort.Abstraction), seconds(effort.Synthesis))
+	if f := r.Filter; f != nil {
+		all := new(big.Int).Mul(r.WinningCells, big.NewInt(int64(c.Problem().InputCount())))
+		con.printf("filter: clock %s, passes %s of the inputs in winning cells, built in %s\n", number(f.Clock), percent(f.Pairs, all), seconds(effort.Filter))
+	}
 	con.printf("guarantee: %s\n", r.Guarantee)
 	for _, assumption := range r.Assumptions {
 		con.printf("  - %s\n", plain(assumption))

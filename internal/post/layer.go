@@ -13,6 +13,8 @@ type Layer struct {
 	// Substeps is the number of Runge-Kutta steps, or the least. In discrete time
 	// it is Tau.
 	Substeps int
+	// Ticks is how many ticks of a filter's clock Tau has.
+	Ticks int
 	// Inputs is the size of the input set, and Input returns a member.
 	Inputs int
 	Input  func(index int) []float64

@@ -35,9 +35,12 @@ type System struct {
 }
 
 type rules struct {
+	layer  Layer
 	matrix *Matrix // nil unless the problem gives a growth bound
 	proved func() *Proved
 	radii  func() *growth.Table
+	// ticks gives the rules for the times within a hold, proved where they can be.
+	ticks func() []Rule
 }
 
 // NewSystem returns the rules for some layers, from the finest. It adds to the graph
@@ -54,8 +57,16 @@ func NewSystem(d Dynamics, layers []Layer) *System {
 		}
 		return growth.NewModel(d.Rates.Graph, d.Rates.Roots, s.Spread, layers[0].Substeps)
 	})
+	tickRule := func(layer Layer) Rule {
+		if d.Rates.Func != nil {
+			return newMatrix(layer, s.Nominal, s.Spread, d.NewGrowth)
+		}
+		return newProved(layer, s.Nominal, model())
+	}
 	for _, layer := range layers {
 		r := rules{
+			layer:  layer,
+			ticks:  sync.OnceValue(func() []Rule { return tickRules(layer, d.Rates.Func == nil, tickRule) }),
 			proved: sync.OnceValue(func() *Proved { return newProved(layer, s.Nominal, model()) }),
 			radii:  sync.OnceValue(func() *growth.Table { return s.smooth().NewTable(growthLayer(layer)) }),
 		}

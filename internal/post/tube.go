@@ -59,13 +59,30 @@ func (p *Proved) newTubeCheck(smooth *growth.Model, inside func(enclosure.Box) b
 
 // Clear reports whether every trajectory from a cell is proved to stay in the
 // set throughout its step.
-func (t *TubeCheck) Clear(cell []int, input int) bool {
+func (t *TubeCheck) Clear(cell []int, input int) bool { return t.clearAbove(cell, input, 0) }
+
+// Sift is part of [WayCheck].
+func (t *TubeCheck) Sift(b *Batch, input int, refused Outcome) {
+	for i, outcome := range b.Outcomes {
+		if outcome == Moves && !t.Clear(b.Cell(i), input) {
+			b.Outcomes[i] = refused
+		}
+	}
+}
+
+// ClearBlock is part of [WayCheck].
+func (t *TubeCheck) ClearBlock(block Box, input int) bool {
+	return t.clearAbove(block.Lo, input, levelOf(block))
+}
+
+// clearAbove is Clear with the blocks down to a level only.
+func (t *TubeCheck) clearAbove(cell []int, input, least int) bool {
 	recent, ok := t.recent[input]
 	if !ok {
 		recent = make([]checkedBlock, t.levels+1)
 		t.recent[input] = recent
 	}
-	for level := t.levels; level > 0; level-- {
+	for level := t.levels; level >= max(least, 1); level-- {
 		block := &recent[level]
 		if !block.has(cell, level) {
 			block.member, block.clear = append(block.member[:0], cell...), t.stays(cell, input, level)
@@ -74,13 +91,15 @@ func (t *TubeCheck) Clear(cell []int, input int) bool {
 			return true
 		}
 	}
-	return t.stays(cell, input, 0)
+	return least == 0 && t.stays(cell, input, 0)
 }
 
 // ClearAlone has the result of Clear, but starts from the cell's own tube and
 // remembers nothing.
-func (t *TubeCheck) ClearAlone(cell []int, input int) bool {
-	for level := range t.levels + 1 {
+func (t *TubeCheck) ClearAlone(cell []int, input int) bool { return t.clearAloneAbove(cell, input, 0) }
+
+func (t *TubeCheck) clearAloneAbove(cell []int, input, least int) bool {
+	for level := least; level <= t.levels; level++ {
 		if t.stays(cell, input, level) {
 			return true
 		}

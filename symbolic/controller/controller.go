@@ -25,6 +25,10 @@ type Solution struct {
 	Safe bdd.Diagram
 	// Layers start with the finest.
 	Layers []Layer
+	// Passes is the table of the filter, if the problem asks for one: pairs of an input
+	// and a winning finest cell, from which one tick under any value of the input's
+	// span ends in winning cells.
+	Passes bdd.Diagram
 	Effort Effort
 	// Guarantee is empty if none was recorded, as in a file of the first release.
 	Guarantee Guarantee
@@ -49,6 +53,8 @@ type Layer struct {
 // from run to run.
 type Effort struct {
 	Abstraction, Synthesis, Total time.Duration
+	// Filter is the part of Abstraction that went into the filter's table.
+	Filter time.Duration
 	// PeakNodes is the most nodes that the BDD table held.
 	PeakNodes int
 }
@@ -100,6 +106,12 @@ func New(s Solution) (*Controller, error) {
 		winning = m.Or(winning, domain)
 		c.layers = append(c.layers, layer{e, m.Freeze(domain).Trim()})
 	}
+	if p.Filter == nil && s.Passes.Root() != bdd.Empty {
+		return nil, errors.New("the solution has a filter's table, but the problem has no filter")
+	}
+	if _, err := thawWithin(m, s.Passes, finest.PairVars(), m.And(inputs, finest.Box(m, finest.Whole()))); err != nil {
+		return nil, fmt.Errorf("the filter's table %w", err)
+	}
 	c.winning = m.Freeze(winning).Trim()
 	return c, nil
 }
@@ -140,6 +152,8 @@ type Summary struct {
 	Cells, SafeCells, WinningCells *big.Int
 	// Layers start with the finest.
 	Layers []LayerSummary
+	// Passes counts the pairs of the filter's table. It is nil without a filter.
+	Passes *big.Int
 }
 
 // A LayerSummary counts what a layer holds, in its own cells.
@@ -168,5 +182,8 @@ func (c *Controller) Summary() Summary {
 	vars := c.layers[0].encoding.CellVars()
 	s.Cells = new(big.Int).Set(s.Layers[0].Cells)
 	s.SafeCells, s.WinningCells = c.solution.Safe.Count(vars), c.winning.Count(vars)
+	if c.solution.Problem.Filter != nil {
+		s.Passes = c.solution.Passes.Count(c.layers[0].encoding.PairVars())
+	}
 	return s
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
@@ -39,42 +41,58 @@ type Action struct {
 //
 // Lookup allocates nothing.
 func (c *Controller) Lookup(x []float64) (Action, bool) {
-	states := c.solution.Problem.States
-	if len(x) != len(states) {
+	var at place
+	if !c.place(x, &at) {
 		return Action{}, false
 	}
-	var upper, lower [limits.States]int
-	faces := 0 // has bit i set if x lies on a face of axis i
-	for i, axis := range c.layers[0].encoding.Grid.Axes {
-		var ok bool
-		if lower[i], upper[i], ok = locate(axis, states[i].Range, x[i]); !ok {
-			return Action{}, false
-		}
-		if lower[i] != upper[i] {
-			faces |= 1 << i
-		}
-	}
-
 	a := Action{controller: c}
 	for a.Layer = len(c.layers); a.Layer >= 1; a.Layer-- {
-		l := &c.layers[a.Layer-1]
-		// sides runs through the subsets of faces in increasing order.
-		for sides := 0; ; sides = (sides - faces) & faces {
-			for i, axis := range l.encoding.Grid.Axes {
-				if a.cell[i] = upper[i] >> axis.Shift; sides>>i&1 != 0 {
-					a.cell[i] = lower[i] >> axis.Shift
-				}
-			}
-			if l.encoding.Has(l.domain, l.domain.Root(), a.cell[:]) {
-				a.Tau = l.encoding.Grid.Tau
-				return a, true
-			}
-			if sides == faces {
-				break
-			}
+		if l := &c.layers[a.Layer-1]; at.find(&l.encoding, l.domain, l.domain.Root(), &a.cell) {
+			a.Tau = l.encoding.Grid.Tau
+			return a, true
 		}
 	}
 	return Action{}, false
+}
+
+// A place is the finest cells that hold a state.
+type place struct {
+	upper, lower [limits.States]int
+	faces        int // has bit i set if the state lies on a face of axis i
+}
+
+// place reports whether x is a state of the range, and if so writes where it lies.
+func (c *Controller) place(x []float64, at *place) bool {
+	states := c.solution.Problem.States
+	if len(x) != len(states) {
+		return false
+	}
+	for i, axis := range c.layers[0].encoding.Grid.Axes {
+		var ok bool
+		if at.lower[i], at.upper[i], ok = locate(axis, states[i].Range, x[i]); !ok {
+			return false
+		}
+		if at.lower[i] != at.upper[i] {
+			at.faces |= 1 << i
+		}
+	}
+	return true
+}
+
+// find looks for the first cell of a layer that holds the place and is in the set at
+// the node ref of d.
+func (at *place) find(e *encoding.Encoding, d bdd.Diagram, ref bdd.Ref, cell *[limits.States]int) bool {
+	// sides runs through the subsets of faces in increasing order.
+	for sides := 0; ; sides = (sides - at.faces) & at.faces {
+		for i, axis := range e.Grid.Axes {
+			if cell[i] = at.upper[i] >> axis.Shift; sides>>i&1 != 0 {
+				cell[i] = at.lower[i] >> axis.Shift
+			}
+		}
+		if found := e.Has(d, ref, cell[:]); found || sides == at.faces {
+			return found
+		}
+	}
 }
 
 // locate returns the finest cells that hold x: the two sides of a face, or
@@ -99,14 +117,19 @@ func locate(axis abstraction.Axis, span abstraction.Interval, x float64) (lower,
 
 // next returns the number of the first safe input from start on, or -1.
 func (a *Action) next(start int) int {
-	c := a.controller
-	e, pairs := &c.layers[a.Layer-1].encoding, c.solution.Layers[a.Layer-1].Pairs
-	for input, n := start, c.solution.Problem.InputCount(); input < n; input++ {
-		if e.Has(pairs, e.WithInput(pairs, input), a.cell[:]) {
+	for input, n := start, a.controller.solution.Problem.InputCount(); input < n; input++ {
+		if a.has(input) {
 			return input
 		}
 	}
 	return -1
+}
+
+// has reports whether the input with some number is safe.
+func (a *Action) has(input int) bool {
+	c := a.controller
+	e, pairs := &c.layers[a.Layer-1].encoding, c.solution.Layers[a.Layer-1].Pairs
+	return e.Has(pairs, e.WithInput(pairs, input), a.cell[:])
 }
 
 // Input writes the first safe input to u, which has one element per input

@@ -35,6 +35,9 @@ func encodeSolution(s Solution) []byte {
 			w.count("unbd", l.Unbounded)
 		})
 	}
+	if s.Problem.Filter != nil {
+		w.diagram("pass", s.Passes)
+	}
 	if s.Guarantee != "" {
 		w.group("guar", func(w *writer) {
 			w.text("kind", string(s.Guarantee))
@@ -45,6 +48,9 @@ func encodeSolution(s Solution) []byte {
 		w.count("abst", uint64(max(s.Effort.Abstraction, 0)))
 		w.count("synt", uint64(max(s.Effort.Synthesis, 0)))
 		w.count("totl", uint64(max(s.Effort.Total, 0)))
+		if s.Problem.Filter != nil {
+			w.count("filt", uint64(max(s.Effort.Filter, 0)))
+		}
 		w.count("peak", uint64(s.Effort.PeakNodes))
 	})
 	return w
@@ -64,6 +70,9 @@ func decodeSolution(body []byte) (s Solution, err error) {
 				Unbounded: r.count("unbd", math.MaxUint64),
 			})
 		})
+		if r.has("pass") {
+			s.Passes = r.diagram("pass")
+		}
 		r.group("guar", func(r *reader) { s.Guarantee, s.Assumptions = decodeGuarantee(r) })
 		r.group("efrt", func(r *reader) {
 			duration := func(t tag) time.Duration { return time.Duration(r.count(t, math.MaxInt64)) }
@@ -71,6 +80,7 @@ func decodeSolution(body []byte) (s Solution, err error) {
 				Abstraction: duration("abst"),
 				Synthesis:   duration("synt"),
 				Total:       duration("totl"),
+				Filter:      duration("filt"),
 				PeakNodes:   r.int("peak"),
 			}
 		})
@@ -174,6 +184,12 @@ func encodeProblem(w *writer, p *abstraction.Problem) {
 		w.group("AVOI", func(w *writer) { encodeRegion(w, obstacle) })
 	}
 	w.flag("TUBE", p.BetweenSamples)
+	if p.Filter != nil {
+		w.group("filt", func(w *writer) {
+			w.floats("TICK", p.Filter.Clock)
+			encodeBox(w, p.Filter.Ranges)
+		})
+	}
 }
 
 func decodeProblem(r *reader) *abstraction.Problem {
@@ -208,6 +224,11 @@ func decodeProblem(r *reader) *abstraction.Problem {
 	r.group("STAY", func(r *reader) { p.Safe = decodeRegion(r) })
 	r.groups("AVOI", func(r *reader) { p.Avoid = append(p.Avoid, decodeRegion(r)) })
 	p.BetweenSamples = r.flag("TUBE")
+	r.group("filt", func(r *reader) {
+		if p.Filter = (&abstraction.Filter{Clock: r.float("TICK"), Ranges: decodeBox(r)}); p.Filter.Clock == 0 {
+			r.failf("the filter's clock is zero")
+		}
+	})
 	return p
 }
 
@@ -242,26 +263,33 @@ func decodeState(r *reader, dynamics string) abstraction.State {
 }
 
 func encodeRegion(w *writer, region abstraction.Region) {
-	for _, name := range slices.Sorted(maps.Keys(region.Box)) {
-		w.group("SIDE", func(w *writer) {
-			w.text("NAME", name)
-			w.floats("RANG", region.Box[name].Lo, region.Box[name].Hi)
-		})
-	}
+	encodeBox(w, region.Box)
 	w.texts("COND", region.Where)
 }
 
 func decodeRegion(r *reader) abstraction.Region {
-	region := abstraction.Region{Where: r.texts("COND")}
+	return abstraction.Region{Where: r.texts("COND"), Box: decodeBox(r)}
+}
+
+func encodeBox(w *writer, box map[string]abstraction.Interval) {
+	for _, name := range slices.Sorted(maps.Keys(box)) {
+		w.group("SIDE", func(w *writer) {
+			w.text("NAME", name)
+			w.floats("RANG", box[name].Lo, box[name].Hi)
+		})
+	}
+}
+
+func decodeBox(r *reader) (box map[string]abstraction.Interval) {
 	r.groups("SIDE", func(r *reader) {
-		if region.Box == nil {
-			region.Box = map[string]abstraction.Interval{}
+		if box == nil {
+			box = map[string]abstraction.Interval{}
 		}
 		name := r.text("NAME")
-		if _, twice := region.Box[name]; twice {
+		if _, twice := box[name]; twice {
 			r.failf("a box bounds %.40q twice", name)
 		}
-		region.Box[name] = r.interval("RANG")
+		box[name] = r.interval("RANG")
 	})
-	return region
+	return box
 }

@@ -13,6 +13,8 @@ const (
 	// HeldSteps bounds for how many steps of discrete time an input is held.
 	HeldSteps    = 10_000
 	Disturbances = 16
+	// Ticks bounds for how many ticks of a filter's clock an input is held.
+	Ticks = 1_000_000_000
 	// A cell is at least CellShare of the largest coordinate on its axis, which is
 	// some thousands of rounding errors, and at least CellWidth, so that its slack
 	// does not underflow.

@@ -1,0 +1,158 @@
+package post
+
+import (
+	"math/bits"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+)
+
+// A WayCheck proves that steps are safe on their way, and not only at their end. It
+// belongs to one goroutine.
+type WayCheck interface {
+	// Sift gives the outcome refused to those cells of a batch that move, but are
+	// not clear.
+	Sift(b *Batch, input int, refused Outcome)
+	// ClearBlock reports whether one bound shows all cells of a block to be clear.
+	ClearBlock(block Box, input int) bool
+	// ClearAlone has the verdict of Sift on one cell, and remembers nothing.
+	ClearAlone(cell []int, input int) bool
+}
+
+// A tickCheck proves that a hold is in a set at each tick before its end. A pair is
+// clear if a tube around it stays in the set, or each tick's own box lies in it.
+type tickCheck struct {
+	layer  *Layer
+	inside func(enclosure.Box) bool
+	// tube is nil for a Go function. Its blocks are tried down to the level least.
+	tube  *TubeCheck
+	least int
+	ticks []tick // none if there are too many
+
+	batch   Batch
+	pending []int // places in the batch that is sifted
+	cells   []int
+	states  enclosure.Box
+}
+
+// A tick is the rule for the time up to one tick. Its users are made on demand.
+type tick struct {
+	rule    Rule
+	stepper Stepper
+	imager  Imager
+}
+
+const (
+	// Up to fewTicks are cheaper to step than a cell's own tube is to follow. Beyond
+	// mostTicks, a tube is as good.
+	fewTicks  = 16
+	mostTicks = 64
+	// A tube is worth trying first on blocks of 2^tubeHeight cells.
+	tubeHeight = 6
+)
+
+// tickRules returns the rules for the ticks within a hold, given that for a time.
+func tickRules(layer Layer, tubes bool, rule func(Layer) Rule) (rules []Rule) {
+	if tubes && layer.Ticks > mostTicks {
+		return nil
+	}
+	for n := 1; n < layer.Ticks; n++ {
+		part := layer
+		part.Tau = layer.Tau * float64(n) / float64(layer.Ticks)
+		rules = append(rules, rule(part))
+	}
+	return rules
+}
+
+// NewTickCheck returns a check of the ticks within a layer's holds, for the set whose
+// boxes inside accepts.
+func (s *System) NewTickCheck(layer int, inside func(enclosure.Box) bool) WayCheck {
+	r := &s.layers[layer-1]
+	dim := len(r.layer.Axes)
+	t := &tickCheck{layer: &r.layer, inside: inside, states: make(enclosure.Box, dim)}
+	if s.Rates.Func == nil {
+		t.tube = s.NewTubeCheck(layer, inside)
+	}
+	if r.layer.Ticks <= fewTicks {
+		t.least = (tubeHeight + dim - 1) / dim
+	}
+	for _, rule := range r.ticks() {
+		t.ticks = append(t.ticks, tick{rule: rule})
+	}
+	return t
+}
+
+func (t *tickCheck) Sift(b *Batch, input int, refused Outcome) {
+	t.pending = t.pending[:0]
+	for i, outcome := range b.Outcomes {
+		switch {
+		case outcome != Moves, t.tube != nil && t.tube.clearAbove(b.Cell(i), input, t.least):
+		case t.ticks == nil:
+			b.Outcomes[i] = refused
+		default:
+			t.pending = append(t.pending, i)
+		}
+	}
+	for n := 0; n < len(t.ticks) && len(t.pending) > 0; n++ {
+		tick := &t.ticks[n]
+		if tick.stepper == nil {
+			tick.stepper = tick.rule.NewStepper()
+		}
+		t.cells = t.cells[:0]
+		for _, i := range t.pending {
+			t.cells = append(t.cells, b.Cell(i)...)
+		}
+		t.batch.Reset(t.cells, b.dim)
+		tick.stepper.Load(&t.batch)
+		tick.stepper.Step(input)
+		kept := t.pending[:0]
+		for k, i := range t.pending {
+			if t.cellsInside(t.batch.Outcomes[k], t.batch.Box(k)) || t.imageInside(tick, b.Cell(i), input) {
+				kept = append(kept, i)
+			} else {
+				b.Outcomes[i] = refused
+			}
+		}
+		t.pending = kept
+	}
+}
+
+func (t *tickCheck) ClearBlock(block Box, input int) bool {
+	return t.tube != nil && t.tube.clearAbove(block.Lo, input, max(levelOf(block), t.least))
+}
+
+func (t *tickCheck) ClearAlone(cell []int, input int) bool {
+	each := t.ticks != nil
+	for n := range t.ticks {
+		each = each && t.imageInside(&t.ticks[n], cell, input)
+	}
+	return each || t.tube != nil && t.tube.clearAloneAbove(cell, input, t.least)
+}
+
+// cellsInside reports whether all states of a box of successors lie in the set.
+func (t *tickCheck) cellsInside(outcome Outcome, box Box) bool {
+	if outcome != Moves {
+		return outcome == Exits
+	}
+	for a := range t.states {
+		t.states[a] = t.layer.Axes[a].Starts(box.Lo[a], box.Hi[a])
+	}
+	return t.inside(t.states)
+}
+
+// imageInside is the verdict on one tick. It looks closer than at whole cells.
+func (t *tickCheck) imageInside(tick *tick, cell []int, input int) bool {
+	if tick.imager == nil {
+		tick.imager = tick.rule.NewImager()
+	}
+	image := tick.imager.Image(cell, input)
+	return image.Outcome != Unbounded && (t.inside(image.Ends) || t.cellsInside(image.Outcome, image.Successors))
+}
+
+// levelOf returns the level of the smallest block of a [TubeCheck] that holds a box.
+func levelOf(box Box) int {
+	differ := 0
+	for a, lo := range box.Lo {
+		differ |= lo ^ box.Hi[a]
+	}
+	return bits.Len(uint(differ))
+}

@@ -1,0 +1,39 @@
+package symbolic
+
+import (
+	"context"
+	"math/big"
+	"time"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/internal/table"
+)
+
+// The table of a filter may take tableShare steps for each pair of an explored cell and
+// an input, which keeps its cost near that of the synthesis, and leastTable in any case.
+const (
+	tableShare = 2
+	leastTable = 1 << 22
+)
+
+// addFilter gives a solution the table of its filter, if its problem asks for one.
+func addFilter(ctx context.Context, system *abstraction.System, s *controller.Solution, workers int) error {
+	if system.Tick() == nil {
+		return nil
+	}
+	start := time.Now()
+	c, err := controller.New(*s)
+	if err != nil {
+		return err
+	}
+	explored := new(big.Int)
+	for _, layer := range c.Summary().Layers {
+		explored.Add(explored, layer.ExploredCells)
+	}
+	cells, _ := explored.Float64()
+	budget := max(tableShare*cells*float64(s.Problem.InputCount()), leastTable)
+	s.Passes, err = table.Build(ctx, system.Tick(), c.Winning(), budget, workers)
+	s.Effort.Filter = time.Since(start)
+	return err
+}
