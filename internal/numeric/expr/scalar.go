@@ -1,22 +1,46 @@
 package expr
 
-// A Scalar evaluates some expressions at one point at a time, with no
-// shortcut. It belongs to one goroutine.
+import "math"
+
+// A Scalar evaluates some expressions at one point at a time. It computes what
+// depends on inputs alone only when they change. It belongs to one goroutine.
 type Scalar struct {
-	graph  *Graph
-	roots  []Ref
-	order  []Ref
-	values []float64 // by Ref
+	roots          []Ref
+	states, inputs []load
+	// held are the operations that depend on no state, and fresh says that they
+	// have yet to be computed.
+	held, moving []operation
+	fresh        bool
+	values       []float64 // by Ref
+}
+
+// A load copies a state or an input to its node.
+type load struct {
+	to    Ref
+	index int
+}
+
+type operation struct {
+	op          Op
+	to, a, b, c Ref
 }
 
 // Scalar returns an evaluator of the roots.
 func (g *Graph) Scalar(roots []Ref) *Scalar {
-	s := &Scalar{graph: g, roots: roots, values: make([]float64, len(g.nodes))}
+	s := &Scalar{roots: roots, values: make([]float64, len(g.nodes)), fresh: true}
 	for _, ref := range g.Needed(roots) {
-		if n := &g.nodes[ref]; n.Op == Const {
+		n := &g.nodes[ref]
+		switch o := (operation{n.Op, ref, n.Args[0], n.Args[1], n.Args[2]}); {
+		case n.Op == Const:
 			s.values[ref] = n.Value
-		} else {
-			s.order = append(s.order, ref)
+		case n.Op == State:
+			s.states = append(s.states, load{ref, n.Index})
+		case n.Op == Input:
+			s.inputs = append(s.inputs, load{ref, n.Index})
+		case n.States == 0:
+			s.held = append(s.held, o)
+		default:
+			s.moving = append(s.moving, o)
 		}
 	}
 	return s
@@ -25,17 +49,37 @@ func (g *Graph) Scalar(roots []Ref) *Scalar {
 // Eval writes the value of each root at the state x and the input u to out.
 func (s *Scalar) Eval(out, x, u []float64) {
 	v := s.values
-	for _, ref := range s.order {
-		switch n := &s.graph.nodes[ref]; n.Op {
-		case State:
-			v[ref] = x[n.Index]
-		case Input:
-			v[ref] = u[n.Index]
-		default:
-			v[ref] = n.Op.Eval(v[n.Args[0]], v[n.Args[1]], v[n.Args[2]])
+	for _, l := range s.inputs {
+		if math.Float64bits(v[l.to]) != math.Float64bits(u[l.index]) {
+			v[l.to], s.fresh = u[l.index], true
 		}
 	}
+	if s.fresh {
+		s.fresh = false
+		perform(s.held, v)
+	}
+	for _, l := range s.states {
+		v[l.to] = x[l.index]
+	}
+	perform(s.moving, v)
 	for i, root := range s.roots {
 		out[i] = v[root]
+	}
+}
+
+// perform spares the commonest operations the call of [Op.Eval].
+func perform(operations []operation, v []float64) {
+	for i := range operations {
+		o := &operations[i]
+		switch a, b := v[o.a], v[o.b]; o.op {
+		case Mul:
+			v[o.to] = a * b
+		case Add:
+			v[o.to] = a + b
+		case Sub:
+			v[o.to] = a - b
+		default:
+			v[o.to] = o.op.Eval(a, b, v[o.c])
+		}
 	}
 }
