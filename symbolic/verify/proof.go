@@ -14,7 +14,7 @@ func (k *checker) flawInProof(p pair) (reason string, outside []float64) {
 	image, proved := prover.Pair(p.cell, p.input)
 	k.adopt(p, image)
 	switch {
-	case proved, prover.Persist(p.cell, p.input) == nil:
+	case proved, k.inProvedBlock(p), prover.Persist(p.cell, p.input) == nil:
 		return "", nil
 	case k.radius == nil:
 		return unbounded, nil
@@ -25,8 +25,6 @@ func (k *checker) flawInProof(p pair) (reason string, outside []float64) {
 // adopt makes an image that of the current pair.
 func (k *checker) adopt(p pair, image *post.Image) {
 	if k.radius = nil; image.Outcome == post.Unbounded {
-		clear(k.box.Lo) // so that the pair counts as near the edge, whatever came before
-		k.box.Lo[0] = -1
 		return
 	}
 	for i, axis := range k.grids[p.layer-1].Axes {

@@ -5,96 +5,82 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
-
-	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
-	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// A pair is a controlled cell with one of its inputs.
-type pair struct {
-	// serial is the pair's place among all of the controller's.
-	serial       int64
-	layer, input int
-	cell         abstraction.Cell
+// A job is some pairs for one checker. Its run returns the fault of the first that
+// has any.
+type job struct {
+	pairs float64
+	run   func(*checker, context.Context) *Counterexample
+	// serial is the job's place among those of its scan.
+	serial int64
 }
-
-// A batch is consecutive pairs of one layer and input. Its cell holds all of
-// theirs, one after the other.
-type batch pair
-
-const batchSize = 128
 
 // A tally is what a scan counts.
 type tally struct {
-	pairs, edgePairs, unproved, trajectories, unresolved int64
-	overshoot                                            float64
-	stray                                                stray
-	// work is what the trajectories took, in the unit of budget.
+	stepped, unproved, trajectories, unresolved int64
+	overshoot                                   float64
+	stray                                       stray
+	// work is what the trajectories took, in the unit of the budget.
 	work int64
-	// drawn is the pairs that were set aside for the pilot.
-	drawn []pair
+	// suspects is a sample of the unproved pairs.
+	suspects suspects
 }
 
 // add counts in what another checker has counted.
 func (t *tally) add(u tally) {
-	t.pairs += u.pairs
+	t.stepped += u.stepped
 	t.unproved += u.unproved
-	t.edgePairs += u.edgePairs
 	t.trajectories += u.trajectories
 	t.unresolved += u.unresolved
 	t.work += u.work
 	t.overshoot = max(t.overshoot, u.overshoot)
-	t.drawn = append(t.drawn, u.drawn...)
+	t.suspects = append(t.suspects, u.suspects...)
 	if u.stray.outranks(t.stray) {
 		t.stray = u.stray
 	}
 }
 
-// A scanner hands every pair of a controller to one of its checkers.
+// A scanner shares out some sets of pairs among its checkers.
 type scanner struct {
-	controller *controller.Controller
-	checkers   []*checker
-	pairs      int64
-	progress   func(Progress)
+	// sets are by layer, finest first, and size counts their pairs.
+	sets     []*pairSet
+	size     float64
+	checkers []*checker
+	progress func(Progress)
 }
 
-func newScanner(system *abstraction.System, c *controller.Controller, workers int, progress func(Progress)) *scanner {
-	s := &scanner{controller: c, progress: progress}
-	for range workers {
-		s.checkers = append(s.checkers, newChecker(system, c))
+func newScanner(sets []*pairSet, options Options, newChecker func() *checker) *scanner {
+	s := &scanner{sets: sets, progress: options.Progress}
+	for range options.Workers {
+		s.checkers = append(s.checkers, newChecker())
 	}
-	for _, layer := range c.Summary().Layers {
-		s.pairs += layer.Pairs.Int64()
+	for _, set := range sets {
+		s.size += set.size()
 	}
 	return s
 }
 
-// batches yields all pairs, from the coarsest layer down.
-func (s *scanner) batches() iter.Seq[batch] {
-	return func(yield func(batch) bool) {
-		problem := s.controller.Problem()
-		dim := len(problem.States)
-		var b batch
-		flush := func() bool {
-			full := b
-			b.serial, b.cell = b.serial+int64(len(b.cell)/dim), nil
-			return len(full.cell) == 0 || yield(full)
-		}
-		for b.layer = problem.Layers; b.layer >= 1; b.layer-- {
-			e, pairs := encoding.New(problem, b.layer), s.controller.Solution().Layers[b.layer-1].Pairs
-			for b.input = 0; b.input < problem.InputCount(); b.input++ {
-				for cell := range e.Cells(pairs, e.WithInput(pairs, b.input)) {
-					b.cell = append(slices.Grow(b.cell, batchSize*dim-len(b.cell)), cell...)
-					if len(b.cell) == batchSize*dim && !flush() {
-						return
-					}
-				}
-				if !flush() {
+// saturated returns a count, or the largest that fits.
+func saturated(count float64) int64 {
+	if count >= math.MaxInt64 {
+		return math.MaxInt64
+	}
+	return int64(count)
+}
+
+// jobs yields a job for each block of no more than most pairs, from the coarsest
+// layer down.
+func (s *scanner) jobs(most float64, run func(*checker, context.Context, *block) *Counterexample) iter.Seq[job] {
+	return func(yield func(job) bool) {
+		for _, set := range slices.Backward(s.sets) {
+			for b := range set.blocks(most) {
+				if !yield(job{pairs: b.size(), run: func(k *checker, ctx context.Context) *Counterexample { return run(k, ctx, &b) }}) {
 					return
 				}
 			}
@@ -102,37 +88,38 @@ func (s *scanner) batches() iter.Seq[batch] {
 	}
 }
 
-// A visit checks one pair.
-type visit func(*checker, context.Context, pair) *Counterexample
-
-// scan visits the pairs and returns the fault of the first one that has any.
-// Every batch that was handed out is finished, so which fault that is does not
-// depend on timing.
-func (s *scanner) scan(ctx context.Context, check Check, visit visit) (tally, *Counterexample, error) {
-	return dispatch(ctx, s.checkers, s.batches(), visit, func(b batch) {
+// scan runs jobs that have so many pairs in all, and returns the fault of the first
+// one that has any. Every job that was handed out is finished, so which fault that
+// is does not depend on timing.
+func (s *scanner) scan(ctx context.Context, check Check, jobs iter.Seq[job], pairs float64) (tally, *Counterexample, error) {
+	done := 0.0
+	return dispatch(ctx, s.checkers, jobs, func(j job) {
 		if s.progress != nil {
-			s.progress(Progress{check, b.serial, s.pairs})
+			s.progress(Progress{Check: check, Done: saturated(done * (s.size / pairs)), Pairs: saturated(s.size)})
 		}
+		done += j.pairs
 	})
 }
 
-// dispatch is scan for some checkers and batches. It calls sent after each batch.
-func dispatch(ctx context.Context, checkers []*checker, batches iter.Seq[batch], visit visit, sent func(batch)) (tally, *Counterexample, error) {
+// dispatch is scan for some checkers. It calls sent after each job.
+func dispatch(ctx context.Context, checkers []*checker, jobs iter.Seq[job], sent func(job)) (tally, *Counterexample, error) {
 	var (
-		work    = make(chan batch, len(checkers))
+		work    = make(chan job, 4*len(checkers))
 		failed  atomic.Bool
 		workers sync.WaitGroup
+		serial  int64
 	)
 	for _, k := range checkers {
 		k.tally, k.fault = tally{}, nil
-		workers.Go(func() { k.serve(ctx, work, visit, &failed) })
+		workers.Go(func() { k.serve(ctx, work, &failed) })
 	}
-	for b := range batches {
-		if failed.Load() {
+	for j := range jobs {
+		if failed.Load() || ctx.Err() != nil {
 			break
 		}
-		work <- b
-		sent(b)
+		j.serial, serial = serial, serial+1
+		work <- j
+		sent(j)
 	}
 	close(work)
 	workers.Wait()
@@ -147,16 +134,16 @@ func dispatch(ctx context.Context, checkers []*checker, batches iter.Seq[batch],
 			return tally{}, nil, k.crash
 		}
 		sum.add(k.tally)
-		if k.fault != nil && (first.fault == nil || k.faultSerial < first.faultSerial) {
+		if k.fault != nil && (first.fault == nil || k.serial < first.serial) {
 			first = k
 		}
 	}
 	return sum, first.fault, nil
 }
 
-// serve runs batches until work is closed, and sets failed if the scan should
+// serve runs jobs until work is closed, and sets failed if the scan should
 // end. It takes them even after a call of the user's functions has not returned.
-func (k *checker) serve(ctx context.Context, work <-chan batch, visit visit, failed *atomic.Bool) {
+func (k *checker) serve(ctx context.Context, work <-chan job, failed *atomic.Bool) {
 	k.crash = errors.New("the rate or growth function ended its goroutine during verification")
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -166,27 +153,28 @@ func (k *checker) serve(ctx context.Context, work <-chan batch, visit visit, fai
 			failed.Store(true)
 		}
 	}()
-	for b := range work {
-		if k.fault == nil && !k.run(ctx, b, visit) {
+	for j := range work {
+		if k.fault != nil {
+			continue
+		}
+		k.serial = j.serial
+		if k.fault = j.run(k, ctx); k.fault != nil {
 			failed.Store(true)
 		}
 	}
 	k.crash = nil
 }
 
-// run visits the pairs of a batch, and reports whether the scan should go on.
-func (k *checker) run(ctx context.Context, b batch, visit visit) bool {
-	p := pair(b)
-	k.problem.InputAt(p.input, k.input)
-	for p.cell = range slices.Chunk(b.cell, len(k.problem.States)) {
+// each visits some pairs, and returns the first fault.
+func (k *checker) each(ctx context.Context, pairs iter.Seq[pair], visit func(context.Context, pair) *Counterexample) *Counterexample {
+	for p := range pairs {
 		if ctx.Err() != nil {
-			return false
+			break
 		}
-		if k.fault = visit(k, ctx, p); k.fault != nil {
-			k.faultSerial = p.serial
-			return false
+		k.problem.InputAt(p.input, k.input)
+		if fault := visit(ctx, p); fault != nil {
+			return fault
 		}
-		p.serial++
 	}
-	return true
+	return nil
 }

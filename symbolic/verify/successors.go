@@ -23,7 +23,8 @@ type checker struct {
 	domain  *domain.Set
 	rk4     post.Integrator
 	follower
-	// grids and tubes are by layer, finest first.
+	// sets, grids and tubes are by layer, finest first.
+	sets  []*pairSet
 	grids []abstraction.Grid
 	tubes []func(cell abstraction.Cell, input int) bool
 
@@ -46,23 +47,25 @@ type checker struct {
 
 	scratch    abstraction.Box
 	start, end []float64
+	backlog    backlog
 
 	tally
-	fault       *Counterexample
-	faultSerial int64
+	// serial is that of the last job, and fault what it found.
+	serial int64
+	fault  *Counterexample
 	// crash is why the checker left pairs unchecked, or nil.
 	crash error
 }
 
-func newChecker(system *abstraction.System, c *controller.Controller) *checker {
+func newChecker(system *abstraction.System, c *controller.Controller, sets []*pairSet) *checker {
 	p := system.Problem()
 	dim := len(p.States)
 	vector := func() []float64 { return make([]float64, dim) }
 	k := &checker{
-		system: system, problem: p, domain: domain.New(p, c.Winning()),
+		system: system, problem: p, sets: sets, domain: domain.New(p, c.Winning()),
 		rk4: system.Post().Nominal.NewIntegrator(dim), follower: newFollower(system), growth: system.NewGrowthFunc(),
 		input: make([]float64, len(p.Inputs)), centre: vector(), box: newBox(dim),
-		scratch: newBox(dim), start: vector(), end: vector(), provedRadius: vector(),
+		scratch: newBox(dim), start: vector(), end: vector(), provedRadius: vector(), backlog: backlog{box: post.NewBox(dim)},
 		substeps: max(p.Substeps, c.Problem().Substeps),
 	}
 	for layer := range p.Layers {
@@ -82,12 +85,9 @@ func newChecker(system *abstraction.System, c *controller.Controller) *checker {
 func (k *checker) prove(ctx context.Context, p pair) *Counterexample {
 	reason, outside := k.flaw(p)
 	if reason == "" {
-		k.pairs++
-		if k.nearEdge(p) {
-			k.edgePairs++
-		}
 		if !k.proved && !k.isProved(p) {
 			k.unproved++
+			k.suspects.offer(p)
 		}
 		return nil
 	}
@@ -216,17 +216,6 @@ func (k *checker) enclose(p pair, lenient bool) bool {
 func index(axis abstraction.Axis, x float64) (int, bool) {
 	q := math.Floor((x - axis.Lo) / axis.Eta)
 	return int(q), math.Abs(q) < float64(int64(1)<<52>>axis.Shift)
-}
-
-// nearEdge reports whether the pair that was enclosed starts, passes or ends
-// within one of its own cells of the domain's edge.
-func (k *checker) nearEdge(p pair) bool {
-	for i, axis := range k.grids[p.layer-1].Axes {
-		width := 1 << axis.Shift
-		k.scratch.Lo[i] = min(k.box.Lo[i], p.cell[i]*width) - width
-		k.scratch.Hi[i] = max(k.box.Hi[i], (p.cell[i]+1)*width-1) + width
-	}
-	return k.domain.Gap(k.scratch) != nil
 }
 
 // middle returns the centre of a finest cell.

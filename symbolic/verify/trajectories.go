@@ -55,7 +55,7 @@ type path struct {
 type stray struct {
 	fault  *Counterexample
 	cells  float64
-	serial int64
+	serial int64 // of its job
 }
 
 // outranks reports whether s misses by more than t, or by as much and earlier.
@@ -67,12 +67,10 @@ func (s stray) outranks(t stray) bool {
 	return a > b || a == b && s.serial < t.serial
 }
 
-// test steps the true dynamics from a pair, if it is in the sample.
-func (k *checker) test(ctx context.Context, p pair, s sample) *Counterexample {
-	if !k.picks(s, p) {
-		return nil
-	}
-	k.pairs++
+// test steps the true dynamics from a pair.
+func (k *checker) test(ctx context.Context, p pair) *Counterexample {
+	k.load(p)
+	k.stepped++
 	return k.stepCorners(ctx, p)
 }
 
@@ -80,7 +78,7 @@ func (k *checker) test(ctx context.Context, p pair, s sample) *Counterexample {
 // and returns the first that leaves the safe set or the domain. It leaves those
 // that only miss their box to the tally.
 func (k *checker) stepCorners(ctx context.Context, p pair) *Counterexample {
-	random := rand.New(dice(p, 1))
+	random := rand.New(p.dice(forTrials))
 	for n := range k.trials.Count() {
 		if ctx.Err() != nil {
 			return nil
@@ -127,7 +125,7 @@ func (k *checker) try(p pair, hold plant.Hold) *Counterexample {
 // it is the worst so far and the second opinion agrees. It ranks by the first,
 // so the worst of all does not depend on which checker saw which.
 func (k *checker) confirm(p pair, t path, cells float64) {
-	s := stray{cells: cells, serial: p.serial}
+	s := stray{cells: cells, serial: k.serial}
 	if !s.outranks(k.stray) {
 		return
 	}

@@ -1,8 +1,8 @@
 // Package verify checks a controller against a system, without trusting the
-// solver that made it or any of that solver's shortcuts.
+// solver that made it.
 //
 // It first redoes the proof: the domain is safe, and the successors of every
-// pair of a cell and an input, recomputed one at a time, lie in the domain.
+// pair of a cell and an input, recomputed by blocks or singly, lie in the domain.
 // Those are proved boxes if the controller claims a proof, and else the boxes that
 // it was made with.
 //
@@ -27,7 +27,7 @@ import (
 )
 
 // Options steer [Controller]. The zero value uses all cores, and steps the true
-// dynamics from as many pairs as some seconds allow.
+// dynamics from as many pairs as about a second allows.
 type Options struct {
 	// Workers is the number of goroutines. The report does not depend on it.
 	Workers int
@@ -71,7 +71,7 @@ type Report struct {
 	// Counterexample is the first fault, or nil if the controller passed. An
 	// empty controller passes.
 	Counterexample *Counterexample
-	// Pairs counts the pairs whose successors were recomputed.
+	// Pairs counts the pairs whose successors were recomputed, up to [math.MaxInt64].
 	Pairs int64
 	// UnprovedPairs counts those that pass only if the controller's assumptions
 	// hold. It is zero if the controller claims a proof and the rates are expressions.
@@ -148,29 +148,26 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 		return Report{Counterexample: fault}, err
 	}
 
-	s := newScanner(system, c, cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), options.Progress)
-	proof, fault, err := s.scan(ctx, Successors, (*checker).prove)
+	options.Workers = cmp.Or(options.Workers, runtime.GOMAXPROCS(0))
+	var sets []*pairSet
+	for i, layer := range c.Solution().Layers {
+		sets = append(sets, newPairSet(c.Problem(), i+1, layer.Pairs))
+	}
+	s := newScanner(sets, options, func() *checker { return newChecker(system, c, sets) })
+	proof, fault, err := s.prove(ctx)
 	if fault != nil || err != nil {
 		return Report{Counterexample: fault}, err
 	}
-	size := options.Samples
-	if size == 0 {
-		if size, err = s.affordable(ctx, proof); err != nil {
-			return Report{}, err
-		}
-	}
-	sample := newSample(proof, size)
-	test, fault, err := s.scan(ctx, Trajectories, func(k *checker, ctx context.Context, p pair) *Counterexample {
-		return k.test(ctx, p, sample)
-	})
+	pairs := saturated(s.size)
+	test, fault, err := s.test(ctx, options.Samples, proof)
 	if fault != nil || err != nil {
-		return Report{Counterexample: fault, Pairs: proof.pairs}, err
+		return Report{Counterexample: fault, Pairs: pairs}, err
 	}
 	if worst := test.stray; worst.fault != nil {
-		return Report{Counterexample: worst.fault, Pairs: proof.pairs, Overshoot: worst.cells}, nil
+		return Report{Counterexample: worst.fault, Pairs: pairs, Overshoot: worst.cells}, nil
 	}
 	return Report{
-		Pairs: proof.pairs, UnprovedPairs: proof.unproved, SteppedPairs: test.pairs, Trajectories: test.trajectories,
+		Pairs: pairs, UnprovedPairs: proof.unproved, SteppedPairs: test.stepped, Trajectories: test.trajectories,
 		Overshoot: test.overshoot, Unresolved: test.unresolved,
 	}, nil
 }
