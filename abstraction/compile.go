@@ -29,7 +29,7 @@ func New(p Problem) (*System, error) {
 	c.system.post = c.system.newPost()
 	if c.problem.Filter != nil {
 		var err error
-		if c.system.tick, err = newTick(c.problem); err != nil {
+		if c.system.tick, err = c.system.newTick(); err != nil {
 			return nil, errors.Join(err)
 		}
 	}

@@ -3,6 +3,7 @@ package abstraction
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
@@ -19,7 +20,8 @@ import (
 // It is for solvers and verifiers.
 func (s *System) Tick() *System { return s.tick }
 
-func newTick(p *Problem) (*System, error) {
+func (s *System) newTick() (*System, error) {
+	p, bounded, names := &s.problem, s.hasRootOfInput(), namesOf(&s.problem)
 	q := p.withDefaults()
 	q.Filter, q.Tau, q.Layers, q.Units = nil, p.Filter.Clock, 1, nil
 	if q.RateFunc == nil {
@@ -27,7 +29,11 @@ func newTick(p *Problem) (*System, error) {
 	}
 	for i := range q.Inputs {
 		if p.Continuous(i) {
-			q.widen(&q.Inputs[i], func(value int) Interval { return p.Span(i, value) })
+			value := q.widen(&q.Inputs[i], func(value int) Interval { return p.Span(i, value) }, names)
+			if whole := p.Filter.Ranges[p.Inputs[i].Name]; bounded {
+				value = fmt.Sprintf("min(max(%s, %v), %v)", value, whole.Lo, whole.Hi)
+			}
+			q.Defines = append(q.Defines, Define{p.Inputs[i].Name, value})
 		}
 	}
 	c, ok := compileSetting(&q)
@@ -42,15 +48,28 @@ func newTick(p *Problem) (*System, error) {
 	return c.system, nil
 }
 
-// widen turns an input of p into a define that ranges over the span of each value.
-func (p *Problem) widen(in *Input, spanOf func(value int) Interval) {
+// hasRootOfInput reports whether the rates apply to an input a function whose domain may
+// end where the input's range does. Rounding must then not take the input beyond that.
+func (s *System) hasRootOfInput() bool {
+	return slices.ContainsFunc(s.graph.Needed(s.rates), func(ref expr.Ref) bool {
+		n := s.graph.At(ref)
+		if exponent := s.graph.At(n.Args[1]); n.Op == expr.Pow && exponent.Op == expr.Const && exponent.Value == math.Round(exponent.Value) {
+			return false
+		}
+		return slices.Contains([]expr.Op{expr.Sqrt, expr.Pow, expr.Asin, expr.Acos, expr.Acosh}, n.Op) && s.graph.At(n.Args[0]).Inputs
+	})
+}
+
+// widen replaces an input of p by the middles of its spans, adds a disturbance, and
+// returns the expression of the two that ranges over each span.
+func (p *Problem) widen(in *Input, spanOf func(value int) Interval, names nameSet) string {
 	last := len(in.Values) - 1
 	middles := make([]float64, len(in.Values))
 	var first, inner, final float64 // radii
 	for i := range middles {
 		span := spanOf(i)
 		middles[i] = halfway(span.Lo, span.Hi)
-		switch radius := radiusAbout(middles[i], span); i {
+		switch radius := interval.Interval(span).Sub(interval.Point(middles[i])).Mag(); i {
 		case 0:
 			first = radius
 		case last:
@@ -59,41 +78,38 @@ func (p *Problem) widen(in *Input, spanOf func(value int) Interval) {
 			inner = max(inner, radius)
 		}
 	}
-	middle, share := p.freshName("middle"), p.freshName("share")
+	middle, share := names.fresh("middle"), names.fresh("share")
 	p.Disturbances = append(p.Disturbances, Disturbance{share, Interval{-1, 1}})
-	p.Defines = append(p.Defines, Define{in.Name, fmt.Sprintf("%[1]s + ifelse(%[1]s == %[3]v, %[4]v, ifelse(%[1]s == %[5]v, %[6]v, %[7]v)) * %[2]s",
-		middle, share, middles[0], first, middles[last], final, inner)})
 	*in = Input{Name: middle, Values: middles}
+	return fmt.Sprintf("%[1]s + ifelse(%[1]s == %[3]v, %[4]v, ifelse(%[1]s == %[5]v, %[6]v, %[7]v)) * %[2]s",
+		middle, share, middles[0], first, middles[last], final, inner)
 }
 
-// radiusAbout returns a radius about x that covers a span. It is exact for one that
-// ends at zero, where a root or a power of the input would else be undefined.
-func radiusAbout(x float64, span Interval) float64 {
-	if span.Lo == 0 && span.Hi == 2*x || span.Hi == 0 && span.Lo == 2*x {
-		return max(x, -x)
-	}
-	return interval.Interval(span).Sub(interval.Point(x)).Mag()
-}
+// A nameSet holds names in their canonical spelling.
+type nameSet map[string]bool
 
-// freshName returns a name that p does not declare.
-func (p *Problem) freshName(stem string) string {
-	var taken []string
+func namesOf(p *Problem) nameSet {
+	names := nameSet{}
 	for _, s := range p.States {
-		taken = append(taken, expr.Canonical(s.Name))
+		names[expr.Canonical(s.Name)] = true
 	}
 	for _, in := range p.Inputs {
-		taken = append(taken, expr.Canonical(in.Name))
+		names[expr.Canonical(in.Name)] = true
 	}
 	for _, d := range p.Disturbances {
-		taken = append(taken, expr.Canonical(d.Name))
+		names[expr.Canonical(d.Name)] = true
 	}
 	for _, d := range p.Defines {
-		taken = append(taken, expr.Canonical(d.Name))
+		names[expr.Canonical(d.Name)] = true
 	}
-	slices.Sort(taken)
+	return names
+}
+
+// fresh adds a name that is not in the set, and returns it.
+func (names nameSet) fresh(stem string) string {
 	for n := 1; ; n++ {
-		name := fmt.Sprintf("%s_%d", stem, n)
-		if _, found := slices.BinarySearch(taken, name); !found {
+		if name := fmt.Sprintf("%s_%d", stem, n); !names[name] {
+			names[name] = true
 			return name
 		}
 	}

@@ -223,7 +223,7 @@ func (r *reader) filter(table field, ranges map[string]abstraction.Interval, p *
 	}
 	clock := table.child("clock")
 	if !p.Discrete() {
-		r.require(clock, "0.02, the period of the control loop")
+		r.require(clock, "0.02")
 	}
 	p.Filter = &abstraction.Filter{Clock: r.number(clock)}
 	if len(ranges) > 0 {

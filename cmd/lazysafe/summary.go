@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -80,7 +81,7 @@ func newReport(c *controller.Controller) report {
 		r.Layers = append(r.Layers, layerReport{i + 1, l.Tau, l.Cells, l.ExploredCells, l.ControlledCells, l.Pairs, solution.Layers[i].Unbounded})
 	}
 	if p := c.Problem(); p.Filter != nil {
-		r.Filter = &filterReport{Clock: p.Filter.Clock, Pairs: counts.Passes, Seconds: effort.Filter.Seconds()}
+		r.Filter = &filterReport{Clock: p.Filter.Clock, Pairs: solution.Passes.Count(encoding.New(p, 1).PairVars()), Seconds: effort.Filter.Seconds()}
 		for layer := 1; layer <= p.Layers; layer++ {
 			r.Filter.Ticks = append(r.Filter.Ticks, p.Ticks(layer))
 		}

@@ -152,8 +152,6 @@ type Summary struct {
 	Cells, SafeCells, WinningCells *big.Int
 	// Layers start with the finest.
 	Layers []LayerSummary
-	// Passes counts the pairs of the filter's table. It is nil without a filter.
-	Passes *big.Int
 }
 
 // A LayerSummary counts what a layer holds, in its own cells.
@@ -182,8 +180,5 @@ func (c *Controller) Summary() Summary {
 	vars := c.layers[0].encoding.CellVars()
 	s.Cells = new(big.Int).Set(s.Layers[0].Cells)
 	s.SafeCells, s.WinningCells = c.solution.Safe.Count(vars), c.winning.Count(vars)
-	if c.solution.Problem.Filter != nil {
-		s.Passes = c.solution.Passes.Count(c.layers[0].encoding.PairVars())
-	}
 	return s
 }

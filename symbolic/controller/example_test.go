@@ -23,6 +23,7 @@ func thermostat() *controller.Controller {
 		Inputs: []abstraction.Input{{Name: "heater", Values: []float64{0, 1}}},
 		Tau:    0.25,
 		Layers: 2,
+		Filter: &abstraction.Filter{Clock: 0.125},
 	})
 	if err != nil {
 		log.Fatal(err)
@@ -61,6 +62,24 @@ func ExampleAction_Inputs() {
 	// Output:
 	// [0]
 	// [1]
+}
+
+// A policy that always heats is left alone until the room would get too warm.
+func ExampleFilter() {
+	filter, err := thermostat().NewFilter()
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, temperature := range []float64{20, 21.99, 25} {
+		u := []float64{1}
+		filter.Reset() // these states are not of one run
+		status := filter.Step([]float64{temperature}, u)
+		fmt.Println(temperature, u, status)
+	}
+	// Output:
+	// 20 [1] passed
+	// 21.99 [0] corrected
+	// 25 [1] no guarantee
 }
 
 // Save and Load do the same with a file.

@@ -65,7 +65,8 @@ func elaborate(t testing.TB) *controller.Controller {
 	}
 	p.Avoid = []abstraction.Region{{Where: []string{"x >= 7"}}, {Box: map[string]abstraction.Interval{"x": {Lo: 1, Hi: 2}}}}
 	s.Layers[0].Unbounded = math.MaxUint64
-	s.Effort = controller.Effort{Abstraction: 1, Synthesis: 2e9, Total: 3e12, PeakNodes: 4}
+	p.Filter, s.Passes = &abstraction.Filter{Clock: p.Tau / 2, Ranges: map[string]abstraction.Interval{p.Inputs[0].Name: {Lo: 7, Hi: 31}}}, s.Layers[0].Pairs
+	s.Effort = controller.Effort{Abstraction: 1, Synthesis: 2e9, Total: 3e12, Filter: 5, PeakNodes: 4}
 	s.Guarantee, s.Assumptions = controller.Assumed, []string{"the matrix holds", "θ \x00\xff\n"}
 	c, err := controller.New(s)
 	if err != nil {
@@ -76,7 +77,7 @@ func elaborate(t testing.TB) *controller.Controller {
 
 func TestFileKeepsEveryField(t *testing.T) {
 	continuous, discrete := elaborate(t).Solution(), elaborate(t).Solution()
-	discrete.Problem.Tau, discrete.Problem.TauRatio = 3, 2
+	discrete.Problem.Tau, discrete.Problem.TauRatio, discrete.Problem.Filter.Clock = 3, 2, 3
 	for i, s := range discrete.Problem.States {
 		discrete.Problem.States[i].Rate, discrete.Problem.States[i].Next = "", s.Rate
 	}
@@ -85,7 +86,7 @@ func TestFileKeepsEveryField(t *testing.T) {
 	state := p.States[2]
 	state.Next, state.Open, state.DisturbanceRange = discrete.Problem.States[2].Next, p.States[0].Open, p.States[0].DisturbanceRange
 	// A field that is added to these types must be added to elaborate, and so to the file.
-	for _, value := range []any{s, *p, state, p.Inputs[0], p.Disturbances[0], p.Safe, s.Layers[0], s.Effort} {
+	for _, value := range []any{s, *p, *p.Filter, state, p.Inputs[0], p.Disturbances[0], p.Safe, s.Layers[0], s.Effort} {
 		for field, v := range reflect.ValueOf(value).Fields() {
 			if v.IsZero() && v.Kind() != reflect.Func {
 				t.Errorf("the test leaves %T.%s at zero", value, field.Name)

@@ -39,7 +39,9 @@ type Filter struct {
 	axes       []inputAxis
 	// rows has, by input, the node of the table with that input's cells.
 	rows []bdd.Ref
-	hold hold
+	// ticks has the length of each layer's hold.
+	ticks []int
+	hold  hold
 }
 
 // A hold is an input of the controller's, and for how many more ticks it is due.
@@ -66,6 +68,9 @@ func (c *Controller) NewFilter() (*Filter, error) {
 	f := &Filter{controller: c, rows: make([]bdd.Ref, p.InputCount())}
 	for input := range f.rows {
 		f.rows[input] = c.layers[0].encoding.WithInput(c.solution.Passes, input)
+	}
+	for layer := range p.Layers {
+		f.ticks = append(f.ticks, p.Ticks(layer+1))
 	}
 	for a, in := range p.Inputs {
 		axis := inputAxis{values: in.Values, ends: p.Span(a, 0), costs: make([]float64, len(in.Values))}
@@ -112,7 +117,7 @@ func (f *Filter) Step(x, u []float64) Status {
 		return f.apply(f.hold.input, false, u)
 	}
 	if action, ok := f.controller.Lookup(x); ok {
-		f.hold = hold{f.nearest(false, action.has), f.controller.solution.Problem.Ticks(action.Layer) - 1}
+		f.hold = hold{f.nearest(false, action.has), f.ticks[action.Layer-1] - 1}
 		return f.apply(f.hold.input, false, u)
 	}
 	f.apply(f.nearest(true, func(int) bool { return true }), true, u)
