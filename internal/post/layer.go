@@ -153,10 +153,13 @@ const (
 
 func (f fitting) outcome() Outcome { return [...]Outcome{Moves, Leaves, Exits, Leaves}[f] }
 
+// has reports whether the cells lo to hi lie on the axis as they are.
+func (a *Axis) has(lo, hi int) bool { return 0 <= lo && hi < a.Cells }
+
 // fit brings the cells lo to hi onto the axis, as far as it wraps or is open.
 func (a *Axis) fit(lo, hi *int) fitting {
 	switch beyond := (a.Finest-1)>>a.Shift + 1; {
-	case 0 <= *lo && *hi < a.Cells:
+	case a.has(*lo, *hi):
 	case a.Periodic:
 		width := min(*hi-*lo, a.Cells-1)
 		if *lo = (*lo%a.Cells + a.Cells) % a.Cells; width == a.Cells-1 {
@@ -179,7 +182,9 @@ func (a *Axis) fit(lo, hi *int) fitting {
 func (l *Layer) fit(box Box) Outcome {
 	worst := fits
 	for a := range l.Axes {
-		worst = max(worst, l.Axes[a].fit(&box.Lo[a], &box.Hi[a]))
+		if axis := &l.Axes[a]; !axis.has(box.Lo[a], box.Hi[a]) {
+			worst = max(worst, axis.fit(&box.Lo[a], &box.Hi[a]))
+		}
 	}
 	return worst.outcome()
 }

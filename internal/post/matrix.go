@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
@@ -15,7 +16,9 @@ type Matrix struct {
 	layer       Layer
 	rates       Rates
 	disturbance []float64
-	reaches     func() []*reach // by input; nil where there is no radius
+	reaches     func() []*reach              // by input; nil where there is no radius
+	table       *moveTable                   // nil if no axis is flat
+	linear      []atomic.Pointer[linearMove] // by input, made on demand
 }
 
 // A reach is the radius of one input.
@@ -29,6 +32,9 @@ type reach struct {
 // and the half-widths of the disturbance.
 func newMatrix(layer Layer, rates Rates, disturbance []float64, newGrowth func() func(u []float64) [][]float64) *Matrix {
 	m := &Matrix{layer: layer, rates: rates, disturbance: disturbance}
+	if m.table = newMoveTable(&m.layer, rates); m.table != nil {
+		m.linear = make([]atomic.Pointer[linearMove], layer.Inputs)
+	}
 	m.reaches = sync.OnceValue(func() []*reach {
 		matrixAt, reaches := newGrowth(), make([]*reach, layer.Inputs)
 		for input := range reaches {
@@ -108,8 +114,10 @@ func (m *Matrix) place(r *reach, end []float64, box Box) Outcome {
 		if !(-farAway < lo && hi < farAway) {
 			return Unbounded
 		}
-		box.Lo[a], box.Hi[a] = int(math.Floor(lo)), int(math.Floor(hi))
-		if worst = max(worst, axis.fit(&box.Lo[a], &box.Hi[a])); lo == 0 && !axis.Periodic && !axis.OpenBelow {
+		if box.Lo[a], box.Hi[a] = int(math.Floor(lo)), int(math.Floor(hi)); !axis.has(box.Lo[a], box.Hi[a]) {
+			worst = max(worst, axis.fit(&box.Lo[a], &box.Hi[a]))
+		}
+		if lo == 0 && !axis.Periodic && !axis.OpenBelow {
 			worst = leaves
 		}
 	}

@@ -2,7 +2,9 @@ package post
 
 import (
 	"math"
+	"sync/atomic"
 
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
@@ -20,6 +22,8 @@ type Proved struct {
 	// trajectories start.
 	eta, radius []float64
 	tiling
+	table  *moveTable                   // nil if no axis is flat, and in discrete time
+	linear []atomic.Pointer[linearMove] // by input, made on demand
 }
 
 // newProved returns the rule for rates that are expressions, and their model.
@@ -29,6 +33,9 @@ func newProved(layer Layer, rates Rates, model *enclosure.Model) *Proved {
 		p.eta, p.radius = append(p.eta, axis.Eta), append(p.radius, interval.Point(axis.Eta/2).Widen(axis.Margin()).Hi)
 	}
 	p.tiling = newTiling(&p.layer, model)
+	if !rates.Discrete {
+		p.table, p.linear = newMoveTable(&p.layer, rates), make([]atomic.Pointer[linearMove], layer.Inputs)
+	}
 	return p
 }
 
@@ -42,14 +49,6 @@ func (p *Proved) starts(block Box, box enclosure.Box) enclosure.Box {
 		}
 	}
 	return box
-}
-
-// origin returns where a cell's centre is integrated from, along an axis.
-func (p *Proved) origin(cell []int, axis int) float64 {
-	if !p.uses(axis) {
-		return 0
-	}
-	return p.layer.Axes[axis].centre(cell[axis])
 }
 
 // A tubeBound is what a tube tells of the cells that it starts from, along one axis.
@@ -96,10 +95,23 @@ type placer struct {
 	start enclosure.Box
 	// own is the bounds of the last cell's own tube, if it got one.
 	own []tubeBound
+	// shared has such bounds for recent cells, if the rates ignore an axis. They hold
+	// all along it.
+	shared map[sharedKey][]tubeBound
 	// enough is as in a [Batch].
 	enough func(Box) bool
 	fitted Box
 }
+
+type sharedKey struct {
+	tile *tile
+	cell [limits.States]int32 // zero along the ignored axes
+}
+
+const mostShared = 1 << 14
+
+// ignoresAnAxis reports whether a cell's own tube serves others too.
+func (p *Proved) ignoresAnAxis() bool { return p.model.Used() != 1<<len(p.eta)-1 }
 
 func (p *Proved) newPlacer() placer {
 	return placer{Proved: p, start: make(enclosure.Box, len(p.eta)), fitted: NewBox(len(p.eta))}
@@ -126,7 +138,7 @@ func (p *placer) place(t *tile, cell []int, u, move []float64, box Box) bool {
 		return p.meet(t, cell, move, box)
 	}
 	accuracy, early := p.accuracy, false
-	if p.enough != nil && !p.rates.Discrete {
+	if p.enough != nil && !p.rates.Discrete && !p.ignoresAnAxis() {
 		if p.meet(t, cell, move, box) && p.accepts(box) {
 			return true
 		}
@@ -136,22 +148,45 @@ func (p *placer) place(t *tile, cell []int, u, move []float64, box Box) bool {
 			return early
 		}
 	}
-	own := p.boundsOf(p.flowUnder(u).Tighten(p.starts(Box{cell, cell}, p.start), p.layer.Tau, p.eta, accuracy))
+	own := p.ownBounds(t, cell, u, accuracy)
 	if p.own = own; slot != nil && !early {
 		slot.Store(&own)
 	}
 	return p.meet(t, cell, move, box)
 }
 
+// ownBounds returns the bounds of a cell's own tube.
+func (p *placer) ownBounds(t *tile, cell []int, u []float64, accuracy enclosure.Accuracy) []tubeBound {
+	key := sharedKey{tile: t}
+	for a, index := range cell {
+		if p.uses(a) {
+			key.cell[a] = int32(index)
+		}
+	}
+	own, ok := p.shared[key]
+	if ok {
+		return own
+	}
+	own = p.boundsOf(p.flowUnder(u).Tighten(p.starts(Box{cell, cell}, p.start), p.layer.Tau, p.eta, accuracy))
+	if p.ignoresAnAxis() {
+		if p.shared == nil || len(p.shared) == mostShared {
+			p.shared = map[sharedKey][]tubeBound{}
+		}
+		p.shared[key] = own
+	}
+	return own
+}
+
 // meet is place with the cell's own bounds as they are, if it has any.
 func (p *placer) meet(t *tile, cell []int, move []float64, box Box) bool {
+	bounds, reach, own := t.bounds[:len(cell)], t.reach, p.own
 	for a, index := range cell {
-		offsets, cells := t.bounds[a].offsets, t.bounds[a].cells
-		if t.reach != nil {
-			offsets = offsets.meet(spanOf(interval.Interval{Lo: 0.5 + move[a] - t.reach[a], Hi: 0.5 + move[a] + t.reach[a]}))
+		offsets, cells := bounds[a].offsets, bounds[a].cells
+		if reach != nil {
+			offsets = offsets.meet(spanOf(interval.Interval{Lo: 0.5 + move[a] - reach[a], Hi: 0.5 + move[a] + reach[a]}))
 		}
-		if p.own != nil {
-			offsets, cells = offsets.meet(p.own[a].offsets), cells.meet(p.own[a].cells)
+		if own != nil {
+			offsets, cells = offsets.meet(own[a].offsets), cells.meet(own[a].cells)
 		}
 		if offsets.hi == farAway || offsets.lo == -farAway {
 			return false
@@ -170,19 +205,15 @@ func (p *placer) accepts(box Box) bool {
 	return outcome == Exits || outcome == Moves && p.enough(p.fitted)
 }
 
-// toMove turns where a cell's centre ends into how far it moves, in cells.
-func (p *Proved) toMove(cell []int, end []float64) {
-	for a, x := range end {
-		end[a] = (x - p.origin(cell, a)) / p.eta[a]
-	}
-}
-
 type provedImager struct {
 	placer
 	rk4   Integrator
 	input int
 	u     []float64
 	tile  *tile // of the last pair
+	// moves, if not nil, saves integrating.
+	moves *moveReader
+	first []int
 	move  []float64
 	image Image
 }
@@ -192,7 +223,7 @@ func (p *Proved) NewImager() Imager { return p.newImager() }
 
 func (p *Proved) newImager() *provedImager {
 	dim := len(p.eta)
-	return &provedImager{placer: p.newPlacer(), rk4: p.rates.NewIntegrator(dim), input: -1, move: make([]float64, dim), image: newImage(dim)}
+	return &provedImager{placer: p.newPlacer(), rk4: p.rates.NewIntegrator(dim), input: -1, first: make([]int, dim), move: make([]float64, dim), image: newImage(dim)}
 }
 
 func (p *provedImager) setInput(input int) {
@@ -201,20 +232,28 @@ func (p *provedImager) setInput(input int) {
 	}
 }
 
+// integrate sets move to that of a cell.
+func (p *provedImager) integrate(cell []int, substeps int) {
+	p.move = p.layer.appendOrigin(p.move[:0], p.model.Used(), cell)
+	p.rk4.Advance(p.move, p.u, p.layer.Tau, substeps)
+	p.layer.toMove(p.move, p.model.Used(), cell)
+}
+
 func (p *provedImager) Image(cell []int, input int) *Image {
 	if p.setInput(input); p.tile == nil || !p.tile.cells.Has(cell) {
 		p.tile = p.tileOf(cell, input)
 	}
 	t := p.tile
 	switch {
-	case t.affine != nil:
-		t.affine.at(cell, p.move)
-	case t.reach != nil:
-		for a := range p.move {
-			p.move[a] = p.origin(cell, a)
+	case t.affine != nil, t.linear != nil && p.moves != nil:
+		t.moveOf(p.move, cell, input, p.moves)
+	case t.linear != nil:
+		p.integrate(p.table.firstOfClass(p.first, cell), t.substeps)
+		for a, first := range p.move {
+			p.move[a] = t.linear.at(a, first, cell)
 		}
-		p.rk4.Advance(p.move, p.u, p.layer.Tau, t.substeps)
-		p.toMove(cell, p.move)
+	case t.reach != nil:
+		p.integrate(cell, t.substeps)
 	}
 	if p.image.Outcome = Unbounded; !p.place(t, cell, p.u, p.move, p.image.Successors) {
 		return &p.image

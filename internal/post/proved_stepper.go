@@ -6,15 +6,15 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
-// A provedStepper integrates in batches, and only one cell of each class.
+// A provedStepper integrates in batches, or looks moves up.
 type provedStepper struct {
 	placer
 	*Batch
 	integrator Integrator
-	classes    *classes // nil unless the rates ignore an axis
+	moves      *moveReader // nil if no axis is flat
 	affine     bool
 
-	tiles          []*tile // by cell, for those that are stepped
+	tiles          []*tile // by cell, for those that wait
 	waiting, ready []int
 	points         []float64
 	shift          Box
@@ -24,60 +24,39 @@ type provedStepper struct {
 func (p *Proved) NewStepper() Stepper {
 	dim := len(p.eta)
 	st := &provedStepper{placer: p.newPlacer(), integrator: p.rates.newBatch(dim), affine: p.rates.affine(), shift: NewBox(dim)}
-	if !st.affine {
-		st.classes = newClasses(p.model.Used(), dim)
-	}
+	st.moves = p.table.newReader(st.integrator)
 	return st
 }
 
-func (st *provedStepper) Load(b *Batch) {
-	st.Batch, st.tiles = b, resize(st.tiles, len(b.Outcomes))
-	if st.classes != nil {
-		st.classes.group(b)
-	}
-}
+func (st *provedStepper) Load(b *Batch) { st.Batch, st.tiles = b, resize(st.tiles, len(b.Outcomes)) }
 
 func (st *provedStepper) Step(input int) {
 	u := st.layer.Input(input)
-	st.waiting, st.enough = st.waiting[:0], nil
-	if st.classes == nil { // what is enough for one cell need not be for its class
-		st.enough = st.Enough
-	}
+	st.waiting, st.enough = st.waiting[:0], st.Enough
 	var t *tile
 	var move [limits.States]float64
 	for i := range st.Outcomes {
-		if st.classes != nil && st.classes.members[st.classes.of[i]] != i {
-			continue
-		}
 		cell := st.Cell(i)
 		if t == nil || !t.cells.Has(cell) {
 			t = st.tileOf(cell, input)
 		}
-		if st.tiles[i] = t; t.affine != nil {
-			t.affine.at(cell, move[:])
+		if t.linear != nil {
+			t.moveOf(move[:], cell, input, st.moves)
 		} else if t.reach != nil {
-			st.waiting = append(st.waiting, i)
+			st.tiles[i], st.waiting = t, append(st.waiting, i)
 			continue
 		}
-		st.finish(i, u, move[:])
+		st.finish(i, t, u, move[:])
 	}
 	for len(st.waiting) > 0 {
 		st.integrate(u, st.tiles[st.waiting[0]].substeps)
 	}
-	// A class's first cell is the last to be brought onto the grid.
-	for i := len(st.Outcomes) - 1; i >= 0; i-- {
-		if st.classes != nil {
-			st.follow(i, st.classes.members[st.classes.of[i]])
-		}
-		if st.Outcomes[i] == Moves {
-			st.Outcomes[i] = st.layer.fit(st.Box(i))
-		}
-	}
 }
 
-func (st *provedStepper) finish(i int, u, move []float64) {
-	if st.Outcomes[i] = Unbounded; st.place(st.tiles[i], st.Cell(i), u, move, st.Box(i)) {
-		st.Outcomes[i] = Moves
+func (st *provedStepper) finish(i int, t *tile, u, move []float64) {
+	box := st.Box(i)
+	if st.Outcomes[i] = Unbounded; st.place(t, st.Cell(i), u, move, box) {
+		st.Outcomes[i] = st.layer.fit(box)
 	}
 }
 
@@ -88,27 +67,15 @@ func (st *provedStepper) integrate(u []float64, substeps int) {
 		if st.tiles[i].substeps != substeps {
 			return false
 		}
-		st.ready = append(st.ready, i)
-		for a := range st.dim {
-			st.points = append(st.points, st.origin(st.Cell(i), a))
-		}
+		st.ready, st.points = append(st.ready, i), st.layer.appendOrigin(st.points, st.model.Used(), st.Cell(i))
 		return true
 	})
 	st.integrator.Advance(st.points, u, st.layer.Tau, substeps)
 	for k, i := range st.ready {
 		move := st.points[k*st.dim:][:st.dim]
-		st.toMove(st.Cell(i), move)
-		st.finish(i, u, move)
+		st.layer.toMove(move, st.model.Used(), st.Cell(i))
+		st.finish(i, st.tiles[i], u, move)
 	}
-}
-
-// follow gives cell i the result of the first cell of its class, moved along.
-func (st *provedStepper) follow(i, first int) {
-	box, same, from := st.Box(i), st.Box(first), st.Cell(first)
-	for a, index := range st.Cell(i) {
-		box.Lo[a], box.Hi[a] = same.Lo[a]+index-from[a], same.Hi[a]+index-from[a]
-	}
-	st.Outcomes[i] = st.Outcomes[first]
 }
 
 func (st *provedStepper) Shifts() bool { return st.affine }
@@ -121,14 +88,12 @@ func (st *provedStepper) Shift(block Box, input int) (Box, bool) {
 	if t.affine == nil {
 		return Box{}, false
 	}
-	var move [limits.States]float64
-	t.affine.at(block.Lo, move[:])
 	for a, bound := range t.bounds {
-		least, most := t.affine.over(block, a, move[a])
-		s, ok := offsets(least, most, t.reach[a], t.affine.tolerance[a])
+		least, most := t.linear.over(a, t.affine[a], block)
+		s, ok := offsets(least, most, t.reach[a], t.linear.tolerance[a])
 		s = s.meet(bound.offsets)
 		cut := block.Lo[a]+s.lo < bound.cells.lo || block.Hi[a]+s.hi > bound.cells.hi
-		if !ok || cut || !st.layer.Axes[a].holds(block.Lo[a], block.Hi[a], s) {
+		if !ok || cut || !st.layer.Axes[a].has(block.Lo[a]+s.lo, block.Hi[a]+s.hi) {
 			return Box{}, false
 		}
 		st.shift.Lo[a], st.shift.Hi[a] = s.lo, s.hi

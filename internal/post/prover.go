@@ -27,6 +27,7 @@ func (p *Proved) NewProver(inside func(Box) bool) *Prover {
 	for _, axis := range p.layer.Axes {
 		prover.finest.Axes = append(prover.finest.Axes, axis.finest())
 	}
+	prover.moves = p.table.newReader(p.rates.newBatch(len(p.eta)))
 	prover.batch.Enough = func(box Box) bool { return prover.holds(Moves, box) }
 	return prover
 }
@@ -42,18 +43,9 @@ func (p *Prover) Block(block Box, input int) bool {
 		tube := p.flowUnder(p.u).Follow(p.statesOf(block), p.layer.Tau, fewPieces)
 		return tube != nil && p.holdsStates(tube.End)
 	}
-	t.affine.at(block.Lo, p.move)
-	for a := range p.move {
-		// The cell itself is part of where its centre ends.
-		least, most := p.move[a]+float64(block.Lo[a]), p.move[a]+float64(block.Lo[a])
-		for b, slope := range t.affine.slope[a] {
-			if a == b {
-				slope++
-			}
-			change := float64(slope * float64(block.Hi[b]-block.Lo[b]))
-			least, most = least+min(change, 0), most+max(change, 0)
-		}
-		reach := t.reach[a] + t.affine.tolerance[a] + float64(0x1p-46*float64(p.layer.Axes[a].Cells))
+	for a, first := range t.affine {
+		least, most := t.linear.ends(a, first, block)
+		reach := t.reach[a] + t.linear.tolerance[a] + float64(0x1p-46*float64(p.layer.Axes[a].Cells))
 		s := spanOf(interval.Interval{Lo: 0.5 + least - reach, Hi: 0.5 + most + reach})
 		p.box.Lo[a], p.box.Hi[a] = s.lo, s.hi
 	}
@@ -86,9 +78,7 @@ func (p *Prover) Cells(cells []int, input int, unproved func(cell []int)) {
 // Pair returns an image of a pair, and whether that proves its step. If so, it may
 // be larger than the pair's own.
 func (p *Prover) Pair(cell []int, input int) (*Image, bool) {
-	if p.model.Used() == 1<<len(cell)-1 { // else the cell's own bounds serve its class
-		p.enough = p.batch.Enough
-	}
+	p.enough = p.batch.Enough
 	image := p.Image(cell, input)
 	p.enough = nil
 	return image, p.holds(image.Outcome, image.Successors)

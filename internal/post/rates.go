@@ -109,4 +109,27 @@ func (r Rates) used() (states uint64) {
 	return states
 }
 
+// flat has bit i set if state i occurs in the rates only times a coefficient, if at
+// all, and only in those of such states. A step is then linear along these axes, with
+// the same slopes everywhere.
+func (r Rates) flat(axes []Axis) uint64 {
+	if r.Func != nil {
+		return 0
+	}
+	others := r.Graph.Nonlinear(r.Roots)
+	for a, axis := range axes {
+		if axis.Periodic && !r.Discrete { // the rates see it wrapped
+			others |= r.used() & (1 << a)
+		}
+	}
+	for range axes {
+		for a, root := range r.Roots {
+			if others>>a&1 != 0 {
+				others |= r.Graph.At(root).States
+			}
+		}
+	}
+	return (1<<len(axes) - 1) &^ others
+}
+
 func (r Rates) affine() bool { return r.Func == nil && r.Graph.Affine(r.Roots) }

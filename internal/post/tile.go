@@ -2,6 +2,7 @@ package post
 
 import (
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"github.com/lazysafe/lazysafe/internal/host/limits"
@@ -19,13 +20,31 @@ type tile struct {
 	// bounds come from the tube of the whole tile.
 	bounds []tubeBound
 	// reach, if not nil, is how many cells from the end of its centre a cell's
-	// successors lie. That end comes from affine, or else from Runge-Kutta substeps.
+	// successors lie. That end comes from Runge-Kutta substeps: of the cell itself, or
+	// of the first of its class if linear is not nil. For affine rates all cells are
+	// one class, and affine is the move of the first.
 	reach    []float64
-	affine   *affineMove
 	substeps int
+	linear   *linearMove
+	affine   []float64
 	// direct gives each cell a tube of its own too. A small tile keeps their bounds.
 	direct bool
 	kept   []atomic.Pointer[[]tubeBound]
+}
+
+// firstMove returns the move of the first cell of a cell's class, if linear is not nil.
+func (t *tile) firstMove(cell []int, input int, moves *moveReader) []float64 {
+	if t.affine != nil {
+		return t.affine
+	}
+	return moves.of(cell, input, t.substeps)
+}
+
+// moveOf writes the move of a cell to move, if linear is not nil.
+func (t *tile) moveOf(move []float64, cell []int, input int, moves *moveReader) {
+	for a, first := range t.firstMove(cell, input, moves)[:len(cell)] {
+		move[a] = t.linear.at(a, first, cell)
+	}
 }
 
 // keptFor returns where the tile keeps the bounds of a cell, or nil.
@@ -113,29 +132,83 @@ func (p *Proved) affineTile(flow enclosure.Follower, cells Box) *tile {
 		return nil
 	}
 	// Scaled so, a cell's centre is its index.
-	m := &affineMove{slope: make([][]float64, dim)}
-	t := &tile{cells: cells, affine: m}
+	t := &tile{cells: cells, linear: p.linearMoveOf(step.Matrix, ^uint64(0))}
 	for a := range dim {
 		reach := interval.Point(step.Spread[a]).Widen(step.Offset[a].Radius())
-		size := 1 + step.Offset[a].Mag()
 		for b, entry := range step.Matrix[a*dim:][:dim] {
 			reach = reach.Add(entry.Abs().Mul(interval.Point(p.radius[b]).Div(interval.Point(p.eta[b]))))
+		}
+		reach = p.layer.Axes[a].inCells(reach.Mul(interval.Point(p.eta[a])), 1)
+		t.affine, t.reach = append(t.affine, step.Offset[a].Mid()), append(t.reach, reach.Hi)
+		t.linear.tolerance[a] += float64(p.rounding() * (step.Offset[a].Mag() + reach.Hi))
+	}
+	if !t.widenReach() {
+		return nil
+	}
+	t.bounds = p.boundsOf(flow.Follow(p.starts(cells, make(enclosure.Box, dim)), p.layer.Tau, fewPieces))
+	return t
+}
+
+// rounding is the share of its terms by which floating point can miss a move, or the
+// ends of a box around it.
+func (p *Proved) rounding() float64 { return 0x1p-48 * float64(len(p.eta)+1) }
+
+// linearMoveOf returns the move along some axes, given the matrix of a step in cells.
+func (p *Proved) linearMoveOf(matrix enclosure.Box, axes uint64) *linearMove {
+	dim := len(p.eta)
+	m := newLinearMove(dim)
+	for a := range dim {
+		var miss interval.Interval
+		size := 1.0
+		for b, entry := range matrix[a*dim:][:dim] {
+			if axes>>b&1 == 0 {
+				continue
+			}
 			if a == b {
 				entry = entry.Sub(interval.Point(1))
 			}
 			farthest := float64(p.layer.Axes[b].Cells)
-			reach, size = reach.Add(interval.Point(entry.Radius()).Mul(interval.Point(farthest))), size+float64(entry.Mag()*farthest)
-			m.slope[a] = append(m.slope[a], entry.Mid())
+			miss, size = miss.Add(interval.Point(entry.Radius()).Mul(interval.Point(farthest))), size+float64(entry.Mag()*farthest)
+			m.add(a, b, entry.Mid())
 		}
-		rounding := 0x1p-48 * float64(dim+1) * size
-		reach = p.layer.Axes[a].inCells(reach.Mul(interval.Point(p.eta[a])), 1).Widen(rounding)
-		if !(reach.Hi < farAway) {
-			return nil
-		}
-		m.base, m.tolerance, t.reach = append(m.base, step.Offset[a].Mid()), append(m.tolerance, rounding), append(t.reach, reach.Hi)
+		m.tolerance[a] = miss.Widen(p.rounding() * size).Hi
 	}
-	t.bounds = p.boundsOf(flow.Follow(p.starts(cells, make(enclosure.Box, dim)), p.layer.Tau, fewPieces))
-	return t
+	return m
+}
+
+// widenReach allows for the error of the tile's linear move, and reports whether its
+// reach is still of use.
+func (t *tile) widenReach() bool {
+	for a, tolerance := range t.linear.tolerance {
+		if t.reach[a] = interval.Point(t.reach[a]).Widen(tolerance).Hi; !(t.reach[a] < farAway) {
+			return false
+		}
+	}
+	return true
+}
+
+// useTable has a tile take its moves from the table, if there is one. The tile spans the
+// flat axes, so its certificate holds for the first cell of each class. The true
+// trajectory of any other centre is that one's, shifted by the exact linear map.
+func (p *Proved) useTable(t *tile, flow *enclosure.Flow, input int) {
+	if p.table == nil || t.reach == nil {
+		return
+	}
+	slot := &p.linear[input]
+	if slot.Load() == nil {
+		slot.Store(p.linearMoveOf(flow.Linear(p.table.linear, p.eta, p.layer.Tau), p.table.linear))
+	}
+	if !(slices.Max(slot.Load().tolerance) < tolerance(1)) {
+		return
+	}
+	tabled := tile{reach: slices.Clone(t.reach), linear: slot.Load()}
+	for a, b := range t.bounds {
+		// Each term that is added to the first cell's move rounds that too.
+		tabled.reach[a] += float64(p.rounding() * (t.reach[a] + b.drift.Mag()/p.eta[a]))
+	}
+	if tabled.widenReach() {
+		t.reach, t.linear = tabled.reach, tabled.linear
+	}
 }
 
 // mapTile returns the one tile of a system in discrete time. Unless that is affine,

@@ -54,6 +54,12 @@ func (p *Proved) newTile(cells Box, input int) *tile {
 	if t := p.affineTile(flow, cells); t != nil {
 		return t
 	}
+	t := p.certifiedTile(flow, cells)
+	p.useTable(t, flow, input)
+	return t
+}
+
+func (p *Proved) certifiedTile(flow *enclosure.Flow, cells Box) *tile {
 	t, doubt := p.measure(flow, cells)
 	if p.isGood(t, doubt) {
 		return t

@@ -80,12 +80,45 @@ func (l *linearPart) push(after square, base []float64) []float64 {
 // Affine is part of [Follower].
 func (f *Flow) Affine(origin, scale []float64, tau float64) *AffineMap {
 	l := f.certifier.linearPart(f.field, origin, scale, tau)
-	if l == nil || !(l.a.norm() < 0x1p40) {
+	if l == nil || !(l.a.norm() < greatestNorm) {
 		return nil
 	}
 	flow, integral := l.a.exponential(1)
 	return finite(&AffineMap{flow.entries, integral.apply(l.b), f.certifier.spreadOf(l)})
 }
+
+// Linear returns the matrix of a step, in the coordinates of an [AffineMap], of the terms
+// that are one of some states times a coefficient. Those states must occur in no other
+// way. The entries are not Defined if they overflow.
+func (f *Flow) Linear(states uint64, scale []float64, tau float64) Box {
+	m, dim := f.model, len(scale)
+	if states == 0 {
+		return identity(dim).entries
+	}
+	a, slopes, variables := square{dim, make(Box, dim*dim)}, m.jacobian.Intervals(), len(f.field.variables)
+	values := make(Box, dim+dim*variables)
+	slopes.SetInput(f.field.input)
+	slopes.Eval(values, make(Box, variables))
+	for i := range dim {
+		unit := interval.Point(tau).Div(interval.Point(scale[i]))
+		for j, slope := range values[dim+i*variables:][:dim] {
+			if states>>j&1 == 0 {
+				continue
+			}
+			if a.row(i)[j] = slope.Mul(unit).Mul(interval.Point(scale[j])); !slope.Defined() {
+				a.row(i)[j] = interval.Undefined()
+			}
+		}
+	}
+	if !(a.norm() < greatestNorm) {
+		return slices.Repeat(Box{interval.Undefined()}, dim*dim)
+	}
+	flow, _ := a.exponential(1)
+	return flow.entries
+}
+
+// greatestNorm is that beyond which a matrix has no exponential of any use.
+const greatestNorm = 0x1p40
 
 // spreadParts is the number of parts in which the disturbance's effect is summed.
 const spreadParts = 64

@@ -66,6 +66,7 @@ type Model struct {
 	// bent is the unknowns that bear on the slopes.
 	used, curved, bent uint64
 	jumps              bool
+	jacobian           *expr.Jacobian // by the states and the unknowns
 	taylor             *expr.Taylor
 	flows              sync.Pool
 }
@@ -102,7 +103,8 @@ func NewModel(graph *expr.Graph, states []State, unknowns Box, discrete bool) *M
 func (m *Model) findCurved() {
 	dim := len(m.states)
 	conditions, cuts := m.graph.Switches(m.rates)
-	m.curved = m.graph.Jacobian(m.rates, dim+len(m.unknowns)).States()
+	m.jacobian = m.graph.Jacobian(m.rates, dim+len(m.unknowns))
+	m.curved = m.jacobian.States()
 	for _, ref := range slices.Concat(conditions, cuts) {
 		m.jumps, m.curved = true, m.curved|m.graph.At(ref).States
 	}

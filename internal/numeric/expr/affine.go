@@ -3,9 +3,11 @@ package expr
 // Affine reports whether, for each input, every root is an affine function of
 // the states. It reads the form of the expressions, so it may miss one that
 // only simplification would show.
-func (g *Graph) Affine(roots []Ref) bool {
-	// Whatever depends on a node that is not affine is taken not to be, so one
-	// such node among those needed settles it.
+func (g *Graph) Affine(roots []Ref) bool { return g.Nonlinear(roots) == 0 }
+
+// Nonlinear has bit i set unless the form of the roots shows that state i occurs only
+// in terms that are it times a coefficient.
+func (g *Graph) Nonlinear(roots []Ref) (states uint64) {
 	for _, ref := range g.Needed(roots) {
 		n := g.nodes[ref]
 		fixed := func(i int) bool { return g.nodes[n.Args[i]].States == 0 }
@@ -15,8 +17,8 @@ func (g *Graph) Affine(roots []Ref) bool {
 		case n.Op == Div && fixed(1):
 		case n.Op == IfElse && fixed(0):
 		default:
-			return false
+			states |= n.States
 		}
 	}
-	return true
+	return states
 }
