@@ -76,6 +76,10 @@ func (s *System) newTubeCheck(layer int) post.WayCheck {
 	return nil
 }
 
+// NewWayCheck is [System.NewTubeCheck] for blocks and batches too. Like [System.Post], it
+// is for lazysafe's own packages.
+func (s *System) NewWayCheck(layer int) post.WayCheck { return s.newTubeCheck(layer) }
+
 // NewTubeCheck returns a function that reports whether every trajectory from a
 // cell of a layer is proved to stay in the safe set throughout its step, for
 // use by one goroutine. It is nil unless the problem sets BetweenSamples, or is
