@@ -23,6 +23,8 @@ type command struct {
 	example  string // command lines, for --help
 	// required are the flags that must be given.
 	required []string
+	// instead has, for a required flag, one that may take its place.
+	instead map[string]string
 	// setup declares the flags, and returns what runs once they are parsed.
 	setup func(flags *pflag.FlagSet) runner
 }
@@ -99,7 +101,13 @@ func (c *command) checkUsage(flags *pflag.FlagSet) error {
 		return fmt.Errorf("%s needs %s", c.name, strings.Join(operands, " and "))
 	}
 	for _, name := range c.required {
-		if !flags.Changed(name) {
+		switch other, replaceable := c.instead[name]; {
+		case flags.Changed(name) && flags.Changed(other):
+			return fmt.Errorf("%s takes --%s or --%s, not both", c.name, name, other)
+		case flags.Changed(name) || flags.Changed(other):
+		case replaceable:
+			return fmt.Errorf("%s needs %s or %s", c.name, flagUsage(flags.Lookup(name)), flagUsage(flags.Lookup(other)))
+		default:
 			return fmt.Errorf("%s needs %s", c.name, flagUsage(flags.Lookup(name)))
 		}
 	}

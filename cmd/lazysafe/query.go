@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
+	"os"
 
 	"github.com/spf13/pflag"
 
@@ -14,30 +14,35 @@ import (
 var queryCommand = command{
 	name:     "query",
 	operands: "FILE.lsc",
-	summary:  "print the safe inputs for a state",
+	summary:  "print the safe inputs for a state, or for a CSV of states",
 	about: `
 Print the layer that controls a measured state, its sampling time and every input that is safe
 when held for that time. A state on a face belongs to the cells on both sides, and the coarsest
-controlled one answers. The status is 1 outside the controller's domain.`,
-	example:  "lazysafe query dcdc.lsc --state 1.2,5.6\nlazysafe query dcdc.lsc --state vc=5.6,il=1.2 --json",
+controlled one answers. The status is 1 outside the controller's domain.
+
+With --states, each row of a CSV gets one row in answer, or one line of JSON. Columns go by the
+states' names, or in the problem's order if there is no header. On a pipe, each line is answered
+as it comes. The status is 1 if any state is outside the domain.`,
+	example: `
+lazysafe query dcdc.lsc --state 1.2,5.6
+lazysafe query dcdc.lsc --state vc=5.6,il=1.2 --json
+lazysafe query dcdc.lsc --states measured.csv > answers.csv`,
 	required: []string{"state"},
+	instead:  map[string]string{"state": "states"},
 	setup: func(flags *pflag.FlagSet) runner {
 		state := flags.String("state", "", "the state, as `X1,X2,...` in the problem's order or as NAME=VALUE pairs")
+		states := flags.String("states", "", "in place of --state, answer each row of `FILE.csv`; - is standard input")
 		asJSON := flags.Bool("json", false, "print JSON")
-		return func(_ context.Context, con *console, operands []string) error {
-			return runQuery(con, operands[0], *state, *asJSON)
+		return func(ctx context.Context, con *console, operands []string) error {
+			if flags.Changed("states") {
+				return queryStates(ctx, con, operands[0], *states, *asJSON)
+			}
+			return queryState(con, operands[0], *state, *asJSON)
 		}
 	},
 }
 
-// An answer is what query prints. Outside the domain it has layer 0 and no input.
-type answer struct {
-	Layer  int         `json:"layer"`
-	Tau    float64     `json:"tau"`
-	Inputs [][]float64 `json:"inputs"`
-}
-
-func runQuery(con *console, path, state string, asJSON bool) error {
+func queryState(con *console, path, state string, asJSON bool) error {
 	ctrl, err := con.loadController(path)
 	if err != nil {
 		return err
@@ -45,27 +50,29 @@ func runQuery(con *console, path, state string, asJSON bool) error {
 	p := ctrl.Problem()
 	x, err := parseState("state", state, p)
 	if err != nil {
+		if _, missing := os.Stat(state); missing == nil || state == standardStream {
+			err = fmt.Errorf("%w; for a file of states, write --states", err)
+		}
 		return err
 	}
-	a := answer{Inputs: [][]float64{}}
-	action, controlled := ctrl.Lookup(x)
-	if controlled {
-		a = answer{action.Layer, action.Tau, slices.Collect(action.Inputs())}
+	a := newAnswer(ctrl)
+	a.find(x)
+	if asJSON {
+		con.printf("%s", a.appendJSON(nil))
+	} else if a.layer > 0 {
+		con.printf("layer %d, tau %s, %s:\n", a.layer, number(a.tau), plural(len(a.inputs), "safe input"))
+		printInputs(con, p, a.inputs)
 	}
+	if a.layer == 0 {
+		return exitf(statusNo, "%s is outside the controller's domain%s", quantities(p, stateNames(p), x), outOfRange(p, x))
+	}
+	return nil
+}
 
-	switch {
-	case asJSON:
-		err = con.printJSON(a)
-	case controlled:
-		con.printf("layer %d, tau %s, %s:\n", a.Layer, number(a.Tau), plural(len(a.Inputs), "safe input"))
-		for _, u := range a.Inputs {
-			con.printf("  %s\n", quantities(p, inputNames(p), u))
-		}
+func printInputs(con *console, p *abstraction.Problem, inputs [][]float64) {
+	for _, u := range inputs {
+		con.printf("  %s\n", quantities(p, inputNames(p), u))
 	}
-	if err == nil && !controlled {
-		err = exitf(statusNo, "%s is outside the controller's domain%s", quantities(p, stateNames(p), x), outOfRange(p, x))
-	}
-	return err
 }
 
 // outOfRange ends the message about a state with the range that it misses, if any.

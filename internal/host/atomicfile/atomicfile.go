@@ -71,11 +71,7 @@ func Check(path string, inputs ...string) error {
 		return err
 	}
 	for _, input := range inputs {
-		info, err := os.Stat(input)
-		if input == "-" {
-			info, err = os.Stdin.Stat()
-		}
-		if err == nil && info.Mode().IsRegular() && os.SameFile(info, t.info) {
+		if isInput(t.info, input) {
 			return t.fail(errors.New("it is this command's input; choose another name"))
 		}
 	}
@@ -88,6 +84,21 @@ func Check(path string, inputs ...string) error {
 	}
 	d.discard()
 	return nil
+}
+
+func isInput(output fs.FileInfo, input string) bool {
+	info, err := os.Stat(input)
+	if input == "-" {
+		info, err = os.Stdin.Stat()
+	}
+	return err == nil && info.Mode().IsRegular() && os.SameFile(info, output)
+}
+
+// FeedsOnStdout reports whether standard output is the file input, or for "-"
+// the file that standard input is.
+func FeedsOnStdout(input string) bool {
+	info, err := os.Stdout.Stat()
+	return err == nil && isInput(info, input)
 }
 
 // IsStdout reports whether what is written to path would mix with standard output.

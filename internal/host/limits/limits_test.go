@@ -67,6 +67,9 @@ func TestManualListsTheLimits(t *testing.T) {
 		"Others: size of a trace that is read": size(TraceBytes),
 		"Others: rows of a trace that is read": number(TraceRows),
 		"Others: `--workers`":                  number(Workers),
+
+		"Others: line of a trace, or of the CSV of `query --states`, which may have any number of rows": size(LineBytes),
+		"Others: title lines above the header of either":                                                number(TitleLines),
 	}
 	manual, err := os.ReadFile("../../../docs/reference/limits.md")
 	if err != nil {

@@ -87,7 +87,7 @@ var mistakes = map[string]string{
 	"":                               "t.csv: the trace is empty",
 	"\xe8,speed\n1,2\n":              "save the file as UTF-8",
 	"θ,speed\n":                      "t.csv: the trace has a header but no rows",
-	"run 1\nθ,sped\n1,2\n":           `t.csv:2: the header has no column "speed", and a trace needs one for each state of the controller; is it "sped"?`,
+	"run 1\nθ,sped\n1,2\n":           `t.csv:2: the header has no column "speed", and the file needs one for each of θ, speed; is it "sped"?`,
 	"θ,speed,speed\n1,2,3\n":         `t.csv:1: two columns are called "speed"`,
 	"θ,speed\n1,2\n\n1\n":            "t.csv:4: speed has no value",
 	"θ,speed,tau\n1,2,3\n1,2":        "t.csv:3: the last row has 2 fields and the header 3; the file seems cut off",

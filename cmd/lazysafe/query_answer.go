@@ -1,0 +1,99 @@
+package main
+
+import (
+	"encoding/json"
+	"slices"
+	"strconv"
+
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// An answer is what query says of one state after another. Outside the domain it
+// has layer 0 and no input.
+type answer struct {
+	layer  int
+	tau    float64
+	inputs [][]float64
+
+	controller *controller.Controller
+	// numbers has the JSON of the few inputs and times, which a file of states
+	// would otherwise format millions of times.
+	numbers map[float64][]byte
+}
+
+func newAnswer(c *controller.Controller) *answer {
+	return &answer{controller: c, numbers: map[float64][]byte{}}
+}
+
+// find makes a the answer for the state x.
+func (a *answer) find(x []float64) {
+	a.layer, a.tau, a.inputs = 0, 0, a.inputs[:0]
+	if action, ok := a.controller.Lookup(x); ok {
+		a.layer, a.tau, a.inputs = action.Layer, action.Tau, slices.AppendSeq(a.inputs, action.Inputs())
+	}
+}
+
+func (a *answer) appendNumber(text []byte, x float64) []byte {
+	number, known := a.numbers[x]
+	if !known {
+		number, _ = json.Marshal(x) // a problem's numbers are finite
+		a.numbers[x] = number
+	}
+	return append(text, number...)
+}
+
+// appendInputs appends a JSON list of lists.
+func (a *answer) appendInputs(text []byte, inputs [][]float64) []byte {
+	text = append(text, '[')
+	for i, u := range inputs {
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text = append(text, '[')
+		for axis, value := range u {
+			if axis > 0 {
+				text = append(text, ',')
+			}
+			text = a.appendNumber(text, value)
+		}
+		text = append(text, ']')
+	}
+	return append(text, ']')
+}
+
+// appendJSON appends a line of JSON.
+func (a *answer) appendJSON(text []byte) []byte {
+	text = strconv.AppendInt(append(text, `{"layer":`...), int64(a.layer), 10)
+	text = a.appendNumber(append(text, `,"tau":`...), a.tau)
+	text = a.appendInputs(append(text, `,"inputs":`...), a.inputs)
+	return append(text, "}\n"...)
+}
+
+// csvHeader names the fields of appendCSV. As in a trace, a name of ours gives way to the problem's.
+func (a *answer) csvHeader() []string {
+	p := a.controller.Problem()
+	own := func(name string) string {
+		for slices.Contains(stateNames(p), name) || slices.Contains(inputNames(p), name) {
+			name += "_"
+		}
+		return name
+	}
+	return slices.Concat(stateNames(p), []string{own("layer"), own("tau")}, inputNames(p), []string{own("inputs")})
+}
+
+// appendCSV appends a row for the state x.
+func (a *answer) appendCSV(text []byte, x []float64) []byte {
+	for _, value := range x {
+		text = append(strconv.AppendFloat(text, value, 'g', -1, 64), ',')
+	}
+	text = append(strconv.AppendInt(text, int64(a.layer), 10), ',')
+	text = append(a.appendNumber(text, a.tau), ',')
+	for axis := range a.controller.Problem().Inputs {
+		if a.layer > 0 {
+			text = a.appendNumber(text, a.inputs[0][axis])
+		}
+		text = append(text, ',')
+	}
+	text = append(a.appendInputs(append(text, '"'), a.inputs), '"')
+	return append(text, '\n')
+}

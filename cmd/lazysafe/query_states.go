@@ -1,0 +1,103 @@
+package main
+
+import (
+	"context"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
+	"github.com/lazysafe/lazysafe/internal/study/columns"
+	"github.com/lazysafe/lazysafe/internal/study/trace"
+)
+
+// queryStates answers each row of the CSV at statesPath.
+func queryStates(ctx context.Context, con *console, path, statesPath string, asJSON bool) error {
+	if path == standardStream && statesPath == standardStream {
+		return errors.New("the controller and the states cannot both come from standard input")
+	}
+	if atomicfile.FeedsOnStdout(statesPath) {
+		return errors.New("standard output is the file of states, so each answer would be read as one more; send the answers to another file")
+	}
+	ctrl, err := con.loadController(path)
+	if err != nil {
+		return err
+	}
+	name, source := stdinName, con.stdin
+	if statesPath != standardStream {
+		f, err := os.Open(statesPath)
+		if e, ok := errors.AsType[*fs.PathError](err); ok {
+			return fmt.Errorf("cannot read %s: %w%s", statesPath, e.Err, stateForFile(statesPath, stateNames(ctrl.Problem())))
+		}
+		defer func() { _ = f.Close() }()
+		name, source = statesPath, f
+	}
+	rows, err := trace.States(name, prompt{con, source}, ctrl.Problem())
+	if err != nil {
+		return err
+	}
+	return answerRows(ctx, con, rows, newAnswer(ctrl), asJSON)
+}
+
+// stateForFile ends the message about a file whose name is a state.
+func stateForFile(path string, names []string) string {
+	if _, err := parseCoordinates(path, names); err != nil {
+		return ""
+	}
+	return "; for one state, write --state"
+}
+
+// A prompt is a reader that first hands over the answers so far, since the
+// program at the other end may wait for them before it writes more.
+type prompt struct {
+	con    *console
+	source io.Reader
+}
+
+func (p prompt) Read(data []byte) (int, error) {
+	_ = p.con.stdout.Flush() // the error stays for the next write
+	return p.source.Read(data)
+}
+
+func answerRows(ctx context.Context, con *console, rows *columns.Reader, a *answer, asJSON bool) error {
+	if !asJSON {
+		header := a.csvHeader()
+		for i, name := range header {
+			header[i] = plain(name)
+		}
+		_ = csv.NewWriter(con.stdout).WriteAll([][]string{header})
+	}
+	var text []byte
+	var all, outside int64
+	var first string
+	for ctx.Err() == nil {
+		x, err := rows.Next()
+		switch {
+		case err == io.EOF && outside > 0:
+			return exitf(statusNo, "outside the controller's domain: %s of %s states, first %s", countOf(outside), countOf(all), first)
+		case err == io.EOF:
+			return nil
+		case err != nil:
+			return err
+		}
+		all++
+		if a.find(x); a.layer == 0 {
+			if outside++; outside == 1 {
+				p := a.controller.Problem()
+				first = fmt.Sprintf("%s on line %d%s", quantities(p, stateNames(p), x), rows.Line(), outOfRange(p, x))
+			}
+		}
+		if asJSON {
+			text = a.appendJSON(text[:0])
+		} else {
+			text = a.appendCSV(text[:0], x)
+		}
+		if _, err := con.stdout.Write(text); err != nil {
+			return nil // the console reports it
+		}
+	}
+	return context.Cause(ctx)
+}
