@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/study/compare"
 	"github.com/lazysafe/lazysafe/internal/study/plot"
 )
@@ -63,7 +64,7 @@ func (o *compareOptions) check(flags *pflag.FlagSet) (err error) {
 	case !flags.Changed("output"):
 		return nil
 	case flags.Changed("axes"):
-		o.picture.Axes = plot.SplitAxes(o.axes)
+		o.picture.Axes = expr.Split(o.axes)
 	}
 	if o.picture.Format, err = plot.FormatOf(o.output); err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/study/plot"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 )
@@ -40,7 +41,7 @@ lazysafe plot spiral.lsc --axes "r*cos(theta),r*sin(theta)" --trace trace.csv -o
 		flags.IntVar(&p.DPI, "dpi", plot.DefaultDPI, "the resolution: `N` dots per inch")
 		return func(ctx context.Context, con *console, operands []string) error {
 			if flags.Changed("axes") {
-				p.Axes = plot.SplitAxes(*axes)
+				p.Axes = expr.Split(*axes)
 			}
 			return p.run(ctx, con, operands[0], *show)
 		}

@@ -33,7 +33,8 @@ func (s Status) String() string {
 
 // A Filter keeps one plant safe under any policy, on the clock of the controller's
 // problem. It remembers the hold in progress, so it belongs to one goroutine, and
-// Step must be called on every tick.
+// Step must be called on every tick. A copy, on the same goroutine, goes on from that
+// hold by itself.
 type Filter struct {
 	controller *Controller
 	axes       []inputAxis

@@ -129,6 +129,17 @@ func (s *Scope) Used(name string) bool {
 // Number parses an expression whose value is a number.
 func (s *Scope) Number(text string) (Ref, error) { return s.typed(text, false) }
 
+// Float is [Scope.Number] for a value that need not be finite. What that would refuse
+// in a constant part, such as a division by zero, is only a doubt here.
+func (s *Scope) Float(text string) (ref Ref, doubt *Error, err error) {
+	s.resolve()
+	v, err := s.parse(text)
+	if err != nil {
+		return 0, nil, err
+	}
+	return v.ref, v.flaw, v.mismatch(false)
+}
+
 // Condition parses an expression whose value is true or false.
 func (s *Scope) Condition(text string) (Ref, error) { return s.typed(text, true) }
 

@@ -198,24 +198,6 @@ func (f *frame) parse(texts []string) (*expr.Graph, []expr.Ref, error) {
 	return graph, roots, nil
 }
 
-// SplitAxes splits a list of expressions at the commas that are not inside
-// parentheses.
-func SplitAxes(text string) []string {
-	var parts []string
-	depth, start := 0, 0
-	for i, r := range text {
-		switch {
-		case r == '(':
-			depth++
-		case r == ')':
-			depth--
-		case r == ',' && depth == 0:
-			parts, start = append(parts, text[start:i]), i+1
-		}
-	}
-	return append(parts, text[start:])
-}
-
 func (f *frame) zoom() error {
 	f.window[1] = abstraction.Interval{Lo: 0, Hi: 1}
 	for n, i := range f.drawn {

@@ -15,6 +15,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -63,7 +64,7 @@ func TestPolarSpiralIsRoundAndHasEachLayerInItsShare(t *testing.T) {
 		t.Skip("slow")
 	}
 	_, c := testkit.Solve(t, testkit.Problem(t, "spiral"))
-	img, err := png.Decode(bytes.NewReader(picture(t, c, Layers, Options{Format: PNG, DPI: 96, Axes: SplitAxes("r*cos(theta),r*sin(theta)")})))
+	img, err := png.Decode(bytes.NewReader(picture(t, c, Layers, Options{Format: PNG, DPI: 96, Axes: expr.Split("r*cos(theta),r*sin(theta)")})))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -173,13 +174,13 @@ func TestMistakes(t *testing.T) {
 	type at = map[string]float64
 	type zoom = map[string]abstraction.Interval
 	for want, options := range map[string]Options{
-		"one or two axes, not 3":            {Axes: SplitAxes("x,y,z")},
-		`did you mean "cos"`:                {Axes: SplitAxes("x,coss(y)")},
-		"use x, y, z; fix the others":       {Axes: SplitAxes("x,atan2(y,z)")},
-		"give each axis a state of its own": {Axes: SplitAxes("x,2*x")},
-		"y does not vary":                   {Axes: SplitAxes("x,y"), At: at{"y": 1}},
-		"push depends on an input":          {Axes: SplitAxes("x,push")},
-		"constant, undefined or too large":  {Axes: SplitAxes("x,sqrt(-1-y)")},
+		"one or two axes, not 3":            {Axes: expr.Split("x,y,z")},
+		`did you mean "cos"`:                {Axes: expr.Split("x,coss(y)")},
+		"use x, y, z; fix the others":       {Axes: expr.Split("x,atan2(y,z)")},
+		"give each axis a state of its own": {Axes: expr.Split("x,2*x")},
+		"y does not vary":                   {Axes: expr.Split("x,y"), At: at{"y": 1}},
+		"push depends on an input":          {Axes: expr.Split("x,push")},
+		"constant, undefined or too large":  {Axes: expr.Split("x,sqrt(-1-y)")},
 		`"Z" is none of the states x, y, z`: {At: at{"Z": 1}},
 		"z = 9 is outside the range [0, 8]": {At: at{"z": 9}},
 		"fixes every state":                 {At: at{"x": 1, "y": 1, "z": 1}},

@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -100,7 +101,7 @@ func TestOneCellAmong2To56StaysVisible(t *testing.T) {
 		patch(2, 0, abstraction.Cell{0, 0}, abstraction.Cell{n/6 - 1, n/2 - 1}),
 		patch(1, 0, abstraction.Cell{n / 3, 12345}, abstraction.Cell{n / 3, 12345}))
 	for _, axes := range []string{"x,y", "x+y,x-y"} {
-		f := frameOf(t, c, Options{Axes: SplitAxes(axes)})
+		f := frameOf(t, c, Options{Axes: expr.Split(axes)})
 		extent, err := f.extent()
 		if err != nil {
 			t.Fatal(err)
@@ -116,7 +117,7 @@ func TestOneCellAmong2To56StaysVisible(t *testing.T) {
 func TestWarpCoversStretchedSpotsButNoJump(t *testing.T) {
 	c := testkit.Controller(cube(8, 8), patch(1, 0, abstraction.Cell{0, 0}, abstraction.Cell{7, 7}))
 	for axes, want := range map[string]float64{"exp(3*x),y": 1, "ifelse(x < 4.01, x, x + 8),y": 0.5} {
-		f := frameOf(t, c, Options{Axes: SplitAxes(axes)})
+		f := frameOf(t, c, Options{Axes: expr.Split(axes)})
 		extent, err := f.extent()
 		if err != nil {
 			t.Fatal(err)
