@@ -1,6 +1,7 @@
 package advice
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -34,7 +35,8 @@ type wall struct {
 }
 
 // Crossing warns if a step can pass right through an obstacle, or is nil. A step that
-// only cuts a corner does not count: that happens in every moving system.
+// only cuts a corner does not count: that happens in every moving system. With a
+// filter every tick is safe, so the step that matters is one tick, whatever the layer.
 func Crossing(s *abstraction.System) *abstraction.FieldError {
 	p := s.Problem()
 	if p.BetweenSamples || p.Discrete() {
@@ -44,12 +46,13 @@ func Crossing(s *abstraction.System) *abstraction.FieldError {
 	if len(walls) == 0 {
 		return nil
 	}
-	j := jumper{s, p.Grid(1), ode.NewRK4(s.Post().Nominal.NewFunc(), len(p.States))}
+	stepped := cmp.Or(s.Tick(), s)
+	j := jumper{s, stepped.Post(), p.Grid(1), ode.NewRK4(s.Post().Nominal.NewFunc(), len(p.States))}
 	samples := affordable(p, min(crossingSamples/len(walls), samplesPerWall))
 	var layers []int
 	var key, example string
-	for layer := 1; layer <= p.Layers; layer++ {
-		grid := p.Grid(layer)
+	for layer := 1; layer <= stepped.Problem().Layers; layer++ {
+		grid := stepped.Problem().Grid(layer)
 		for n := range len(walls) * samples {
 			w, k := &walls[n/samples], n%samples
 			if start, u, ok := j.jump(w, layer, grid, k); ok {
@@ -63,13 +66,15 @@ func Crossing(s *abstraction.System) *abstraction.FieldError {
 	if key == "" {
 		return nil
 	}
-	shorter := "shorten tau"
-	if layers[0] > 1 {
+	step, instants, shorter := "a step of "+layerList(layers), "samples", "shorten tau"
+	if p.Filter != nil {
+		step, instants, shorter = "the state", "ticks", "use a faster clock"
+	} else if layers[0] > 1 {
 		shorter = fmt.Sprintf("lower tau_ratio, or use layers = %d", layers[0]-1)
 	}
 	return &abstraction.FieldError{Key: key, Message: fmt.Sprintf(
-		"a step of %s can cross an obstacle between two samples: this one %s; set between_samples = true in [safe], or %s",
-		layerList(layers), example, shorter)}
+		"%s can cross an obstacle between two %s: this one %s; set between_samples = true in [safe], or %s",
+		step, instants, example, shorter)}
 }
 
 func findWalls(s *abstraction.System) (walls []wall) {
@@ -175,6 +180,7 @@ func lastUnsafe(h abstraction.Hazard, cell abstraction.Box, axis, limit int) int
 // takes only steps that get across under every one.
 type jumper struct {
 	system *abstraction.System
+	rules  *post.System // of the steps that are tried
 	finest abstraction.Grid
 	rk4    *ode.RK4
 }
@@ -204,6 +210,6 @@ func (j *jumper) jump(w *wall, layer int, grid abstraction.Grid, k int) (start, 
 	if !(spare > 0) || !j.system.IsSafe(start) || !j.system.IsSafe(end) {
 		return nil, nil, false
 	}
-	image := j.system.Post().Rule(layer).NewImager().Image(cellAt(grid, start), input)
+	image := j.rules.Rule(layer).NewImager().Image(cellAt(grid, start), input)
 	return start, u, image.Outcome != post.Unbounded && spare >= image.Ends[across].Radius()+p.States[across].MeasurementError
 }

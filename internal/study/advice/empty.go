@@ -41,7 +41,7 @@ func Empty(s *abstraction.System, solution controller.Solution) []string {
 	if len(causes) == 0 {
 		causes = []string{"no single cause stands out: try finer cells, a wider range or stronger inputs"}
 		if !v.problem.Discrete() {
-			causes[0] += ", and half or twice the tau"
+			causes[0] += ", and " + otherTaus(v.problem)
 		}
 	}
 	return append(lines, causes...)
@@ -81,27 +81,20 @@ func gloss(p *abstraction.Problem, key string) string {
 
 func percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
 
-// shorterTau returns the advice to shorten tau, and what joins it to the next. It is
-// empty in discrete time if an input is held for one step already.
-func (v *sampler) shorterTau(joint string) string {
-	if v.problem.Discrete() && v.problem.Tau == 1 {
-		return ""
-	}
-	return "a shorter tau" + joint
-}
-
 // blocked names what blocks many pairs before their successors matter.
 func (v *sampler) blocked(steps [][]step) (lines []string) {
 	dynamics, between := "a rate", "between samples"
 	if v.problem.Discrete() {
 		dynamics, between = "a next value", "while an input is held"
+	} else if !v.problem.BetweenSamples {
+		between = "at a tick of the filter's clock, while an input is held"
 	}
 	if f := share(steps, func(s step) bool { return s.outcome == abstraction.Unbounded }); f >= notable {
 		lines = append(lines, percent(f)+" of the sampled pairs have no enclosure, because "+dynamics+" blows up or leaves its domain "+
-			"(a root, a logarithm, a division): try "+v.shorterTau(", or ")+"a range that keeps clear of that")
+			"(a root, a logarithm, a division): try "+shorterTau(v.problem, ", or ")+"a range that keeps clear of that")
 	}
 	if f := share(steps, func(s step) bool { return s.outcome == abstraction.Crosses }); f >= notable {
-		lines = append(lines, percent(f)+" of the sampled pairs may leave the safe set "+between+": try "+v.shorterTau(" or ")+"finer cells")
+		lines = append(lines, percent(f)+" of the sampled pairs may leave the safe set "+between+": try "+shorterTau(v.problem, " or ")+"finer cells")
 	}
 	return lines
 }
@@ -193,11 +186,11 @@ func (v *sampler) longStep(steps [][]step) []string {
 	if lost < 2*notable || share(steps, func(s step) bool { return s.move != nil && !s.safe }) < 2*notable {
 		return nil
 	}
-	if v.shorterTau("") == "" {
+	if shorterTau(v.problem, "") == "" {
 		return []string{fmt.Sprintf("%s of the sampled cells have no input that stays safe for even one step: try stronger inputs, or a wider range", percent(lost))}
 	}
 	return []string{fmt.Sprintf("one step is too long for the safe set: %s of the sampled cells have no input that stays safe even once; "+
-		"try a shorter tau, or a wider range", percent(lost))}
+		"try %sa wider range", percent(lost), shorterTau(v.problem, ", or "))}
 }
 
 // oneWay reports the edges from which no step gets back.
@@ -295,7 +288,7 @@ func (v *sampler) lessGrowth(axis int, growth float64, otherwise string) string 
 	case mismeasured > max(growth/2, 0) && v.problem.Discrete():
 		return "less measurement error, which causes most of it"
 	case mismeasured > max(growth/2, 0):
-		return "a longer tau or less measurement error, which causes most of it"
+		return "a longer tau" + inTicks(v.problem) + " or less measurement error, which causes most of it"
 	case v.problem.Growth != nil && v.problem.RateFunc == nil:
 		return otherwise + ", or remove [growth] to have a local bound derived"
 	}
@@ -313,7 +306,7 @@ func (v *sampler) tinyStep(steps [][]step) (lines []string) {
 		if !(still < move && move < tinyMove) || v.unconfined(i) {
 			continue
 		}
-		finding, longer := "a step is tiny against a cell of "+state.Name, fmt.Sprintf("tau = %.2g, or ", p.Tau*goodMove/move)
+		finding, longer := "a step is tiny against a cell of "+state.Name, longerTau(p, goodMove/move, ", or ")
 		if p.Discrete() { // the length of a step is the plant's
 			finding, longer = "the cells of "+state.Name+" are too wide for one step", ""
 		}

@@ -119,5 +119,8 @@ func (d doubler) remedy(trials []*trial) string {
 			return fmt.Sprintf("substeps = %d would do", substeps)
 		}
 	}
+	if d.problem.Filter != nil {
+		return "no number of substeps would do, so try " + shorterTau(d.problem, ", or ") + "smoother rates"
+	}
 	return "no number of substeps would do, so shorten tau or smooth the rates"
 }
