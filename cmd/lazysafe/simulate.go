@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/big"
 	"slices"
 	"strings"
 
@@ -28,25 +29,32 @@ every sample, the extreme that ends the step nearest to the edge of the domain. 
 "worst" the disturbance may switch within a step, and the trace has its mean over the step.
 "none" has each named unknown at the middle of its range, and "worst" also tries values within it.
 In discrete time a step is one hold of the input, and the state must be safe all through it.
+With --policy the safety filter runs instead, and each step is one tick of its clock. The policy is
+an expression for each input, of the measured states, the defines and "time"; or "random", or "worst".
 A run that leaves by an open edge ends there, and is safe.
 The status is 1 if the run does not stay safe or cannot start, and 3 if the integrator cannot tell.`,
 	example: `
 lazysafe simulate dcdc.lsc --from 1.2,5.6 --disturbance worst -o trace.csv
-lazysafe plot dcdc.lsc --trace trace.csv -o run.png`,
+lazysafe plot dcdc.lsc --trace trace.csv -o run.png
+lazysafe simulate cruise.lsc --from 100,20 --policy "0.5 * (30 - speed)" --steps 400 -o trace.csv`,
 	required: []string{"from"},
 	setup: func(flags *pflag.FlagSet) runner {
 		var s simulation
 		flags.StringVar(&s.from, "from", "", "the true state at time 0, as `X1,X2,...` or as NAME=VALUE pairs")
-		flags.IntVar(&s.Steps, "steps", 100, "take `N` steps")
+		flags.IntVar(&s.Steps, "steps", 100, "take `N` steps, or ticks with --policy")
 		disturbance := choiceFlag(flags, "disturbance", simulate.None,
 			[]simulate.Policy{simulate.None, simulate.Random, simulate.Worst}, "the disturbance and the sensor error")
 		input := choiceFlag(flags, "input", simulate.First,
 			[]simulate.Policy{simulate.First, simulate.Random, simulate.Worst}, "which of the permitted inputs to apply")
+		flags.StringVar(&s.policy, "policy", "", "pass the wanted inputs `EXPR,EXPR` through the safety filter; or random, or worst")
 		flags.Uint64Var(&s.Seed, "seed", 1, "the same `N` gives the same run")
 		flags.StringVarP(&s.output, "output", "o", "", "write the trace to `FILE.csv`, or with - to standard output")
 		flags.BoolVar(&s.asJSON, "json", false, "print JSON")
 		return func(ctx context.Context, con *console, operands []string) error {
-			s.Disturbance, s.Input = *disturbance, *input
+			s.Disturbance, s.Input, s.Filtered = *disturbance, *input, flags.Changed("policy")
+			if s.Filtered && flags.Changed("input") {
+				return errors.New("--policy and --input both choose the input; keep one. For hostile inputs through the filter, write --policy worst or --policy random")
+			}
 			return s.run(ctx, con, operands[0])
 		}
 	},
@@ -55,8 +63,8 @@ lazysafe plot dcdc.lsc --trace trace.csv -o run.png`,
 // A simulation is the flags of simulate.
 type simulation struct {
 	simulate.Options
-	from, output string
-	asJSON       bool
+	from, output, policy string
+	asJSON               bool
 }
 
 func (s *simulation) checkFlags(path string) error {
@@ -83,13 +91,18 @@ func (s *simulation) run(ctx context.Context, con *console, path string) error {
 	if s.From, err = parseState("from", s.from, p); err != nil {
 		return err
 	}
+	if s.Filtered {
+		if err := s.readPolicy(con, path, p); err != nil {
+			return err
+		}
+	}
 
 	var result simulate.Result
 	if s.output == "" {
 		result, err = simulate.Run(ctx, system, ctrl, s.Options, func(trace.Row) error { return nil })
 	} else {
 		err = con.writeOutput(s.output, func(w io.Writer) (err error) {
-			rows := trace.NewWriter(w, p)
+			rows := trace.NewWriter(w, p, s.Filtered)
 			if result, err = simulate.Run(ctx, system, ctrl, s.Options, rows.Write); err != nil {
 				return err
 			}
@@ -98,7 +111,7 @@ func (s *simulation) run(ctx context.Context, con *console, path string) error {
 	}
 	if errors.Is(err, simulate.ErrOutside) {
 		if s.asJSON {
-			if err := con.printJSON(runSummary{Outcome: simulate.Outside, LayerSteps: make([]int, p.Layers), State: orNull(s.From...)}); err != nil {
+			if err := con.printJSON(runSummary{Outcome: simulate.Outside, LayerSteps: make([]int, p.Layers), State: orNull(s.From...), overrides: s.overrides(result)}); err != nil {
 				return err
 			}
 		}
@@ -108,6 +121,20 @@ func (s *simulation) run(ctx context.Context, con *console, path string) error {
 		return err
 	}
 	return s.report(con, p, result)
+}
+
+func (s *simulation) readPolicy(con *console, path string, p *abstraction.Problem) error {
+	if p.Filter == nil {
+		return fmt.Errorf("%s: --policy needs a safety filter, and this controller has none; add [filter] with its clock to the problem, and synthesise it again", path)
+	}
+	doubts, err := s.SetPolicy(p, s.policy)
+	if err != nil {
+		return fmt.Errorf("--policy %q: %w", s.policy, err)
+	}
+	for _, doubt := range doubts {
+		con.warnf("--policy %q: %s", s.policy, doubt)
+	}
+	return nil
 }
 
 // A runSummary is what simulate --json prints.
@@ -122,6 +149,21 @@ type runSummary struct {
 	Crossings  int              `json:"crossings"`
 	Unresolved int              `json:"unresolved_steps"`
 	Exit       *exitReport      `json:"exit,omitempty"`
+	*overrides
+}
+
+// overrides tell how often the filter changed the wanted input.
+type overrides struct {
+	Ticks int     `json:"overridden_ticks"`
+	Share float64 `json:"overridden_share"`
+}
+
+// overrides returns nil for a run without a policy.
+func (s *simulation) overrides(r simulate.Result) *overrides {
+	if !s.Filtered {
+		return nil
+	}
+	return &overrides{r.Overridden, float64(r.Overridden) / float64(max(r.Steps, 1))}
 }
 
 // An exitReport names the open edge that a run left by.
@@ -138,16 +180,20 @@ func (s *simulation) report(con *console, p *abstraction.Problem, r simulate.Res
 	safe := r.Outcome == simulate.Safe || exit != nil
 	switch {
 	case s.asJSON:
-		err = con.printJSON(runSummary{safe, r.Outcome, r.Steps, r.LayerSteps, r.Time, orNull(r.State...), orNull(r.Margin)[0], r.Crossings, r.UnresolvedSteps, exit})
+		err = con.printJSON(runSummary{safe, r.Outcome, r.Steps, r.LayerSteps, r.Time, orNull(r.State...), orNull(r.Margin)[0], r.Crossings, r.UnresolvedSteps, exit, s.overrides(r)})
 	case s.output != "" && isStdout(s.output):
-		con.notef("%s", describeRun(p, r))
+		con.notef("%s", s.describe(p, r))
 	default:
-		con.printf("%s\n", describeRun(p, r))
+		con.printf("%s\n", s.describe(p, r))
 	}
 	if first := r.FirstCrossing; first != nil {
-		con.warnf("the path left the safe set between two samples in %s, first at time %s, at %s.\n"+
-			"The problem asks for safety only at the samples; between_samples = true under [safe] forbids this.",
-			plural(r.Crossings, "step"), number(first.Time), assignments(stateNames(p), first.State))
+		instants := "samples"
+		if p.Filter != nil {
+			instants = "ticks"
+		}
+		con.warnf("the path left the safe set between two %s in %s, first at time %s, at %s.\n"+
+			"The problem asks for safety only at the %[1]s; between_samples = true under [safe] forbids this.",
+			instants, plural(r.Crossings, "step"), number(first.Time), assignments(stateNames(p), first.State))
 	}
 	if r.UnresolvedSteps > 0 && r.Outcome != simulate.Unresolved {
 		con.warnf("the integrator could not hold its tolerance in %s, so the run is approximate there.\n%s",
@@ -171,7 +217,7 @@ func describeEdge(p *abstraction.Problem, edge plant.Edge) string {
 	return fmt.Sprintf("%s %s = %s", edge.Side, plain(state.Name), number(bound))
 }
 
-func describeRun(p *abstraction.Problem, r simulate.Result) string {
+func (s *simulation) describe(p *abstraction.Problem, r simulate.Result) string {
 	names := stateNames(p)
 	step, scope := "step", "at every sample"
 	switch {
@@ -181,6 +227,11 @@ func describeRun(p *abstraction.Problem, r simulate.Result) string {
 		}
 	case p.BetweenSamples:
 		scope = "at all times"
+	case p.Filter != nil:
+		scope = "at every tick"
+	}
+	if s.Filtered {
+		step = "tick"
 	}
 	state, when := assignments(names, r.State), fmt.Sprintf("in %s %s, at time %s", step, countOf(r.Steps), number(r.Time))
 	if (r.Outcome == simulate.Lost || r.Outcome == simulate.Exited) && r.Measured != nil && !slices.Equal(r.Measured, r.State) {
@@ -205,6 +256,10 @@ func describeRun(p *abstraction.Problem, r simulate.Result) string {
 	lines := []string{headline, "  last state    " + state}
 	if !math.IsInf(r.Margin, 1) {
 		lines = append(lines, fmt.Sprintf("  least margin  %.3g finest cells from the edge of the domain", r.Margin))
+	}
+	if s.Filtered {
+		share := percent(big.NewInt(int64(r.Overridden)), big.NewInt(int64(r.Steps)))
+		return strings.Join(append(lines, fmt.Sprintf("  overridden    %s of %s (%s)", countOf(r.Overridden), plural(r.Steps, step), share)), "\n")
 	}
 	var layers []string
 	for i, steps := range r.LayerSteps {

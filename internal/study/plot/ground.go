@@ -20,7 +20,7 @@ type ground struct {
 func newGround(c *controller.Controller) (ground, error) {
 	// Only the regions matter here, and a stored problem may have no dynamics.
 	p := *c.Problem()
-	p.States, p.Growth, p.GrowthFunc, p.RateFunc, p.BetweenSamples = slices.Clone(p.States), nil, nil, nil, false
+	p.States, p.Growth, p.GrowthFunc, p.RateFunc, p.Filter, p.BetweenSamples = slices.Clone(p.States), nil, nil, nil, nil, false
 	for i := range p.States {
 		p.States[i].Rate, p.States[i].Next = "0", ""
 	}

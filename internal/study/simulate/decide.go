@@ -19,7 +19,7 @@ const maxExtremes = 64
 // decide picks the measurement of the state x, the input and the disturbance.
 // Where the policies leave several, it takes those that leave the least margin.
 // The row has no layer if the controller has no answer to the measurement.
-func (l *loop) decide(ctx context.Context, x []float64, first bool) trace.Row {
+func (l *loop) decide(ctx context.Context, time float64, x []float64, first bool) trace.Row {
 	var options []trace.Row
 	var beyond []float64
 	for _, measured := range l.measurements(x, first) {
@@ -32,12 +32,10 @@ func (l *loop) decide(ctx context.Context, x []float64, first bool) trace.Row {
 			return trace.Row{State: x, Measured: measured}
 		}
 		copy(measured, answered)
-		action, _ := l.controller.Lookup(measured)
 		earlier := options
-		for _, u := range l.inputs(action) {
-			same := func(r trace.Row) bool { return r.Layer == action.Layer && slices.Equal(r.Input, u) }
-			if !slices.ContainsFunc(earlier, same) {
-				options = append(options, trace.Row{State: x, Measured: measured, Layer: action.Layer, Tau: action.Tau, Input: u})
+		for _, row := range l.choices(time, measured) {
+			if row.State, row.Measured = x, measured; !slices.ContainsFunc(earlier, actsLike(row)) {
+				options = append(options, row)
 			}
 		}
 	}
@@ -60,7 +58,7 @@ func (l *loop) decide(ctx context.Context, x []float64, first bool) trace.Row {
 			}
 			row := l.during(c, option)
 			copy(end, x)
-			margin, ended := l.try(end, row.Hold())
+			margin, ended := l.try(end, row)
 			if !ended {
 				return row // the run's own step will tell whether it can go on
 			}
@@ -72,18 +70,39 @@ func (l *loop) decide(ctx context.Context, x []float64, first bool) trace.Row {
 	return worst
 }
 
-// try moves x through a hold, and returns the margin that this leaves. It is least
-// if a step of discrete time is unsafe, and greatest beyond an open edge, where it
-// no longer matters how near the domain's edge is.
-func (l *loop) try(x []float64, hold plant.Hold) (margin float64, ended bool) {
+// actsLike returns a test for the rows that apply the same input as row, for as long.
+func actsLike(row trace.Row) func(trace.Row) bool {
+	return func(r trace.Row) bool { return r.Layer == row.Layer && slices.Equal(r.Input, row.Input) }
+}
+
+// choices returns the steps that may follow a measurement which has an answer.
+func (l *loop) choices(time float64, measured []float64) (rows []trace.Row) {
+	if l.filter != nil {
+		return l.filtered(time, measured)
+	}
+	action, _ := l.controller.Lookup(measured)
+	for _, u := range l.inputs(action) {
+		rows = append(rows, trace.Row{Layer: action.Layer, Tau: action.Tau, Input: u})
+	}
+	return rows
+}
+
+// try moves x through a step, and returns the margin that this leaves. It is least
+// if a tick or a step of discrete time is unsafe, and greatest beyond an open edge,
+// where it no longer matters how near the domain's edge is.
+func (l *loop) try(x []float64, row trace.Row) (margin float64, ended bool) {
 	var result plant.Result
 	var breach *plant.Moment
-	if l.discrete {
-		result, breach = l.preview.Watch(x, hold)
-	} else {
-		result = l.preview.Advance(x, hold)
+	switch ticks := l.ticks(row); {
+	case l.discrete:
+		result, breach = l.preview.Watch(x, row.Hold())
+	case ticks > 1:
+		result, breach = l.preview.WatchTicks(x, row.Hold(), ticks)
+	default:
+		result = l.preview.Advance(x, row.Hold())
 	}
-	if breach != nil {
+	// A filter's hold may leave the domain, where the margin does not tell safe from unsafe.
+	if breach != nil || l.filter != nil && !l.preview.Safe(x, result.Error) {
 		return -1, true
 	}
 	if _, exits := l.preview.Exit(x, result.Error); exits {
@@ -102,8 +121,12 @@ func (l *loop) exit(measured []float64) (edge plant.Edge, beyond bool) {
 	return edge, beyond
 }
 
-// answers reports whether a measurement is in the controller's domain.
+// answers reports whether a measurement is in the controller's domain, or a hold of
+// the filter goes on.
 func (l *loop) answers(measured []float64) bool {
+	if l.filter != nil {
+		return l.foresee(measured, make([]float64, len(l.problem.Inputs))).Status != controller.NoGuarantee
+	}
 	_, ok := l.controller.Lookup(measured)
 	return ok
 }

@@ -42,6 +42,10 @@ type Options struct {
 	// Input picks among the permitted inputs: First, Random or Worst.
 	Input Policy
 	Seed  uint64
+	// Filtered runs the controller's filter, so that each step is one tick. The wanted
+	// inputs come from Wish. Without one, Input picks them among all: Random or Worst.
+	Filtered bool
+	Wish     Wish
 }
 
 // An Outcome is how a run ended.
@@ -86,6 +90,8 @@ type Result struct {
 	FirstCrossing *plant.Moment
 	// UnresolvedSteps counts those in which the integrator lost its tolerance.
 	UnresolvedSteps int
+	// Overridden counts the steps in which the filter changed the wanted input.
+	Overridden int
 }
 
 // ErrOutside is the error of a run that would start outside the domain.
@@ -98,6 +104,8 @@ type loop struct {
 	controller *controller.Controller
 	domain     *domain.Set
 	random     *rand.Rand
+	// filter is nil unless the run is Filtered.
+	filter *controller.Filter
 	// plant takes the run's steps, and preview those that the adversary tries.
 	plant, preview *plant.Plant
 	discrete       bool
@@ -109,18 +117,25 @@ type loop struct {
 }
 
 // Run simulates, and hands record a row for each sampling instant, the last
-// included. Each step lasts as long as its own layer says.
+// included. Each step lasts as long as its own layer says, or else one tick.
 //
 // The controller vouches for a run whose first measurement is in its domain. So
 // the start must be in the domain, and is measured with an error only where
 // that leaves it there.
 func Run(ctx context.Context, system *abstraction.System, c *controller.Controller, options Options, record func(trace.Row) error) (Result, error) {
+	var filter *controller.Filter
+	if options.Filtered {
+		var err error
+		if filter, err = c.NewFilter(); err != nil {
+			return Result{}, err
+		}
+	}
 	if _, ok := c.Lookup(options.From); !ok {
 		return Result{}, ErrOutside
 	}
 	p := system.Problem()
 	l := loop{
-		Options: options, problem: p, controller: c,
+		Options: options, problem: p, controller: c, filter: filter,
 		plant: plant.NewFine(system), preview: plant.NewRough(system), discrete: p.Discrete(),
 		drift: make([]float64, len(p.States)), exact: make([]float64, len(p.States)), disturbances: plant.Disturbances(p),
 		domain: domain.New(p, c.Winning()), random: rand.New(rand.NewPCG(options.Seed, 0)),
@@ -144,7 +159,7 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 			r.Outcome = last.verdict(Unsafe)
 		} else if exited {
 			r.Outcome, r.Edge = last.verdict(Exited), edge
-		} else if row = l.decide(ctx, r.State, r.Steps == 0); row.Layer == 0 {
+		} else if row = l.decide(ctx, r.Time, r.State, r.Steps == 0); row.Layer == 0 {
 			r.Outcome = last.verdict(Lost)
 			if r.Edge, exited = l.exit(row.Measured); exited {
 				r.Outcome = last.verdict(Exited)
@@ -175,12 +190,31 @@ func (p passage) verdict(seeming Outcome) Outcome {
 	return seeming
 }
 
+// ticks returns how many ticks of a step have to be looked at by themselves, which is
+// 1 where the whole way has to be safe anyway.
+func (l *loop) ticks(row trace.Row) int {
+	if l.filter != nil || l.discrete || l.problem.BetweenSamples {
+		return 1
+	}
+	return l.problem.Ticks(row.Layer)
+}
+
 // step takes the step that row describes. It stops early if the path leaves the
-// safe set and the problem forbids it, or leaves by an open edge for the rest of a
+// safe set when the problem forbids it, or leaves by an open edge for the rest of a
 // hold of discrete time. It stays put if the integrator stalls.
 func (l *loop) step(r *Result, row trace.Row) passage {
 	r.Steps++
 	r.LayerSteps[row.Layer-1]++
+	if l.filter != nil {
+		l.commit(r, row)
+	}
+	if ticks := l.ticks(row); ticks > 1 {
+		if result, breach := l.plant.WatchTicks(slices.Clone(row.State), row.Hold(), ticks); breach != nil && !l.plant.Safe(breach.State, l.drift) {
+			l.plant.Wrap(breach.State)
+			r.Time, r.State = row.Time+breach.Time, breach.State
+			return passage{stopped: true, accurate: result.Accurate}
+		}
+	}
 	end := slices.Clone(row.State)
 	result, breach := l.plant.Watch(end, row.Hold())
 	for i, e := range result.Error {
@@ -204,6 +238,9 @@ func (l *loop) step(r *Result, row trace.Row) passage {
 		}
 	}
 	r.Time, r.State = row.Time+row.Tau, end
+	if l.filter != nil {
+		r.Time = tickTime(r.Steps, row.Tau)
+	}
 	if left := result.Left; left != nil {
 		r.Time, r.State = row.Time+left.Time, left.State
 	}

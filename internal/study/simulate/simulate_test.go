@@ -18,7 +18,7 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-var runs = flag.Int("runs", 0, "the number of worst-case runs on every built-in problem; 0 takes a few on the quick ones")
+var runs = flag.Int("runs", 0, "the number of worst-case runs on every built-in problem, and of hostile ones through each filter; 0 takes a few on the quick ones")
 
 const unstable = `
 [[state]]

@@ -22,7 +22,7 @@ var pendulum = &abstraction.Problem{
 
 func write(t interface{ Fatal(...any) }, p *abstraction.Problem, rows ...Row) string {
 	var out bytes.Buffer
-	w := NewWriter(&out, p)
+	w := NewWriter(&out, p, slices.ContainsFunc(rows, func(r Row) bool { return r.Wanted != nil }))
 	for _, row := range rows {
 		if err := w.Write(row); err != nil {
 			t.Fatal(err)
@@ -36,7 +36,7 @@ func write(t interface{ Fatal(...any) }, p *abstraction.Problem, rows ...Row) st
 
 func TestWrite(t *testing.T) {
 	got := write(t, pendulum,
-		Row{0, []float64{1, 2}, []float64{1.5, 2}, 3, 0.25, []float64{-7}, []float64{0, 0.2}, []plant.Switch{{Time: 0.125, Disturbance: []float64{0, 0}}}},
+		Row{0, []float64{1, 2}, []float64{1.5, 2}, 3, 0.25, []float64{-7}, []float64{0, 0.2}, []plant.Switch{{Time: 0.125, Disturbance: []float64{0, 0}}}, nil, 0},
 		Row{Time: 0.25, State: []float64{1e-30, 4}})
 	const want = "time,θ,speed,tau,layer,tau_,θ_measured,speed_disturbance\n0,1,2,-7,3,0.25,1.5,0.1\n0.25,1e-30,4,,0,0,,\n"
 	if got != want {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/plant"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
 // A Row is one sampling instant: the state, and what acts on it until the next.
@@ -24,6 +25,10 @@ type Row struct {
 	Disturbance []float64
 	// Switches change the disturbance within the step. A trace has its mean.
 	Switches []plant.Switch
+	// Wanted is what a policy asked of the filter, and Status what that did. Wanted is
+	// nil in a run without a policy.
+	Wanted []float64
+	Status controller.Status
 }
 
 // Hold returns what acts on the plant during the row's step.
@@ -36,10 +41,13 @@ type Writer struct {
 	problem *abstraction.Problem
 	csv     *csv.Writer
 	fields  []string
+	// filtered adds the columns of a run through the filter.
+	filtered bool
 }
 
-// NewWriter returns a writer of the traces of p, and writes the header.
-func NewWriter(w io.Writer, p *abstraction.Problem) *Writer {
+// NewWriter returns a writer of the traces of p, and writes the header. A filtered
+// trace also has the wanted inputs and the status.
+func NewWriter(w io.Writer, p *abstraction.Problem, filtered bool) *Writer {
 	header := slices.Concat([]string{ownColumn(p, "time")}, names(p)[:len(p.States)+len(p.Inputs)], []string{ownColumn(p, "layer"), ownColumn(p, "tau")})
 	for _, s := range p.States {
 		if s.MeasurementError > 0 {
@@ -52,9 +60,20 @@ func NewWriter(w io.Writer, p *abstraction.Problem) *Writer {
 	for _, unknown := range p.Disturbances {
 		header = append(header, unknown.Name)
 	}
-	t := &Writer{problem: p, csv: csv.NewWriter(w)}
+	if filtered {
+		header = append(header, filterColumns(p)...)
+	}
+	t := &Writer{problem: p, csv: csv.NewWriter(w), filtered: filtered}
 	_ = t.csv.Write(header) // an error stays for Flush
 	return t
+}
+
+// filterColumns returns the names of the wanted inputs and of the status.
+func filterColumns(p *abstraction.Problem) (all []string) {
+	for _, input := range p.Inputs {
+		all = append(all, ownColumn(p, input.Name+"_wanted"))
+	}
+	return append(all, ownColumn(p, "status"))
 }
 
 // names returns those of the states, the inputs and the unknowns.
@@ -90,7 +109,7 @@ func (t *Writer) Write(r Row) error {
 		}
 		t.fields = append(t.fields, field)
 	}
-	own := []float64{r.Time, float64(r.Layer), r.Tau}
+	own := []float64{r.Time, float64(r.Layer), r.Tau, float64(r.Status)}
 	add(own, 0)
 	for i := range t.problem.States {
 		add(r.State, i)
@@ -111,6 +130,12 @@ func (t *Writer) Write(r Row) error {
 	}
 	for i := range t.problem.Disturbances {
 		add(disturbance, len(t.problem.States)+i)
+	}
+	if t.filtered {
+		for i := range t.problem.Inputs {
+			add(r.Wanted, i)
+		}
+		add(own, 3)
 	}
 	return t.csv.Write(t.fields)
 }
