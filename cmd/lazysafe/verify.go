@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/big"
 	"slices"
 	"strings"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/verify"
 )
@@ -24,10 +26,11 @@ var verifyCommand = command{
 Check that every controlled cell is safe, and recompute the successors of every cell and input to
 check that they lie in the domain. Then follow the true dynamics with an error-controlled
 integrator, from the corners of cells and from inside them, under extreme disturbances that are
-constant or switch within the step: from every pair if that takes seconds, and else from a sample
+constant or switch within the step: from every pair if that takes about a second, and else from a sample
 near the domain's edge. Named unknowns also take values within their ranges. Each trajectory must
 end in the box computed for it, and in the domain or beyond an open edge. In discrete time the map
-is iterated, and each step of a hold must be safe.
+is iterated, and each step of a hold must be safe. A filter's table gets the same checks, for one
+tick under every value that it passes, and each hold must be safe at every tick.
 A failure prints a counterexample, and the status is 1.`,
 	example: "lazysafe verify dcdc.lsc\nlazysafe verify aircraft.lsc --all --json",
 	setup: func(flags *pflag.FlagSet) runner {
@@ -63,7 +66,7 @@ func runVerify(ctx context.Context, con *console, path string, samples int, asJS
 	fault := report.Counterexample
 	switch {
 	case asJSON:
-		err = con.printJSON(newVerdict(report, ctrl.Empty()))
+		err = con.printJSON(newVerdict(report, ctrl))
 	case fault != nil:
 		printCounterexample(con, ctrl, report)
 	case !ctrl.Empty():
@@ -92,15 +95,19 @@ func verifyProgress(con *console) func(verify.Progress) {
 	return func(p verify.Progress) {
 		if time.Since(shown) > 200*time.Millisecond {
 			shown = time.Now()
-			con.overwrite(fmt.Sprintf("checking %s: %.0f%% of %s pairs", p.Check, 100*float64(p.Done)/float64(p.Pairs), countOf(p.Pairs)))
+			whose := ""
+			if p.Filter {
+				whose = " of the filter"
+			}
+			con.overwrite(fmt.Sprintf("checking %s: %.0f%% of %s pairs%s", p.Check, 100*float64(p.Done)/float64(p.Pairs), countOf(p.Pairs), whose))
 		}
 	}
 }
 
 // boxAdvice names what can make true trajectories miss their boxes.
-func boxAdvice(c *controller.Controller) string {
+func boxAdvice(c *controller.Controller, fault *verify.Counterexample) string {
 	switch {
-	case c.Guarantee() == controller.Proved:
+	case c.Guarantee() == controller.Proved || fault.Filter:
 		return "the proof is wrong, which is a fault in lazysafe; please report it"
 	case c.Problem().Growth != nil:
 		return "check the growth matrix, or synthesise again without --trust-growth or without [growth]"
@@ -116,15 +123,21 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 		tubes = ", and are safe at each step of a hold"
 	case p.BetweenSamples && !p.Discrete():
 		tubes = ", and are safe between samples"
+	case p.Ticks(p.Layers) > 1:
+		tubes = ", and are safe at each tick of a hold"
 	}
 	if slices.ContainsFunc(p.States, func(s abstraction.State) bool { return s.Open != "" }) {
 		stay += " or leave by an open edge"
 	}
-	if r.SteppedPairs < r.Pairs {
-		from = fmt.Sprintf("a sample of %s pairs that favours the edge (--all takes all)", countOf(r.SteppedPairs))
+	if r.SteppedPairs < r.Pairs || r.SteppedFilterPairs < r.FilterPairs {
+		from = fmt.Sprintf("a sample of %s pairs that favours the edge (--all takes all)", countOf(r.SteppedPairs+r.SteppedFilterPairs))
 	}
-	con.printf("domain:        all %s cells are safe\n", count(ctrl.Summary().WinningCells))
-	con.printf("successors:    all %s pairs %s%s\n", countOf(r.Pairs), stay, tubes)
+	counts := ctrl.Summary()
+	con.printf("domain:        all %s cells are safe\n", count(counts.WinningCells))
+	con.printf("successors:    all %s pairs %s%s\n", count(allPairs(counts)), stay, tubes)
+	if p.Filter != nil {
+		con.printf("filter:        all %s pairs of its table %s for one tick, under every value that they pass\n", count(newReport(ctrl).Filter.Pairs), stay)
+	}
 	if r.UnprovedPairs == 0 {
 		con.printf("proof:         every pair has a proved box\n")
 	} else {
@@ -134,13 +147,29 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 	con.printf("verified\n")
 }
 
+// allPairs counts the pairs of all layers, which may be more than a report can hold.
+func allPairs(counts controller.Summary) *big.Int {
+	sum := new(big.Int)
+	for _, layer := range counts.Layers {
+		sum.Add(sum, layer.Pairs)
+	}
+	return sum
+}
+
 func printCounterexample(con *console, c *controller.Controller, r verify.Report) {
 	p := c.Problem()
 	states, fault := stateNames(p), r.Counterexample
 	line := func(label, text string) { con.printf("  %-13s%s\n", label, text) }
 	con.printf("NOT verified: %s\n", plain(fault.Reason))
-	line("layer", fmt.Sprintf("%d, tau %s", fault.Layer, number(p.Grid(fault.Layer).Tau)))
+	if fault.Filter {
+		line("clock", number(p.Filter.Clock))
+	} else {
+		line("layer", fmt.Sprintf("%d, tau %s", fault.Layer, number(p.Grid(fault.Layer).Tau)))
+	}
 	line("cell", describeBox(states, fault.Cell))
+	if slices.ContainsFunc(fault.Span, plant.Varies) {
+		line("passes", describeBox(inputNames(p), fault.Span))
+	}
 	if fault.Input != nil {
 		line("input", assignments(inputNames(p), fault.Input))
 	}
@@ -169,7 +198,7 @@ func printCounterexample(con *console, c *controller.Controller, r verify.Report
 		line("measured as", assignments(states, fault.Outside))
 	}
 	if fault.Check == verify.Trajectories {
-		con.printf("The abstraction misses this trajectory: %s.\n", boxAdvice(c))
+		con.printf("The abstraction misses this trajectory: %s.\n", boxAdvice(c, fault))
 	}
 }
 
@@ -192,15 +221,17 @@ func describeBox(states []string, box []abstraction.Interval) string {
 
 // A verdict is what verify --json prints.
 type verdict struct {
-	Verified       bool            `json:"verified"`
-	Empty          bool            `json:"empty"`
-	Pairs          int64           `json:"pairs"`
-	SteppedPairs   int64           `json:"stepped_pairs"`
-	Trajectories   int64           `json:"trajectories"`
-	Overshoot      float64         `json:"overshoot"`
-	Unresolved     int64           `json:"unresolved"`
-	UnprovedPairs  int64           `json:"unproved_pairs"`
-	Counterexample *counterexample `json:"counterexample,omitempty"`
+	Verified           bool            `json:"verified"`
+	Empty              bool            `json:"empty"`
+	Pairs              *big.Int        `json:"pairs"`
+	SteppedPairs       int64           `json:"stepped_pairs"`
+	Trajectories       int64           `json:"trajectories"`
+	Overshoot          float64         `json:"overshoot"`
+	Unresolved         int64           `json:"unresolved"`
+	UnprovedPairs      int64           `json:"unproved_pairs"`
+	FilterPairs        *big.Int        `json:"filter_pairs,omitempty"`
+	SteppedFilterPairs *int64          `json:"stepped_filter_pairs,omitempty"`
+	Counterexample     *counterexample `json:"counterexample,omitempty"`
 }
 
 type counterexample struct {
@@ -217,6 +248,8 @@ type counterexample struct {
 	Switches    []switchReport     `json:"switches,omitempty"`
 	Box         [][2]float64       `json:"box,omitempty"`
 	Unknowns    map[string]float64 `json:"unknowns,omitempty"`
+	Filter      bool               `json:"filter,omitempty"`
+	Span        [][2]float64       `json:"span,omitempty"`
 }
 
 type switchReport struct {
@@ -225,14 +258,26 @@ type switchReport struct {
 	Unknowns    map[string]float64 `json:"unknowns,omitempty"`
 }
 
-func newVerdict(r verify.Report, empty bool) verdict {
-	fault := r.Counterexample
-	v := verdict{fault == nil && !empty, empty, r.Pairs, r.SteppedPairs, r.Trajectories, r.Overshoot, r.Unresolved, r.UnprovedPairs, nil}
+func newVerdict(r verify.Report, ctrl *controller.Controller) verdict {
+	fault, counts := r.Counterexample, ctrl.Summary()
+	ifChecked := func(reported int64, all *big.Int) *big.Int {
+		if reported == 0 {
+			return new(big.Int)
+		}
+		return all
+	}
+	v := verdict{
+		Verified: fault == nil && !ctrl.Empty(), Empty: ctrl.Empty(), Pairs: ifChecked(r.Pairs, allPairs(counts)), SteppedPairs: r.SteppedPairs,
+		Trajectories: r.Trajectories, Overshoot: r.Overshoot, Unresolved: r.Unresolved, UnprovedPairs: r.UnprovedPairs,
+	}
+	if ctrl.Problem().Filter != nil {
+		v.FilterPairs, v.SteppedFilterPairs = ifChecked(r.FilterPairs, newReport(ctrl).Filter.Pairs), &r.SteppedFilterPairs
+	}
 	if fault == nil {
 		return v
 	}
 	c := &counterexample{Check: fault.Check, Reason: fault.Reason, Layer: fault.Layer, Input: fault.Input, Outside: orNull(fault.Outside...)}
-	c.Cell, c.Box = boxReport(fault.Cell), boxReport(fault.Box)
+	c.Cell, c.Box, c.Filter, c.Span = boxReport(fault.Cell), boxReport(fault.Box), fault.Filter, boxReport(fault.Span)
 	if t := fault.Trajectory; t != nil {
 		c.Start, c.Disturbance, c.Unknowns, c.End, c.Time = t.Start, t.Disturbance, t.Unknowns, orNull(t.End...), t.Time
 		for _, s := range t.Switches {

@@ -21,10 +21,17 @@ const (
 	batchSize = 1024
 )
 
-// A backlog is the cells of one layer and input that no block has proved.
+// claims says what has yet to be proved of some steps: that they end in the domain, and
+// that they are safe on their way.
+type claims struct{ end, way bool }
+
+// A backlog is the cells of one layer and input that no block has settled, one after
+// another, by claim.
 type backlog struct {
-	cells []int // one after another
+	ends, ways []int
+
 	box   post.Box
+	batch post.Batch
 }
 
 // prove checks that the abstraction keeps every pair in the domain.
@@ -33,49 +40,75 @@ func (s *scanner) prove(ctx context.Context) (tally, *Counterexample, error) {
 }
 
 func (k *checker) proveBlock(ctx context.Context, b *block) *Counterexample {
-	if !k.proved || k.tubes[b.layer-1] != nil {
+	if !k.proved {
 		return k.each(ctx, b.pairs, k.prove)
 	}
-	k.backlog.cells = k.backlog.cells[:0]
-	if fault := k.descend(ctx, b, false); fault != nil {
+	if fault := k.descend(ctx, b, claims{end: true, way: k.ways[b.layer-1] != nil}, false); fault != nil {
 		return fault
 	}
 	return k.flush(ctx, b)
 }
 
-// descend proves a block at once, or else half by half. If tried is set, its pairs
-// have already failed together.
-func (k *checker) descend(ctx context.Context, b *block, tried bool) *Counterexample {
+// descend proves some claims for a block at once, or else half by half. If tried is
+// set, its pairs have already failed together.
+func (k *checker) descend(ctx context.Context, b *block, open claims, tried bool) *Counterexample {
 	if b.size() < leastBlock {
-		for p := range b.pairs {
-			k.backlog.cells = append(k.backlog.cells, p.cell...)
-		}
-		if len(k.backlog.cells) < batchSize*len(b.first) {
-			return nil
-		}
-		return k.flush(ctx, b)
+		return k.postpone(ctx, b, open)
 	}
-	if b.hull(k.backlog.box); !tried && (ctx.Err() != nil || k.provers[b.layer-1].Block(k.backlog.box, b.input)) {
+	if box := k.backlog.box; !tried {
+		b.hull(box)
+		open.end = open.end && !k.provers[b.layer-1].Block(box, b.input)
+		open.way = open.way && !k.ways[b.layer-1].ClearBlock(box, b.input)
+	}
+	if open == (claims{}) || ctx.Err() != nil {
 		return nil
 	}
 	for alone := range b.halves {
-		if fault := k.descend(ctx, b, alone); fault != nil {
+		if fault := k.descend(ctx, b, open, alone); fault != nil {
 			return fault
 		}
 	}
 	return nil
 }
 
-// flush proves the backlog, which has the layer and the input of a block.
-func (k *checker) flush(ctx context.Context, b *block) *Counterexample {
-	if len(k.backlog.cells) == 0 {
+// postpone adds a block's cells to the backlog, and proves that if it is full.
+func (k *checker) postpone(ctx context.Context, b *block, open claims) *Counterexample {
+	log := &k.backlog
+	for p := range b.pairs {
+		if open.end {
+			log.ends = append(log.ends, p.cell...)
+		}
+		if open.way {
+			log.ways = append(log.ways, p.cell...)
+		}
+	}
+	if max(len(log.ends), len(log.ways)) < batchSize*len(b.first) {
 		return nil
 	}
+	return k.flush(ctx, b)
+}
+
+// flush proves the backlog, which has the layer and the input of a block.
+func (k *checker) flush(ctx context.Context, b *block) *Counterexample {
 	var doubtful []pair
-	k.provers[b.layer-1].Cells(k.backlog.cells, b.input, func(cell []int) {
-		doubtful = append(doubtful, pair{b.layer, b.input, slices.Clone(cell)})
-	})
-	k.backlog.cells = k.backlog.cells[:0]
+	doubt := func(cell []int) { doubtful = append(doubtful, pair{b.layer, b.input, slices.Clone(cell)}) }
+	log := &k.backlog
+	if len(log.ends) > 0 {
+		k.provers[b.layer-1].Cells(log.ends, b.input, doubt)
+	}
+	if len(log.ways) > 0 {
+		log.batch.Reset(log.ways, len(b.first))
+		for i := range log.batch.Outcomes {
+			log.batch.Outcomes[i] = post.Moves
+		}
+		k.ways[b.layer-1].Sift(&log.batch, b.input, post.Leaves)
+		for i, outcome := range log.batch.Outcomes {
+			if outcome != post.Moves {
+				doubt(log.batch.Cell(i))
+			}
+		}
+	}
+	log.ends, log.ways = log.ends[:0], log.ways[:0]
 	slices.SortFunc(doubtful, func(p, q pair) int { return b.compare(p.cell, q.cell) })
 	return k.each(ctx, slices.Values(doubtful), k.prove)
 }

@@ -153,9 +153,10 @@ func (b *block) visit(yield func(pair) bool) bool {
 	return true
 }
 
-// blocks yields all pairs in their order, in blocks of no more than most.
-func (s *pairSet) blocks(most float64) iter.Seq[block] {
-	return func(yield func(block) bool) {
+// blocks yields all pairs in their order, in blocks of no more than most. It reuses
+// the block.
+func (s *pairSet) blocks(most float64) iter.Seq[*block] {
+	return func(yield func(*block) bool) {
 		for input := range s.inputs {
 			b := block{pairSet: s, input: input, ref: s.WithInput(s.diagram, input), first: make(abstraction.Cell, len(s.Grid.Axes))}
 			if b.size() > 0 && !b.cut(most, yield) {
@@ -165,11 +166,9 @@ func (s *pairSet) blocks(most float64) iter.Seq[block] {
 	}
 }
 
-func (b *block) cut(most float64, yield func(block) bool) bool {
+func (b *block) cut(most float64, yield func(*block) bool) bool {
 	if b.size() <= most {
-		part := *b
-		part.first = slices.Clone(b.first)
-		return yield(part)
+		return yield(b)
 	}
 	for range b.halves {
 		if !b.cut(most, yield) {
@@ -179,24 +178,33 @@ func (b *block) cut(most float64, yield func(block) bool) bool {
 	return true
 }
 
+// choose returns the value of v in a random member of the set at ref, and the node
+// that it leads to.
+func (s *pairSet) choose(ref bdd.Ref, v bdd.Var, random *rand.Rand) (int, bdd.Ref) {
+	low, high := s.diagram.Split(ref, v)
+	if s.share[high] == 0 || random.Float64()*(s.share[low]+s.share[high]) < s.share[low] {
+		return 0, low
+	}
+	return 1, high
+}
+
 // draw returns a pair at random. Each has the same chance.
 func (s *pairSet) draw(random *rand.Rand) pair {
-	p, ref := pair{layer: s.layer, cell: make(abstraction.Cell, len(s.Grid.Axes))}, s.diagram.Root()
-	choose := func(v bdd.Var) int {
-		low, high := s.diagram.Split(ref, v)
-		if ref = low; s.share[high] == 0 || random.Float64()*(s.share[low]+s.share[high]) < s.share[low] {
-			return 0
-		}
-		ref = high
-		return 1
-	}
+	b := block{pairSet: s, ref: s.diagram.Root(), first: s.last[len(s.Bits)]}
 	for _, v := range s.Inputs {
-		p.input = 2*p.input + choose(v)
+		value, next := s.choose(b.ref, v, random)
+		b.input, b.ref = 2*b.input+value, next
 	}
-	for _, b := range s.Bits {
-		p.cell[b.Axis] += b.Weight * choose(b.Var)
+	return b.draw(random)
+}
+
+func (b *block) draw(random *rand.Rand) pair {
+	cell, ref := slices.Clone(b.first), b.ref
+	for _, bit := range b.Bits[b.depth:] {
+		value, next := b.choose(ref, bit.Var, random)
+		cell[bit.Axis], ref = cell[bit.Axis]+value*bit.Weight, next
 	}
-	return p
+	return pair{b.layer, b.input, cell}
 }
 
 // toEdge moves a pair along a random axis to an edge: a cell whose neighbour does not

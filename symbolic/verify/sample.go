@@ -3,22 +3,23 @@ package verify
 import (
 	"cmp"
 	"context"
+	"iter"
 	"math/rand/v2"
 	"slices"
-
-	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
 const (
 	// The default sample takes leastBudget steps of the integrator, and one more for
-	// each pair, up to mostBudget.
+	// each pair, up to mostBudget. That of a table, whose steps are short, takes
+	// tableBudget.
 	leastBudget, mostBudget = 2_000_000, 4_000_000
+	tableBudget             = 1_000_000
 	// fewestPairs is the size of the default sample if the budget pays for less.
 	fewestPairs = 12
-	// edgeShare is the part of a sample that goes to pairs on an edge.
+	// edgeShare is the part of a sample that goes to pairs on an edge. They are kept
+	// in memory, and so are no more than mostEdges.
 	edgeShare = 0.75
-	// A sample that would take more than the share nearlyAll of the pairs takes all.
-	nearlyAll = 7.0 / 8
+	mostEdges = 1 << 18
 	// The pilot follows one trajectory from each of pilotPairs pairs, or from as many
 	// as pilotBudget pays for.
 	pilotPairs  = 512
@@ -39,63 +40,88 @@ func (s *scanner) test(ctx context.Context, size int, proof tally) (tally, *Coun
 		}
 	}
 	perJob := int(min(min(float64(size), s.size)/testJobs+1, testJob))
-	if float64(size) >= nearlyAll*s.size {
+	if size == AllPairs || float64(size) >= s.size {
 		return s.scan(ctx, Trajectories, s.jobs(float64(perJob), func(k *checker, ctx context.Context, b *block) *Counterexample {
 			return k.each(ctx, b.pairs, k.test)
 		}), s.size)
 	}
 
-	sample := s.draw(ctx, size)
+	var suspects []pair
 	if float64(proof.unproved) < s.size {
-		sample = append(sample, proof.suspects.lowest(size/4)...)
+		suspects = proof.suspects.lowest(size / 4)
 	}
-	slices.SortFunc(sample, comparePairs)
-	sample = slices.CompactFunc(sample, func(p, q pair) bool { return comparePairs(p, q) == 0 })
 	return s.scan(ctx, Trajectories, func(yield func(job) bool) {
-		for pairs := range slices.Chunk(sample, perJob) {
-			run := func(k *checker, ctx context.Context) *Counterexample {
-				return k.each(ctx, slices.Values(pairs), k.test)
-			}
-			if !yield(job{pairs: float64(len(pairs)), run: run}) {
-				return
+		var pairs []pair
+		for p := range s.sample(ctx, size, suspects) {
+			if pairs = append(pairs, p); len(pairs) == perJob {
+				if !yield(testOf(pairs)) {
+					return
+				}
+				pairs = nil
 			}
 		}
-	}, float64(len(sample)))
+		yield(testOf(pairs))
+	}, float64(size+len(suspects)))
+}
+
+// testOf returns the job that steps the true dynamics from some pairs.
+func testOf(pairs []pair) job {
+	return job{pairs: float64(len(pairs)), run: func(k *checker, ctx context.Context) *Counterexample {
+		return k.each(ctx, slices.Values(pairs), k.test)
+	}}
 }
 
 func comparePairs(p, q pair) int {
 	return cmp.Or(cmp.Compare(q.layer, p.layer), cmp.Compare(p.input, q.input), slices.Compare(p.cell, q.cell))
 }
 
-// draw returns size different pairs in a random order, which is the same in every run.
-// There must be more than that.
-func (s *scanner) draw(ctx context.Context, size int) (sample []pair) {
-	type key struct {
-		layer, input int32
-		cell         [limits.States]int32
-	}
-	random, seen := rand.New(rand.NewPCG(1, forSample)), map[key]bool{}
-	add := func(p pair) {
-		id := key{layer: int32(p.layer), input: int32(p.input)}
-		for a, index := range p.cell {
-			id.cell[a] = int32(index)
+// sample yields some extra pairs and about size others, each once, and the same in every
+// run. First come those on an edge, and then an even choice of all.
+func (s *scanner) sample(ctx context.Context, size int, extra []pair) iter.Seq[pair] {
+	return func(yield func(pair) bool) {
+		random := rand.New(rand.NewPCG(1, forSample))
+		chosen := distinct(append(s.drawEdges(int(min(edgeShare*float64(size), mostEdges)), random), extra...))
+		for _, p := range chosen {
+			if !yield(p) {
+				return
+			}
 		}
-		if !seen[id] {
-			seen[id], sample = true, append(sample, p)
+		// One pair is due for every so many that go by.
+		every := max((s.size-float64(len(chosen)))/float64(max(size+len(extra)-len(chosen), 1)), 1)
+		due := random.Float64()
+		for b := range s.blocks(every) {
+			if due += b.size() / every; due < 1 {
+				continue
+			}
+			due--
+			p := b.draw(random)
+			if _, again := slices.BinarySearchFunc(chosen, p, comparePairs); ctx.Err() != nil || !again && !yield(p) {
+				return
+			}
 		}
 	}
-	// The edges may have fewer pairs than their share.
-	for tries := 0; tries < 2*size && float64(len(sample)) < edgeShare*float64(size) && ctx.Err() == nil; tries++ {
-		set := s.drawSet(random)
-		p := set.draw(random)
-		set.toEdge(p, random)
-		add(p)
+}
+
+// distinct sorts some pairs, and keeps one of each.
+func distinct(pairs []pair) []pair {
+	slices.SortFunc(pairs, comparePairs)
+	return slices.CompactFunc(pairs, func(p, q pair) bool { return comparePairs(p, q) == 0 })
+}
+
+// drawEdges returns up to size different pairs on an edge. There may be fewer, so it
+// gives up after a few rounds.
+func (s *scanner) drawEdges(size int, random *rand.Rand) (pairs []pair) {
+	const rounds = 3
+	for range rounds {
+		for range size - len(pairs) {
+			set := s.drawSet(random)
+			p := set.draw(random)
+			set.toEdge(p, random)
+			pairs = append(pairs, p)
+		}
+		pairs = distinct(pairs)
 	}
-	for len(sample) < size && ctx.Err() == nil {
-		add(s.drawSet(random).draw(random))
-	}
-	random.Shuffle(len(sample), func(i, j int) { sample[i], sample[j] = sample[j], sample[i] })
-	return sample
+	return pairs
 }
 
 // drawSet returns a set that has pairs. Mostly its chance goes by their number, but
@@ -114,19 +140,24 @@ func (s *scanner) drawSet(random *rand.Rand) *pairSet {
 // differs a thousandfold between systems, so a pilot finds out, on pairs that are
 // drawn as the sample will be.
 func (s *scanner) affordable(ctx context.Context) (int, error) {
-	pilot, trials := s.draw(ctx, int(min(pilotPairs, s.size/2+1))), s.checkers[0].trials.Count()
+	pilot, trials := slices.Collect(s.sample(ctx, pilotPairs, nil)), s.checkers[0].trialCount()
+	// In a shuffled order, where the pilot stops is fair to all parts of the domain.
+	slices.SortStableFunc(pilot, func(p, q pair) int { return cmp.Compare(p.dice(forSample).Uint64(), q.dice(forSample).Uint64()) })
 	fly := func(k *checker, ctx context.Context) *Counterexample {
 		return k.each(ctx, slices.Values(pilot), func(_ context.Context, p pair) *Counterexample {
 			if k.work < pilotBudget {
 				random := rand.New(p.dice(forTrials))
 				k.trajectories++
-				k.follow(k.quick, k.pick(p, random.IntN(trials), random))
+				k.follow(p, k.quick, k.pick(p, random.IntN(trials), random))
 			}
 			return nil
 		})
 	}
 	flown, _, err := dispatch(ctx, s.checkers[:1], slices.Values([]job{{run: fly}}), func(job) {})
 	budget := int64(min(leastBudget+s.size, mostBudget))
+	if s.table {
+		budget = tableBudget
+	}
 	return max(int(budget*flown.trajectories/max(flown.work, 1))/trials, fewestPairs), err
 }
 

@@ -1,15 +1,20 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"iter"
 	"math"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
 // A job is some pairs for one checker. Its run returns the fault of the first that
@@ -49,18 +54,28 @@ func (t *tally) add(u tally) {
 // A scanner shares out some sets of pairs among its checkers.
 type scanner struct {
 	// sets are by layer, finest first, and size counts their pairs.
-	sets     []*pairSet
-	size     float64
+	sets []*pairSet
+	size float64
+	// table says that the one set is the table of a filter.
+	table    bool
 	checkers []*checker
 	progress func(Progress)
 }
 
-func newScanner(sets []*pairSet, options Options, newChecker func() *checker) *scanner {
-	s := &scanner{sets: sets, progress: options.Progress}
-	for range options.Workers {
-		s.checkers = append(s.checkers, newChecker())
+// newScanner returns a scanner of the pairs of c's layers, or of those of its table.
+func newScanner(system *abstraction.System, c *controller.Controller, table bool, options Options) *scanner {
+	s := &scanner{table: table, progress: options.Progress}
+	if table {
+		s.sets = append(s.sets, newPairSet(c.Problem(), 1, c.Solution().Passes))
+	} else {
+		for i, layer := range c.Solution().Layers {
+			s.sets = append(s.sets, newPairSet(c.Problem(), i+1, layer.Pairs))
+		}
 	}
-	for _, set := range sets {
+	for range cmp.Or(options.Workers, runtime.GOMAXPROCS(0)) {
+		s.checkers = append(s.checkers, newChecker(system, c, s.sets, table))
+	}
+	for _, set := range s.sets {
 		s.size += set.size()
 	}
 	return s
@@ -74,15 +89,28 @@ func saturated(count float64) int64 {
 	return int64(count)
 }
 
-// jobs yields a job for each block of no more than most pairs, from the coarsest
-// layer down.
-func (s *scanner) jobs(most float64, run func(*checker, context.Context, *block) *Counterexample) iter.Seq[job] {
-	return func(yield func(job) bool) {
+// blocks yields all pairs in blocks of no more than most, from the coarsest layer down.
+// It reuses the block.
+func (s *scanner) blocks(most float64) iter.Seq[*block] {
+	return func(yield func(*block) bool) {
 		for _, set := range slices.Backward(s.sets) {
 			for b := range set.blocks(most) {
-				if !yield(job{pairs: b.size(), run: func(k *checker, ctx context.Context) *Counterexample { return run(k, ctx, &b) }}) {
+				if !yield(b) {
 					return
 				}
+			}
+		}
+	}
+}
+
+// jobs yields a job for each block of no more than most pairs.
+func (s *scanner) jobs(most float64, run func(*checker, context.Context, *block) *Counterexample) iter.Seq[job] {
+	return func(yield func(job) bool) {
+		for b := range s.blocks(most) {
+			own := *b
+			own.first = slices.Clone(b.first)
+			if !yield(job{pairs: b.size(), run: func(k *checker, ctx context.Context) *Counterexample { return run(k, ctx, &own) }}) {
+				return
 			}
 		}
 	}
@@ -95,7 +123,7 @@ func (s *scanner) scan(ctx context.Context, check Check, jobs iter.Seq[job], pai
 	done := 0.0
 	return dispatch(ctx, s.checkers, jobs, func(j job) {
 		if s.progress != nil {
-			s.progress(Progress{Check: check, Done: saturated(done * (s.size / pairs)), Pairs: saturated(s.size)})
+			s.progress(Progress{Check: check, Done: saturated(done * (s.size / pairs)), Pairs: saturated(s.size), Filter: s.table})
 		}
 		done += j.pairs
 	})

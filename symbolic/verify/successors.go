@@ -16,17 +16,20 @@ import (
 // before and after the step.
 const slack = 1e-10
 
-// A checker checks one pair at a time, on one goroutine.
+// A checker checks pairs on one goroutine.
 type checker struct {
+	// system gives the boxes, and problem is the user's. For a filter's table, the
+	// first is the system of one tick.
 	system  *abstraction.System
 	problem *abstraction.Problem
 	domain  *domain.Set
 	rk4     post.Integrator
 	follower
-	// sets, grids and tubes are by layer, finest first.
+	// These are by layer, finest first. A layer whose steps need be safe only at their
+	// ends has nil for its ways.
 	sets  []*pairSet
 	grids []abstraction.Grid
-	tubes []func(cell abstraction.Cell, input int) bool
+	ways  []post.WayCheck
 
 	// provers is by layer, and nil for a Go function. If proved is set, they give
 	// the boxes.
@@ -57,25 +60,29 @@ type checker struct {
 	crash error
 }
 
-func newChecker(system *abstraction.System, c *controller.Controller, sets []*pairSet) *checker {
-	p := system.Problem()
+// newChecker returns a checker of the sets of c's layers, or of that of its table.
+func newChecker(system *abstraction.System, c *controller.Controller, sets []*pairSet, table bool) *checker {
+	p, follower := system.Problem(), newFollower(system, table)
+	if table {
+		system = system.Tick()
+	}
 	dim := len(p.States)
 	vector := func() []float64 { return make([]float64, dim) }
 	k := &checker{
 		system: system, problem: p, sets: sets, domain: domain.New(p, c.Winning()),
-		rk4: system.Post().Nominal.NewIntegrator(dim), follower: newFollower(system), growth: system.NewGrowthFunc(),
+		rk4: system.Post().Nominal.NewIntegrator(dim), follower: follower, growth: system.NewGrowthFunc(),
 		input: make([]float64, len(p.Inputs)), centre: vector(), box: newBox(dim),
 		scratch: newBox(dim), start: vector(), end: vector(), provedRadius: vector(), backlog: backlog{box: post.NewBox(dim)},
 		substeps: max(p.Substeps, c.Problem().Substeps),
 	}
-	for layer := range p.Layers {
-		k.grids = append(k.grids, p.Grid(layer+1))
-		k.tubes = append(k.tubes, system.NewTubeCheck(layer+1))
-		if rule := system.Post().Proved(layer + 1); rule != nil {
+	for layer := 1; layer <= len(sets); layer++ {
+		k.grids = append(k.grids, system.Problem().Grid(layer))
+		k.ways = append(k.ways, system.NewWayCheck(layer))
+		if rule := system.Post().Proved(layer); rule != nil {
 			k.provers = append(k.provers, rule.NewProver(k.domain.Holds))
 		}
 	}
-	if k.proved = k.provers != nil && (c.Guarantee() == controller.Proved || !system.Post().HasRadii()); k.proved {
+	if k.proved = k.provers != nil && (table || c.Guarantee() == controller.Proved || !system.Post().HasRadii()); k.proved {
 		k.allowance = 0
 	}
 	return k
@@ -95,10 +102,10 @@ func (k *checker) prove(ctx context.Context, p pair) *Counterexample {
 	// more than can be reached.
 	fault := k.stepCorners(ctx, p)
 	if fault == nil {
-		fault = k.counterexample(p)
+		fault = k.counterexample(p, reason, k.input)
 		fault.Outside = outside
 	}
-	fault.Check, fault.Reason = Successors, reason
+	fault.Check, fault.Reason = Successors, k.word(reason)
 	return fault
 }
 
@@ -116,13 +123,15 @@ func (k *checker) flaw(p pair) (reason string, outside []float64) {
 	} else {
 		reason, outside = k.flawInEstimate(p)
 	}
-	if reason == "" && k.tubes[p.layer-1] != nil && !k.tubes[p.layer-1](p.cell, p.input) {
-		if k.discrete {
-			return "the hold is not proved safe at each of its steps", nil
-		}
+	switch way := k.ways[p.layer-1]; {
+	case reason != "" || way == nil || way.ClearAlone(p.cell, p.input):
+		return reason, outside
+	case k.discrete:
+		return "the hold is not proved safe at each of its steps", nil
+	case k.problem.BetweenSamples:
 		return "the step is not proved safe between its samples", nil
 	}
-	return reason, outside
+	return "the hold is not proved safe at each tick of the filter's clock", nil
 }
 
 // flawInEstimate is flaw for boxes that take the integration to be exact.
@@ -227,6 +236,19 @@ func (k *checker) middle(cell abstraction.Cell) []float64 {
 	return x
 }
 
-func (k *checker) counterexample(p pair) *Counterexample {
-	return &Counterexample{Layer: p.layer, Cell: bounds(k.grids[p.layer-1], p.cell), Input: slices.Clone(k.input)}
+// counterexample returns the fault of a pair under the input values u.
+func (k *checker) counterexample(p pair, reason string, u []float64) *Counterexample {
+	fault := &Counterexample{Reason: k.word(reason), Layer: p.layer, Cell: bounds(k.grids[p.layer-1], p.cell), Input: slices.Clone(u)}
+	if k.spans != nil {
+		fault.Filter, fault.Span = true, appendSpans(nil, k.problem, p.input)
+	}
+	return fault
+}
+
+// word returns a reason as the user reads it.
+func (k *checker) word(reason string) string {
+	if k.spans != nil {
+		return inTable + reason
+	}
+	return reason
 }

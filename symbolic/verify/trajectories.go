@@ -26,17 +26,31 @@ type follower struct {
 	// integrator's own error fails no controller.
 	quick, fine *plant.Plant
 	trials      *plant.Trials
-	discrete    bool
+	// spans is nil unless the pairs are those of a filter's table.
+	spans    *spanTrials
+	discrete bool
 	// allowance is how far a trajectory may end outside the box computed for it, in
 	// cells of its layer, on top of the integrator's error.
 	allowance float64
 }
 
-func newFollower(system *abstraction.System) follower {
-	return follower{
+func newFollower(system *abstraction.System, table bool) follower {
+	f := follower{
 		quick: plant.New(system), fine: plant.NewFine(system), trials: plant.NewTrials(system.Problem()),
 		discrete: system.Problem().Discrete(), allowance: estimatedAllowance,
 	}
+	if table {
+		f.spans = newSpanTrials(system.Problem())
+	}
+	return f
+}
+
+// trialCount returns how many trials a pair has.
+func (f *follower) trialCount() int {
+	if f.spans != nil {
+		return f.trials.Count() * f.spans.count()
+	}
+	return f.trials.Count()
 }
 
 // A path is a trajectory from the checker's start to its end.
@@ -45,7 +59,7 @@ type path struct {
 	plant *plant.Plant
 	hold  plant.Hold
 	// breach is nil unless the problem asks for safety between samples, or is in
-	// discrete time.
+	// discrete time, or the hold has several ticks.
 	breach *plant.Moment
 }
 
@@ -79,7 +93,7 @@ func (k *checker) test(ctx context.Context, p pair) *Counterexample {
 // that only miss their box to the tally.
 func (k *checker) stepCorners(ctx context.Context, p pair) *Counterexample {
 	random := rand.New(p.dice(forTrials))
-	for n := range k.trials.Count() {
+	for n := range k.trialCount() {
 		if ctx.Err() != nil {
 			return nil
 		}
@@ -93,16 +107,20 @@ func (k *checker) stepCorners(ctx context.Context, p pair) *Counterexample {
 
 // pick sets k.start to that of a pair's trial number n, and returns its hold.
 func (k *checker) pick(p pair, n int, random *rand.Rand) plant.Hold {
-	start, hold := k.trials.Pick(n, k.grids[p.layer-1], p.cell, k.input, random)
+	u, each := k.input, k.trials.Count()
+	if k.spans != nil {
+		u = k.spans.pick(n/each, p.input, random)
+	}
+	start, hold := k.trials.Pick(n%each, k.grids[p.layer-1], p.cell, u, random)
 	copy(k.start, start)
 	return hold
 }
 
 // try follows one trial.
 func (k *checker) try(p pair, hold plant.Hold) *Counterexample {
-	t := k.follow(k.quick, hold)
+	t := k.follow(p, k.quick, hold)
 	if t.Accurate && k.escape(p, t) != nil || !t.Accurate && t.Slid {
-		if t = k.followAgain(hold); t.Accurate {
+		if t = k.followAgain(p, hold); t.Accurate {
 			if fault := k.escape(p, t); fault != nil {
 				return fault
 			}
@@ -130,7 +148,7 @@ func (k *checker) confirm(p pair, t path, cells float64) {
 		return
 	}
 	if t.plant != k.fine {
-		t = k.followAgain(t.hold)
+		t = k.followAgain(p, t.hold)
 	}
 	if _, missed := k.miss(p, t.Error); !missed || !t.Accurate {
 		return
@@ -143,11 +161,15 @@ func (k *checker) confirm(p pair, t path, cells float64) {
 }
 
 // follow integrates from k.start to k.end.
-func (k *checker) follow(pl *plant.Plant, hold plant.Hold) path {
+func (k *checker) follow(p pair, pl *plant.Plant, hold plant.Hold) path {
 	t := path{plant: pl, hold: hold}
-	if copy(k.end, k.start); k.problem.BetweenSamples || k.discrete {
+	copy(k.end, k.start)
+	switch ticks := k.system.Problem().Ticks(p.layer); {
+	case k.problem.BetweenSamples || k.discrete:
 		t.Result, t.breach = pl.Watch(k.end, hold)
-	} else {
+	case ticks > 1:
+		t.Result, t.breach = pl.WatchTicks(k.end, hold, ticks)
+	default:
 		t.Result = pl.Advance(k.end, hold)
 	}
 	// A probe costs about a step, and so does each of the two tests of the end.
@@ -156,9 +178,9 @@ func (k *checker) follow(pl *plant.Plant, hold plant.Hold) path {
 }
 
 // followAgain gives the second opinion on the trajectory that was just followed.
-func (k *checker) followAgain(hold plant.Hold) path {
+func (k *checker) followAgain(p pair, hold plant.Hold) path {
 	first := slices.Clone(k.end)
-	t := k.follow(k.fine, hold)
+	t := k.follow(p, k.fine, hold)
 	for i, x := range k.end {
 		if distance := math.Abs(x - first[i]); distance < math.Inf(1) {
 			t.Error[i] += disagreement * distance
@@ -196,17 +218,20 @@ func (k *checker) escape(p pair, t path) *Counterexample {
 		fault.Outside = outside
 		return fault
 	}
-	if t.breach != nil {
+	switch {
+	case t.breach == nil:
+		return nil
+	case k.problem.BetweenSamples:
 		return k.blame(p, "a trajectory leaves the safe set between two samples", t.hold, t.breach.Time, t.breach.State)
 	}
-	return nil
+	return k.blame(p, "a trajectory is outside the safe set at a tick of the filter's clock", t.hold, t.breach.Time, t.breach.State)
 }
 
 // blame returns the counterexample of a trajectory from k.start that is at end at
 // the given time.
 func (k *checker) blame(p pair, reason string, hold plant.Hold, time float64, end []float64) *Counterexample {
-	fault := k.counterexample(p)
-	fault.Check, fault.Reason = Trajectories, reason
+	fault := k.counterexample(p, reason, hold.Input)
+	fault.Check = Trajectories
 	t := &Trajectory{Start: slices.Clone(k.start), End: slices.Clone(end), Time: time}
 	t.Disturbance, t.Unknowns = k.split(hold.Disturbance)
 	for _, s := range hold.Switches {

@@ -12,14 +12,15 @@
 // and under named unknowns within their ranges too. A trajectory may slide along a
 // jump of a rate, and may end beyond an open edge. In discrete time the map is
 // iterated, and each step of a hold must be safe.
+//
+// The table of a safety filter gets the same checks, for one tick under every value
+// that an input stands for. The controller's holds must then be safe at each tick.
 package verify
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
-	"runtime"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
@@ -32,8 +33,8 @@ type Options struct {
 	// Workers is the number of goroutines. The report does not depend on it.
 	Workers int
 	// Samples is about how many pairs the true dynamics are stepped from, or
-	// [AllPairs]. The sample is the same in every run, and favours steps that
-	// start or end near the edge of the domain.
+	// [AllPairs]. The sample is the same in every run, and favours cells next to one
+	// that does not allow the input. A filter's table has a sample of its own.
 	Samples int
 	// Progress, if not nil, is called now and then on the goroutine that runs
 	// Controller.
@@ -48,11 +49,12 @@ type Check string
 
 // The checks, in the order in which they are made.
 const (
-	// Domain checks that every controlled cell is safe.
+	// Domain checks that every controlled cell is safe, and that a filter's table has
+	// no other cell.
 	Domain Check = "domain"
 	// Successors checks that every pair's successors lie in the domain and, if
 	// the problem asks for safety between samples, that its tube is safe. In
-	// discrete time, it checks each step of the hold.
+	// discrete time, it checks each step of the hold, and with a filter each tick.
 	Successors Check = "successors"
 	// Trajectories checks that the true dynamics stay safe and in the domain, and
 	// end in the box that was computed for their pair.
@@ -63,6 +65,8 @@ const (
 type Progress struct {
 	Check       Check
 	Done, Pairs int64
+	// Filter says that the pairs are those of the filter's table.
+	Filter bool
 }
 
 // A Report is the result of a verification. It counts only the checks that
@@ -87,6 +91,9 @@ type Report struct {
 	// Unresolved counts those of Trajectories that tell nothing, because the
 	// integrator could not hold its tolerance on them.
 	Unresolved int64
+	// FilterPairs and SteppedFilterPairs are Pairs and SteppedPairs for the table of a
+	// filter. Trajectories counts the steps from both.
+	FilterPairs, SteppedFilterPairs int64
 }
 
 // A Counterexample shows that a controller is not proved safe.
@@ -98,7 +105,7 @@ type Counterexample struct {
 	// check Domain, Cell is an unsafe finest cell within the layer's own.
 	Layer int
 	Cell  []abstraction.Interval
-	// Input is the permitted input that fails, and nil for the check Domain.
+	// Input is the permitted input that fails, and nil for an unsafe cell.
 	Input []float64
 	// Outside is a state that may be measured after the step and is not in the
 	// domain, or nil.
@@ -108,6 +115,11 @@ type Counterexample struct {
 	// Box is where the pair's trajectories were computed to end, if all that is
 	// wrong with Trajectory is that it ends elsewhere. Otherwise it is nil.
 	Box []abstraction.Interval
+	// Filter says that the pair is one of the filter's table, which passes the values
+	// of Span, by input, for one tick. Layer is then 1, and Input is within Span: what
+	// Trajectory applies, or else the listed value.
+	Filter bool
+	Span   []abstraction.Interval
 }
 
 // A Trajectory goes from Start to End in the given time. Periodic states are
@@ -133,12 +145,15 @@ type Switch struct {
 }
 
 // Controller checks that c keeps the system safe. The system must have the
-// grids, inputs and sampling times of the controller's problem; its dynamics,
-// uncertainties and safe set may differ, and are the ones that count.
+// grids, inputs and sampling times of the controller's problem, and the same filter
+// or none. Its dynamics, uncertainties and safe set may differ, and are the ones that count.
 //
 // A controller that fails gives a report with a counterexample, not an error.
 func Controller(ctx context.Context, system *abstraction.System, c *controller.Controller, options Options) (Report, error) {
 	if err := sameGrids(system.Problem(), c.Problem()); err != nil {
+		return Report{}, err
+	}
+	if err := sameFilter(system.Problem(), c.Problem()); err != nil {
 		return Report{}, err
 	}
 	if options.Workers < 0 || options.Samples < 0 {
@@ -147,29 +162,51 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 	if fault, err := checkDomain(ctx, system, c); fault != nil || err != nil {
 		return Report{Counterexample: fault}, err
 	}
+	scanners := []*scanner{newScanner(system, c, false, options)}
+	if system.Tick() != nil {
+		if fault := checkTableCells(c); fault != nil {
+			return Report{Counterexample: fault}, nil
+		}
+		scanners = append(scanners, newScanner(system, c, true, options))
+	}
 
-	options.Workers = cmp.Or(options.Workers, runtime.GOMAXPROCS(0))
-	var sets []*pairSet
-	for i, layer := range c.Solution().Layers {
-		sets = append(sets, newPairSet(c.Problem(), i+1, layer.Pairs))
+	proofs := make([]tally, len(scanners))
+	for i, s := range scanners {
+		proof, fault, err := s.prove(ctx)
+		if proofs[i] = proof; fault != nil || err != nil {
+			return Report{Counterexample: fault}, err
+		}
 	}
-	s := newScanner(sets, options, func() *checker { return newChecker(system, c, sets) })
-	proof, fault, err := s.prove(ctx)
-	if fault != nil || err != nil {
-		return Report{Counterexample: fault}, err
+	proved := Report{Pairs: saturated(scanners[0].size)}
+	if len(scanners) > 1 {
+		proved.FilterPairs = saturated(scanners[1].size)
 	}
-	pairs := saturated(s.size)
-	test, fault, err := s.test(ctx, options.Samples, proof)
-	if fault != nil || err != nil {
-		return Report{Counterexample: fault, Pairs: pairs}, err
+
+	passed := proved
+	passed.UnprovedPairs = proofs[0].unproved
+	for i, s := range scanners {
+		test, fault, err := s.test(ctx, options.Samples, proofs[i])
+		if fault == nil && test.stray.fault != nil {
+			fault, proved.Overshoot = test.stray.fault, test.stray.cells
+		}
+		if proved.Counterexample = fault; fault != nil || err != nil {
+			return proved, err
+		}
+		passed.count(test, s.table)
 	}
-	if worst := test.stray; worst.fault != nil {
-		return Report{Counterexample: worst.fault, Pairs: pairs, Overshoot: worst.cells}, nil
+	return passed, nil
+}
+
+// count adds a test of trajectories, from the table or from the layers.
+func (r *Report) count(test tally, table bool) {
+	if table {
+		r.SteppedFilterPairs = test.stepped
+	} else {
+		r.SteppedPairs = test.stepped
 	}
-	return Report{
-		Pairs: pairs, UnprovedPairs: proof.unproved, SteppedPairs: test.stepped, Trajectories: test.trajectories,
-		Overshoot: test.overshoot, Unresolved: test.unresolved,
-	}, nil
+	r.Trajectories += test.trajectories
+	r.Unresolved += test.unresolved
+	r.Overshoot = max(r.Overshoot, test.overshoot)
 }
 
 func sameGrids(p, q *abstraction.Problem) error {
