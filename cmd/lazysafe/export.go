@@ -11,6 +11,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
 	"github.com/lazysafe/lazysafe/internal/export"
+	"github.com/lazysafe/lazysafe/internal/export/code"
 	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -18,10 +19,13 @@ import (
 var exportCommand = command{
 	name:     "export",
 	operands: "FILE.lsc",
-	summary:  "write a controller as C, CSV, a BDD or a SCOTS file",
+	summary:  "write a controller as C, Python, MATLAB, CSV, a BDD or a SCOTS file",
 	about: `Write a controller for another program.
 
-  c          one C99 file with a lookup function
+  c          one C99 file with the lookup, and the filter if there is one
+  c-header   its declarations, for C and C++
+  python     the same as one module, which also takes NumPy's arrays
+  matlab     the same as one function for MATLAB and Octave, named after PATH
   csv        one row per cell and safe input
   dddmp      the BDDs for CUDD, with named variables
   dot        the BDDs as a graph for Graphviz
@@ -31,18 +35,18 @@ var exportCommand = command{
 
 SCOTS has one sampling time per file, so several layers give PATH.layer1,
 PATH.layer2 and so on, each on the finest grid.`,
-	example:  "lazysafe export dcdc.lsc --format c --prefix boost -o boost.c\nlazysafe export dcdc.lsc --format scots-v01 -o dcdc",
+	example:  "lazysafe export dcdc.lsc --format c --prefix boost -o boost.c\nlazysafe export dcdc.lsc --format python -o boost.py\nlazysafe export dcdc.lsc --format scots-v01 -o dcdc",
 	required: []string{"format", "output"},
 	setup: func(flags *pflag.FlagSet) runner {
 		var o export.Options
 		format := choiceFlag(flags, "format", "", export.Formats, "what to write")
 		flags.StringVarP(&o.Path, "output", "o", "", "write to `PATH`; - is standard output")
-		flags.StringVar(&o.Prefix, "prefix", export.DefaultPrefix, "start the names in C with `NAME`")
+		flags.StringVar(&o.Prefix, "prefix", code.DefaultPrefix, "start the names in C with `NAME`")
 		return func(ctx context.Context, con *console, operands []string) error {
-			if o.Format = *format; o.Format != export.C && flags.Changed("prefix") {
-				return errors.New("--prefix goes only with --format c")
+			if o.Format = *format; o.Format != export.C && o.Format != export.CHeader && flags.Changed("prefix") {
+				return errors.New("--prefix goes only with --format c or c-header")
 			}
-			if err := export.CheckPrefix(o.Prefix); err != nil {
+			if err := code.CheckPrefix(o.Prefix); err != nil {
 				return fmt.Errorf("--prefix: %w", err)
 			}
 			return runExport(ctx, con, operands[0], o)
@@ -66,6 +70,9 @@ func runExport(ctx context.Context, con *console, path string, o export.Options)
 		}
 		if err := checkOutput(o.Path, path); err != nil {
 			return err
+		}
+		for _, line := range reportLines(files[0].Report) {
+			con.notef("%s", line)
 		}
 		return con.writeOutput(o.Path, files[0].Write)
 	}
@@ -110,6 +117,9 @@ func warnOfExport(con *console, c *controller.Controller, files []export.File) {
 func printExport(con *console, c *controller.Controller, files []export.File) {
 	if files[0].Layer == 0 {
 		con.printf("wrote %s\n", plain(files[0].Path))
+		for _, line := range reportLines(files[0].Report) {
+			con.printf("%s\n", line)
+		}
 		return
 	}
 	p := c.Problem()
@@ -124,4 +134,19 @@ func printExport(con *console, c *controller.Controller, files []export.File) {
 	if p.Layers > 1 {
 		con.printf("A cell is in one file at most. Hold its input for that file's sampling time.\n")
 	}
+}
+
+// reportLines returns what there is to say about exported code.
+func reportLines(r code.Report) (lines []string) {
+	if r.LookupBytes > 0 {
+		sizes := fmt.Sprintf("tables: %s bytes", countOf(r.LookupBytes+r.FilterBytes))
+		if r.FilterBytes > 0 {
+			sizes += fmt.Sprintf(", of which %s are the filter's", countOf(r.FilterBytes))
+		}
+		lines = append(lines, sizes)
+	}
+	for _, note := range r.Notes {
+		lines = append(lines, "note: "+plain(note))
+	}
+	return lines
 }

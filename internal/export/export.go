@@ -12,6 +12,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/exchange/foreign"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
 	"github.com/lazysafe/lazysafe/internal/exchange/scots"
+	"github.com/lazysafe/lazysafe/internal/export/code"
 	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -23,6 +24,9 @@ type Format string
 const (
 	CSV      Format = "csv"
 	C        Format = "c"
+	CHeader  Format = "c-header"
+	Python   Format = "python"
+	MATLAB   Format = "matlab"
 	DDDMP           = Format(foreign.DDDMP)
 	DOT      Format = "dot"
 	Sparse          = Format(foreign.Sparse)
@@ -31,7 +35,7 @@ const (
 )
 
 // Formats lists them all.
-var Formats = []Format{CSV, C, DDDMP, DOT, Sparse, Symbolic, V01}
+var Formats = []Format{CSV, C, CHeader, Python, MATLAB, DDDMP, DOT, Sparse, Symbolic, V01}
 
 // Options say what to write, and where.
 type Options struct {
@@ -47,6 +51,8 @@ type File struct {
 	atomicfile.File
 	// Layer is the one layer that a file for SCOTS holds, and else zero.
 	Layer int
+	// Report is empty unless the file is code.
+	Report code.Report
 }
 
 // Plan returns the files of an export. It fails if the format cannot hold c.
@@ -55,8 +61,8 @@ func Plan(ctx context.Context, c *controller.Controller, o Options) ([]File, err
 	switch o.Format {
 	case CSV:
 		write = func(w io.Writer) error { return writeCSV(ctx, w, c) }
-	case C:
-		write = func(w io.Writer) error { return writeC(w, c, o.Prefix) }
+	case C, CHeader, Python, MATLAB:
+		return planCode(ctx, c, o)
 	case DDDMP:
 		write = gridset.FromController(c).WriteDDDMP
 	case DOT:
@@ -65,6 +71,25 @@ func Plan(ctx context.Context, c *controller.Controller, o Options) ([]File, err
 		return planSCOTS(ctx, c, o)
 	}
 	return []File{{File: atomicfile.File{Path: o.Path, Write: write}}}, nil
+}
+
+func planCode(ctx context.Context, c *controller.Controller, o Options) ([]File, error) {
+	var source code.Source
+	var err error
+	switch o.Format {
+	case C:
+		source, err = code.C(ctx, c, o.Prefix)
+	case CHeader:
+		source, err = code.CHeader(c, o.Prefix)
+	case Python:
+		source, err = code.Python(ctx, c)
+	default:
+		source, err = code.MATLAB(ctx, c, o.Path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return []File{{File: atomicfile.File{Path: o.Path, Write: source.Write}, Report: source.Report}}, nil
 }
 
 var versions = map[Format]scots.Version{Sparse: scots.Sparse, Symbolic: scots.Symbolic, V01: scots.V01}
@@ -98,7 +123,7 @@ func planSCOTS(ctx context.Context, c *controller.Controller, o Options) ([]File
 			name = foreign.LayerName(stem, i+1)
 		}
 		add := func(extension string, write func(io.Writer) error) {
-			files = append(files, File{atomicfile.File{Path: name + extension, Write: write}, i + 1})
+			files = append(files, File{File: atomicfile.File{Path: name + extension, Write: write}, Layer: i + 1})
 		}
 		switch version {
 		case scots.Sparse:

@@ -13,9 +13,6 @@ func TestExportsStateTheGuarantee(t *testing.T) {
 	c := controllerOf(t, line(-1, 1, 3, 1, 2), always)
 	for _, g := range []controller.Guarantee{controller.Proved, controller.Assumed} {
 		c, word := testkit.WithGuarantee(c, g), string(g)
-		if source := exportC(t, c, "c"); !strings.Contains(source, " * Guarantee: "+word+".\n") || !strings.Contains(source, `#define C_GUARANTEE "`+word+"\"\n") {
-			t.Errorf("the C does not say %s:\n%s", g, source)
-		}
 		for format, want := range map[Format]string{DOT: `\nguarantee: ` + word + `"`, DDDMP: "\n#lazysafe guarantee " + word + "\n"} {
 			if contents, err := render(c, format, "f"); err != nil || !strings.Contains(contents["f"], want) {
 				t.Errorf("%s lacks %q: %s, %v", format, want, contents["f"], err)
@@ -50,12 +47,4 @@ func TestAssumptionsStayText(t *testing.T) {
 	if set := roundTrip(t, c, DDDMP, t.TempDir()); len(set.Layers[0].Axes) != 2 {
 		t.Errorf("DDDMP reads back as %+v", set)
 	}
-
-	source := exportC(t, c, "c")
-	for _, want := range []string{` *   "the matrix holds"`, `"%d pre_ \\"`, `END"`} {
-		if !strings.Contains(source, want) {
-			t.Errorf("the C lacks %s", want)
-		}
-	}
-	compile(t, source, append(strict, "-fsyntax-only")...)
 }

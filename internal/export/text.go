@@ -1,7 +1,6 @@
 package export
 
 import (
-	"cmp"
 	"strings"
 	"unicode"
 )
@@ -21,22 +20,6 @@ func oneLine(text string) string {
 		}
 	}
 	return string(runes)
-}
-
-// fold cuts a sentence into lines that need no shortening, after spaces where
-// it can. Together they are the sentence.
-func fold(text string) (lines []string) {
-	const width = 76
-	runes := []rune(text)
-	for len(runes) > width {
-		end := width
-		for end > 0 && runes[end-1] != ' ' {
-			end--
-		}
-		end = cmp.Or(end, width)
-		lines, runes = append(lines, string(runes[:end])), runes[end:]
-	}
-	return append(lines, string(runes))
 }
 
 // asText returns a column's name so that a spreadsheet takes it for no formula.

@@ -64,9 +64,11 @@ func TestManualListsTheLimits(t *testing.T) {
 		"SCOTS, MASCOT and DDDMP files: roots":                                       number(ForeignRoots),
 		"SCOTS, MASCOT and DDDMP files: nodes needed to convert or compare diagrams": power(WorkNodes),
 
-		"Others: size of a trace that is read": size(TraceBytes),
-		"Others: rows of a trace that is read": number(TraceRows),
-		"Others: `--workers`":                  number(Workers),
+		"Others: size of a trace that is read":   size(TraceBytes),
+		"Others: rows of a trace that is read":   number(TraceRows),
+		"Others: nodes to build exported code":   power(ExportNodes),
+		"Others: a filter's sets, when exported": size(ExportSetBytes),
+		"Others: `--workers`":                    number(Workers),
 
 		"Others: line of a trace, or of the CSV of `query --states`, which may have any number of rows": size(LineBytes),
 		"Others: title lines above the header of either":                                                number(TitleLines),

@@ -1,0 +1,215 @@
+package code
+
+import (
+	"context"
+	"fmt"
+	"hash/crc32"
+	"math/big"
+	"strconv"
+	"strings"
+	"text/template"
+
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// DefaultPrefix starts the names in C unless the user chooses another.
+const DefaultPrefix = "lazysafe"
+
+// longestPrefix keeps the file's names apart within the 63 characters that C99
+// promises to look at.
+const longestPrefix = 40
+
+// CheckPrefix reports whether prefix can start a name in C.
+func CheckPrefix(prefix string) error {
+	if !isName(prefix, longestPrefix) {
+		return fmt.Errorf("the prefix %q cannot start a name in C; use an ASCII letter and then letters, digits or _, at most %d in all", prefix, longestPrefix)
+	}
+	return nil
+}
+
+// C returns one C99 file that needs no heap, no header and no C library. Its names
+// start with prefix, and an underscore unless that ends in one.
+func C(ctx context.Context, c *controller.Controller, prefix string) (Source, error) {
+	if err := CheckPrefix(prefix); err != nil {
+		return Source{}, err
+	}
+	t, err := newTable(ctx, c)
+	if err != nil {
+		return Source{}, err
+	}
+	file := cFile{t, newFloats(t)}
+	return Source{cLanguage(prefix, "source.c", "header.h", "grid.c", "lookup.c", "filter.c").writer(file), file.report()}, nil
+}
+
+// CHeader returns the declarations of what [C] defines.
+func CHeader(c *controller.Controller, prefix string) (Source, error) {
+	if err := CheckPrefix(prefix); err != nil {
+		return Source{}, err
+	}
+	t := describe(c)
+	return Source{Write: cLanguage(prefix, "header.h").writer(cFile{t, newFloats(t)})}, nil
+}
+
+// cLanguage has the prefix where its templates have pre_, or in capitals PRE_.
+func cLanguage(prefix string, files ...string) language {
+	prefix = strings.TrimRight(prefix, "_") + "_"
+	for i := range files {
+		files[i] += ".tmpl"
+	}
+	return language{
+		files: files,
+		names: strings.NewReplacer("pre_", prefix, "PRE_", strings.ToUpper(prefix)),
+		funcs: template.FuncMap{
+			"quote":  cQuote,
+			"double": cDouble,
+			"float":  cFloat,
+			"bytes": func(list []byte) string {
+				return rows(len(list), "", ",", func(i int) string { return strconv.Itoa(int(list[i])) })
+			},
+		},
+	}
+}
+
+// A cFile is the data of the C templates.
+type cFile struct {
+	*table
+	Floats floats
+}
+
+// A cReal is the data of the templates that are filled in for each floating type.
+type cReal struct {
+	cFile
+	Type        string
+	Inputs      []inputAxis
+	Taus        []float64
+	LeastCost   float64
+	size        int
+	literalFunc func(float64) string
+}
+
+// Double returns the data for double.
+func (f cFile) Double() cReal { return cReal{f, "double", f.Inputs, f.Taus, leastCost, 8, cDouble} }
+
+// Float returns the data for float.
+func (f cFile) Float() cReal {
+	return cReal{f, "float", f.Floats.Inputs, f.Floats.Taus, leastFloatCost, 4, cFloat}
+}
+
+// Literal returns a constant of the type.
+func (r cReal) Literal(x float64) string { return r.literalFunc(x) }
+
+// List returns the lines of an array's elements.
+func (r cReal) List(list []float64) string {
+	return rows(len(list), "    ", ",", func(i int) string { return r.Literal(list[i]) })
+}
+
+// A cDiagram is the data of the template for a diagram.
+type cDiagram struct {
+	diagram
+	Name string
+}
+
+// Diagram returns the data for a diagram whose names in C have a word in them.
+func (cFile) Diagram(name string, d diagram) cDiagram { return cDiagram{d, name} }
+
+// LeafList returns the lines of the array of leaves.
+func (d cDiagram) LeafList() string {
+	return rows(len(d.Leaves), "    ", ",", func(i int) string { return fmt.Sprintf("{%d, %d}", d.Leaves[i].Layer, d.Leaves[i].Item) })
+}
+
+// BranchList returns the lines of the array of branches.
+func (d cDiagram) BranchList() string {
+	if len(d.Branches) == 0 {
+		return "    {0, 0, 0, 0} /* unused: C has no empty arrays */"
+	}
+	return rows(len(d.Branches), "    ", ",", func(i int) string {
+		b := d.Branches[i]
+		return fmt.Sprintf("{%d, %d, %d, %d}", b.Axis, b.Bit, b.Low, b.High)
+	})
+}
+
+// Seal tells this filter's memory from another's.
+func (f cFile) Seal() uint32 {
+	hash := crc32.NewIEEE()
+	_, _ = fmt.Fprint(hash, f.States, f.Inputs, f.Filter.Clock, f.Filter.Ticks, len(f.Filter.Diagram.Branches), f.Filter.Diagram.Leaves)
+	return hash.Sum32()
+}
+
+// report counts the tables' bytes as on a 32-bit processor.
+func (f cFile) report() Report {
+	const long = 4
+	diagramBytes := func(d diagram) int { return d.NodeBytes() * (2*len(d.Leaves) + 3*max(len(d.Branches), 1)) }
+	lookup := diagramBytes(f.Lookup) + len(f.States)*(2*long+3*8) + max(len(f.Inputs), 1)*2*long
+	if f.Floats.States {
+		lookup += len(f.States) * 2 * 4
+	}
+	reals, filter := []cReal{f.Double()}, 0
+	if f.Floats.Cells {
+		reals = append(reals, f.Float())
+	}
+	for _, r := range reals {
+		values := 0
+		for _, axis := range r.Inputs {
+			values += len(axis.Values)
+		}
+		lookup += r.size * (len(r.Taus) + max(values, 1))
+		filter += r.size * (2*max(values, 1) + 4*max(len(r.Inputs), 1))
+	}
+	report := Report{LookupBytes: lookup, Notes: f.Floats.Notes}
+	if t := f.Filter; t != nil {
+		report.FilterBytes = filter + diagramBytes(t.Diagram) + len(t.Sets)*t.SetBytes() + long*len(t.Ticks)
+	}
+	return report
+}
+
+// First returns how many values the input axes before some axis have.
+func (f cFile) First(axis int) (n int) {
+	for _, a := range f.Inputs[:axis] {
+		n += len(a.Values)
+	}
+	return n
+}
+
+// cDouble returns a constant that is exactly x. Its suffix keeps gcc's
+// -fsingle-precision-constant from rounding it to a float.
+func cDouble(x float64) string { return "(double)" + cDigits(x, 64, 17) + "L" }
+
+// cFloat returns the constant for the float nearest to x.
+func cFloat(x float64) string { return cDigits(nearestFloat(x), 32, 9) + "f" }
+
+// cDigits returns the shortest digits of a float of some size in bits, or enough
+// digits if the shortest turn into another number by way of a wider type.
+func cDigits(x float64, size, enough int) string {
+	text := strconv.FormatFloat(x, 'g', -1, size)
+	for _, precision := range []uint{53, 64, 106, 113} {
+		wide, _, _ := big.ParseFloat(text, 10, precision, big.ToNearestEven)
+		double, _ := wide.Float64()
+		single, _ := wide.Float32()
+		if size == 64 && double != x || size == 32 && float64(single) != x {
+			text = strconv.FormatFloat(x, 'g', enough, size)
+		}
+	}
+	return pointed(text)
+}
+
+// longestName keeps a line within the 4095 characters that C99 promises to read.
+const longestName = 200
+
+// cQuote returns a user's text in quotes for a comment. No line break is left in
+// it, and a backslash parts the pairs that would open or close a comment or
+// start a trigraph.
+func cQuote(text string) string {
+	if runes := []rune(text); len(runes) > longestName {
+		text = string(runes[:longestName]) + "..."
+	}
+	var b strings.Builder
+	var last rune
+	for _, r := range strconv.Quote(text) {
+		if last == '*' && r == '/' || last == '/' && r == '*' || last == '?' && r == '?' {
+			b.WriteByte('\\')
+		}
+		b.WriteRune(r)
+		last = r
+	}
+	return b.String()
+}

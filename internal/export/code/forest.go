@@ -1,0 +1,221 @@
+package code
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/bits"
+
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+)
+
+// A leaf is what a diagram answers for a cell: a layer, and the number of an input
+// or of a set of inputs. The zero value is no answer.
+type leaf struct{ Layer, Item int32 }
+
+// A ref is the index of a node.
+type ref int32
+
+// none is the leaf of the cells without an answer.
+const none ref = 0
+
+// leafVar is the variable of leaves: later than every real one.
+const leafVar bdd.Var = math.MaxInt32
+
+// A node is a branch on a state bit. On leafVar it is a leaf, with its layer in low
+// and its item in high.
+type node struct {
+	variable  bdd.Var
+	low, high ref
+}
+
+func (n node) leaf() leaf { return leaf{int32(n.low), int32(n.high)} }
+
+// A forest holds reduced decision diagrams over the bits of a finest cell. A
+// controller has its inputs on top, and so takes one walk for each of them; with
+// the inputs in the leaves, a single walk finds all.
+type forest struct {
+	ctx    context.Context
+	finest encoding.Encoding
+	nodes  []node
+	unique map[node]ref
+	// err is why the forest has stopped growing. No diagram counts after that.
+	err error
+}
+
+func newForest(ctx context.Context, finest encoding.Encoding) *forest {
+	f := &forest{ctx: ctx, finest: finest, unique: map[node]ref{}}
+	f.addLeaf(leaf{})
+	return f
+}
+
+func (f *forest) addLeaf(l leaf) ref { return f.add(node{leafVar, ref(l.Layer), ref(l.Item)}) }
+
+func (f *forest) add(n node) ref {
+	if n.variable != leafVar && n.low == n.high {
+		return n.low
+	}
+	r, ok := f.unique[n]
+	if !ok {
+		r = ref(len(f.nodes))
+		f.nodes, f.unique[n] = append(f.nodes, n), r
+		if r >= limits.ExportNodes {
+			f.err = fmt.Errorf("the tables of the code need more than %d nodes; use fewer cells or fewer inputs", limits.ExportNodes)
+		} else if r%(1<<16) == 0 {
+			f.err = f.ctx.Err()
+		}
+	}
+	return r
+}
+
+func (f *forest) split(r ref, v bdd.Var) (low, high ref) {
+	if n := f.nodes[r]; n.variable == v {
+		return n.low, n.high
+	}
+	return r, r
+}
+
+// merger returns an operation on two diagrams. It follows both down until settle
+// knows the result, which it must for two leaves.
+func (f *forest) merger(settle func(a, b ref) (ref, bool)) func(a, b ref) ref {
+	known := map[[2]ref]ref{}
+	var merge func(a, b ref) ref
+	merge = func(a, b ref) ref {
+		if r, ok := settle(a, b); ok || f.err != nil {
+			return r
+		}
+		r, ok := known[[2]ref{a, b}]
+		if !ok {
+			v := min(f.nodes[a].variable, f.nodes[b].variable)
+			aLow, aHigh := f.split(a, v)
+			bLow, bHigh := f.split(b, v)
+			r = f.add(node{v, merge(aLow, bLow), merge(aHigh, bHigh)})
+			known[[2]ref{a, b}] = r
+		}
+		return r
+	}
+	return merge
+}
+
+// overlay returns the diagram that has top's answer where there is one, and else
+// bottom's.
+func (f *forest) overlay(top, bottom ref) ref {
+	return f.merger(func(top, bottom ref) (ref, bool) {
+		if top == none {
+			return bottom, true
+		}
+		return top, bottom == none || f.nodes[top].variable == leafVar
+	})(top, bottom)
+}
+
+// painter returns the function that turns a node of d into the diagram with one
+// answer on its cells.
+func (f *forest) painter(d bdd.Diagram, answer leaf) func(bdd.Ref) ref {
+	painted := map[bdd.Ref]ref{bdd.Empty: none, bdd.Full: f.addLeaf(answer)}
+	var paint func(bdd.Ref) ref
+	paint = func(at bdd.Ref) ref {
+		r, ok := painted[at]
+		if !ok {
+			b := d.At(at)
+			r = f.add(node{b.Var, paint(b.Low), paint(b.High)})
+			painted[at] = r
+		}
+		return r
+	}
+	return paint
+}
+
+// firstInput returns the diagram that gives each cell of some pairs a layer and the
+// first of its inputs.
+func (f *forest) firstInput(pairs bdd.Diagram, layer int32) ref {
+	var visit func(at bdd.Ref, open []bdd.Var, input int32) ref
+	visit = func(at bdd.Ref, open []bdd.Var, input int32) ref {
+		switch {
+		case at == bdd.Empty || f.err != nil:
+			return none
+		case len(open) == 0:
+			return f.painter(pairs, leaf{layer, input})(at)
+		}
+		low, high := pairs.Split(at, open[0])
+		first := visit(low, open[1:], input)
+		if low == high {
+			return first
+		}
+		return f.overlay(first, visit(high, open[1:], input+1<<(len(open)-1)))
+	}
+	return visit(pairs.Root(), f.finest.Inputs, 0)
+}
+
+// allInputs returns the diagram that gives each cell of some pairs a layer and the
+// set of its inputs.
+func (f *forest) allInputs(pairs bdd.Diagram, layer int32, sets *inputSets) ref {
+	paint := f.painter(pairs, leaf{layer, wholeSet})
+	join := f.merger(func(low, high ref) (ref, bool) {
+		a, b := f.nodes[low], f.nodes[high]
+		if a.variable != leafVar || b.variable != leafVar || low == none && high == none {
+			return none, low == none && high == none
+		}
+		return f.addLeaf(leaf{layer, sets.join(a.leaf().Item, b.leaf().Item)}), true
+	})
+	var visit func(at bdd.Ref, open []bdd.Var) ref
+	visit = func(at bdd.Ref, open []bdd.Var) ref {
+		if len(open) == 0 || at <= bdd.Full {
+			return paint(at)
+		}
+		low, high := pairs.Split(at, open[0])
+		return join(visit(low, open[1:]), visit(high, open[1:]))
+	}
+	return visit(pairs.Root(), f.finest.Inputs)
+}
+
+// A diagram has its nodes numbered as the code does: the leaves from 0, which is no
+// answer, and then the branches, children first.
+type diagram struct {
+	Leaves   []leaf
+	Branches []branch
+	Root     int32
+}
+
+// A branch tests a bit of the finest cell's index along an axis.
+type branch struct {
+	Axis, Bit uint8
+	Low, High int32
+}
+
+// diagram returns the nodes that root reaches.
+func (f *forest) diagram(root ref) diagram {
+	reached := make([]bool, len(f.nodes))
+	reached[none], reached[root] = true, true
+	for r := root; r > none; r-- {
+		if n := f.nodes[r]; reached[r] && n.variable != leafVar {
+			reached[n.low], reached[n.high] = true, true
+		}
+	}
+	var d diagram
+	numbers := make([]int32, len(f.nodes))
+	for r, n := range f.nodes {
+		if reached[r] && n.variable == leafVar {
+			numbers[r] = int32(len(d.Leaves))
+			d.Leaves = append(d.Leaves, n.leaf())
+		}
+	}
+	for r, n := range f.nodes {
+		if reached[r] && n.variable != leafVar {
+			numbers[r] = int32(len(d.Leaves) + len(d.Branches))
+			bit := f.finest.Bits[int(n.variable)-len(f.finest.Inputs)]
+			d.Branches = append(d.Branches, branch{uint8(bit.Axis), uint8(bits.TrailingZeros(uint(bit.Weight))), numbers[n.low], numbers[n.high]})
+		}
+	}
+	d.Root = numbers[root]
+	return d
+}
+
+// NodeBytes returns how many bytes hold the number of any node or item.
+func (d diagram) NodeBytes() int {
+	if len(d.Leaves)+len(d.Branches) > math.MaxUint16 {
+		return 4
+	}
+	return 2
+}

@@ -1,0 +1,39 @@
+/* Answers the questions of one controller, whose names P and U spell. The program
+ * has main.c, and then this once for each controller. */
+
+static void P(serve)(void)
+{
+    static P(memory) memory = {0};
+    long count = (long)get(), i;
+    while (count--) {
+        double x[U(STATES)], wanted[U(INPUTS) + 1], u[U(INPUTS) + 1], tau = UNTOUCHED;
+        if (get() > 0)
+            memory.hold[0] = 0;
+        for (i = 0; i < U(STATES); i++)
+            x[i] = get();
+        for (i = 0; i < U(INPUTS); i++) {
+            wanted[i] = get();
+            u[i] = UNTOUCHED;
+        }
+        put(P(control)(x, u, &tau));
+        put(tau);
+        for (i = 0; i < U(INPUTS); i++)
+            put(u[i]);
+#if FILTER
+        {
+            static unsigned char mask[U(LISTED)];
+            long allowed = P(allowed)(&memory, x, mask);
+            put(P(filter)(&memory, x, wanted));
+            for (i = 0; i < U(INPUTS); i++)
+                put(wanted[i]);
+            for (i = 0; i < U(LISTED); i++)
+                allowed -= mask[i];
+            for (i = 0; i < U(LISTED); i++)
+                put(allowed ? UNTOUCHED : mask[i]);
+        }
+#else
+        (void)memory;
+        (void)wanted;
+#endif
+    }
+}

@@ -1,0 +1,9 @@
+package limits
+
+// Limits on the tables of exported code.
+const (
+	// ExportNodes bounds the nodes that it takes to build one diagram.
+	ExportNodes = 1 << 26
+	// ExportSetBytes bounds the filter's sets of inputs, at one bit for each input.
+	ExportSetBytes = 256 << 20
+)
