@@ -17,10 +17,10 @@ import (
 type moveTable struct {
 	layer *Layer
 	// used is the axes that the rates depend on, and linear those of them that are flat.
-	used, linear uint64
-	paged        []pagedAxis // those that are not flat
-	pages        uint64      // of one input
-	slots        []atomic.Pointer[page]
+	used, flat, linear uint64
+	paged              []pagedAxis // those that are not flat
+	pages              uint64      // of one input
+	slots              []atomic.Pointer[page]
 }
 
 // A pagedAxis says how pages are cut along an axis.
@@ -52,7 +52,7 @@ func newMoveTable(layer *Layer, rates Rates) *moveTable {
 	if flat == 0 {
 		return nil
 	}
-	t := &moveTable{layer: layer, used: rates.used(), linear: flat & rates.used(), pages: 1}
+	t := &moveTable{layer: layer, used: rates.used(), flat: flat, linear: flat & rates.used(), pages: 1}
 	for a := range layer.Axes {
 		if flat>>a&1 == 0 {
 			t.paged = append(t.paged, pagedAxis{axis: a})

@@ -91,3 +91,43 @@ func TestEndsHoldTheCornersAlongFlatAxes(t *testing.T) {
 		}
 	}
 }
+
+// A block is proved for a set only if that holds the true ends of its corner cells. The
+// sets here leave out one such end.
+func TestBlocksAreNotProvedWithoutAnEnd(t *testing.T) {
+	for name, p := range flatProblems() {
+		for _, p.Growth = range [][][]string{nil, {{"0", "1", "1"}, {"1", "0", "1"}, {"0", "0", "0"}}} {
+			system, axes := testkit.System(t, p).Post(), p.Grid(1).Axes
+			var gap []int
+			prover := system.Proved(1).NewProver(func(box post.Box) bool { return gap == nil || !box.Has(gap) })
+			exact, proved := ode.NewRK4(system.Rates.NewFunc(), 3), 0
+			for n, first := range slices.Collect(slices.Chunk(someCells(&p, 16), 3)) {
+				block := post.Box{Lo: first, Hi: slices.Clone(first)}
+				for a := range first {
+					block.Hi[a] = min(first[a]+(n+a)%5, axes[a].Cells-1)
+				}
+				if gap = nil; !prover.Block(block, n%3) {
+					continue
+				}
+				proved++
+				for corner := range 8 {
+					x := make([]float64, 3)
+					for a := range x {
+						x[a] = axes[a].Centre([...][]int{block.Lo, block.Hi}[corner>>a&1][a]) + (float64(corner>>a&1)-0.5)*0.999*axes[a].Eta
+					}
+					exact.Advance(x, p.Inputs[0].Values[n%3:][:1], p.Tau, 200)
+					gap = nil
+					for a, end := range x {
+						gap = append(gap, int((end-axes[a].Lo)/axes[a].Eta))
+					}
+					if prover.Block(block, n%3) {
+						t.Fatalf("%s: block %v is proved under input %d without cell %v", name, block, n%3, gap)
+					}
+				}
+			}
+			if proved == 0 {
+				t.Errorf("%s: no block is proved", name)
+			}
+		}
+	}
+}

@@ -24,6 +24,11 @@ type Proved struct {
 	tiling
 	table  *moveTable                   // nil if no axis is flat, and in discrete time
 	linear []atomic.Pointer[linearMove] // by input, made on demand
+
+	// rough, if not nil, is the same rule with a few large tiles, for which isRough is
+	// set. They cost next to nothing and are taken as they come.
+	rough   *Proved
+	isRough bool
 }
 
 // newProved returns the rule for rates that are expressions, and their model.
@@ -32,11 +37,21 @@ func newProved(layer Layer, rates Rates, model *enclosure.Model) *Proved {
 	for _, axis := range layer.Axes {
 		p.eta, p.radius = append(p.eta, axis.Eta), append(p.radius, interval.Point(axis.Eta/2).Widen(axis.Margin()).Hi)
 	}
-	p.tiling = newTiling(&p.layer, model)
+	p.tiling = newTiling(&p.layer, model, min(max(tileBudget/layer.Inputs, leastTiles), mostTiles))
 	if !rates.Discrete {
 		p.table, p.linear = newMoveTable(&p.layer, rates), make([]atomic.Pointer[linearMove], layer.Inputs)
 	}
 	return p
+}
+
+// addRough lets a [Prover] start with rough boxes. Those mostly do for the steps of a
+// growth matrix, which has to hold on the whole range.
+func (p *Proved) addRough() {
+	if len(p.curved) > 0 {
+		rough := *p
+		rough.tiling, rough.isRough = newTiling(&p.layer, p.model, roughTiles), true
+		p.rough = &rough
+	}
 }
 
 func (p *Proved) uses(axis int) bool { return p.model.Used()>>axis&1 != 0 }

@@ -17,39 +17,24 @@ type Prover struct {
 	box    Box
 	work   int
 
-	stepper Stepper // made on demand
-	batch   Batch
+	// steppers are made on demand, from rough to fine. Each gets the cells that the one
+	// before has left.
+	steppers []Stepper
+	batch    Batch
+	left     []int
+	// class is a block's cells of one class, and hull where those of all classes end.
+	class, hull Box
 }
 
 // NewProver returns a prover for the set whose boxes inside accepts.
 func (p *Proved) NewProver(inside func(Box) bool) *Prover {
-	prover := &Prover{provedImager: p.newImager(), inside: inside, box: NewBox(len(p.eta))}
+	prover := &Prover{provedImager: p.newImager(), inside: inside, box: NewBox(len(p.eta)), class: NewBox(len(p.eta)), hull: NewBox(len(p.eta))}
 	for _, axis := range p.layer.Axes {
 		prover.finest.Axes = append(prover.finest.Axes, axis.finest())
 	}
 	prover.moves = p.table.newReader(p.rates.newBatch(len(p.eta)))
 	prover.batch.Enough = func(box Box) bool { return prover.holds(Moves, box) }
 	return prover
-}
-
-// Block reports whether one cheap bound proves the steps of all cells of a block.
-func (p *Prover) Block(block Box, input int) bool {
-	p.setInput(input)
-	var t *tile
-	if p.model.Curved() == 0 {
-		t = p.tileOf(block.Lo, input)
-	}
-	if t == nil || t.affine == nil {
-		tube := p.flowUnder(p.u).Follow(p.statesOf(block), p.layer.Tau, fewPieces)
-		return tube != nil && p.holdsStates(tube.End)
-	}
-	for a, first := range t.affine {
-		least, most := t.linear.ends(a, first, block)
-		reach := t.reach[a] + t.linear.tolerance[a] + float64(0x1p-46*float64(p.layer.Axes[a].Cells))
-		s := spanOf(interval.Interval{Lo: 0.5 + least - reach, Hi: 0.5 + most + reach})
-		p.box.Lo[a], p.box.Hi[a] = s.lo, s.hi
-	}
-	return p.holds(p.layer.fit(p.box), p.box)
 }
 
 func (p *Prover) statesOf(block Box) enclosure.Box {
@@ -62,16 +47,26 @@ func (p *Prover) statesOf(block Box) enclosure.Box {
 // Cells calls unproved with each of some cells, given one after another, whose
 // image does not prove its step.
 func (p *Prover) Cells(cells []int, input int, unproved func(cell []int)) {
-	if p.stepper == nil {
-		p.stepper = p.NewStepper()
-	}
-	p.batch.Reset(cells, len(p.eta))
-	p.stepper.Load(&p.batch)
-	p.stepper.Step(input)
-	for i, outcome := range p.batch.Outcomes {
-		if !p.holds(outcome, p.batch.Box(i)) {
-			unproved(p.batch.Cell(i))
+	if p.steppers == nil {
+		if p.rough != nil {
+			p.steppers = append(p.steppers, p.rough.NewStepper())
 		}
+		p.steppers = append(p.steppers, p.NewStepper())
+	}
+	for _, stepper := range p.steppers {
+		p.batch.Reset(cells, len(p.eta))
+		stepper.Load(&p.batch)
+		stepper.Step(input)
+		p.left = p.left[:0]
+		for i, outcome := range p.batch.Outcomes {
+			if !p.holds(outcome, p.batch.Box(i)) {
+				p.left = append(p.left, p.batch.Cell(i)...)
+			}
+		}
+		cells = p.left
+	}
+	for cell := range slices.Chunk(cells, len(p.eta)) {
+		unproved(cell)
 	}
 }
 
@@ -89,8 +84,9 @@ func (p *Prover) holds(outcome Outcome, box Box) bool {
 	if outcome != Moves {
 		return outcome == Exits
 	}
-	for a, axis := range p.layer.Axes {
-		p.box.Lo[a], p.box.Hi[a] = box.Lo[a]<<axis.Shift, (box.Hi[a]+1)<<axis.Shift-1
+	for a := range p.layer.Axes {
+		shift := p.layer.Axes[a].Shift
+		p.box.Lo[a], p.box.Hi[a] = box.Lo[a]<<shift, (box.Hi[a]+1)<<shift-1
 	}
 	return p.inside(p.box)
 }

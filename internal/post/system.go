@@ -65,10 +65,16 @@ func NewSystem(d Dynamics, layers []Layer) *System {
 	}
 	for _, layer := range layers {
 		r := rules{
-			layer:  layer,
-			ticks:  sync.OnceValue(func() []Rule { return tickRules(layer, d.Rates.Func == nil, tickRule) }),
-			proved: sync.OnceValue(func() *Proved { return newProved(layer, s.Nominal, model()) }),
-			radii:  sync.OnceValue(func() *growth.Table { return s.smooth().NewTable(growthLayer(layer)) }),
+			layer: layer,
+			ticks: sync.OnceValue(func() []Rule { return tickRules(layer, d.Rates.Func == nil, tickRule) }),
+			proved: sync.OnceValue(func() *Proved {
+				p := newProved(layer, s.Nominal, model())
+				if d.NewGrowth != nil {
+					p.addRough()
+				}
+				return p
+			}),
+			radii: sync.OnceValue(func() *growth.Table { return s.smooth().NewTable(growthLayer(layer)) }),
 		}
 		if d.NewGrowth != nil {
 			r.matrix = newMatrix(layer, s.Nominal, s.Spread, d.NewGrowth)

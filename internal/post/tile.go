@@ -79,9 +79,13 @@ const (
 func tolerance(substeps int) float64 { return min(float64(substeps)*float64(substeps)*0x1p-17, 1.0/16) }
 
 func (p *Proved) demand(radius []float64, tolerance func(int) float64) *enclosure.Demand {
+	most := limits.Substeps
+	if p.isRough {
+		most = min(most, 4*p.layer.Substeps)
+	}
 	return &enclosure.Demand{
 		Tau: p.layer.Tau, Radius: radius, Cell: p.eta, Tolerance: tolerance,
-		LeastSubsteps: p.layer.Substeps, MostSubsteps: limits.Substeps,
+		LeastSubsteps: p.layer.Substeps, MostSubsteps: most,
 	}
 }
 

@@ -14,6 +14,8 @@ const (
 	mostTiles  = 1 << 10
 	leastTiles = 1 << 6
 	tileBudget = 1 << 13
+	// roughTiles is the limit for a rough rule.
+	roughTiles = 1 << 2
 )
 
 // A tiling cuts a layer into tiles along the curved axes, and keeps those that
@@ -30,7 +32,8 @@ type tiledAxis struct {
 	axis, shift, stride int
 }
 
-func newTiling(layer *Layer, model *enclosure.Model) tiling {
+// newTiling returns a tiling with up to limit tiles for each input.
+func newTiling(layer *Layer, model *enclosure.Model, limit int) tiling {
 	t := tiling{slots: make([]atomic.Pointer[[]atomic.Pointer[tile]], layer.Inputs), care: careFor(layer, model.Used())}
 	for a, axis := range layer.Axes {
 		if model.Curved()>>a&1 != 0 && !model.Discrete() {
@@ -38,7 +41,6 @@ func newTiling(layer *Layer, model *enclosure.Model) tiling {
 		}
 	}
 	// Halve the tiles along each axis in turn, while not too many come of it.
-	limit := min(max(tileBudget/layer.Inputs, leastTiles), mostTiles)
 	for progress := true; progress; {
 		progress = false
 		for i := range t.curved {

@@ -60,6 +60,10 @@ func (p *Proved) newTile(cells Box, input int) *tile {
 }
 
 func (p *Proved) certifiedTile(flow *enclosure.Flow, cells Box) *tile {
+	if p.isRough {
+		t, _ := p.certify(flow, cells, flow.Follow(p.starts(cells, make(enclosure.Box, len(p.eta))), p.layer.Tau, fewPieces))
+		return t
+	}
 	t, doubt := p.measure(flow, cells)
 	if p.isGood(t, doubt) {
 		return t

@@ -5,6 +5,7 @@ package proof
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -36,8 +37,8 @@ type Pair struct {
 const (
 	// The pairs of a layer and input are shared out in up to 2^partBits parts.
 	partBits = 3
-	// leastBlock is the height of the smallest block that is tried as a whole.
-	leastBlock = 6
+	// leastBlock is how many pairs make a block worth trying as a whole.
+	leastBlock = 32
 	// batchWords is about how many indices of single cells are stepped at once.
 	batchWords = 1 << 12
 	// Of the pairs that their usual box does not prove, up to mostDoubtful in each
@@ -106,6 +107,7 @@ type part struct {
 	layer, input int
 	encoding     *encoding.Encoding
 	pairs        bdd.Diagram
+	shares       []float64 // by node of pairs, the share of a block's cells that it holds
 	cells        bdd.Ref
 	depth        int
 	block        post.Box
@@ -119,7 +121,8 @@ type part struct {
 func partsOf(c *controller.Controller) (parts []part) {
 	p := c.Problem()
 	for i, layer := range c.Solution().Layers {
-		e := encoding.New(p, i+1)
+		e, pairs := encoding.New(p, i+1), layer.Pairs.Trim()
+		shares := sharesOf(pairs)
 		var cut func(whole part)
 		cut = func(whole part) {
 			if whole.cells != bdd.Empty && whole.depth == min(partBits, len(e.Bits)) {
@@ -136,12 +139,22 @@ func partsOf(c *controller.Controller) (parts []part) {
 		for input := range p.InputCount() {
 			whole := e.Whole()
 			cut(part{
-				layer: i + 1, input: input, encoding: &e, pairs: layer.Pairs,
-				cells: e.WithInput(layer.Pairs, input), block: post.Box{Lo: whole.Lo, Hi: whole.Hi},
+				layer: i + 1, input: input, encoding: &e, pairs: pairs, shares: shares,
+				cells: e.WithInput(pairs, input), block: post.Box{Lo: whole.Lo, Hi: whole.Hi},
 			})
 		}
 	}
 	return parts
+}
+
+// sharesOf returns, by node of a trimmed diagram, the share of all assignments that
+// satisfy it.
+func sharesOf(d bdd.Diagram) []float64 {
+	shares := []float64{bdd.Empty: 0, bdd.Full: 1}
+	for _, b := range d.All() {
+		shares = append(shares, (shares[b.Low]+shares[b.High])/2)
+	}
+	return shares
 }
 
 // halve narrows the part's block, which is at depth, to each of its halves, and
@@ -178,16 +191,32 @@ func newWorker(ctx context.Context, system *abstraction.System, c *controller.Co
 // scan proves the cells of a part's block, which is at depth: all at once, or
 // else half by half.
 func (w *worker) scan(p *part, cells bdd.Ref, depth int) {
-	prover := w.provers[p.layer-1]
-	switch height := len(p.encoding.Bits) - depth; {
-	case cells == bdd.Empty:
-	case height >= leastBlock && (w.ctx.Err() != nil || prover.Block(p.block, p.input)):
-	case height > 0:
-		p.halve(cells, depth, func(half bdd.Ref) { w.scan(p, half, depth+1) })
-	default:
-		if w.single = append(w.single, p.block.Lo...); len(w.single) >= batchWords {
+	switch {
+	case math.Ldexp(p.shares[cells], len(p.encoding.Bits)-depth) < leastBlock:
+		if w.setAside(p, cells, depth); len(w.single) >= batchWords {
 			w.flush(p)
 		}
+	case w.ctx.Err() != nil || w.provers[p.layer-1].Block(p.block, p.input):
+	default:
+		p.halve(cells, depth, func(half bdd.Ref) { w.scan(p, half, depth+1) })
+	}
+}
+
+// setAside adds the cells of a part's block, which is at depth, to the single ones.
+func (w *worker) setAside(p *part, cells bdd.Ref, depth int) {
+	switch first := p.block.Lo; {
+	case cells == bdd.Empty:
+	case depth == len(p.encoding.Bits):
+		for _, index := range first { // faster than a copy of so few
+			w.single = append(w.single, index)
+		}
+	default:
+		b := &p.encoding.Bits[depth]
+		low, high := p.pairs.Split(cells, b.Var)
+		w.setAside(p, low, depth+1)
+		first[b.Axis] += b.Weight
+		w.setAside(p, high, depth+1)
+		first[b.Axis] -= b.Weight
 	}
 }
 
