@@ -18,7 +18,8 @@ var queryCommand = command{
 	about: `
 Print the layer that controls a measured state, its sampling time and every input that is safe
 when held for that time. A state on a face belongs to the cells on both sides, and the coarsest
-controlled one answers. The status is 1 outside the controller's domain.
+controlled one answers. The status is 1 outside the controller's domain. If the controller has a
+filter, the answer also has the listed inputs that the filter passes there.
 
 With --states, each row of a CSV gets one row in answer, or one line of JSON. Columns go by the
 states' names, or in the problem's order if there is no header. On a pipe, each line is answered
@@ -62,6 +63,10 @@ func queryState(con *console, path, state string, asJSON bool) error {
 	} else if a.layer > 0 {
 		con.printf("layer %d, tau %s, %s:\n", a.layer, number(a.tau), plural(len(a.inputs), "safe input"))
 		printInputs(con, p, a.inputs)
+		if a.filter != nil {
+			con.printf("on its clock of %s, the filter passes %s of %s:\n", number(p.Filter.Clock), countOf(len(a.passes)), plural(len(a.listed), "listed input"))
+			printInputs(con, p, a.passes)
+		}
 	}
 	if a.layer == 0 {
 		return exitf(statusNo, "%s is outside the controller's domain%s", quantities(p, stateNames(p), x), outOfRange(p, x))

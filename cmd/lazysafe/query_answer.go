@@ -14,15 +14,30 @@ type answer struct {
 	layer  int
 	tau    float64
 	inputs [][]float64
+	// passes are the listed inputs that a filter with no hold in progress leaves unchanged.
+	passes [][]float64
 
 	controller *controller.Controller
+	filter     *controller.Filter // nil if the controller has none
+	// listed is the input set, and mask has an element for each.
+	listed [][]float64
+	mask   []bool
 	// numbers has the JSON of the few inputs and times, which a file of states
 	// would otherwise format millions of times.
 	numbers map[float64][]byte
 }
 
 func newAnswer(c *controller.Controller) *answer {
-	return &answer{controller: c, numbers: map[float64][]byte{}}
+	a := &answer{controller: c, numbers: map[float64][]byte{}}
+	if filter, err := c.NewFilter(); err == nil {
+		p := c.Problem()
+		a.filter, a.listed, a.mask = filter, make([][]float64, p.InputCount()), make([]bool, p.InputCount())
+		for i := range a.listed {
+			a.listed[i] = make([]float64, len(p.Inputs))
+			p.InputAt(i, a.listed[i])
+		}
+	}
+	return a
 }
 
 // find makes a the answer for the state x.
@@ -30,6 +45,14 @@ func (a *answer) find(x []float64) {
 	a.layer, a.tau, a.inputs = 0, 0, a.inputs[:0]
 	if action, ok := a.controller.Lookup(x); ok {
 		a.layer, a.tau, a.inputs = action.Layer, action.Tau, slices.AppendSeq(a.inputs, action.Inputs())
+	}
+	if a.passes = a.passes[:0]; a.filter != nil {
+		a.filter.Allowed(x, a.mask)
+	}
+	for i, allowed := range a.mask {
+		if allowed {
+			a.passes = append(a.passes, a.listed[i])
+		}
 	}
 }
 
@@ -66,6 +89,9 @@ func (a *answer) appendJSON(text []byte) []byte {
 	text = strconv.AppendInt(append(text, `{"layer":`...), int64(a.layer), 10)
 	text = a.appendNumber(append(text, `,"tau":`...), a.tau)
 	text = a.appendInputs(append(text, `,"inputs":`...), a.inputs)
+	if a.filter != nil {
+		text = a.appendInputs(append(text, `,"passes":`...), a.passes)
+	}
 	return append(text, "}\n"...)
 }
 
@@ -78,7 +104,11 @@ func (a *answer) csvHeader() []string {
 		}
 		return name
 	}
-	return slices.Concat(stateNames(p), []string{own("layer"), own("tau")}, inputNames(p), []string{own("inputs")})
+	header := slices.Concat(stateNames(p), []string{own("layer"), own("tau")}, inputNames(p), []string{own("inputs")})
+	if a.filter != nil {
+		header = append(header, own("passes"))
+	}
+	return header
 }
 
 // appendCSV appends a row for the state x.
@@ -95,5 +125,8 @@ func (a *answer) appendCSV(text []byte, x []float64) []byte {
 		text = append(text, ',')
 	}
 	text = append(a.appendInputs(append(text, '"'), a.inputs), '"')
+	if a.filter != nil {
+		text = append(a.appendInputs(append(text, `,"`...), a.passes), '"')
+	}
 	return append(text, '\n')
 }
