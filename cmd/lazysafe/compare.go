@@ -131,6 +131,12 @@ func (c *console) loadOperand(ctx context.Context, path string) (compare.Operand
 	case other.Layers > len(other.Set.Layers):
 		c.warnf("%s is only one of %d layers; name their folder, or the path before \".layer\", to compare them all", operand.Name, other.Layers)
 	}
+	if other.Set.Staged {
+		c.notef("note: %s is %s", operand.Name, describeStages(other.Set))
+	}
+	if extra := extraVariables(other.Set); extra != nil {
+		c.notef("note: in %s, %s", operand.Name, describeExtra(extra))
+	}
 	operand.Set = other.Set
 	return operand, append(other.Paths, path), nil
 }

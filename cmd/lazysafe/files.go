@@ -1,13 +1,18 @@
 package main
 
 import (
+	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/exchange/foreign"
 	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -20,18 +25,58 @@ const stdinName = "<stdin>"
 
 // loadController reads the controller at path, which may be "-".
 func (c *console) loadController(path string) (*controller.Controller, error) {
-	if path == standardStream {
-		ctrl, err := controller.Read(c.stdin)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", stdinName, err)
-		}
-		return ctrl, nil
+	if isStream(path) {
+		var ctrl *controller.Controller
+		err := c.openStream(path, func(name string, stream *bufio.Reader) (err error) {
+			if ctrl, err = readController(name, stream); errors.Is(err, controller.ErrNotController) && foreign.Starts(stream) {
+				err = errForeign(name, path)
+			}
+			return err
+		})
+		return ctrl, err
 	}
 	ctrl, err := controller.Load(path)
-	if errors.Is(err, controller.ErrNotController) && strings.EqualFold(filepath.Ext(path), ".toml") {
+	switch {
+	case err == nil:
+	case foreign.Is(path):
+		err = errForeign(path, path)
+	case errors.Is(err, controller.ErrNotController) && strings.EqualFold(filepath.Ext(path), ".toml"):
 		err = fmt.Errorf("%w; \"lazysafe synth %s\" makes one from a problem", err, path)
 	}
 	return ctrl, err
+}
+
+// isStream reports whether an input can be read only once.
+func isStream(path string) bool {
+	info, err := os.Stat(path)
+	return path == standardStream || err == nil && !info.IsDir() && !info.Mode().IsRegular()
+}
+
+// openStream calls read with the stream at path, and the name that messages have for it.
+func (c *console) openStream(path string, read func(name string, stream *bufio.Reader) error) error {
+	if path == standardStream {
+		return read(stdinName, bufio.NewReader(c.stdin))
+	}
+	f, err := os.Open(path)
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		return fmt.Errorf("cannot read %s: %w", path, e.Err)
+	}
+	defer func() { _ = f.Close() }()
+	return read(path, bufio.NewReader(f))
+}
+
+// readController leaves a stream that holds no controller as it was.
+func readController(name string, stream *bufio.Reader) (*controller.Controller, error) {
+	const longerThanMagic = 64
+	start, _ := stream.Peek(longerThanMagic)
+	ctrl, err := controller.Read(bytes.NewReader(start))
+	if !errors.Is(err, controller.ErrNotController) {
+		ctrl, err = controller.Read(stream)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return ctrl, nil
 }
 
 // loadSystem is loadController for a command that needs the dynamics too.

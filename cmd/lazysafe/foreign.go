@@ -1,11 +1,10 @@
 package main
 
 import (
-	"bytes"
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -18,14 +17,19 @@ import (
 // program. The path may be "-".
 func (c *console) loadAny(ctx context.Context, path string) (ctrl *controller.Controller, other *foreign.File, err error) {
 	switch info, missing := os.Stat(path); {
-	case path == standardStream || missing == nil && !info.IsDir() && !info.Mode().IsRegular():
-		ctrl, other, err = c.readStream(ctx, path)
+	case isStream(path):
+		err = c.openStream(path, func(name string, stream *bufio.Reader) (err error) {
+			if ctrl, err = readController(name, stream); errors.Is(err, controller.ErrNotController) {
+				other, err = foreign.Read(ctx, name, stream)
+			}
+			return err
+		})
 	case missing != nil || info.IsDir():
 		other, err = foreign.Load(ctx, path)
 	default:
 		if ctrl, err = c.loadController(path); errors.Is(err, controller.ErrNotController) {
 			ours := err
-			if other, err = foreign.Load(ctx, path); err != nil && isOurExtension(path) {
+			if other, err = foreign.Load(ctx, path); err != nil && isOurExtension(path) && !foreign.Is(path) {
 				return nil, nil, ours
 			}
 		}
@@ -41,27 +45,8 @@ func isOurExtension(path string) bool {
 	return extension == ".lsc" || extension == ".toml"
 }
 
-// readStream is loadAny for what can be read only once.
-func (c *console) readStream(ctx context.Context, path string) (*controller.Controller, *foreign.File, error) {
-	stream := c.stdin
-	if path == standardStream {
-		path = stdinName
-	} else {
-		f, err := os.Open(path)
-		if err != nil {
-			return nil, nil, err
-		}
-		defer func() { _ = f.Close() }()
-		stream = f
-	}
-	var taken bytes.Buffer
-	ctrl, err := controller.Read(io.TeeReader(stream, &taken))
-	if errors.Is(err, controller.ErrNotController) {
-		other, err := foreign.Read(ctx, path, io.MultiReader(&taken, stream))
-		return nil, other, err
-	}
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return ctrl, nil, nil
+// errForeign is the error of a command that takes only our controllers.
+func errForeign(name, path string) error {
+	return fmt.Errorf("%s: %w, but in a format of SCOTS, MASCOT or CUDD, which does not hold the problem that this command needs;\n"+
+		"\"lazysafe info %s\" describes it, and \"lazysafe compare %[3]s OTHER\" compares it with another controller", name, controller.ErrNotController, path)
 }

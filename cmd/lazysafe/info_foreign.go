@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/big"
+	"slices"
 	"strings"
 
 	"github.com/lazysafe/lazysafe/bdd"
@@ -23,8 +24,12 @@ type foreignReport struct {
 	States      int          `json:"states,omitempty"`
 	DomainCells *big.Int     `json:"domain_cells,omitempty"`
 	Grids       []gridReport `json:"layers,omitempty"`
-	Variables   []int        `json:"variables,omitempty"`
-	Roots       []rootReport `json:"roots,omitempty"`
+	// Stages are those of a MASCOT controller for reaching a target. A layer then sums up its stages.
+	Stages []stageReport `json:"stages,omitempty"`
+	// Extra are the variables that were quantified away.
+	Extra     []int        `json:"extra_variables,omitempty"`
+	Variables []int        `json:"variables,omitempty"`
+	Roots     []rootReport `json:"roots,omitempty"`
 }
 
 type gridReport struct {
@@ -33,6 +38,12 @@ type gridReport struct {
 	Elements *big.Int     `json:"elements"`
 	Nodes    int          `json:"nodes"`
 	Axes     []axisReport `json:"axes"`
+}
+
+type stageReport struct {
+	File     string   `json:"file"`
+	Layer    int      `json:"layer"`
+	Elements *big.Int `json:"elements"`
 }
 
 type axisReport struct {
@@ -57,14 +68,7 @@ func newForeignReport(ctx context.Context, con *console, path string, f *foreign
 		return r, nil
 	}
 	r.Name, r.States = f.Set.Problem, f.Set.States
-	for _, l := range f.Set.Layers {
-		g := gridReport{File: l.Source, Tau: l.Tau, Elements: l.Elements(), Nodes: l.Tuples.Size()}
-		for _, a := range l.Axes {
-			g.Axes = append(g.Axes, axisReport{a.Name, a.Count, a.Point(0), a.Point(a.Count - 1), a.Eta, a.Values})
-		}
-		r.Grids = append(r.Grids, g)
-		r.Elements.Add(r.Elements, g.Elements)
-	}
+	r.addGrids(f.Set)
 	if r.States > 0 {
 		var err error
 		if r.DomainCells, err = compare.Cells(ctx, compare.Operand{Name: path, Set: f.Set}); ctx.Err() != nil {
@@ -74,6 +78,49 @@ func newForeignReport(ctx context.Context, con *console, path string, f *foreign
 		}
 	}
 	return r, nil
+}
+
+func (r *foreignReport) addGrids(s *gridset.Set) {
+	if r.Extra = extraVariables(s); s.Staged {
+		r.Stages = make([]stageReport, len(s.Layers))
+	}
+	for _, on := range s.Grids() {
+		g := gridReport{Tau: s.Layers[on[0]].Tau, Elements: new(big.Int)}
+		for _, a := range s.Layers[on[0]].Axes {
+			g.Axes = append(g.Axes, axisReport{a.Name, a.Count, a.Point(0), a.Point(a.Count - 1), a.Eta, a.Values})
+		}
+		for _, i := range on {
+			l := s.Layers[i]
+			elements := l.Elements()
+			g.Elements.Add(g.Elements, elements)
+			if g.Nodes += l.Tuples.Size(); s.Staged {
+				r.Stages[i] = stageReport{l.Source, len(r.Grids) + 1, elements}
+			} else {
+				g.File = l.Source
+			}
+		}
+		r.Grids = append(r.Grids, g)
+		r.Elements.Add(r.Elements, g.Elements)
+	}
+}
+
+// extraVariables returns those of all layers.
+func extraVariables(s *gridset.Set) (ids []int) {
+	for _, l := range s.Layers {
+		ids = append(ids, l.Extra...)
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids)
+}
+
+func describeExtra(ids []int) string {
+	return fmt.Sprintf("the BDD also tests %s outside the grid (%s); as in SCOTS, an element counts if it is there for some value of those",
+		plural(len(ids), "variable"), gridset.Join(ids))
+}
+
+func describeStages(s *gridset.Set) string {
+	return fmt.Sprintf("MASCOT's way to a target, as a sequence of %s on %s; the first stage that holds a state gives its inputs",
+		plural(len(s.Layers), "stage"), plural(len(s.Grids()), "layer"))
 }
 
 func (r *foreignReport) addBare(f *dddmp.File) {
@@ -114,12 +161,26 @@ func runForeignInfo(ctx context.Context, con *console, path string, f *foreign.F
 	if f.Layers > len(r.Grids) {
 		con.printf("this is one of a controller's %d layers\n", f.Layers)
 	}
+	if f.Set.Staged {
+		con.printf("%s\n", describeStages(f.Set))
+	}
+	if r.Extra != nil {
+		con.printf("%s\n", describeExtra(r.Extra))
+	}
 	con.printf("elements: %s\n", count(r.Elements))
 	if r.DomainCells != nil {
 		con.printf("finest cells in the domain: %s\n", count(r.DomainCells))
 	}
-	for i, l := range f.Set.Layers {
-		printGrid(con, f.Set, i, l, r.Grids[i])
+	for i, on := range f.Set.Grids() {
+		printGrid(con, f.Set, i, f.Set.Layers[on[0]], r.Grids[i])
+	}
+	if f.Set.Staged {
+		rows := [][]string{{"stage", "file", "layer", "elements"}}
+		for i, stage := range r.Stages {
+			rows = append(rows, []string{countOf(i + 1), plain(stage.File), countOf(stage.Layer), count(stage.Elements)})
+		}
+		con.printf("\n")
+		con.printTable(rows)
 	}
 	if r.States == 0 {
 		con.printf("\nThe format does not say which axes are inputs; they come last.\n")
@@ -130,7 +191,7 @@ func runForeignInfo(ctx context.Context, con *console, path string, f *foreign.F
 func printGrid(con *console, s *gridset.Set, i int, l gridset.Layer, g gridReport) {
 	var facts []string
 	if len(s.Layers) > 1 {
-		facts = append(facts, strings.TrimSpace(fmt.Sprintf("layer %d %s", i+1, plain(l.Source))), count(g.Elements)+" elements")
+		facts = append(facts, strings.TrimSpace(fmt.Sprintf("layer %d %s", i+1, plain(g.File))), count(g.Elements)+" elements")
 	}
 	if l.Tau != 0 {
 		facts = append(facts, "sampling time "+number(l.Tau))

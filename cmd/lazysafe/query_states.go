@@ -1,13 +1,13 @@
 package main
 
 import (
+	"bufio"
 	"context"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 
 	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 	"github.com/lazysafe/lazysafe/internal/study/columns"
@@ -26,28 +26,17 @@ func queryStates(ctx context.Context, con *console, path, statesPath string, asJ
 	if err != nil {
 		return err
 	}
-	name, source := stdinName, con.stdin
-	if statesPath != standardStream {
-		f, err := os.Open(statesPath)
-		if e, ok := errors.AsType[*fs.PathError](err); ok {
-			return fmt.Errorf("cannot read %s: %w%s", statesPath, e.Err, stateForFile(statesPath, stateNames(ctrl.Problem())))
+	err = con.openStream(statesPath, func(name string, stream *bufio.Reader) error {
+		rows, err := trace.States(name, prompt{con, stream}, ctrl.Problem())
+		if err != nil {
+			return err
 		}
-		defer func() { _ = f.Close() }()
-		name, source = statesPath, f
+		return answerRows(ctx, con, rows, newAnswer(ctrl), asJSON)
+	})
+	if _, noState := parseCoordinates(statesPath, stateNames(ctrl.Problem())); noState == nil && errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%w; for one state, write --state", err)
 	}
-	rows, err := trace.States(name, prompt{con, source}, ctrl.Problem())
-	if err != nil {
-		return err
-	}
-	return answerRows(ctx, con, rows, newAnswer(ctrl), asJSON)
-}
-
-// stateForFile ends the message about a file whose name is a state.
-func stateForFile(path string, names []string) string {
-	if _, err := parseCoordinates(path, names); err != nil {
-		return ""
-	}
-	return "; for one state, write --state"
+	return err
 }
 
 // A prompt is a reader that first hands over the answers so far, since the

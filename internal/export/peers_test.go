@@ -22,6 +22,19 @@ func rows(text string) []string {
 	return strings.Fields(matrix)
 }
 
+// sameLayout checks that each line is where SCOTS has it, since dtControl counts them.
+func sameLayout(t *testing.T, text, sample string) {
+	data, err := os.ReadFile(samples + sample)
+	check(t, err)
+	same := func(ours, theirs string) bool {
+		ours, _, _ = strings.Cut(ours, " "+gridset.Mark)
+		return ours == theirs || !strings.HasPrefix(ours, "#") && !strings.HasPrefix(theirs, "#")
+	}
+	if !slices.EqualFunc(strings.Split(text, "\n"), strings.Split(string(data), "\n"), same) {
+		t.Errorf("our lines are not those of %s:\n%.900s", sample, text)
+	}
+}
+
 func TestOurControllersEqualThoseOfSCOTS(t *testing.T) {
 	for _, c := range []struct {
 		name         string
@@ -53,6 +66,10 @@ func TestOurControllersEqualThoseOfSCOTS(t *testing.T) {
 		if !slices.Equal(rows(contents["f.scs"]), rows(string(theirs))) {
 			t.Errorf("%s: our sparse rows are not those that SCOTS writes", c.name)
 		}
+		sameLayout(t, contents["f.scs"], c.name+".sparse.scs")
+		contents, err = render(ours, Symbolic, "f")
+		check(t, err)
+		sameLayout(t, contents["f.scs"], map[string]string{"dcdc-small": "dcdc-small.symbolic.scs", "drone-small": "drone-small.reordered.scs"}[c.name])
 	}
 }
 

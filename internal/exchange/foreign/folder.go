@@ -3,9 +3,9 @@ package foreign
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -17,13 +17,12 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
-// mascotStem names both the folder and the files of MASCOT's controllers.
-const mascotStem = "C"
-
 const layerWord = ".layer"
 
 // LayerName returns the name, without extension, of one layer of an export.
 func LayerName(stem string, layer int) string { return stem + layerWord + strconv.Itoa(layer) }
+
+var errNoLayers = errors.New("a folder without layers")
 
 var numberedName = regexp.MustCompile(`(?i)^([^.].*?)(\d+)\.(bdd|scs)$`)
 
@@ -57,13 +56,13 @@ func layerFiles(dir, stem string) ([]string, error) {
 	case series[mascotStem] != nil:
 		stems = []string{mascotStem}
 	case len(stems) == 0:
-		return nil, fmt.Errorf("%s is a folder without layers, which are files such as C1.bdd, C2.bdd; name a file instead", dir)
+		return nil, fmt.Errorf("%s is %w, which are files such as C1.bdd, C2.bdd; name a file instead", dir, errNoLayers)
 	case len(stems) > 1:
 		return nil, fmt.Errorf("%s holds the layers of several controllers (%s); give each a folder of its own", dir, strings.Join(stems, ", "))
 	}
 	names := series[stems[0]]
-	if len(names) > limits.Layers {
-		return nil, fmt.Errorf("%s holds %d layers, more than the limit of %d", dir, len(names), limits.Layers)
+	if len(names) > limits.ForeignStages {
+		return nil, fmt.Errorf("%s holds %d layers or stages, more than the limit of %d", dir, len(names), limits.ForeignStages)
 	}
 	var paths []string
 	for n := 1; n <= len(names); n++ {
@@ -98,43 +97,19 @@ func loadFolder(ctx context.Context, dir, stem string) (*File, error) {
 	}
 
 	first := files[0]
-	set := &gridset.Set{Problem: first.Set.Problem, States: cmp.Or(first.Set.States, mascotStates(files))}
+	set := &gridset.Set{Problem: first.Set.Problem, States: cmp.Or(first.Set.States, mascotStates(files)), Staged: areStages(files)}
 	whole := &File{Format: first.Format, Set: set, Layers: first.Layers}
 	for i, f := range files {
 		l := f.Set.Layers[0]
 		l.Source = filepath.Base(paths[i])
 		set.Layers, whole.Paths = append(set.Layers, l), append(whole.Paths, f.Paths...)
 	}
-	slices.SortStableFunc(set.Layers, func(a, b gridset.Layer) int { return cmp.Compare(logVolume(a), logVolume(b)) })
+	if set.Staged {
+		return whole, nil
+	}
+	if len(files) > limits.Layers {
+		return nil, fmt.Errorf("%s holds %d layers, more than the limit of %d", dir, len(files), limits.Layers)
+	}
+	slices.SortStableFunc(set.Layers, gridset.ByFineness)
 	return whole, nil
-}
-
-func logVolume(l gridset.Layer) float64 {
-	sum := 0.0
-	for _, a := range l.Axes {
-		sum += math.Log(a.Eta)
-	}
-	return sum
-}
-
-// mascotStates returns how many axes are states, or zero if that is not clear.
-// MASCOT gives each layer's states variables of their own, and all layers the
-// same for the inputs.
-func mascotStates(files []*File) int {
-	if len(files) < 2 || files[0].ids == nil {
-		return 0
-	}
-	states := 0
-	for axis, ids := range files[0].ids {
-		shared := slices.ContainsFunc(files[1:], func(f *File) bool {
-			return slices.ContainsFunc(f.ids[axis], func(id int) bool { return slices.Contains(ids, id) })
-		})
-		if !shared && states != axis {
-			return 0
-		}
-		if !shared {
-			states++
-		}
-	}
-	return states
 }

@@ -55,21 +55,27 @@ type File struct {
 // .scs and .bdd pair. As in SCOTS, a name may lack its extension; it then also
 // stands for the files of [LayerName].
 func Load(ctx context.Context, path string) (*File, error) {
-	info, err := os.Stat(path)
-	if err == nil && info.IsDir() {
-		return loadFolder(ctx, path, "")
+	path, stem, isFolder := find(path)
+	if isFolder {
+		return loadFolder(ctx, path, stem)
 	}
+	return loadFile(ctx, path)
+}
+
+// find returns the file that a name stands for, or the folder and the stem of its layers.
+func find(path string) (found, stem string, isFolder bool) {
+	info, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		for _, extension := range []string{".scs", ".bdd"} {
 			if _, err := os.Stat(path + extension); err == nil {
-				return loadFile(ctx, path+extension)
+				return path + extension, "", false
 			}
 			if _, err := os.Stat(LayerName(path, 1) + extension); err == nil {
-				return loadFolder(ctx, filepath.Dir(path), filepath.Base(path)+layerWord)
+				return filepath.Dir(path), filepath.Base(path) + layerWord, true
 			}
 		}
 	}
-	return loadFile(ctx, path)
+	return path, "", err == nil && info.IsDir()
 }
 
 func loadFile(ctx context.Context, path string) (*File, error) {

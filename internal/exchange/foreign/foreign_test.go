@@ -3,6 +3,7 @@ package foreign
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -70,6 +71,9 @@ func TestCounts(t *testing.T) {
 		{samples + "drone-small.sparse.scs", Sparse, 3, 3527, []int64{26780}},
 		{samples + "drone-small.reordered.bdd", Symbolic, 0, 0, []int64{26780}},
 		{samples + "mascot-dcdc-3-layers", V01, 2, 594947, []int64{2801, 1585, 63797}},
+		{samples + "first-release/sparse", Sparse, 1, 8, []int64{0, 18}},
+		{samples + "first-release/symbolic", Symbolic, 1, 8, []int64{0, 18}},
+		{samples + "stages", V01, 1, 4, []int64{1, 2, 4}},
 		{public + "one-arm.scs", Sparse, 1, 359, []int64{61857}},
 		{public + "two-arm.scs", Sparse, 2, 40320, []int64{40320}},
 		{public + "dcdc-reach-stay.bdd", V01, 0, 0, []int64{45758}},
@@ -143,6 +147,44 @@ func TestNumbering(t *testing.T) {
 	}
 }
 
+func TestExtraVariablesAreQuantifiedAway(t *testing.T) {
+	// If variable 0, then 1 and 7, and else 2 and not 7. The grid has 1, 2 and 3.
+	const diagram = ".ver DDDMP-2.0\n.mode A\n.varinfo 0\n.nnodes 5\n.nvars 8\n.nsuppvars 4\n.ids 0 1 2 7\n.permids 0 1 2 7\n.nroots 1\n.rootids 5\n.nodes\n" +
+		"1 T 1 0 0\n2 7 3 1 -1\n3 1 1 2 -1\n4 2 2 2 1\n5 0 0 3 -4\n.end\n"
+	for text, want := range map[string][][]int{
+		strings.Replace(tinySymbolic, "3\n0\n1\n2", "3\n1\n2\n3", 1):                                   {{2}, {3}, {4}, {5}},
+		strings.NewReplacer("variables: 0 1 2", "variables: 1 2 3", tinyBDD, diagram).Replace(tinyV01): {{1}, {2}, {3}, {5}},
+	} {
+		l := load(t, folder(t, "f.scs", text, "f.bdd", diagram)+"f.scs").Set.Layers[0]
+		if got := tuples(l); !reflect.DeepEqual(got, want) || !slices.Equal(l.Extra, []int{0, 7}) {
+			t.Errorf("got %v without the variables %v, want %v", got, l.Extra, want)
+		}
+	}
+}
+
+func TestStagesAreToldFromLayers(t *testing.T) {
+	fine, coarse := sample(t, "stages/C1.bdd"), sample(t, "stages/C2.bdd")
+	var many []string
+	for i := range 2 * limits.Layers {
+		many = append(many, fmt.Sprintf("C%d.bdd", i+1), []string{coarse, fine}[i%2])
+	}
+	for name, c := range map[string]struct {
+		files  []string
+		staged bool
+	}{
+		"each once, from the coarsest": {[]string{"C/C1.bdd", coarse, "C/C2.bdd", fine}, false},
+		"the same, with a target":      {[]string{"C/C1.bdd", coarse, "C/C2.bdd", fine, "G/G1.bdd", ""}, true},
+		"back to a coarser":            {[]string{"Z1.bdd", fine, "Z2.bdd", coarse}, true},
+		"not MASCOT's names":           {[]string{"a1.bdd", fine, "a2.bdd", coarse}, false},
+		"twice the same":               {[]string{"a1.bdd", coarse, "a2.bdd", fine, "a3.bdd", fine}, true},
+		"more than there are layers":   {many, true},
+	} {
+		if s := load(t, folder(t, c.files...)).Set; s.Staged != c.staged || s.States != 1 || len(s.Grids()) != 2 {
+			t.Errorf("%s: staged is %v, with %d states and the grids %v", name, s.Staged, s.States, s.Grids())
+		}
+	}
+}
+
 func TestFilesAsPeopleSaveThem(t *testing.T) {
 	utf16 := func(text string) string {
 		wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)
@@ -210,7 +252,8 @@ func TestDamage(t *testing.T) {
 		{tinySparse, "3 1 ", "3 \x00", "line 42 holds a zero byte"},
 		{tinySparse, "STATICCONTROLLER", "TRANSITIONFUNCTION", "f.scs:2: \"#TYPE:TRANSITIONFUNCTION\" is neither"},
 		{tinySparse, "STATICCONTROLLER", "WINNINGDOMAIN", "without its grids"},
-		{tinySymbolic, "3\n0\n1\n2", "3\n3\n1\n2", "tests variable 0, which belongs to no axis"},
+		{"#lazysafe state x\n#lazysafe layer 1 of 1 tau 1\n" + tinySymbolic, "3\n0\n1\n2", "3\n3\n1\n2", "tests variable 0, which belongs to no axis"},
+		{tinyDescribed, "bits 0 1", "bits 3 1", "tests variable 0, which belongs to no axis"},
 		{tinySymbolic, "3\n0\n1\n2", "3\n0\n1\n1", "lists BDD variable 1 twice"},
 		{tinySymbolic, "3\n0\n1\n2", "2\n0\n1", "f.scs:18: the length of"},
 		{tinyV01, "eta: 0.5", "eta: 0,5", "f.scs:2: a coordinate is \"0,5\", not a finite number; if that is a decimal comma"},

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/bdd"
@@ -35,6 +36,7 @@ func Mask(ctx context.Context, m *bdd.Manager, set bdd.Node, axes []Axis) (bdd.N
 
 // Bind returns a root of f as a layer on axes, where ids are the IDs of each
 // axis's variables, most significant first. It keeps the file's variable order.
+// As in SCOTS, a tuple is in the layer if it is for some value of any other variables.
 func Bind(ctx context.Context, f *dddmp.File, root int, axes []Axis, ids [][]int) (Layer, error) {
 	levels := map[int]int{}
 	for _, v := range f.Vars {
@@ -57,18 +59,26 @@ func Bind(ctx context.Context, f *dddmp.File, root int, axes []Axis, ids [][]int
 		}
 		vars[int(b.Var)] = bdd.Var(v)
 	}
-	d := f.Roots[root].Diagram
-	for _, b := range d.All() {
-		if _, known := vars[f.Vars[b.Var].ID]; !known {
-			return Layer{}, fmt.Errorf("the BDD tests variable %d, which belongs to no axis of the grid", f.Vars[b.Var].ID)
+	d := f.Roots[root].Diagram.Trim()
+	m := bdd.New(len(order), 2*d.Size())
+	extra := map[int]bool{}
+	nodes := make([]bdd.Node, d.Size()+2)
+	nodes[bdd.Full] = bdd.True
+	for ref, b := range d.All() {
+		if v, known := vars[f.Vars[b.Var].ID]; known {
+			nodes[ref] = m.Branch(v, nodes[b.Low], nodes[b.High])
+			continue
+		}
+		nodes[ref], extra[f.Vars[b.Var].ID] = m.Or(nodes[b.Low], nodes[b.High]), true
+		if err := Check(ctx, m); err != nil {
+			return Layer{}, err
 		}
 	}
 
 	axes = Numbered(axes, order)
-	m := bdd.New(len(order), 2*d.Size())
-	set, err := Mask(ctx, m, m.Thaw(d, func(v bdd.Var) bdd.Var { return vars[f.Vars[v].ID] }), axes)
+	set, err := Mask(ctx, m, nodes[d.Root()], axes)
 	if err != nil {
 		return Layer{}, err
 	}
-	return Layer{Axes: axes, Tuples: m.Freeze(set).Trim()}, nil
+	return Layer{Axes: axes, Tuples: m.Freeze(set).Trim(), Extra: slices.Sorted(maps.Keys(extra))}, nil
 }

@@ -32,6 +32,33 @@ type Set struct {
 	// Layers start with the finest, and have equally many axes. Where several
 	// hold a state, the coarsest counts.
 	Layers []Layer
+	// Staged says that Layers are instead the stages of a way to a target, from the
+	// one nearest to it, in which a grid may recur. The first that holds a state counts.
+	Staged bool
+}
+
+// ByRank yields the layers and their places, each before those that give way to it.
+func (s *Set) ByRank() iter.Seq2[int, Layer] {
+	if s.Staged {
+		return slices.All(s.Layers)
+	}
+	return slices.Backward(s.Layers)
+}
+
+// Grids returns the different grids of a set, from the finest, each as the places
+// of the layers that are on it. Only stages share one.
+func (s *Set) Grids() (grids [][]int) {
+	for i, l := range s.Layers {
+		at := slices.IndexFunc(grids, func(on []int) bool { return s.Staged && s.Layers[on[0]].SameGrid(l) })
+		if at < 0 {
+			at, grids = len(grids), append(grids, nil)
+		}
+		grids[at] = append(grids[at], i)
+	}
+	if s.Staged {
+		slices.SortStableFunc(grids, func(a, b []int) int { return ByFineness(s.Layers[a[0]], s.Layers[b[0]]) })
+	}
+	return grids
 }
 
 // A Layer is a set of tuples, each with one index per axis.
@@ -44,6 +71,26 @@ type Layer struct {
 	// Tuples tests only the variables of the axes, and holds no index past an
 	// axis's last point.
 	Tuples bdd.Diagram
+	// Extra are the IDs of the variables that the file's BDD tests and no axis has.
+	Extra []int
+}
+
+// SameGrid reports whether two evenly spaced layers have the same points and sampling time.
+func (l Layer) SameGrid(other Layer) bool {
+	return l.Tau == other.Tau && slices.EqualFunc(l.Axes, other.Axes, func(a, b Axis) bool {
+		return a.Count == b.Count && a.First == b.First && a.Eta == b.Eta
+	})
+}
+
+// ByFineness orders evenly spaced layers by the volume of a cell.
+func ByFineness(a, b Layer) int {
+	logVolume := func(l Layer) (sum float64) {
+		for _, a := range l.Axes {
+			sum += math.Log(a.Eta)
+		}
+		return sum
+	}
+	return cmp.Compare(logVolume(a), logVolume(b))
 }
 
 // An Axis is Count points in ascending order: Values, or else from First on, Eta apart.

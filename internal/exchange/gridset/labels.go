@@ -66,6 +66,36 @@ func (s *Set) Label(layer int) string {
 	return text + s.layerLabel(layer)
 }
 
+// LabelLine is [Set.Label] as the end of a line of other text, for a format whose
+// readers count lines. It is ASCII, since one of them decodes by its locale.
+func (s *Set) LabelLine(layer int) string {
+	var out strings.Builder
+	for line := range strings.Lines(s.Label(layer)) {
+		for _, c := range []byte(" " + strings.TrimSpace(line)) {
+			if c <= unicode.MaxASCII {
+				out.WriteByte(c)
+			} else {
+				fmt.Fprintf(&out, "%%%02X", c)
+			}
+		}
+	}
+	return out.String()
+}
+
+// CommentsIn returns our comments in a line: the line itself, or those of [Set.LabelLine].
+func CommentsIn(l lines.Line) (comments []lines.Line) {
+	for _, field := range l.Fields {
+		if field == Mark {
+			comments = append(comments, l)
+			comments[len(comments)-1].Fields = nil
+		}
+		if last := len(comments) - 1; last >= 0 {
+			comments[last].Fields = append(comments[last].Fields, field)
+		}
+	}
+	return comments
+}
+
 func (s *Set) problemLabel() string {
 	return fmt.Sprintln(Mark, "problem", escape(s.Problem, "_-. ()/+='"))
 }
@@ -135,6 +165,11 @@ func (labels Labels) Apply(s *Set) error {
 	if len(names) != len(s.Layers[0].Axes) || len(labels.Taus) != len(s.Layers) ||
 		len(labels.States) == 0 || s.States != 0 && s.States != len(labels.States) {
 		return fmt.Errorf("the %s comments do not fit the file's axes and layers; it is damaged", Mark)
+	}
+	for _, l := range s.Layers {
+		if l.Extra != nil { // we write none
+			return fmt.Errorf("the BDD tests variable %d, which belongs to no axis of the grid; it is damaged, or of another export", l.Extra[0])
+		}
 	}
 	s.Problem, s.States = labels.Problem, len(labels.States)
 	for i := range s.Layers {

@@ -116,9 +116,10 @@ func newReader(name, text string) *reader { return &reader{Scanner: lines.NewSca
 // next moves to the next line that is no comment, which should hold what.
 func (r *reader) next(what string) error {
 	for r.Next() {
-		if r.Fields[0] == gridset.Mark {
-			r.comments = append(r.comments, r.Keep())
-		} else if r.Fields[0] != "#" && !strings.HasPrefix(r.Fields[0], remark) {
+		// The first release gave each label a line of its own.
+		if r.Fields[0] == gridset.Mark || strings.HasPrefix(r.Fields[0], remark) {
+			r.comments = append(r.comments, gridset.CommentsIn(r.Line)...)
+		} else if r.Fields[0] != "#" {
 			return nil
 		}
 	}

@@ -103,11 +103,13 @@ func grid(kind string, axes []gridset.Axis) string {
 	return fmt.Sprintf("%s\n%s\n%d\n", kind, memberDim, len(axes)) + vector(vectorEta, etas) + vector(vectorFirst, firsts) + vector(vectorLast, lasts)
 }
 
-func (w *Writer) opening(layer int) string { return remark + "v0.2\n" + w.set.Label(layer) }
+// version is the first line of a .scs file. Our labels add no line to those of
+// SCOTS, because dtControl finds each number by counting them.
+const version = remark + "v0.2"
 
 // Grid writes the .scs file of a [Symbolic] controller.
 func (w *Writer) Grid(out io.Writer, layer int) error {
-	text := w.opening(layer) + grid(typeSymbolic, w.axes)
+	text := version + w.set.LabelLine(layer) + "\n" + grid(typeSymbolic, w.axes)
 	for i, ids := range w.ids {
 		text += vector(vectorIDs+strconv.Itoa(i+1), ids)
 	}
@@ -119,10 +121,10 @@ func (w *Writer) Grid(out io.Writer, layer int) error {
 func (w *Writer) Sparse(ctx context.Context, out io.Writer, layer int) error {
 	n := w.set.States
 	states, inputs := w.axes[:n], w.axes[n:]
-	text := []byte(w.opening(layer) + typeSparse + "\n" +
+	text := []byte(version + "\n" + typeSparse + "\n" +
 		remark + "STATE_SPACE\n" + grid(typeGrid, states) +
 		remark + "INPUT_SPACE\n" + grid(typeGrid, inputs) +
-		typeDomain + "\n" + remark + "i (state) j_0 ... j_n (valid inputs)\n" +
+		typeDomain + "\n" + remark + "i (state) j_0 ... j_n (valid inputs)" + w.set.LabelLine(layer) + "\n" +
 		fmt.Sprintf("%s\n%s%d %d", matrixData, begin, points(states), points(inputs)))
 
 	buffered, previous := bufio.NewWriterSize(out, 1<<16), -1

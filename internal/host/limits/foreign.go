@@ -10,6 +10,8 @@ const (
 	// ForeignVars bounds the variables that a DDDMP file lists.
 	ForeignVars  = 2048
 	ForeignRoots = 256
+	// ForeignStages bounds the files of a MASCOT controller for reaching a target.
+	ForeignStages = 1000
 	// WorkNodes bounds the nodes that it may take to convert or compare diagrams.
 	WorkNodes = 1 << 26
 )

@@ -62,6 +62,7 @@ func TestManualListsTheLimits(t *testing.T) {
 		"SCOTS, MASCOT and DDDMP files: nodes":                                       power(ForeignNodes),
 		"SCOTS, MASCOT and DDDMP files: variables":                                   number(ForeignVars),
 		"SCOTS, MASCOT and DDDMP files: roots":                                       number(ForeignRoots),
+		"SCOTS, MASCOT and DDDMP files: stages in a folder":                          number(ForeignStages),
 		"SCOTS, MASCOT and DDDMP files: nodes needed to convert or compare diagrams": power(WorkNodes),
 
 		"Others: size of a trace that is read":   size(TraceBytes),

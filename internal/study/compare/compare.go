@@ -207,7 +207,8 @@ func (s *space) noteNames() {
 func (s *space) noteTaus() {
 	var taus [2][]string
 	for side, operand := range s.operands {
-		for _, l := range operand.Layers {
+		for _, grid := range operand.Grids() {
+			l := operand.Layers[grid[0]]
 			if l.Tau == 0 {
 				return
 			}

@@ -38,10 +38,10 @@ func (s *space) order() []gridset.Bit {
 }
 
 // flatten returns the pairs and the cells of an operand in the space. Of
-// several layers that hold a cell, the coarsest gives its inputs.
+// several layers that hold a cell, the first in rank gives its inputs.
 func (s *space) flatten(ctx context.Context, side int) (pairs, cells bdd.Node, err error) {
 	m := s.m
-	for i, l := range slices.Backward(s.operands[side].Layers) {
+	for i, l := range s.operands[side].ByRank() {
 		own, err := s.translate(ctx, l, s.maps[side][i])
 		if err != nil {
 			return bdd.False, bdd.False, err
