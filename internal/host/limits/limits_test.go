@@ -30,16 +30,17 @@ func size(n int) string {
 func TestManualListsTheLimits(t *testing.T) {
 	// By heading and first column.
 	want := map[string]string{
-		"Problems: states":                                       number(States),
-		"Problems: cells along one axis":                         power(CellsPerAxis),
-		"Problems: input axes":                                   number(InputAxes),
-		"Problems: layers":                                       number(Layers),
-		"Problems: substeps":                                     number(Substeps),
-		"Problems: named disturbances":                           number(Disturbances),
-		"Problems: steps of discrete time that an input is held": number(HeldSteps),
-		"Problems: defines":                                      number(Defines),
-		"Problems: obstacles":                                    number(Obstacles),
-		"Problems: width of a cell":                              fmt.Sprintf("at least %v of the largest magnitude in its range, and at least %v", CellShare, CellWidth),
+		"Problems: states":               number(States),
+		"Problems: cells along one axis": power(CellsPerAxis),
+		"Problems: input axes":           number(InputAxes),
+		"Problems: layers":               number(Layers),
+		"Problems: substeps":             number(Substeps),
+		"Problems: named disturbances, and with a filter the inputs given by `range` too": number(Disturbances),
+		"Problems: ticks of a filter's clock that an input is held":                       number(Ticks) + "; " + number(HeldSteps) + " with `RateFunc`",
+		"Problems: steps of discrete time that an input is held":                          number(HeldSteps),
+		"Problems: defines":         number(Defines),
+		"Problems: obstacles":       number(Obstacles),
+		"Problems: width of a cell": fmt.Sprintf("at least %v of the largest magnitude in its range, and at least %v", CellShare, CellWidth),
 
 		"Problems: size of the input set (the product over its axes)":                          number(Inputs),
 		"Problems: length of a unit, or of a state's, input's, disturbance's or define's name": number(NameLength) + " characters",
