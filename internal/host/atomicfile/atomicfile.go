@@ -2,8 +2,9 @@
 // previous file whole and no partial one.
 //
 // A symbolic link is followed, and a replaced file keeps its permissions. What
-// is no regular file (a device, a pipe) and the process's own standard output
-// and error cannot be replaced, and are written to directly.
+// is no regular file (a device, a pipe), a descriptor such as /dev/fd/3, and the
+// process's own standard output and error cannot be replaced, and are written to
+// directly.
 package atomicfile
 
 import (
@@ -101,6 +102,12 @@ func FeedsOnStdout(input string) bool {
 	return err == nil && isInput(info, input)
 }
 
+// IsDirect reports whether path is written in place, so that no file can be named after it.
+func IsDirect(path string) bool {
+	t, _ := resolve(path)
+	return t.direct() || t.descriptor
+}
+
 // IsStdout reports whether what is written to path would mix with standard output.
 func IsStdout(path string) bool {
 	t, err := resolve(path)
@@ -115,7 +122,7 @@ func (t target) writeDirectly(write func(io.Writer) error) error {
 	if t.stream != nil {
 		return t.fill(t.stream, write)
 	}
-	f, err := os.OpenFile(t.name, os.O_WRONLY, 0)
+	f, err := t.open()
 	if err != nil {
 		return t.fail(err)
 	}

@@ -1,6 +1,8 @@
 package atomicfile
 
 import (
+	"errors"
+	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -61,6 +63,58 @@ func TestFullDisk(t *testing.T) {
 		})
 		must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &usual))
 		expectError(t, err, "cannot write old: file too large")
+		expect(t, untouched)
+	})
+}
+
+// inherited opens the file "old" as a shell would for us, which is without O_CLOEXEC.
+func inherited(t *testing.T, flags int) int {
+	fd, err := syscall.Open("old", flags, 0)
+	must(t, err)
+	t.Cleanup(func() { must(t, syscall.Close(fd)) })
+	return fd
+}
+
+func TestADescriptorIsWrittenAndNotReplaced(t *testing.T) {
+	for _, form := range []string{"/dev/fd/%d", "/proc/self/fd/%d", "/proc/thread-self/fd/%d", "/dev/fd/../fd/%d", "folder/%d"} {
+		bothWays(t, func(t *testing.T) {
+			fd := inherited(t, syscall.O_WRONLY|syscall.O_APPEND)
+			path := fmt.Sprintf(form, fd)
+			must(t, errors.Join(os.Symlink("/dev/fd", "folder"), os.Symlink(path, "link")))
+			must(t, errors.Join(Check(path), Write(path, text(" one")), Write("link", text(" two"))))
+			expectError(t, Check(path, "old"), "this command's input")
+			_, err := syscall.Write(fd, []byte(" after"))
+			must(t, err)
+			expect(t, map[string]string{"old": untouched["old"] + " one two after"})
+		})
+	}
+}
+
+func TestAnUnlinkedFileGetsItsContent(t *testing.T) {
+	bothWays(t, func(t *testing.T) {
+		fd := inherited(t, syscall.O_RDWR|syscall.O_TRUNC)
+		path := fmt.Sprintf("/dev/fd/%d", fd)
+		must(t, errors.Join(os.Remove("old"), Write(path, text("first"))))
+		_, err := syscall.Write(fd, []byte(" second"))
+		must(t, err)
+		if got, err := os.ReadFile(path); string(got) != "first second" {
+			t.Errorf("the file holds %q, %v", got, err)
+		}
+		expect(t, nil)
+	})
+}
+
+func TestDescriptorsThatCannotBeWritten(t *testing.T) {
+	bothWays(t, func(t *testing.T) {
+		for fd, want := range map[int]string{
+			inherited(t, syscall.O_RDONLY):                   "is open only for reading",
+			inherited(t, syscall.O_WRONLY|syscall.O_CLOEXEC): "is not open",
+			987: "descriptor 987 is not open",
+		} {
+			path := fmt.Sprintf("/dev/fd/%d", fd)
+			expectError(t, Check(path), want)
+			expectError(t, Write(path, text("new")), want)
+		}
 		expect(t, untouched)
 	})
 }
