@@ -64,9 +64,9 @@ func runExport(ctx context.Context, con *console, path string, o export.Options)
 		return err
 	}
 	warnOfExport(con, ctrl, files)
-	if isStdout(o.Path) {
+	if isDirect(o.Path) {
 		if len(files) > 1 {
-			return fmt.Errorf("this export has %d files, so it cannot go to standard output; give -o PATH", len(files))
+			return fmt.Errorf("this export has %d files, so it cannot go to standard output or another stream; give -o PATH", len(files))
 		}
 		if err := checkOutput(o.Path, path); err != nil {
 			return err

@@ -113,6 +113,9 @@ func checkOutput(path string, inputs ...string) error {
 // must then print nothing else.
 func isStdout(path string) bool { return path == standardStream || atomicfile.IsStdout(path) }
 
+// isDirect reports whether an output is written in place, as a device or a descriptor is.
+func isDirect(path string) bool { return path == standardStream || atomicfile.IsDirect(path) }
+
 // writeOutput writes a file whole or not at all, or else standard output.
 func (c *console) writeOutput(path string, write func(io.Writer) error) error {
 	if isStdout(path) {

@@ -211,7 +211,7 @@ func (s *synthesis) deliver(con *console, ctrl *controller.Controller) error {
 	if !ctrl.Empty() {
 		return nil
 	}
-	if info, err := os.Stat(s.output); err == nil && info.Mode().IsRegular() {
+	if info, err := os.Stat(s.output); err == nil && info.Mode().IsRegular() && !isDirect(s.output) {
 		return exitf(statusNo, "the controller is empty, so none was written; %s is from an earlier run%s", s.output, s.whyEmpty)
 	}
 	return exitf(statusNo, "the controller is empty, so none was written%s", s.whyEmpty)
