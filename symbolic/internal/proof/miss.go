@@ -23,6 +23,8 @@ type Miss struct {
 	unknowns []float64
 	// margin is, by state, the error of end.
 	margin []float64
+	// slight says that it misses by no more than a trifle.
+	slight bool
 }
 
 // Cells returns by how many cells the trajectory misses the box that a system
@@ -139,6 +141,7 @@ func (a *attack) worst(p Pair, suspect []float64) (worst *Miss) {
 			return nil, 0
 		}
 		if cells, _ := m.cells(grid, image); cells > Trifle || cells > 0 && a.escapes(m.end) {
+			m.slight = cells <= Trifle
 			return m, cells
 		}
 		return nil, 0

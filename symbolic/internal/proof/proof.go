@@ -26,6 +26,9 @@ type Result struct {
 	// Miss, if not nil, is a trajectory that shows the solver's box for one of them
 	// to be wrong. The count is then incomplete.
 	Miss *Miss
+	// Rest, if not nil, is the controller's layers without a few pairs that miss their
+	// boxes by a trifle, such as that of Miss. It has the same cells, and is proved.
+	Rest []controller.Layer
 }
 
 // A Pair is a cell of a layer and an input.
@@ -80,6 +83,7 @@ func Check(ctx context.Context, system *abstraction.System, c *controller.Contro
 
 	var result Result
 	var doubtful []Pair
+	var slight []*Miss
 	for _, p := range parts {
 		doubtful, result.Unproved = append(doubtful, p.doubtful...), result.Unproved+p.unlisted
 	}
@@ -89,7 +93,11 @@ func Check(ctx context.Context, system *abstraction.System, c *controller.Contro
 			return Result{}, err
 		}
 		for i, f := range findings {
-			if !f.proved && result.Miss == nil {
+			switch {
+			case f.proved || result.Miss != nil:
+			case f.miss != nil && f.miss.slight && len(slight) < mostSpare:
+				slight = append(slight, f.miss)
+			default:
 				if failed++; failed == 1 {
 					result.First = doubtful[i]
 				}
@@ -98,7 +106,12 @@ func Check(ctx context.Context, system *abstraction.System, c *controller.Contro
 		}
 		doubtful = doubtful[len(findings):]
 	}
-	result.Unproved += int64(len(doubtful))
+	if result.Unproved += int64(len(doubtful)); result.Miss == nil && slight != nil {
+		if result.Miss = slight[0]; result.Unproved == 0 {
+			result.Rest = without(c, slight)
+		}
+		result.Unproved += int64(len(slight))
+	}
 	return result, nil
 }
 
