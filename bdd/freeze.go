@@ -47,13 +47,23 @@ func (r *mirror) add(id int, b Branch) Ref {
 const slotsPerRead = 256
 
 // Freeze returns n as plain data that no later use of m affects.
-func (m *Manager) Freeze(n Node) Diagram {
-	budget := max(m.capacity, m.top) / slotsPerRead
-	root, ok := m.read(n, &budget)
-	if !ok {
-		root = m.scan(n)[0]
+func (m *Manager) Freeze(n Node) Diagram { return m.FreezeAll(n)[0] }
+
+// FreezeAll is [Manager.Freeze] for several nodes, at less cost than one at a time.
+func (m *Manager) FreezeAll(nodes ...Node) []Diagram {
+	budget, roots := max(m.capacity, m.top)/slotsPerRead, make([]Ref, len(nodes))
+	for i, n := range nodes {
+		var ok bool
+		if roots[i], ok = m.read(n, &budget); !ok {
+			roots = m.scan(nodes...)
+			break
+		}
 	}
-	return Diagram{m.mirror.branches, root}
+	diagrams := make([]Diagram, len(nodes))
+	for i, root := range roots {
+		diagrams[i] = Diagram{m.mirror.branches, root}
+	}
+	return diagrams
 }
 
 // read mirrors n node by node, and gives up when the budget is spent.

@@ -36,7 +36,7 @@ func mustSolve(t rapid.TB, s *abstraction.System, options symbolic.Options, tune
 func drawRun(t *rapid.T, s *abstraction.System, algorithm symbolic.Algorithm) *controller.Controller {
 	// Some random steps are too long for RK4, which has no bearing on the game.
 	options := symbolic.Options{Algorithm: algorithm, TrustGrowth: true, Workers: rapid.IntRange(1, 3).Draw(t, "workers")}
-	tune := rapid.SampledFrom([]arena.Tuning{tiny, {TableSize: 1 << 12, BatchHeight: arena.Usual.BatchHeight}}).Draw(t, "tuning")
+	tune := rapid.SampledFrom([]arena.Tuning{tiny, {TableSize: 1 << 12, BatchHeight: arena.Usual.BatchHeight, ChunkHeight: arena.Usual.ChunkHeight}}).Draw(t, "tuning")
 	return mustSolve(t, s, options, tune)
 }
 

@@ -11,51 +11,57 @@ import (
 // A Layer is the abstraction on one grid, with CPre of a target that shrinks.
 // It works on differences, so a step costs what changed and not what is there.
 //
-// To stay in CPre a cell needs only one input, its witness, so the relation
-// holds no other. An input that fails once fails for good. When a witness
-// fails, the search therefore goes on from the next input, and no pair is tried
-// twice before the end.
+// To stay in CPre a cell needs only one input, its witness. An input that fails once
+// fails for good. When a witness fails, the search therefore goes on from the next
+// input, and no pair is tried twice before the end.
+//
+// The relation is one of chunks, small blocks of cells, since that of single cells
+// costs far more to build than to use. Its product with what the target has lost names
+// the suspects, and only their witnesses are checked again.
 type Layer struct {
 	arena   *Arena
 	number  int // 1 is the finest
 	space   *relation.Space
 	builder *relation.Builder
+	// A chunk has 2^chunkHeight cells, and offsets has where each is in it.
+	chunkHeight int
+	offsets     []int
 
-	// Sets of variables: the input, the next cell, and the bits of a finest cell
-	// that this layer ignores.
-	inputBits, nextBits, fineBits bdd.Node
-	lastInput                     bdd.Node
+	// Sets of variables: the input, the next chunk, a cell within its chunk, and the
+	// bits of a finest cell that this layer ignores.
+	inputBits, nextBits, chunkBits, fineBits bdd.Node
 
-	// target is what the successors must lie in, and left the cells that it has
-	// lost since the last CPre.
+	// target is what the successors must lie in, and left the chunks in which it has
+	// lost cells since the last CPre.
 	target, left bdd.Node
 	// frontier is the explored cells that the next CPre has to step.
 	explored, frontier bdd.Node
-	// The relation of input, cell and next cell has the witness of each explored
-	// cell that has one, with successors that lie in target or left. It is in two
-	// parts, because most of what the last CPre found dies in the next, and is
-	// not worth merging.
-	settled, recent bdd.Node
-	unbounded       uint64
+	// chunks has the witness of each explored cell that has one, and transitions relates
+	// each chunk to at least those that its witnesses lead into.
+	chunks      *index
+	transitions bdd.Node
+	unbounded   uint64
 }
 
 func newLayer(a *Arena, number int) *Layer {
 	p := a.system.Problem()
 	l := &Layer{arena: a, number: number, space: relation.NewSpace(encoding.New(p, number))}
-	l.builder = relation.NewBuilder(a.m, l.space)
+	// A chunk is some cells wide along each axis, as far as a mask allows.
+	l.chunkHeight = min(a.tuning.ChunkHeight+len(p.States)/2*2, relation.MaskHeight, l.space.Depth())
+	l.builder, l.offsets = relation.NewBuilder(a.m, l.space, l.chunkHeight), l.space.Offsets(l.chunkHeight)
 	var next, fine []bdd.Var
-	own := l.space.CellVars()
+	own, top := l.space.CellVars(), l.space.Depth()-l.chunkHeight
+	for _, v := range own[:top] {
+		next = append(next, relation.Next(v))
+	}
 	for _, b := range encoding.New(p, 1).Bits {
-		if v := relation.Now(b.Var); slices.Contains(own, v) {
-			next = append(next, relation.Next(v))
-		} else {
+		if v := relation.Now(b.Var); !slices.Contains(own, v) {
 			fine = append(fine, v)
 		}
 	}
-	l.lastInput = a.m.Range(l.space.Inputs, len(a.order)-1, len(a.order)-1)
-	l.inputBits, l.nextBits, l.fineBits = a.m.Cube(l.space.Inputs), a.m.Cube(next), a.m.Cube(fine)
-	a.Hold(&l.inputBits, &l.nextBits, &l.fineBits, &l.lastInput)
-	a.Hold(&l.target, &l.left, &l.explored, &l.frontier, &l.settled, &l.recent)
+	l.inputBits, l.nextBits, l.chunkBits, l.fineBits = a.m.Cube(l.space.Inputs), a.m.Cube(next), a.m.Cube(own[top:]), a.m.Cube(fine)
+	a.Hold(&l.inputBits, &l.nextBits, &l.chunkBits, &l.fineBits)
+	a.Hold(&l.target, &l.left, &l.explored, &l.frontier, &l.transitions)
 	return l
 }
 
@@ -74,7 +80,7 @@ func (l *Layer) Target() bdd.Node { return l.target }
 func (l *Layer) Shrink(lost bdd.Node) bdd.Node {
 	m := l.arena.m
 	lost = m.AndExists(lost, l.target, l.fineBits)
-	l.target, l.left = m.Minus(l.target, lost), m.Or(l.left, lost)
+	l.target, l.left = m.Minus(l.target, lost), m.Or(l.left, m.Exists(lost, l.chunkBits))
 	return lost
 }
 
@@ -94,46 +100,47 @@ func (l *Layer) Unbounded() uint64 { return l.unbounded }
 // returns the explored cells that are not among them, but for those that it has
 // returned before.
 func (l *Layer) CPre() (failed bdd.Node, err error) {
-	m, found := l.arena.m, bdd.False
-	search := l.newSearch(false, func(sketches []relation.Sketch) {
-		transitions, stuck := l.builder.Transitions(sketches)
-		found, failed = m.Or(found, transitions), m.Or(failed, stuck)
+	m := l.arena.m
+	suspects, frontier := m.AndExists(l.transitions, m.Rename(l.left, l.arena.toNext), l.nextBits), l.frontier
+	l.left, l.frontier = bdd.False, bdd.False
+
+	var parts []relation.Part
+	var moves []relation.Move
+	err = l.search(anyInput, frontier, suspects, func(b *batch) {
+		for i := range b.visits {
+			v, first := &b.visits[i], b.first(i)
+			if v.failed != (relation.Mask{}) {
+				parts = append(parts, relation.Part{First: first, Cells: l.builder.Cells(&v.failed, l.chunkHeight)})
+			}
+			if v.grown {
+				moves = append(moves, relation.Move{First: first, To: v.after.reach})
+			}
+			if v.after != v.before {
+				l.chunks = l.chunks.with(v.after, first, l.space.Bits[:l.space.Depth()-l.chunkHeight])
+			}
+		}
 	})
-	search.addCells(l.frontier)
-	l.frontier = bdd.False
-
-	dead := l.dropDead()
-	search.addPairs(m.Minus(dead, l.lastInput), 1)
-	spent := m.AndExists(dead, l.lastInput, l.inputBits)
-
-	err = search.finish()
-	l.recent = found
-	return m.Or(failed, spent), err
+	l.transitions = m.Or(l.transitions, l.builder.Transitions(moves))
+	return l.builder.Union(parts), err
 }
-
-// dropDead takes the pairs with a successor that has left the target out of the
-// relation, and returns them.
-func (l *Layer) dropDead() (dead bdd.Node) {
-	m, kept := l.arena.m, bdd.False
-	left := m.Rename(l.left, l.arena.toNext)
-	for _, part := range [...]bdd.Node{l.settled, l.recent} {
-		pairs := m.AndExists(part, left, l.nextBits)
-		dead, kept = m.Or(dead, pairs), m.Or(kept, m.Minus(part, pairs))
-	}
-	l.left, l.settled, l.recent = bdd.False, kept, bdd.False
-	return dead
-}
-
-func (l *Layer) transitions() bdd.Node { return l.arena.m.Or(l.settled, l.recent) }
 
 // Choices returns those of the cells that are in CPre of the target, each with
 // every input that keeps it there.
 func (l *Layer) Choices(cells bdd.Node) (pairs bdd.Node, err error) {
-	m := l.arena.m
-	search := l.newSearch(true, func(sketches []relation.Sketch) {
-		pairs = m.Or(pairs, l.builder.Pairs(sketches, l.arena.order))
+	return l.choices(laterInputs, cells)
+}
+
+func (l *Layer) choices(aim aim, cells bdd.Node) (pairs bdd.Node, err error) {
+	parts := make([][]relation.Part, len(l.arena.order))
+	err = l.search(aim, cells, bdd.False, func(b *batch) {
+		for i := range b.choices {
+			c, input := &b.choices[i], l.arena.order[b.choices[i].input]
+			parts[input] = append(parts[input], relation.Part{First: b.first(int(c.visit)), Cells: l.builder.Cells(&c.cells, l.chunkHeight)})
+		}
 	})
-	search.addPairs(m.AndExists(l.transitions(), cells, l.nextBits), 0)
-	err = search.finish()
-	return pairs, err
+	sets := make([]bdd.Node, len(parts))
+	for input := range sets {
+		sets[input] = l.builder.Union(parts[input])
+	}
+	return l.builder.ByInput(sets), err
 }

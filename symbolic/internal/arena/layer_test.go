@@ -2,6 +2,8 @@ package arena_test
 
 import (
 	"context"
+	"fmt"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -14,12 +16,12 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/internal/region"
 )
 
-// A relation with too many successors would only show as a lost cell now and
-// then, and one with too few as an unsafe controller, so look at it directly.
-func TestTheRelationIsExactlyTheWitnessesSuccessors(t *testing.T) {
+// A witness with too many successors would only show as a lost cell now and then,
+// and a relation with too few as an unsafe controller, so look at them directly.
+func TestTheRelationHoldsTheWitnessesSuccessors(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		s := testkit.System(t, explicit.RandomProblem(t))
-		a := arena.New(context.Background(), s, 2, arena.Tuning{BatchHeight: 5}, func() {})
+		a := arena.New(context.Background(), s, 2, arena.Tuning{BatchHeight: 5, ChunkHeight: rapid.IntRange(0, 8).Draw(t, "chunk")}, func() {})
 		defer a.Close()
 		safe, err := region.Safe(context.Background(), s)
 		if err != nil {
@@ -33,32 +35,35 @@ func TestTheRelationIsExactlyTheWitnessesSuccessors(t *testing.T) {
 					t.Fatal("a round failed")
 				}
 			}
-			checkRelation(t, a, l, explicit.NewLayer(s, i+1))
+			checkWitnesses(t, a, l, explicit.NewLayer(s, i+1))
 		}
 	})
 }
 
-func checkRelation(t *rapid.T, a *arena.Arena, l *arena.Layer, plain *explicit.Layer) {
-	m, space := a.Manager(), l.Space()
+func checkWitnesses(t *rapid.T, a *arena.Arena, l *arena.Layer, plain *explicit.Layer) {
+	m, space, target := a.Manager(), l.Space(), a.Manager().Freeze(l.Target())
 	single := func(cell abstraction.Cell) bdd.Node { return space.Box(m, abstraction.Box{Lo: cell, Hi: cell}) }
-	if m.Exists(l.Witnesses(), m.Cube(space.Inputs)) != l.Target() {
-		t.Fatal("the cells with a witness are not those of the fixed point")
-	}
-	witnesses := m.Freeze(l.Witnesses())
-	for place, input := range a.Order() {
-		seen := 0
-		for cell := range space.Cells(witnesses, space.WithInput(witnesses, place)) {
-			if seen++; seen%23 != 1 {
-				continue
-			}
-			want := bdd.False
-			for _, n := range plain.Successors(cell, input) {
-				want = m.Or(want, single(plain.Cell(n)))
-			}
-			if l.Image(m.And(m.Range(space.Inputs, place, place), single(cell))) != l.Next(want) {
-				t.Fatalf("cell %v, input %d: wrong successors", cell, input)
+	seen := map[string]bool{}
+	for i, w := range l.Witnesses() {
+		if seen[fmt.Sprint(w.Cell)] = true; !space.Has(target, target.Root(), w.Cell) || len(seen) != i+1 {
+			t.Fatalf("cell %v is lost, or has two witnesses", w.Cell)
+		}
+		if i%23 != 0 {
+			continue
+		}
+		want := plain.Successors(w.Cell, w.Input)
+		if got := plain.Numbers(w.Successors); !slices.Equal(got, want) {
+			t.Fatalf("cell %v, input %d: the successors are %v, want %v", w.Cell, w.Input, got, want)
+		}
+		image := l.Image(single(w.Cell))
+		for _, n := range want {
+			if m.Minus(l.Next(single(plain.Cell(n))), image) != bdd.False {
+				t.Fatalf("the relation lacks the step from %v to %v", w.Cell, plain.Cell(n))
 			}
 		}
+	}
+	if l.Count(l.Target()) != float64(len(seen)) {
+		t.Fatalf("%d cells have a witness, and the fixed point has %v", len(seen), l.Count(l.Target()))
 	}
 }
 
@@ -75,13 +80,18 @@ func run(a *arena.Arena, layer, lo, hi int) bdd.Node {
 	return a.Layers[layer-1].Space().Box(a.Manager(), abstraction.Box{Lo: abstraction.Cell{lo}, Hi: abstraction.Cell{hi}})
 }
 
-func TestOnlyExploredCellsHaveClauses(t *testing.T) {
+func TestOnlyExploredCellsHaveWitnesses(t *testing.T) {
 	a := line(t, 64)
 	l, frontier := a.Layers[0], run(a, 1, 5, 20)
 	l.SetTarget(run(a, 1, 0, 63))
 	l.Explore(frontier)
-	if failed, err := l.CPre(); failed != bdd.False || err != nil || l.Witnesses() != frontier {
-		t.Errorf("the relation is not that of the frontier; error %v", err)
+	failed, err := l.CPre()
+	cells := bdd.False
+	for _, w := range l.Witnesses() {
+		cells = a.Manager().Or(cells, run(a, 1, w.Cell[0], w.Cell[0]))
+	}
+	if failed != bdd.False || err != nil || cells != frontier {
+		t.Errorf("the witnesses are not those of the frontier; error %v", err)
 	}
 }
 

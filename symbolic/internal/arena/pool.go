@@ -7,8 +7,6 @@ import (
 	"runtime/debug"
 	"sync"
 	"time"
-
-	"github.com/lazysafe/lazysafe/bdd"
 )
 
 // A pool carries out batches on several goroutines, of which the solver's own
@@ -19,7 +17,7 @@ type pool struct {
 	queue   chan task
 	own     workers
 	helpers sync.WaitGroup
-	spare   []blocks // memory for new batches
+	spare   []*batch // memory for new batches
 	// patience is how long the solver polls for a result before it sleeps. It
 	// tends to wake on the helper's core, with none of its nodes in the cache.
 	patience time.Duration
@@ -79,7 +77,7 @@ func (w workers) run(ctx context.Context, t task) {
 		}
 		t.group.done <- err
 	}()
-	l := t.batch.layer
+	l := t.batch.Layer
 	if w[l] == nil {
 		w[l] = newWorker(l)
 	}
@@ -90,19 +88,21 @@ func (w workers) run(ctx context.Context, t task) {
 
 func (p *pool) newGroup() *group { return &group{done: make(chan error, p.groupSize())} }
 
-func (p *pool) newBatch(l *Layer, target bdd.Diagram, exhaustive bool) *batch {
-	s := &batch{layer: l, target: target, exhaustive: exhaustive}
-	if last := len(p.spare) - 1; last >= 0 {
-		s.cells, p.spare = p.spare[last], p.spare[:last]
-		s.cells.reset()
+func (p *pool) newBatch(s *search) *batch {
+	last := len(p.spare) - 1
+	if last < 0 {
+		return &batch{search: s}
 	}
-	return s
+	b := p.spare[last]
+	// What was built on a batch refers to its first cells, so those are made anew.
+	*b, p.spare = batch{search: s, visits: b.visits[:0], choices: b.choices[:0], firsts: make([]int, 0, len(b.firsts))}, p.spare[:last]
+	return b
 }
 
 // recycle takes back the memory of a group that has ended, and notes its pace.
 func (p *pool) recycle(w *group) {
 	for _, s := range w.batches {
-		p.spare = append(p.spare, s.cells)
+		p.spare = append(p.spare, s)
 		p.spent, p.cellsDone = p.spent+s.took, p.cellsDone+float64(s.size)
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 )
 
-// runBatch has an arena's pool step one cell of ẋ = rate(), by way of its queue.
+// runBatch has an arena's pool step the cells of ẋ = rate(), by way of its queue.
 func runBatch(t *testing.T, workers int, rate func() float64) (*pool, *group) {
 	t.Helper()
 	system, err := abstraction.New(abstraction.Problem{
@@ -25,8 +25,8 @@ func runBatch(t *testing.T, workers int, rate func() float64) (*pool, *group) {
 	t.Cleanup(a.Close)
 	a.pool.patience = 0
 	l, w := a.Layers[0], a.pool.newGroup()
-	s := a.pool.newBatch(l, a.m.Freeze(bdd.True), false)
-	s.cells.add(abstraction.Cell{4}, note{depth: int32(l.space.Depth())})
+	s := a.pool.newBatch(&search{Layer: l, goal: a.m.Freeze(bdd.True)})
+	s.visits, s.firsts = []visit{{cells: bdd.Full}}, []int{0}
 	a.pool.start(w, s, false)
 	return a.pool, w
 }

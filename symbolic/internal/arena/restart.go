@@ -1,25 +1,17 @@
 package arena
 
-import (
-	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
-)
+import "github.com/lazysafe/lazysafe/bdd"
 
 // Restart makes Γ of a set the target, and forgets what was explored. The set
 // may be larger than the last, so an input that has failed may now succeed.
 func (l *Layer) Restart(set bdd.Node) {
-	l.left, l.explored, l.frontier, l.settled, l.recent = bdd.False, bdd.False, bdd.False, bdd.False, bdd.False
+	l.left, l.explored, l.frontier, l.transitions, l.chunks = bdd.False, bdd.False, bdd.False, bdd.False, nil
 	l.SetTarget(set)
 }
 
 // Pairs returns each of the cells with every input that keeps it in the target,
 // and those of them that have one. Unlike [Layer.Choices], it needs no CPre.
 func (l *Layer) Pairs(cells bdd.Node) (pairs, kept bdd.Node, err error) {
-	m := l.arena.m
-	search := l.newSearch(true, func(sketches []relation.Sketch) {
-		pairs = m.Or(pairs, l.builder.Pairs(sketches, l.arena.order))
-	})
-	search.addCells(cells)
-	err = search.finish()
-	return pairs, m.Exists(pairs, l.inputBits), err
+	pairs, err = l.choices(allInputs, cells)
+	return pairs, l.arena.m.Exists(pairs, l.inputBits), err
 }

@@ -3,120 +3,109 @@ package arena
 import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
+)
+
+// An aim is what a search looks for in the cells of its set.
+type aim uint8
+
+const (
+	// anyInput is a witness for each, and a new one where that of a suspect has failed.
+	anyInput aim = iota
+	// allInputs is every input that keeps them in the target.
+	allInputs
+	// laterInputs is allInputs for those that have a witness, since no input before
+	// that can do.
+	laterInputs
 )
 
 // A search looks for inputs that keep cells in a layer's target. It cuts the
 // cells into batches for the pool, and builds on their results group by group.
 type search struct {
 	*Layer
-	exhaustive bool
-	// build is given the sketches of each group.
-	build func([]relation.Sketch)
+	aim aim
+	// The workers read the target, as goal, and the set of cells.
+	goal, set bdd.Diagram
+	// suspects is the chunks whose witnesses may have failed.
+	suspects bdd.Diagram
+	// build is given the batches in order.
+	build func(*batch)
 
-	// Batches hold 2^height cells, or a little more.
-	height  int
-	goal    bdd.Diagram
-	filling *batch
-	groups  []*group // under way, oldest first
-	err     error
-
-	// The set being added, and the first cell of the block being visited in it.
-	set   bdd.Diagram
-	first abstraction.Cell
+	// Batches hold about batchSize cells.
+	batchSize int
+	filling   *batch
+	groups    []*group // under way, oldest first
+	err       error
+	// corner is the first cell of the block being walked.
+	corner abstraction.Cell
 }
 
-// minBatchHeight keeps the batches of a batch worth it when there are many inputs.
+// minBatchHeight keeps a batch worth it when there are many inputs.
 const minBatchHeight = 6
 
-func (l *Layer) newSearch(exhaustive bool, build func([]relation.Sketch)) *search {
-	return &search{
-		Layer: l, exhaustive: exhaustive, build: build,
-		height: max(l.arena.tuning.BatchHeight-len(l.space.Inputs), min(minBatchHeight, l.arena.tuning.BatchHeight)),
-		first:  make(abstraction.Cell, len(l.space.Grid.Axes)),
+// search returns when every result has been built on.
+func (l *Layer) search(aim aim, cells, suspects bdd.Node, build func(*batch)) error {
+	if cells == bdd.False && suspects == bdd.False {
+		return nil
 	}
-}
-
-// A subset is the cells of a block whose search starts at one input.
-type subset struct {
-	cells bdd.Ref
-	from  int32
-}
-
-// addCells starts to search cells from their first input on.
-func (s *search) addCells(cells bdd.Node) {
-	s.add(cells, func() []subset { return []subset{{s.set.Root(), 0}} })
-}
-
-// addPairs starts to search cells that each come with one input, from skip
-// inputs after that one.
-func (s *search) addPairs(pairs bdd.Node, skip int) {
-	s.add(pairs, func() (subsets []subset) {
-		for input := range s.arena.order {
-			if cells := s.space.WithInput(s.set, input); cells != bdd.Empty {
-				subsets = append(subsets, subset{cells, int32(input + skip)})
-			}
-		}
-		return subsets
-	})
-}
-
-func (s *search) add(set bdd.Node, subsets func() []subset) {
-	if set == bdd.False {
-		return
+	m, height := l.arena.m, l.arena.tuning.BatchHeight
+	frozen := m.FreezeAll(l.target, cells, suspects)
+	defer l.arena.meter.abstracting()()
+	s := &search{
+		Layer: l, aim: aim, goal: frozen[0], set: frozen[1], suspects: frozen[2], build: build,
+		batchSize: 1 << max(height-len(l.space.Inputs), min(minBatchHeight, height)),
+		corner:    make(abstraction.Cell, len(l.space.Grid.Axes)),
 	}
-	defer s.arena.meter.abstracting()()
-	s.set, s.goal = s.arena.m.Freeze(set), s.arena.m.Freeze(s.target)
-	s.visitAll(subsets(), 0)
+	s.walk(s.set.Root(), s.suspects.Root(), l.chunks, 0)
 	s.handOut()
+	for len(s.groups) > 0 && s.err == nil {
+		s.collect()
+	}
+	return s.err
 }
 
-// visitAll adds the cells of several subsets in one block to the batches.
-func (s *search) visitAll(subsets []subset, depth int) {
-	if len(subsets) <= 1 {
-		for _, one := range subsets {
-			s.visit(one, depth)
+// walk adds the chunks within a block at depth to the batches.
+func (s *search) walk(cells, suspects bdd.Ref, chunks *index, depth int) {
+	if chunks == nil {
+		if suspects = bdd.Empty; s.aim == laterInputs {
+			return
 		}
-		return
 	}
-	b := &s.space.Bits[depth]
-	for side := range 2 {
-		var store [8]subset
-		half := store[:0]
-		for _, one := range subsets {
-			low, high := s.set.Split(one.cells, b.Var)
-			if cells := [...]bdd.Ref{low, high}[side]; cells != bdd.Empty {
-				half = append(half, subset{cells, one.from})
-			}
-		}
-		s.first[b.Axis] += side * b.Weight
-		s.visitAll(half, depth+1)
-		s.first[b.Axis] -= side * b.Weight
-	}
-}
-
-func (s *search) visit(one subset, depth int) {
-	height := s.space.Depth() - depth
 	switch {
-	case one.cells == bdd.Empty || s.err != nil:
-	case one.cells == bdd.Full && height <= s.height:
-		if s.filling == nil {
-			s.filling = s.arena.pool.newBatch(s.Layer, s.goal, s.exhaustive)
+	case cells == bdd.Empty && suspects == bdd.Empty, s.err != nil:
+	case depth == s.space.Depth()-s.chunkHeight:
+		v := visit{cells: cells, suspect: suspects != bdd.Empty}
+		if chunks != nil {
+			v.before = chunks.chunk
 		}
-		s.filling.cells.add(s.first, note{int32(depth), one.from})
-		if one.from == 0 && !s.exhaustive {
-			s.filling.fresh += 1 << height
-		}
-		if s.filling.size += 1 << height; s.filling.size >= 1<<s.height {
-			s.handOut()
-		}
+		s.add(v)
 	default:
 		b := &s.space.Bits[depth]
-		low, high := s.set.Split(one.cells, b.Var)
-		s.visit(subset{low, one.from}, depth+1)
-		s.first[b.Axis] += b.Weight
-		s.visit(subset{high, one.from}, depth+1)
-		s.first[b.Axis] -= b.Weight
+		low, high := s.set.Split(cells, b.Var)
+		lowSuspects, highSuspects := s.suspects.Split(suspects, b.Var)
+		s.walk(low, lowSuspects, chunks.half(0), depth+1)
+		s.corner[b.Axis] += b.Weight
+		s.walk(high, highSuspects, chunks.half(1), depth+1)
+		s.corner[b.Axis] -= b.Weight
+	}
+}
+
+func (s *search) add(v visit) {
+	if s.filling == nil {
+		s.filling = s.arena.pool.newBatch(s)
+	}
+	b := s.filling
+	b.visits, b.firsts = append(b.visits, v), append(b.firsts, s.corner...)
+	switch {
+	case v.cells == bdd.Full:
+		b.size += 1 << s.chunkHeight
+	case v.cells != bdd.Empty:
+		b.size += 1 + 1<<s.chunkHeight/4
+	}
+	if v.suspect {
+		b.size += 1 + v.before.count/2
+	}
+	if b.size >= s.batchSize {
+		s.handOut()
 	}
 }
 
@@ -133,33 +122,22 @@ func (s *search) handOut() {
 		}
 		s.groups = append(s.groups, s.arena.pool.newGroup())
 	}
-	s.arena.pool.start(s.groups[len(s.groups)-1], s.filling, s.filling.size < 1<<s.height)
+	s.arena.pool.start(s.groups[len(s.groups)-1], s.filling, s.filling.size < s.batchSize)
 	s.filling = nil
 }
 
 // collect builds on the oldest group.
 func (s *search) collect() {
-	w := s.groups[0]
+	g := s.groups[0]
 	s.groups = s.groups[1:]
-	if s.err = s.arena.pool.await(w); s.err != nil {
+	if s.err = s.arena.pool.await(g); s.err != nil {
 		return
 	}
-	sketches := make([]relation.Sketch, len(w.batches))
-	for i, done := range w.batches {
-		sketches[i] = done.sketch
+	for _, done := range g.batches {
 		s.unbounded += done.unbounded
 		s.arena.meter.explored += uint64(done.fresh)
+		s.build(done)
 	}
-	s.arena.pool.recycle(w)
-	s.build(sketches)
+	s.arena.pool.recycle(g)
 	s.arena.report()
-}
-
-// finish returns when every result has been built on.
-func (s *search) finish() error {
-	defer s.arena.meter.abstracting()()
-	for len(s.groups) > 0 && s.err == nil {
-		s.collect()
-	}
-	return s.err
 }

@@ -2,17 +2,23 @@ package relation
 
 import (
 	"math"
+	"sort"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/numeric/intern"
 )
 
-// A Builder turns sketches into BDDs, and remembers the subtrees that it has
-// seen. It holds nodes of its manager, so it must be reset when that is
-// compacted.
+// A Builder turns what is known of the blocks of one height into BDDs, and remembers
+// the subtrees that it has seen. It holds nodes of its manager, so it must be reset
+// when that is compacted.
 type Builder struct {
-	m *bdd.Manager
+	m         *bdd.Manager
+	cellSpace *Space
+	words     []madeWord // made on demand
+	widths    []int32    // of a block
+	// The cells of the forest are the blocks.
 	*forest
 
 	// A view is a subtree seen from one block of next states: the subtree, then
@@ -25,9 +31,9 @@ type Builder struct {
 // matters, because the whole block is among the successors of every cell.
 const anywhere = math.MinInt32
 
-// NewBuilder returns a builder of nodes of m.
-func NewBuilder(m *bdd.Manager, s *Space) *Builder {
-	return &Builder{m: m, forest: newForest(s), views: intern.New(1 + s.dim)}
+// NewBuilder returns a builder of nodes of m, for the blocks of some height.
+func NewBuilder(m *bdd.Manager, s *Space, height int) *Builder {
+	return &Builder{m: m, cellSpace: s, widths: s.Widths(height), forest: newForest(s.blocks(height)), views: intern.New(1 + s.dim)}
 }
 
 // Reset makes the builder forget all that it has seen.
@@ -35,52 +41,75 @@ func (b *Builder) Reset() {
 	b.reset()
 	b.views.Reset()
 	b.ofView = b.ofView[:0]
+	clear(b.words)
 }
 
 // maxMemo bounds how many subtrees and views a builder carries from one call to
 // the next. What it forgets, it finds again in the manager.
 const maxMemo = 1 << 17
 
-// plantAll returns the trees of sketches that share no cell, place by place.
-func (b *Builder) plantAll(sketches []Sketch) []tree {
+// A Part is a block, given by its first cell, and a set over the variables within it.
+type Part struct {
+	First abstraction.Cell
+	Cells bdd.Node
+}
+
+// Union returns the set of the cells of some parts, which come in the order of the variables.
+func (b *Builder) Union(parts []Part) bdd.Node {
+	return fold(b, parts, 0, func(p Part) abstraction.Cell { return p.First }, func(p Part) bdd.Node { return p.Cells },
+		func(depth int, low, high bdd.Node) bdd.Node { return b.m.Branch(b.space.Bits[depth].Var, low, high) })
+}
+
+// ByInput returns the pairs that have, for each input, the cells of that place in sets.
+func (b *Builder) ByInput(sets []bdd.Node) bdd.Node { return b.byInput(b.space.Inputs, sets) }
+
+func (b *Builder) byInput(vars []bdd.Var, sets []bdd.Node) bdd.Node {
+	switch {
+	case len(sets) == 0:
+		return bdd.False
+	case len(vars) == 0:
+		return sets[0]
+	}
+	half := min(1<<(len(vars)-1), len(sets))
+	return b.m.Branch(vars[0], b.byInput(vars[1:], sets[:half]), b.byInput(vars[1:], sets[half:]))
+}
+
+// A Move is a block, given by its first cell, and a box of cells that does not wrap.
+type Move struct {
+	First abstraction.Cell
+	To    abstraction.Box
+}
+
+// Transitions returns the relation of each block of some moves, which come in the order
+// of the variables, to the blocks that its box meets.
+func (b *Builder) Transitions(moves []Move) bdd.Node {
 	if len(b.nodes)+len(b.ofView) > maxMemo {
 		b.Reset()
 	}
-	roots := make([]tree, len(sketches[0].roots))
-	for _, s := range sketches {
-		b.plant(s, roots)
-	}
-	return roots
+	dim := b.space.dim
+	offsets := make([]int32, 2*dim)
+	root := fold(b, moves, 0, func(m Move) abstraction.Cell { return m.First }, func(m Move) tree {
+		for a, width := range b.widths {
+			own := int32(m.First[a]) / width
+			offsets[a], offsets[dim+a] = int32(m.To.Lo[a])/width-own, int32(m.To.Hi[a])/width-own
+		}
+		return b.leaf(offsets)
+	}, b.join)
+	return b.transitions(root, 0, make([]int32, dim))
 }
 
-// Transitions takes sketches with a tree for each input and one more. It returns
-// the former as a relation of input, cell and next cell, and the last as a set.
-func (b *Builder) Transitions(sketches []Sketch) (transitions, last bdd.Node) {
-	roots, origin := b.plantAll(sketches), make([]int32, b.space.dim)
-	inputs := len(roots) - 1
-	transitions = b.byInput(b.space.Inputs, roots[:inputs], func(t tree) bdd.Node { return b.transitions(t, 0, origin) })
-	return transitions, b.cells(roots[inputs], 0)
-}
-
-// Pairs takes sketches with a tree for each of the inputs, in that order, and
-// returns their pairs of input and cell.
-func (b *Builder) Pairs(sketches []Sketch, inputs []int) bdd.Node {
-	roots := make([]tree, len(inputs))
-	for i, root := range b.plantAll(sketches)[:len(inputs)] {
-		roots[inputs[i]] = root
-	}
-	return b.byInput(b.space.Inputs, roots, func(t tree) bdd.Node { return b.cells(t, 0) })
-}
-
-func (b *Builder) byInput(vars []bdd.Var, roots []tree, build func(tree) bdd.Node) bdd.Node {
+// fold joins the values of some blocks, which lie in one block at depth, into the value
+// of that. The zero value stands for no block.
+func fold[B Part | Move, V tree | bdd.Node](b *Builder, blocks []B, depth int, first func(B) abstraction.Cell, value func(B) V, join func(depth int, low, high V) V) V {
 	switch {
-	case len(roots) == 0:
-		return bdd.False
-	case len(vars) == 0:
-		return build(roots[0])
+	case len(blocks) == 0:
+		return 0
+	case depth == b.space.Depth():
+		return value(blocks[0])
 	}
-	half := min(1<<(len(vars)-1), len(roots))
-	return b.m.Branch(vars[0], b.byInput(vars[1:], roots[:half], build), b.byInput(vars[1:], roots[half:], build))
+	bit := &b.cellSpace.Bits[depth]
+	half := sort.Search(len(blocks), func(i int) bool { return first(blocks[i])[bit.Axis]&bit.Weight != 0 })
+	return join(depth, fold(b, blocks[:half], depth+1, first, value, join), fold(b, blocks[half:], depth+1, first, value, join))
 }
 
 // cells returns the set of a subtree's cells, over the bits from depth on.
@@ -126,9 +155,6 @@ func (b *Builder) transitions(t tree, depth int, distance []int32) bdd.Node {
 
 // split builds transitions from those of a subtree's two halves.
 func (b *Builder) split(n node, depth int, distance []int32) bdd.Node {
-	if depth == b.space.Depth() {
-		return b.m.Or(b.transitions(n.low, depth, distance), b.transitions(n.high, depth, distance))
-	}
 	bit := &b.space.Bits[depth]
 	stay := distance[bit.Axis]
 	low, high := b.transitions(n.low, depth+1, distance), b.transitions(n.high, depth+1, distance)

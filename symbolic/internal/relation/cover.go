@@ -5,9 +5,10 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 )
 
-// A Cover tells whether boxes lie inside a set of cells. It keeps its path
-// through the set's diagram, so a box near the last one costs only the few
-// levels on which they differ. It belongs to one goroutine.
+// A Cover tells whether boxes lie inside a set of cells. Small boxes are tested by
+// words. For the others it keeps its path through the set's diagram, so a box near
+// the last one costs only the few levels on which they differ. It belongs to one
+// goroutine.
 type Cover struct {
 	space *Space
 	set   bdd.Diagram
@@ -17,21 +18,35 @@ type Cover struct {
 	known  int
 	anchor abstraction.Cell
 	box    abstraction.Box
+
+	words  *words // may be nil
+	pieces [mostWords]piece
 }
 
 // NewCover returns a cover of the empty set.
 func NewCover(s *Space) *Cover {
-	return &Cover{space: s, path: make([]bdd.Ref, s.Depth()+1), anchor: make(abstraction.Cell, s.dim)}
+	c := &Cover{space: s, path: make([]bdd.Ref, s.Depth()+1), anchor: make(abstraction.Cell, s.dim), words: newWords(s)}
+	c.Reset(bdd.Diagram{})
+	return c
 }
 
 // Reset replaces the set.
-func (c *Cover) Reset(set bdd.Diagram) { c.set, c.path[0], c.known = set, set.Root(), 0 }
+func (c *Cover) Reset(set bdd.Diagram) {
+	if c.set, c.path[0], c.known = set, set.Root(), 0; c.words != nil {
+		c.words.reset(set)
+	}
+}
 
 // Holds reports whether every cell of box, which may wrap, is in the set.
 func (c *Cover) Holds(box abstraction.Box) bool {
 	s := c.space
 	if s.wraps(box) {
 		return s.pieces(box, c.Holds)
+	}
+	if c.words != nil {
+		if holds, ok := c.words.holds(box, &c.pieces); ok {
+			return holds
+		}
 	}
 	fork := s.fork(box.Lo, box.Hi)
 	depth := min(fork, c.known, s.fork(box.Lo, c.anchor))

@@ -1,15 +1,18 @@
 package relation
 
 import (
-	"slices"
-
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/numeric/intern"
 )
 
-// A forest holds each distinct subtree of many sketches once. Unlike in a
-// sketch, every leaf is a single cell, and a subtree is numbered by its place
-// in nodes.
+// A tree names a labelled subtree, by its place in the nodes of its forest.
+type tree = int32
+
+// none is the subtree without any cell.
+const none tree = 0
+
+// A forest holds each distinct subtree once. Every leaf is a single cell, labelled with
+// the offsets of its first successor and of its last.
 type forest struct {
 	space         *Space
 	leaves, forks *intern.Table
@@ -31,7 +34,7 @@ type node struct {
 
 func newForest(s *Space) *forest {
 	return &forest{
-		space: s, leaves: intern.New(2 * s.dim), forks: intern.New(forkWords),
+		space: s, leaves: intern.New(2 * s.dim), forks: intern.New(3),
 		nodes: make([]node, 1), bounds: make([]int32, 4*s.dim),
 	}
 }
@@ -72,13 +75,9 @@ func (f *forest) join(depth int, low, high tree) tree {
 	}
 	f.bounds = append(f.bounds, f.boundsOf(high)...)
 	bounds := f.boundsOf(t)
-	if depth == f.space.Depth() {
-		f.nodes[t].cells = bdd.True
-	} else {
-		b := f.space.Bits[depth]
-		for i := b.Axis; i < len(bounds); i += dim {
-			bounds[i] += int32(b.Weight)
-		}
+	b := f.space.Bits[depth]
+	for i := b.Axis; i < len(bounds); i += dim {
+		bounds[i] += int32(b.Weight)
 	}
 	if low != none {
 		other := f.boundsOf(low)
@@ -90,43 +89,4 @@ func (f *forest) join(depth int, low, high tree) tree {
 		}
 	}
 	return t
-}
-
-// plant copies a sketch into the forest, and adds each of its trees to the
-// root in the same place, which has none of its cells.
-func (f *forest) plant(s Sketch, roots []tree) {
-	// blocks has, for each leaf of the sketch, the subtrees of blocks of
-	// 1, 2, 4, … such cells, as far as they were needed.
-	var blocks [][]tree
-	for offsets := range slices.Chunk(s.leaves, 2*f.space.dim) {
-		blocks = append(blocks, []tree{f.leaf(offsets)})
-	}
-	forks := make([]tree, 1, 1+len(s.forks)/forkWords)
-	find := func(t tree, depth int) tree {
-		if t >= none {
-			return forks[t]
-		}
-		height, sizes := max(f.space.Depth()-depth, 0), &blocks[^t]
-		for n := len(*sizes); n <= height; n++ {
-			half := (*sizes)[n-1]
-			*sizes = append(*sizes, f.join(f.space.Depth()-n, half, half))
-		}
-		return (*sizes)[height]
-	}
-	for fork := range slices.Chunk(s.forks, forkWords) {
-		depth := int(fork[forkDepth])
-		forks = append(forks, f.join(depth, find(fork[forkLow], depth+1), find(fork[forkHigh], depth+1)))
-	}
-	for i, root := range s.roots {
-		roots[i] = f.merge(roots[i], find(root, 0), 0)
-	}
-}
-
-// merge returns the union of two subtrees that share no cell.
-func (f *forest) merge(a, b tree, depth int) tree {
-	if a == none || b == none {
-		return a + b
-	}
-	x, y := f.nodes[a], f.nodes[b]
-	return f.join(depth, f.merge(x.low, y.low, depth+1), f.merge(x.high, y.high, depth+1))
 }

@@ -1,6 +1,8 @@
 package relation_test
 
 import (
+	"math"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -22,7 +24,7 @@ func spaceOf(cells []int, periodic bool) (*Space, *bdd.Manager) {
 }
 
 func randomSpace(t *rapid.T) (*Space, *bdd.Manager) {
-	return spaceOf(rapid.SliceOfN(rapid.IntRange(1, 11), 1, 3).Draw(t, "cells"), rapid.Bool().Draw(t, "periodic"))
+	return spaceOf(rapid.SliceOfN(rapid.IntRange(1, 50), 1, 3).Draw(t, "cells"), rapid.Bool().Draw(t, "periodic"))
 }
 
 // randomBox returns a box, which may wrap, and its set.
@@ -59,54 +61,84 @@ func TestCoverAgreesWithSetDifference(t *testing.T) {
 	})
 }
 
-func TestBulkEqualsOneTransitionAtATime(t *testing.T) {
+func TestBulkEqualsOneBlockAtATime(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
-		s, m := randomSpace(t)
-		sketcher, builder, toNext := NewSketcher(s), NewBuilder(m, s), m.NewRenaming(Next)
-		var sketches []Sketch
-		finish := func() {
-			sketcher.EndTree()
-			sketcher.EndTree()
-			sketches = append(sketches, sketcher.Finish())
-		}
+		s, m := spaceOf(rapid.SliceOfN(rapid.IntRange(1, 20), 1, 3).Draw(t, "cells"), false)
+		height := rapid.IntRange(max(s.Depth()-7, 0), min(s.Depth(), MaskHeight)).Draw(t, "height")
+		builder, toNext, within := NewBuilder(m, s, height), m.NewRenaming(Next), m.Cube(s.CellVars()[s.Depth()-height:])
 		_, some := randomBox(t, s, m)
-		cells, want := m.Freeze(some), bdd.False
-		for cell := range s.Cells(cells, cells.Root()) {
-			box, successors := randomBox(t, s, m)
-			sketcher.Add(cell, s.Depth(), box)
-			want = m.Or(want, m.And(s.Box(m, abstraction.Box{Lo: cell, Hi: cell}), m.Rename(successors, toNext)))
-			if rapid.IntRange(0, 9).Draw(t, "cut") == 9 {
-				finish()
+		_, hole := randomBox(t, s, m)
+		some = m.Minus(some, hole)
+
+		var parts []Part
+		var moves []Move
+		want, count, first := bdd.False, 0, make(abstraction.Cell, len(s.Grid.Axes))
+		cells := m.Freeze(some)
+		var visit func(ref bdd.Ref, depth int)
+		visit = func(ref bdd.Ref, depth int) {
+			if ref != bdd.Empty && depth == s.Depth()-height {
+				mask := s.Mask(cells, ref, height)
+				box, successors := randomBox(t, s, m)
+				parts, count = append(parts, Part{slices.Clone(first), builder.Cells(&mask, height)}), count+mask.Count()
+				moves = append(moves, Move{slices.Clone(first), box})
+				want = m.Or(want, m.And(m.Exists(s.Box(m, abstraction.Box{Lo: first, Hi: first}), within), m.Rename(m.Exists(successors, within), toNext)))
+			} else if ref != bdd.Empty {
+				b := s.Bits[depth]
+				low, high := cells.Split(ref, b.Var)
+				visit(low, depth+1)
+				first[b.Axis] += b.Weight
+				visit(high, depth+1)
+				first[b.Axis] -= b.Weight
 			}
 		}
-		finish()
-		if got, last := builder.Transitions(sketches); got != want || last != bdd.False {
+		visit(cells.Root(), 0)
+		if builder.Transitions(moves) != want {
 			t.Error("wrong relation")
 		}
-		if builder.Pairs(sketches, []int{0}) != some {
+		if builder.Union(parts) != some || int64(count) != cells.Count(s.CellVars()).Int64() {
 			t.Error("wrong cells")
 		}
 	})
 }
 
-// BenchmarkBuild sketches and builds a diagonal band whose cells move unevenly.
-func BenchmarkBuild(b *testing.B) {
-	s, m := spaceOf([]int{1024, 1024}, false)
-	band := bdd.False
-	for i := range 1000 {
-		band = m.Or(band, s.Box(m, abstraction.Box{Lo: abstraction.Cell{i, i * 7 / 10}, Hi: abstraction.Cell{i, i*7/10 + 20}}))
-	}
-	cells, sketcher := m.Freeze(band), NewSketcher(s)
-	box := abstraction.Box{Lo: make(abstraction.Cell, 2), Hi: make(abstraction.Cell, 2)}
-	for b.Loop() {
-		for cell := range s.Cells(cells, cells.Root()) {
-			for a, index := range cell {
-				box.Lo[a], box.Hi[a] = index+cell[1-a]/64, index+cell[1-a]/64+2
-			}
-			sketcher.Add(cell, s.Depth(), box)
+func TestMaskHasWhatWasAdded(t *testing.T) {
+	testkit.Check(t, func(t *rapid.T) {
+		var mask Mask
+		var plain [1 << MaskHeight]bool
+		block := func() (place, height int) {
+			height = rapid.IntRange(0, MaskHeight).Draw(t, "height")
+			return rapid.IntRange(0, len(plain)-1).Draw(t, "place") >> height << height, height
 		}
-		sketcher.EndTree()
-		sketcher.EndTree()
-		NewBuilder(bdd.New(s.Vars, 1<<14), s).Transitions([]Sketch{sketcher.Finish()})
+		for range 4 {
+			place, height := block()
+			mask.Add(place, height)
+			copy(plain[place:], slices.Repeat([]bool{true}, 1<<height))
+			place, height = block()
+			cells := plain[place:][:1<<height]
+			if some, all := mask.Has(place, height); some != slices.Contains(cells, true) || all == slices.Contains(cells, false) {
+				t.Fatalf("at %d, height %d: some %t, all %t", place, height, some, all)
+			}
+		}
+	})
+}
+
+// BenchmarkCover tests the boxes around the cells at the edge of a ball in four states.
+func BenchmarkCover(b *testing.B) {
+	s, m := spaceOf([]int{24, 24, 24, 24}, false)
+	ball := bdd.False
+	var boxes []abstraction.Box
+	for n := range 24 * 24 * 24 {
+		x, y, z := n/576, n/24%24, n%24
+		if r := int(math.Sqrt(max(float64(100-(x-12)*(x-12)-(y-12)*(y-12)-(z-12)*(z-12)), 0))); r > 0 {
+			ball = m.Or(ball, s.Box(m, abstraction.Box{Lo: abstraction.Cell{x, y, z, 12 - r}, Hi: abstraction.Cell{x, y, z, 12 + r}}))
+			boxes = append(boxes, abstraction.Box{Lo: abstraction.Cell{x - 1, y - 1, z - 1, 14 - r}, Hi: abstraction.Cell{x + 1, y + 1, z + 1, 16 - r}})
+		}
+	}
+	cover := NewCover(s)
+	for b.Loop() {
+		cover.Reset(m.Freeze(ball))
+		for _, box := range boxes {
+			cover.Holds(box)
+		}
 	}
 }

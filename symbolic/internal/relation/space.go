@@ -1,12 +1,11 @@
-// Package relation builds transition relations as BDDs, in bulk.
+// Package relation builds sets and transition relations as BDDs, in bulk, and tests
+// boxes against them.
 //
-// Cells are the leaves of a binary tree that splits on their bits in the order
-// of the variables. A [Sketcher] labels those leaves with the box of successors
-// relative to the cell, and merges equal subtrees. Since the labels are
-// relative, blocks that move alike are the same subtree wherever they lie.
-// A [Builder] then turns each distinct subtree into BDD nodes, once.
-//
-// Sketching needs no BDD manager, so it can run on all cores.
+// Cells are the leaves of a binary tree that splits on their bits in the order of the
+// variables. Its nodes are blocks, and a [Mask] is a set within a small one. For a
+// relation, a [Builder] labels blocks with their box of successors relative to the
+// block, and merges equal subtrees. Since the labels are relative, blocks that move
+// alike are the same subtree wherever they lie, and are turned into BDD nodes once.
 package relation
 
 import (
@@ -47,6 +46,13 @@ func NewSpace(e encoding.Encoding) *Space {
 	for i, v := range e.Inputs {
 		e.Inputs[i] = Now(v)
 	}
+	for depth, b := range e.Bits {
+		e.Bits[depth].Var = Now(b.Var)
+	}
+	return newSpace(e)
+}
+
+func newSpace(e encoding.Encoding) *Space {
 	s := &Space{Encoding: e, dim: len(e.Grid.Axes), widths: make([][]int32, len(e.Bits)+1)}
 	s.depths = make([][32]uint16, s.dim)
 	s.widths[s.Depth()] = slices.Repeat([]int32{1}, s.dim)
@@ -54,7 +60,6 @@ func NewSpace(e encoding.Encoding) *Space {
 		s.depths[a][0] = uint16(s.Depth())
 	}
 	for depth, b := range slices.Backward(e.Bits) {
-		e.Bits[depth].Var = Now(b.Var)
 		s.widths[depth] = slices.Clone(s.widths[depth+1])
 		s.widths[depth][b.Axis] *= 2
 		s.depths[b.Axis][bits.Len(uint(b.Weight))] = uint16(depth)
@@ -65,11 +70,30 @@ func NewSpace(e encoding.Encoding) *Space {
 // Depth returns the depth of single cells.
 func (s *Space) Depth() int { return len(s.Bits) }
 
-// Last writes the last cell of the block that starts at first to last.
-func (s *Space) Last(first abstraction.Cell, depth int, last abstraction.Cell) {
-	for a, width := range s.widths[depth] {
-		last[a] = first[a] + int(width) - 1
+// blocks returns the space whose cells are the blocks of some height.
+func (s *Space) blocks(height int) *Space {
+	e, widths := s.Encoding, s.Widths(height)
+	e.Bits = slices.Clone(e.Bits[:s.Depth()-height])
+	for i, b := range e.Bits {
+		e.Bits[i].Weight /= int(widths[b.Axis])
 	}
+	return newSpace(e)
+}
+
+// Widths returns how many cells wide a block of some height is, along each axis. The
+// caller must not change it.
+func (s *Space) Widths(height int) []int32 { return s.widths[s.Depth()-height] }
+
+// Offsets returns how far each cell of a block of some height is from the first, one
+// cell after another.
+func (s *Space) Offsets(height int) []int {
+	offsets := make([]int, s.dim<<height)
+	for place := range 1 << height {
+		for i, b := range s.Bits[s.Depth()-height:] {
+			offsets[place*s.dim+b.Axis] += place >> (height - 1 - i) & 1 * b.Weight
+		}
+	}
+	return offsets
 }
 
 // fork returns the depth of the smallest block that holds both cells.
