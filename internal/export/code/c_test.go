@@ -93,6 +93,8 @@ func TestCRefusesWhatWouldMakeItWrong(t *testing.T) {
 	} {
 		f.refuse("gcc", "-fsyntax-only c.c "+flag, words)
 	}
+	f.write("c.c", text(C(t.Context(), testkit.Controller(unitLine(4)), "c")))
+	f.refuse("gcc", "-fsyntax-only c.c -DC_NO_DOUBLE", "not sound without doubles")
 }
 
 func TestCSaysHowToGetWhatItLacks(t *testing.T) {
@@ -102,6 +104,7 @@ func TestCSaysHowToGetWhatItLacks(t *testing.T) {
 	for call, words := range map[string]string{
 		"c_filter(&m, x, x)":       "add_a_filter_section_with_a_clock",
 		"c_control_float(y, y, y)": "floats_are_not_sound_here",
+		"c_control_cell(0, y, y)":  "floats_are_not_sound_here",
 	} {
 		f.write("user.c", "#include \"c.h\"\nc_memory m; double x[1]; float y[1];\nint main(void) { return "+call+"; }\n")
 		f.refuse("gcc", "-fsyntax-only user.c", words)
@@ -158,8 +161,8 @@ func TestDCDCAgreesWithGoAndFitsIn32KB(t *testing.T) {
 }
 
 func TestMoreNodesThanFitInSixteenBits(t *testing.T) {
+	slow(t)
 	t.Parallel()
-	tool(t, "gcc")
 	const segments, length = 4200, 1 << 15
 	p, random := unitLine(segments*length), rand.New(rand.NewPCG(5, 6))
 	p.Inputs = []abstraction.Input{{Name: "u", Values: ranged(0, 299, 300).values}}

@@ -63,6 +63,10 @@ func drawn(seed int) (p *abstraction.Problem, patches []testkit.Patch) {
 		p, patches = testkit.DrawPatches(t)
 		return true
 	}).Example(seed)
+	for i := range p.States {
+		// Some get the functions for cells, and some those for floats too.
+		p.States[i].MeasurementError = []float64{1e-4, 0, 1e-9}[seed%3]
+	}
 	return p, patches
 }
 
@@ -97,7 +101,13 @@ func filtered(p *abstraction.Problem, inputs []axis, seed int) *controller.Contr
 	for range 1 + len(p.States) {
 		passes = append(passes, some(1)...)
 	}
-	c := testkit.Controller(p, holds...)
+	return withPasses(testkit.Controller(p, holds...), passes...)
+}
+
+// withPasses returns c with a filter's table: some patches of the finest layer, as far
+// as they are in the domain.
+func withPasses(c *controller.Controller, passes ...testkit.Patch) *controller.Controller {
+	p := c.Problem()
 	s, m := c.Solution(), bdd.New(encoding.New(p, 1).Vars, 1<<10)
 	s.Passes = m.Freeze(m.And(m.Thaw(testkit.Controller(p, passes...).Solution().Layers[0].Pairs, nil), m.Thaw(c.Winning(), nil)))
 	c, err := controller.New(s)
@@ -140,3 +150,11 @@ var assorted = sync.OnceValue(func() []*controller.Controller {
 		testkit.Controller(unitLine(1), segment(0, 0, 0)),
 		testkit.Controller(unitLine(1<<28), segment(0, 12345, 1<<27+1)))
 })
+
+// line returns the controller that testdata/manners.py describes.
+func line() *controller.Controller {
+	p := unitLine(10)
+	p.Inputs, p.Units = []abstraction.Input{{Name: "u", Values: []float64{0.1, 0.7}}}, map[string]string{"u": "V"}
+	p.Filter = &abstraction.Filter{Clock: 0.5, Ranges: map[string]abstraction.Interval{"u": {Lo: 0.1, Hi: 0.7}}}
+	return withPasses(testkit.Controller(p, segment(1, 0, 5)), segment(0, 0, 2), segment(1, 0, 2))
+}

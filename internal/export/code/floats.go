@@ -3,6 +3,7 @@ package code
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -11,8 +12,8 @@ import (
 
 // floats is what the C can offer to a processor without 64-bit doubles.
 type floats struct {
-	// Cells is whether the inputs and times fit into floats, which the functions
-	// that take a cell's indices need. Inputs and Taus count only then.
+	// Cells is whether it has the functions that take a cell's indices. Inputs and
+	// Taus count only then.
 	Cells  bool
 	Inputs []inputAxis
 	Taus   []float64
@@ -34,8 +35,12 @@ const (
 
 func newFloats(t *table) floats {
 	f := floats{Guarantee: t.Guarantee}
-	if f.Cells = f.narrow(t); f.Cells {
-		f.States = f.cover(t.States)
+	if !f.narrow(t) {
+		return f
+	}
+	// With no measurement error, the proof counts on a lookup that tries both sides of a face.
+	f.Cells = !slices.ContainsFunc(t.States, func(s stateAxis) bool { return s.MeasurementError == 0 })
+	if f.States = f.cover(t.States); f.Cells {
 		f.noteStandIns(t.Inputs)
 	}
 	return f
@@ -146,21 +151,25 @@ func (s stateAxis) floatError(beyond float64) float64 {
 
 // cover reports whether each state's measurement error covers the rounding of floats.
 func (f *floats) cover(states []stateAxis) bool {
+	lacks := "floats or cells"
+	if f.Cells {
+		lacks = "a state in floats"
+	}
 	var needed, left []string
 	for _, s := range states {
 		if !tame(max(-s.Lo, s.Hi)) || !tame(s.Eta) {
-			f.notef("no functions for a state in floats: the range of %s does not fit into them; use another unit", s.Name)
+			f.notef("no functions for %s: the range of %s does not fit into a float; use another unit", lacks, s.Name)
 			return false
 		}
 		if rounding := s.floatError(s.MeasurementError); rounding <= s.MeasurementError {
 			left = append(left, digits(s.MeasurementError-rounding, 6, -1)+" on "+s.Name)
 		} else {
-			// The share to spare covers the growth of the bound with the error itself.
+			// The bound grows with the error itself, by less than a millionth of it.
 			needed = append(needed, digits(1.001*s.floatError(0), 2, 1)+" on "+s.Name)
 		}
 	}
 	if needed != nil {
-		f.notef("no functions for a state in floats: their rounding needs a measurement_error of %s, on top of the sensor's own error", strings.Join(needed, ", "))
+		f.notef("no functions for %s, which a processor without doubles needs: rounding takes a measurement_error of %s, on top of the sensor's own error", lacks, strings.Join(needed, ", "))
 		return false
 	}
 	f.notef("a state in floats uses up some of its measurement_error, which leaves the sensor %s", strings.Join(left, ", "))

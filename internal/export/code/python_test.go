@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"testing"
+
+	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
 // pythons has Debian's too, which is the one that finds its packages.
@@ -34,4 +36,38 @@ func TestPythonAgreesWithGo(t *testing.T) {
 func TestNumPyAgreesWithGo(t *testing.T) {
 	t.Parallel()
 	agreeInPython(t, vectors(), pythonWithNumPy(t), strconv.Itoa(runLength))
+}
+
+// lines returns a folder with the modules line and plain.
+func lines(t *testing.T) folder {
+	f := newFolder(t)
+	f.write("line.py", text(Python(t.Context(), line())))
+	f.write("plain.py", text(Python(t.Context(), testkit.Controller(unitLine(2)))))
+	return f
+}
+
+func TestPythonsManners(t *testing.T) {
+	t.Parallel()
+	lines(t).run(nil, pythonWithNumPy(t), "-W", "error", "manners.py")
+}
+
+const typedUser = `import line
+
+answer = line.control([0.5])
+tau: float = answer[1] if answer else line.CLOCK
+u, status = line.Filter().step((0.5,), [0.1])
+mask: "list[bool]" = line.Filter().allowed(u)
+wrong: str = u[0]  # type: ignore[assignment]
+`
+
+func TestPythonPassesItsLinters(t *testing.T) {
+	slow(t)
+	t.Parallel()
+	f := lines(t)
+	f.write("user.py", typedUser)
+	f.write("bare.py", text(Python(t.Context(), filtered(unitLine(4), nil, 0))))
+	files := []string{"line.py", "plain.py", "bare.py", "user.py"}
+	f.run(nil, tool(t, "pyflakes3 pyflakes"), append(files, "serve.py", "manners.py", "timing.py")...)
+	f.run(nil, tool(t, "mypy"), append(files, "--strict", "--no-site-packages")...)
+	f.run(nil, tool(t, "mypy"), append(files, "--strict", "--python-executable", pythonWithNumPy(t))...)
 }

@@ -9,9 +9,15 @@ import (
 	"testing"
 )
 
-// toolsVariable is "require" to fail the tests whose tool is missing, or "skip" to
-// skip all that need one.
+// toolsVariable is "require" to run the slow tests too and fail those whose tool is
+// missing, or "skip" to skip all that need one.
 const toolsVariable = "LAZYSAFE_TOOLS"
+
+func slow(t *testing.T) {
+	if os.Getenv(toolsVariable) != "require" {
+		t.Skip("takes long, so it needs " + toolsVariable + "=require")
+	}
+}
 
 func check(t testing.TB, err error) {
 	t.Helper()

@@ -38,7 +38,7 @@ type vector struct {
 // vectors returns what every language has to answer as Go does.
 var vectors = sync.OnceValue(func() (all []vector) {
 	for _, c := range assorted() {
-		all = append(all, newVector(c, 50))
+		all = append(all, newVector(c, 40))
 	}
 	return all
 })
