@@ -119,7 +119,7 @@ func TestText(t *testing.T) {
 func TestParseCoordinates(t *testing.T) {
 	names := []string{"speed", "θ"}
 	for _, text := range []string{"-1.2,5.6", " -1.2 , +5.6 ", "(-1.2, 5.6)", "-1.2 5.6", "−1.2,\u00a056e-1", "θ=5.6,speed = -1.2"} {
-		if x, err := parseCoordinates(text, names); err != nil || !slices.Equal(x, []float64{-1.2, 5.6}) {
+		if x, err := parseCoordinates(text, "states", names); err != nil || !slices.Equal(x, []float64{-1.2, 5.6}) {
 			t.Errorf("%q gives %v, %v", text, x, err)
 		}
 	}
@@ -134,7 +134,7 @@ func TestParseCoordinates(t *testing.T) {
 		"1,speed=2":   "speed is given twice",
 		"speed=1,2 3": "not a finite number",
 	} {
-		if _, err := parseCoordinates(text, names); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := parseCoordinates(text, "states", names); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives the error %v, want %q", text, err, want)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -23,25 +24,38 @@ var plotCommand = command{
 	about: `
 Draw the domain coloured by layer, each layer's explored and controlled cells, or the permitted
 inputs, among the obstacles. A picture shows one or two states. The others are held where --at says,
-or else at the start of the trace or near the middle of the domain, and the picture says where.`,
+or else at the start of the trace or near the middle of the domain, and the picture says where.
+"passes" shows where the safety filter lets the --input pass. "time" draws a trace against time:
+its states within the safe set, its wanted and applied inputs, and the filter's overrides.`,
 	example: `
 lazysafe plot dcdc.lsc -o dcdc.png
 lazysafe plot vehicle.lsc --show inputs --at heading=1.57 -o inputs.pdf
-lazysafe plot spiral.lsc --axes "r*cos(theta),r*sin(theta)" --trace trace.csv -o spiral.svg`,
+lazysafe plot spiral.lsc --axes "r*cos(theta),r*sin(theta)" --trace trace.csv -o spiral.svg
+lazysafe plot cruise.lsc --show passes --input pedal=1.2 -o passes.png
+lazysafe plot cruise.lsc --show time --trace trace.csv --zoom time=0:20 -o run.png`,
 	required: []string{"output"},
 	setup: func(flags *pflag.FlagSet) runner {
 		var p picture
 		flags.StringVarP(&p.output, "output", "o", "", "write the picture to `FILE`, which ends in .png, .svg or .pdf")
-		show := choiceFlag(flags, "show", plot.Layers, []plot.Show{plot.Layers, plot.Explored, plot.Inputs}, "what to draw")
+		show := choiceFlag(flags, "show", plot.Layers, []plot.Show{plot.Layers, plot.Explored, plot.Inputs, plot.Passes, plot.Time}, "what to draw")
 		axes := flags.String("axes", "", "the axes `A,B`: states, or expressions of them (default: the first two states)")
 		flags.StringArrayVar(&p.at, "at", nil, "hold a state that is not drawn, as `NAME=VALUE`; may be repeated")
 		flags.StringArrayVar(&p.zoom, "zoom", nil, "show part of a drawn state's range, as `NAME=LO:HI`; may be repeated")
-		flags.StringVar(&p.trace, "trace", "", "draw the run in `FILE.csv`, as simulate writes it")
+		flags.StringArrayVar(&p.traces, "trace", nil, "draw the run in `FILE.csv`, as simulate writes it; may be repeated")
+		flags.StringVar(&p.input, "input", "", "the wanted input for --show passes, as `U1,U2,...` or as NAME=VALUE pairs")
 		flags.StringVar(&p.Title, "title", "", "the `TEXT` on top (default: the problem's name)")
 		flags.IntVar(&p.DPI, "dpi", plot.DefaultDPI, "the resolution: `N` dots per inch")
 		return func(ctx context.Context, con *console, operands []string) error {
 			if flags.Changed("axes") {
 				p.Axes = expr.Split(*axes)
+			}
+			switch given := flags.Changed("input"); {
+			case given && !flags.Changed("show"):
+				*show = plot.Passes
+			case given && *show != plot.Passes:
+				return fmt.Errorf("--input goes with --show passes, and not with --show %s", *show)
+			case !given && *show == plot.Passes:
+				return errors.New("--show passes needs --input U1,U2,..., the wanted input")
 			}
 			return p.run(ctx, con, operands[0], *show)
 		}
@@ -51,8 +65,8 @@ lazysafe plot spiral.lsc --axes "r*cos(theta),r*sin(theta)" --trace trace.csv -o
 // A picture is the flags of plot.
 type picture struct {
 	plot.Options
-	output, trace string
-	at, zoom      []string
+	output, input    string
+	traces, at, zoom []string
 }
 
 func (p *picture) run(ctx context.Context, con *console, path string, show plot.Show) (err error) {
@@ -65,19 +79,25 @@ func (p *picture) run(ctx context.Context, con *console, path string, show plot.
 	if p.Zoom, err = parseSettings("zoom", "NAME=LO:HI", p.zoom, parseInterval); err != nil {
 		return err
 	}
-	if path == standardStream && p.trace == standardStream {
+	p.traces = slices.DeleteFunc(p.traces, func(name string) bool { return name == "" })
+	if first := slices.Index(p.traces, standardStream); first >= 0 && path == standardStream {
 		return errors.New("the controller and the trace cannot both come from standard input")
+	} else if first >= 0 && slices.Contains(p.traces[first+1:], standardStream) {
+		return errors.New("only one trace can come from standard input")
 	}
-	if err := checkOutput(p.output, path, p.trace); err != nil {
+	if err := checkOutput(p.output, append([]string{path}, p.traces...)...); err != nil {
 		return err
 	}
 	ctrl, err := con.loadController(path)
 	if err != nil {
 		return err
 	}
-	if p.trace != "" {
-		if p.Trace, err = con.loadTrace(p.trace, ctrl.Problem()); err != nil {
-			return err
+	if err := p.loadTraces(con, ctrl.Problem(), show); err != nil {
+		return err
+	}
+	if show == plot.Passes {
+		if p.Wanted, err = parseCoordinates(p.input, "inputs", inputNames(ctrl.Problem())); err != nil {
+			return fmt.Errorf("--input %q: %w", p.input, err)
 		}
 	}
 	if err := con.writeOutput(p.output, func(w io.Writer) error { return plot.Controller(ctx, w, ctrl, show, p.Options) }); err != nil {
@@ -89,17 +109,36 @@ func (p *picture) run(ctx context.Context, con *console, path string, show plot.
 	return nil
 }
 
+// loadTraces joins the runs of all traces.
+func (p *picture) loadTraces(con *console, problem *abstraction.Problem, show plot.Show) error {
+	read := trace.Read
+	if show == plot.Time {
+		read = trace.ReadSignals
+	}
+	for _, path := range p.traces {
+		switch runs, err := con.loadTrace(path, problem, read); {
+		case err != nil:
+			return err
+		case p.Trace == nil:
+			p.Trace = runs
+		default:
+			p.Trace.Append(runs)
+		}
+	}
+	return nil
+}
+
 // loadTrace reads the trace at path, which may be "-".
-func (c *console) loadTrace(path string, p *abstraction.Problem) (*trace.Path, error) {
+func (c *console) loadTrace(path string, p *abstraction.Problem, read func(string, io.Reader, *abstraction.Problem) (*trace.Path, error)) (*trace.Path, error) {
 	if path == standardStream {
-		return trace.Read(stdinName, c.stdin, p)
+		return read(stdinName, c.stdin, p)
 	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close() //nolint:errcheck // it is only read
-	return trace.Read(path, file, p)
+	return read(path, file, p)
 }
 
 // parseSettings reads the values of a repeated flag, each of which is one or

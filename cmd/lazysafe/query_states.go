@@ -33,7 +33,7 @@ func queryStates(ctx context.Context, con *console, path, statesPath string, asJ
 		}
 		return answerRows(ctx, con, rows, newAnswer(ctrl), asJSON)
 	})
-	if _, noState := parseCoordinates(statesPath, stateNames(ctrl.Problem())); noState == nil && errors.Is(err, fs.ErrNotExist) {
+	if _, noState := parseCoordinates(statesPath, "states", stateNames(ctrl.Problem())); noState == nil && errors.Is(err, fs.ErrNotExist) {
 		err = fmt.Errorf("%w; for one state, write --state", err)
 	}
 	return err

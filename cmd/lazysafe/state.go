@@ -16,14 +16,14 @@ import (
 // parseState reads the value of a flag that gives one number per state of p:
 // in their order, as "-1.2,5.6", or by name, as "vc=5.6,il=-1.2".
 func parseState(flag, text string, p *abstraction.Problem) ([]float64, error) {
-	x, err := parseCoordinates(text, stateNames(p))
+	x, err := parseCoordinates(text, "states", stateNames(p))
 	if err != nil {
 		return nil, fmt.Errorf("--%s %q: %w", flag, text, err)
 	}
 	return x, nil
 }
 
-func parseCoordinates(text string, names []string) ([]float64, error) {
+func parseCoordinates(text, kind string, names []string) ([]float64, error) {
 	fields := strings.Split(strings.Trim(strings.TrimSpace(text), "[]()"), ",")
 	if len(fields) == 1 && !strings.Contains(text, "=") {
 		fields = strings.Fields(fields[0])
@@ -40,7 +40,7 @@ func parseCoordinates(text string, names []string) ([]float64, error) {
 		if name, value, named := strings.Cut(field, "="); named {
 			name, field = strings.TrimSpace(name), value
 			if axis = slices.Index(names, name); axis < 0 {
-				return nil, fmt.Errorf("%q is none of the states %s%s", name, strings.Join(names, ", "), suggest.Hint(name, names))
+				return nil, fmt.Errorf("%q is none of the %s %s%s", name, kind, strings.Join(names, ", "), suggest.Hint(name, names))
 			}
 		}
 		if given[axis] {

@@ -23,6 +23,8 @@ type Column struct {
 	Unit string
 	// Optional lets the column, or a value in it, be missing. That reads as NaN.
 	Optional bool
+	// NonFinite lets a value be NaN or infinite.
+	NonFinite bool
 	// Range, if set, helps to tell whether the comma of 1,234 is a decimal one.
 	Range abstraction.Interval
 }

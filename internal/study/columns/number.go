@@ -36,7 +36,7 @@ func isGap(field string) bool {
 
 func (r *Reader) number(field string, column Column) (float64, error) {
 	x, ok := parse(field)
-	if !ok || !(math.Abs(x) <= math.MaxFloat64) {
+	if !ok || !column.NonFinite && !(math.Abs(x) <= math.MaxFloat64) {
 		return 0, r.Errorf("%s is %s, which is not a number", textin.QuoteOdd(column.Name), textin.Quote(field))
 	}
 	d := &r.decimals

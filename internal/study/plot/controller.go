@@ -22,10 +22,17 @@ const (
 	Explored Show = "explored"
 	// Inputs shows which inputs are permitted.
 	Inputs Show = "inputs"
+	// Passes shows what the filter does with [Options.Wanted].
+	Passes Show = "passes"
+	// Time draws [Options.Trace], with its signals, against time.
+	Time Show = "time"
 )
 
 // Controller draws a controller among its obstacles.
 func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show Show, options Options) error {
+	if show == Time {
+		return writeChart(ctx, w, c, options)
+	}
 	f, err := newFrame(spaceOf(c.Problem()), c.Winning(), options)
 	if err != nil {
 		return err
@@ -41,6 +48,10 @@ func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show
 		fig = exploredFigure(c)
 	case Inputs:
 		fig = inputsFigure(c)
+	case Passes:
+		if fig, err = passesFigure(c, options.Wanted); err != nil {
+			return err
+		}
 	default:
 		fig = layersFigure(c)
 	}

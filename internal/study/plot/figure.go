@@ -133,18 +133,27 @@ func (f *figure) panelSize() vg.Point {
 	return size
 }
 
-// heading returns the lines under the title, wrapped to a width.
-func (f *figure) heading(width vg.Length) []string {
+// newPage returns a page with a title and a heading above a body of some size.
+func (f *frame) newPage(heading string, body vg.Point) (vg.CanvasWriterTo, draw.Canvas) {
+	room := body.X - 2*gap
 	var lines []string
-	whole := strings.Trim(f.subject+"; "+f.caption(), "; ")
-	for part := range strings.SplitAfterSeq(whole, ", ") {
-		if last := len(lines) - 1; last >= 0 && style(smallSize).Width(lines[last]+part) <= width {
+	for part := range strings.SplitAfterSeq(heading, ", ") {
+		if last := len(lines) - 1; last >= 0 && style(smallSize).Width(lines[last]+part) <= room {
 			lines[last] += part
 		} else if part != "" {
 			lines = append(lines, part)
 		}
 	}
-	return lines
+	height := body.Y + 2*gap + vg.Length(1+len(lines))*lineHeight
+	out := newCanvas(f.options.Format, body.X, height, f.dpi())
+	c := draw.New(out)
+	c.SetColor(white)
+	c.Fill(c.Path())
+	c.FillText(style(titleSize), vg.Point{X: gap, Y: height - gap}, fit(cmp.Or(f.options.Title, f.Title), titleSize, room))
+	for i, line := range lines {
+		c.FillText(style(smallSize), vg.Point{X: gap, Y: height - gap - 2 - vg.Length(i+1)*lineHeight}, fit(line, smallSize, room))
+	}
+	return out, c
 }
 
 // write lays the figure out and draws it.
@@ -159,18 +168,9 @@ func (f *figure) write(ctx context.Context, w io.Writer) error {
 	rows := (len(f.panels) + columns - 1) / columns
 	pitch := vg.Point{X: size.X + ownSize.X + gap, Y: max(size.Y, ownSize.Y+lineHeight) + gap}
 	width := vg.Length(columns)*pitch.X + sharedSize.X + gap
-	heading := f.heading(width - 2*gap)
 	body := max(vg.Length(rows)*pitch.Y, sharedSize.Y+gap)
-	height := body + 2*gap + vg.Length(1+len(heading))*lineHeight
 
-	out := newCanvas(f.options.Format, width, height, f.dpi())
-	c := draw.New(out)
-	c.SetColor(white)
-	c.Fill(c.Path())
-	c.FillText(style(titleSize), vg.Point{X: gap, Y: height - gap}, fit(cmp.Or(f.options.Title, f.Title), titleSize, width-2*gap))
-	for i, line := range heading {
-		c.FillText(style(smallSize), vg.Point{X: gap, Y: height - gap - 2 - vg.Length(i+1)*lineHeight}, fit(line, smallSize, width-2*gap))
-	}
+	out, c := f.newPage(strings.Trim(f.subject+"; "+f.caption(), "; "), vg.Point{X: width, Y: body})
 	drawLegend(c, vg.Point{X: vg.Length(columns) * pitch.X, Y: body}, shared)
 	for i, p := range f.panels {
 		corner := vg.Point{X: gap + vg.Length(i%columns)*pitch.X, Y: body - vg.Length(i/columns)*pitch.Y}
@@ -187,6 +187,13 @@ func (f *figure) write(ctx context.Context, w io.Writer) error {
 
 func (f *frame) dpi() int { return cmp.Or(f.options.DPI, DefaultDPI) }
 
+func (f *frame) timeLabel() string {
+	if f.discrete {
+		return "time (steps)"
+	}
+	return "time"
+}
+
 // newAxes returns a panel's title and axes.
 func (f *figure) newAxes(title string, extent [2]abstraction.Interval) *gonum.Plot {
 	size, labels := f.panelSize(), f.labels
@@ -195,10 +202,7 @@ func (f *figure) newAxes(title string, extent [2]abstraction.Interval) *gonum.Pl
 	axes.Title.Text, axes.Title.Padding = fit(title, labelSize, size.X), gap/2
 	axes.Title.TextStyle.Font = style(labelSize).Font
 	if t := f.options.Trace; f.drawn[1] == none && t != nil {
-		labels[1], extent[1] = "time", t.Span()
-		if f.discrete {
-			labels[1] = "time (steps)"
-		}
+		labels[1], extent[1] = f.timeLabel(), t.Span()
 	}
 	for n, axis := range []*gonum.Axis{&axes.X, &axes.Y} {
 		axis.Min, axis.Max, axis.Padding = extent[n].Lo, extent[n].Hi, 2
@@ -220,24 +224,27 @@ func (f *figure) drawPanel(ctx context.Context, c draw.Canvas, p panel, extent [
 	axes.Draw(c)
 	data := axes.DataCanvas(c)
 
-	// On whole pixels, so that a PNG does not blur what is one pixel wide.
-	pixel := vg.Inch / vg.Length(f.dpi())
-	snap := func(p vg.Point) (x, y int) {
-		return int(math.Round(float64(p.X / pixel))), int(math.Round(float64(p.Y / pixel)))
-	}
-	left, bottom := snap(data.Min)
-	right, top := snap(data.Max)
-	width, height := max(right-left, 1), max(top-bottom, 1)
+	area, width, height := f.snap(data.Rectangle)
 	r := raster{width: width, height: height, extent: extent}
 	r.render(ctx, f.frame, p.paint)
-	corner := vg.Point{X: vg.Length(left), Y: vg.Length(bottom)}
-	size := vg.Point{X: vg.Length(width), Y: vg.Length(height)}
-	c.DrawImage(vg.Rectangle{Min: corner.Scale(pixel), Max: corner.Add(size).Scale(pixel)}, r.image(p.keys, height))
+	c.DrawImage(area, r.image(p.keys, height))
 
 	f.drawOpenEdges(data, axes)
 	if f.options.Trace != nil {
 		f.drawTrace(ctx, data, axes)
 	}
+}
+
+// snap moves a rectangle onto whole pixels, so that a PNG does not blur what is one
+// pixel wide, and counts them.
+func (f *frame) snap(r vg.Rectangle) (area vg.Rectangle, width, height int) {
+	pixel := vg.Inch / vg.Length(f.dpi())
+	whole := func(l vg.Length) int { return int(math.Round(float64(l / pixel))) }
+	left, bottom := whole(r.Min.X), whole(r.Min.Y)
+	width, height = max(whole(r.Max.X)-left, 1), max(whole(r.Max.Y)-bottom, 1)
+	corner := vg.Point{X: vg.Length(left), Y: vg.Length(bottom)}
+	size := vg.Point{X: vg.Length(width), Y: vg.Length(height)}
+	return vg.Rectangle{Min: corner.Scale(pixel), Max: corner.Add(size).Scale(pixel)}, width, height
 }
 
 // equalScales narrows c so that a unit is as long on one axis as on the other,

@@ -41,8 +41,8 @@ type frame struct {
 // meet focus.
 func newFrame(space Space, focus bdd.Diagram, options Options) (*frame, error) {
 	f := &frame{Space: space, options: options, drawn: [2]int{none, none}, at: make([]float64, len(space.Names))}
-	if dpi := options.DPI; dpi != 0 && (dpi < MinDPI || dpi > MaxDPI) {
-		return nil, fmt.Errorf("--dpi %d: the resolution must be from %d to %d", dpi, MinDPI, MaxDPI)
+	if err := options.checkDPI(); err != nil {
+		return nil, err
 	}
 	fixed, err := f.fix()
 	if err != nil {

@@ -4,6 +4,7 @@
 // A [frame] picks a two-dimensional slice of the state space. Each panel of a
 // [figure] paints that slice on a [sheet] with about one spot per pixel, so
 // that the cost follows the picture and the diagrams, not the number of cells.
+// A [chart] draws a trace against time instead.
 package plot
 
 import (
@@ -60,10 +61,20 @@ type Options struct {
 	// At fixes states, by name. Those that are neither fixed nor drawn are taken
 	// from the start of Trace, or else as near the middle as shows anything.
 	At map[string]float64
-	// Zoom narrows the ranges of the drawn states, by name.
+	// Zoom narrows the ranges of the drawn states, by name. Against time, it also
+	// takes the inputs and the time.
 	Zoom map[string]abstraction.Interval
 	// Trace is drawn on top.
 	Trace *trace.Path
+	// Wanted is the input of [Passes], with a value for each axis.
+	Wanted []float64
+}
+
+func (o *Options) checkDPI() error {
+	if o.DPI != 0 && (o.DPI < MinDPI || o.DPI > MaxDPI) {
+		return fmt.Errorf("--dpi %d: the resolution must be from %d to %d", o.DPI, MinDPI, MaxDPI)
+	}
+	return nil
 }
 
 // A Space is a grid with named axes.

@@ -185,7 +185,7 @@ func TestTraceTakesTheShortWayRound(t *testing.T) {
 	p.States[0].Periodic = true
 	run := &trace.Path{Times: []float64{0, 1}, States: [][]float64{{7.05, 0}, {1.05, 2}}}
 	starts := 0
-	for p, joined := range frameOf(t, testkit.Controller(p), Options{Trace: run}).tracePoints() {
+	for p, joined := range frameOf(t, testkit.Controller(p), Options{Trace: run}).tracePoints(run.Runs()[0]) {
 		if math.Abs(math.Remainder(p.x-7.05-p.y, 8)) > 1e-12 || p.x < 0 || p.x > 8 {
 			t.Errorf("%v is off the path", p)
 		}

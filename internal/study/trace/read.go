@@ -13,22 +13,6 @@ import (
 	"github.com/lazysafe/lazysafe/internal/study/columns"
 )
 
-// A Path is the states of a trace, of which there is at least one.
-type Path struct {
-	// Times never decrease. They count the rows if the trace has none.
-	Times  []float64
-	States [][]float64
-}
-
-// Span returns an interval of some length that holds the times.
-func (p *Path) Span() abstraction.Interval {
-	span := abstraction.Interval{Lo: p.Times[0], Hi: p.Times[len(p.Times)-1]}
-	if size := max(-span.Lo, span.Hi); span.Hi-span.Lo <= max(1e-12*size, 1e-100) {
-		span.Hi += max(size, 1)
-	}
-	return span
-}
-
 // largest keeps the arithmetic of drawing finite.
 const largest = 1e100
 
@@ -36,8 +20,24 @@ const largest = 1e100
 // spreadsheet has saved. Columns go by name, and others are ignored. Errors
 // start with the file's name.
 func Read(name string, r io.Reader, p *abstraction.Problem) (*Path, error) {
+	return readLimited(name, r, p, nil)
+}
+
+// ReadSignals is [Read], and also reads the inputs and what the filter did.
+func ReadSignals(name string, r io.Reader, p *abstraction.Problem) (*Path, error) {
+	var signals []columns.Column
+	for i, title := range slices.Concat(names(p)[len(p.States):][:len(p.Inputs)], filterColumns(p)) {
+		signals = append(signals, columns.Column{Name: title, Optional: true, NonFinite: true})
+		if i < 2*len(p.Inputs) {
+			signals[i].Unit = p.Units[p.Inputs[i%len(p.Inputs)].Name]
+		}
+	}
+	return readLimited(name, r, p, signals)
+}
+
+func readLimited(name string, r io.Reader, p *abstraction.Problem, signals []columns.Column) (*Path, error) {
 	limited := &io.LimitedReader{R: r, N: limits.TraceBytes + 1}
-	path, err := read(name, limited, p)
+	path, err := read(name, limited, p, signals)
 	switch {
 	case limited.N == 0:
 		return nil, fmt.Errorf("%s: a trace may have at most %d MiB; simulate fewer steps", name, limits.TraceBytes>>20)
@@ -65,9 +65,10 @@ func stateLayout(p *abstraction.Problem) columns.Layout {
 	return layout
 }
 
-func read(name string, r io.Reader, p *abstraction.Problem) (*Path, error) {
+func read(name string, r io.Reader, p *abstraction.Problem, signals []columns.Column) (*Path, error) {
 	layout, n := stateLayout(p), len(p.States)
 	layout.Columns = append(layout.Columns, columns.Column{Name: ownColumn(p, "time"), Optional: true})
+	layout.Columns = append(layout.Columns, signals...)
 	rows, err := columns.NewReader(name, r, layout)
 	if err != nil {
 		return nil, err
@@ -79,7 +80,7 @@ func read(name string, r io.Reader, p *abstraction.Problem) (*Path, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		if i := slices.IndexFunc(values, func(x float64) bool { return math.Abs(x) >= largest }); i >= 0 {
+		if i := slices.IndexFunc(values[:n+1], func(x float64) bool { return math.Abs(x) >= largest }); i >= 0 {
 			return nil, rows.Errorf("%s is %v, which is not a number that can be drawn", textin.QuoteOdd(layout.Columns[i].Name), values[i])
 		}
 		time, before := values[n], len(path.Times)
@@ -90,9 +91,14 @@ func read(name string, r io.Reader, p *abstraction.Problem) (*Path, error) {
 			time = float64(before)
 		case math.IsNaN(time):
 			return nil, rows.Errorf("%s has no value", layout.Columns[n].Name)
+		case before > 0 && time < path.Times[before-1] && time == path.Times[0]:
+			path.Restarts = append(path.Restarts, before)
 		case before > 0 && time < path.Times[before-1]:
-			return nil, rows.Errorf("the time goes back from %v to %v; a trace is one run, sorted by time", path.Times[before-1], time)
+			return nil, rows.Errorf("the time goes back from %v to %v; sort each run by time, and start them all at %v", path.Times[before-1], time, path.Times[0])
 		}
 		path.Times, path.States = append(path.Times, time), append(path.States, slices.Clone(values[:n]))
+		if signals != nil {
+			path.addSignals(values[n+1:], len(p.Inputs) > 0 && rows.Has(n+1+len(p.Inputs)))
+		}
 	}
 }

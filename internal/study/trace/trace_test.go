@@ -2,6 +2,7 @@ package trace
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/testkit"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
 var pendulum = &abstraction.Problem{
@@ -134,4 +136,27 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("%v reads back as %v, %v", path, again, err)
 		}
 	})
+}
+
+func TestSignalsAndRuns(t *testing.T) {
+	p := &abstraction.Problem{States: []abstraction.State{{Name: "status"}}, Inputs: []abstraction.Input{{Name: "u"}}}
+	text := write(t, p,
+		Row{State: []float64{1}, Layer: 1, Tau: 1, Input: []float64{2}, Wanted: []float64{math.Inf(1)}, Status: controller.Corrected},
+		Row{Time: 1, State: []float64{3}})
+	if want := "time,status,u,layer,tau,u_wanted,status_\n0,1,2,1,1,+Inf,2\n1,3,,0,0,,0\n"; text != want {
+		t.Fatalf("got\n%s", text)
+	}
+	for text, want := range map[string]string{
+		text + text:                           "[{0 1} {2 3}] [{[2] [+Inf] true corrected} {[NaN] [NaN] true no guarantee} {[2] [+Inf] true corrected} {[NaN] [NaN] true no guarantee}]",
+		"status;u;u_wanted\n0;1;1\n0;1;nan\n": "[{0 1}] [{[1] [1] true passed} {[1] [NaN] true corrected}]",
+	} {
+		if path, err := ReadSignals("t.csv", strings.NewReader(text), p); err != nil {
+			t.Error(err)
+		} else if got := fmt.Sprint(path.Runs(), path.Signals); got != want {
+			t.Errorf("%q gives %s", text, got)
+		}
+	}
+	if _, err := Read("t.csv", strings.NewReader("status,u\n0,on\n"), p); err != nil {
+		t.Errorf("an input that is not asked for matters: %v", err)
+	}
 }

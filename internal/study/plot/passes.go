@@ -1,0 +1,109 @@
+package plot
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// A correction comes last, so that it shows where several cells share a pixel.
+var passesKeys = [...]key{
+	{"passes", rgb(0x56B4E9)},
+	{"passes, and is then held", rgb(0x0072B2)},
+	{"corrected", rgb(0xE69F00)},
+	{"corrected, and then held", rgb(0xD55E00)},
+}
+
+// passesFigure colours the domain by what the filter does with a wanted input, when no
+// hold is in progress.
+func passesFigure(c *controller.Controller, wanted []float64) (figure, error) {
+	if _, err := c.NewFilter(); err != nil {
+		return figure{}, fmt.Errorf("--show passes: %w", err)
+	}
+	p := c.Problem()
+	wanted = slices.Clone(wanted)
+	var parts []string
+	for axis, input := range p.Inputs {
+		var err error
+		if wanted[axis], err = passable(p, axis, wanted[axis]); err != nil {
+			return figure{}, err
+		}
+		parts = append(parts, strings.TrimSpace(input.Name+" = "+short(wanted[axis])+" "+p.Units[input.Name]))
+	}
+	var coats []coat
+	for i, cells := range passesSets(c, wanted) {
+		if cells.Root() != bdd.Empty || i == 0 {
+			coats = append(coats, coat{passesKeys[i], cells})
+		}
+	}
+	return figure{
+		subject:    "what the filter does with " + strings.Join(parts, ", "),
+		panels:     []panel{coatedPanel("", coats)},
+		commonKeys: []key{notControlled},
+	}, nil
+}
+
+// passable returns a value of an input axis, or an error if it can pass nowhere. The six
+// digits that pictures print are enough to name a listed value.
+func passable(p *abstraction.Problem, axis int, value float64) (float64, error) {
+	input := p.Inputs[axis]
+	if whole := p.Filter.Ranges[input.Name]; p.Continuous(axis) {
+		if value < whole.Lo || value > whole.Hi {
+			return 0, fmt.Errorf("--input: %s = %v passes nowhere, as it is outside the range %s", input.Name, value, interval(whole))
+		}
+		return value, nil
+	}
+	nearest := input.Values[0]
+	for _, listed := range input.Values {
+		if math.Abs(listed-value) < math.Abs(nearest-value) {
+			nearest = listed
+		}
+	}
+	if short(nearest) != short(value) {
+		return 0, fmt.Errorf("--input: %s = %v passes nowhere, as only the listed values do; the nearest is %s", input.Name, value, short(nearest))
+	}
+	return nearest, nil
+}
+
+// passesSets returns the cells of each of passesKeys. The table passes all of an input's
+// span, and a hold only its listed value.
+func passesSets(c *controller.Controller, wanted []float64) (sets [len(passesKeys)]bdd.Diagram) {
+	p, e := c.Problem(), encoding.New(c.Problem(), 1)
+	m := bdd.New(e.Vars, 1<<12)
+	spanning, listing := bdd.False, bdd.False
+	for input := range p.InputCount() {
+		spans, lists, rest := true, true, input
+		for axis, in := range p.Inputs {
+			i := rest % len(in.Values)
+			span := p.Span(axis, i)
+			spans, lists = spans && span.Lo <= wanted[axis] && wanted[axis] <= span.Hi, lists && in.Values[i] == wanted[axis]
+			rest /= len(in.Values)
+		}
+		if spans {
+			spanning = m.Or(spanning, m.Range(e.Inputs, input, input))
+		}
+		if lists {
+			listing = m.Or(listing, m.Range(e.Inputs, input, input))
+		}
+	}
+	cellsWith := func(pairs bdd.Diagram, inputs bdd.Node) bdd.Node {
+		return m.Exists(m.And(m.Thaw(pairs, nil), inputs), m.Cube(e.Inputs))
+	}
+	tabled, passed := cellsWith(c.Solution().Passes, bdd.True), cellsWith(c.Solution().Passes, spanning)
+	// Coarser layers come later, and answer where layers overlap.
+	held := bdd.False
+	for _, layer := range c.Solution().Layers {
+		held = m.Or(m.Minus(held, cellsWith(layer.Pairs, bdd.True)), cellsWith(layer.Pairs, listing))
+	}
+	holding := m.Minus(m.Thaw(c.Winning(), nil), tabled)
+	for i, cells := range [...]bdd.Node{passed, m.And(holding, held), m.Minus(tabled, passed), m.Minus(holding, held)} {
+		sets[i] = m.Freeze(cells).Trim()
+	}
+	return sets
+}
