@@ -100,10 +100,17 @@ func (s *Set) gapInBlock(ref bdd.Ref, bits []encoding.Bit) bool {
 	b := bits[0]
 	low, high := s.diagram.Split(ref, b.Var)
 	middle := s.block[b.Axis] + b.Weight
-	if s.lo[b.Axis] < middle && s.gapInBlock(low, bits[1:]) {
+	below, above := s.lo[b.Axis] < middle, s.hi[b.Axis] >= middle
+	if low == high && below && above {
+		// Of two halves that are alike, one that the box spans stands for both. Else a
+		// large box along a face of the set would cost its area.
+		above = s.lo[b.Axis] > s.block[b.Axis]
+		below = !above || s.hi[b.Axis] < middle+b.Weight-1
+	}
+	if below && s.gapInBlock(low, bits[1:]) {
 		return true
 	}
-	if s.hi[b.Axis] >= middle {
+	if above {
 		s.block[b.Axis] = middle
 		if s.gapInBlock(high, bits[1:]) {
 			return true

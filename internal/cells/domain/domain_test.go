@@ -117,3 +117,20 @@ func TestMarginAgreesWithLookingAtEveryCell(t *testing.T) {
 		}
 	})
 }
+
+// The face has 2^60 cells, so a search that went through them would not end.
+func TestGapOfALargeBoxAlongAFace(t *testing.T) {
+	const cells = 1 << 20
+	p := &abstraction.Problem{Tau: 1, States: slices.Repeat([]abstraction.State{{Range: abstraction.Interval{Hi: 1}, Cells: cells}}, 4)}
+	e := encoding.New(p, 1)
+	m, box := bdd.New(e.Vars, 256), e.Whole()
+	box.Lo[2] = 1
+	set := New(p, m.Freeze(e.Box(m, box)))
+	box = abstraction.Box{Lo: abstraction.Cell{3, 0, 1, 77}, Hi: abstraction.Cell{cells - 1, cells - 6, 9, cells - 2}}
+	if gap := set.Gap(box); gap != nil {
+		t.Errorf("got the gap %v", gap)
+	}
+	if box.Lo[2] = 0; set.Gap(box) == nil {
+		t.Error("found no gap beyond the face")
+	}
+}
