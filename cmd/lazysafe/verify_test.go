@@ -82,3 +82,32 @@ func TestCounterexamplesNameTheUnknowns(t *testing.T) {
 		}
 	}
 }
+
+func TestCounterexampleOfAFilterHasRealInputs(t *testing.T) {
+	_, c := testkit.Solve(t, abstraction.Problem{
+		States: []abstraction.State{{Name: "x", Range: abstraction.Interval{Lo: 0, Hi: 1}, Cells: 4, Rate: "u + 0.5 - x"}},
+		Inputs: []abstraction.Input{{Name: "u", Values: []float64{0}}},
+		Tau:    1, Filter: &abstraction.Filter{Clock: 1, Ranges: map[string]abstraction.Interval{"u": {Lo: 0, Hi: 0.75}}},
+	})
+	s := c.Solution()
+	s.Passes = s.Layers[0].Pairs
+	forged, err := controller.New(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	path := filepath.Join(t.TempDir(), "c.lsc")
+	if err := forged.Save(path); err != nil {
+		t.Fatal(err)
+	}
+	for flag, want := range map[string]string{
+		"--all": `^NOT verified: in the filter's table, a successor is outside the domain\n  clock        1\n  cell         x in \[0.5, 0.75\]\n` +
+			`  passes       u in \[0, 0.75\]\n  input        u = 0.75\n  start        x = 0.75\n  disturbance  x = 0\n  reaches      x = 1.066\d+ at time 1\n$`,
+		"--json": `"filter_pairs":0,.*"input":\[0.75\],.*"time":1,"filter":true,"span":\[\[0,0.75\]\]`,
+	} {
+		var out bytes.Buffer
+		con := newConsole(nil, &out, &out)
+		if got := con.finish(dispatch(t.Context(), con, []string{"verify", flag, path})); got != statusNo || !regexp.MustCompile(want).Match(out.Bytes()) {
+			t.Errorf("%s: status %d and\n%s", flag, got, &out)
+		}
+	}
+}

@@ -100,7 +100,7 @@ func (k *checker) prove(ctx context.Context, p pair) *Counterexample {
 	}
 	// A true trajectory is the better evidence, but need not exist: boxes hold
 	// more than can be reached.
-	fault := k.stepCorners(ctx, p)
+	fault := k.search(ctx, p)
 	if fault == nil {
 		fault = k.counterexample(p, reason, k.input)
 		fault.Outside = outside

@@ -85,14 +85,24 @@ func (s stray) outranks(t stray) bool {
 func (k *checker) test(ctx context.Context, p pair) *Counterexample {
 	k.load(p)
 	k.stepped++
-	return k.stepCorners(ctx, p)
+	return k.stepCorners(ctx, p, rand.New(p.dice(forTrials)))
+}
+
+// search looks for a trajectory that shows a pair without a proof to be unsafe. Some
+// trials are left to chance, so it repeats them while that is cheap.
+func (k *checker) search(ctx context.Context, p pair) (fault *Counterexample) {
+	const rounds, mostWork = 16, 100_000
+	random, before := rand.New(p.dice(forTrials)), k.work
+	for round := 0; round < rounds && fault == nil && k.work-before < mostWork; round++ {
+		fault = k.stepCorners(ctx, p, random)
+	}
+	return fault
 }
 
 // stepCorners follows the trials of a pair that was advanced, from its corners on,
 // and returns the first that leaves the safe set or the domain. It leaves those
 // that only miss their box to the tally.
-func (k *checker) stepCorners(ctx context.Context, p pair) *Counterexample {
-	random := rand.New(p.dice(forTrials))
+func (k *checker) stepCorners(ctx context.Context, p pair, random *rand.Rand) *Counterexample {
 	for n := range k.trialCount() {
 		if ctx.Err() != nil {
 			return nil

@@ -1,0 +1,127 @@
+package verify
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/post"
+	"github.com/lazysafe/lazysafe/internal/testkit"
+)
+
+// drawPairs returns a scanner of a few boxes of pairs, and those pairs in their order.
+func drawPairs(t *rapid.T) (*scanner, []pair) {
+	p := &abstraction.Problem{Tau: 1, Layers: 2, Inputs: []abstraction.Input{{Values: make([]float64, rapid.IntRange(1, 3).Draw(t, "inputs"))}}}
+	for range rapid.IntRange(1, 3).Draw(t, "states") {
+		p.States = append(p.States, abstraction.State{Range: abstraction.Interval{Hi: 1}, Cells: rapid.IntRange(2, 13).Draw(t, "cells")})
+	}
+	layer := rapid.IntRange(1, 2).Draw(t, "layer")
+	e := encoding.New(p, layer)
+	m, set := bdd.New(e.Vars, 256), bdd.False
+	for range rapid.IntRange(1, 5).Draw(t, "boxes") {
+		box, input := e.Whole(), rapid.IntRange(0, p.InputCount()-1).Draw(t, "input")
+		for a, last := range box.Hi {
+			box.Lo[a] = rapid.IntRange(0, last).Draw(t, "lo")
+			box.Hi[a] = last - rapid.IntRange(0, last-box.Lo[a]).Draw(t, "inset")
+		}
+		set = m.Or(set, m.And(m.Range(e.Inputs, input, input), e.Box(m, box)))
+	}
+	d := m.Freeze(set)
+	var all []pair
+	for input := range p.InputCount() {
+		for cell := range e.Cells(d, e.WithInput(d, input)) {
+			all = append(all, pair{layer, input, slices.Clone(cell)})
+		}
+	}
+	pairs := newPairSet(p, layer, d)
+	return &scanner{sets: []*pairSet{pairs}, size: pairs.size()}, all
+}
+
+func samePair(p, q pair) bool { return comparePairs(p, q) == 0 }
+
+func TestBlocksHoldEachPairOnceInTightHulls(t *testing.T) {
+	testkit.Check(t, func(t *rapid.T) {
+		s, want := drawPairs(t)
+		most := float64(rapid.IntRange(1, 100).Draw(t, "most"))
+		var got []pair
+		for b := range s.blocks(most) {
+			before, hull := len(got), post.NewBox(len(b.first))
+			for p := range b.pairs {
+				got = append(got, pair{p.layer, p.input, slices.Clone(p.cell)})
+			}
+			own := got[before:]
+			if b.size() != float64(len(own)) || b.size() > most {
+				t.Fatalf("a block of size %v has %v", b.size(), own)
+			}
+			b.hull(hull)
+			for a := range hull.Lo {
+				along := func(p, q pair) int { return p.cell[a] - q.cell[a] }
+				if hull.Lo[a] != slices.MinFunc(own, along).cell[a] || hull.Hi[a] != slices.MaxFunc(own, along).cell[a] {
+					t.Fatalf("%v is not the hull of %v", hull, own)
+				}
+			}
+		}
+		if !slices.EqualFunc(got, want, samePair) || s.size != float64(len(want)) {
+			t.Fatalf("got %v pairs %v, want %v", s.size, got, want)
+		}
+	})
+}
+
+func TestSampleHasItsSizeInDifferentPairs(t *testing.T) {
+	testkit.Check(t, func(rt *rapid.T) {
+		s, all := drawPairs(rt)
+		size := rapid.IntRange(1, len(all)).Draw(rt, "size")
+		sample := slices.Collect(s.sample(t.Context(), size, nil))
+		if n := len(sample); len(distinct(sample)) != n || n < size/2 || n > size*3/2+1 {
+			rt.Fatalf("for %d of %d pairs, got %v", size, len(all), sample)
+		}
+		for _, p := range sample {
+			if !s.sets[0].has(p.input, p.cell) {
+				rt.Fatalf("%v is no pair", p)
+			}
+		}
+	})
+}
+
+func TestEdgesHaveANeighbourOutside(t *testing.T) {
+	testkit.Check(t, func(t *rapid.T) {
+		s, all := drawPairs(t)
+		has := func(p pair) bool { return slices.ContainsFunc(all, func(q pair) bool { return samePair(p, q) }) }
+		edges := s.drawEdges(5, rand.New(rand.NewPCG(1, 2)))
+		for _, p := range edges {
+			onEdge := false
+			for n := range 2 * len(p.cell) {
+				next := pair{p.layer, p.input, slices.Clone(p.cell)}
+				next.cell[n/2] += n%2*2 - 1
+				onEdge = onEdge || !has(next)
+			}
+			if !has(p) || !onEdge {
+				t.Fatalf("%v is on no edge of %v", p, all)
+			}
+		}
+		if len(edges) == 0 {
+			t.Fatal("found no edge")
+		}
+	})
+}
+
+func TestSuspectsDoNotDependOnWhoMetThem(t *testing.T) {
+	var one, other, alone suspects
+	for i := range 3 * mostSuspects {
+		p := pair{layer: 1, cell: abstraction.Cell{i}}
+		if alone.offer(p); i%5 == 0 {
+			one.offer(p)
+		} else {
+			other.offer(p)
+		}
+	}
+	both := slices.Concat(one, other)
+	if got, want := both.lowest(mostSuspects), alone.lowest(mostSuspects); len(want) != mostSuspects || !slices.EqualFunc(got, want, samePair) {
+		t.Errorf("two checkers keep other suspects than one, which keeps %d", len(want))
+	}
+}
