@@ -12,7 +12,9 @@ import (
 type Adversary struct {
 	*Plant
 	Trials int
-	random *rand.Rand
+	// HeldTicks counts the trials in which a filter went on with a hold.
+	HeldTicks int
+	random    *rand.Rand
 }
 
 // NewAdversary returns an adversary whose choices follow from the seed.

@@ -14,43 +14,65 @@ const regionTolerance = 1e-9
 // Controller applies every permitted input from so many states of a domain that is
 // not empty, most of them at its edge. It returns the first [*Escape].
 func (a *Adversary) Controller(c *controller.Controller, starts int) error {
-	grid := a.Problem.Grid(1)
-	controlled := func(cell []int) bool {
-		x := make([]float64, len(cell))
-		for i, index := range cell {
-			x[i] = grid.Axes[i].Centre(index)
-		}
-		_, ok := c.Lookup(x)
-		return ok
-	}
 	var cell []int
 	for range starts {
-		for tries := 0; tries < 50 || cell == nil; tries++ {
-			if tries == 1<<21 {
-				return errors.New("found no controlled cell to start from")
-			}
-			if drawn := a.anyCell(grid); controlled(drawn) {
-				cell = drawn
-				break
-			}
+		if cell = a.nextCell(cell, a.controlledBy(c)); cell == nil {
+			return errNoStart
 		}
-		if a.random.IntN(5) > 0 {
-			a.toEdge(cell, controlled)
-		}
-		measured, start := a.startIn(grid, cell)
+		measured, start := a.startIn(a.Problem.Grid(1), cell)
 		action, ok := c.Lookup(measured)
 		if !ok { // rounding may put a face on its other side
 			continue
 		}
 		for u := range action.Inputs() {
 			t := Trial{start, u, a.pushes(action.Tau)}
-			if e := a.try(t, func(way course) string { return a.judgeStep(c, start, way) }); e != nil {
+			if e := a.try(t, func(way course) string { return a.judgeStep(inDomain(c), start, way) }); e != nil {
 				e.Pair = fmt.Sprintf("layer %d answers at %v", action.Layer, measured)
 				return e
 			}
 		}
 	}
 	return nil
+}
+
+var errNoStart = errors.New("found no controlled cell to start from")
+
+func inDomain(c *controller.Controller) func(x []float64) bool {
+	return func(x []float64) bool {
+		_, ok := c.Lookup(x)
+		return ok
+	}
+}
+
+// controlledBy returns a test of finest cells.
+func (a *Adversary) controlledBy(c *controller.Controller) func(cell []int) bool {
+	grid := a.Problem.Grid(1)
+	return func(cell []int) bool {
+		x := make([]float64, len(cell))
+		for i, index := range cell {
+			x[i] = grid.Axes[i].Centre(index)
+		}
+		return inDomain(c)(x)
+	}
+}
+
+// nextCell returns a cell of a set, mostly at its edge, or nil if it finds none. In a
+// small set it goes on from the last, which may be nil.
+func (a *Adversary) nextCell(cell []int, member func([]int) bool) []int {
+	grid := a.Problem.Grid(1)
+	for tries := 0; tries < 50 || cell == nil; tries++ {
+		if tries == 1<<21 {
+			return nil
+		}
+		if drawn := a.anyCell(grid); member(drawn) {
+			cell = drawn
+			break
+		}
+	}
+	if a.random.IntN(5) > 0 {
+		a.toEdge(cell, member)
+	}
+	return cell
 }
 
 // toEdge moves a controlled cell along an axis, to one whose neighbour is not.
@@ -68,7 +90,8 @@ func (a *Adversary) toEdge(cell []int, controlled func([]int) bool) {
 	cell[axis] = in
 }
 
-func (a *Adversary) judgeStep(c *controller.Controller, start []float64, way course) string {
+// judgeStep wants a safe way, and an answer to every measurement of its end.
+func (a *Adversary) judgeStep(answers func([]float64) bool, start []float64, way course) string {
 	slack := slices.Clone(way.slack)
 	for i, s := range a.Problem.States {
 		slack[i] += regionTolerance*eta(s) + 2*ulp(s, 0)
@@ -78,10 +101,7 @@ func (a *Adversary) judgeStep(c *controller.Controller, start []float64, way cou
 			return fmt.Sprintf("the state %v is not safe", x)
 		}
 	}
-	answered := func(x []float64) bool {
-		_, ok := c.Lookup(x)
-		return ok || a.exited(x)
-	}
+	answered := func(x []float64) bool { return answers(x) || a.exited(x) }
 	for _, x := range a.measurements(way.end) {
 		if !nearly(x, way.slack, answered) {
 			return fmt.Sprintf("the measurement %v is outside the domain", x)

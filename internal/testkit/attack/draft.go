@@ -18,20 +18,30 @@ type System struct {
 }
 
 // Draw returns system number index of a seed. The kinds take turns.
-func Draw(seed uint64, index int) *System {
+func Draw(seed uint64, index int) *System { return newDraft(seed, index).finish() }
+
+// DrawFiltered returns the system of [Draw] with a filter, and often with other inputs.
+func DrawFiltered(seed uint64, index int) *System {
+	d := newDraft(seed, index)
+	d.addFilter()
+	return d.finish()
+}
+
+func newDraft(seed uint64, index int) *draft {
 	k := kinds[index%len(kinds)]
-	d := &draft{Rand: rand.New(rand.NewPCG(seed, uint64(index)))}
+	d := &draft{kind: k.name, Rand: rand.New(rand.NewPCG(seed, uint64(index)))}
 	d.problem.Layers, d.problem.Tau = choose(d, 1, 1, 2, 3), d.between(0.1, 0.4)
 	d.problem.TauRatio = choose(d, 2, 2, 1.5, 1)
 	d.problem.Inputs = []abstraction.Input{{Name: "u", Values: choose(d, []float64{-1, 0, 1}, []float64{-1, 1}, []float64{-1, -0.4, 0, 0.3, 1})}}
 	k.draw(d)
 	d.addTrouble()
-	return d.finish(k.name)
+	return d
 }
 
 // A draft is a system that is being drawn.
 type draft struct {
 	*rand.Rand
+	kind    string
 	problem abstraction.Problem
 	// z is by state: its distance from the middle of its range, or an angle itself.
 	z, rates []term
@@ -139,7 +149,34 @@ func (d *draft) addTrouble() {
 	}
 }
 
-func (d *draft) finish(kind string) *System {
+// addFilter adds a clock that divides the time of every layer. Most inputs get a range,
+// whose last value may fall short of its end, and some systems a second input.
+func (d *draft) addFilter() {
+	p := &d.problem
+	ticks := choose(d, 1.0, 2, 3, 5)
+	switch {
+	case d.discrete:
+		ticks = choose(d, 1, p.Tau)
+	case p.TauRatio == 1.5 && p.Layers > 1:
+		ticks = 4
+	}
+	p.Filter = &abstraction.Filter{Clock: p.Tau / ticks, Ranges: map[string]abstraction.Interval{}}
+	if d.oneIn(4) {
+		p.Inputs = append(p.Inputs, abstraction.Input{Name: "v", Values: []float64{-1, 1}})
+		v := term{"v", func(p *point) float64 { return p.u[1] }}
+		d.add(0, choose(d, v, v.power(2), v.times(input), sin(v.scaled(3))).scaled(d.between(0.03, 0.15)))
+	}
+	for i := range p.Inputs {
+		if in := &p.Inputs[i]; !d.oneIn(3) {
+			p.Filter.Ranges[in.Name], in.Values = abstraction.Interval{Lo: -1, Hi: 1}, nil
+			for value, step := -1.0, choose(d, 2, 1, 1, 0.875, 0.5); value <= 1; value += step {
+				in.Values = append(in.Values, value)
+			}
+		}
+	}
+}
+
+func (d *draft) finish() *System {
 	p := &d.problem
 	for i, rate := range d.rates {
 		if d.discrete {
@@ -155,7 +192,7 @@ func (d *draft) finish(kind string) *System {
 		p.Safe.Where = append(p.Safe.Where, limit.text+" <= 0")
 	}
 	at := new(point)
-	return &System{Kind: kind, Text: problemText(p), MayRefuse: d.mayRefuse, Plant: Plant{
+	return &System{Kind: d.kind, Text: problemText(p), MayRefuse: d.mayRefuse, Plant: Plant{
 		Problem: p, Jumps: d.jumps,
 		Rates: func(dx, x, u, unknowns []float64) {
 			*at = point{x, u, unknowns}

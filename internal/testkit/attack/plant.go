@@ -35,15 +35,24 @@ func (p *Plant) exited(x []float64) bool {
 	return false
 }
 
-func (p *Plant) safe(x []float64) bool {
-	if p.exited(x) {
-		return true
-	}
+// wrapped returns a copy of x with its periodic states in their ranges.
+func (p *Plant) wrapped(x []float64) []float64 {
 	x = slices.Clone(x)
 	for i, s := range p.Problem.States {
 		if s.Periodic {
 			x[i] = wrap(x[i], s.Range.Lo, width(s.Range))
-		} else if !within(x[i], s.Range) {
+		}
+	}
+	return x
+}
+
+func (p *Plant) safe(x []float64) bool {
+	if p.exited(x) {
+		return true
+	}
+	x = p.wrapped(x)
+	for i, s := range p.Problem.States {
+		if !s.Periodic && !within(x[i], s.Range) {
 			return false
 		}
 	}

@@ -30,8 +30,12 @@ func problemText(p *abstraction.Problem) string {
 		add(s.Periodic, "periodic = true")
 		add(s.Open != "", "open = '$'", string(s.Open))
 	}
-	for _, u := range p.Inputs {
-		add(true, "[[input]]\nname = '$'\nvalues = $", u.Name, list(u.Values, decimal))
+	for axis, u := range p.Inputs {
+		if add(true, "[[input]]\nname = '$'", u.Name); p.Continuous(axis) {
+			add(true, "range = $\nstep = $", rangeText(p.Filter.Ranges[u.Name]), decimal(u.Values[1]-u.Values[0]))
+		} else {
+			add(true, "values = $", list(u.Values, decimal))
+		}
 	}
 	for _, d := range p.Disturbances {
 		add(true, "[[disturbance]]\nname = '$'\nrange = $", d.Name, rangeText(d.Range))
@@ -53,6 +57,9 @@ func problemText(p *abstraction.Problem) string {
 	}
 	for _, r := range p.Avoid {
 		region("[[avoid]]", r)
+	}
+	if p.Filter != nil {
+		add(true, "[filter]\nclock = $", decimal(p.Filter.Clock))
 	}
 	return strings.Join(lines, "\n") + "\n"
 }

@@ -1,0 +1,155 @@
+package attack
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// Table follows one tick from so many pairs of a filter's table for each input, most of
+// them at its edge, under values anywhere in their spans. It returns the first [*Escape].
+func (a *Adversary) Table(c *controller.Controller, pairs int) error {
+	const trialsPerPair = 3
+	e, table := encoding.New(c.Problem(), 1), c.Solution().Passes
+	for input := range a.Problem.InputCount() {
+		row := e.WithInput(table, input)
+		var cell []int
+		for n := 0; n < pairs*trialsPerPair && row != bdd.Empty; n++ {
+			if n%trialsPerPair == 0 {
+				if cell = a.nextCell(cell, func(cell []int) bool { return e.Has(table, row, cell) }); cell == nil {
+					return errNoStart
+				}
+			}
+			u := make([]float64, len(a.Problem.Inputs))
+			a.Problem.InputAt(input, u)
+			for axis, listed := range u {
+				u[axis] = a.pick(a.span(axis, listed), 0.3)
+			}
+			_, start := a.startIn(a.Problem.Grid(1), cell)
+			t := Trial{start, u, a.pushes(a.Problem.Filter.Clock)}
+			if escape := a.try(t, func(way course) string { return a.judgeStep(inDomain(c), start, way) }); escape != nil {
+				escape.Pair = fmt.Sprintf("the table has cell %v, input %d", cell, input)
+				return escape
+			}
+		}
+	}
+	return nil
+}
+
+// span returns the values of an input axis that no listed one is nearer to than this.
+func (p *Plant) span(axis int, listed float64) abstraction.Interval {
+	in := p.Problem.Inputs[axis]
+	span, ok := p.Problem.Filter.Ranges[in.Name]
+	if !ok {
+		return abstraction.Interval{Lo: listed, Hi: listed}
+	}
+	for _, other := range in.Values {
+		if other < listed {
+			span.Lo = max(span.Lo, (other+listed)/2)
+		} else if other > listed {
+			span.Hi = min(span.Hi, (other+listed)/2)
+		}
+	}
+	return span
+}
+
+// Filter drives a filter for some ticks from so many states of a domain that is not
+// empty, most of them at its edge. It returns the first [*Escape].
+func (a *Adversary) Filter(c *controller.Controller, runs, ticks int) error {
+	filter, err := c.NewFilter()
+	if err != nil {
+		return err
+	}
+	var cell []int
+	for range runs {
+		if cell = a.nextCell(cell, a.controlledBy(c)); cell == nil {
+			return errNoStart
+		}
+		filter.Reset()
+		if escape := a.drive(filter, cell, ticks); escape != nil {
+			return escape
+		}
+	}
+	return nil
+}
+
+// drive is one run. A hold is one trial, which grows by each tick, so that the errors of
+// its ticks are judged together.
+func (a *Adversary) drive(filter *controller.Filter, cell []int, ticks int) *Escape {
+	answers := func(x []float64) bool {
+		other := *filter
+		return other.Step(x, make([]float64, len(a.Problem.Inputs))) != controller.NoGuarantee
+	}
+	measured, x := a.startIn(a.Problem.Grid(1), cell)
+	wanted, stubborn := a.wish(), a.random.IntN(2) == 0
+	var t Trial
+	for tick := range ticks {
+		if !stubborn {
+			wanted = a.wish()
+		}
+		holding, u := answers(nil), slices.Clone(wanted)
+		status := filter.Step(measured, u)
+		if status == controller.NoGuarantee { // beyond an open edge, or within the error of the last tick
+			return nil
+		}
+		if holding && slices.Equal(u, t.Input) {
+			a.HeldTicks++
+		} else {
+			t = Trial{Start: x, Input: u}
+		}
+		t.Pushes = extended(t.Pushes, a.pushes(a.Problem.Filter.Clock))
+		escape := a.try(t, func(way course) string {
+			if x = way.end; !a.valid(u) || (status == controller.Passed) != slices.Equal(u, wanted) {
+				return "that is no right answer"
+			}
+			return a.judgeStep(answers, t.Start, way)
+		})
+		if escape != nil {
+			escape.Pair = fmt.Sprintf("in tick %d at %v, %v is %v", tick+1, measured, wanted, status)
+			return escape
+		}
+		if x = a.wrapped(x); !a.safe(x) { // within its error, but no true state to go on from
+			return nil
+		}
+		all := a.measurements(x)
+		measured = all[a.random.IntN(len(all))]
+	}
+	return nil
+}
+
+// extended returns some pushes, and then others.
+func extended(pushes, more []Push) []Push {
+	if len(pushes) > 0 {
+		for i := range more {
+			more[i].Until += pushes[len(pushes)-1].Until
+		}
+	}
+	return append(pushes, more...)
+}
+
+// wish returns a wanted input: in a span or on its end, far out of range, or no number.
+func (a *Adversary) wish() (wanted []float64) {
+	for axis, in := range a.Problem.Inputs {
+		value := a.pick(a.span(axis, in.Values[a.random.IntN(len(in.Values))]), 0.4)
+		if a.random.IntN(2) == 0 {
+			value = [...]float64{-1e9, 1e9, math.Inf(-1), math.Inf(1), math.NaN(), value + 0.1}[a.random.IntN(6)]
+		}
+		wanted = append(wanted, value)
+	}
+	return wanted
+}
+
+// valid reports whether the problem has an input.
+func (p *Plant) valid(u []float64) bool {
+	for axis, in := range p.Problem.Inputs {
+		if !slices.ContainsFunc(in.Values, func(listed float64) bool { return within(u[axis], p.span(axis, listed)) }) {
+			return false
+		}
+	}
+	return true
+}
