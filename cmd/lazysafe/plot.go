@@ -1,11 +1,11 @@
 package main
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
@@ -116,29 +116,20 @@ func (p *picture) loadTraces(con *console, problem *abstraction.Problem, show pl
 		read = trace.ReadSignals
 	}
 	for _, path := range p.traces {
-		switch runs, err := con.loadTrace(path, problem, read); {
-		case err != nil:
+		err := con.openStream(path, func(name string, stream *bufio.Reader) error {
+			runs, err := read(name, stream, problem)
+			if err == nil && p.Trace != nil {
+				p.Trace.Append(runs)
+			} else {
+				p.Trace = runs
+			}
 			return err
-		case p.Trace == nil:
-			p.Trace = runs
-		default:
-			p.Trace.Append(runs)
+		})
+		if err != nil {
+			return err
 		}
 	}
 	return nil
-}
-
-// loadTrace reads the trace at path, which may be "-".
-func (c *console) loadTrace(path string, p *abstraction.Problem, read func(string, io.Reader, *abstraction.Problem) (*trace.Path, error)) (*trace.Path, error) {
-	if path == standardStream {
-		return read(stdinName, c.stdin, p)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close() //nolint:errcheck // it is only read
-	return read(path, file, p)
 }
 
 // parseSettings reads the values of a repeated flag, each of which is one or
