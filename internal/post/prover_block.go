@@ -17,7 +17,7 @@ const (
 func (p *Prover) Block(block Box, input int) bool {
 	p.setInput(input)
 	if p.findHull(block) {
-		if ok := p.holds(p.layer.fit(p.hull), p.hull); ok || p.rough == nil || p.size(block, ^uint64(0)) < manyCells {
+		if ok := p.holds(p.layer.fit(p.hull), p.hull); ok || p.rough == nil || p.size(block, allAxes) < manyCells {
 			return ok
 		}
 	}

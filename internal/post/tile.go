@@ -67,9 +67,11 @@ type split struct {
 }
 
 const (
-	// A tile's tube has fewPieces, or more if it is long and they might take the
-	// share fineDoubt off its radius. Those of a layer share pieceBudget.
+	// A tile's tube has fewPieces, and twice that if it serves largeTile cells. It gets
+	// more if it is long and they might take the share fineDoubt off its radius. Those
+	// of a layer share pieceBudget.
 	fewPieces   = 4
+	largeTile   = 1 << 12
 	pieceBudget = 1 << 17
 	fineDoubt   = 1.0 / 64
 )
@@ -92,8 +94,11 @@ func (p *Proved) demand(radius []float64, tolerance func(int) float64) *enclosur
 // measure returns the tile of some cells with the bounds that hold for all of
 // them, and about the greatest share of a box's width that a smaller tile could save.
 func (p *Proved) measure(flow *enclosure.Flow, cells Box) (t *tile, doubt float64) {
-	start := p.starts(cells, make(enclosure.Box, len(p.eta)))
-	tube := flow.Follow(start, p.layer.Tau, fewPieces)
+	start, least := p.starts(cells, make(enclosure.Box, len(p.eta))), fewPieces
+	if p.size(cells, allAxes) >= largeTile {
+		least *= 2
+	}
+	tube := flow.Follow(start, p.layer.Tau, least)
 	if t, doubt = p.certify(flow, cells, tube); tube == nil || t.reach == nil || doubt <= fineDoubt {
 		return t, doubt
 	}
@@ -136,7 +141,7 @@ func (p *Proved) affineTile(flow enclosure.Follower, cells Box) *tile {
 		return nil
 	}
 	// Scaled so, a cell's centre is its index.
-	t := &tile{cells: cells, linear: p.linearMoveOf(step.Matrix, ^uint64(0))}
+	t := &tile{cells: cells, linear: p.linearMoveOf(step.Matrix, allAxes)}
 	for a := range dim {
 		reach := interval.Point(step.Spread[a]).Widen(step.Offset[a].Radius())
 		for b, entry := range step.Matrix[a*dim:][:dim] {

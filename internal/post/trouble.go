@@ -99,6 +99,8 @@ func (p *Proved) isGood(t *tile, doubt float64) bool {
 
 func (p *Proved) isCostly(t *tile) bool { return t.substeps > max(cheapSubsteps, p.layer.Substeps) }
 
+const allAxes = ^uint64(0)
+
 // size counts the cells of a box along some axes.
 func (p *Proved) size(cells Box, axes uint64) float64 {
 	n := 1.0

@@ -130,20 +130,30 @@ func (a Interval) Div(b Interval) Interval {
 	case b.Has(0):
 		return Undefined()
 	}
-	p, q, r, s := a.Lo/b.Lo, a.Lo/b.Hi, a.Hi/b.Lo, a.Hi/b.Hi
-	return outward(a, b, min(p, q, r, s), max(p, q, r, s))
+	if b.Hi < 0 {
+		a, b = a.Neg(), b.Neg()
+	}
+	forLo, forHi := b.Hi, b.Lo
+	if a.Lo < 0 {
+		forLo = b.Lo
+	}
+	if a.Hi < 0 {
+		forHi = b.Hi
+	}
+	return outward(a, b, a.Lo/forLo, a.Hi/forHi)
 }
 
 // outward widens the rounded ends of the product or quotient of a and b. An end
 // that may have underflowed is zero only if the signs say so.
 func outward(a, b Interval, lo, hi float64) Interval {
-	c := Interval{down(lo), up(hi)}
-	if math.Abs(c.Lo) < tiny {
+	sizeLo, sizeHi := math.Abs(lo), math.Abs(hi)
+	c := Interval{lo - float64(sizeLo*ulp), hi + float64(sizeHi*ulp)}
+	if sizeLo < tiny {
 		if c.Lo = 0; a.Lo < 0 && b.Hi > 0 || a.Hi > 0 && b.Lo < 0 {
 			c.Lo = -tiny
 		}
 	}
-	if math.Abs(c.Hi) < tiny {
+	if sizeHi < tiny {
 		if c.Hi = 0; a.Hi > 0 && b.Hi > 0 || a.Lo < 0 && b.Lo < 0 {
 			c.Hi = tiny
 		}
