@@ -42,13 +42,13 @@ type Tuning struct {
 	// A batch has about 2^BatchHeight pairs: enough to make handing it out
 	// cheap, and few enough to keep its scratch space in the cache.
 	BatchHeight int
-	// A chunk has 2^ChunkHeight cells, and more with more states. Larger ones make a
+	// A chunk has 2^ChunkHeight cells. Larger ones make a
 	// smaller relation, and more witnesses to check for each lost cell.
 	ChunkHeight int
 }
 
 // Usual is the tuning for real problems.
-var Usual = Tuning{TableSize: 1 << 15, BatchHeight: 13, ChunkHeight: 4}
+var Usual = Tuning{TableSize: 1 << 15, BatchHeight: 13, ChunkHeight: 10}
 
 // New returns an arena with nothing explored, which has to be closed. It calls
 // report often during long work, at times when that may use the manager.

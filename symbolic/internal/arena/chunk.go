@@ -5,6 +5,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 )
 
 // A chunk is a block of cells of the layer's fixed height in which some have a witness.
@@ -17,15 +18,15 @@ type chunk struct {
 }
 
 // witnesses is a list of entries, each for a block within one chunk whose cells move
-// alike: its place, its height and a label. A label is the input, and for each axis
+// alike: two bytes with its height and its place, and a label. A label is the input, and for each axis
 // the offset of the first successor and the number of further ones, as varints. An
-// entry with the label of the one before has sameLabel set in its height instead.
+// entry with the label of the one before has sameLabel set in those bytes instead.
 type witnesses []byte
 
-const sameLabel = 0x80
+const sameLabel = 1 << 15
 
 // A spot is a block within a chunk: where it starts in the chunk's mask, and its height.
-type spot struct{ place, height uint8 }
+type spot struct{ place, height uint16 }
 
 // halves returns the two halves of a spot.
 func (s spot) halves() [2]spot {
@@ -34,10 +35,11 @@ func (s spot) halves() [2]spot {
 
 // add appends an entry, after one with the label before.
 func (w witnesses) add(s spot, label, before []byte) witnesses {
+	head := s.height<<relation.MaskHeight | s.place
 	if string(label) == string(before) {
-		return append(w, s.place, s.height|sameLabel)
+		return binary.LittleEndian.AppendUint16(w, head|sameLabel)
 	}
-	return append(append(w, s.place, s.height), label...)
+	return append(binary.LittleEndian.AppendUint16(w, head), label...)
 }
 
 // appendLabel appends the label of a cell that an input takes to a box.
@@ -64,9 +66,9 @@ func (r *reader) next() bool {
 	if len(r.rest) == 0 {
 		return false
 	}
-	r.spot, r.rest = spot{r.rest[0], r.rest[1]}, r.rest[2:]
-	if r.height&sameLabel != 0 {
-		r.height &^= sameLabel
+	head := binary.LittleEndian.Uint16(r.rest)
+	r.spot, r.rest = spot{head % (1 << relation.MaskHeight), head &^ sameLabel >> relation.MaskHeight}, r.rest[2:]
+	if head&sameLabel != 0 {
 		return true
 	}
 	start := r.rest

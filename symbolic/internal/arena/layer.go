@@ -43,11 +43,13 @@ type Layer struct {
 	unbounded   uint64
 }
 
+// leastChunkBits leaves a small grid enough chunks to share among the workers.
+const leastChunkBits = 4
+
 func newLayer(a *Arena, number int) *Layer {
 	p := a.system.Problem()
 	l := &Layer{arena: a, number: number, space: relation.NewSpace(encoding.New(p, number))}
-	// A chunk is some cells wide along each axis, as far as a mask allows.
-	l.chunkHeight = min(a.tuning.ChunkHeight+len(p.States)/2*2, relation.MaskHeight, l.space.Depth())
+	l.chunkHeight = min(a.tuning.ChunkHeight, relation.MaskHeight, max(l.space.Depth()-leastChunkBits, 0))
 	l.builder, l.offsets = relation.NewBuilder(a.m, l.space, l.chunkHeight), l.space.Offsets(l.chunkHeight)
 	var next, fine []bdd.Var
 	own, top := l.space.CellVars(), l.space.Depth()-l.chunkHeight

@@ -21,7 +21,7 @@ import (
 func TestTheRelationHoldsTheWitnessesSuccessors(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		s := testkit.System(t, explicit.RandomProblem(t))
-		a := arena.New(context.Background(), s, 2, arena.Tuning{BatchHeight: 5, ChunkHeight: rapid.IntRange(0, 8).Draw(t, "chunk")}, func() {})
+		a := arena.New(context.Background(), s, 2, arena.Tuning{BatchHeight: 5, ChunkHeight: rapid.IntRange(0, 10).Draw(t, "chunk")}, func() {})
 		defer a.Close()
 		safe, err := region.Safe(context.Background(), s)
 		if err != nil {

@@ -94,7 +94,7 @@ func (w *worker) begin(number int32) {
 	if v.suspect {
 		w.recheck(number, v.before)
 	}
-	if w.openWithin(&v.mask, part{number, 0, spot{0, uint8(w.chunkHeight)}}); w.aim == anyInput {
+	if w.openWithin(&v.mask, part{number, 0, spot{0, uint16(w.chunkHeight)}}); w.aim == anyInput {
 		w.fresh += v.mask.Count()
 	}
 }
@@ -245,7 +245,7 @@ func (w *worker) divide(p part) {
 		}
 	default:
 		for place := range 1 << p.height {
-			single := part{p.visit, p.from, spot{p.place + uint8(place), 0}}
+			single := part{p.visit, p.from, spot{p.place + uint16(place), 0}}
 			within, first := w.cell(single)
 			for a, index := range first {
 				w.loose = append(w.loose, index+within[a])

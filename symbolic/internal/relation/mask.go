@@ -10,7 +10,7 @@ const (
 	// A word has a bit for each cell of a block of wordHeight.
 	wordHeight = 6
 	// MaskHeight is the height of the largest block that a [Mask] can hold.
-	MaskHeight = 8
+	MaskHeight = 10
 )
 
 // A Mask is a set of the cells of one block, by their places in the order of the variables.
