@@ -43,7 +43,7 @@ func allSets() []set {
 	derived := set{name: "derived", title: "The same with a derived growth bound"}
 	trusted := set{name: "trusted", title: "The same without the proof"}
 	growth := regexp.MustCompile(`(?s)\[growth\].*?(\n\n|\z)`)
-	for _, name := range []string{"dcdc", "pendulum", "aircraft", "vehicle", "rooms"} {
+	for _, name := range []string{"dcdc", "pendulum", "aircraft", "vehicle", "rooms", "lane"} {
 		c := builtIn(name, "")
 		quick.cases = append(quick.cases, c)
 		layers.cases = append(layers.cases, builtIn(name, "--layers 1"))
@@ -54,6 +54,7 @@ func allSets() []set {
 		builtIn("dcdc", "--set n=3200 --layers 8"),
 		builtIn("dcdc", "--set n=12800 --layers 10"),
 		builtIn("rooms", "--set n=512 --layers 7"),
+		builtIn("cartpole", ""),
 	}}
 	return []set{quick, large, paperSet(), scalingSet(), layers, derived, trusted}
 }

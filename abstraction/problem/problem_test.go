@@ -225,7 +225,7 @@ func TestBuiltInProblems(t *testing.T) {
 		"drone-small": {31 * 17 * 9, 15}, "pendulum": {1 << 20, 9}, "rooms": {1 << 20, 9},
 		"spiral": {160 * 256, 21}, "vehicle": {96 * 96 * 64, 14},
 		"dodge": {64 * 64, 6}, "encounter": {128 * 128 * 128, 3}, "friction": {64 * 64, 3}, "hoist": {64 * 64, 5},
-		"ramp": {48 * 48 * 16, 7}, "warehouse": {700, 4},
+		"ramp": {48 * 48 * 16, 7}, "warehouse": {700, 4}, "lane": {1 << 20, 13}, "cartpole": {12 * 96 * 48 * 64, 11},
 	} {
 		data, ok := problems.Source(name)
 		if !ok || !slices.Contains(problems.Names(), name) {

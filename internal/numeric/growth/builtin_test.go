@@ -64,7 +64,7 @@ func TestDerivedBoundsWinWhatGivenOnesDo(t *testing.T) {
 			switch {
 			case *fullSize:
 				set = nil
-			case name == "dcdc-scots", name == "encounter", testing.Short() && !strings.HasSuffix(name, "-small") && name != "spiral":
+			case name == "dcdc-scots", name == "encounter", name == "lane", testing.Short() && !strings.HasSuffix(name, "-small") && name != "spiral":
 				t.Skip("slow; use -full-size")
 			}
 			p := builtIn(t, name, set)
@@ -86,7 +86,7 @@ func TestDerivedBoundsWinWhatGivenOnesDo(t *testing.T) {
 
 func TestBuiltInProblemsWithoutAMatrixVerify(t *testing.T) {
 	for _, name := range problems.Names() {
-		if p := builtIn(t, name, nil); p.Growth == nil {
+		if p := builtIn(t, name, nil); p.Growth == nil && (*fullSize || name != "cartpole") {
 			t.Run(name, func(t *testing.T) { mustVerify(t, solve(t, p)) })
 		}
 	}
