@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/lazysafe/lazysafe/internal/host/memory"
 	"github.com/lazysafe/lazysafe/internal/host/suggest"
 )
 
@@ -87,6 +88,11 @@ func (c *command) run(ctx context.Context, con *console, args []string) error {
 	}
 	if err != nil {
 		return exitf(statusBadInput, "%v\nUsage: %s\nRun \"lazysafe %s --help\" for the flags and an example.", err, c.usage(flags), c.name)
+	}
+	if flags.Lookup(memoryFlag) == nil {
+		watched, done := context.WithCancel(ctx)
+		defer done()
+		watchResources(watched, memory.NewBudget(0, ""), con.halt)
 	}
 	return run(ctx, con, flags.Args())
 }

@@ -18,6 +18,8 @@ import (
 type console struct {
 	stdin  io.Reader
 	stdout *bufio.Writer
+	// halted gets the limit that ends the process without waiting for its command.
+	halted chan error
 
 	mutex     sync.Mutex // guards the rest
 	stderr    io.Writer
@@ -25,7 +27,15 @@ type console struct {
 }
 
 func newConsole(stdin io.Reader, stdout, stderr io.Writer) *console {
-	return &console{stdin: stdin, stdout: bufio.NewWriter(stdout), stderr: stderr}
+	return &console{stdin: stdin, stdout: bufio.NewWriter(stdout), stderr: stderr, halted: make(chan error, 1)}
+}
+
+// halt is for any goroutine.
+func (c *console) halt(limit error) {
+	select {
+	case c.halted <- fmt.Errorf("%w\n%s", limit, unfinished):
+	default:
+	}
 }
 
 // printf prints a result. A user's text must go through [plain] first.
@@ -94,6 +104,6 @@ func (c *console) report(err error) {
 		err = errInterrupted
 	}
 	if err != nil && err.Error() != "" {
-		c.say("lazysafe: " + err.Error())
+		c.say("lazysafe: " + nameFileLimit(err).Error())
 	}
 }

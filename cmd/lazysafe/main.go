@@ -31,6 +31,9 @@ var commands = []*command{
 const grace = 200 * time.Millisecond
 
 func main() {
+	if s, done := supervise(os.Args[1:]); done {
+		os.Exit(int(s))
+	}
 	ctx, interrupt := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
@@ -41,6 +44,12 @@ func main() {
 	select {
 	case s := <-done:
 		os.Exit(int(s))
+	case limit := <-con.halted:
+		// The command may be taking more memory, so it gets no grace.
+		time.AfterFunc(3*grace, func() { os.Exit(int(statusLimit)) })
+		atomicfile.Abandon()
+		con.report(limit)
+		os.Exit(int(statusLimit))
 	case <-signals:
 	}
 

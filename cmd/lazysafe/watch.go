@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -17,7 +16,6 @@ import (
 
 const (
 	redrawEvery = 100 * time.Millisecond
-	weighEvery  = 10 * time.Millisecond
 	// longRun is when a run on the slower kernel mentions the faster.
 	longRun = 5 * time.Second
 )
@@ -47,7 +45,7 @@ func (w *watch) run(ctx context.Context, con *console, work func(context.Context
 			stop(exitf(statusLimit, "the time limit of %v is reached (--timeout)", &w.timeout))
 		}).Stop()
 	}
-	w.limitMemory(ctx, stop)
+	watchResources(ctx, memory.NewBudget(w.memory, "--"+memoryFlag), stop)
 
 	done := make(chan error, 1)
 	go func() { done <- guard(func() error { return work(ctx) }) }()
@@ -67,31 +65,6 @@ func (w *watch) run(ctx context.Context, con *console, work func(context.Context
 		}
 		return w.explain(context.Cause(ctx), time.Since(start))
 	}
-}
-
-// limitMemory calls stop when the process holds more than its limit.
-func (w *watch) limitMemory(ctx context.Context, stop func(error)) {
-	limit, source := w.memory, "--max-memory"
-	if limit == 0 {
-		// The rest is for what the process takes between two looks, and for others.
-		limit, source = memory.InUse()+memory.Available()/10*9, "what was available; --max-memory sets another"
-	}
-	// The collector works harder from here on, so that garbage ends no run.
-	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(limit-limit/8)))
-	weigh := func() {
-		if memory.InUse() <= limit {
-			return
-		}
-		if debug.FreeOSMemory(); memory.InUse() > limit {
-			stop(exitf(statusLimit, "the memory limit of %v is reached (%s)", limit, source))
-		}
-	}
-	weigh()
-	go func() {
-		for tick := time.Tick(weighEvery); ctx.Err() == nil; <-tick {
-			weigh()
-		}
-	}()
 }
 
 // explain says why the run has stopped, and how far it came.

@@ -7,30 +7,52 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lazysafe/lazysafe/internal/host/process"
 )
 
 // Available returns how much more memory the process can take before the
 // machine, or the control group that it runs in, has none left.
-func Available() Size { return available(os.DirFS("/")) }
+func Available() Room { return available(os.DirFS("/")) }
+
+// Enforced returns how much more memory the process can map before the system
+// refuses it, for a limit of ulimit.
+func Enforced() Room { return enforced(os.DirFS("/"), process.Soft()) }
+
+func enforced(root fs.FS, limits process.Limits) Room {
+	least := Room{Free: Unlimited}
+	for _, l := range []struct {
+		bytes       int64
+		key, source string
+	}{{limits.Data, "VmData:", "ulimit -d"}, {limits.AddressSpace, "VmSize:", "ulimit -v"}} {
+		if limit := Size(l.bytes); limit > 0 {
+			kB, _ := figure(read(root, "proc/self/status"), l.key)
+			least = tighter(least, Room{Free: max(limit-kB<<10, 0), Limit: limit, Source: l.source})
+		}
+	}
+	return least
+}
 
 // A hierarchy is where one version of control groups keeps its figures.
 type hierarchy struct {
-	controller   string // how /proc/self/cgroup names it
-	mount        string
-	limit, usage string
+	controller string // how /proc/self/cgroup names it
+	mount      string
+	// limits are the files of the one at which a process is killed, and of any at which it is slowed to a crawl.
+	limits []string
+	usage  string
 	// statPrefix starts the keys in memory.stat that include a group's children.
 	statPrefix string
 }
 
 var hierarchies = []hierarchy{
-	{"", "sys/fs/cgroup", "memory.max", "memory.current", ""},
-	{"memory", "sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"},
+	{"", "sys/fs/cgroup", []string{"memory.max", "memory.high"}, "memory.current", ""},
+	{"memory", "sys/fs/cgroup/memory", []string{"memory.limit_in_bytes"}, "memory.usage_in_bytes", "total_"},
 }
 
-func available(root fs.FS) Size {
-	least := Unlimited
+func available(root fs.FS) Room {
+	least := Room{Free: Unlimited}
 	if kB, ok := figure(read(root, "proc/meminfo"), "MemAvailable:"); ok {
-		least = kB << 10
+		least.Free = kB << 10
 	}
 	for line := range strings.Lines(read(root, "proc/self/cgroup")) {
 		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
@@ -40,7 +62,9 @@ func available(root fs.FS) Size {
 			}
 			// Each ancestor's limit holds too. A container sees its own group at the top.
 			for group := path.Clean("/" + fields[2]); ; group = path.Dir(group) {
-				least = min(least, h.room(root, path.Join(h.mount, group)))
+				for _, limit := range h.limits {
+					least = tighter(least, h.room(root, group, limit))
+				}
 				if group == "/" {
 					break
 				}
@@ -52,10 +76,11 @@ func available(root fs.FS) Size {
 
 // room returns what one group has left, counting the cached files that the
 // kernel would drop before it killed a process.
-func (h hierarchy) room(root fs.FS, dir string) Size {
-	limit, ok := figure(read(root, path.Join(dir, h.limit)), "")
+func (h hierarchy) room(root fs.FS, group, file string) Room {
+	dir := path.Join(h.mount, group)
+	limit, ok := figure(read(root, path.Join(dir, file)), "")
 	if !ok {
-		return Unlimited
+		return Room{Free: Unlimited}
 	}
 	used, _ := figure(read(root, path.Join(dir, h.usage)), "")
 	stat := read(root, path.Join(dir, "memory.stat"))
@@ -63,7 +88,7 @@ func (h hierarchy) room(root fs.FS, dir string) Size {
 		cached, _ := figure(stat, h.statPrefix+key)
 		used -= cached
 	}
-	return max(limit-max(used, 0), 0)
+	return Room{max(limit-max(used, 0), 0), limit, file + " of the control group " + group, file == h.limits[0]}
 }
 
 // read returns a file's text. A file that cannot be read sets no limit.

@@ -10,14 +10,18 @@ import (
 
 // Available returns how much more memory the process can take before the
 // machine has none left.
-func Available() Size {
+func Available() Room {
 	// Elsewhere "free" leaves out the caches that would give way, and is far too little.
 	measure := system.TotalMemory
 	if runtime.GOOS == "windows" {
 		measure = system.FreeMemory
 	}
 	if n := measure(); n > 0 {
-		return Size(n)
+		return Room{Free: Size(n)}
 	}
-	return Unlimited
+	return Room{Free: Unlimited}
 }
+
+// Enforced returns how much more memory the process can map before the system
+// refuses it, which is known only on Linux.
+func Enforced() Room { return Room{Free: Unlimited} }

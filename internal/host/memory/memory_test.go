@@ -2,6 +2,7 @@ package memory
 
 import (
 	"runtime"
+	"runtime/debug"
 	"testing"
 )
 
@@ -22,6 +23,31 @@ func TestString(t *testing.T) {
 		if got := size.String(); got != want {
 			t.Errorf("%d prints as %q, want %q", size, got, want)
 		}
+	}
+}
+
+func TestABudgetEndsARunOnlyForWhatItHolds(t *testing.T) {
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(-1))
+	debug.FreeOSMemory()
+	budget := Room{Free: 100e6, Limit: 123e6, Source: "memory.high"}.budget()
+	garbage := make([]byte, budget.soft-InUse()+1e6)
+	runtime.KeepAlive(garbage)
+	if budget.exceeded() {
+		t.Error("garbage exceeds the budget")
+	}
+	stopped := make(chan string, 1)
+	budget.Watch(t.Context(), func(message string) { stopped <- message })
+	table := make([]byte, 200e6)
+	if got := <-stopped; got != "the memory limit of 123 MB is reached (memory.high)" {
+		t.Errorf("the message is %q", got)
+	}
+	runtime.KeepAlive(table)
+}
+
+func TestAFullGroupStillAllowsASmallCommand(t *testing.T) {
+	full := Room{Limit: 1e9, Source: "memory.high"}
+	if b := full.budget(); b.soft < InUse()+10e6 || full.Ceiling() < 10e6 {
+		t.Errorf("the budget is %v, and the ceiling %v", b.soft, full.Ceiling())
 	}
 }
 

@@ -1,0 +1,105 @@
+package memory
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+	"time"
+)
+
+// A Room is how much more the process can take before it meets some limit.
+type Room struct {
+	Free Size
+	// Limit is the size of that limit, and Source its name. Both are zero for the machine's memory.
+	Limit  Size
+	Source string
+	// Kills says that the system kills a process that passes the limit.
+	Kills bool
+}
+
+func tighter(a, b Room) Room {
+	if b.Free < a.Free {
+		return b
+	}
+	return a
+}
+
+// A Budget is what the process may hold, as [InUse] counts.
+type Budget struct {
+	// soft holds once the garbage is collected. Past hard there is no time to collect it.
+	soft, hard Size
+	// stated and source are the limit as the user knows it.
+	stated Size
+	source string
+}
+
+// NewBudget returns the budget for what the system allows. The size that a flag
+// gives, unless it is zero, replaces what is [Available], though not what is
+// [Enforced]. The flag is empty for a command that has none.
+func NewBudget(given Size, flag string) Budget {
+	b := Budget{given, given + min(max(given/8, 32e6), Unlimited-given), given, flag}
+	if given == 0 {
+		if b = Available().budget(); flag != "" {
+			b.source += "; " + flag + " sets another"
+		}
+	}
+	if enforced := Enforced().budget(); enforced.soft < b.soft {
+		return enforced
+	}
+	return b
+}
+
+// leastRoom lets a small command be tried where others have used all up.
+const leastRoom = 32e6
+
+// Ceiling returns what a new process may hold at most in r, which is more than its budget.
+func (r Room) Ceiling() Size { return max(r.Free, leastRoom) / 20 * 19 }
+
+func (r Room) budget() Budget {
+	used := InUse()
+	free := min(max(r.Free, leastRoom), Unlimited-used)
+	// The rest is for what the process takes between two looks, and for others.
+	b := Budget{used + free/10*9, used + free, r.Limit, r.Source}
+	if r.Source == "" {
+		b.stated, b.source = b.soft, "what was available"
+	}
+	return b
+}
+
+// Reached returns the message for a run that the limit of r has ended.
+func (r Room) Reached() string { return r.budget().reached() }
+
+func (b Budget) reached() string {
+	return fmt.Sprintf("the memory limit of %v is reached (%s)", b.stated, b.source)
+}
+
+const weighEvery = 10 * time.Millisecond
+
+// Watch calls stop, once, with a message when the process holds more than b.
+// It looks at once, and then in the background until ctx ends.
+func (b Budget) Watch(ctx context.Context, stop func(message string)) {
+	// The collector works harder from here on, so that garbage ends no run.
+	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(b.soft-b.soft/8)))
+	if b.exceeded() {
+		stop(b.reached())
+		return
+	}
+	go func() {
+		for tick := time.Tick(weighEvery); ctx.Err() == nil; <-tick {
+			if b.exceeded() {
+				stop(b.reached())
+				return
+			}
+		}
+	}()
+}
+
+func (b Budget) exceeded() bool {
+	// A large allocation counts from its start, so it shows while its pages are
+	// still being touched. A collection would wait until they all are.
+	if used := InUse(); used <= b.soft || used > b.hard {
+		return used > b.soft
+	}
+	debug.FreeOSMemory()
+	return InUse() > b.soft
+}

@@ -1,0 +1,20 @@
+//go:build !linux
+
+package process
+
+import (
+	"errors"
+	"time"
+)
+
+// Soft returns the limits that hold now.
+func Soft() Limits { return Limits{} }
+
+// CPUTime returns what the process has used of [Limits.CPU].
+func CPUTime() time.Duration { return 0 }
+
+// Supervised reports whether this process is the run of a [Supervise].
+func Supervised() bool { return false }
+
+// Supervise runs the program again, and waits for it.
+func Supervise(int64) (End, error) { return End{}, errors.ErrUnsupported }
