@@ -165,7 +165,8 @@ func distance(axes []inputAxis, u, wanted []float64) (sum float64) {
 			aim = a.Middle()
 		}
 		if a.Hi > a.Lo {
-			sum += math.Pow((u[i]-aim)/(a.Hi-a.Lo), 2)
+			gap := (u[i] - aim) / (a.Hi - a.Lo)
+			sum += gap * gap
 		}
 	}
 	return sum

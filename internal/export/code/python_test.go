@@ -67,7 +67,7 @@ func TestPythonPassesItsLinters(t *testing.T) {
 	f.write("user.py", typedUser)
 	f.write("bare.py", text(Python(t.Context(), filtered(unitLine(4), nil, 0))))
 	files := []string{"line.py", "plain.py", "bare.py", "user.py"}
-	f.run(nil, tool(t, "pyflakes3 pyflakes"), append(files, "serve.py", "manners.py", "timing.py")...)
+	f.run(nil, tool(t, "pyflakes3 pyflakes"), append(files, "serve.py", "manners.py", "timing.py", "episodes.py")...)
 	f.run(nil, tool(t, "mypy"), append(files, "--strict", "--no-site-packages")...)
 	f.run(nil, tool(t, "mypy"), append(files, "--strict", "--python-executable", pythonWithNumPy(t))...)
 }
