@@ -31,6 +31,8 @@ type Stepper struct {
 	rule  post.Stepper
 	tube  post.WayCheck // nil unless steps have to be safe on their way
 	batch post.Batch
+	// boxes are those of the batch. To convert one costs as much as to compute it.
+	boxes []Box
 }
 
 // NewStepper returns a stepper for a layer, where layer 1 is the finest. It is
@@ -46,6 +48,12 @@ func (s *System) NewStepper(layer int) *Stepper {
 func (st *Stepper) Load(cells []int) {
 	st.batch.Reset(cells, st.dim)
 	st.rule.Load(&st.batch)
+	if len(st.boxes) < len(st.batch.Outcomes) {
+		st.boxes = st.boxes[:0]
+		for _, box := range st.batch.Boxes() {
+			st.boxes = append(st.boxes, Box{box.Lo, box.Hi})
+		}
+	}
 }
 
 // Step computes the successors of the loaded cells under an input. If within is
@@ -60,7 +68,7 @@ func (st *Stepper) Step(input int, within func(Box) bool) {
 			copy(box.Hi, st.batch.Cell(i))
 			st.batch.Outcomes[i] = post.Moves
 		}
-		if st.batch.Outcomes[i] == post.Moves && within != nil && !within(st.box(i)) {
+		if st.batch.Outcomes[i] == post.Moves && within != nil && !within(st.boxes[i]) {
 			st.batch.Outcomes[i] = post.Leaves
 		}
 	}
@@ -80,12 +88,7 @@ func (st *Stepper) Check(input int, within func(Box) bool) {
 // Successors returns the result of the last Step for loaded cell number i. The
 // box counts only if the outcome is [Moves], and until the next Step. On a
 // periodic axis Hi may be past the last cell: the box then wraps around.
-func (st *Stepper) Successors(i int) (Box, Outcome) { return st.box(i), Outcome(st.batch.Outcomes[i]) }
-
-func (st *Stepper) box(i int) Box {
-	box := st.batch.Box(i)
-	return Box{box.Lo, box.Hi}
-}
+func (st *Stepper) Successors(i int) (Box, Outcome) { return st.boxes[i], Outcome(st.batch.Outcomes[i]) }
 
 // Shifts reports whether [Stepper.Shift] can succeed on this system.
 func (st *Stepper) Shifts() bool { return st.rule.Shifts() }

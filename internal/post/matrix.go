@@ -105,7 +105,7 @@ func (m *Matrix) reachOf(input int) *reach {
 
 // place finds the successors of a cell whose centre ends at end. It is the
 // definition that the shortcuts have to agree with.
-func (m *Matrix) place(r *reach, end []float64, box Box) Outcome {
+func (m *Matrix) place(r *reach, end []float64, box *Box) Outcome {
 	worst := fits
 	for a, x := range end {
 		axis := &m.layer.Axes[a]
@@ -153,6 +153,6 @@ func (m *matrixImager) Image(cell []int, input int) *Image {
 	for a, x := range m.end {
 		m.image.Ends[a] = interval.Around(x, r.radius[a])
 	}
-	m.image.Outcome = m.place(r, m.end, m.image.Successors)
+	m.image.Outcome = m.place(r, m.end, &m.image.Successors)
 	return &m.image
 }

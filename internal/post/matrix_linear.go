@@ -70,25 +70,33 @@ func (m *Matrix) rounding() float64 {
 
 // stepByTable leaves a cell to plain integration if its box is too near a face to tell.
 func (st *matrixStepper) stepByTable() {
-	m, axes, rounding := st.linearMove(), st.layer.Axes, st.rounding()
-	reach, tolerance := st.reach.cells[:len(axes)], m.tolerance[:len(axes)]
-cells:
+	var ready *page
 	for i := range st.Outcomes {
-		cell, box, worst := st.Cell(i), st.Box(i), fits
+		cell, box := st.Cell(i), &st.boxes[i]
 		first := st.moves.of(cell, st.input, st.layer.Substeps)
-		for a := range axes {
-			move := m.at(a, first[a], cell)
-			s, ok := offsets(move, move, reach[a], tolerance[a]+rounding*math.Abs(first[a]))
-			if !ok {
-				st.doubtful = append(st.doubtful, i)
-				continue cells
-			}
-			lo, hi := cell[a]+s.lo, cell[a]+s.hi
-			if box.Lo[a], box.Hi[a] = lo, hi; !axes[a].has(lo, hi) {
-				worst = max(worst, axes[a].fit(&box.Lo[a], &box.Hi[a]))
-			}
+		if ready != st.moves.last {
+			ready = st.moves.last
+			st.readyEstimator(ready.farthest)
 		}
-		st.Outcomes[i] = worst.outcome()
+		switch sure, plain := st.estimator.place(first, cell, box); {
+		case !sure:
+			st.doubtful = append(st.doubtful, i)
+		case plain:
+			st.Outcomes[i] = Moves
+		default:
+			st.Outcomes[i] = st.layer.fit(*box)
+		}
+	}
+}
+
+// readyEstimator sets it for classes whose first cells move no farther than given.
+func (st *matrixStepper) readyEstimator(farthest []float64) {
+	m := st.linearMove()
+	st.estimator = st.estimator[:0]
+	for a, reach := range st.reach.cells {
+		if !st.estimator.add(m.slope[a], reach, m.tolerance[a]+st.rounding()*farthest[a], everywhere, span{0, st.layer.Axes[a].Cells - 1}) {
+			return
+		}
 	}
 }
 

@@ -9,9 +9,10 @@ type matrixStepper struct {
 	integrator Integrator
 	moves      *moveReader // nil if no axis is flat
 
-	input int
-	u     []float64
-	reach *reach
+	input     int
+	u         []float64
+	reach     *reach
+	estimator estimator
 
 	doubtful []int     // the cells that are left to plain integration
 	points   []float64 // scratch for the integrator
@@ -52,7 +53,7 @@ func (st *matrixStepper) Step(input int) {
 	}
 	ends := st.integrate(st.doubtful)
 	for k, i := range st.doubtful {
-		st.Outcomes[i] = st.place(st.reach, ends[k*st.dim:][:st.dim], st.Box(i))
+		st.Outcomes[i] = st.place(st.reach, ends[k*st.dim:][:st.dim], &st.boxes[i])
 	}
 }
 

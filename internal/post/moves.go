@@ -1,7 +1,9 @@
 package post
 
 import (
+	"math"
 	"math/bits"
+	"slices"
 	"sync/atomic"
 
 	"github.com/lazysafe/lazysafe/internal/host/limits"
@@ -35,6 +37,8 @@ type pagedAxis struct {
 type page struct {
 	pageKey
 	moves []float64
+	// farthest is the longest of them along each axis, but for those that count no cells.
+	farthest []float64
 }
 
 type pageKey struct {
@@ -179,5 +183,13 @@ func (r *moveReader) newPage(key pageKey) *page {
 			r.cells[class*dim+p.axis] = int(key.first[p.axis]) + class>>p.offset&(1<<p.bits-1)
 		}
 	}
-	return &page{key, r.integrate(r.integrator, r.cells, key.input, key.substeps)}
+	p := &page{key, r.integrate(r.integrator, r.cells, key.input, key.substeps), make([]float64, dim)}
+	for move := range slices.Chunk(p.moves, dim) {
+		for a, x := range move {
+			if x = math.Abs(x); p.farthest[a] < x && x < farAway {
+				p.farthest[a] = x
+			}
+		}
+	}
+	return p
 }

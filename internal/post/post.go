@@ -88,19 +88,26 @@ type Batch struct {
 
 	dim   int
 	cells []int
-	boxes []int
+	// boxes are made once, as to put one together costs as much as to fill it.
+	boxes []Box
 }
 
 // Reset gives the batch the cells with these indices, one cell after another.
 func (b *Batch) Reset(cells []int, dim int) {
-	b.dim, b.cells = dim, cells
-	b.boxes, b.Outcomes = resize(b.boxes, 2*len(cells)), resize(b.Outcomes, len(cells)/dim)
+	b.cells, b.Outcomes = cells, resize(b.Outcomes, len(cells)/dim)
+	if len(b.boxes) < len(b.Outcomes) || dim != b.dim {
+		b.dim, b.boxes = dim, make([]Box, cap(b.Outcomes))
+		indices := make([]int, 2*dim*len(b.boxes))
+		for i := range b.boxes {
+			b.boxes[i] = Box{indices[2*i*dim:][:dim:dim], indices[(2*i+1)*dim:][:dim:dim]}
+		}
+	}
 }
 
 // resize returns n elements of any value, in the memory of list if they fit.
 func resize[T Outcome | int | float64 | *tile](list []T, n int) []T {
 	if n > cap(list) {
-		return make([]T, n, n+n/4)
+		return make([]T, n, 2*n)
 	}
 	return list[:n]
 }
@@ -108,8 +115,9 @@ func resize[T Outcome | int | float64 | *tile](list []T, n int) []T {
 // Cell returns cell number i.
 func (b *Batch) Cell(i int) []int { return b.cells[i*b.dim:][:b.dim] }
 
+// Boxes returns the boxes of all cells, and spare ones. They keep their memory until the
+// batch has more cells than that.
+func (b *Batch) Boxes() []Box { return b.boxes }
+
 // Box returns the successors of cell number i, if its outcome is Moves.
-func (b *Batch) Box(i int) Box {
-	box := b.boxes[2*i*b.dim:]
-	return Box{box[:b.dim], box[b.dim:][:b.dim]}
-}
+func (b *Batch) Box(i int) Box { return b.boxes[i] }

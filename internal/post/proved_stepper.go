@@ -41,6 +41,10 @@ func (st *provedStepper) Step(input int) {
 			t = st.tileOf(cell, input)
 		}
 		if t.linear != nil {
+			if _, plain := t.estimator.place(t.firstMove(cell, input, st.moves), cell, &st.boxes[i]); plain {
+				st.Outcomes[i] = Moves
+				continue
+			}
 			t.moveOf(move[:], cell, input, st.moves)
 		} else if t.reach != nil {
 			st.tiles[i], st.waiting = t, append(st.waiting, i)

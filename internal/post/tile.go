@@ -27,6 +27,8 @@ type tile struct {
 	substeps int
 	linear   *linearMove
 	affine   []float64
+	// estimator, if not nil, finds most boxes faster.
+	estimator estimator
 	// direct gives each cell a tube of its own too. A small tile keeps their bounds.
 	direct bool
 	kept   []atomic.Pointer[[]tubeBound]
@@ -217,6 +219,20 @@ func (p *Proved) useTable(t *tile, flow *enclosure.Flow, input int) {
 	}
 	if tabled.widenReach() {
 		t.reach, t.linear = tabled.reach, tabled.linear
+	}
+}
+
+// addEstimator gives a tile an estimator, if its cells' boxes come from linear moves alone.
+func (p *Proved) addEstimator(t *tile) {
+	if t.linear == nil || t.direct {
+		return
+	}
+	for a, b := range t.bounds {
+		// The tolerance is for how meet rounds the ends of a box.
+		farthest := min(b.drift.Mag()/p.eta[a], fixedLimit)
+		if !t.estimator.add(t.linear.slope[a], t.reach[a], epsilon*(1+farthest+2*t.reach[a]), b.offsets, b.cells.meet(span{0, p.layer.Axes[a].Cells - 1})) {
+			return
+		}
 	}
 }
 

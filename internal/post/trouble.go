@@ -46,6 +46,12 @@ const (
 )
 
 func (p *Proved) newTile(cells Box, input int) *tile {
+	t := p.boundedTile(cells, input)
+	p.addEstimator(t)
+	return t
+}
+
+func (p *Proved) boundedTile(cells Box, input int) *tile {
 	if p.rates.Discrete {
 		return p.mapTile(cells, input)
 	}
