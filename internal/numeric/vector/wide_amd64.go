@@ -39,6 +39,8 @@ func spread(x float64) lanes { return lanes{x, x, x, x} }
 // trigConstants are those of the method of the Cephes library, which package math uses.
 type trigConstants struct {
 	sign, half, one, largest, perOctant lanes
+	// whole plus a whole number has that number in its low bits.
+	whole lanes
 	// octant is π/4 in three parts, of which the first two multiply exactly.
 	octant [3]lanes
 	// sin and cos are polynomials in the square of the angle, highest power first.
@@ -47,6 +49,7 @@ type trigConstants struct {
 
 var trig = trigConstants{
 	sign: spread(math.Copysign(0, -1)), half: spread(0.5), one: spread(1), largest: spread(1 << 29), perOctant: spread(4 / math.Pi),
+	whole:  spread(1 << 52),
 	octant: [...]lanes{spread(0x1.921fb4p-1), spread(0x1.4442dp-25), spread(0x1.8469898cc517p-49)},
 	sin: [...]lanes{
 		spread(0x1.5d8fd1fd19ccdp-33), spread(-0x1.ae5e5a9291f5dp-26), spread(0x1.71de3567d48a1p-19),

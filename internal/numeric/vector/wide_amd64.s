@@ -76,61 +76,76 @@ loop:
 	VZEROUPPER
 	RET
 
-// HORNER sets SUM to the polynomial whose coefficients are at the offset AT, of Y4.
-#define HORNER(AT, SUM) \
-	VMULPD (AT+0)(BX), Y4, SUM;   \
-	VADDPD (AT+32)(BX), SUM, SUM; \
-	VMULPD Y4, SUM, SUM;          \
-	VADDPD (AT+64)(BX), SUM, SUM; \
-	VMULPD Y4, SUM, SUM;          \
-	VADDPD (AT+96)(BX), SUM, SUM; \
-	VMULPD Y4, SUM, SUM;          \
-	VADDPD (AT+128)(BX), SUM, SUM; \
-	VMULPD Y4, SUM, SUM;          \
-	VADDPD (AT+160)(BX), SUM, SUM
+// TERM takes the sums Y5 and Y6 of the two polynomials in Y4 one coefficient further.
+#define TERM(K) \
+	VMULPD Y4, Y5, Y5;                             \
+	VMULPD Y4, Y6, Y6;                             \
+	VADDPD (trigConstants_sin+32*K)(BX), Y5, Y5; \
+	VADDPD (trigConstants_cos+32*K)(BX), Y6, Y6
 
 // func sincosKernel(sin, cos, a *Vector, n int, c *trigConstants) (ok bool)
-TEXT ·sincosKernel(SB), NOSPLIT, $0-41
+//
+// It has two loops, as the processor overlaps more turns of a short one. The first
+// leaves a vector of small angles at R8, and one of numbers of octants at R9.
+TEXT ·sincosKernel(SB), 0, $1024-41
 	MOVQ     sin+0(FP), DI
 	MOVQ     cos+8(FP), DX
 	MOVQ     a+16(FP), SI
 	MOVQ     n+24(FP), CX
 	MOVQ     c+32(FP), BX
+	LEAQ     angles-1024(SP), R8
+	LEAQ     octants-512(SP), R9
 	VMOVUPD  trigConstants_sign(BX), Y10
 	VMOVUPD  trigConstants_one(BX), Y11
 	VPCMPEQD Y12, Y12, Y12               // stays all ones while the angles are small enough
-	VPCMPEQD X13, X13, X13               // -1
+	VPCMPEQD Y13, Y13, Y13               // -1
+	VPADDQ   Y13, Y13, Y14               // all bits but the last
 	XORQ     AX, AX
 
-loop:
-	VMOVUPD (SI)(AX*8), Y0
-	VANDNPD Y0, Y10, Y1                           // |a|
+reduce:
+	VANDNPD (SI)(AX*8), Y10, Y1                   // |a|
 	VCMPPD  $1, trigConstants_largest(BX), Y1, Y2 // less than
 	VANDPD  Y2, Y12, Y12
 
-	// X2 is the nearest even number of octants, and Y1 the angle z from there.
-	VMULPD      trigConstants_perOctant(BX), Y1, Y2
-	VCVTTPD2DQY Y2, X2
-	VPSUBD      X13, X2, X2
-	VPSRLD      $1, X2, X2
-	VPSLLD      $1, X2, X2
-	VCVTDQ2PD   X2, Y3
-	VMULPD      (trigConstants_octant+0)(BX), Y3, Y4
-	VSUBPD      Y4, Y1, Y1
-	VMULPD      (trigConstants_octant+32)(BX), Y3, Y4
-	VSUBPD      Y4, Y1, Y1
-	VMULPD      (trigConstants_octant+64)(BX), Y3, Y4
-	VSUBPD      Y4, Y1, Y1
-	VMULPD      Y1, Y1, Y4
+	// Y3 is the nearest even number of octants, which the low bits of Y2 spell.
+	VMULPD   trigConstants_perOctant(BX), Y1, Y2
+	VROUNDPD $1, Y2, Y2                          // down
+	VADDPD   trigConstants_whole(BX), Y2, Y2
+	VPSUBQ   Y13, Y2, Y2
+	VPAND    Y14, Y2, Y2
+	VSUBPD   trigConstants_whole(BX), Y2, Y3
+	VMOVUPD  Y2, (R9)(AX*8)
+
+	// The small angle z is what is left of |a|.
+	VMULPD  (trigConstants_octant+0)(BX), Y3, Y4
+	VSUBPD  Y4, Y1, Y1
+	VMULPD  (trigConstants_octant+32)(BX), Y3, Y4
+	VSUBPD  Y4, Y1, Y1
+	VMULPD  (trigConstants_octant+64)(BX), Y3, Y4
+	VSUBPD  Y4, Y1, Y1
+	VMOVUPD Y1, (R8)(AX*8)
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     reduce
+	XORQ    AX, AX
+
+expand:
+	VMOVUPD (R8)(AX*8), Y1
+	VMULPD  Y1, Y1, Y4
+	VMOVUPD trigConstants_sin(BX), Y5
+	VMOVUPD trigConstants_cos(BX), Y6
+	TERM(1)
+	TERM(2)
+	TERM(3)
+	TERM(4)
+	TERM(5)
 
 	// Y5 = sin z = z + z·z²·polynomial
-	HORNER(trigConstants_sin, Y5)
 	VMULPD Y4, Y1, Y3
 	VMULPD Y3, Y5, Y5
 	VADDPD Y1, Y5, Y5
 
 	// Y6 = cos z = 1 - z²/2 + z²·z²·polynomial
-	HORNER(trigConstants_cos, Y6)
 	VMULPD Y4, Y4, Y3
 	VMULPD Y3, Y6, Y6
 	VMULPD trigConstants_half(BX), Y4, Y3
@@ -139,30 +154,30 @@ loop:
 
 	// The sign of Y3 tells of a quarter turn, which swaps the two and negates the
 	// cosine. That of Y2 tells of a half turn, which negates both.
-	VPMOVZXDQ X2, Y2
+	VMOVUPD   (R9)(AX*8), Y2
 	VPSLLQ    $62, Y2, Y3
 	VPSLLQ    $61, Y2, Y2
 	TESTQ     DI, DI
 	JZ        cosine
-	VBLENDVPD Y3, Y6, Y5, Y7
-	VXORPD    Y2, Y0, Y0
+	VXORPD    (SI)(AX*8), Y2, Y0
 	VANDPD    Y10, Y0, Y0
+	VBLENDVPD Y3, Y6, Y5, Y7
 	VXORPD    Y0, Y7, Y7
 	VMOVUPD   Y7, (DI)(AX*8)
 
 cosine:
 	TESTQ     DX, DX
 	JZ        next
+	VXORPD    Y2, Y3, Y0
+	VANDPD    Y10, Y0, Y0
 	VBLENDVPD Y3, Y5, Y6, Y7
-	VXORPD    Y2, Y3, Y3
-	VANDPD    Y10, Y3, Y3
-	VXORPD    Y3, Y7, Y7
+	VXORPD    Y0, Y7, Y7
 	VMOVUPD   Y7, (DX)(AX*8)
 
 next:
 	ADDQ      $4, AX
 	CMPQ      AX, CX
-	JLT       loop
+	JLT       expand
 	VMOVMSKPD Y12, AX
 	CMPL      AX, $15
 	SETEQ     ok+40(FP)
