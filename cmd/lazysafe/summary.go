@@ -28,6 +28,8 @@ type report struct {
 	Discrete     bool              `json:"discrete"`
 	Units        map[string]string `json:"units"`
 	Filter       *filterReport     `json:"filter"`
+	Unfinished   bool              `json:"unfinished"`
+	Stage        int               `json:"stage,omitempty"`
 	BDDNodes     int               `json:"bdd_nodes"`
 	Seconds      timeReport        `json:"seconds"`
 }
@@ -73,6 +75,8 @@ func newReport(c *controller.Controller) report {
 		OpenEdges:    openEdges(c),
 		Discrete:     c.Problem().Discrete(),
 		Units:        map[string]string{},
+		Unfinished:   solution.Stage != 0,
+		Stage:        solution.Stage,
 		BDDNodes:     effort.PeakNodes,
 		Seconds:      timeReport{effort.Abstraction.Seconds(), effort.Synthesis.Seconds(), effort.Total.Seconds()},
 	}
@@ -112,6 +116,9 @@ func printSummary(con *console, c *controller.Controller) {
 	effort := c.Solution().Effort
 	con.printf("%s: %s in %s (abstraction %s, synthesis %s)\n", plain(r.Algorithm), plural(r.Iterations, "iteration"),
 		seconds(effort.Total), seconds(effort.Abstraction), seconds(effort.Synthesis))
+	if r.Unfinished {
+		con.printf("unfinished: this is stage %d of %d, which is safe; a whole run may win more\n", r.Stage, len(r.Layers))
+	}
 	if f := r.Filter; f != nil {
 		all := new(big.Int).Mul(r.WinningCells, big.NewInt(int64(c.Problem().InputCount())))
 		con.printf("filter: clock %s, passes %s of the inputs in winning cells, built in %s\n", number(f.Clock), percent(f.Pairs, all), seconds(effort.Filter))

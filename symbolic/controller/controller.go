@@ -21,6 +21,9 @@ type Solution struct {
 	Problem    *abstraction.Problem
 	Algorithm  string
 	Iterations int
+	// Stage is 0 if the run was finished. Otherwise the solution is safe all the same,
+	// but was found with only so many layers, from the coarsest.
+	Stage int
 	// Safe is the safe cells of the finest layer.
 	Safe bdd.Diagram
 	// Layers start with the finest.
@@ -80,6 +83,9 @@ func New(s Solution) (*Controller, error) {
 	p := s.Problem
 	if len(s.Layers) != p.Layers || p.Layers < 1 {
 		return nil, fmt.Errorf("the problem has %d layers and the solution %d", p.Layers, len(s.Layers))
+	}
+	if s.Stage < 0 || s.Stage >= p.Layers {
+		return nil, fmt.Errorf("the solution is of stage %d, which is not before the last of %d", s.Stage, p.Layers)
 	}
 	if err := checkGuarantee(s.Guarantee, s.Assumptions); err != nil {
 		return nil, err

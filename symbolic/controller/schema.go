@@ -27,6 +27,9 @@ func encodeSolution(s Solution) []byte {
 	w.group("PROB", func(w *writer) { encodeProblem(w, s.Problem) })
 	w.text("ALGO", s.Algorithm)
 	w.count("ITER", uint64(s.Iterations))
+	if s.Stage != 0 {
+		w.count("stge", uint64(s.Stage))
+	}
 	w.diagram("SAFE", s.Safe)
 	for _, l := range s.Layers {
 		w.group("LAYR", func(w *writer) {
@@ -63,6 +66,7 @@ func decodeSolution(body []byte) (s Solution, err error) {
 		}
 		r.group("PROB", func(r *reader) { s.Problem = decodeProblem(r) })
 		s.Algorithm, s.Iterations, s.Safe = r.text("ALGO"), r.int("ITER"), r.diagram("SAFE")
+		s.Stage = r.int("stge")
 		r.groups("LAYR", func(r *reader) {
 			s.Layers = append(s.Layers, Layer{
 				Explored:  r.diagram("EXPL"),
