@@ -2,3 +2,10 @@ package symbolic
 
 // SynthesizeTuned is Synthesize with another tuning than the usual.
 var SynthesizeTuned = synthesize
+
+// WithThinBands makes refine treat a small problem as it would a large one, and worse:
+// a band is one cell wide at first, and never gives way to the whole safe set.
+func WithThinBands(o Options) Options {
+	o.bands = &bands{first: 1, most: 2, narrow: 1, share: 1}
+	return o
+}

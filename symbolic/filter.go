@@ -32,7 +32,11 @@ func addFilter(ctx context.Context, system *abstraction.System, s *controller.So
 		explored.Add(explored, layer.ExploredCells)
 	}
 	cells, _ := explored.Float64()
-	budget := max(tableShare*cells*float64(s.Problem.InputCount()), leastTable)
+	least := float64(leastTable)
+	if s.Stage != 0 {
+		least /= 8 * float64(s.Problem.Layers) // all stages together cost a small part of the last
+	}
+	budget := max(tableShare*cells*float64(s.Problem.InputCount()), least)
 	s.Passes, err = table.Build(ctx, system.Tick(), c.Winning(), budget, workers)
 	s.Effort.Filter = time.Since(start)
 	return err

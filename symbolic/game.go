@@ -11,22 +11,32 @@ import (
 type game struct {
 	*arena.Arena
 	m *bdd.Manager
+	// Layers are those of the arena that take part, from the finest.
+	Layers []*arena.Layer
 	// lost is, by layer, finer cells that its target has yet to lose.
 	lost       []bdd.Node
 	iterations int
+
+	// A game in stages has the number of the one under way, and the cells that are won
+	// for good. If deliver is not nil, it takes the controller of each stage but the last.
+	stage   int
+	won     bdd.Node
+	bands   bands
+	deliver func([]controller.Layer) error
 }
 
-// A solver plays a game to its fixed point. It returns, by layer, the cells
-// that the layer controls if they are in its CPre.
-type solver func(*game) (assigned []bdd.Node, err error)
+// A solver plays a game to its fixed point. It returns the layers of the controller.
+type solver func(*game) ([]controller.Layer, error)
 
-var solvers = map[Algorithm]solver{Lazy: lazySafe, Eager: eagerSafe, MLSafe: mlSafe}
+var solvers = map[Algorithm]solver{Lazy: lazySafe, Eager: eagerSafe, MLSafe: mlSafe, Refine: refine}
 
 func newGame(a *arena.Arena, safe bdd.Node) *game {
-	g := &game{Arena: a, m: a.Manager()}
+	g := &game{Arena: a, m: a.Manager(), Layers: a.Layers}
 	g.lost = g.newSets()
+	g.Hold(&g.won)
 	for _, layer := range g.Layers {
 		layer.SetTarget(safe)
+		safe = layer.Target()
 	}
 	return g
 }
@@ -51,7 +61,8 @@ func (g *game) explored() (cells []bdd.Node) {
 // remaining returns the finest cells that are not lost yet.
 func (g *game) remaining() bdd.Node { return g.m.Minus(g.Layers[0].Target(), g.lost[0]) }
 
-// strategy returns the layers of the controller, at the fixed point.
+// strategy returns the layers of the controller, at the fixed point. A layer
+// controls those of the cells assigned to it that are in its CPre.
 func (g *game) strategy(assigned []bdd.Node) (layers []controller.Layer, err error) {
 	for l, layer := range g.Layers {
 		pairs, err := layer.Choices(assigned[l])

@@ -20,48 +20,64 @@ const (
 	assumedPeriodic = "the rates repeat along each periodic axis"
 )
 
-// guaranteed calls solve until its solution is proved or cannot be shown wrong,
-// and records which. Where only the integration is wrong, it takes more substeps.
-func guaranteed(ctx context.Context, system *abstraction.System, options Options, solve func(*abstraction.System) (controller.Solution, error)) (c *controller.Controller, err error) {
-	start, given := time.Now(), system.NewGrowthFunc() != nil
-	if given && !options.TrustGrowth {
+// A player solves the game of a system, and calls stage with solutions on the way.
+type player func(system *abstraction.System, stage func(controller.Solution) error) (controller.Solution, error)
+
+// guaranteed calls solve until its solution is proved or cannot be shown wrong.
+// Where only the integration is wrong, it takes more substeps.
+func guaranteed(ctx context.Context, system *abstraction.System, options Options, solve player) (c *controller.Controller, err error) {
+	start := time.Now()
+	if system.NewGrowthFunc() != nil && !options.TrustGrowth {
 		if system, err = withStableRadius(system); err != nil {
 			return nil, err
 		}
 	}
+	// What is wrong with a stage may be gone in the end, so it only costs that stage.
+	stage := func(s controller.Solution) error {
+		if c, _, _ := complete(ctx, system, s, options, start); c != nil {
+			options.Stage(c)
+		}
+		return context.Cause(ctx)
+	}
 	for {
-		s, err := solve(system)
+		s, err := solve(system, stage)
 		if err != nil {
 			return nil, err
 		}
-		var miss *proof.Miss
-		switch p := system.Problem(); {
-		case !given:
-		case p.RateFunc != nil || p.GrowthFunc != nil:
-			s.Assumptions = assumptions(p, "a Go function is beyond interval arithmetic")
-		case options.TrustGrowth:
-			s.Assumptions = assumptions(p, "it was taken on trust")
-		default:
-			if s.Assumptions, miss, err = prove(ctx, system, &s, options.Workers); err != nil {
-				return nil, err
-			}
+		c, miss, err := complete(ctx, system, s, options, start)
+		if miss == nil {
+			return c, err
 		}
-		if miss != nil {
-			if system, err = mended(system, miss); err != nil {
-				return nil, err
-			}
-			continue
-		}
-		if s.Guarantee = controller.Proved; s.Assumptions != nil {
-			s.Guarantee = controller.Assumed
-		}
-		if err := addFilter(ctx, system, &s, options.Workers); err != nil {
+		if system, err = mended(system, miss); err != nil {
 			return nil, err
 		}
-		s.Effort.Total = time.Since(start)
-		s.Effort.Abstraction = s.Effort.Total - s.Effort.Synthesis
-		return controller.New(s)
 	}
+}
+
+// complete returns the controller of a solution, with its guarantee and its filter, or
+// else a trajectory that shows the solution wrong.
+func complete(ctx context.Context, system *abstraction.System, s controller.Solution, options Options, start time.Time) (c *controller.Controller, miss *proof.Miss, err error) {
+	switch p := system.Problem(); {
+	case system.NewGrowthFunc() == nil:
+	case p.RateFunc != nil || p.GrowthFunc != nil:
+		s.Assumptions = assumptions(p, "a Go function is beyond interval arithmetic")
+	case options.TrustGrowth:
+		s.Assumptions = assumptions(p, "it was taken on trust")
+	default:
+		if s.Assumptions, miss, err = prove(ctx, system, &s, options.Workers); miss != nil || err != nil {
+			return nil, miss, err
+		}
+	}
+	if s.Guarantee = controller.Proved; s.Assumptions != nil {
+		s.Guarantee = controller.Assumed
+	}
+	if err := addFilter(ctx, system, &s, options.Workers); err != nil {
+		return nil, nil, err
+	}
+	s.Effort.Total = time.Since(start)
+	s.Effort.Abstraction = s.Effort.Total - s.Effort.Synthesis
+	c, err = controller.New(s)
+	return c, nil, err
 }
 
 // assumptions returns all that the boxes of a growth matrix rest on.

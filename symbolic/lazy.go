@@ -5,16 +5,20 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
 // lazySafe is the paper's LazySafe: a layer explores a cell only when no
 // coarser layer keeps it safe.
-func lazySafe(g *game) ([]bdd.Node, error) {
+func lazySafe(g *game) ([]controller.Layer, error) {
 	err := g.safeIt(func(l int, cells bdd.Node) (bdd.Node, error) {
 		g.Layers[l].Explore(cells)
 		return g.Layers[l].CPre()
 	})
-	return g.explored(), err
+	if err != nil {
+		return nil, err
+	}
+	return g.strategy(g.explored())
 }
 
 // A keeper assigns more cells to layer l. Of all that were assigned to it, it

@@ -4,11 +4,12 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
 // mlSafe runs each layer to its own fixed point νZ. won ∪ (safe ∩ CPre(Z)),
 // where won is what the coarser layers have won.
-func mlSafe(g *game) ([]bdd.Node, error) {
+func mlSafe(g *game) ([]controller.Layer, error) {
 	won := bdd.False
 	for _, layer := range slices.Backward(g.Layers) {
 		layer.Explore(g.m.Minus(layer.Target(), won))
@@ -27,5 +28,5 @@ func mlSafe(g *game) ([]bdd.Node, error) {
 		}
 		won = layer.Target()
 	}
-	return g.explored(), nil
+	return g.strategy(g.explored())
 }

@@ -1,5 +1,7 @@
 package symbolic
 
+import "github.com/lazysafe/lazysafe/symbolic/controller"
+
 // An Algorithm is a way to solve the safety game over the layers. With one
 // layer, all are the algorithm of SCOTS.
 type Algorithm string
@@ -15,6 +17,11 @@ const (
 	MLSafe Algorithm = "ml-safe"
 )
 
+// Refine solves on the coarse layers first, and lets each finer one explore only
+// a band around what they have won. Its cost follows the boundary of the winning
+// set. It is as safe as [Lazy], but may win fewer cells.
+const Refine Algorithm = "refine"
+
 // Options steer [Synthesize]. The zero value is the lazy algorithm on all cores.
 type Options struct {
 	Algorithm Algorithm
@@ -27,4 +34,11 @@ type Options struct {
 	// Progress, if not nil, is called on the goroutine that runs Synthesize: at
 	// the start, at the end and several times a second between.
 	Progress func(Progress)
+	// Stage, if not nil, is called on that goroutine with the controller of each stage
+	// of [Refine] but the last, if the stage has won more. It is complete, with its
+	// guarantee and its filter, so the caller can fall back on it if the run is cut short.
+	// A stage that shows the growth matrix or the integration wrong is left out.
+	Stage func(*controller.Controller)
+
+	bands *bands // nil for the usual
 }

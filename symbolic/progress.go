@@ -10,9 +10,14 @@ import (
 // Progress is how far a synthesis has come.
 type Progress struct {
 	Iteration int
-	// SafeCells counts the finest cells that are not lost yet.
+	// Stage is the stage of [Refine] that is under way, from 1 to Stages, and WonCells counts
+	// the finest cells that it has won for good. For other algorithms all are zero.
+	Stage, Stages int
+	WonCells      *big.Int
+	// SafeCells counts the finest cells that are not lost yet; for Refine, in its band.
 	SafeCells *big.Int
-	// ExploredCells counts the explored cells of all layers.
+	// ExploredCells counts the explored cells of all layers. Refine counts a cell each
+	// time that it searches it for an input.
 	ExploredCells *big.Int
 	Elapsed       time.Duration
 }
@@ -29,12 +34,17 @@ type reporter struct {
 
 func (r *reporter) report() {
 	if g := r.game; r.tell != nil {
-		r.tell(Progress{
+		p := Progress{
 			Iteration:     g.iterations,
+			WonCells:      g.Export(g.won).Count(r.cellVars),
 			SafeCells:     g.Export(g.remaining()).Count(r.cellVars),
 			ExploredCells: new(big.Int).SetUint64(g.ExploredCells()),
 			Elapsed:       time.Since(r.start),
-		})
+		}
+		if g.stage > 0 {
+			p.Stage, p.Stages = g.stage, len(g.Arena.Layers)
+		}
+		r.tell(p)
 		r.last = time.Now()
 	}
 }

@@ -55,7 +55,7 @@ func differences(c *controller.Controller, want []*explicit.Layer) error {
 			if !slices.Equal(inputs, l.Inputs[n]) {
 				return fmt.Errorf("layer %d, cell %v: inputs %v, want %v", i+1, cell, inputs, l.Inputs[n])
 			}
-			if e.Has(got.Explored, got.Explored.Root(), cell) != l.Explored[n] {
+			if c.Solution().Algorithm != string(symbolic.Refine) && e.Has(got.Explored, got.Explored.Root(), cell) != l.Explored[n] {
 				return fmt.Errorf("layer %d, cell %v: want explored = %t", i+1, cell, l.Explored[n])
 			}
 		}

@@ -29,7 +29,8 @@ import (
 // to be wrong is an [*abstraction.FieldError].
 //
 // If ctx ends first, the error is its cause, and there is no controller: an
-// unfinished fixed point is not safe.
+// unfinished fixed point is not safe. [Options.Stage] gets those that [Refine] has
+// finished on the way.
 func Synthesize(ctx context.Context, system *abstraction.System, options Options) (*controller.Controller, error) {
 	return synthesize(ctx, system, options, arena.Usual)
 }
@@ -37,20 +38,21 @@ func Synthesize(ctx context.Context, system *abstraction.System, options Options
 func synthesize(ctx context.Context, system *abstraction.System, options Options, tuning arena.Tuning) (*controller.Controller, error) {
 	algorithm := cmp.Or(options.Algorithm, Lazy)
 	if solvers[algorithm] == nil {
-		return nil, fmt.Errorf("unknown algorithm %q; use %s, %s or %s", algorithm, Lazy, Eager, MLSafe)
+		return nil, fmt.Errorf("unknown algorithm %q; use %s, %s, %s or %s", algorithm, Lazy, Refine, Eager, MLSafe)
 	}
 	if options.Workers < 0 {
 		return nil, fmt.Errorf("the number of workers is %d; use 1 or more, or 0 for all cores", options.Workers)
 	}
 	options.Algorithm, options.Workers = algorithm, min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), limits.Workers)
 	start := time.Now()
-	return guaranteed(ctx, system, options, func(system *abstraction.System) (controller.Solution, error) {
-		return play(ctx, system, options, tuning, start)
+	return guaranteed(ctx, system, options, func(system *abstraction.System, stage func(controller.Solution) error) (controller.Solution, error) {
+		return play(ctx, system, options, tuning, start, stage)
 	})
 }
 
-// play solves the game on the boxes of a system as they are.
-func play(ctx context.Context, system *abstraction.System, options Options, tuning arena.Tuning, start time.Time) (solution controller.Solution, err error) {
+// play solves the game on the boxes of a system as they are. It calls stage with the
+// solutions on the way, if the options ask for those.
+func play(ctx context.Context, system *abstraction.System, options Options, tuning arena.Tuning, start time.Time, stage func(controller.Solution) error) (controller.Solution, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	progress := &reporter{tell: options.Progress, cellVars: encoding.New(system.Problem(), 1).CellVars(), start: start}
 	a := arena.New(ctx, system, options.Workers, tuning, progress.reportIfDue)
@@ -59,22 +61,28 @@ func play(ctx context.Context, system *abstraction.System, options Options, tuni
 
 	safe, err := region.Safe(ctx, system)
 	if err != nil {
-		return solution, err
+		return controller.Solution{}, err
 	}
 	g := newGame(a, a.Import(safe))
+	solution := func(layers []controller.Layer, stage int) controller.Solution {
+		progress.report()
+		return controller.Solution{
+			Problem: system.Problem(), Algorithm: string(options.Algorithm), Iterations: g.iterations, Stage: stage,
+			Safe: safe, Layers: layers, Effort: a.Effort(),
+		}
+	}
+	if g.bands = *cmp.Or(options.bands, &usualBands); options.Stage != nil {
+		g.deliver = func(layers []controller.Layer) error {
+			s := solution(layers, g.stage)
+			defer a.Abstracting()()
+			return stage(s)
+		}
+	}
 	progress.game = g
 	progress.report()
-	assigned, err := solvers[options.Algorithm](g)
+	layers, err := solvers[options.Algorithm](g)
 	if err != nil {
-		return solution, err
+		return controller.Solution{}, err
 	}
-	solution = controller.Solution{
-		Problem: system.Problem(), Algorithm: string(options.Algorithm), Iterations: g.iterations, Safe: safe,
-	}
-	if solution.Layers, err = g.strategy(assigned); err != nil {
-		return solution, err
-	}
-	progress.report()
-	solution.Effort = a.Effort()
-	return solution, nil
+	return solution(layers, 0), nil
 }

@@ -39,7 +39,7 @@ func TestFunctionsGiveTheControllerOfExpressions(t *testing.T) {
 // Wherever a run is cut short, its unfinished fixed point must not come back.
 func TestACancelledRunGivesNoController(t *testing.T) {
 	stopped := errors.New("stopped")
-	for _, algorithm := range []symbolic.Algorithm{symbolic.Lazy, symbolic.Eager, symbolic.MLSafe} {
+	for _, algorithm := range []symbolic.Algorithm{symbolic.Lazy, symbolic.Refine, symbolic.Eager, symbolic.MLSafe} {
 		var calls, limit atomic.Int64
 		var cancel context.CancelCauseFunc
 		system := testkit.System(t, drift(func(dx, x, u []float64) {
@@ -93,7 +93,7 @@ func TestProgressRunsFromTheSafeSetToTheAnswer(t *testing.T) {
 
 func TestAnEmptyAnswerEndsInTheRoundThatLosesTheLastCell(t *testing.T) {
 	p := abstraction.Problem{Tau: 1.5, States: []abstraction.State{{Name: "x", Range: abstraction.Interval{Hi: 4}, Cells: 4, Rate: "1"}}}
-	for _, algorithm := range []symbolic.Algorithm{symbolic.Lazy, symbolic.Eager, symbolic.MLSafe} {
+	for _, algorithm := range []symbolic.Algorithm{symbolic.Lazy, symbolic.Refine, symbolic.Eager, symbolic.MLSafe} {
 		// Cell i has the successors i+1 and i+2, so cells 2 and 3 go first, then 0 and 1.
 		c := mustSolve(t, testkit.System(t, p), symbolic.Options{Algorithm: algorithm}, arena.Usual)
 		if got := c.Solution().Iterations; !c.Empty() || got != 2 {

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"strings"
 	"sync"
+	"sync/atomic"
 )
 
 // A console is a command's standard streams. Results go to stdout, and all else
@@ -20,6 +21,8 @@ type console struct {
 	stdout *bufio.Writer
 	// halted gets the limit that ends the process without waiting for its command.
 	halted chan error
+	// savesOnInterrupt says that the command may write a file after Ctrl-C.
+	savesOnInterrupt atomic.Bool
 
 	mutex     sync.Mutex // guards the rest
 	stderr    io.Writer

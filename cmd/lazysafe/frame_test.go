@@ -84,6 +84,16 @@ func TestProgress(t *testing.T) {
 	}
 }
 
+func TestProgressShowsTheStage(t *testing.T) {
+	con, _, stderr := testConsole()
+	w, p := &watch{}, someProgress
+	p.Stage, p.Stages, p.WonCells = 3, 10, big.NewInt(5000)
+	w.record(p)
+	if w.show(con, time.Second, 80); stderr.String() != "\rstage 3 of 10, iteration 7: 5,000 cells won, 1,234 explored, 1.0 s\r" {
+		t.Errorf("got %q", stderr)
+	}
+}
+
 func TestOnlyALongRunOnTheSlowKernelMentionsTheTagOnce(t *testing.T) {
 	con, _, stderr := testConsole()
 	w := &watch{}

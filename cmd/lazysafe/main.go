@@ -30,6 +30,10 @@ var commands = []*command{
 // be inside a BDD operation that cannot be stopped, so the wait must end.
 const grace = 200 * time.Millisecond
 
+// saving is how long one that has a result to save gets for that, unless it is
+// interrupted again.
+const saving = 30 * time.Second
+
 func main() {
 	if s, done := supervise(os.Args[1:]); done {
 		os.Exit(int(s))
@@ -53,6 +57,15 @@ func main() {
 	case <-signals:
 	}
 
+	if con.savesOnInterrupt.Load() {
+		interrupt(errInterrupted)
+		select {
+		case <-done:
+			os.Exit(int(statusInterrupted))
+		case <-signals:
+		case <-time.After(saving):
+		}
+	}
 	// Even these can block, on a stalled disk or a full pipe.
 	time.AfterFunc(3*grace, func() { os.Exit(int(statusInterrupted)) })
 	interrupt(errInterrupted)

@@ -9,8 +9,11 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
 // The commands wait for input that never comes, which like a long BDD operation
@@ -45,4 +48,25 @@ func TestSignalsEndBlockedCommands(t *testing.T) {
 			}
 		})
 	}
+}
+
+// Nothing tells when the first stage is finished, so the signal comes later and later.
+func TestAnInterruptedRefinementWritesItsLastStage(t *testing.T) {
+	output, problem := filepath.Join(t.TempDir(), "c.lsc"), filepath.Join(repoRoot, "benchmarks", "problems", "dcdc.toml")
+	for wait := 200 * time.Millisecond; wait < time.Minute; wait *= 2 {
+		var stderr strings.Builder
+		cmd := exec.CommandContext(t.Context(), "lazysafe", "synth", problem, "--algorithm", "refine", "--set", "n=25*2^20", "--layers", "21", "-o", output)
+		cmd.Stderr = &stderr
+		must(t, cmd.Start())
+		time.Sleep(wait)
+		must(t, cmd.Process.Signal(syscall.SIGINT))
+		if err := cmd.Wait(); strings.Contains(stderr.String(), "its controller was written") {
+			c, loading := controller.Load(output)
+			if must(t, loading); cmd.ProcessState.ExitCode() != 130 || c.Solution().Stage == 0 || c.Guarantee() != controller.Proved {
+				t.Errorf("%v, with stage %d, which is %s", err, c.Solution().Stage, c.Guarantee())
+			}
+			return
+		}
+	}
+	t.Error("no stage was written")
 }

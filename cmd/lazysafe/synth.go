@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 
 	"github.com/spf13/pflag"
 
@@ -28,7 +29,8 @@ var synthCommand = command{
 	about: `
 Solve the safety problem in the TOML file PROBLEM (- for standard input), print a summary of
 each layer and write the controller. An empty controller (status 1) and an unfinished run
-(status 3 or 130) write none, and leave an earlier file as it was.`,
+(status 3 or 130) write none, and leave an earlier file as it was. Only refine, which is far
+faster on fine grids, then writes the last stage that it has finished.`,
 	example: `
 lazysafe example dcdc > dcdc.toml
 lazysafe synth dcdc.toml
@@ -48,12 +50,14 @@ type synthesis struct {
 	watch       watch
 	json, quiet bool
 	whyEmpty    string
+	// stage is the last controller that refine has finished on its way.
+	stage atomic.Pointer[controller.Controller]
 }
 
 func setupSynth(flags *pflag.FlagSet) runner {
 	s := &synthesis{flags: flags}
 	flags.StringVarP(&s.output, "output", "o", "", "write the controller to `FILE.lsc` (default: the problem's base name with .lsc, in the current folder)")
-	s.algorithm = choiceFlag(flags, "algorithm", symbolic.Lazy, []symbolic.Algorithm{symbolic.Lazy, symbolic.Eager, symbolic.MLSafe}, "how to solve the game")
+	s.algorithm = choiceFlag(flags, "algorithm", symbolic.Lazy, []symbolic.Algorithm{symbolic.Lazy, symbolic.Refine, symbolic.Eager, symbolic.MLSafe}, "how to solve the game")
 	flags.IntVar(&s.problem.Layers, "layers", 0, "use `N` layers, whatever the problem says")
 	flags.StringArrayVar(&s.sets, "set", nil, "replace an entry of [define], as `NAME=VALUE`; may be repeated")
 	flags.IntVar(&s.solver.Workers, "workers", 0, "integrate on `N` cores (default: all)")
@@ -76,6 +80,8 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 	}
 	s.watch.quiet = s.quiet
 	s.solver.Algorithm, s.solver.Progress = *s.algorithm, s.watch.record
+	s.solver.Stage = s.stage.Store
+	con.savesOnInterrupt.Store(*s.algorithm == symbolic.Refine)
 
 	var ctrl *controller.Controller
 	err := profiled(s.profile, func() error {
@@ -84,10 +90,30 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 			return err
 		})
 	})
+	if early, ok := errors.AsType[*earlyStop](err); ok {
+		return s.salvage(con, early)
+	}
 	if err != nil {
 		return err
 	}
 	return s.deliver(con, ctrl)
+}
+
+// salvage ends a run that was stopped, and delivers its last stage if it has one.
+func (s *synthesis) salvage(con *console, stop *earlyStop) error {
+	outcome := "An unfinished result is not safe, so no controller was written."
+	if stage := s.stage.Load(); stage != nil {
+		outcome = fmt.Sprintf("Stage %d of %d was finished and is safe, so its controller was written. A whole run may win more.", stage.Solution().Stage, stage.Problem().Layers)
+		if err := s.deliver(con, stage); err != nil {
+			outcome = fmt.Sprintf("The controller of the last finished stage is lost: %v.", err)
+		}
+	} else if *s.algorithm == symbolic.Refine {
+		outcome = "No stage with a controller was finished, so none was written."
+	}
+	if statusOf(stop.cause) == statusLimit {
+		outcome += " Raise the limit, or use fewer cells or inputs."
+	}
+	return exitf(statusOf(stop.cause), "%v\n%s", stop, outcome)
 }
 
 func (s *synthesis) checkFlags() error {

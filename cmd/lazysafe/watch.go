@@ -33,7 +33,7 @@ type watch struct {
 
 func (w *watch) record(p symbolic.Progress) { w.latest.Store(&p) }
 
-// run returns work's error, or the reason to stop as soon as there is one. It
+// run returns work's error, or an [*earlyStop] as soon as there is a reason. It
 // does not wait for work then, because one BDD operation can take minutes and
 // cannot be interrupted; the caller must leave alone what work may still write.
 func (w *watch) run(ctx context.Context, con *console, work func(context.Context) error) error {
@@ -63,21 +63,34 @@ func (w *watch) run(ctx context.Context, con *console, work func(context.Context
 			}
 		case <-ctx.Done():
 		}
-		return w.explain(context.Cause(ctx), time.Since(start))
+		return &earlyStop{context.Cause(ctx), time.Since(start), w.latest.Load()}
 	}
 }
 
-// explain says why the run has stopped, and how far it came.
-func (w *watch) explain(cause error, elapsed time.Duration) error {
+// An earlyStop says why a run has stopped, and how far it came.
+type earlyStop struct {
+	cause   error
+	elapsed time.Duration
+	latest  *symbolic.Progress // nil before the first report
+}
+
+func (e *earlyStop) Unwrap() error { return e.cause }
+
+func (e *earlyStop) Error() string {
 	where := "before the first iteration"
-	if p := w.latest.Load(); p != nil {
-		where = fmt.Sprintf("in iteration %d, with %s cells still safe and %s explored", max(p.Iteration, 1), count(p.SafeCells), count(p.ExploredCells))
+	if e.latest != nil {
+		step, cells := describeProgress(e.latest)
+		where = fmt.Sprintf("in %s, with %s and %s explored", step, cells, count(e.latest.ExploredCells))
 	}
-	advice := ""
-	if statusOf(cause) == statusLimit {
-		advice = " Raise the limit, or use fewer cells or inputs."
+	return fmt.Sprintf("%v\nThe run stopped after %s, %s.", e.cause, seconds(e.elapsed), where)
+}
+
+// describeProgress says which step is under way, and what has become of the cells.
+func describeProgress(p *symbolic.Progress) (step, cells string) {
+	if step = fmt.Sprintf("iteration %d", max(p.Iteration, 1)); p.Stage == 0 {
+		return step, count(p.SafeCells) + " cells still safe"
 	}
-	return exitf(statusOf(cause), "%v\nThe run stopped after %s, %s.\nAn unfinished result is not safe, so no controller was written.%s", cause, seconds(elapsed), where, advice)
+	return fmt.Sprintf("stage %d of %d, %s", p.Stage, p.Stages, step), count(p.WonCells) + " cells won"
 }
 
 // show draws the line of progress on a terminal of some width, which is 0 if
@@ -91,7 +104,8 @@ func (w *watch) show(con *console, elapsed time.Duration, width int) {
 		con.say("note: lazysafe is faster when built with -tags buddy, and its results are the same")
 	}
 	if p := w.latest.Load(); p != nil && width > 0 {
-		line := fmt.Sprintf("iteration %d: %s cells still safe, %s explored, %.1f s", max(p.Iteration, 1), count(p.SafeCells), count(p.ExploredCells), elapsed.Seconds())
+		step, cells := describeProgress(p)
+		line := fmt.Sprintf("%s: %s, %s explored, %.1f s", step, cells, count(p.ExploredCells), elapsed.Seconds())
 		con.overwrite(line[:min(len(line), width-1)]) // a line that wraps cannot be redrawn
 	}
 }

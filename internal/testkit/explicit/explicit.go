@@ -194,15 +194,24 @@ func SafeCells(s *abstraction.System) []bool {
 func LazySafe(s *abstraction.System) []*Layer {
 	layers, safe := setUp(s)
 	for {
-		kept := make([]bool, len(safe))
-		for _, l := range slices.Backward(layers) {
-			l.claim(l.inner(safe, layers[0]), kept, layers[0])
-		}
+		kept := Round(layers, len(layers), safe)
 		if slices.Equal(kept, safe) {
 			return layers
 		}
 		safe = kept
 	}
+}
+
+// Round is one round of LazySafe on the n coarsest layers. It returns the finest cells
+// of a set that they keep in it.
+func Round(layers []*Layer, n int, set []bool) (kept []bool) {
+	kept = make([]bool, len(set))
+	for i, l := range slices.Backward(layers) {
+		if clear(l.Inputs); i >= len(layers)-n {
+			l.claim(l.inner(set, layers[0]), kept, layers[0])
+		}
+	}
+	return kept
 }
 
 // MLSafe runs each layer to its own fixed point. It returns the layers, finest first.

@@ -22,6 +22,10 @@ func (m *meter) abstracting() (stop func()) {
 	return func() { m.abstraction += time.Since(start) }
 }
 
+// Abstracting counts the time until its result is called as abstraction, for work
+// that is done beside the arena.
+func (a *Arena) Abstracting() (stop func()) { return a.meter.abstracting() }
+
 func (m *meter) noteSize(nodes int) { m.peakNodes = max(m.peakNodes, nodes) }
 
 // ExploredCells counts the cells of all layers that are explored so far.

@@ -6,6 +6,7 @@ import "github.com/lazysafe/lazysafe/bdd"
 // may be larger than the last, so an input that has failed may now succeed.
 func (l *Layer) Restart(set bdd.Node) {
 	l.left, l.explored, l.frontier, l.transitions, l.chunks = bdd.False, bdd.False, bdd.False, bdd.False, nil
+	l.unbounded = 0
 	l.SetTarget(set)
 }
 

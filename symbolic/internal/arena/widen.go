@@ -51,3 +51,6 @@ func (l *Layer) Count(set bdd.Node) float64 {
 	count, _ := l.arena.m.Freeze(set).Count(l.space.CellVars()).Float64()
 	return count
 }
+
+// Meeting returns the cells of this layer that hold some cell of a finer set.
+func (l *Layer) Meeting(set bdd.Node) bdd.Node { return l.arena.m.Exists(set, l.fineBits) }
