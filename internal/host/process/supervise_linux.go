@@ -40,7 +40,7 @@ func Supervised() bool {
 }
 
 // runtimeStderr keeps the collector from closing descriptor 2.
-var runtimeStderr *os.File
+var runtimeStderr *os.File //nolint:unused // it is only held
 
 // Supervise runs the program again, and waits for it. It fails only if nothing has run.
 //
