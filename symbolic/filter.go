@@ -14,7 +14,7 @@ import (
 // an input, which keeps its cost near that of the synthesis, and leastTable in any case.
 const (
 	tableShare = 2
-	leastTable = 1 << 22
+	leastTable = 1 << 24
 )
 
 // addFilter gives a solution the table of its filter, if its problem asks for one.

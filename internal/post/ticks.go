@@ -27,6 +27,9 @@ type tickCheck struct {
 	tube  *TubeCheck
 	least int
 	ticks []tick // none if there are too many
+	// everywhere says that the whole grid lies in the set, and wideInside that wide does.
+	everywhere, wideInside bool
+	wide                   Box
 
 	batch   Batch
 	pending []int // places in the batch that is sifted
@@ -46,8 +49,11 @@ const (
 	// mostTicks, a tube is as good.
 	fewTicks  = 16
 	mostTicks = 64
-	// A tube is worth trying first on blocks of 2^tubeHeight cells.
+	// A tube is worth trying first on blocks of 2^tubeHeight cells, and of tubeLevel.
 	tubeHeight = 6
+	tubeLevel  = 3
+	// wideCells is the width of the blocks that a box is first widened to.
+	wideCells = 8
 )
 
 // tickRules returns the rules for the ticks within a hold, given that for a time.
@@ -69,11 +75,16 @@ func (s *System) NewTickCheck(layer int, inside func(enclosure.Box) bool) WayChe
 	r := &s.layers[layer-1]
 	dim := len(r.layer.Axes)
 	t := &tickCheck{layer: &r.layer, inside: inside, states: make(enclosure.Box, dim)}
-	if s.Rates.Func == nil {
+	t.wide = NewBox(dim)
+	for a, axis := range r.layer.Axes {
+		t.wide.Hi[a] = axis.Cells - 1
+	}
+	t.wideInside = t.boxInside(t.wide)
+	if t.everywhere = t.wideInside; s.Rates.Func == nil {
 		t.tube = s.NewTubeCheck(layer, inside)
 	}
 	if r.layer.Ticks <= fewTicks {
-		t.least = (tubeHeight + dim - 1) / dim
+		t.least = max((tubeHeight+dim-1)/dim, tubeLevel)
 	}
 	for _, rule := range r.ticks() {
 		t.ticks = append(t.ticks, tick{rule: rule})
@@ -133,6 +144,23 @@ func (t *tickCheck) cellsInside(outcome Outcome, box Box) bool {
 	if outcome != Moves {
 		return outcome == Exits
 	}
+	if t.everywhere {
+		return true
+	}
+	// Boxes in a row are mostly the same once they are widened to whole blocks.
+	same := true
+	for a := range t.states {
+		lo, hi := box.Lo[a]&^(wideCells-1), max(min(box.Hi[a]|(wideCells-1), t.layer.Axes[a].Cells-1), box.Hi[a])
+		same = same && lo == t.wide.Lo[a] && hi == t.wide.Hi[a]
+		t.wide.Lo[a], t.wide.Hi[a] = lo, hi
+	}
+	if !same {
+		t.wideInside = t.boxInside(t.wide)
+	}
+	return t.wideInside || t.boxInside(box)
+}
+
+func (t *tickCheck) boxInside(box Box) bool {
 	for a := range t.states {
 		t.states[a] = t.layer.Axes[a].Starts(box.Lo[a], box.Hi[a])
 	}
