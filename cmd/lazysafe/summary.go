@@ -119,7 +119,7 @@ func printSummary(con *console, c *controller.Controller) {
 	if r.Unfinished {
 		con.printf("unfinished: this is stage %d of %d, which is safe; a whole run may win more\n", r.Stage, len(r.Layers))
 	}
-	if f := r.Filter; f != nil {
+	if f := r.Filter; f != nil && !c.Empty() {
 		all := new(big.Int).Mul(r.WinningCells, big.NewInt(int64(c.Problem().InputCount())))
 		con.printf("filter: clock %s, passes %s of the inputs in winning cells, built in %s\n", number(f.Clock), percent(f.Pairs, all), seconds(effort.Filter))
 	}

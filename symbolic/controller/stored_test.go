@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -42,7 +43,7 @@ func TestVersion1OpensAndAnswersAsItDid(t *testing.T) {
 	checkStoredProblem(t, c, "testdata/v1.toml")
 }
 
-// Between them, these have every optional part of the format.
+// Between them, these have every optional part of the format but those of a filter.
 func TestOptionalPartsOpenAsTheyWereStored(t *testing.T) {
 	for name, want := range map[string]struct {
 		counts      string
@@ -77,5 +78,26 @@ func checkStoredProblem(t *testing.T, c *controller.Controller, path string) {
 	}
 	if got, want := stored.Problem(), source.System.Problem(); !reflect.DeepEqual(got, want) {
 		t.Errorf("the problem is %+v, want %+v", got, want)
+	}
+}
+
+func TestAFilterAnswersAsItWasStored(t *testing.T) {
+	c, err := controller.Load("testdata/filter.lsc")
+	if err != nil {
+		t.Fatal(err)
+	}
+	checkStoredProblem(t, c, "testdata/filter.toml")
+	if pairs := c.Solution().Passes.Count(encoding.New(c.Problem(), 1).PairVars()); pairs.Int64() != 12559 {
+		t.Errorf("the table has %v pairs", pairs)
+	}
+	for _, tick := range []struct{ x, wanted, applied [2]float64 }{
+		{[2]float64{1, 0.7}, [2]float64{0.77, 1}, [2]float64{0.77, 1}},
+		{[2]float64{1.99, 0.9}, [2]float64{1.9, 0.5}, [2]float64{1.25, 1}},
+		{[2]float64{0.52, 0.2}, [2]float64{0.1, 0.6}, [2]float64{0.75, 0.5}},
+	} {
+		u := tick.wanted
+		if newFilter(t, c).Step(tick.x[:], u[:]); u != tick.applied {
+			t.Errorf("%v at %v gives %v, want %v", tick.wanted, tick.x, u, tick.applied)
+		}
 	}
 }

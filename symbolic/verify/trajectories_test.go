@@ -27,7 +27,7 @@ func TestAcceptsASafeControllerOfTheFirstRelease(t *testing.T) {
 }
 
 func TestAcceptsStoredControllersOfEveryKind(t *testing.T) {
-	for _, name := range []string{"dodge", "friction", "warehouse", "trusted"} {
+	for _, name := range []string{"filter", "dodge", "friction", "warehouse", "trusted"} {
 		if r := checkFile(t, "../controller/testdata/"+name+".lsc"); r.Counterexample != nil || r.Trajectories == 0 || r.UnprovedPairs != 0 {
 			t.Errorf("%s: got %+v, %+v", name, r, r.Counterexample)
 		}
