@@ -155,8 +155,8 @@ func TestTheHeaderServesCPlusPlusAndTheMemoryIsChecked(t *testing.T) {
 }
 
 func TestDCDCAgreesWithGoAndFitsIn32KB(t *testing.T) {
+	slow(t)
 	t.Parallel()
-	tool(t, "gcc")
 	c, err := symbolic.Synthesize(t.Context(), testkit.System(t, testkit.Problem(t, "dcdc")), symbolic.Options{TrustGrowth: true})
 	check(t, err)
 	agreeInC(t, []vector{newVector(c, 1000)}, "gcc", strict)

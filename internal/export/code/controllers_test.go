@@ -35,7 +35,7 @@ func ranged(lo, hi float64, n int) axis {
 // inputKinds has the kinds of input set that a filter has to deal with. Floats can
 // hold all but the last.
 var inputKinds = [][]axis{
-	{ranged(-0.3, 0.3, 4), listed(2, 0.1, -1.0/3)},
+	{{ranged(-0.3, 0.3, 4).values, abstraction.Interval{Lo: -0.3, Hi: 2.3}}, listed(2, 0.1, -1.0/3)},
 	{listed(-1, math.Copysign(0, -1), 1)},
 	{ranged(-1, 1, 6), ranged(280, 320, 5), ranged(0, 0.7, 3)},
 	{ranged(-2, 2, 70)},

@@ -67,6 +67,7 @@ func TestWhatCortexMNeedsOfLibgcc(t *testing.T) {
 }
 
 func TestTheTablesAreInFlashAndAsLargeAsReported(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	f := newFolder(t)
 	for _, c := range assorted()[:3] {
@@ -87,6 +88,7 @@ func TestTheTablesAreInFlashAndAsLargeAsReported(t *testing.T) {
 }
 
 func TestCortexMAgreesWithGoWithoutACLibrary(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const bare = " -Os -ffreestanding -nostdlib program.c -lgcc -o program.exe"
 	qemu, f := tool(t, "qemu-arm"), newFolder(t)
