@@ -16,6 +16,7 @@ type game struct {
 	// lost is, by layer, finer cells that its target has yet to lose.
 	lost       []bdd.Node
 	iterations int
+	watch      func(Round) // may be nil
 
 	// A game in stages has the number of the one under way, and the cells that are won
 	// for good. If deliver is not nil, it takes the controller of each stage but the last.

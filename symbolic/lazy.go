@@ -44,6 +44,7 @@ func (g *game) safeIt(keep keeper) (err error) {
 			}
 		}
 		g.lost[0] = open
+		g.endRound()
 	}
 	return nil
 }

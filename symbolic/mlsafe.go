@@ -19,6 +19,7 @@ func mlSafe(g *game) ([]controller.Layer, error) {
 			if err != nil {
 				return nil, err
 			}
+			g.endRound()
 			if layer.Shrink(failed) == bdd.False || layer.Target() == bdd.False {
 				break
 			}

@@ -25,6 +25,8 @@ const Refine Algorithm = "refine"
 // Options steer [Synthesize]. The zero value is the lazy algorithm on all cores.
 type Options struct {
 	Algorithm Algorithm
+	// Round, if not nil, is called on the goroutine that runs Synthesize, after every round.
+	Round func(Round)
 	// Workers is the number of goroutines that integrate. The controller does
 	// not depend on it.
 	Workers int

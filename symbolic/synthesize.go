@@ -64,6 +64,7 @@ func play(ctx context.Context, system *abstraction.System, options Options, tuni
 		return controller.Solution{}, err
 	}
 	g := newGame(a, a.Import(safe))
+	g.watch = options.Round
 	solution := func(layers []controller.Layer, stage int) controller.Solution {
 		progress.report()
 		return controller.Solution{
