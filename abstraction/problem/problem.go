@@ -24,6 +24,11 @@ type Options struct {
 	Set map[string]string
 	// Layers replaces the number of layers, unless it is zero.
 	Layers int
+	// Tau replaces the sampling time by a number or a constant expression, unless it is empty.
+	Tau string
+	// Cells replaces the cells or the eta of states, by name, with numbers of cells or
+	// constant expressions.
+	Cells map[string]string
 }
 
 // A File is a problem file that has been read.

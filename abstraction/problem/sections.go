@@ -46,8 +46,9 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 		_ = r.scope.AddDefine(d.Name, d.Expr)
 	}
 
+	cells := r.cellOverrides(states, p.States, options.Cells)
 	for i, f := range states {
-		r.state(f, &p.States[i])
+		r.state(f, cells[i], &p.States[i])
 		r.unit(f, p.States[i].Name, &p)
 	}
 	room, ranges := limits.Inputs, map[string]abstraction.Interval{}
@@ -63,7 +64,7 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 		p.Disturbances[i].Range = r.interval(r.require(f.child("range"), "[-1, 1]"))
 		r.unit(f, p.Disturbances[i].Name, &p)
 	}
-	r.sampling(r.table(top.child("abstraction"), "abstraction"), options.Layers, &p)
+	r.sampling(r.table(top.child("abstraction"), "abstraction"), options, &p)
 	p.Growth = r.growth(r.table(top.child("growth"), "growth"))
 	safe := r.table(top.child("safe"), "safe")
 	p.Safe, p.BetweenSamples = r.region(safe), r.boolean(safe.child("between_samples"), false)
@@ -128,8 +129,8 @@ func (r *reader) defines(table field, set map[string]string) []abstraction.Defin
 
 func adviseOnSet(target string, names []string) string {
 	const shown = 20
-	if target == "layers" {
-		return "; use --layers"
+	if target == "layers" || len(names) == 0 && (target == "tau" || target == "cells") {
+		return "; use --" + target
 	}
 	if hint := suggest.Hint(target, names); hint != "" {
 		return hint
@@ -141,12 +142,19 @@ func adviseOnSet(target string, names []string) string {
 	for i, name := range names {
 		quoted[i] = textin.QuoteOdd(name)
 	}
+	if target == "tau" || target == "cells" {
+		return ", which has " + strings.Join(quoted, ", ") + "; use --" + target
+	}
 	return ", which has " + strings.Join(quoted, ", ")
 }
 
-func (r *reader) state(table field, s *abstraction.State) {
+func (r *reader) state(table, cells field, s *abstraction.State) {
 	s.Range = r.interval(r.require(table.child("range"), "[0, 1]"))
-	s.Cells = r.cells(table, s.Range)
+	if cells.given() {
+		s.Cells = r.count(cells, limits.CellsPerAxis)
+	} else {
+		s.Cells = r.cells(table, s.Range)
+	}
 	s.Rate = r.expression(table.child("rate"))
 	s.Next = r.expression(table.child("next"))
 	if next := table.child("next"); next.is(unstable.String) && s.Next == "" {
@@ -186,8 +194,12 @@ func (r *reader) edges(f field) abstraction.Edges {
 	return abstraction.Edges(word)
 }
 
-func (r *reader) sampling(table field, layers int, p *abstraction.Problem) {
-	switch tau := table.child("tau"); {
+func (r *reader) sampling(table field, options Options, p *abstraction.Problem) {
+	tau := table.child("tau")
+	if options.Tau != "" {
+		tau = override(tau, "--tau", unstable.String, options.Tau)
+	}
+	switch {
 	case p.Discrete():
 		if p.Tau = r.number(tau); tau.given() && p.Tau == 0 {
 			r.fail(tau, "tau must be at least 1, not 0")
@@ -211,8 +223,8 @@ func (r *reader) sampling(table field, layers int, p *abstraction.Problem) {
 	}
 
 	f := table.child("layers")
-	if layers != 0 {
-		f = override(f, "--layers", unstable.Integer, strconv.Itoa(layers))
+	if options.Layers != 0 {
+		f = override(f, "--layers", unstable.Integer, strconv.Itoa(options.Layers))
 	}
 	p.Layers = r.count(f, limits.Layers)
 }

@@ -44,7 +44,7 @@ type synthesis struct {
 	output      string
 	profile     string
 	algorithm   *symbolic.Algorithm
-	sets        []string
+	sets, cells []string
 	problem     problem.Options
 	solver      symbolic.Options
 	watch       watch
@@ -59,6 +59,8 @@ func setupSynth(flags *pflag.FlagSet) runner {
 	flags.StringVarP(&s.output, "output", "o", "", "write the controller to `FILE.lsc` (default: the problem's base name with .lsc, in the current folder)")
 	s.algorithm = choiceFlag(flags, "algorithm", symbolic.Lazy, []symbolic.Algorithm{symbolic.Lazy, symbolic.Refine, symbolic.Eager, symbolic.MLSafe}, "how to solve the game")
 	flags.IntVar(&s.problem.Layers, "layers", 0, "use `N` layers, whatever the problem says")
+	flags.StringVar(&s.problem.Tau, "tau", "", "use the sampling time `T` on the finest layer, whatever the problem says")
+	flags.StringArrayVar(&s.cells, "cells", nil, "replace the number of cells of a state, as `NAME=N`; may be repeated")
 	flags.StringArrayVar(&s.sets, "set", nil, "replace an entry of [define], as `NAME=VALUE`; may be repeated")
 	flags.IntVar(&s.solver.Workers, "workers", 0, "integrate on `N` cores (default: all)")
 	flags.Var(&s.watch.memory, "max-memory", "stop at this much memory, such as 4GB (default: what is available)")
@@ -131,7 +133,7 @@ func (s *synthesis) checkFlags() error {
 		}
 		s.problem.Set[name] = value
 	}
-	return nil
+	return s.checkGrid()
 }
 
 // checkOutputs settles where the results go, and that they can.
