@@ -81,7 +81,6 @@ func TestPassesAgreesWithTheFilterInEveryCell(t *testing.T) {
 	}
 }
 
-// The ground is compiled in continuous time, where other rules hold for a clock.
 func TestAFilterInDiscreteTimeIsDrawn(t *testing.T) {
 	p := testkit.Problem(t, "[[state]]\nname = 'x'\nrange = [0, 1]\ncells = 8\nnext = 'x/2 + u'\n[[input]]\nname = 'u'\nrange = [0, 1]\nstep = 0.25\n[filter]")
 	_, c := testkit.Solve(t, p)
