@@ -52,7 +52,7 @@ func (ch *chart) inputStrip(axis int) (strip, bool) {
 			b.StrokeLines(draw.LineStyle{Color: darkGrey, Width: 0.5, Dashes: []vg.Length{2, 2}}, line...)
 		}
 		// The wanted line is the wider, so that both show where they agree.
-		b.stroke(ctx, wantedKey.colour, 2.5*lineWidth, ch.path.Runs(), ch.stairs(b, func(s trace.Signals) float64 { return s.Wanted[axis] }))
+		b.stroke(ctx, wantedKey.colour, 3*lineWidth, ch.path.Runs(), ch.stairs(b, func(s trace.Signals) float64 { return s.Wanted[axis] }))
 		ch.drawRuns(ctx, b, ch.stairs(b, func(s trace.Signals) float64 { return s.Applied[axis] }))
 	}
 	return s, hasApplied || hasWanted
