@@ -62,7 +62,7 @@ func main() {
 		select {
 		case <-done:
 			os.Exit(int(statusInterrupted))
-		case <-signals:
+		case <-again(signals):
 		case <-time.After(saving):
 		}
 	}
@@ -76,4 +76,19 @@ func main() {
 		con.report(errInterrupted)
 	}
 	os.Exit(int(statusInterrupted))
+}
+
+// again is closed at a further signal. One Ctrl-C can arrive twice, from the
+// terminal and from a process that passes it on, so one that comes at once does not count.
+func again(signals <-chan os.Signal) <-chan struct{} {
+	further, first := make(chan struct{}), time.Now()
+	go func() {
+		for range signals {
+			if time.Since(first) > grace {
+				close(further)
+				return
+			}
+		}
+	}()
+	return further
 }

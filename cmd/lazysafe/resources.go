@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -53,7 +54,7 @@ func supervise(args []string) (status, bool) {
 		room = memory.Enforced()
 		fallthrough
 	case end.Killed:
-		_, _ = fmt.Fprintf(os.Stderr, "lazysafe: %s\n%s\n", plain(room.Reached()), unfinished)
+		_, _ = fmt.Fprintf(os.Stderr, "lazysafe: %s\n%s\n", plain(room.Reached()), cmp.Or(end.Will, unfinished))
 		return statusLimit, true
 	case end.Status == 128+int(syscall.SIGTERM): // before the run could take the signal
 		return statusInterrupted, true

@@ -16,7 +16,9 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/host/process"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -82,7 +84,7 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 	}
 	s.watch.quiet = s.quiet
 	s.solver.Algorithm, s.solver.Progress = *s.algorithm, s.watch.record
-	s.solver.Stage = s.stage.Store
+	s.solver.Stage = s.keep
 	con.savesOnInterrupt.Store(*s.algorithm == symbolic.Refine)
 
 	var ctrl *controller.Controller
@@ -101,11 +103,23 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 	return s.deliver(con, ctrl)
 }
 
+// keep holds on to a stage. A run that may get no chance to salvage it writes it at once.
+func (s *synthesis) keep(stage *controller.Controller) {
+	s.stage.Store(stage)
+	if process.MayEndAbruptly() && !isDirect(s.output) && atomicfile.Write(s.output, stage.Write) == nil {
+		process.LeaveWill(stageWritten(stage))
+	}
+}
+
+func stageWritten(stage *controller.Controller) string {
+	return fmt.Sprintf("Stage %d of %d was finished and is safe, so its controller was written. A whole run may win more.", stage.Solution().Stage, stage.Problem().Layers)
+}
+
 // salvage ends a run that was stopped, and delivers its last stage if it has one.
 func (s *synthesis) salvage(con *console, stop *earlyStop) error {
 	outcome := "An unfinished result is not safe, so no controller was written."
 	if stage := s.stage.Load(); stage != nil {
-		outcome = fmt.Sprintf("Stage %d of %d was finished and is safe, so its controller was written. A whole run may win more.", stage.Solution().Stage, stage.Problem().Layers)
+		outcome = stageWritten(stage)
 		if err := s.deliver(con, stage); err != nil {
 			outcome = fmt.Sprintf("The controller of the last finished stage is lost: %v.", err)
 		}

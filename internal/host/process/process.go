@@ -22,4 +22,6 @@ type End struct {
 	// Refused says that the system refused the run memory, and Killed that the run
 	// passed its ceiling. It has then said nothing of that.
 	Refused, Killed bool
+	// Will is the last text that the run left for such an end.
+	Will string
 }

@@ -16,5 +16,11 @@ func CPUTime() time.Duration { return 0 }
 // Supervised reports whether this process is the run of a [Supervise].
 func Supervised() bool { return false }
 
+// MayEndAbruptly reports whether [Supervised] has found a supervisor.
+func MayEndAbruptly() bool { return false }
+
+// LeaveWill gives the supervisor a text for [End.Will].
+func LeaveWill(string) {}
+
 // Supervise runs the program again, and waits for it.
 func Supervise(int64) (End, error) { return End{}, errors.ErrUnsupported }

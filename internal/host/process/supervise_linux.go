@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"runtime"
 	"strconv"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -39,8 +40,17 @@ func Supervised() bool {
 	return true
 }
 
-// runtimeStderr keeps the collector from closing descriptor 2.
-var runtimeStderr *os.File //nolint:unused // it is only held
+// runtimeStderr is descriptor 2 of a supervised run, and else nil.
+var runtimeStderr *os.File
+
+// willMark ends a will. No dump has it.
+const willMark = "\x00"
+
+// MayEndAbruptly reports whether [Supervised] has found a supervisor.
+func MayEndAbruptly() bool { return runtimeStderr != nil }
+
+// LeaveWill gives the supervisor a text for [End.Will].
+func LeaveWill(text string) { _, _ = runtimeStderr.WriteString(text + willMark) }
 
 // Supervise runs the program again, and waits for it. It fails only if nothing has run.
 //
@@ -81,7 +91,11 @@ func Supervise(ceiling int64) (End, error) {
 	if err := run.Start(); err != nil {
 		return End{}, err
 	}
-	go func() { _ = run.Process.Signal(<-signals) }()
+	go func() {
+		for s := range signals {
+			_ = run.Process.Signal(s)
+		}
+	}()
 
 	var outgrown atomic.Bool
 	if ceiling > 0 {
@@ -96,9 +110,14 @@ func Supervise(ceiling int64) (End, error) {
 	}
 
 	dump, _ := io.ReadAll(lastWords)
-	end := endOf(run.Wait(), dump)
+	parts := strings.Split(string(dump), willMark)
+	last := len(parts) - 1
+	end := endOf(run.Wait(), parts[last])
+	if last > 0 {
+		end.Will = parts[last-1]
+	}
 	if end.Killed = outgrown.Load() && end.Status == 128+int(syscall.SIGKILL); !end.Refused {
-		_, _ = os.Stderr.Write(dump)
+		_, _ = os.Stderr.WriteString(parts[last])
 	}
 	return end, nil
 }
@@ -126,12 +145,12 @@ func slim(program string) {
 	}
 }
 
-func endOf(err error, dump []byte) End {
+func endOf(err error, dump string) End {
 	exit, ok := errors.AsType[*exec.ExitError](err)
 	if !ok {
 		return End{}
 	}
-	end := End{Status: exit.ExitCode(), Refused: Soft().RefuseMemory() && regexp.MustCompile(refusal).Match(dump)}
+	end := End{Status: exit.ExitCode(), Refused: Soft().RefuseMemory() && regexp.MustCompile(refusal).MatchString(dump)}
 	if status, ok := exit.Sys().(syscall.WaitStatus); ok && status.Signaled() {
 		end.Status = 128 + int(status.Signal())
 	}
