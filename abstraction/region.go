@@ -1,6 +1,11 @@
 package abstraction
 
-import "math"
+import (
+	"math"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+	"github.com/lazysafe/lazysafe/internal/post"
+)
 
 // regionTolerance is the share of a finest cell by which a cell may stick out
 // of the safe set, and within which it touches an obstacle. It keeps rounding
@@ -164,10 +169,7 @@ func (s *State) period() float64 { return s.Range.Hi - s.Range.Lo }
 func (s *State) tolerance() float64 { return regionTolerance * s.period() / float64(s.Cells) }
 
 // rounding bounds by how much floating point can misplace a state or a face.
-func (s *State) rounding() float64 {
-	axis := s.postAxis(Axis{})
-	return axis.Rounding()
-}
+func (s *State) rounding() float64 { return post.Rounding(interval.Interval(s.Range), s.Periodic) }
 
 // arc returns the bounds of a box with Lo ≤ Hi. On a periodic axis, an upper
 // bound below the lower one is reached by going on through the seam.

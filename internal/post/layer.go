@@ -47,18 +47,21 @@ func (a Axis) finest() Axis {
 }
 
 // Rounding bounds by how much floating point can misplace a state or a face on
-// the axis. On a periodic one, that holds within a hundred turns of the range.
-func (a *Axis) Rounding() float64 {
+// an axis. On a periodic one, that holds within a hundred turns of the range.
+func Rounding(whole interval.Interval, periodic bool) float64 {
 	share := 0x1p-50
-	if a.Periodic {
+	if periodic {
 		share = 0x1p-40
 	}
-	return float64(share*a.Range.Width()) + float64(0x1p-52*a.Range.Mag())
+	return float64(share*whole.Width()) + float64(0x1p-52*whole.Mag())
 }
+
+// slack is the share [Slack] of a finest cell.
+func (a *Axis) slack() float64 { return float64(Slack * a.Eta / float64(int(1)<<a.Shift)) }
 
 // Margin is how far a true state can be from a cell that a lookup finds for it.
 func (a *Axis) Margin() float64 {
-	return interval.Point(a.MeasurementError).Widen(math.Ldexp(Slack*a.Eta, -a.Shift) + a.Rounding()).Hi
+	return interval.Point(a.MeasurementError).Widen(a.slack() + Rounding(a.Range, a.Periodic)).Hi
 }
 
 // exact reports whether a lookup sees the true state, and so takes none beyond
@@ -126,7 +129,7 @@ func (a *Axis) cellsAfter(drift interval.Interval) span {
 // nearestCells is cellsAt without the cells that x only touches. A lookup tries both
 // sides of a face, so one of them is enough.
 func (a *Axis) nearestCells(x interval.Interval) span {
-	spare := math.Ldexp(Slack*a.Eta, -a.Shift) - 8*a.Rounding()
+	spare := a.slack() - 8*Rounding(a.Range, a.Periodic)
 	s := a.cellsAt(x)
 	if !a.exact() || spare <= 0 || !a.Range.Covers(x) {
 		return s

@@ -18,7 +18,7 @@ import (
 // a page at a time, and what it has to forget it computes again, with the same result.
 type moveTable struct {
 	layer *Layer
-	// used is the axes that the rates depend on, and linear those of them that are flat.
+	// used is the axes that the rates depend on, and linear those that are flat too.
 	used, flat, linear uint64
 	paged              []pagedAxis // those that are not flat
 	pages              uint64      // of one input

@@ -73,7 +73,7 @@ const (
 	// more if it is long and they might take the share fineDoubt off its radius. Those
 	// of a layer share pieceBudget.
 	fewPieces   = 4
-	largeTile   = 1 << 12
+	largeTile   = 1 << 13
 	pieceBudget = 1 << 17
 	fineDoubt   = 1.0 / 64
 )

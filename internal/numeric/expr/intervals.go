@@ -24,6 +24,7 @@ type Intervals struct {
 	roots         []int
 	written       int            // values from here on belong to derivatives
 	fixed, moving []intervalStep // those that depend on no state, and the rest
+	memo          *memo          // made on demand
 }
 
 // An intervalStep computes one value from others.
@@ -168,7 +169,13 @@ func (e *Intervals) apply(s *intervalStep) interval.Interval {
 	case NotEqual:
 		return a.Equal(b).Not()
 	}
-	return unaryIntervals[s.op](a)
+	if s.op < Sin || s.op >= Sqrt {
+		return unaryIntervals[s.op](a)
+	}
+	if e.memo == nil {
+		e.memo = new(memo)
+	}
+	return e.memo.apply(s.op, a)
 }
 
 var unaryIntervals = [...]func(interval.Interval) interval.Interval{

@@ -112,6 +112,8 @@ type Series struct {
 	plan   *Taylor
 	values *Intervals
 	nodes  []Coefficients
+	// loaded is the last box under the current input, or empty. Mostly few sides change.
+	loaded []interval.Interval
 }
 
 // NewSeries returns an evaluator of the plan.
@@ -122,11 +124,21 @@ func (t *Taylor) NewSeries() *Series {
 }
 
 // SetInput fixes the input for the calls that follow.
-func (s *Series) SetInput(u []float64) { s.values.SetInput(u) }
+func (s *Series) SetInput(u []float64) {
+	s.values.SetInput(u)
+	s.loaded = s.loaded[:0]
+}
 
 // Load sets the box, and reports whether every root has a value all over it.
 func (s *Series) Load(box []interval.Interval) bool {
-	s.values.Eval(nil, box)
+	changed := ^uint64(0)
+	for i, side := range s.loaded {
+		if side == box[i] {
+			changed &^= 1 << i
+		}
+	}
+	s.loaded = append(s.loaded[:0], box...)
+	s.values.Update(nil, box, changed)
 	for i, value := range s.values.values {
 		s.nodes[i][0] = orUndefined(value)
 	}
