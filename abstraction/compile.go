@@ -79,6 +79,9 @@ func compileSetting(p *Problem) (c *compiler, ok bool) {
 		}
 		s.avoid = append(s.avoid, c.compileRegion(key, obstacle))
 	}
+	if s.problem.Start != nil {
+		c.compileStart()
+	}
 	return c, true
 }
 
@@ -95,6 +98,9 @@ func (p *Problem) withDefaults() Problem {
 	}
 	if p.Filter != nil {
 		q.Filter = &Filter{p.clock(), maps.Clone(p.Filter.Ranges)}
+	}
+	if p.Start != nil {
+		q.Start = new(p.Start.clone())
 	}
 	q.Growth = slices.Clone(p.Growth)
 	for i := range q.Growth {

@@ -53,6 +53,9 @@ type Problem struct {
 	// BetweenSamples asks for safety at all times, not only at sampling instants.
 	BetweenSamples bool
 
+	// Start, if not nil, is the states that the user needs won. It changes no winning cell,
+	// but lets a search stop once they are won.
+	Start *Region
 	// Filter, if not nil, asks for a safety filter.
 	Filter *Filter
 

@@ -88,7 +88,9 @@ func (st *Stepper) Check(input int, within func(Box) bool) {
 // Successors returns the result of the last Step for loaded cell number i. The
 // box counts only if the outcome is [Moves], and until the next Step. On a
 // periodic axis Hi may be past the last cell: the box then wraps around.
-func (st *Stepper) Successors(i int) (Box, Outcome) { return st.boxes[i], Outcome(st.batch.Outcomes[i]) }
+func (st *Stepper) Successors(i int) (Box, Outcome) {
+	return st.boxes[i], Outcome(st.batch.Outcomes[i])
+}
 
 // Shifts reports whether [Stepper.Shift] can succeed on this system.
 func (st *Stepper) Shifts() bool { return st.rule.Shifts() }

@@ -22,6 +22,7 @@ type System struct {
 	growth [][]expr.Ref // nil unless the problem gives Growth
 	safe   region
 	avoid  []region
+	start  *region
 
 	post       *post.System
 	tick       *System   // nil without a filter

@@ -17,6 +17,8 @@ type game struct {
 	lost       []bdd.Node
 	iterations int
 	watch      func(Round) // may be nil
+	// needed is the cells of the problem's start, if it has one.
+	needed bdd.Node
 
 	// A game in stages has the number of the one under way, and the cells that are won
 	// for good. If deliver is not nil, it takes the controller of each stage but the last.
@@ -34,7 +36,7 @@ var solvers = map[Algorithm]solver{Lazy: lazySafe, Eager: eagerSafe, MLSafe: mlS
 func newGame(a *arena.Arena, safe bdd.Node) *game {
 	g := &game{Arena: a, m: a.Manager(), Layers: a.Layers}
 	g.lost = g.newSets()
-	g.Hold(&g.won)
+	g.Hold(&g.won, &g.needed)
 	for _, layer := range g.Layers {
 		layer.SetTarget(safe)
 		safe = layer.Target()

@@ -24,7 +24,8 @@ type refinement struct {
 }
 
 // refine solves with the coarsest layer alone, and then adds one finer layer after
-// another. Each stage plays only in a band around what the last has won.
+// another. Each stage plays only in a band around what the last has won. It ends early
+// once the problem's start is won.
 func refine(g *game) ([]controller.Layer, error) {
 	all, safe := g.Layers, g.newSets()
 	for l, layer := range all {
@@ -37,7 +38,7 @@ func refine(g *game) ([]controller.Layer, error) {
 		if err := r.grow(); err != nil {
 			return nil, err
 		}
-		if r.idle() == 0 {
+		if r.idle() == 0 || g.needed != bdd.False && g.m.Minus(g.needed, g.won) == bdd.False {
 			return r.strategy()
 		}
 		if g.deliver != nil && g.won != r.before {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -50,6 +51,14 @@ func synthesize(ctx context.Context, system *abstraction.System, options Options
 	})
 }
 
+// regions returns the safe cells, and those of the start.
+func regions(ctx context.Context, system *abstraction.System) (safe, start bdd.Diagram, err error) {
+	if safe, err = region.Safe(ctx, system); err == nil {
+		start, err = region.Start(ctx, system)
+	}
+	return safe, start, err
+}
+
 // play solves the game on the boxes of a system as they are. It calls stage with the
 // solutions on the way, if the options ask for those.
 func play(ctx context.Context, system *abstraction.System, options Options, tuning arena.Tuning, start time.Time, stage func(controller.Solution) error) (controller.Solution, error) {
@@ -59,17 +68,18 @@ func play(ctx context.Context, system *abstraction.System, options Options, tuni
 	defer a.Close()
 	defer cancel()
 
-	safe, err := region.Safe(ctx, system)
+	safe, needed, err := regions(ctx, system)
 	if err != nil {
 		return controller.Solution{}, err
 	}
 	g := newGame(a, a.Import(safe))
 	g.watch = options.Round
+	g.needed = a.Import(needed)
 	solution := func(layers []controller.Layer, stage int) controller.Solution {
 		progress.report()
 		return controller.Solution{
 			Problem: system.Problem(), Algorithm: string(options.Algorithm), Iterations: g.iterations, Stage: stage,
-			Safe: safe, Layers: layers, Effort: a.Effort(),
+			Safe: safe, Start: needed, Layers: layers, Effort: a.Effort(),
 		}
 	}
 	if g.bands = *cmp.Or(options.bands, &usualBands); options.Stage != nil {

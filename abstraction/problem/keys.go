@@ -12,7 +12,7 @@ import (
 )
 
 // sections are the tables of a file, in the order of the manual.
-var sections = []string{"define", "state", "input", "disturbance", "abstraction", "growth", "safe", "avoid", "filter"}
+var sections = []string{"define", "state", "input", "disturbance", "abstraction", "growth", "safe", "avoid", "start", "filter"}
 
 // repeated are the sections that are lists of tables.
 var repeated = map[string]bool{"state": true, "input": true, "disturbance": true, "avoid": true}
@@ -27,6 +27,7 @@ var keys = map[string][]string{
 	"growth":      {"matrix"},
 	"safe":        {"box", "where", "between_samples"},
 	"avoid":       {"box", "where"},
+	"start":       {"box", "where"},
 	"filter":      {"clock"},
 }
 
@@ -88,6 +89,9 @@ func (r *reader) strayKeys(defines field, p *abstraction.Problem) {
 	}
 	for _, obstacle := range p.Avoid {
 		texts = append(texts, obstacle.Where...)
+	}
+	if p.Start != nil {
+		texts = append(texts, p.Start.Where...)
 	}
 	for _, text := range texts {
 		_, _ = r.scope.Number(text) // New reports what is wrong with it

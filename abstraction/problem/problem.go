@@ -6,6 +6,7 @@
 package problem
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -29,6 +30,9 @@ type Options struct {
 	// Cells replaces the cells or the eta of states, by name, with numbers of cells or
 	// constant expressions.
 	Cells map[string]string
+	// AnyGrid leaves the file's grid unread, so that it need not have one. A small one
+	// stands in, for the caller to replace: see [File.WithGrid].
+	AnyGrid bool
 }
 
 // A File is a problem file that has been read.
@@ -39,7 +43,10 @@ type File struct {
 
 	name   string
 	source *source
-	fields map[string]field // by the Key of an abstraction.FieldError
+	root   *node
+	// standIn is Options.AnyGrid, and crlf says how the file ends its lines.
+	standIn, crlf bool
+	fields        map[string]field // by the Key of an abstraction.FieldError
 }
 
 // Load reads the problem file at path.
@@ -84,6 +91,7 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 	if root == nil {
 		return nil, f.report(mistakes)
 	}
+	f.root, f.standIn, f.crlf = root, options.AnyGrid, bytes.ContainsRune(data, '\r') && bytes.ContainsRune(data, '\n')
 	r := newReader(f, mistakes)
 	p := r.problem(root, options)
 	if p.Name == "" {

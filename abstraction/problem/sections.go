@@ -29,6 +29,10 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 		return p // for New to refuse
 	}
 
+	if options.AnyGrid {
+		r.ignoreGrid(states)
+	}
+
 	// All names are known before the first number is read. New reports the bad ones.
 	for i, f := range states {
 		p.States[i].Name = r.name(f)
@@ -72,7 +76,14 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 		p.Avoid = append(p.Avoid, r.region(f))
 	}
 	r.filter(r.table(top.child("filter"), "filter"), ranges, &p)
-	r.strayKeys(top.child("define"), &p)
+	if start := r.table(top.child("start"), "start"); start.is(unstable.Table) {
+		p.Start = new(r.region(start))
+	}
+	if options.AnyGrid {
+		standIn(&p)
+	} else {
+		r.strayKeys(top.child("define"), &p)
+	}
 	return p
 }
 

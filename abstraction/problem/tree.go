@@ -19,6 +19,7 @@ type node struct {
 	kind      unstable.Kind
 	name      string // its key, if it is in a table
 	at, keyAt int
+	end       int     // of a value that follows a key
 	text, raw string  // of a scalar: its value, and its spelling in the file
 	items     []*node // of a list or a table, in the order of the file
 	byName    map[string]*node
@@ -168,6 +169,7 @@ func (b *builder) header(n *unstable.Node) {
 func (b *builder) keyValue(table *node, n *unstable.Node, depth int) {
 	parent, name, at := b.descend(table, n)
 	if value := b.value(n.Value(), depth); parent.byName[name] == nil {
+		value.end = b.end
 		parent.add(name, at, value)
 	} else {
 		b.twice(name, at)

@@ -27,6 +27,7 @@ type report struct {
 	OpenEdges    []openEdge        `json:"open_edges"`
 	Discrete     bool              `json:"discrete"`
 	Units        map[string]string `json:"units"`
+	Start        *startReport      `json:"start"`
 	Filter       *filterReport     `json:"filter"`
 	Unfinished   bool              `json:"unfinished"`
 	Stage        int               `json:"stage,omitempty"`
@@ -42,6 +43,11 @@ type layerReport struct {
 	ControlledCells *big.Int `json:"controlled_cells"`
 	Pairs           *big.Int `json:"pairs"`
 	UnboundedPairs  uint64   `json:"unbounded_pairs"`
+}
+
+type startReport struct {
+	Cells        *big.Int `json:"cells"`
+	WinningCells *big.Int `json:"winning_cells"`
 }
 
 type filterReport struct {
@@ -84,6 +90,10 @@ func newReport(c *controller.Controller) report {
 	for i, l := range counts.Layers {
 		r.Layers = append(r.Layers, layerReport{i + 1, l.Tau, l.Cells, l.ExploredCells, l.ControlledCells, l.Pairs, solution.Layers[i].Unbounded})
 	}
+	if c.Problem().Start != nil {
+		r.Start = &startReport{}
+		r.Start.WinningCells, r.Start.Cells = c.StartCells()
+	}
 	if p := c.Problem(); p.Filter != nil {
 		r.Filter = &filterReport{Clock: p.Filter.Clock, Pairs: solution.Passes.Count(encoding.New(p, 1).PairVars()), Seconds: effort.Filter.Seconds()}
 		for layer := 1; layer <= p.Layers; layer++ {
@@ -122,6 +132,9 @@ func printSummary(con *console, c *controller.Controller) {
 	if f := r.Filter; f != nil && !c.Empty() {
 		all := new(big.Int).Mul(r.WinningCells, big.NewInt(int64(c.Problem().InputCount())))
 		con.printf("filter: clock %s, passes %s of the inputs in winning cells, built in %s\n", number(f.Clock), percent(f.Pairs, all), seconds(effort.Filter))
+	}
+	if s := r.Start; s != nil {
+		con.printf("start: %s won (%s of %s)\n", percent(s.WinningCells, s.Cells), count(s.WinningCells), count(s.Cells))
 	}
 	con.printf("guarantee: %s\n", r.Guarantee)
 	for _, assumption := range r.Assumptions {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -15,7 +14,6 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
-	"github.com/lazysafe/lazysafe/benchmarks/problems"
 	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/host/process"
@@ -100,7 +98,14 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 	if err != nil {
 		return err
 	}
-	return s.deliver(con, ctrl)
+	if err := s.deliver(con, ctrl); err != nil {
+		return err
+	}
+	if won, all := ctrl.StartCells(); won.Cmp(all) != 0 {
+		return exitf(statusNo, "only %s of [start] is won; the controller was written, and is safe from the states that it wins\n%s",
+			percent(won, all), tuneHint(path, "looks for a grid that wins it all"))
+	}
+	return nil
 }
 
 // keep holds on to a stage. A run that may get no chance to salvage it writes it at once.
@@ -218,15 +223,13 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 }
 
 func (s *synthesis) load(stdin io.Reader, path string) (*problem.File, error) {
-	if path == standardStream {
-		return problem.Read(stdinName, stdin, s.problem)
+	text, err := readProblem(stdin, path)
+	if err != nil {
+		return nil, err
 	}
-	file, err := problem.Load(path, s.problem)
-	if errors.Is(err, fs.ErrNotExist) {
-		name := strings.TrimSuffix(path, ".toml")
-		if _, builtIn := problems.Source(name); builtIn {
-			err = fmt.Errorf("%w; \"lazysafe example %s > %[2]s.toml\" writes the built-in problem of that name", err, name)
-		}
+	file, err := text.parse(s.problem)
+	if err != nil && text.lacksGrid(s.problem, err) {
+		err = fmt.Errorf("%w\n%s", err, tuneHint(path, "finds the cells, tau and layers for you"))
 	}
 	return file, err
 }

@@ -26,6 +26,8 @@ type Solution struct {
 	Stage int
 	// Safe is the safe cells of the finest layer.
 	Safe bdd.Diagram
+	// Start is the finest cells that have to win for the problem's Start to be won.
+	Start bdd.Diagram
 	// Layers start with the finest.
 	Layers []Layer
 	// Passes is the table of the filter, if the problem asks for one: pairs of an input
@@ -68,6 +70,7 @@ type Controller struct {
 	solution Solution
 	layers   []layer // finest first
 	winning  bdd.Diagram
+	startWon bdd.Diagram
 }
 
 // layer is what is derived from a [Layer].
@@ -118,7 +121,11 @@ func New(s Solution) (*Controller, error) {
 	if _, err := thawWithin(m, s.Passes, finest.PairVars(), m.And(inputs, finest.Box(m, finest.Whole()))); err != nil {
 		return nil, fmt.Errorf("the filter's table %w", err)
 	}
-	c.winning = m.Freeze(winning).Trim()
+	start, err := thawWithin(m, s.Start, finest.CellVars(), finest.Box(m, finest.Whole()))
+	if err != nil {
+		return nil, fmt.Errorf("the start %w", err)
+	}
+	c.winning, c.startWon = m.Freeze(winning).Trim(), m.Freeze(m.And(start, winning)).Trim()
 	return c, nil
 }
 
@@ -152,6 +159,13 @@ func (c *Controller) Winning() bdd.Diagram { return c.winning }
 
 // Empty reports whether the controller controls no state.
 func (c *Controller) Empty() bool { return c.winning.Root() == bdd.Empty }
+
+// StartCells counts the finest cells of the problem's Start: those that win, and all.
+// Both are zero without one.
+func (c *Controller) StartCells() (winning, all *big.Int) {
+	vars := c.layers[0].encoding.CellVars()
+	return c.startWon.Count(vars), c.solution.Start.Count(vars)
+}
 
 // A Summary counts what a controller holds, in finest cells.
 type Summary struct {

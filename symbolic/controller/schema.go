@@ -38,6 +38,9 @@ func encodeSolution(s Solution) []byte {
 			w.count("unbd", l.Unbounded)
 		})
 	}
+	if s.Problem.Start != nil {
+		w.diagram("strt", s.Start)
+	}
 	if s.Problem.Filter != nil {
 		w.diagram("pass", s.Passes)
 	}
@@ -74,6 +77,9 @@ func decodeSolution(body []byte) (s Solution, err error) {
 				Unbounded: r.count("unbd", math.MaxUint64),
 			})
 		})
+		if r.has("strt") {
+			s.Start = r.diagram("strt")
+		}
 		if r.has("pass") {
 			s.Passes = r.diagram("pass")
 		}
@@ -188,6 +194,9 @@ func encodeProblem(w *writer, p *abstraction.Problem) {
 		w.group("AVOI", func(w *writer) { encodeRegion(w, obstacle) })
 	}
 	w.flag("TUBE", p.BetweenSamples)
+	if p.Start != nil {
+		w.group("strt", func(w *writer) { encodeRegion(w, *p.Start) })
+	}
 	if p.Filter != nil {
 		w.group("filt", func(w *writer) {
 			w.floats("TICK", p.Filter.Clock)
@@ -228,6 +237,7 @@ func decodeProblem(r *reader) *abstraction.Problem {
 	r.group("STAY", func(r *reader) { p.Safe = decodeRegion(r) })
 	r.groups("AVOI", func(r *reader) { p.Avoid = append(p.Avoid, decodeRegion(r)) })
 	p.BetweenSamples = r.flag("TUBE")
+	r.group("strt", func(r *reader) { p.Start = new(decodeRegion(r)) })
 	r.group("filt", func(r *reader) {
 		if p.Filter = (&abstraction.Filter{Clock: r.float("TICK"), Ranges: decodeBox(r)}); p.Filter.Clock == 0 {
 			r.failf("the filter's clock is zero")

@@ -15,16 +15,37 @@ func Safe(ctx context.Context, s *abstraction.System) (bdd.Diagram, error) {
 	m := bdd.New(e.Vars, 1<<12)
 	safe := e.Box(m, e.Whole())
 	for _, hazard := range s.Hazards() {
-		unsafe := wrappedBox(m, e, hazard.Box)
-		if hazard.Judge != nil {
-			unsafe = m.And(unsafe, condemned(ctx, m, e, hazard))
-		}
+		unsafe := cellsOf(ctx, m, e, hazard)
 		if err := context.Cause(ctx); err != nil {
 			return bdd.Diagram{}, err
 		}
 		safe = m.Minus(safe, unsafe)
 	}
 	return m.Freeze(safe).Trim(), nil
+}
+
+// Start returns the finest cells that have to win for the problem's start to be won. They
+// are none if it has no start.
+func Start(ctx context.Context, s *abstraction.System) (bdd.Diagram, error) {
+	start := s.StartCells()
+	if start == nil {
+		return bdd.Diagram{}, nil
+	}
+	e := encoding.New(s.Problem(), 1)
+	m := bdd.New(e.Vars, 1<<12)
+	cells := m.And(e.Box(m, e.Whole()), cellsOf(ctx, m, e, *start))
+	if err := context.Cause(ctx); err != nil || cells != bdd.False {
+		return m.Freeze(cells).Trim(), err
+	}
+	return bdd.Diagram{}, &abstraction.FieldError{Key: "start.where", Message: "no state of the range is in the start; check its conditions"}
+}
+
+func cellsOf(ctx context.Context, m *bdd.Manager, e encoding.Encoding, hazard abstraction.Hazard) bdd.Node {
+	cells := wrappedBox(m, e, hazard.Box)
+	if hazard.Judge != nil {
+		cells = m.And(cells, condemned(ctx, m, e, hazard))
+	}
+	return cells
 }
 
 // wrappedBox returns the cells of a box that may run past the end of an axis

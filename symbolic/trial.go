@@ -1,0 +1,70 @@
+package symbolic
+
+import (
+	"context"
+	"errors"
+	"math/big"
+	"runtime"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
+)
+
+// A Tally is what a [Trial] has not lost after some rounds, as shares from 0 to 1.
+type Tally struct {
+	Round int
+	// Range is a share of all cells, and Start one of those of the problem's Start, if it has one.
+	Range, Start float64
+}
+
+// Trial tells what [Lazy] wins, at less cost than [Synthesize]: it makes no controller, and
+// takes a growth matrix on trust. It is for comparing grids.
+//
+// It calls goOn, if that is not nil, before each of the first rounds and then ever less often,
+// and ends early if that reports false. It returns the last tally.
+func Trial(ctx context.Context, system *abstraction.System, goOn func(Tally) bool) (Tally, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	a := arena.New(ctx, system, runtime.GOMAXPROCS(0), arena.Usual, func() {})
+	defer a.Close()
+	defer cancel()
+	safe, start, err := regions(ctx, system)
+	if err != nil {
+		return Tally{}, err
+	}
+	g := newGame(a, a.Import(safe))
+	g.needed = a.Import(start)
+	finest, cells := g.Layers[0], big.NewInt(1)
+	for _, state := range system.Problem().States {
+		cells.Mul(cells, big.NewInt(int64(state.Cells)))
+	}
+	all, _ := cells.Float64()
+	tally := func(round int) Tally {
+		t := Tally{Round: round, Range: finest.Count(g.remaining()) / all}
+		if g.needed != bdd.False {
+			t.Start = finest.Count(g.m.And(g.needed, g.remaining())) / finest.Count(g.needed)
+		}
+		return t
+	}
+
+	var last Tally
+	due := 0
+	err = g.safeIt(func(l int, cells bdd.Node) (bdd.Node, error) {
+		if done := g.iterations - 1; goOn != nil && done >= due {
+			if last, due = tally(done), done+1+done/8; !goOn(last) {
+				return bdd.False, errGivenUp
+			}
+		}
+		g.Layers[l].Explore(cells)
+		return g.Layers[l].CPre()
+	})
+	switch {
+	case errors.Is(err, errGivenUp):
+		return last, nil
+	case err != nil:
+		return last, err
+	}
+	return tally(g.iterations), nil
+}
+
+var errGivenUp = errors.New("the trial was given up")
