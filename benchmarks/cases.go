@@ -56,7 +56,17 @@ func allSets() []set {
 		builtIn("rooms", "--set n=512 --layers 7"),
 		builtIn("cartpole", ""),
 	}}
-	return []set{quick, large, paperSet(), scalingSet(), layers, derived, trusted}
+	refine := set{name: "refine", title: "Fine grids with refine"}
+	for _, c := range []benchCase{
+		builtIn("dcdc", "--set n=12800 --layers 10"),
+		builtIn("pendulum", "--set n=4096 --layers 7"),
+		builtIn("aircraft", ""),
+		builtIn("aircraft", "--set n=256 --layers 4"),
+	} {
+		refine.cases = append(refine.cases, c, builtIn(c.problem, strings.TrimSpace(c.flags+" --algorithm refine")))
+	}
+	refine.cases = append(refine.cases, builtIn("dcdc", "--set n=102400 --layers 13 --algorithm refine"))
+	return []set{quick, large, refine, paperSet(), scalingSet(), layers, derived, trusted}
 }
 
 func paperSet() set {

@@ -31,6 +31,30 @@ func builtIn(t testing.TB, name string, layers int, set map[string]string) *abst
 	return file.System
 }
 
+// caseOf returns what an answer is the answer to.
+func caseOf(t *testing.T, a answers.Answer) (*abstraction.System, symbolic.Options) {
+	t.Helper()
+	var options symbolic.Options
+	layers, set := 0, map[string]string{}
+	flags := flag.NewFlagSet("synth", flag.ContinueOnError)
+	flags.Func("layers", "", func(s string) (err error) { layers, err = strconv.Atoi(s); return err })
+	flags.Func("algorithm", "", func(s string) error { options.Algorithm = symbolic.Algorithm(s); return nil })
+	flags.Func("set", "", func(s string) error { name, value, _ := strings.Cut(s, "="); set[name] = value; return nil })
+	if err := flags.Parse(strings.Fields(a.Flags)); err != nil {
+		t.Fatal(err)
+	}
+	return builtIn(t, strings.TrimSuffix(a.Problem, ".toml"), layers, set), options
+}
+
+func countsOf(c *controller.Controller) answers.Counts {
+	summary := c.Summary()
+	counts := answers.Counts{Cells: summary.Cells, SafeCells: summary.SafeCells, WinningCells: summary.WinningCells}
+	for _, l := range summary.Layers {
+		counts.Layers = append(counts.Layers, answers.Layer{ExploredCells: l.ExploredCells, ControlledCells: l.ControlledCells, Pairs: l.Pairs})
+	}
+	return counts
+}
+
 func TestRightAnswers(t *testing.T) {
 	all, err := answers.All()
 	if err != nil {
@@ -41,27 +65,40 @@ func TestRightAnswers(t *testing.T) {
 			if !*allAnswers && !quick(want) {
 				t.Skip("slow; use -all-answers")
 			}
-			var options symbolic.Options
-			layers, set := 0, map[string]string{}
-			flags := flag.NewFlagSet("synth", flag.ContinueOnError)
-			flags.Func("layers", "", func(s string) (err error) { layers, err = strconv.Atoi(s); return err })
-			flags.Func("algorithm", "", func(s string) error { options.Algorithm = symbolic.Algorithm(s); return nil })
-			flags.Func("set", "", func(s string) error { name, value, _ := strings.Cut(s, "="); set[name] = value; return nil })
-			if err := flags.Parse(strings.Fields(want.Flags)); err != nil {
-				t.Fatal(err)
-			}
-
-			system := builtIn(t, strings.TrimSuffix(want.Problem, ".toml"), layers, set)
+			system, options := caseOf(t, want)
 			c := mustSolve(t, system, options, arena.Usual)
 			if c.Guarantee() != controller.Proved || c.Problem().Substeps != system.Problem().Substeps {
 				t.Errorf("the guarantee is %s, with %d substeps", c.Guarantee(), c.Problem().Substeps)
 			}
-			summary := c.Summary()
-			got := answers.Counts{Cells: summary.Cells, SafeCells: summary.SafeCells, WinningCells: summary.WinningCells}
-			for _, l := range summary.Layers {
-				got.Layers = append(got.Layers, answers.Layer{
-					ExploredCells: l.ExploredCells, ControlledCells: l.ControlledCells, Pairs: l.Pairs,
-				})
+			if err := want.Check(countsOf(c)); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
+
+func TestRefineHasLazysRightAnswers(t *testing.T) {
+	all, err := answers.All()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range all {
+		if strings.Contains(want.Flags, "--algorithm") {
+			continue
+		}
+		t.Run(want.Problem+" "+want.Flags, func(t *testing.T) {
+			fine := want.Flags == "--set n=3200 --layers 8"
+			if !*allAnswers && want.Problem != "spiral.toml" && (!fine || testing.Short()) {
+				t.Skip("slow; use -all-answers")
+			}
+			system, _ := caseOf(t, want)
+			got := countsOf(mustSolve(t, system, symbolic.Options{Algorithm: symbolic.Refine}, arena.Usual))
+			// The boundary is about as long as a side, and lazy explores 190 times that.
+			if n := got.Layers[0].ExploredCells; fine && n.Int64() > 20*3200 {
+				t.Errorf("explored %v of the finest cells", n)
+			}
+			for i := range want.Layers {
+				want.Layers[i].ExploredCells = nil
 			}
 			if err := want.Check(got); err != nil {
 				t.Error(err)

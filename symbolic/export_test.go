@@ -9,3 +9,10 @@ func WithThinBands(o Options) Options {
 	o.bands = &bands{first: 1, most: 2, narrow: 1, share: 1}
 	return o
 }
+
+// WithUsualBands makes refine treat a small problem as it would a large one.
+func WithUsualBands(o Options) Options {
+	o.bands = new(usualBands)
+	o.bands.few = 0
+	return o
+}

@@ -10,7 +10,8 @@ import (
 // safe cells. That of the finest is the paper's Υ: the cells not lost yet.
 type game struct {
 	*arena.Arena
-	m *bdd.Manager
+	m      *bdd.Manager
+	states int
 	// Layers are those of the arena that take part, from the finest.
 	Layers []*arena.Layer
 	// lost is, by layer, finer cells that its target has yet to lose.
@@ -21,11 +22,11 @@ type game struct {
 	needed bdd.Node
 
 	// A game in stages has the number of the one under way, and the cells that are won
-	// for good. If deliver is not nil, it takes the controller of each stage but the last.
-	stage   int
-	won     bdd.Node
-	bands   bands
-	deliver func([]controller.Layer) error
+	// for good. If staged is not nil, it is told of each stage before the last.
+	stage  int
+	won    bdd.Node
+	bands  bands
+	staged func([]controller.Layer)
 }
 
 // A solver plays a game to its fixed point. It returns the layers of the controller.
@@ -33,8 +34,8 @@ type solver func(*game) ([]controller.Layer, error)
 
 var solvers = map[Algorithm]solver{Lazy: lazySafe, Eager: eagerSafe, MLSafe: mlSafe, Refine: refine}
 
-func newGame(a *arena.Arena, safe bdd.Node) *game {
-	g := &game{Arena: a, m: a.Manager(), Layers: a.Layers}
+func newGame(a *arena.Arena, states int, safe bdd.Node) *game {
+	g := &game{Arena: a, m: a.Manager(), states: states, Layers: a.Layers}
 	g.lost = g.newSets()
 	g.Hold(&g.won, &g.needed)
 	for _, layer := range g.Layers {

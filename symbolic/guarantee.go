@@ -20,27 +20,17 @@ const (
 	assumedPeriodic = "the rates repeat along each periodic axis"
 )
 
-// A player solves the game of a system, and calls stage with solutions on the way.
-type player func(system *abstraction.System, stage func(controller.Solution) error) (controller.Solution, error)
-
 // guaranteed calls solve until its solution is proved or cannot be shown wrong.
 // Where only the integration is wrong, it takes more substeps.
-func guaranteed(ctx context.Context, system *abstraction.System, options Options, solve player) (c *controller.Controller, err error) {
+func guaranteed(ctx context.Context, system *abstraction.System, options Options, solve func(*abstraction.System) (controller.Solution, error)) (c *controller.Controller, err error) {
 	start := time.Now()
 	if system.NewGrowthFunc() != nil && !options.TrustGrowth {
 		if system, err = withStableRadius(system); err != nil {
 			return nil, err
 		}
 	}
-	// What is wrong with a stage may be gone in the end, so it only costs that stage.
-	stage := func(s controller.Solution) error {
-		if c, _, _ := complete(ctx, system, s, options, start); c != nil {
-			options.Stage(c)
-		}
-		return context.Cause(ctx)
-	}
 	for {
-		s, err := solve(system, stage)
+		s, err := solve(system)
 		if err != nil {
 			return nil, err
 		}

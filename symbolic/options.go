@@ -1,7 +1,5 @@
 package symbolic
 
-import "github.com/lazysafe/lazysafe/symbolic/controller"
-
 // An Algorithm is a way to solve the safety game over the layers. With one
 // layer, all are the algorithm of SCOTS.
 type Algorithm string
@@ -36,11 +34,10 @@ type Options struct {
 	// Progress, if not nil, is called on the goroutine that runs Synthesize: at
 	// the start, at the end and several times a second between.
 	Progress func(Progress)
-	// Stage, if not nil, is called on that goroutine with the controller of each stage
-	// of [Refine] but the last, if the stage has won more. It is complete, with its
-	// guarantee and its filter, so the caller can fall back on it if the run is cut short.
-	// A stage that shows the growth matrix or the integration wrong is left out.
-	Stage func(*controller.Controller)
+	// Stage, if not nil, is called on that goroutine with each stage of [Refine] before
+	// the last that has won more cells. The caller can fall back on the latest if the
+	// run is cut short.
+	Stage func(*Stage)
 
 	bands *bands // nil for the usual
 }

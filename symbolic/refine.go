@@ -1,10 +1,9 @@
 package symbolic
 
 import (
-	"slices"
-
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
 // A refinement is the safety game played in stages, each with one more layer. The
@@ -13,8 +12,8 @@ type refinement struct {
 	*game
 	// safe and inside are Γ of the safe cells and of won, by layer that takes part.
 	safe, inside []bdd.Node
-	// before is what the last stage won, and start what was won before the last solve.
-	before, start bdd.Node
+	// earlier is what was won before the last stage, and start before the last solve.
+	earlier, start bdd.Node
 	// band is the set that the last solve started from, and width how far a band reaches.
 	band  bdd.Node
 	width int
@@ -31,36 +30,32 @@ func refine(g *game) ([]controller.Layer, error) {
 	for l, layer := range all {
 		safe[l] = layer.Target()
 	}
-	r := &refinement{game: g, inside: g.newSets(), width: g.bands.first, everExplored: g.newSets(), unbounded: make([]uint64, len(all))}
-	g.Hold(&r.before, &r.start, &r.band)
+	r := &refinement{game: g, inside: g.newSets(), everExplored: g.newSets(), unbounded: make([]uint64, len(all))}
+	g.Hold(&r.earlier, &r.start, &r.band)
 	for g.stage = 1; ; g.stage++ {
 		g.Layers, r.safe = all[r.idle():], safe[r.idle():]
+		if r.band, r.earlier = r.firstBand(), g.won; !r.pays() {
+			g.stage, g.Layers, r.safe, r.band = len(all), all, safe, safe[0]
+		}
 		if err := r.grow(); err != nil {
 			return nil, err
 		}
 		if r.idle() == 0 || g.needed != bdd.False && g.m.Minus(g.needed, g.won) == bdd.False {
-			return r.strategy()
+			layers := r.layers()
+			return layers, addPairs(g.Arena, g.won, layers, g.stage)
 		}
-		if g.deliver != nil && g.won != r.before {
-			layers, err := r.strategy()
-			if err == nil {
-				err = g.deliver(layers)
-			}
-			if err != nil {
-				return nil, err
-			}
+		if g.staged != nil && g.won != r.earlier {
+			g.staged(r.layers())
 		}
-		r.width, r.before = r.nextWidth(), g.won
 	}
 }
 
 // idle returns how many layers, from the finest, take no part in this stage.
 func (r *refinement) idle() int { return len(r.Arena.Layers) - r.stage }
 
-// grow plays one stage. It solves within a band, and again wherever that band may have
-// held the result back.
+// grow plays one stage. It solves within its band, and again wherever that may have held
+// the result back.
 func (r *refinement) grow() error {
-	r.band = r.firstBand()
 	for pass := 0; ; pass++ {
 		if err := r.solve(); err != nil || r.band == r.safe[0] {
 			return err
@@ -79,25 +74,28 @@ func (r *refinement) grow() error {
 func (r *refinement) solve() error {
 	clear(r.lost)
 	r.start = r.won
-	r.restart(r.won)
+	restart(r.Layers, r.won)
 	for l, layer := range r.Layers {
 		r.inside[l] = layer.Target()
 	}
-	r.restart(r.band)
-	err := r.safeIt(func(l int, cells bdd.Node) (bdd.Node, error) {
+	restart(r.Layers, r.band)
+	if err := r.safeIt(func(l int, cells bdd.Node) (bdd.Node, error) {
 		r.Layers[l].Explore(r.m.Minus(cells, r.inside[l]))
 		return r.Layers[l].CPre()
-	})
-	if err == nil {
-		r.won = r.remaining()
+	}); err != nil {
+		return err
 	}
-	return err
+	r.won = r.remaining()
+	for l, layer := range r.Layers {
+		r.record(l, layer.Explored())
+	}
+	return nil
 }
 
 // entering returns the cells beside won that some layer takes into it in one step.
 // A coarse one can stick out far beyond any band.
 func (r *refinement) entering() (cells bdd.Node, err error) {
-	r.restart(r.won)
+	restart(r.Layers, r.won)
 	meeting := r.won
 	for l, layer := range r.Layers {
 		meeting = layer.Meeting(meeting)
@@ -106,38 +104,31 @@ func (r *refinement) entering() (cells bdd.Node, err error) {
 		if err != nil {
 			return bdd.False, err
 		}
-		cells, r.everExplored[r.idle()+l] = r.m.Or(cells, kept), r.m.Or(r.everExplored[r.idle()+l], beside)
+		r.record(l, beside)
+		cells = r.m.Or(cells, kept)
 	}
 	return r.m.Minus(cells, r.won), nil
 }
 
-// restart makes Γ of a set the target of each layer that takes part.
-func (r *refinement) restart(set bdd.Node) {
-	for l, layer := range r.Layers {
-		l += r.idle()
-		r.everExplored[l], r.unbounded[l] = r.m.Or(r.everExplored[l], layer.Explored()), max(r.unbounded[l], layer.Unbounded())
+// restart makes Γ of a set the target of some layers, which start with the finest.
+func restart(layers []*arena.Layer, set bdd.Node) {
+	for _, layer := range layers {
 		layer.Restart(set)
 		set = layer.Target()
 	}
 }
 
-// strategy returns the controller of won, in which each cell belongs to the coarsest
-// layer that keeps it there. It leaves no trace, so no result depends on who asks.
-func (r *refinement) strategy() ([]controller.Layer, error) {
-	r.restart(r.won)
-	layers, covered := make([]controller.Layer, len(r.Arena.Layers)), bdd.False
-	for l, layer := range slices.Backward(r.Layers) {
-		l += r.idle()
-		open := r.m.Minus(layer.Target(), covered)
-		pairs, kept, err := layer.Pairs(open)
-		if err != nil {
-			return nil, err
-		}
-		covered = r.m.Or(covered, kept)
-		layers[l] = controller.Layer{
-			Explored: r.Export(r.m.Or(r.everExplored[l], open)), Pairs: r.Export(pairs), Unbounded: max(r.unbounded[l], layer.Unbounded()),
-		}
-		layer.Restart(layer.Target())
+// record notes the cells that a layer has explored since its restart. Two solves may
+// meet the same unbounded pairs, so their counts do not add up.
+func (r *refinement) record(l int, explored bdd.Node) {
+	at := r.idle() + l
+	r.everExplored[at], r.unbounded[at] = r.m.Or(r.everExplored[at], explored), max(r.unbounded[at], r.Layers[l].Unbounded())
+}
+
+// layers returns the layers of the controller, without their pairs.
+func (r *refinement) layers() (layers []controller.Layer) {
+	for l, explored := range r.everExplored {
+		layers = append(layers, controller.Layer{Explored: r.Export(explored), Unbounded: r.unbounded[l]})
 	}
-	return layers, nil
+	return layers
 }

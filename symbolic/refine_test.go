@@ -1,7 +1,7 @@
 package symbolic_test
 
 import (
-	"math/big"
+	"context"
 	"reflect"
 	"slices"
 	"testing"
@@ -21,8 +21,16 @@ import (
 
 // stagesOf returns the controllers that refine hands over on its way, and then its result.
 func stagesOf(t rapid.TB, s *abstraction.System, options symbolic.Options, tune arena.Tuning) (stages []*controller.Controller) {
-	options.Algorithm, options.Stage = symbolic.Refine, func(c *controller.Controller) { stages = append(stages, c) }
+	var found []*symbolic.Stage
+	options.Algorithm, options.Stage = symbolic.Refine, func(stage *symbolic.Stage) { found = append(found, stage) }
 	last := mustSolve(t, s, options, tune)
+	for _, stage := range found {
+		c, err := stage.Controller(context.Background())
+		if err != nil {
+			t.Fatal(err)
+		}
+		stages = append(stages, c)
+	}
 	return append(stages, last)
 }
 
@@ -44,21 +52,13 @@ func within(a, b []bool) bool {
 	return true
 }
 
-func explored(c *controller.Controller) int64 {
-	sum := new(big.Int)
-	for _, l := range c.Summary().Layers {
-		sum.Add(sum, l.ExploredCells)
-	}
-	return sum.Int64()
-}
-
 func TestEachStageIsASafeControllerThatHoldsTheLast(t *testing.T) {
 	runs, staged, short := 0, 0, 0
 	testkit.Check(t, func(t *rapid.T) {
 		s := testkit.System(t, explicit.RandomProblem(t))
 		options := symbolic.WithThinBands(symbolic.Options{Algorithm: symbolic.Refine, TrustGrowth: true, Workers: 3})
 		stages, plain := stagesOf(t, s, options, tiny), explicit.LazySafe(s)
-		lazy := winning(drawRun(t, s, symbolic.Lazy), plain[0])
+		lazy := explicit.Controlled(plain)
 		last := make([]bool, len(lazy))
 		for i, c := range stages {
 			stage, won := c.Solution().Stage, winning(c, plain[0])
@@ -76,10 +76,17 @@ func TestEachStageIsASafeControllerThatHoldsTheLast(t *testing.T) {
 			}
 			last = won
 		}
-		options.Workers = 1
-		alone := mustSolve(t, s, options, arena.Usual).Solution()
-		if got := stages[len(stages)-1].Solution(); !reflect.DeepEqual(got.Layers, alone.Layers) || got.Iterations != alone.Iterations {
-			t.Fatal("the controller depends on the workers, the tuning, or on whether stages are asked for")
+		if rapid.Bool().Draw(t, "usual bands") {
+			explicit.Round(plain, len(plain), lazy)
+			if err := differences(drawRun(t, s, symbolic.Refine), plain); err != nil {
+				t.Fatalf("with the usual bands, a small problem has not lazy's controller: %v", err)
+			}
+		} else {
+			options.Workers = 1
+			alone := mustSolve(t, s, options, arena.Usual).Solution()
+			if got := stages[len(stages)-1].Solution(); !reflect.DeepEqual(got.Layers, alone.Layers) || got.Iterations != alone.Iterations {
+				t.Fatal("the controller depends on the workers, the tuning, or on whether stages are asked for")
+			}
 		}
 		if runs++; len(stages) > 1 {
 			staged++
@@ -93,75 +100,52 @@ func TestEachStageIsASafeControllerThatHoldsTheLast(t *testing.T) {
 	}
 }
 
-func TestRefineIsLazyOnSmallProblems(t *testing.T) {
-	testkit.Check(t, func(t *rapid.T) {
-		s := testkit.System(t, explicit.RandomProblem(t))
-		if err := differences(drawRun(t, s, symbolic.Refine), explicit.LazySafe(s)); err != nil {
-			t.Fatal(err)
-		}
-	})
-}
-
-func TestExploredCellsFollowTheBoundary(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow")
-	}
-	// The counts are lazy's, which explores 3.2 million cells on the finer grid.
-	var counts []int64
-	for i, c := range []struct {
-		n       string
-		winning int64
-	}{{"3200", 9_635_576}, {"6400", 38_582_743}} {
-		got := mustSolve(t, builtIn(t, "dcdc", 8+i, map[string]string{"n": c.n}), symbolic.Options{Algorithm: symbolic.Refine}, arena.Usual)
-		if counts = append(counts, explored(got)); got.Summary().WinningCells.Int64() != c.winning {
-			t.Errorf("n = %s: %v winning cells, want %d", c.n, got.Summary().WinningCells, c.winning)
-		}
-	}
-	if counts[1] > 2*counts[0] || counts[1] > 400_000 {
-		t.Errorf("explored %v cells", counts)
-	}
-}
-
 // In each problem some cells win on the finest layer only, far from those of any other.
 func TestRefineFindsWhatNoCoarseStageTouches(t *testing.T) {
 	const plane = `
-		abstraction = { tau = 1, tau_ratio = 1, layers = 6 }
-		input = { name = "u", values = [0] }
+		abstraction = { tau = 1, layers = 4 }
 		[[state]]
 		name = "y"
 		range = [-1, 1]
-		cells = 512
+		cells = 128
 		next = "y / 2"
 		[[state]]
 		name = "x"
-		range = [0, 512]
-		cells = 512
+		range = [0, 256]
+		cells = 256
 		`
 	for name, c := range map[string]struct {
 		rest string
-		x    float64
+		x    int
 	}{
-		"an island": {`next = "ifelse(x < 100, 50, ifelse(abs(x - 402) < 2, 402.5, 999))"
+		"an island": {`next = "ifelse(x < 40, 20, ifelse(abs(x - 202) < 2, 202.5, 999))"
 			[[avoid]]
-			box = { x = [390, 400.5] }
+			box = { x = [190, 200.5] }
 			[[avoid]]
-			box = { x = [403.5, 410] }`, 402.5},
-		"a corridor through which the plant leaves the won cells": {`next = "ifelse(x < 100, 50, ifelse(abs(y) < 0.01, min(x + 3, 500.5), 999))"
+			box = { x = [203.5, 256] }`, 202},
+		"a corridor of its own": {`next = "ifelse(x < 40, 20, ifelse(x > 230, 250.5, 999))"
 			[[avoid]]
-			box = { x = [480, 512], y = [0.0041, 1] }
+			box = { x = [200, 256], y = [0.016, 1] }
 			[[avoid]]
-			box = { x = [480, 512], y = [-1, -0.0041] }`, 300.5},
-		"a line along which the plant comes back": {`next = "ifelse(x < 100, 50, ifelse(abs(y) < 0.005, x - 3, 999))"`, 500.5},
+			box = { x = [200, 256], y = [-1, -0.016] }`, 240},
+		"a line that leads to the rest": {`next = "ifelse(x < 40, 20, ifelse(abs(y) < 0.02 && x < 100, x - 3, 999))"`, 98},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := testkit.System(t, testkit.Problem(t, plane+c.rest))
 			want := mustSolve(t, s, symbolic.Options{}, arena.Usual)
-			got := mustSolve(t, s, symbolic.Options{Algorithm: symbolic.Refine}, arena.Usual)
-			if e, w := encoding.New(s.Problem(), 1), got.Winning(); !e.Has(w, w.Root(), abstraction.Cell{256, int(c.x)}) || !reflect.DeepEqual(w, want.Winning()) {
+			stages := stagesOf(t, s, symbolic.WithUsualBands(symbolic.Options{}), arena.Usual)
+			for _, stage := range stages {
+				won := stage.Winning()
+				if encoding.New(s.Problem(), 1).Has(won, won.Root(), abstraction.Cell{64, c.x}) != (stage.Solution().Stage == 0) {
+					t.Errorf("only the last stage must win the cell, and not so stage %d", stage.Solution().Stage)
+				}
+			}
+			got := stages[len(stages)-1]
+			if !reflect.DeepEqual(got.Winning(), want.Winning()) {
 				t.Errorf("%v winning cells, and lazy has %v", got.Summary().WinningCells, want.Summary().WinningCells)
 			}
-			if n := got.Summary().Layers[0].ExploredCells; n.Int64() > 512*512/2 {
-				t.Errorf("explored %v of the finest cells", n)
+			if n, all := got.Summary().Layers[0].ExploredCells, want.Summary().Layers[0].ExploredCells; n.Cmp(all) >= 0 {
+				t.Errorf("explored %v of the finest cells, and lazy %v, so no band was tried", n, all)
 			}
 		})
 	}

@@ -31,7 +31,7 @@ import (
 //
 // If ctx ends first, the error is its cause, and there is no controller: an
 // unfinished fixed point is not safe. [Options.Stage] gets those that [Refine] has
-// finished on the way.
+// finished on its way.
 func Synthesize(ctx context.Context, system *abstraction.System, options Options) (*controller.Controller, error) {
 	return synthesize(ctx, system, options, arena.Usual)
 }
@@ -46,8 +46,8 @@ func synthesize(ctx context.Context, system *abstraction.System, options Options
 	}
 	options.Algorithm, options.Workers = algorithm, min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), limits.Workers)
 	start := time.Now()
-	return guaranteed(ctx, system, options, func(system *abstraction.System, stage func(controller.Solution) error) (controller.Solution, error) {
-		return play(ctx, system, options, tuning, start, stage)
+	return guaranteed(ctx, system, options, func(system *abstraction.System) (controller.Solution, error) {
+		return play(ctx, system, options, tuning, start)
 	})
 }
 
@@ -59,9 +59,8 @@ func regions(ctx context.Context, system *abstraction.System) (safe, start bdd.D
 	return safe, start, err
 }
 
-// play solves the game on the boxes of a system as they are. It calls stage with the
-// solutions on the way, if the options ask for those.
-func play(ctx context.Context, system *abstraction.System, options Options, tuning arena.Tuning, start time.Time, stage func(controller.Solution) error) (controller.Solution, error) {
+// play solves the game on the boxes of a system as they are.
+func play(ctx context.Context, system *abstraction.System, options Options, tuning arena.Tuning, start time.Time) (controller.Solution, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	progress := &reporter{tell: options.Progress, cellVars: encoding.New(system.Problem(), 1).CellVars(), start: start}
 	a := arena.New(ctx, system, options.Workers, tuning, progress.reportIfDue)
@@ -72,7 +71,7 @@ func play(ctx context.Context, system *abstraction.System, options Options, tuni
 	if err != nil {
 		return controller.Solution{}, err
 	}
-	g := newGame(a, a.Import(safe))
+	g := newGame(a, len(system.Problem().States), a.Import(safe))
 	g.watch = options.Round
 	g.needed = a.Import(needed)
 	solution := func(layers []controller.Layer, stage int) controller.Solution {
@@ -83,10 +82,11 @@ func play(ctx context.Context, system *abstraction.System, options Options, tuni
 		}
 	}
 	if g.bands = *cmp.Or(options.bands, &usualBands); options.Stage != nil {
-		g.deliver = func(layers []controller.Layer) error {
-			s := solution(layers, g.stage)
-			defer a.Abstracting()()
-			return stage(s)
+		g.staged = func(layers []controller.Layer) {
+			stage := &Stage{system, options, tuning, solution(layers, g.stage), a.Export(g.won)}
+			stage.solution.Effort.Total = time.Since(start)
+			defer a.Abstracting()() // as the inputs and the proof of the result count
+			options.Stage(stage)
 		}
 	}
 	progress.game = g

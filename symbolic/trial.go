@@ -32,7 +32,7 @@ func Trial(ctx context.Context, system *abstraction.System, goOn func(Tally) boo
 	if err != nil {
 		return Tally{}, err
 	}
-	g := newGame(a, a.Import(safe))
+	g := newGame(a, len(system.Problem().States), a.Import(safe))
 	g.needed = a.Import(start)
 	finest, cells := g.Layers[0], big.NewInt(1)
 	for _, state := range system.Problem().States {

@@ -30,10 +30,6 @@ var commands = []*command{
 // be inside a BDD operation that cannot be stopped, so the wait must end.
 const grace = 200 * time.Millisecond
 
-// saving is how long one that has a result to save gets for that, unless it is
-// interrupted again.
-const saving = 30 * time.Second
-
 func main() {
 	if s, done := supervise(os.Args[1:]); done {
 		os.Exit(int(s))
@@ -63,7 +59,7 @@ func main() {
 		case <-done:
 			os.Exit(int(statusInterrupted))
 		case <-again(signals):
-		case <-time.After(saving):
+		case <-time.After(2 * finishing):
 		}
 	}
 	// Even these can block, on a stalled disk or a full pipe.

@@ -8,15 +8,12 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync/atomic"
 
 	"github.com/spf13/pflag"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
-	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
-	"github.com/lazysafe/lazysafe/internal/host/process"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -50,8 +47,7 @@ type synthesis struct {
 	watch       watch
 	json, quiet bool
 	whyEmpty    string
-	// stage is the last controller that refine has finished on its way.
-	stage atomic.Pointer[controller.Controller]
+	fallback    fallback
 }
 
 func setupSynth(flags *pflag.FlagSet) runner {
@@ -82,18 +78,18 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 	}
 	s.watch.quiet = s.quiet
 	s.solver.Algorithm, s.solver.Progress = *s.algorithm, s.watch.record
-	s.solver.Stage = s.keep
 	con.savesOnInterrupt.Store(*s.algorithm == symbolic.Refine)
 
 	var ctrl *controller.Controller
 	err := profiled(s.profile, func() error {
 		return s.watch.run(ctx, con, func(ctx context.Context) (err error) {
+			s.solver.Stage = s.fallback.keeper(ctx, s.output)
 			ctrl, err = s.solve(ctx, con, path)
 			return err
 		})
 	})
-	if early, ok := errors.AsType[*earlyStop](err); ok {
-		return s.salvage(con, early)
+	if stop, ok := errors.AsType[*earlyStop](err); ok {
+		return s.salvage(ctx, con, stop)
 	}
 	if err != nil {
 		return err
@@ -106,35 +102,6 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 			percent(won, all), tuneHint(path, "looks for a grid that wins it all"))
 	}
 	return nil
-}
-
-// keep holds on to a stage. A run that may get no chance to salvage it writes it at once.
-func (s *synthesis) keep(stage *controller.Controller) {
-	s.stage.Store(stage)
-	if process.MayEndAbruptly() && !isDirect(s.output) && atomicfile.Write(s.output, stage.Write) == nil {
-		process.LeaveWill(stageWritten(stage))
-	}
-}
-
-func stageWritten(stage *controller.Controller) string {
-	return fmt.Sprintf("Stage %d of %d was finished and is safe, so its controller was written. A whole run may win more.", stage.Solution().Stage, stage.Problem().Layers)
-}
-
-// salvage ends a run that was stopped, and delivers its last stage if it has one.
-func (s *synthesis) salvage(con *console, stop *earlyStop) error {
-	outcome := "An unfinished result is not safe, so no controller was written."
-	if stage := s.stage.Load(); stage != nil {
-		outcome = stageWritten(stage)
-		if err := s.deliver(con, stage); err != nil {
-			outcome = fmt.Sprintf("The controller of the last finished stage is lost: %v.", err)
-		}
-	} else if *s.algorithm == symbolic.Refine {
-		outcome = "No stage with a controller was finished, so none was written."
-	}
-	if statusOf(stop.cause) == statusLimit {
-		outcome += " Raise the limit, or use fewer cells or inputs."
-	}
-	return exitf(statusOf(stop.cause), "%v\n%s", stop, outcome)
 }
 
 func (s *synthesis) checkFlags() error {

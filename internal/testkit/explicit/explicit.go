@@ -202,6 +202,21 @@ func LazySafe(s *abstraction.System) []*Layer {
 	}
 }
 
+// Controlled returns the finest cells that some layer controls.
+func Controlled(layers []*Layer) []bool {
+	set := make([]bool, layers[0].Size)
+	for _, l := range layers {
+		for n, inputs := range l.Inputs {
+			if len(inputs) > 0 {
+				for _, part := range l.parts(n, layers[0]) {
+					set[part] = true
+				}
+			}
+		}
+	}
+	return set
+}
+
 // Round is one round of LazySafe on the n coarsest layers. It returns the finest cells
 // of a set that they keep in it.
 func Round(layers []*Layer, n int, set []bool) (kept []bool) {

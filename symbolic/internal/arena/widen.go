@@ -1,6 +1,8 @@
 package arena
 
 import (
+	"math"
+
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 )
@@ -48,8 +50,12 @@ func apart(m *bdd.Manager, vars []bdd.Var, lo, hi int) bdd.Node {
 
 // Count returns about how many of this layer's cells are in a set of them.
 func (l *Layer) Count(set bdd.Node) float64 {
-	count, _ := l.arena.m.Freeze(set).Count(l.space.CellVars()).Float64()
-	return count
+	d := l.arena.m.Freeze(set)
+	shares := map[bdd.Ref]float64{bdd.Empty: 0, bdd.Full: 1}
+	for ref, b := range d.All() {
+		shares[ref] = (shares[b.Low] + shares[b.High]) / 2
+	}
+	return math.Ldexp(shares[d.Root()], l.space.Depth())
 }
 
 // Meeting returns the cells of this layer that hold some cell of a finer set.
