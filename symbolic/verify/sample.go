@@ -12,8 +12,8 @@ const (
 	// The default sample takes leastBudget steps of the integrator, and one more for
 	// each pair, up to mostBudget. That of a table, whose steps are short, takes
 	// tableBudget.
-	leastBudget, mostBudget = 2_000_000, 4_000_000
-	tableBudget             = 1_000_000
+	leastBudget, mostBudget = 1_000_000, 4_000_000
+	tableBudget             = 500_000
 	// fewestPairs is the size of the default sample if the budget pays for less.
 	fewestPairs = 12
 	// edgeShare is the part of a sample that goes to pairs on an edge. They are kept

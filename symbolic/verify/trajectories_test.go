@@ -11,24 +11,24 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/verify"
 )
 
-func checkFile(t *testing.T, path string) verify.Report {
+func checkFile(t *testing.T, path string, samples int) verify.Report {
 	t.Helper()
 	c, err := controller.Load(path)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return check(t, testkit.System(t, *c.Problem()), c, verify.Options{})
+	return check(t, testkit.System(t, *c.Problem()), c, verify.Options{Samples: samples})
 }
 
 func TestAcceptsASafeControllerOfTheFirstRelease(t *testing.T) {
-	if r := checkFile(t, "../controller/testdata/v1.lsc"); r.Counterexample != nil || r.SteppedPairs != 565+462+1014 || r.Unresolved != 0 {
+	if r := checkFile(t, "../controller/testdata/v1.lsc", verify.AllPairs); r.Counterexample != nil || r.SteppedPairs != 565+462+1014 || r.Unresolved != 0 {
 		t.Errorf("got %+v, %+v", r, r.Counterexample)
 	}
 }
 
 func TestAcceptsStoredControllersOfEveryKind(t *testing.T) {
 	for _, name := range []string{"filter", "dodge", "friction", "warehouse", "trusted"} {
-		if r := checkFile(t, "../controller/testdata/"+name+".lsc"); r.Counterexample != nil || r.Trajectories == 0 || r.UnprovedPairs != 0 {
+		if r := checkFile(t, "../controller/testdata/"+name+".lsc", 0); r.Counterexample != nil || r.Trajectories == 0 || r.UnprovedPairs != 0 {
 			t.Errorf("%s: got %+v, %+v", name, r, r.Counterexample)
 		}
 	}
@@ -40,7 +40,7 @@ func TestRejectsAnUnsafeControllerOfTheFirstRelease(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")
 	}
-	fault := checkFile(t, "testdata/mains-unsafe.lsc").Counterexample
+	fault := checkFile(t, "testdata/mains-unsafe.lsc", 0).Counterexample
 	if fault == nil || fault.Check != verify.Trajectories {
 		t.Fatalf("got %+v", fault)
 	}
@@ -138,7 +138,7 @@ func TestDefaultSampleShrinksOnAStiffSystem(t *testing.T) {
 		Tau:    1, Substeps: 10_000, Growth: [][]string{{"-1"}},
 	})
 	// Stability alone takes 6,000 steps for each of a pair's four trajectories.
-	if r := check(t, system, c, verify.Options{}); r.Counterexample != nil || r.Unresolved != 0 || r.SteppedPairs < 50 || r.SteppedPairs > 200 {
+	if r := check(t, system, c, verify.Options{}); r.Counterexample != nil || r.Unresolved != 0 || r.SteppedPairs < 25 || r.SteppedPairs > 100 {
 		t.Errorf("got %+v, %+v", r, r.Counterexample)
 	}
 }
