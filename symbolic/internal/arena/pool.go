@@ -47,6 +47,10 @@ const (
 	groupsAhead = 2
 	// handOver is about what it costs to wake a goroutine on another core.
 	handOver = 200 * time.Microsecond
+	// longBatch is the time from which a batch is worth cutting up, and firstBatch the
+	// cells that one has while nothing is known of their cost.
+	longBatch  = 4 * time.Millisecond
+	firstBatch = 16
 )
 
 func newPool(ctx context.Context, size int) *pool {
@@ -64,6 +68,15 @@ func newPool(ctx context.Context, size int) *pool {
 }
 
 func (p *pool) groupSize() int { return batchesPerWorker * p.size }
+
+// shareable returns the cells of a batch, up to most. Where each is dear, a few of them
+// keep all workers busy.
+func (p *pool) shareable(most int) int {
+	if p.spent == 0 {
+		return min(most, firstBatch)
+	}
+	return int(min(float64(most), 1+float64(longBatch)*p.cellsDone/float64(p.spent)))
+}
 
 var errExited = errors.New("the rate or growth function ended its goroutine while computing successors")
 

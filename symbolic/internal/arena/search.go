@@ -52,7 +52,7 @@ func (l *Layer) search(aim aim, cells, suspects bdd.Node, build func(*batch)) er
 	defer l.arena.meter.abstracting()()
 	s := &search{
 		Layer: l, aim: aim, goal: frozen[0], set: frozen[1], suspects: frozen[2], build: build,
-		batchSize: 1 << max(height-len(l.space.Inputs), min(minBatchHeight, height)),
+		batchSize: l.arena.pool.shareable(1 << max(height-len(l.space.Inputs), min(minBatchHeight, height))),
 		corner:    make(abstraction.Cell, len(l.space.Grid.Axes)),
 	}
 	s.walk(s.set.Root(), s.suspects.Root(), l.chunks, 0)
