@@ -16,6 +16,9 @@ type Tally struct {
 	Round int
 	// Range is a share of all cells, and Start one of those of the problem's Start, if it has one.
 	Range, Start float64
+	// Rest is, at the fixed point, about how many times as long as the trial it would take to
+	// find all inputs of the winning cells.
+	Rest float64
 }
 
 // Trial tells what [Lazy] wins, at less cost than [Synthesize]: it makes no controller, and
@@ -64,7 +67,22 @@ func Trial(ctx context.Context, system *abstraction.System, goOn func(Tally) boo
 	case err != nil:
 		return last, err
 	}
-	return tally(g.iterations), nil
+	last = tally(g.iterations)
+	last.Rest = g.rest(float64(system.Problem().InputCount()))
+	return last, nil
+}
+
+// rest returns the pairs that are left to try, over those that were tried. A cell on which a
+// layer has failed has had every input, and any other about two.
+func (g *game) rest(inputs float64) float64 {
+	var tried, left float64
+	failed := g.m.Minus(g.Layers[0].Explored(), g.remaining())
+	for _, layer := range g.Layers {
+		lost := layer.Count(layer.Gamma(g.m.And(failed, layer.Explored())))
+		kept := layer.Count(layer.Explored()) - lost
+		tried, left, failed = tried+lost*inputs+kept*min(inputs, 2), left+kept*(inputs-1), layer.Explored()
+	}
+	return left / max(tried, 1)
 }
 
 var errGivenUp = errors.New("the trial was given up")

@@ -15,6 +15,7 @@ import (
 // commands is the table of commands, in the order of the help.
 var commands = []*command{
 	&synthCommand,
+	&tuneCommand,
 	&exampleCommand,
 	&infoCommand,
 	&queryCommand,

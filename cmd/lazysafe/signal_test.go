@@ -3,6 +3,7 @@
 package main
 
 import (
+	"bufio"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -69,4 +70,23 @@ func TestAnInterruptedRefinementWritesItsLastStage(t *testing.T) {
 		}
 	}
 	t.Error("no stage was written")
+}
+
+func TestAnInterruptedTuningWritesItsBestGrid(t *testing.T) {
+	output := filepath.Join(t.TempDir(), "tuned.toml")
+	cmd := exec.CommandContext(t.Context(), "lazysafe", "tune", filepath.Join(repoRoot, "benchmarks", "problems", "dcdc-small.toml"), "--timeout", "1h", "-o", output)
+	stderr, err := cmd.StderrPipe()
+	must(t, err)
+	must(t, cmd.Start())
+	var said strings.Builder
+	for lines, sent := bufio.NewScanner(stderr), false; lines.Scan(); said.WriteString(lines.Text()) {
+		if !sent && strings.HasSuffix(lines.Text(), "the best so far") {
+			must(t, cmd.Process.Signal(syscall.SIGINT))
+			sent = true
+		}
+	}
+	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != 130 || !strings.Contains(said.String(), "The best grid so far was written") {
+		t.Errorf("%v, with the message %q", err, &said)
+	}
+	must(t, exec.CommandContext(t.Context(), "lazysafe", "synth", output, "-q", "-o", os.DevNull).Run())
 }

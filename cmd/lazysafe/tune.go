@@ -1,0 +1,180 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/abstraction/problem"
+	"github.com/lazysafe/lazysafe/internal/study/tune"
+)
+
+var tuneCommand = command{
+	name:     "tune",
+	operands: "PROBLEM",
+	summary:  "find the cells, tau and layers for a problem",
+	about: `
+Try grids for the problem in the TOML file PROBLEM (- for standard input), which need not have
+one, and write it again with the grid that wins the most, or with the smallest that wins all of
+its [start]. Comments and all other keys stay as they are. A limit or Ctrl-C ends the search
+with the best grid so far. If none wins, nothing is written and the status is 1.`,
+	example: `
+lazysafe tune plant.toml -o tuned.toml
+lazysafe synth tuned.toml`,
+	setup: setupTune,
+}
+
+const usualTuning = 2 * time.Minute
+
+// A tuning is one run of the tune command.
+type tuning struct {
+	flags       *pflag.FlagSet
+	output      string
+	watch       watch
+	json, quiet bool
+
+	// mutex guards the rest, since the search is not waited for once a limit is reached.
+	mutex sync.Mutex
+	file  *problem.File
+	tries []tune.Try
+	over  bool
+}
+
+func setupTune(flags *pflag.FlagSet) runner {
+	t := &tuning{flags: flags, watch: watch{timeout: timeLimit(usualTuning)}}
+	flags.StringVarP(&t.output, "output", "o", "", "write the problem to `TUNED.toml` (default: its base name with -tuned.toml, in the current folder)")
+	flags.Var(&t.watch.timeout, "timeout", "end within this long, such as 30s or 10m")
+	flags.Var(&t.watch.memory, memoryFlag, "end at this much memory, such as 4GB (default: what is available)")
+	flags.BoolVar(&t.json, "json", false, "print the tries and the result as JSON")
+	flags.BoolVarP(&t.quiet, "quiet", "q", false, "print no tries, and no result unless with --json")
+	return t.run
+}
+
+func (t *tuning) run(ctx context.Context, con *console, operands []string) error {
+	path, start := operands[0], time.Now()
+	if t.watch.timeout == 0 {
+		return errors.New("--timeout 0: tune plans its tries by the time that it has; give one, such as 10m")
+	}
+	if !t.flags.Changed("output") {
+		t.output = strings.TrimSuffix(defaultOutput(path), ".lsc") + "-tuned.toml"
+		if path == standardStream {
+			t.output = "tuned.toml"
+		}
+	}
+	if t.json && isStdout(t.output) {
+		return errors.New("--json and the problem cannot both go to standard output; give -o a file")
+	}
+	if err := checkOutput(t.output, path); err != nil {
+		return err
+	}
+	t.watch.quiet = t.quiet
+	con.savesOnInterrupt.Store(true)
+
+	ending := make(chan tune.Ending, 1)
+	err := t.watch.run(ctx, con, func(ctx context.Context) error {
+		end, err := t.search(ctx, con, path)
+		ending <- end
+		return err
+	})
+	t.mutex.Lock()
+	t.over = true
+	t.mutex.Unlock()
+
+	early, stopped := errors.AsType[*earlyStop](err)
+	switch {
+	case err == nil:
+		return t.deliver(con, <-ending, time.Since(start), nil)
+	case !stopped:
+		return err
+	case statusOf(early.cause) == statusInterrupted:
+		return t.deliver(con, "interrupted", time.Since(start), early.cause)
+	case early.elapsed >= time.Duration(t.watch.timeout):
+		return t.deliver(con, tune.OutOfTime, time.Since(start), nil)
+	}
+	return t.deliver(con, "limit", time.Since(start), early.cause)
+}
+
+// search is the part of the run that the limits apply to.
+func (t *tuning) search(ctx context.Context, con *console, path string) (tune.Ending, error) {
+	text, err := readProblem(con.stdin, path)
+	if err != nil {
+		return "", err
+	}
+	// A little is left for writing the result.
+	options := tune.Options{Time: time.Duration(t.watch.timeout) / 50 * 49, Tried: func(try tune.Try) { t.record(con, try) }}
+	file, err := text.parse(problem.Options{})
+	if err == nil {
+		options.Given = new(tune.GridOf(file.System.Problem()))
+	} else if file, err = text.parse(problem.Options{AnyGrid: true}); err != nil {
+		return "", err
+	}
+	t.mutex.Lock()
+	t.file = file
+	t.mutex.Unlock()
+	ending, err := tune.Search(ctx, file.System, options)
+	if err != nil {
+		return "", file.Locate(err)
+	}
+	return ending, nil
+}
+
+func (t *tuning) record(con *console, try tune.Try) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if t.over {
+		return
+	}
+	if t.tries = append(t.tries, try); t.quiet {
+		return
+	}
+	p, mark := t.file.System.Problem(), ""
+	if try.Best {
+		mark = ", the best so far"
+	}
+	con.say(fmt.Sprintf("%3d  %-*s %7s  %s%s", len(t.tries), 28+7*len(p.States), describeGrid(try.Grid), seconds(try.Took), describeOutcome(p, try), mark))
+}
+
+// deliver writes the problem with the best grid, and reports. A cause is what ended the search early.
+func (t *tuning) deliver(con *console, ending tune.Ending, took time.Duration, cause error) error {
+	var best *tune.Try
+	for i := range t.tries {
+		if t.tries[i].Best {
+			best = &t.tries[i]
+		}
+	}
+	var p *abstraction.Problem
+	if best != nil {
+		p = best.On(t.file.System.Problem())
+		if err := con.writeOutput(t.output, func(w io.Writer) error {
+			_, err := w.Write(t.file.WithGrid(p))
+			return err
+		}); err != nil {
+			return err
+		}
+	}
+	if t.json {
+		if err := con.printJSON(t.report(best, ending, took)); err != nil {
+			return err
+		}
+	} else if best != nil && !t.quiet && !isStdout(t.output) {
+		t.printResult(con, p, best, ending)
+	}
+	switch {
+	case best == nil && cause != nil:
+		return exitf(statusOf(cause), "%v\nNo grid had won by then, so nothing was written.", cause)
+	case best == nil:
+		return exitf(statusNo, "no grid wins, so nothing was written (%s tried)\n%s", plural(len(t.tries), "grid"), t.whyNone())
+	case cause != nil:
+		return exitf(statusOf(cause), "%v\nThe best grid so far was written.", cause)
+	case p.Start != nil && best.Start < 1:
+		return exitf(statusNo, "the best grid wins only %s of [start]; it was written all the same", share(best.Start))
+	}
+	return nil
+}

@@ -1,0 +1,131 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/study/tune"
+)
+
+// noticeable is the share of straying steps from which the user is told.
+const noticeable = 0.002
+
+// describeGrid marks an axis that is kept fine with a star.
+func describeGrid(g tune.Grid) string {
+	cells := make([]string, len(g.Cells))
+	for i, n := range g.Cells {
+		if cells[i] = strconv.Itoa(n); g.KeepFine[i] {
+			cells[i] += "*"
+		}
+	}
+	times := number(g.Tau)
+	if longest := g.Longest(); longest != g.Tau {
+		times += " to " + number(longest)
+	}
+	return fmt.Sprintf("%s, %s, tau %s", strings.Join(cells, " x "), plural(g.Layers, "layer"), times)
+}
+
+func describeOutcome(p *abstraction.Problem, try tune.Try) string {
+	switch try.Outcome {
+	case tune.Wins:
+		if p.Start != nil {
+			return fmt.Sprintf("wins %s of the start, %s of the range", share(try.Start), share(try.Range))
+		}
+		return fmt.Sprintf("wins %s of the range", share(try.Range))
+	case tune.Empty:
+		return "empty after " + plural(try.Round, "round")
+	case tune.Dropped:
+		return fmt.Sprintf("dropped in round %d, with less left than another wins", try.Round+1)
+	case tune.Crosses:
+		return "skipped: a step can pass through an obstacle"
+	}
+	return string(try.Outcome)
+}
+
+// share returns a percentage that is 0 or 100 only if the share is.
+func share(x float64) string {
+	const whole = 1 << 52
+	return percent(big.NewInt(int64(math.Ceil(x*whole))), big.NewInt(whole))
+}
+
+// whyNone says what to do if no grid has won.
+func (t *tuning) whyNone() string {
+	if slices.ContainsFunc(t.tries, func(try tune.Try) bool { return try.Outcome == tune.Crosses }) {
+		return "Longer steps can pass through an obstacle. With between_samples = true in [safe] they can be tried."
+	}
+	return "A longer --timeout lets finer grids be tried. If the problem may have no controller, check its inputs, disturbances and ranges."
+}
+
+func (t *tuning) printResult(con *console, p *abstraction.Problem, best *tune.Try, ending tune.Ending) {
+	con.printf("\nbest: %s: %s\n", describeGrid(best.Grid), describeOutcome(p, *best))
+	if slices.Contains(best.KeepFine, true) {
+		con.printf("an axis with a star is kept fine on every layer\n")
+	}
+	if best.Strays >= noticeable {
+		con.printf("safety holds at the samples, and about %s of the longest steps leave the safe set between two;\n"+
+			"to rule that out, set between_samples = true in [safe] and tune again\n", share(best.Strays))
+	}
+	if why := map[tune.Ending]string{
+		tune.Settled:   "finer grids gain too little to be worth their time",
+		tune.StartWon:  "no smaller grid that was tried wins all of the start",
+		tune.OutOfTime: "a longer --timeout lets finer grids be tried",
+	}[ending]; why != "" {
+		con.printf("%s\n", why)
+	}
+	con.printf("wrote %s\n", plain(t.output))
+}
+
+// A tuneReport is what tune prints with --json. Scripts rely on its keys.
+type tuneReport struct {
+	StateNames []string `json:"state_names"`
+	// Best is nil if no grid wins.
+	Best    *tryReport  `json:"best"`
+	Tries   []tryReport `json:"tries"`
+	Ending  tune.Ending `json:"ending"`
+	Seconds float64     `json:"seconds"`
+}
+
+type tryReport struct {
+	Cells    []int        `json:"cells"`
+	Coarsen  []bool       `json:"coarsen"`
+	Tau      float64      `json:"tau"`
+	TauRatio float64      `json:"tau_ratio"`
+	Layers   int          `json:"layers"`
+	Outcome  tune.Outcome `json:"outcome"`
+	Share    float64      `json:"share"`
+	Start    *float64     `json:"start_share"`
+	Strays   float64      `json:"straying_share"`
+	Rounds   int          `json:"rounds"`
+	Seconds  float64      `json:"seconds"`
+}
+
+func (t *tuning) report(best *tune.Try, ending tune.Ending, took time.Duration) tuneReport {
+	r := tuneReport{StateNames: []string{}, Tries: []tryReport{}, Ending: ending, Seconds: took.Seconds()}
+	if t.file == nil {
+		return r
+	}
+	p := t.file.System.Problem()
+	r.StateNames = stateNames(p)
+	for i, try := range t.tries {
+		one := tryReport{Cells: try.Cells, Tau: try.Tau, TauRatio: try.TauRatio, Layers: try.Layers, Outcome: try.Outcome, Strays: try.Strays, Rounds: try.Round, Seconds: try.Took.Seconds()}
+		for _, fine := range try.KeepFine {
+			one.Coarsen = append(one.Coarsen, !fine)
+		}
+		if try.Outcome != tune.Wins {
+			try.Range, try.Start = 0, 0
+		}
+		if one.Share = try.Range; p.Start != nil {
+			one.Start = &try.Start
+		}
+		if r.Tries = append(r.Tries, one); best == &t.tries[i] {
+			r.Best = &one
+		}
+	}
+	return r
+}

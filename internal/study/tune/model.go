@@ -1,0 +1,240 @@
+package tune
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/numeric/sample"
+	"github.com/lazysafe/lazysafe/internal/post"
+)
+
+// A model is what sampled trajectories tell of a plant before any grid is tried. It only
+// steers the search. Its distances are shares of each state's safe span.
+type model struct {
+	system     *abstraction.System
+	problem    *abstraction.Problem
+	integrator post.Integrator
+	// spans is, by state, the part of its range that the safe box leaves.
+	spans []abstraction.Interval
+	// tick is what every time is a multiple of, or 0.
+	tick       float64
+	usualRatio float64
+	// starts and inputs are those of the samples.
+	starts, inputs [][]float64
+	// longest is the longest time that an input may be held.
+	longest float64
+	// strays is the straying of some times, from the shortest, each twice the last.
+	strays []stray
+	// substeps counts those of all paths so far.
+	substeps int
+}
+
+const (
+	samples = 48
+	// A path is followed in pathParts parts. It may swing out by mostSwing beyond both its
+	// ends, and move by mostMove.
+	pathParts = 8
+	mostSwing = 0.1
+	mostMove  = 2
+)
+
+func newModel(ctx context.Context, system *abstraction.System) *model {
+	p := system.Problem()
+	m := &model{system: system, problem: p, integrator: system.Post().Nominal.NewIntegrator(len(p.States)), usualRatio: 2}
+	if p.Discrete() {
+		m.tick, m.usualRatio = 1, 1
+	}
+	if p.Filter != nil {
+		m.tick = p.Filter.Clock
+	}
+	for _, state := range p.States {
+		span := state.Range
+		if side, ok := p.Safe.Box[state.Name]; ok && !state.Periodic && min(span.Hi, side.Hi) > max(span.Lo, side.Lo) {
+			span = abstraction.Interval{Lo: max(span.Lo, side.Lo), Hi: min(span.Hi, side.Hi)}
+		}
+		m.spans = append(m.spans, span)
+	}
+	// Safe states matter most, but any will do where few are found.
+	for k := 0; len(m.starts) < samples; k++ {
+		if x, u := m.sample(k); k >= 64*samples || system.IsSafe(x) {
+			m.starts, m.inputs = append(m.starts, x), append(m.inputs, u)
+		}
+	}
+	m.longest = m.longestHold(ctx, system.NewRateFunc())
+	m.findStrays(ctx)
+	return m
+}
+
+// sample returns member k of a sequence that fills the safe box and the input set.
+func (m *model) sample(k int) (x, u []float64) {
+	x, u = make([]float64, len(m.spans)), make([]float64, len(m.problem.Inputs))
+	for i, span := range m.spans {
+		x[i] = span.Lo + sample.Share(k, i)*m.width(i)
+	}
+	m.problem.InputAt(sample.Index(k, len(x), m.problem.InputCount()), u)
+	return x, u
+}
+
+func (m *model) width(axis int) float64 { return m.spans[axis].Hi - m.spans[axis].Lo }
+
+// advance moves a state on by a time, with enough substeps for a stiff plant, and reports
+// whether it knows where to.
+func (m *model) advance(x, u []float64, time float64) bool {
+	start, coarse := slices.Clone(x), slices.Clone(x)
+	if m.integrator.Advance(coarse, u, time, 1); m.problem.Discrete() {
+		copy(x, coarse)
+		return !slices.ContainsFunc(x, func(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) })
+	}
+	for substeps := 4; substeps <= 1024; substeps *= 4 {
+		copy(x, start)
+		m.integrator.Advance(x, u, time, substeps)
+		m.substeps += substeps
+		near := true
+		for i := range x {
+			near = near && math.Abs(x[i]-coarse[i]) <= 0.01*m.width(i)
+		}
+		if near {
+			return true
+		}
+		copy(coarse, x)
+	}
+	return false
+}
+
+// quantile returns the value that a share of some values, of which there is one, lie below.
+func quantile(values []float64, share float64) float64 {
+	slices.Sort(values)
+	return values[int(share*float64(len(values)-1))]
+}
+
+// longestHold returns the longest time in which few paths swing out and back, or leave the
+// range far behind. A longer one would win volume only by not looking between its samples.
+func (m *model) longestHold(ctx context.Context, rate func(dx, x, u []float64)) float64 {
+	time, most := m.tick, m.tick*limits.HeldSteps
+	if time == 0 {
+		speeds, dx := make([]float64, samples), make([]float64, len(m.problem.States))
+		for k := range speeds {
+			rate(dx, m.starts[k], m.inputs[k])
+			for i, v := range dx {
+				if v = math.Abs(v) / m.width(i); v > speeds[k] && v <= math.MaxFloat64 {
+					speeds[k] = v
+				}
+			}
+		}
+		if time = 1 / (64 * quantile(speeds, 0.9)); math.IsInf(time, 1) { // nothing moves
+			return 1
+		}
+		most = time * 0x1p24
+	}
+	var before float64
+	for ; 2*time <= most && ctx.Err() == nil; time *= 2 {
+		swing, move, slowest := m.paths(2 * time)
+		// Once even the slowest state has come to rest, a longer hold changes nothing.
+		if swing > mostSwing || move > mostMove || slowest > 0.25 && slowest < 1.05*before {
+			if swing, move, _ = m.paths(1.5 * time); swing <= mostSwing && move <= mostMove {
+				return 1.5 * time
+			}
+			break
+		}
+		before = slowest
+	}
+	return time
+}
+
+// paths follows the samples for a time. It returns how far the wilder ones swing out beyond
+// their ends, and how far a typical one moves along its fastest axis, and along its slowest.
+func (m *model) paths(time float64) (swing, move, slowest float64) {
+	parts := pathParts
+	if m.problem.Discrete() {
+		time = math.Round(time)
+		parts = int(min(time, pathParts))
+	}
+	swings, moves, slow := make([]float64, samples), make([]float64, samples), make([]float64, samples)
+	for k, start := range m.starts {
+		x, lo, hi := slices.Clone(start), slices.Clone(start), slices.Clone(start)
+		known := true
+		for part := 0; part < parts && known; part++ {
+			known = m.advance(x, m.inputs[k], time/float64(parts))
+			for i, v := range x {
+				lo[i], hi[i] = min(lo[i], v), max(hi[i], v)
+			}
+		}
+		if !known {
+			moves[k] = math.Inf(1)
+			continue
+		}
+		slow[k] = math.Inf(1)
+		for i, v := range x {
+			if moved := math.Abs(v-start[i]) / m.width(i); moved > 0 {
+				moves[k], slow[k] = max(moves[k], moved), min(slow[k], moved)
+			}
+			swings[k] = max(swings[k], (min(v, start[i])-lo[i])/m.width(i), (hi[i]-max(v, start[i]))/m.width(i))
+		}
+	}
+	return quantile(swings, 0.75), quantile(moves, 0.5), quantile(slow, 0.5)
+}
+
+// growth returns, by row and column, how much of a cell's width along the second axis adds to
+// that of its successors along the first, in a time. That tells which axes feed which.
+func (m *model) growth(time float64) [][]float64 {
+	const nudge = 1.0 / 64
+	dim := len(m.problem.States)
+	growth := make([][]float64, dim)
+	for j := range dim {
+		slopes := make([][]float64, dim)
+		for k, start := range m.starts[:samples/3] {
+			x, y := slices.Clone(start), slices.Clone(start)
+			if y[j] += nudge * m.width(j); m.advance(x, m.inputs[k], time) && m.advance(y, m.inputs[k], time) {
+				for i := range slopes {
+					slopes[i] = append(slopes[i], math.Abs(y[i]-x[i])/m.width(i)/nudge)
+				}
+			}
+		}
+		for i := range growth {
+			if growth[i] = append(growth[i], 0); len(slopes[i]) > 0 {
+				growth[i][j] = quantile(slopes[i], 0.5)
+			}
+		}
+	}
+	return growth
+}
+
+// evenness weighs against cells of unlike shares of their ranges. Without it, an axis that
+// feeds no other would get no cells at all.
+const evenness = 0.15
+
+// shape returns the shape of 2^size cells whose boxes of successors have the fewest cells
+// after a time, as Weber, Rungger and Reissig choose it in "Optimized state space grids for
+// abstractions".
+func (m *model) shape(size, tau float64) shape {
+	dim, time := len(m.problem.States), m.roundTau(math.Exp2(tau))
+	growth := m.growth(time)
+	if m.problem.Discrete() {
+		time = math.Sqrt(time)
+	}
+	cost := func(s shape) (sum float64) {
+		for i, state := range m.problem.States {
+			added := state.Additive()
+			box := ((added.Hi-added.Lo)*time + 4*state.MeasurementError) / m.width(i)
+			for j, slope := range growth[i] {
+				box += slope * math.Exp2(-s.cells[j])
+			}
+			uneven := s.cells[i] - size/float64(dim)
+			sum += math.Log2(1+box*math.Exp2(s.cells[i])) + evenness*uneven*uneven
+		}
+		return sum
+	}
+	best := shape{cells: make([]float64, dim), tau: tau}.finer(size)
+	for better := dim > 1; better; {
+		better = false
+		for move := range 2 * dim {
+			if next := best.towards(move/2, 0.125-0.25*float64(move%2)); cost(next) < cost(best)-1e-9 {
+				best, better = next, true
+			}
+		}
+	}
+	return best
+}

@@ -1,0 +1,140 @@
+package tune
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+	"strconv"
+
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+)
+
+// A shape is a point of the search, which is rounded to a grid only to be tried. Its
+// numbers are logarithms to the base 2.
+type shape struct {
+	// cells counts those across the safe part of each range.
+	cells []float64
+	// tau is the shortest time that an input is held, and span how much longer the longest is.
+	tau, span float64
+	// fine has bit i set if axis i is kept fine, though it has cells enough to be coarsened.
+	fine uint32
+}
+
+const (
+	// An axis has at least 2^leastBits cells, and keeps that many on every layer that coarsens it.
+	leastBits = 2
+	// From manyCells on, layers that only save work are worth their own cost. The coarsest of
+	// them has 2^coarsestBits cells along the longest axis.
+	manyCells    = 1 << 18
+	coarsestBits = 4
+)
+
+// longer returns s with 2^by times the time on each layer.
+func (s shape) longer(by float64) shape {
+	s.tau += by
+	return s
+}
+
+// taller returns s with more layers on top, which hold an input for longer.
+func (s shape) taller(by float64) shape {
+	s.span = max(math.Round(s.span)+by, 0)
+	return s
+}
+
+// finer returns s with 2^by times the cells, spread evenly over the axes.
+func (s shape) finer(by float64) shape {
+	for axis := range s.cells {
+		s = s.along(axis, by/float64(len(s.cells)))
+	}
+	return s
+}
+
+// along returns s with 2^by times the cells on one axis, as far as it can have them.
+func (s shape) along(axis int, by float64) shape {
+	s.cells = slices.Clone(s.cells)
+	s.cells[axis] = max(s.cells[axis]+by, leastBits)
+	return s
+}
+
+// towards is along at the expense of the other axes.
+func (s shape) towards(axis int, by float64) shape {
+	by = max(by, leastBits-s.cells[axis])
+	for other := range s.cells {
+		if other != axis {
+			s = s.along(other, -by/float64(len(s.cells)-1))
+		}
+	}
+	return s.along(axis, by)
+}
+
+func (s shape) keeping(fine uint32) shape {
+	s.fine = fine
+	return s
+}
+
+// allAxes returns the fine of a shape whose layers differ only in their times.
+func (s shape) allAxes() uint32 { return 1<<len(s.cells) - 1 }
+
+// grid rounds a shape to a grid in which no layer holds an input for too long.
+func (m *model) grid(s shape) Grid {
+	g := Grid{Tau: m.roundTau(min(math.Exp2(s.tau), m.longest)), TauRatio: 2, KeepFine: make([]bool, len(s.cells))}
+	for axis, cells := range s.cells {
+		g.Cells = append(g.Cells, m.roundCells(axis, cells))
+	}
+	g.Layers = 1 + int(max(min(math.Round(s.span), math.Log2(m.longest/g.Tau)+1e-9, limits.Layers-1), 0))
+	level := g.Layers == 1
+	if level && g.Size() >= manyCells {
+		sorted := slices.Sorted(slices.Values(g.Cells))
+		g.Layers, g.TauRatio, s.fine = min(max(bits.Len(uint(sorted[len(sorted)/2]))-coarsestBits, 2), limits.Layers), 1, 0
+	}
+	for i, n := range g.Cells {
+		g.KeepFine[i] = s.fine>>i&1 != 0 || n%(1<<(g.Layers-1)) != 0 || n>>(g.Layers-1) < 1<<leastBits
+	}
+	if g.Layers == 1 || level && !slices.Contains(g.KeepFine, false) {
+		g.Layers, g.TauRatio = 1, m.usualRatio
+		clear(g.KeepFine)
+	}
+	return g
+}
+
+// roundCells returns a count with few leading bits, which layers divide evenly. It is even,
+// which puts a face at the middle of the range, where a rate often changes its sign. It takes
+// a neighbour if that fits the safe box much better.
+func (m *model) roundCells(axis int, log float64) int {
+	whole, safe := m.problem.States[axis].Range, m.spans[axis]
+	log = min(log+math.Log2((whole.Hi-whole.Lo)/m.width(axis)), math.Log2(limits.CellsPerAxis))
+	unit := math.Exp2(max(math.Floor(log)-2, 1))
+	lost := func(n float64) float64 { // the share of the safe box in cells that stick out of it
+		eta := (whole.Hi - whole.Lo) / n
+		return 1 - (math.Floor((safe.Hi-whole.Lo)/eta+1e-9)-math.Ceil((safe.Lo-whole.Lo)/eta-1e-9))*eta/m.width(axis)
+	}
+	near := math.Round(math.Exp2(log)/unit) * unit
+	best := near
+	for _, n := range []float64{near + unit, near - unit, near + unit/2, near - unit/2} {
+		if n >= 1<<leastBits && n <= limits.CellsPerAxis && lost(n) < lost(best)-0.02 {
+			best = n
+		}
+	}
+	return int(best)
+}
+
+// roundTau returns a time near tau that is short to write, and a whole number of ticks or steps.
+func (m *model) roundTau(tau float64) float64 {
+	short := func(x float64, digits int) float64 {
+		x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64)
+		return x
+	}
+	if m.tick == 0 {
+		return short(tau, 2)
+	}
+	return short(max(math.Round(short(tau/m.tick, 2)), 1)*m.tick, 15)
+}
+
+// leastStep returns a change of tau's logarithm that is at least one tick.
+func (m *model) leastStep(tau, by float64) float64 {
+	if m.tick == 0 {
+		return by
+	}
+	ticks := m.roundTau(math.Exp2(tau)) / m.tick
+	return math.Log2(max(ticks+math.Copysign(max(math.Abs(ticks*math.Exp2(by)-ticks), 1), by), 1)*m.tick) - tau
+}

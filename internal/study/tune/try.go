@@ -1,0 +1,144 @@
+package tune
+
+import (
+	"context"
+	"errors"
+	"math"
+	"time"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/study/advice"
+	"github.com/lazysafe/lazysafe/symbolic"
+)
+
+// An Outcome says how a try ended.
+type Outcome string
+
+// The outcomes.
+const (
+	Wins  Outcome = "wins"
+	Empty Outcome = "empty"
+	// Dropped is for a try that had worn down to less than another wins.
+	Dropped Outcome = "dropped"
+	TooSlow Outcome = "too slow"
+	// Crosses is for a grid on which a step can pass through an obstacle.
+	Crosses Outcome = "crosses"
+	// Invalid is for one that the problem does not allow.
+	Invalid Outcome = "invalid"
+)
+
+// A Try is one grid, and how it did.
+type Try struct {
+	Grid
+	Outcome Outcome
+	// Tally is what it wins, or had left when it ended.
+	symbolic.Tally
+	Took time.Duration
+	// Strays is about the share of its longest steps that leave the safe set between two safe
+	// samples.
+	Strays float64
+	// Best says that it is the best so far.
+	Best bool
+
+	// lifetime ranks empty tries, since it grows without bound as a grid comes near to winning.
+	// It is for how many rounds a state is kept on average, times the root of tau: counted in
+	// rounds alone it would favour steps that do not move, and in time those that see nothing.
+	lifetime float64
+}
+
+// price returns about how long the synthesis on a grid takes, which finds all inputs. The
+// table of a filter takes as long again.
+func (t *Try) price(filter bool) time.Duration {
+	if filter {
+		return 2 * t.price(false)
+	}
+	return time.Duration(float64(t.Took) * (1 + t.Rest))
+}
+
+// trifle is the share by which a try must do better than another to count as better.
+const trifle = 5e-4
+
+// beats reports whether t is the better base for a search.
+func (t *Try) beats(other *Try) bool {
+	switch {
+	case t.Outcome != Wins && t.Outcome != Empty:
+		return false
+	case other == nil || other.Outcome != Wins && other.Outcome != Empty:
+		return true
+	case t.Outcome != other.Outcome:
+		return t.Outcome == Wins
+	case t.Outcome == Empty:
+		return t.lifetime > other.lifetime*1.01
+	case t.Start == 1 && other.Start == 1:
+		return t.cost() < other.cost()
+	case t.Start != other.Start:
+		return t.Start > other.Start
+	}
+	return t.won().Range > other.won().Range*(1+trifle) || t.won().Range >= other.won().Range*(1-trifle/4) && 2*t.cost() <= other.cost()
+}
+
+// won returns what counts of the wins of t, which may be nil.
+func (t *Try) won() symbolic.Tally {
+	if t == nil || t.Outcome != Wins {
+		return symbolic.Tally{}
+	}
+	return t.discounted(t.Tally)
+}
+
+// discounted takes off what may be won only by straying, and half as much again so that
+// straying does not pay. That volume goes with how far a step strays, which is with tau², while
+// the share of such steps goes with tau³.
+func (t *Try) discounted(tally symbolic.Tally) symbolic.Tally {
+	tally.Range /= 1 + 1.5*math.Pow(t.Strays, 2.0/3)
+	return tally
+}
+
+// fallsShort reports whether a try that has only so much left must win less than a rival.
+func fallsShort(left, rival symbolic.Tally) bool {
+	return left.Start < rival.Start || left.Start == rival.Start && rival.Start < 1 && left.Range < rival.Range*(1-trifle/4)
+}
+
+// run tries a grid for up to some time, and drops it once it falls short of a rival.
+func (s *search) run(grid Grid, rival symbolic.Tally, patience time.Duration) (*Try, error) {
+	t := &Try{Grid: grid}
+	system, err := abstraction.New(*grid.On(s.model.problem))
+	if err != nil {
+		t.Outcome = Invalid
+		return t, nil
+	}
+	if s.crosses(system) {
+		t.Outcome = Crosses
+		return t, nil
+	}
+	t.Strays = s.model.straying(grid.Longest())
+	ctx, cancel := context.WithTimeoutCause(s.ctx, patience, errTooSlow)
+	defer cancel()
+	var last symbolic.Tally
+	t.Tally, err = symbolic.Trial(ctx, system, func(left symbolic.Tally) bool {
+		t.lifetime, last = t.lifetime+left.Range*float64(left.Round-last.Round)*math.Sqrt(grid.Tau), left
+		if fallsShort(t.discounted(left), rival) {
+			t.Outcome = Dropped
+		}
+		return t.Outcome != Dropped
+	})
+	switch {
+	case errors.Is(err, errTooSlow):
+		t.Outcome = TooSlow
+	case err != nil:
+		return nil, err
+	case t.Outcome == Dropped:
+	case t.Range > 0:
+		t.Outcome = Wins
+	default:
+		t.Outcome = Empty
+	}
+	return t, nil
+}
+
+var errTooSlow = errors.New("the try takes too long")
+
+// crosses reports whether a step can pass through an obstacle, and another grid might mend that.
+func (s *search) crosses(system *abstraction.System) bool {
+	given := s.options.Given != nil && s.options.Given.key() == GridOf(system.Problem()).key()
+	return !given && system.Tick() == nil && advice.Crossing(system) != nil
+}

@@ -1,0 +1,115 @@
+// Package tune looks for the grid on which a problem wins the most.
+//
+// A model of the plant gives a first shape for a small grid. The search then takes turns: it
+// tries the neighbours of its grid at the same cost, and then takes more cells, for as long as
+// that gains and time is left.
+package tune
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/symbolic"
+)
+
+// Options steer [Search].
+type Options struct {
+	// Time is how long the search may take.
+	Time time.Duration
+	// Given, if not nil, is a grid of the user's. It is tried first.
+	Given *Grid
+	// Tried is called with each try as it ends.
+	Tried func(Try)
+
+	// charge, if not nil, replaces the time that a try took, so that the search does not
+	// depend on the machine.
+	charge func(*Try) time.Duration
+}
+
+// An Ending says why a search has ended.
+type Ending string
+
+// The endings.
+const (
+	Settled   Ending = "settled"
+	StartWon  Ending = "start won"
+	OutOfTime Ending = "out of time"
+	// NoGrid is for a problem on which not even a first grid could be tried.
+	NoGrid Ending = "no grid"
+)
+
+// A search is the state of one call of Search.
+type search struct {
+	ctx     context.Context
+	options Options
+	model   *model
+	spent   time.Duration
+	tried   map[string]*Try
+	best    *Try
+	err     error
+
+	// at is the shape that the search stands on, and here how it did.
+	at   shape
+	here *Try
+	// slope is about what doubling the cells would add to the share of the range that is won.
+	slope float64
+	// rests is, by move, for how many turns it is left out because it has failed.
+	rests map[int]int
+}
+
+// Search tries grids for a system, whose own grid does not matter. The last try that it
+// reports as the best is its result. There is none if no grid wins.
+func Search(ctx context.Context, system *abstraction.System, options Options) (Ending, error) {
+	start := time.Now()
+	s := &search{ctx: ctx, options: options, model: newModel(ctx, system), tried: map[string]*Try{}, rests: map[int]int{}}
+	if options.charge == nil {
+		s.spent = time.Since(start)
+	}
+	if options.Given != nil {
+		s.try(*options.Given, symbolic.Tally{}, s.left()/4)
+	}
+	ending := NoGrid
+	if s.begin() {
+		ending = s.climb()
+	}
+	if errors.Is(s.err, errOutOfTime) {
+		return OutOfTime, nil
+	}
+	return ending, s.err
+}
+
+var errOutOfTime = errors.New("the time is up")
+
+func (s *search) left() time.Duration { return s.options.Time - s.spent }
+
+// try returns how a grid does, or nil if the search is over.
+func (s *search) try(grid Grid, rival symbolic.Tally, patience time.Duration) *Try {
+	if t := s.tried[grid.key()]; t != nil || s.err != nil {
+		return t
+	}
+	if patience = min(patience, s.left()); patience <= 0 {
+		s.err = errOutOfTime
+		return nil
+	}
+	if s.options.charge != nil {
+		patience = time.Hour
+	}
+	start := time.Now()
+	t, err := s.run(grid, rival, patience)
+	if s.err = err; err != nil {
+		return nil
+	}
+	if t.Took = time.Since(start); s.options.charge != nil {
+		t.Took = s.options.charge(t)
+	}
+	s.tried[grid.key()], s.spent = t, s.spent+t.Took
+	if t.Best = t.Outcome == Wins && t.beats(s.best); t.Best {
+		s.best = t
+	}
+	if t.Outcome != Invalid {
+		s.options.Tried(*t)
+	}
+	return t
+}
