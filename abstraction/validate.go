@@ -211,7 +211,7 @@ func (m *mistakes) checkCoarsening(p *Problem) {
 		}
 	}
 	if fewest != nil {
-		m.add("abstraction.layers", "layers = %d leaves no cell along state %s: its %d cells have room for %d layers; use fewer layers, more cells, or coarsen = false",
-			p.Layers, textin.Quote(fewest.Name), fewest.Cells, bits.Len(uint(fewest.Cells)))
+		m.add("abstraction.layers", "layers = %d leaves no cell along state %s: with %s it has room for %s; use fewer layers, more cells, or coarsen = false",
+			p.Layers, textin.Quote(fewest.Name), textin.Counted(fewest.Cells, "cell"), textin.Counted(bits.Len(uint(fewest.Cells)), "layer"))
 	}
 }

@@ -7,11 +7,7 @@ import "github.com/lazysafe/lazysafe/bdd"
 type Round struct {
 	// Number counts from 1, and starts again if the game is solved again with more substeps.
 	Number int
-	// Work counts the steps of cells and of blocks of cells that were tried so far. Unlike
-	// the time, it is the same on every run.
-	Work uint64
-
-	game *game
+	game   *game
 }
 
 // Remaining returns the finest cells that are not lost yet, in the variables of a
@@ -21,6 +17,6 @@ func (r Round) Remaining() bdd.Diagram { return r.game.Export(r.game.remaining()
 // endRound tells the caller of the round that has just ended.
 func (g *game) endRound() {
 	if g.watch != nil {
-		g.watch(Round{g.iterations, g.Work(), g})
+		g.watch(Round{g.iterations, g})
 	}
 }

@@ -64,7 +64,7 @@ var slips = []slip{
 	{"layers = 2", "layers = ‸0", "layers must be a whole number of at least 1, not 0"},
 	{"layers = 2", "layers = 2\nsubsteps = ‸0", "substeps must be a whole number"},
 	{"layers = 2", "layers = 2\ntau_ratio = ‸0", "tau_ratio must be positive"},
-	{"layers = 2", "layers = ‸7", `no cell along state "x": its 32 cells have room for 6 layers`},
+	{"layers = 2", "layers = ‸7", `no cell along state "x": with 32 cells it has room for 6 layers`},
 	{`cells = "n"`, `cells = "‸n / 3"`, "cells must be a whole number of at least 1, not 10.66666667"},
 	{`cells = "n"`, "cells = ‸33\nperiodic = true", "use 32 or 34"},
 	{`cells = "n"`, "cells = 4\neta = ‸0.5", "eta and cells are both given"},
@@ -184,7 +184,7 @@ func TestMistakesInOptions(t *testing.T) {
 		`--set: n: the expression is empty`:                      set("n", ""),
 		`--layers: layers = 29 is more than the limit of 28`:     {Layers: 29},
 		`--layers: layers must be a whole number of at least 1`:  {Layers: -1},
-		`--layers: layers = 7 leaves no cell along state "x": i`: {Layers: 7},
+		`--layers: layers = 7 leaves no cell along state "x": w`: {Layers: 7},
 	} {
 		_, err := problem.Parse("p.toml", []byte(clean), options)
 		if got := fmt.Sprint(err); !strings.HasPrefix(got, "p.toml: "+want) || strings.Contains(got, "\n") {

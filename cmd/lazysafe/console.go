@@ -19,6 +19,8 @@ import (
 type console struct {
 	stdin  io.Reader
 	stdout *bufio.Writer
+	// width returns that of the terminal on standard error, or 0.
+	width func() int
 	// halted gets the limit that ends the process without waiting for its command.
 	halted chan error
 	// savesOnInterrupt says that the command may write a file after Ctrl-C.
@@ -30,7 +32,7 @@ type console struct {
 }
 
 func newConsole(stdin io.Reader, stdout, stderr io.Writer) *console {
-	return &console{stdin: stdin, stdout: bufio.NewWriter(stdout), stderr: stderr, halted: make(chan error, 1)}
+	return &console{stdin: stdin, stdout: bufio.NewWriter(stdout), stderr: stderr, width: terminalWidth, halted: make(chan error, 1)}
 }
 
 // halt is for any goroutine.
@@ -72,7 +74,7 @@ func (c *console) say(text string) {
 	c.overwrite("")
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
-		lines[i] = plain(line)
+		lines[i] = wrap(plain(line), c.width())
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()

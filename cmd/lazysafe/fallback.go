@@ -80,7 +80,20 @@ func (s *synthesis) salvage(ctx context.Context, con *console, stop *earlyStop) 
 		outcome = "An unfinished result is not safe, so no controller was written."
 	}
 	if statusOf(stop.cause) == statusLimit {
-		outcome += " Raise the limit, or use fewer cells or inputs."
+		outcome += " Raise the limit, or use fewer cells or inputs." + s.faster()
 	}
 	return exitf(statusOf(stop.cause), "%v\n%s", stop, outcome)
+}
+
+// faster returns what else may bring a run within its limit.
+func (s *synthesis) faster() string {
+	switch refined := *s.algorithm == symbolic.Refine; {
+	case s.oneLayer.Load() && refined:
+		return "\nOne layer steps every cell. With more, such as --layers 4, refine steps only those near the boundary."
+	case s.oneLayer.Load():
+		return "\nOne layer steps every cell. More, such as --layers 4, step far fewer, and --algorithm refine then gives its best so far at a limit."
+	case !refined:
+		return "\nOn fine grids --algorithm refine is faster, and it gives its best so far at a limit."
+	}
+	return ""
 }

@@ -213,7 +213,7 @@ func printBare(con *console, r *foreignReport) {
 	con.printf("elements: %s assignments to %s\n", count(r.Elements), plural(len(r.Variables), "variable"))
 	con.printf("variable order: %s\n", gridset.Join(r.Variables))
 	for i, root := range r.Roots {
-		con.printf("%s: %s elements, %s\n", strings.TrimSpace(fmt.Sprintf("root %d %s", i+1, plain(root.Name))), count(root.Elements), plural(root.Nodes, "BDD node"))
+		con.printf("%s: %s, %s\n", strings.TrimSpace(fmt.Sprintf("root %d %s", i+1, plain(root.Name))), several(root.Elements, "element"), plural(root.Nodes, "BDD node"))
 	}
 	con.printf("\nThe file has no grid, and no .scs file of the same name gives one.\n")
 }

@@ -59,6 +59,8 @@ func (t problemText) lacksGrid(options problem.Options, err error) bool {
 func tuneHint(path, does string) string {
 	if path == standardStream {
 		path = "PROBLEM"
+	} else if strings.ContainsAny(path, " \t'\"$&;|<>()*?#`!") {
+		path = "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 	}
 	return fmt.Sprintf("\"lazysafe tune %s\" %s.", path, does)
 }

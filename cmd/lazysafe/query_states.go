@@ -66,7 +66,7 @@ func answerRows(ctx context.Context, con *console, rows *columns.Reader, a *answ
 		x, err := rows.Next()
 		switch {
 		case err == io.EOF && outside > 0:
-			return exitf(statusNo, "outside the controller's domain: %s of %s states, first %s", countOf(outside), countOf(all), first)
+			return exitf(statusNo, "outside the controller's domain: %s of %s, first %s", countOf(outside), plural(all, "state"), first)
 		case err == io.EOF:
 			return nil
 		case err != nil:

@@ -109,8 +109,8 @@ func printSummary(con *console, c *controller.Controller) {
 	if r.Name != "" {
 		con.printf("%s\n", plain(r.Name))
 	}
-	con.printf("%s cells, %s safe, %s winning (%s of the safe ones)\n\n",
-		count(r.Cells), count(r.SafeCells), count(r.WinningCells), percent(r.WinningCells, r.SafeCells))
+	con.printf("%s, %s safe, %s winning (%s of the safe ones)\n\n",
+		several(r.Cells, "cell"), count(r.SafeCells), count(r.WinningCells), percent(r.WinningCells, r.SafeCells))
 
 	rows := [][]string{{"layer", "tau", "cells", "explored", "controlled", "pairs"}}
 	for _, l := range r.Layers {
@@ -147,11 +147,3 @@ func printSummary(con *console, c *controller.Controller) {
 }
 
 func seconds(d time.Duration) string { return fmt.Sprintf("%.2f s", d.Seconds()) }
-
-// plural returns a count with its noun: "1 step", "1,024 steps".
-func plural[N int | uint64](n N, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return countOf(n) + " " + noun
-}

@@ -5,9 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
+	"github.com/lazysafe/lazysafe/internal/study/plot"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -46,8 +48,10 @@ type synthesis struct {
 	solver      symbolic.Options
 	watch       watch
 	json, quiet bool
-	whyEmpty    string
-	fallback    fallback
+	erosion     erosionPicture
+	// oneLayer says that the problem has been read, and has no more.
+	oneLayer atomic.Bool
+	fallback fallback
 }
 
 func setupSynth(flags *pflag.FlagSet) runner {
@@ -64,16 +68,22 @@ func setupSynth(flags *pflag.FlagSet) runner {
 	flags.BoolVar(&s.solver.TrustGrowth, "trust-growth", false, "take the given growth matrix and the integration unchecked; the guarantee is then assumed")
 	flags.BoolVar(&s.json, "json", false, "print the summary as JSON")
 	flags.BoolVarP(&s.quiet, "quiet", "q", false, "print no progress, and no summary unless with --json")
+	flags.StringVar(&s.erosion.output, "erosion", "", "draw in which round each cell is lost to `FILE`, which ends in .png, .svg or .pdf")
+	flags.StringVar(&s.erosion.axes, "axes", "", "the axes `A,B` of that picture, as for plot")
+	flags.StringArrayVar(&s.erosion.at, "at", nil, "hold a state that it does not draw, as `NAME=VALUE`; may be repeated")
 	flags.StringVar(&s.profile, "cpuprofile", "", "write a CPU profile to `FILE`, for \"go tool pprof\"")
 	return s.run
 }
 
 func (s *synthesis) run(ctx context.Context, con *console, operands []string) error {
-	path := operands[0]
+	path, start := operands[0], time.Now()
 	if err := s.checkFlags(); err != nil {
 		return err
 	}
 	if err := s.checkOutputs(path); err != nil {
+		return err
+	}
+	if err := s.checkErosion(path); err != nil {
 		return err
 	}
 	s.watch.quiet = s.quiet
@@ -96,6 +106,13 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 	}
 	if err := s.deliver(con, ctrl); err != nil {
 		return err
+	}
+	if err := s.drawErosion(ctx, con, ctrl); err != nil {
+		return err
+	}
+	if ctrl.Empty() {
+		_ = con.stdout.Flush() // its error is kept for the end
+		return s.explain(ctx, path, ctrl, time.Since(start))
 	}
 	if won, all := ctrl.StartCells(); won.Cmp(all) != 0 {
 		return exitf(statusNo, "only %s of [start] is won; the controller was written, and is safe from the states that it wins\n%s",
@@ -161,6 +178,11 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 	if err != nil {
 		return nil, err
 	}
+	if s.oneLayer.Store(file.System.Problem().Layers == 1); s.erosion.output != "" {
+		if err := plot.CheckView(file.System.Problem(), s.erosion.options); err != nil {
+			return nil, err
+		}
+	}
 	warn := func(warning *abstraction.FieldError) {
 		if warning != nil {
 			con.say("warning: " + file.Locate(warning).Error())
@@ -182,9 +204,6 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 	}
 	if system.Problem().Growth != nil && (ctrl.Empty() || ctrl.Guarantee() != controller.Proved) {
 		warn(advice.IntegrationError(system))
-	}
-	if ctrl.Empty() {
-		s.whyEmpty = "\n  - " + strings.Join(advice.Empty(system, ctrl.Solution()), "\n  - ")
 	}
 	return ctrl, nil
 }
@@ -220,11 +239,5 @@ func (s *synthesis) deliver(con *console, ctrl *controller.Controller) error {
 			con.printf("wrote %s\n", plain(s.output))
 		}
 	}
-	if !ctrl.Empty() {
-		return nil
-	}
-	if info, err := os.Stat(s.output); err == nil && info.Mode().IsRegular() && !isDirect(s.output) {
-		return exitf(statusNo, "the controller is empty, so none was written; %s is from an earlier run%s", s.output, s.whyEmpty)
-	}
-	return exitf(statusNo, "the controller is empty, so none was written%s", s.whyEmpty)
+	return nil
 }

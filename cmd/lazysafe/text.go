@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -31,6 +32,31 @@ func plain(text string) string {
 	return b.String()
 }
 
+// wrap breaks a line at the ends of words, to fit a terminal of some width, or not at all if
+// that is 0. A flag stays with its value, and further lines are indented as the text of the first.
+func wrap(line string, width int) string {
+	if width == 0 || utf8.RuneCountInString(line) <= width {
+		return line
+	}
+	text := strings.TrimPrefix(strings.TrimLeft(line, " "), "- ")
+	indent := len(line) - len(text)
+	var b strings.Builder
+	b.WriteString(line[:indent])
+	column := indent
+	for _, word := range unbreakable.FindAllString(text, -1) {
+		if bare := strings.TrimLeft(word, " "); column > indent && column+utf8.RuneCountInString(word) > width {
+			b.WriteString("\n" + strings.Repeat(" ", indent))
+			word, column = bare, indent
+		}
+		b.WriteString(word)
+		column += utf8.RuneCountInString(word)
+	}
+	return b.String()
+}
+
+// unbreakable matches a word with the spaces before it.
+var unbreakable = regexp.MustCompile(` *(--\S+ [^ -]\S*|\S+)`)
+
 // plainJSON escapes the control characters that package json lets through.
 func plainJSON(data []byte) string {
 	var b strings.Builder
@@ -55,6 +81,19 @@ func count(n *big.Int) string {
 
 // countOf is [count] for a machine integer.
 func countOf[N int | int64 | uint64](n N) string { return count(new(big.Int).SetUint64(uint64(n))) }
+
+// several returns a count of some noun: "1 cell", "640,000 cells".
+func several(n *big.Int, noun string) string {
+	if n.Cmp(big.NewInt(1)) != 0 {
+		noun += "s"
+	}
+	return count(n) + " " + noun
+}
+
+// plural is [several] for a machine integer.
+func plural[N int | int64 | uint64](n N, noun string) string {
+	return several(new(big.Int).SetUint64(uint64(n)), noun)
+}
 
 // percent returns part as a share of whole. Only none is 0% and only all is 100%.
 func percent(part, whole *big.Int) string {

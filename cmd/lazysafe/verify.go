@@ -130,13 +130,13 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 		stay += " or leave by an open edge"
 	}
 	if r.SteppedPairs < r.Pairs || r.SteppedFilterPairs < r.FilterPairs {
-		from = fmt.Sprintf("a sample of %s pairs that favours the edge (--all takes all)", countOf(r.SteppedPairs+r.SteppedFilterPairs))
+		from = fmt.Sprintf("a sample of %s that favours the edge (--all takes all)", plural(r.SteppedPairs+r.SteppedFilterPairs, "pair"))
 	}
 	counts := ctrl.Summary()
-	con.printf("domain:        all %s cells are safe\n", count(counts.WinningCells))
-	con.printf("successors:    all %s pairs %s%s\n", count(allPairs(counts)), stay, tubes)
+	con.printf("domain:        %s\n", all(counts.WinningCells, "cells are safe"))
+	con.printf("successors:    %s\n", all(allPairs(counts), "pairs "+stay+tubes))
 	if p.Filter != nil {
-		con.printf("filter:        all %s pairs of its table %s for one tick, under every value that they pass\n", count(newReport(ctrl).Filter.Pairs), stay)
+		con.printf("filter:        %s\n", all(newReport(ctrl).Filter.Pairs, "pairs of its table "+stay+" for one tick, under every value that they pass"))
 	}
 	if r.UnprovedPairs == 0 {
 		con.printf("proof:         every pair has a proved box\n")
@@ -304,4 +304,12 @@ func orNull(values ...float64) []*float64 {
 		}
 	}
 	return out
+}
+
+// all returns a claim about n things, which is given in the plural.
+func all(n *big.Int, claim string) string {
+	if n.Cmp(big.NewInt(1)) != 0 {
+		return "all " + count(n) + " " + claim
+	}
+	return "the one " + strings.NewReplacer("cells ", "cell ", "pairs ", "pair ", "are ", "is ", "stay ", "stays ", "leave ", "leaves ", "they pass", "it passes").Replace(claim)
 }

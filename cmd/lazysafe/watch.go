@@ -88,9 +88,9 @@ func (e *earlyStop) Error() string {
 // describeProgress says which step is under way, and what has become of the cells.
 func describeProgress(p *symbolic.Progress) (step, cells string) {
 	if step = fmt.Sprintf("iteration %d", max(p.Iteration, 1)); p.Stage == 0 {
-		return step, count(p.SafeCells) + " cells still safe"
+		return step, several(p.SafeCells, "cell") + " still safe"
 	}
-	return fmt.Sprintf("stage %d of %d, %s", p.Stage, p.Stages, step), count(p.WonCells) + " cells won"
+	return fmt.Sprintf("stage %d of %d, %s", p.Stage, p.Stages, step), several(p.WonCells, "cell") + " won"
 }
 
 // show draws the line of progress on a terminal of some width, which is 0 if

@@ -58,7 +58,7 @@ func TestTheTableOfMovesChangesNoBox(t *testing.T) {
 				stepper.Step(input)
 				for i, outcome := range batch.Outcomes {
 					got, want := batch.Box(i), imager.Image(batch.Cell(i), input)
-					if outcome != want.Outcome || outcome == post.Moves && !(slices.Equal(got.Lo, want.Successors.Lo) && slices.Equal(got.Hi, want.Successors.Hi)) {
+					if outcome != want.Outcome || outcome == post.Moves && (!slices.Equal(got.Lo, want.Successors.Lo) || !slices.Equal(got.Hi, want.Successors.Hi)) {
 						t.Fatalf("%s, %T, cell %v, input %d: got %v (outcome %d), want %+v", name, rule, batch.Cell(i), input, got, outcome, want)
 					}
 				}

@@ -237,7 +237,7 @@ func TestEveryTruncationIsRefused(t *testing.T) {
 
 func TestDamage(t *testing.T) {
 	for _, c := range []struct{ text, from, to, want string }{
-		{tinySparse, "0.5", "0,5", "f.scs:9: #VECTOR:ETA: expected 1 values, found 2; if that is a decimal comma"},
+		{tinySparse, "0.5", "0,5", "f.scs:9: #VECTOR:ETA: expected 1 value, found 2; if that is a decimal comma"},
 		{tinySparse, "0.5", "0", "f.scs:9: axis 1: eta is 0"},
 		{tinySparse, "0.5", "0.3", "f.scs:19: axis 1: steps of 0.3 do not lead"},
 		{tinySparse, "0.5", "1e-12", "f.scs:19: axis 1: 1000000000001 grid points are more than the limit"},

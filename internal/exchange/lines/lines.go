@@ -94,7 +94,7 @@ func (l Line) Expect(n int, what string) error {
 	if len(l.Fields) == n {
 		return nil
 	}
-	return l.Errorf("%s: expected %d values, found %d%s", what, n, len(l.Fields), commaHint(l.text))
+	return l.Errorf("%s: expected %s, found %d%s", what, textin.Counted(n, "value"), len(l.Fields), commaHint(l.text))
 }
 
 // After returns the line without its first n fields.

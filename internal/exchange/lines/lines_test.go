@@ -38,7 +38,7 @@ func TestErrorsSayWhereAndWhat(t *testing.T) {
 	_, missing := s.Int(5, "n", 0, 5)
 	for want, err := range map[string]error{
 		"decimal comma": comma, "not a finite number": nan, `9", outside 0 to 5`: huge, `"7", outside`: large,
-		`"\x1b[2J", not a whole number`: control, "n is missing": missing, "expected 1 values, found 5": s.Expect(1, "x"),
+		`"\x1b[2J", not a whole number`: control, "n is missing": missing, "expected 1 value, found 5": s.Expect(1, "x"),
 	} {
 		if err == nil || !strings.HasPrefix(err.Error(), "f:3: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want f:3 and %q", err, want)

@@ -34,3 +34,11 @@ func DecimalComma(whole, fraction string) string {
 	return fmt.Sprintf("%s looks like a decimal comma; write %s, or put a space after a comma that parts two values",
 		Quote(whole+","+fraction), Quote(whole+"."+fraction))
 }
+
+// Counted returns a count of some noun for a message: "1 cell", "2 cells".
+func Counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}

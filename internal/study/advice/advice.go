@@ -1,6 +1,7 @@
 // Package advice tells users what a synthesis does not guarantee for their
 // problem, and why a controller came out empty. It works from samples, the
-// same on every run: what it reports is so, but it can miss things.
+// same on every run, and from trials of other grids: what it reports is so, but it
+// can miss things.
 package advice
 
 import (
@@ -17,18 +18,18 @@ import (
 // the usual five substeps, but at least two.
 func affordable(p *abstraction.Problem, n int) int { return max(min(n, 5*n/p.Substeps), 2) }
 
-// sampleInput returns member number k of a sequence that covers the input set.
-func sampleInput(p *abstraction.Problem, k int) (input int, u []float64) {
+// SampleInput returns member number k of a sequence that covers the input set.
+func SampleInput(p *abstraction.Problem, k int) (input int, u []float64) {
 	input, u = sample.Index(k, len(p.States), p.InputCount()), make([]float64, len(p.Inputs))
 	p.InputAt(input, u)
 	return input, u
 }
 
-// sampleState returns point number k of a sequence that fills the safe box.
-func sampleState(p *abstraction.Problem, k int) []float64 {
+// SampleState returns point number k of a sequence that fills the safe box.
+func SampleState(p *abstraction.Problem, k int) []float64 {
 	x := make([]float64, len(p.States))
 	for i := range x {
-		span := safeSpan(p, i)
+		span := SafeSpan(p, i)
 		x[i] = span.Lo + sample.Share(k, i)*(span.Hi-span.Lo)
 	}
 	return x
@@ -57,12 +58,12 @@ func centre(grid abstraction.Grid, cell abstraction.Cell) []float64 {
 	return x
 }
 
-// safeSpan returns the part of a state's range that the safe box leaves, or the
+// SafeSpan returns the part of a state's range that the safe box leaves, or the
 // whole range of a periodic state.
-func safeSpan(p *abstraction.Problem, axis int) abstraction.Interval {
+func SafeSpan(p *abstraction.Problem, axis int) abstraction.Interval {
 	state := p.States[axis]
 	span := state.Range
-	if side, ok := p.Safe.Box[state.Name]; ok && !state.Periodic {
+	if side, ok := p.Safe.Box[state.Name]; ok && !state.Periodic && min(span.Hi, side.Hi) > max(span.Lo, side.Lo) {
 		span.Lo, span.Hi = max(span.Lo, side.Lo), min(span.Hi, side.Hi)
 	}
 	return span
@@ -88,8 +89,16 @@ func layerList(layers []int) string {
 	for i, layer := range layers {
 		names[i] = strconv.Itoa(layer)
 	}
-	if last := len(names) - 1; last > 0 {
-		return "layers " + strings.Join(names[:last], ", ") + " and " + names[last]
+	if len(names) > 1 {
+		return "layers " + listed(names)
 	}
 	return "layer " + names[0]
+}
+
+// listed joins some names, of which there is one: "a, b and c".
+func listed(names []string) string {
+	if last := len(names) - 1; last > 0 {
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return names[0]
 }

@@ -2,6 +2,7 @@ package advice
 
 import (
 	"context"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
 func builtIn(t testing.TB, name string) *abstraction.System {
@@ -98,15 +100,16 @@ func TestWarnings(t *testing.T) {
 		edits []edit
 		want  string // a pattern for all that is said
 	}{
-		"thick wall":       {[]edit{avoidStrip(0.01, 0.19)}, `^$`},
-		"thin wall":        {[]edit{avoidStrip(0.01, 0.02)}, `^avoid\[0\]: a step of layer 1 can cross .*between_samples = true.*shorten tau\n$`},
-		"long steps":       {[]edit{avoidStrip(0.01, 0.19), layers(3)}, `^avoid\[0\]: a step of layers 2 and 3 can cross .*layers = 1\n$`},
-		"wall at the edge": {[]edit{avoidStrip(0.99, 1)}, `^$`},
-		"option is set":    {[]edit{avoidStrip(0.01, 0.02), func(p *abstraction.Problem) { p.BetweenSamples = true }}, `^$`},
-		"large disc":       {[]edit{avoid("(x - 0.1)^2 + y^2 <= 0.3^2")}, `^$`},
-		"small disc":       {[]edit{avoid("(x - 0.32)^2 + (y + 0.53)^2 <= 0.01^2")}, `^avoid\[0\]: a step of layer 1 can cross`},
-		"slanted wall":     {[]edit{avoid("abs(x + 0.3 * y) <= 0.001")}, `^avoid\[0\]: a step of layer 1 can cross`},
-		"safe disc":        {[]edit{func(p *abstraction.Problem) { p.Safe.Where = []string{"x^2 + y^2 <= 0.8"} }}, `^$`},
+		"thick wall":           {[]edit{avoidStrip(0.01, 0.19)}, `^$`},
+		"thin wall":            {[]edit{avoidStrip(0.01, 0.02)}, `^avoid\[0\]: a step of layer 1 can cross .*between_samples = true.*shorten tau\n$`},
+		"long steps":           {[]edit{avoidStrip(0.01, 0.19), layers(3)}, `^avoid\[0\]: a step of layers 2 and 3 can cross .*layers = 1\n$`},
+		"wall at the edge":     {[]edit{avoidStrip(0.99, 1)}, `^$`},
+		"wall at an open edge": {[]edit{avoidStrip(0.99, 1), open(0, abstraction.Above)}, `^avoid\[0\]: a step of layer 1 can cross`},
+		"option is set":        {[]edit{avoidStrip(0.01, 0.02), func(p *abstraction.Problem) { p.BetweenSamples = true }}, `^$`},
+		"large disc":           {[]edit{avoid("(x - 0.1)^2 + y^2 <= 0.3^2")}, `^$`},
+		"small disc":           {[]edit{avoid("(x - 0.32)^2 + (y + 0.53)^2 <= 0.01^2")}, `^avoid\[0\]: a step of layer 1 can cross`},
+		"slanted wall":         {[]edit{avoid("abs(x + 0.3 * y) <= 0.001")}, `^avoid\[0\]: a step of layer 1 can cross`},
+		"safe disc":            {[]edit{func(p *abstraction.Problem) { p.Safe.Where = []string{"x^2 + y^2 <= 0.8"} }}, `^$`},
 		"hole in the safe set": {
 			[]edit{func(p *abstraction.Problem) { p.Safe.Where = []string{"x^2 + y^2 >= 0.01^2"} }}, `^safe.where\[0\]: a step of layer 1 can cross`,
 		},
@@ -132,17 +135,19 @@ func TestAdvisedSubstepsDo(t *testing.T) {
 	}
 }
 
-// explained returns why the system's controller is empty, or nothing if it is not.
+// explained returns the cause, the tip and the facts of an empty controller, each on its line, or
+// nothing if it is not empty.
 func explained(t *testing.T, s *abstraction.System) string {
 	t.Helper()
-	c, err := symbolic.Synthesize(context.Background(), s, symbolic.Options{})
+	c, err := symbolic.Synthesize(t.Context(), s, symbolic.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	if !c.Empty() {
 		return ""
 	}
-	return strings.Join(Empty(s, c.Solution()), "\n")
+	e := Empty(t.Context(), s, c.Solution())
+	return strings.Join(append([]string{e.Cause, e.Tip}, e.Facts...), "\n")
 }
 
 func TestEmptyAnswersAreExplained(t *testing.T) {
@@ -153,21 +158,27 @@ func TestEmptyAnswersAreExplained(t *testing.T) {
 	}{
 		"covered":  {[]edit{avoidStrip(-1, 1)}, `^no cell is safe, because of avoid\[0\] alone`},
 		"too thin": {[]edit{func(p *abstraction.Problem) { p.Safe.Where = []string{"x^2 <= 0.0001"} }}, `^no cell is safe: none lies wholly`},
-		"drift":    {[]edit{rateOfY("v - 1.5")}, `round \d+\nmost pairs leave along y: 100% .* lower edge\nno sampled input moves y back from its lower edge[^\n]*$`},
-		"long":     {[]edit{tau(3)}, `round [12]\n.*\none step is too long[^\n]*$`},
-		"tiny":     {[]edit{tau(0.01), braking}, `\na step is tiny against a cell of y: it moves at most 0.2 cells[^\n]*$`},
+		"drift":    {[]edit{rateOfY("v - 1.5")}, `^no sampled input moves y back from its lower edge\n.*\nmost pairs leave along y: 100% .* lower edge$`},
+		"long":     {[]edit{tau(3)}, `^one step is too long.*\nadd --tau 0.\d+, which wins`},
+		"tiny":     {[]edit{tau(0.01), braking}, `^a step is tiny against a cell of x and y: it moves at most 0.2 cells.*\nadd --tau`},
+		"wide": {
+			[]edit{braking, func(p *abstraction.Problem) { p.States[1].Cells = 4 }}, `^a step is tiny against a cell of y.*\nadd (--cells y=\d+|--tau [\d.]+), which`,
+		},
 		"disturbed": {
 			[]edit{func(p *abstraction.Problem) { p.States[1].Disturbance = 1.5 }},
-			`along y: .*\nthe growth outruns the input along y: .* 6 cells .* by 4; try stronger inputs or less disturbance[^\n]*$`,
+			`^the growth outruns the input along y: .* 6 cells .* by 4\ntry stronger inputs or less disturbance`,
 		},
-		"mismeasured": {[]edit{func(p *abstraction.Problem) { p.States[1].MeasurementError = 0.11 }}, `outruns the input along y: .*less measurement error`},
+		"mismeasured": {
+			[]edit{func(p *abstraction.Problem) { p.States[1].MeasurementError = 0.11 }}, `^the growth outruns the input along y: .*measurement error.*\nadd --tau 0.[3-9]`,
+		},
+		"half blind": {[]edit{func(p *abstraction.Problem) { p.States[1].MeasurementError = 0.35 }}, `^the growth outruns .*measurement error causes most of that\n\n`},
 		"loose matrix": {
 			[]edit{func(p *abstraction.Problem) { p.Growth, p.Substeps = [][]string{{"0", "0"}, {"60", "0"}}, 1 }},
-			`outruns the input along y: .*remove \[growth\]`,
+			`outruns the input along y: .*\nremove \[growth\]`,
 		},
 		"weak input": {
-			[]edit{rateOfY("3 * y + v / 100"), func(p *abstraction.Problem) { p.States[0].Rate = "-3 * x" }},
-			`outruns the input along y: .*the choice of input shifts it`,
+			[]edit{func(p *abstraction.Problem) { p.States[0].Rate, p.States[1].Rate, p.Tau = "y", "x + v / 100", 0.4 }},
+			`outruns the input along .*the choice of input shifts it`,
 		},
 		"second obstacle": {
 			[]edit{func(p *abstraction.Problem) {
@@ -177,10 +188,15 @@ func TestEmptyAnswersAreExplained(t *testing.T) {
 		},
 		"second condition": {[]edit{func(p *abstraction.Problem) { p.Safe.Where = []string{"x < 9", "x > 9"} }}, `alone \(condition 2\)`},
 		"blind":            {[]edit{func(p *abstraction.Problem) { p.States[1].MeasurementError = 9 }}, `measurement_error alone \(that of y\)`},
-		"undefined":        {[]edit{rateOfY("sqrt(-1 - x^2)")}, `round \d+\n100% of the sampled pairs have no enclosure[^\n]*$`},
+		"undefined":        {[]edit{rateOfY("sqrt(-1 - x^2)")}, `^100% of the sampled pairs have no enclosure.*\ntry a range that keeps clear of that$`},
 		"fenced in": {
 			[]edit{avoid("cos(20 * x) >= 0.99"), tau(0.31), func(p *abstraction.Problem) { p.BetweenSamples = true }},
-			`may leave the safe set between samples`,
+			`may leave the safe set between samples\nadd --tau 0.[01]`,
+		},
+		"rest outside the range": {[]edit{rateOfY("3 + v - y")}, `upper edge\nif that is safe, give y range = \[-1, 3\] and cells = 80, which wins`},
+		"angle": {
+			[]edit{rateOfY("2 + v"), func(p *abstraction.Problem) { p.States[1].Range = abstraction.Interval{Lo: -math.Pi, Hi: math.Pi} }},
+			`upper edge\nif y is an angle, give it periodic = true, which wins`,
 		},
 	} {
 		if text := explained(t, cart(t, test.edits...)); !regexp.MustCompile(test.want).MatchString(text) {
@@ -189,12 +205,23 @@ func TestEmptyAnswersAreExplained(t *testing.T) {
 	}
 }
 
-func TestAdvisedTauGivesAController(t *testing.T) {
-	tau := 0.004
-	setTau := func(p *abstraction.Problem) { p.Tau = tau }
-	tau = advised(t, explained(t, cart(t, braking, setTau)), "try tau = ")
-	if text := explained(t, cart(t, braking, setTau)); text != "" {
-		t.Errorf("with tau = %v: %s", tau, text)
+func TestNothingIsAdvisedThatThereWasNoTimeToTry(t *testing.T) {
+	s, c := testkit.Solve(t, *cart(t, braking, func(p *abstraction.Problem) { p.Tau = 0.004 }).Problem())
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if e := Empty(ctx, s, c.Solution()); e.Tip != "" || !strings.HasPrefix(e.Cause, "a step is tiny") {
+		t.Errorf("got %+v", e)
+	}
+}
+
+func TestBlockedStepsAreACauseThoughFewAreSampled(t *testing.T) {
+	s := cart(t)
+	_, c := testkit.Solve(t, *s.Problem())
+	solution := c.Solution()
+	solution.Layers = []controller.Layer{{Unbounded: 3}}
+	v := newSampler(s, solution.Safe)
+	if found := v.findings(v.sample(anywhere, false), v.edges(), solution); len(found) != 1 || !strings.HasPrefix(found[0].text, "some steps have no enclosure") {
+		t.Errorf("got %+v", found)
 	}
 }
 

@@ -74,8 +74,7 @@ func (v *sampler) pusher(e edge) string {
 			name := v.problem.Disturbances[c.unknown].Name
 			who, without = "the disturbance "+name, fmt.Sprintf("with %s = %.4g", name, c.value)
 		}
-		return fmt.Sprintf("%s is pushed over its %s edge by %s under every sampled input, and %s it would not be: "+
-			"try stronger inputs, or a narrower range of that disturbance", state.Name, e.side(), who, without)
+		return fmt.Sprintf("%s is pushed over its %s edge by %s under every sampled input, and would not be %s", state.Name, e.side(), who, without)
 	}
 	return ""
 }

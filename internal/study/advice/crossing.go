@@ -87,7 +87,9 @@ func findWalls(s *abstraction.System) (walls []wall) {
 		for _, box := range boxes {
 			w := wall{key: hazard.Key, box: box, curved: hazard.Axes}
 			for i, axis := range grid.Axes {
-				if box.Hi[i]-box.Lo[i]+1 < axis.Cells && (axis.Periodic || box.Lo[i] > 0 && box.Hi[i] < axis.Cells-1) {
+				open := s.Problem().States[i].Open // beyond such an edge there is room too
+				below, above := box.Lo[i] > 0 || open.Below(), box.Hi[i] < axis.Cells-1 || open.Above()
+				if box.Hi[i]-box.Lo[i]+1 < axis.Cells && (axis.Periodic || below && above) {
 					w.across = append(w.across, i)
 				}
 			}
@@ -191,7 +193,7 @@ type jumper struct {
 func (j *jumper) jump(w *wall, layer int, grid abstraction.Grid, k int) (start, u []float64, ok bool) {
 	p, across := j.system.Problem(), w.across[k%len(w.across)]
 	k /= len(w.across)
-	input, u := sampleInput(p, k)
+	input, u := SampleInput(p, k)
 	start = make([]float64, len(p.States))
 	for i, axis := range j.finest.Axes {
 		share := sample.Share(k, i)
@@ -207,7 +209,8 @@ func (j *jumper) jump(w *wall, layer int, grid abstraction.Grid, k int) (start, 
 	cells := w.box.Hi[across]>>axis.Shift - w.box.Lo[across]>>axis.Shift + 1
 	// The centre of the cell before the wall has to get past it by its radius.
 	spare := math.Abs(end[across]-start[across]) - (float64(cells)+0.5)*axis.Eta
-	if !(spare > 0) || !j.system.IsSafe(start) || !j.system.IsSafe(end) {
+	outside := !axis.Periodic && (start[across] < axis.Lo || start[across] > p.States[across].Range.Hi)
+	if !(spare > 0) || outside || !j.system.IsSafe(start) || !j.system.IsSafe(end) {
 		return nil, nil, false
 	}
 	image := j.rules.Rule(layer).NewImager().Image(cellAt(grid, start), input)

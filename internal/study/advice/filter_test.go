@@ -31,8 +31,8 @@ func TestEmptyAnswersWithAFilter(t *testing.T) {
 		edits []edit
 		want  string
 	}{
-		"one long tick": {[]edit{clocked(3, 3)}, `try a shorter tau with a faster clock, or a wider range`},
-		"a long hold":   {[]edit{clocked(3, 1.5)}, `try a shorter tau \(in whole ticks of 1.5\), or a wider range`},
+		"one long tick": {[]edit{clocked(3, 3)}, `set clock = (1.5|0.75) and add --tau (1.5|0.75),`},
+		"a long hold":   {[]edit{clocked(3, 0.3)}, `\nadd --tau 0.[369],`},
 		"fenced in":     {[]edit{avoid("cos(20 * x) >= 0.9"), clocked(0.32, 0.04)}, `may leave the safe set at a tick of the filter's clock`},
 	} {
 		if text := explained(t, cart(t, test.edits...)); !regexp.MustCompile(test.want).MatchString(text) {
@@ -43,13 +43,8 @@ func TestEmptyAnswersWithAFilter(t *testing.T) {
 
 func TestAdvisedTauIsWholeTicks(t *testing.T) {
 	const clock = 1.0 / 730
-	tau := advised(t, explained(t, cart(t, braking, clocked(3*clock, clock))), "try tau = ")
+	tau := advised(t, explained(t, cart(t, braking, clocked(3*clock, clock))), "add --tau ")
 	if text := explained(t, cart(t, braking, clocked(tau, clock))); text != "" {
 		t.Errorf("with tau = %v: %s", tau, text)
-	}
-	for tau, want := range map[float64]string{0.2: "half or twice the tau", 0.3: "twice the tau, or half the tau and half the clock"} {
-		if got := otherTaus(cart(t, clocked(tau, 0.1)).Problem()); got != want {
-			t.Errorf("for tau = %v: got %q", tau, got)
-		}
 	}
 }

@@ -80,7 +80,7 @@ func IntegrationError(s *abstraction.System) *abstraction.FieldError {
 	}
 	slices.SortStableFunc(failed, func(a, b *trial) int { return cmp.Compare(b.error, a.error) })
 	worst := *failed[0]
-	size := fmt.Sprintf("about %.2g cells", worst.error)
+	size := "about " + inCells(worst.error)
 	if worst.error > float64(worst.grid.Axes[worst.axis].Cells) {
 		size = "more than the range"
 	}
@@ -96,8 +96,8 @@ func (d doubler) inaccurate(s *abstraction.System, layer int) (failed []*trial) 
 	p, grid := d.problem, d.problem.Grid(layer)
 	samples := affordable(p, integrationSamples)
 	for k, tried := 0, 0; k < samples*drawsPerSample && tried < samples; k++ {
-		_, u := sampleInput(p, k)
-		t := &trial{layer: layer, grid: grid, x: centre(grid, cellAt(grid, sampleState(p, k))), u: u}
+		_, u := SampleInput(p, k)
+		t := &trial{layer: layer, grid: grid, x: centre(grid, cellAt(grid, SampleState(p, k))), u: u}
 		if !s.IsSafe(t.x) {
 			continue
 		}
@@ -120,7 +120,7 @@ func (d doubler) remedy(trials []*trial) string {
 		}
 	}
 	if d.problem.Filter != nil {
-		return "no number of substeps would do, so try " + shorterTau(d.problem, ", or ") + "smoother rates"
+		return "no number of substeps would do, so try a shorter tau, or smoother rates"
 	}
 	return "no number of substeps would do, so shorten tau or smooth the rates"
 }

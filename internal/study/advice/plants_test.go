@@ -33,13 +33,13 @@ func TestEmptyAnswersBlameTheirCause(t *testing.T) {
 		edits       []edit
 		want, never string // patterns
 	}{
-		"short steps": {[]edit{maps("x + y / 100", "y + v / 100")}, `cells of y are too wide for one step: .* try 15 times the cells`, `tau|tiny`},
+		"short steps": {[]edit{maps("x + y / 100", "y + v / 100")}, `cells of x and y are too wide for one step: .*\nadd --`, `tiny`},
 		"long steps":  {[]edit{maps("x + 3 * u", "y")}, `no input that stays safe for even one step`, `tau|along y|moves y`},
-		"long holds":  {[]edit{maps("x + u", "y"), func(p *abstraction.Problem) { p.Tau = 3 }}, `a shorter tau`, `tau =`},
+		"long holds":  {[]edit{maps("x + u / 2", "y"), func(p *abstraction.Problem) { p.Tau = 6 }}, `add --tau [12],`, `wider`},
 		"no next":     {[]edit{maps("x", "sqrt(-1 - x^2)")}, `a next value blows up`, `tau`},
 
-		"drift":             {[]edit{rateOfY("v - 1.5")}, `open = "below" if it is safe`, `above`},
-		"drift, half open":  {[]edit{rateOfY("v + 1.5"), open(1, abstraction.Below)}, `upper edge.*open = "both"`, `lower`},
+		"drift":             {[]edit{rateOfY("v - 1.5")}, `if it is safe to leave there, give y open = "below"`, `above|range =|wider|periodic`},
+		"drift, half open":  {[]edit{rateOfY("v + 1.5"), open(1, abstraction.Below)}, `upper edge\n.*open = "both"`, `lower`},
 		"drift into a wall": {[]edit{rateOfX("u + 1.5"), avoidStrip(0.2, 1), open(0, abstraction.Both)}, `moves x back from the upper edge of the safe set`, `open =|along x|range of x`},
 		"open edge":         {[]edit{rateOfX("u / 100 - y / 10"), rateOfY("v - 1.5"), open(0, abstraction.Both)}, `along y`, `(along|moves|of) x`},
 		"standing still":    {[]edit{rateOfX("0"), rateOfY("v - 1.5")}, `along y`, `(along|moves|of) x`},
@@ -48,9 +48,12 @@ func TestEmptyAnswersBlameTheirCause(t *testing.T) {
 		"harmless added": {[]edit{oneSided(0, 0.1), rateOfY("v + 1.5")}, `no sampled input moves y back`, `disturbance`},
 		"unknown": {
 			[]edit{unknown("draught", -0.1, 0.1), unknown("load", 0, 2.4), rateOfY("v - load + draught")},
-			`y is pushed over its lower edge by the disturbance load .* with load = 0 `, `draught|open =`,
+			`y is pushed over its lower edge by the disturbance load .* with load = 0\n`, `draught|open =`,
 		},
-		"wide unknown": {[]edit{unknown("wind", -1.5, 1.5), rateOfY("v + wind")}, `outruns the input along y: .*less of the disturbance wind`, `along x`},
+		"wide unknown": {[]edit{unknown("wind", -1.5, 1.5), rateOfY("v + wind")}, `y is pushed over its lower edge by the disturbance wind`, `along x`},
+		"unknown in a speed": {
+			[]edit{unknown("wind", -1.5, 1.5), rateOfY("v + wind"), func(p *abstraction.Problem) { p.States[1].Periodic = true }, avoid("y^2 <= 0.01")}, `outruns the input along y: .*\n.*less of the disturbance wind`, `input along x`,
+		},
 		"many unknowns": {
 			[]edit{unknown("a", -0.6, 0.6), unknown("b", -0.6, 0.6), unknown("c", -0.6, 0.6), rateOfY("v + a + b + c")},
 			`less of the named disturbances`, `the disturbance [abc]`,

@@ -75,7 +75,7 @@ func (v *sampler) sample(axis int, high bool) [][]step {
 
 // draw returns a safe cell near point number k of a sequence that fills the grid.
 func (v *sampler) draw(k, axis int, high bool) abstraction.Cell {
-	wish := cellAt(v.encoding.Grid, sampleState(v.problem, k))
+	wish := cellAt(v.encoding.Grid, SampleState(v.problem, k))
 	cell := make(abstraction.Cell, len(wish))
 	ref := v.safe.Root()
 	for _, b := range v.encoding.Bits {
@@ -113,7 +113,7 @@ func (v *sampler) step(cell abstraction.Cell, input int) (s step) {
 		if p.Growth == nil && p.GrowthFunc == nil { // a box may end exactly at an edge
 			reach -= still * axis.Eta
 		}
-		span := safeSpan(p, i)
+		span := SafeSpan(p, i)
 		below := x-reach <= span.Lo && (!state.Open.Below() || span.Lo > state.Range.Lo)
 		above := x+reach >= span.Hi && (!state.Open.Above() || span.Hi < state.Range.Hi)
 		if !state.Periodic && (below || above) {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/suggest"
+	"github.com/lazysafe/lazysafe/internal/host/textin"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -142,7 +143,7 @@ func (ch *chart) heading() string {
 		heading = fmt.Sprintf("%d runs", runs)
 	}
 	if overridden, ticks := ch.overridden(); ticks > 0 {
-		heading += fmt.Sprintf(" through the filter, overridden in %d of %d ticks", overridden, ticks)
+		heading += fmt.Sprintf(" through the filter, overridden in %d of %s", overridden, textin.Counted(ticks, "tick"))
 	}
 	return heading
 }

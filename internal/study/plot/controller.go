@@ -37,11 +37,6 @@ func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show
 	if err != nil {
 		return err
 	}
-	ground, err := newGround(c)
-	if err != nil {
-		return err
-	}
-
 	var fig figure
 	switch show {
 	case Explored:
@@ -54,6 +49,15 @@ func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show
 		}
 	default:
 		fig = layersFigure(c)
+	}
+	return writeOnGround(ctx, w, c, f, fig)
+}
+
+// writeOnGround draws a figure over all that is not safe for c.
+func writeOnGround(ctx context.Context, w io.Writer, c *controller.Controller, f *frame, fig figure) error {
+	ground, err := newGround(c)
+	if err != nil {
+		return err
 	}
 	fig.frame, fig.commonKeys = f, append(fig.commonKeys, ground.keys()...)
 	if len(f.openSides()) > 0 {

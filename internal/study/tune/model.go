@@ -7,8 +7,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
-	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 	"github.com/lazysafe/lazysafe/internal/post"
+	"github.com/lazysafe/lazysafe/internal/study/advice"
 )
 
 // A model is what sampled trajectories tell of a plant before any grid is tried. It only
@@ -44,18 +44,11 @@ const (
 func newModel(ctx context.Context, system *abstraction.System) *model {
 	p := system.Problem()
 	m := &model{system: system, problem: p, integrator: system.Post().Nominal.NewIntegrator(len(p.States)), usualRatio: 2}
-	if p.Discrete() {
-		m.tick, m.usualRatio = 1, 1
+	if m.tick = advice.Tick(p); p.Discrete() {
+		m.usualRatio = 1
 	}
-	if p.Filter != nil {
-		m.tick = p.Filter.Clock
-	}
-	for _, state := range p.States {
-		span := state.Range
-		if side, ok := p.Safe.Box[state.Name]; ok && !state.Periodic && min(span.Hi, side.Hi) > max(span.Lo, side.Lo) {
-			span = abstraction.Interval{Lo: max(span.Lo, side.Lo), Hi: min(span.Hi, side.Hi)}
-		}
-		m.spans = append(m.spans, span)
+	for axis := range p.States {
+		m.spans = append(m.spans, advice.SafeSpan(p, axis))
 	}
 	// Safe states matter most, but any will do where few are found.
 	for k := 0; len(m.starts) < samples; k++ {
@@ -70,12 +63,8 @@ func newModel(ctx context.Context, system *abstraction.System) *model {
 
 // sample returns member k of a sequence that fills the safe box and the input set.
 func (m *model) sample(k int) (x, u []float64) {
-	x, u = make([]float64, len(m.spans)), make([]float64, len(m.problem.Inputs))
-	for i, span := range m.spans {
-		x[i] = span.Lo + sample.Share(k, i)*m.width(i)
-	}
-	m.problem.InputAt(sample.Index(k, len(x), m.problem.InputCount()), u)
-	return x, u
+	_, u = advice.SampleInput(m.problem, k)
+	return advice.SampleState(m.problem, k), u
 }
 
 func (m *model) width(axis int) float64 { return m.spans[axis].Hi - m.spans[axis].Lo }
@@ -210,7 +199,7 @@ const evenness = 0.15
 // after a time, as Weber, Rungger and Reissig choose it in "Optimized state space grids for
 // abstractions".
 func (m *model) shape(size, tau float64) shape {
-	dim, time := len(m.problem.States), m.roundTau(math.Exp2(tau))
+	dim, time := len(m.problem.States), advice.NearTau(m.problem, math.Exp2(tau))
 	growth := m.growth(time)
 	if m.problem.Discrete() {
 		time = math.Sqrt(time)

@@ -4,9 +4,9 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"strconv"
 
 	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/study/advice"
 )
 
 // A shape is a point of the search, which is rounded to a grid only to be tried. Its
@@ -77,7 +77,7 @@ func (s shape) allAxes() uint32 { return 1<<len(s.cells) - 1 }
 
 // grid rounds a shape to a grid in which no layer holds an input for too long.
 func (m *model) grid(s shape) Grid {
-	g := Grid{Tau: m.roundTau(min(math.Exp2(s.tau), m.longest)), TauRatio: 2, KeepFine: make([]bool, len(s.cells))}
+	g := Grid{Tau: advice.NearTau(m.problem, min(math.Exp2(s.tau), m.longest)), TauRatio: 2, KeepFine: make([]bool, len(s.cells))}
 	for axis, cells := range s.cells {
 		g.Cells = append(g.Cells, m.roundCells(axis, cells))
 	}
@@ -118,23 +118,11 @@ func (m *model) roundCells(axis int, log float64) int {
 	return int(best)
 }
 
-// roundTau returns a time near tau that is short to write, and a whole number of ticks or steps.
-func (m *model) roundTau(tau float64) float64 {
-	short := func(x float64, digits int) float64 {
-		x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64)
-		return x
-	}
-	if m.tick == 0 {
-		return short(tau, 2)
-	}
-	return short(max(math.Round(short(tau/m.tick, 2)), 1)*m.tick, 15)
-}
-
 // leastStep returns a change of tau's logarithm that is at least one tick.
 func (m *model) leastStep(tau, by float64) float64 {
 	if m.tick == 0 {
 		return by
 	}
-	ticks := m.roundTau(math.Exp2(tau)) / m.tick
+	ticks := advice.NearTau(m.problem, math.Exp2(tau)) / m.tick
 	return math.Log2(max(ticks+math.Copysign(max(math.Abs(ticks*math.Exp2(by)-ticks), 1), by), 1)*m.tick) - tau
 }

@@ -22,7 +22,6 @@ type batch struct {
 	// fresh counts the cells that are explored only now.
 	fresh     int
 	unbounded uint64
-	work      int
 	took      time.Duration
 }
 

@@ -12,7 +12,6 @@ type meter struct {
 	abstraction time.Duration
 	peakNodes   int
 	explored    uint64 // cells of all layers
-	work        uint64
 }
 
 func newMeter() *meter { return &meter{start: time.Now()} }
@@ -31,9 +30,6 @@ func (m *meter) noteSize(nodes int) { m.peakNodes = max(m.peakNodes, nodes) }
 
 // ExploredCells counts the cells of all layers that are explored so far.
 func (a *Arena) ExploredCells() uint64 { return a.meter.explored }
-
-// Work counts the steps of cells and of blocks that were tried so far.
-func (a *Arena) Work() uint64 { return a.meter.work }
 
 // Effort returns what the work on the arena has taken so far.
 func (a *Arena) Effort() controller.Effort {

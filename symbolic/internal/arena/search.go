@@ -136,7 +136,6 @@ func (s *search) collect() {
 	for _, done := range g.batches {
 		s.unbounded += done.unbounded
 		s.arena.meter.explored += uint64(done.fresh)
-		s.arena.meter.work += uint64(done.work)
 		s.build(done)
 	}
 	s.arena.pool.recycle(g)

@@ -161,7 +161,6 @@ func (w *worker) try(input int32) {
 			w.divide(part{p.visit, input, p.spot})
 		}
 	}
-	w.work += len(w.loose)/w.dim + len(w.moved)/(2*w.dim)
 	w.stepper.Load(w.loose)
 	if w.aim == anyInput {
 		w.stepper.Step(w.arena.order[input], w.cover.Holds)

@@ -220,7 +220,7 @@ func (w *worker) setAside(p *part, cells bdd.Ref, depth int) {
 	switch first := p.block.Lo; {
 	case cells == bdd.Empty:
 	case depth == len(p.encoding.Bits):
-		for _, index := range first { // faster than a copy of so few
+		for _, index := range first { //nolint:staticcheck // faster than a copy of so few
 			w.single = append(w.single, index)
 		}
 	default:

@@ -1,0 +1,149 @@
+package advice
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+)
+
+// A change is another problem, and how to get it from the user's.
+type change struct {
+	problem *abstraction.Problem
+	// edit is what to do to the file, in words, and flags what to add to the command.
+	edit  string
+	flags []string
+}
+
+func (c change) String() string {
+	if c.flags == nil {
+		return c.edit
+	}
+	return strings.TrimPrefix(c.edit+" and add ", " and ") + strings.Join(c.flags, " ")
+}
+
+func (v *sampler) unchanged() change {
+	p := *v.problem
+	p.States = slices.Clone(p.States)
+	return change{problem: &p}
+}
+
+func rounded(x float64, digits int) float64 {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64)
+	return x
+}
+
+// Tick returns what every time of a problem is a multiple of, or 0.
+func Tick(p *abstraction.Problem) float64 {
+	switch {
+	case p.Filter != nil:
+		return p.Filter.Clock
+	case p.Discrete():
+		return 1
+	}
+	return 0
+}
+
+// NearTau returns a time near tau that is short to write, and that the problem allows.
+func NearTau(p *abstraction.Problem, tau float64) float64 {
+	tick := Tick(p)
+	if tick == 0 {
+		return rounded(tau, 2)
+	}
+	return rounded(max(math.Round(rounded(tau/tick, 2)), 1)*tick, 15)
+}
+
+// timed returns c with about so many times the tau. A filter's clock is made faster if it must be.
+func (c change) timed(factor float64) change {
+	p := c.problem
+	if tau := p.Tau * factor; p.Filter != nil && !p.Discrete() && tau < 0.75*p.Filter.Clock {
+		filter := *p.Filter
+		filter.Clock, p.Filter = rounded(tau, 2), &filter
+		c.edit = fmt.Sprintf("if the hardware allows, set clock = %v", filter.Clock)
+	}
+	if tau := NearTau(p, p.Tau*factor); factor != 1 && tau != p.Tau {
+		p.Tau, c.flags = tau, append(c.flags, "--tau "+strconv.FormatFloat(tau, 'f', -1, 64))
+	}
+	return c
+}
+
+func (v *sampler) times(factors ...float64) (changes []change) {
+	for _, factor := range factors {
+		changes = append(changes, v.unchanged().timed(factor))
+	}
+	return changes
+}
+
+func (v *sampler) shorter() []change { return v.times(1.0/2, 1.0/4, 1.0/8, 1.0/16, 1.0/64, 1.0/256) }
+
+// longer returns times around the least and the greatest guess at the factor.
+func (v *sampler) longer(least, most float64) (changes []change) {
+	for factor := min(max(least, 3), 1<<20) / 2; factor <= 4*max(most, 3) && len(changes) < 10; factor *= 2 {
+		changes = append(changes, v.unchanged().timed(factor))
+	}
+	return changes
+}
+
+// finer returns so many times the cells on each axis, and the tau.
+func (v *sampler) finer(factors []float64, tau float64) change {
+	c := v.unchanged()
+	var cells []string
+	for i, factor := range factors {
+		if state := &c.problem.States[i]; factor > 1 {
+			state.Cells = int(min(float64(state.Cells)*factor, math.MaxInt32))
+			cells = append(cells, fmt.Sprintf("%s=%d", state.Name, state.Cells))
+		}
+	}
+	c.flags = []string{"--cells " + strings.Join(cells, ",")}
+	return c.timed(tau)
+}
+
+// along returns the factors for one axis, or for all if that is anywhere.
+func (v *sampler) along(axis int, factor float64) []float64 {
+	factors := slices.Repeat([]float64{factor}, len(v.problem.States))
+	for i := range factors {
+		if axis != anywhere && i != axis {
+			factors[i] = 1
+		}
+	}
+	return factors
+}
+
+// finerAxes returns many more cells on each axis alone, and then on all.
+func (v *sampler) finerAxes() (changes []change) {
+	for _, factor := range []float64{4, 16} {
+		for axis := range v.problem.States {
+			changes = append(changes, v.finer(v.along(axis, factor), 1))
+		}
+		changes = append(changes, v.finer(v.along(anywhere, factor), 1))
+	}
+	return changes
+}
+
+const tooLong = "the steps are too long"
+
+// guesses returns causes that only a trial can show, the cheapest first.
+func (v *sampler) guesses() []finding {
+	const tooWide = "the cells of %s are too wide"
+	const short = "the steps are too short for these cells"
+	guesses := []finding{
+		{text: short, changes: v.times(2)}, {text: tooLong, changes: v.times(1.0 / 2)},
+		{text: short, changes: v.times(4, 8)}, {text: tooLong, changes: v.times(1.0/4, 1.0/8)},
+	}
+	var names []string
+	for axis, state := range v.problem.States {
+		names = append(names, state.Name)
+		guesses = append(guesses, finding{text: fmt.Sprintf(tooWide, state.Name), changes: []change{v.finer(v.along(axis, 4), 1)}})
+	}
+	for _, factor := range []float64{2, 4, 8} {
+		all := finding{text: fmt.Sprintf(tooWide, listed(names))}
+		for _, tau := range []float64{1, 2, 1.0 / 2, 4, 1.0 / 4} {
+			all.changes = append(all.changes, v.finer(v.along(anywhere, factor), tau))
+		}
+		guesses = append(guesses, all)
+	}
+	return guesses
+}

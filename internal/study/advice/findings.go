@@ -1,0 +1,198 @@
+package advice
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+const (
+	// notable is the share of the sampled pairs from which a cause is named.
+	notable = 0.25
+	// A step is tiny if it moves no sampled cell as far as tinyMove cells, and
+	// then the advice is to move goodMove.
+	tinyMove = 1
+	goodMove = 3
+	// still is the move or growth, in cells, that is put down to rounding.
+	still = 1e-6
+)
+
+// A finding is a possible cause of an empty answer.
+type finding struct {
+	text string
+	// cure is what the plant needs, in words, if no grid can mend this.
+	cure string
+	// sensor says that it is measurement error, which also makes steps look too long.
+	sensor bool
+	// changes are what may mend it, the least first.
+	changes []change
+}
+
+// findings returns what the samples show, the likeliest cause first.
+func (v *sampler) findings(inner [][]step, edges []edge, solution controller.Solution) []finding {
+	found := v.blocked(inner)
+	if edges != nil {
+		found = slices.Concat(found, v.longStep(inner), v.oneWay(edges), v.outrun(inner), v.tinyStep(inner))
+	}
+	if i := slices.IndexFunc(found, func(f finding) bool { return f.sensor }); i > 0 {
+		found[0], found[i] = found[i], found[0]
+	}
+	var unbounded uint64
+	for _, layer := range solution.Layers {
+		unbounded += layer.Unbounded
+	}
+	if unbounded > 0 && share(inner, isUnbounded) < notable {
+		found = append(found, v.noEnclosure("some steps have"))
+	}
+	return found
+}
+
+func isUnbounded(s step) bool { return s.outcome == abstraction.Unbounded }
+
+func (v *sampler) noEnclosure(some string) finding {
+	dynamics := "a rate"
+	if v.problem.Discrete() {
+		dynamics = "a next value"
+	}
+	return finding{
+		text:    some + " no enclosure, because " + dynamics + " blows up or leaves its domain (a root, a logarithm, a division)",
+		changes: v.shorter(),
+	}
+}
+
+// blocked names what blocks many pairs before their successors matter.
+func (v *sampler) blocked(steps [][]step) (found []finding) {
+	between := "between samples"
+	if v.problem.Discrete() {
+		between = "while an input is held"
+	} else if !v.problem.BetweenSamples {
+		between = "at a tick of the filter's clock, while an input is held"
+	}
+	if part := share(steps, isUnbounded); part >= notable {
+		f := v.noEnclosure(percent(part) + " of the sampled pairs have")
+		if part == 1 {
+			f.cure = "a range that keeps clear of that"
+		}
+		found = append(found, f)
+	}
+	if part := share(steps, func(s step) bool { return s.outcome == abstraction.Crosses }); part >= notable {
+		found = append(found, finding{text: percent(part) + " of the sampled pairs may leave the safe set " + between, changes: v.shorter()})
+	}
+	return found
+}
+
+// longStep reports if few cells have an input that is safe for even one step.
+func (v *sampler) longStep(steps [][]step) []finding {
+	kept := 0
+	for _, cell := range steps {
+		if slices.ContainsFunc(cell, func(s step) bool { return s.safe }) {
+			kept++
+		}
+	}
+	lost := 1 - float64(kept)/float64(len(steps))
+	if lost < 2*notable || share(steps, func(s step) bool { return s.move != nil && !s.safe }) < 2*notable {
+		return nil
+	}
+	text := percent(lost) + " of the sampled cells have no input that stays safe for even one step"
+	if !v.problem.Discrete() || v.problem.Tau > 1 {
+		text = "one step is too long for the safe set: " + text
+	}
+	return []finding{{text: text, changes: v.shorter()}}
+}
+
+// unconfined reports whether no edge and no region bounds an axis.
+func (v *sampler) unconfined(axis int) bool {
+	state := v.problem.States[axis]
+	return state.Open == abstraction.Both && !slices.ContainsFunc(v.system.Hazards(), func(h abstraction.Hazard) bool {
+		return h.Axes>>axis&1 != 0 || h.Box.Hi[axis]-h.Box.Lo[axis]+1 < state.Cells
+	})
+}
+
+// inCells returns a distance in words.
+func inCells(cells float64) string {
+	if cells = rounded(cells, 2); cells == 1 {
+		return "1 cell"
+	}
+	return fmt.Sprintf("%v cells", cells)
+}
+
+// outrun reports the axes on which boxes grow faster than any input moves them.
+// Failing those, it reports if on every axis they grow by more than the choice
+// of input changes.
+func (v *sampler) outrun(steps [][]step) (found []finding) {
+	var weak func() finding // put off, since the blame may sample again
+	strongest := -1.0
+	for i := range v.problem.States {
+		if v.unconfined(i) {
+			continue
+		}
+		growth := -typical(steps, func(s step) float64 { return -s.growth[i] })
+		if move := typical(steps, func(s step) float64 { return math.Abs(s.move[i]) }); growth > max(move, still) {
+			found = append(found, v.outgrown(i, growth, "the strongest input moves it", move))
+		}
+		sways := best(steps, func(s step) float64 { return s.move[i] })
+		for k, back := range best(steps, func(s step) float64 { return -s.move[i] }) {
+			sways[k] = (sways[k] + back) / 2
+		}
+		sway := median(sways)
+		if strength := sway / max(growth, still); (sway > still || growth > still) && strength > strongest {
+			strongest, weak = strength, func() finding { return v.outgrown(i, growth, "the choice of input shifts it", sway) }
+		}
+	}
+	if len(found) == 0 && weak != nil && strongest < 1 {
+		return []finding{weak()}
+	}
+	return found
+}
+
+// outgrown returns the finding that an axis grows by more than it moves, and blames what
+// causes most of the growth.
+func (v *sampler) outgrown(axis int, growth float64, mover string, move float64) finding {
+	state, eta := v.problem.States[axis], v.encoding.Grid.Axes[axis].Eta
+	f := finding{text: fmt.Sprintf("the growth outruns the input along %s: in a typical step the box grows by %s each way, and %s by %.2g",
+		state.Name, inCells(growth), mover, move)}
+	added := state.Additive()
+	disturbed, mismeasured := (added.Hi-added.Lo)/2*v.problem.Tau/eta, 2*state.MeasurementError/eta
+	switch who := v.widener(axis, growth); {
+	case who != "":
+		f.cure = "stronger inputs or less of " + who + " most of the growth"
+	case disturbed > max(growth/2, mismeasured):
+		f.cure = "stronger inputs or less disturbance, which causes most of the growth"
+	case mismeasured > max(growth/2, 0):
+		factor := growth / max(move, still)
+		f.text, f.changes, f.sensor = f.text+"; measurement error causes most of that", v.longer(factor, factor), true
+	case v.problem.Growth != nil && v.problem.RateFunc == nil:
+		c := v.unchanged()
+		c.problem.Growth, c.edit = nil, "remove [growth] to have a local bound derived"
+		f.changes = []change{c}
+	}
+	return f
+}
+
+// tinyStep reports the axes along which a step cannot get a cell off itself,
+// even on the layer whose steps are the most cells long.
+func (v *sampler) tinyStep(steps [][]step) []finding {
+	p, finest := v.problem, v.encoding.Grid
+	coarsest := p.Grid(p.Layers)
+	var names []string
+	factors, farthest := slices.Repeat([]float64{1}, len(p.States)), 0.0
+	for i, state := range p.States {
+		move := slices.Max(best(steps, func(s step) float64 { return math.Abs(s.move[i]) }))
+		move *= max(1, coarsest.Tau/finest.Tau*finest.Axes[i].Eta/coarsest.Axes[i].Eta)
+		if still < move && move < tinyMove && !v.unconfined(i) {
+			names, factors[i], farthest = append(names, state.Name), math.Ceil(goodMove/move), max(farthest, move)
+		}
+	}
+	if names == nil {
+		return nil
+	}
+	text, changes := "a step is tiny against a cell of "+listed(names), append(v.longer(goodMove/farthest, 2*slices.Max(factors)), v.finer(factors, 1))
+	if p.Discrete() { // the length of a step is the plant's
+		text = "the cells of " + listed(names) + " are too wide for one step"
+		slices.Reverse(changes)
+	}
+	return []finding{{text: fmt.Sprintf("%s: it moves at most %s, so a cell stays among its own successors", text, inCells(farthest)), changes: changes}}
+}

@@ -1,0 +1,86 @@
+package advice
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/symbolic"
+)
+
+// A trier solves changed problems, so that no tip leads to another empty answer.
+type trier struct {
+	// mostPairs bounds the size of one.
+	mostPairs float64
+	// crossingTau is the user's tau if its steps can pass through an obstacle. No other may.
+	crossingTau float64
+	tried       map[string]bool
+}
+
+func newTrier(s *abstraction.System) *trier {
+	const affordable = 1 << 24
+	t := &trier{mostPairs: max(pairs(s.Problem()), affordable), tried: map[string]bool{"": true}}
+	if Crossing(s) != nil {
+		t.crossingTau = s.Problem().Tau
+	}
+	return t
+}
+
+func pairs(p *abstraction.Problem) float64 {
+	n := float64(p.InputCount())
+	for _, state := range p.States {
+		n *= float64(state.Cells)
+	}
+	return n
+}
+
+// first returns the tip for the first change that wins, or for later ones of the same kind
+// while they win much more. It is empty if none wins.
+func (t *trier) first(ctx context.Context, changes []change) (tip string) {
+	const muchMore = 1.25
+	most, edit := 0.0, false
+	for _, c := range changes {
+		if most > 0 && (most*muchMore > 1 || edit || c.edit != "") {
+			break
+		}
+		share := t.wins(ctx, c)
+		if share > most*muchMore {
+			most, edit, tip = share, c.edit != "", fmt.Sprintf("%s, which wins %s of the range", c, roughly(share))
+		} else if most > 0 {
+			break
+		}
+	}
+	return tip
+}
+
+func roughly(share float64) string {
+	switch {
+	case share < 0.01:
+		return "less than 1%"
+	case share < 1:
+		return percent(min(share, 0.99))
+	}
+	return "all"
+}
+
+// wins returns the share of the range that a change wins, or 0 if that was not found out.
+func (t *trier) wins(ctx context.Context, c change) float64 {
+	if t.tried[c.String()] || ctx.Err() != nil || pairs(c.problem) > t.mostPairs {
+		return 0
+	}
+	t.tried[c.String()] = true
+	system, err := abstraction.New(*c.problem)
+	if err != nil || c.problem.Tau != t.crossingTau && Crossing(system) != nil {
+		return 0
+	}
+	tally, err := symbolic.Trial(ctx, system, nil)
+	if err != nil || tally.Range == 0 {
+		return 0
+	}
+	if c.problem.Growth != nil { // which a trial takes on trust
+		if whole, err := symbolic.Synthesize(ctx, system, symbolic.Options{}); err != nil || whole.Empty() {
+			return 0
+		}
+	}
+	return tally.Range
+}
