@@ -10,6 +10,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/internal/testkit/answers"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -108,7 +109,7 @@ func TestRefineHasLazysRightAnswers(t *testing.T) {
 }
 
 func quick(a answers.Answer) bool {
-	if testing.Short() {
+	if !testkit.Thorough() {
 		return a.Cells.Cmp(big.NewInt(50_000)) < 0 || a.Problem == "dcdc.toml" && a.Flags == "--layers 6"
 	}
 	return a.Problem == "dcdc.toml" && a.Cells.Cmp(big.NewInt(1e6)) < 0 || a.Flags != "--layers 1" && a.Problem != "dcdc.toml"

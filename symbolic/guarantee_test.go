@@ -86,8 +86,8 @@ func TestWhatAMatrixIsProvedOrRefusedFor(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if test.slow && testing.Short() {
-				t.Skip("slow")
+			if test.slow {
+				testkit.Slow(t)
 			}
 			system := testkit.System(t, testkit.Problem(t, test.problem))
 			c, err := symbolic.Synthesize(t.Context(), system, symbolic.Options{})

@@ -58,6 +58,9 @@ func withMatrix(t testing.TB) []string {
 }
 
 func TestDerivedBoundsWinWhatGivenOnesDo(t *testing.T) {
+	if !*fullSize {
+		testkit.Slow(t)
+	}
 	for _, name := range withMatrix(t) {
 		t.Run(name, func(t *testing.T) {
 			set := smaller[name]

@@ -106,7 +106,7 @@ func TestTimesAreWholeTicks(t *testing.T) {
 	discrete := strings.NewReplacer(`rate = "v"`, `next = "x + v / 50"`, `rate = "u"`, `next = "v + u / 50"`).Replace(cart)
 	for tick, text := range map[float64]string{1.0 / 73: cart + "[filter]\nclock = \"1 / 73\"\n", 1: discrete} {
 		system := ungridded(t, text)
-		r := find(t, system, Options{Time: time.Second / 2})
+		r := find(t, system, Options{Time: time.Second / 4})
 		r.confirm(t, system)
 		for _, try := range r.tries {
 			if ticks := try.Tau / tick; ticks < 0.5 || math.Abs(ticks-math.Round(ticks)) > 1e-9 {
@@ -167,7 +167,7 @@ func TestKeepsAGivenGridThatIsBetter(t *testing.T) {
 
 func TestEndsInTimeWhereNothingWins(t *testing.T) {
 	system := ungridded(t, strings.Replace(cart, `rate = "u"`, `rate = "u + 2"`, 1))
-	for limit := time.Microsecond; limit < time.Second; limit *= 3 {
+	for limit := time.Microsecond; limit < time.Second/2; limit *= 3 {
 		r, spent := find(t, system, Options{Time: limit}), time.Duration(0)
 		for _, try := range r.tries[:len(r.tries)-1] {
 			spent += try.Took

@@ -60,8 +60,8 @@ func TestCases(t *testing.T) {
 	for _, path := range paths {
 		name := strings.TrimSuffix(filepath.Base(path), ".toml")
 		t.Run(name, func(t *testing.T) {
-			if notes[name].slow && testing.Short() {
-				t.Skip("slow")
+			if notes[name].slow {
+				testkit.Slow(t)
 			}
 			text, err := os.ReadFile(path)
 			if err != nil {

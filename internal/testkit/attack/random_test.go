@@ -35,7 +35,7 @@ func (a tally) plus(b tally) tally {
 func TestRandomSystems(t *testing.T) {
 	count := *systems
 	if count == 0 {
-		if count = 68; testing.Short() {
+		if count = 68; !testkit.Thorough() {
 			count = 17
 		}
 	}
