@@ -34,14 +34,18 @@ func describeGrid(g tune.Grid) string {
 func describeOutcome(p *abstraction.Problem, try tune.Try) string {
 	switch try.Outcome {
 	case tune.Wins:
+		wins := share(try.Range) + " of the range"
 		if p.Start != nil {
-			return fmt.Sprintf("wins %s of the start, %s of the range", share(try.Start), share(try.Range))
+			wins = share(try.Start) + " of the start, " + wins
 		}
-		return fmt.Sprintf("wins %s of the range", share(try.Range))
+		if try.Strays >= noticeable {
+			wins += fmt.Sprintf(" (%s of its holds stray)", share(try.Strays))
+		}
+		return "wins " + wins
 	case tune.Empty:
 		return "empty after " + plural(try.Round, "round")
 	case tune.Dropped:
-		return fmt.Sprintf("dropped in round %d, with less left than another wins", try.Round+1)
+		return fmt.Sprintf("dropped in round %d, as it cannot do better", try.Round+1)
 	case tune.Crosses:
 		return "skipped: a step can pass through an obstacle"
 	}
@@ -68,8 +72,8 @@ func (t *tuning) printResult(con *console, p *abstraction.Problem, best *tune.Tr
 		con.printf("an axis with a star is kept fine on every layer\n")
 	}
 	if best.Strays >= noticeable {
-		con.printf("safety holds at the samples, and about %s of the longest steps leave the safe set between two;\n"+
-			"to rule that out, set between_samples = true in [safe] and tune again\n", share(best.Strays))
+		con.printf("a hold strays if it leaves the safe set between two safe samples, which this problem allows;\n" +
+			"to rule that out, set between_samples = true in [safe] and tune again\n")
 	}
 	if why := map[tune.Ending]string{
 		tune.Settled:   "finer grids gain too little to be worth their time",
