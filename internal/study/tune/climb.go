@@ -62,7 +62,7 @@ func (s *search) consider(to shape, t *Try) bool {
 func (s *search) stand(at shape, t *Try) {
 	longest := math.Log2(s.model.longest)
 	at.tau = min(at.tau, longest)
-	at.span = min(at.span, longest-at.tau)
+	at.span = min(at.span, longest-at.tau, mostSpan)
 	s.at, s.here = at, t
 }
 
@@ -168,7 +168,8 @@ func (s *search) growWithin(allowed time.Duration) bool {
 	// A grid that wins nothing yet cannot afford a shorter one.
 	to := s.at.finer(by)
 	if shorter := by / dim / 2; before.Outcome == Wins && s.at.span > 0 {
-		to.tau, to.span = max(to.tau-shorter, math.Log2(s.model.tick)), to.span+shorter
+		shorter = min(shorter, mostSpan-to.span, to.tau-math.Log2(s.model.tick))
+		to.tau, to.span = to.tau-shorter, to.span+shorter
 	}
 	t := s.tryShort(to, max(2*allowed, s.patience(math.Exp2(by))))
 	if t == nil || t.Outcome != Wins && t.Outcome != Empty || t == before {

@@ -23,6 +23,8 @@ type shape struct {
 const (
 	// An axis has at least 2^leastBits cells, and keeps that many on every layer that coarsens it.
 	leastBits = 2
+	// The longest hold is at most 2^mostSpan times the shortest, which the hardware has to keep up with.
+	mostSpan = 6
 	// From manyCells on, layers that only save work are worth their own cost. The coarsest of
 	// them has 2^coarsestBits cells along the longest axis.
 	manyCells    = 1 << 18
@@ -81,7 +83,7 @@ func (m *model) grid(s shape) Grid {
 	for axis, cells := range s.cells {
 		g.Cells = append(g.Cells, m.roundCells(axis, cells))
 	}
-	g.Layers = 1 + int(max(min(math.Round(s.span), math.Log2(m.longest/g.Tau)+1e-9, limits.Layers-1), 0))
+	g.Layers = 1 + int(max(min(math.Round(s.span), math.Log2(m.longest/g.Tau)+1e-9, mostSpan), 0))
 	level := g.Layers == 1
 	if level && g.Size() >= manyCells {
 		sorted := slices.Sorted(slices.Values(g.Cells))

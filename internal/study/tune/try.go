@@ -41,8 +41,8 @@ type Try struct {
 	Best bool
 
 	// lifetime ranks empty tries, since it grows without bound as a grid comes near to winning.
-	// It is for how many rounds a state is kept on average, times the root of tau: counted in
-	// rounds alone it would favour steps that do not move, and in time those that see nothing.
+	// It is for how long a state is kept on average, over the root of the longest hold: counted in
+	// holds it would favour those that do not move, and in time those that see nothing.
 	lifetime float64
 }
 
@@ -115,7 +115,7 @@ func (s *search) run(grid Grid, rival symbolic.Tally, patience time.Duration) (*
 	defer cancel()
 	var last symbolic.Tally
 	t.Tally, err = symbolic.Trial(ctx, system, func(left symbolic.Tally) bool {
-		t.lifetime, last = t.lifetime+left.Range*float64(left.Round-last.Round)*math.Sqrt(grid.Tau), left
+		t.lifetime, last = t.lifetime+left.Range*float64(left.Round-last.Round)*grid.Tau/math.Sqrt(grid.Longest()), left
 		if fallsShort(t.discounted(left), rival) {
 			t.Outcome = Dropped
 		}
