@@ -13,6 +13,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
+	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
+	"github.com/lazysafe/lazysafe/internal/host/process"
 	"github.com/lazysafe/lazysafe/internal/study/tune"
 )
 
@@ -131,6 +133,10 @@ func (t *tuning) record(con *console, try tune.Try) {
 	if t.over {
 		return
 	}
+	// A run that may be ended without a word has to write each best grid at once.
+	if try.Best && process.MayEndAbruptly() && !isDirect(t.output) && atomicfile.Write(t.output, t.writer(try)) == nil {
+		process.LeaveWill(bestWritten)
+	}
 	if t.tries = append(t.tries, try); t.quiet {
 		return
 	}
@@ -139,6 +145,16 @@ func (t *tuning) record(con *console, try tune.Try) {
 		mark = ", the best so far"
 	}
 	con.say(fmt.Sprintf("%3d  %-*s %7s  %s%s", len(t.tries), 28+7*len(p.States), describeGrid(try.Grid), seconds(try.Took), describeOutcome(p, try), mark))
+}
+
+const bestWritten = "The best grid so far was written."
+
+// writer returns what writes the problem with the grid of a try.
+func (t *tuning) writer(try tune.Try) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := w.Write(t.file.WithGrid(try.On(t.file.System.Problem())))
+		return err
+	}
 }
 
 // deliver writes the problem with the best grid, and reports. A cause is what ended the search early.
@@ -151,11 +167,8 @@ func (t *tuning) deliver(con *console, ending tune.Ending, took time.Duration, c
 	}
 	var p *abstraction.Problem
 	if best != nil {
-		p = best.On(t.file.System.Problem())
-		if err := con.writeOutput(t.output, func(w io.Writer) error {
-			_, err := w.Write(t.file.WithGrid(p))
-			return err
-		}); err != nil {
+		p = t.file.System.Problem()
+		if err := con.writeOutput(t.output, t.writer(*best)); err != nil {
 			return err
 		}
 	}
@@ -172,7 +185,7 @@ func (t *tuning) deliver(con *console, ending tune.Ending, took time.Duration, c
 	case best == nil:
 		return exitf(statusNo, "no grid wins, so nothing was written (%s tried)\n%s", plural(len(t.tries), "grid"), t.whyNone())
 	case cause != nil:
-		return exitf(statusOf(cause), "%v\nThe best grid so far was written.", cause)
+		return exitf(statusOf(cause), "%v\n%s", cause, bestWritten)
 	case p.Start != nil && best.Start < 1:
 		return exitf(statusNo, "the best grid wins only %s of [start]; it was written all the same", share(best.Start))
 	}
