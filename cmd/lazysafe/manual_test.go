@@ -13,6 +13,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
 // A step is what a page tells its reader to do: write a file, or run a command.
@@ -88,8 +90,9 @@ lazysafe query a.lsc --state 9 # status 1
 }
 
 func TestTheManualsCommandsRun(t *testing.T) {
-	if _, err := exec.LookPath("sh"); err != nil || testing.Short() {
-		t.Skip("needs a shell, and solves whole problems")
+	testkit.Slow(t)
+	if _, err := exec.LookPath("sh"); err != nil {
+		t.Skip("needs a shell")
 	}
 	guides, err := fs.Glob(os.DirFS(repoRoot), "docs/guides/*.md")
 	if len(guides) == 0 {
