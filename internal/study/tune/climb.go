@@ -16,6 +16,8 @@ const (
 	// compare it with others, and no synthesis more than the share priciest.
 	dearest  = 0.2
 	priciest = 0.5
+	// Charges for time can rank tries in a circle, so a step is taken mostRepeats times in a row at most.
+	mostRepeats = 16
 	// Times below instant tell nothing of cost.
 	instant = 30 * time.Millisecond
 )
@@ -130,7 +132,9 @@ func (s *search) climb() Ending {
 		if !s.grow() {
 			// There is no finer grid to save time for.
 			clear(s.rests)
-			if s.slope = 0; !s.polish(s.spent+s.left()/2, allSweeps) && !s.growAtLast() && !s.polish(s.options.Time, allSweeps) {
+			known := len(s.tried)
+			s.slope = 0
+			if moved := s.polish(s.spent+s.left()/2, allSweeps) || s.growAtLast() || s.polish(s.options.Time, allSweeps); !moved || len(s.tried) == known {
 				break
 			}
 		}
@@ -260,7 +264,10 @@ func (s *search) polish(until time.Duration, effort effort) bool {
 			}
 			from := s.here
 			for _, by := range step.ways {
-				for mayGoOn() && s.move(step.to(by), step.cheaper) {
+				for range mostRepeats {
+					if !mayGoOn() || !s.move(step.to(by), step.cheaper) {
+						break
+					}
 				}
 				if s.here != from {
 					break
