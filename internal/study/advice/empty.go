@@ -32,8 +32,8 @@ func Empty(ctx context.Context, s *abstraction.System, solution controller.Solut
 	}
 	inner := v.sample(anywhere, false)
 	var edges []edge
-	if share(inner, func(s step) bool { return s.move != nil }) > 0 {
-		edges = append([]edge{}, v.edges()...)
+	if anyBounded(inner) {
+		edges = v.edges()
 	}
 	return v.explain(ctx, v.findings(inner, edges, solution), v.exits(edges))
 }
@@ -51,9 +51,10 @@ func (v *sampler) explain(ctx context.Context, found []finding, facts []string) 
 		}
 	}
 	plants := slices.IndexFunc(found, func(f finding) bool { return f.cure != "" })
-	guesses := v.guesses()
-	if plants >= 0 { // then only a long step can have misled the samples
-		guesses = []finding{{text: tooLong, changes: v.times(1.0/2, 1.0/4, 1.0/16)}}
+	// If the plant is to blame, only a long step can have misled the samples.
+	guesses := []finding{{text: tooLong, changes: v.times(1.0/2, 1.0/4, 1.0/16)}}
+	if plants < 0 {
+		guesses = v.guesses()
 	}
 	for _, f := range guesses {
 		if tip := t.first(ctx, f.changes); tip != "" {

@@ -34,7 +34,7 @@ type finding struct {
 // findings returns what the samples show, the likeliest cause first.
 func (v *sampler) findings(inner [][]step, edges []edge, solution controller.Solution) []finding {
 	found := v.blocked(inner)
-	if edges != nil {
+	if anyBounded(inner) {
 		found = slices.Concat(found, v.longStep(inner), v.oneWay(edges), v.outrun(inner), v.tinyStep(inner))
 	}
 	if i := slices.IndexFunc(found, func(f finding) bool { return f.sensor }); i > 0 {
@@ -51,6 +51,8 @@ func (v *sampler) findings(inner [][]step, edges []edge, solution controller.Sol
 }
 
 func isUnbounded(s step) bool { return s.outcome == abstraction.Unbounded }
+
+func anyBounded(steps [][]step) bool { return share(steps, isUnbounded) < 1 }
 
 func (v *sampler) noEnclosure(some string) finding {
 	dynamics := "a rate"

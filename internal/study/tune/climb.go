@@ -49,7 +49,7 @@ func (s *search) consider(to shape, t *Try) bool {
 		s.model.longest = s.here.Longest()
 	}
 	charged := *t
-	if dearer := math.Log2(float64(t.price(false)+instant) / float64(s.here.price(false)+instant)); math.Abs(dearer) > 0.7 {
+	if dearer := math.Log2(float64(t.price()+instant) / float64(s.here.price()+instant)); math.Abs(dearer) > 0.7 {
 		charged.Range -= dearer * s.slope
 		charged.lifetime /= math.Exp2(dearer / float64(len(to.cells)))
 	}
@@ -82,7 +82,7 @@ func (s *search) begin() bool {
 		switch t := s.tryShort(s.at, s.share(dearest)); {
 		case t == nil || t.Outcome == Crosses || size < 0:
 			return false
-		case t.Outcome == Wins, t.Outcome == Empty:
+		case t.ended():
 			s.stand(s.at, t)
 			first = s.at.tau
 		default:
@@ -160,9 +160,13 @@ func (s *search) growAtLast() bool { return s.growWithin(min(s.share(2*dearest),
 
 func (s *search) growWithin(allowed time.Duration) bool {
 	dim, before := float64(len(s.at.cells)), s.here
-	room := min(float64(allowed)/float64(before.Took+1), float64(s.share(priciest))/float64(before.price(s.model.problem.Filter != nil)+1))
-	if s.best == nil {
-		room = float64(allowed) / float64(before.Took+1)
+	room := float64(allowed) / float64(before.Took+1)
+	if s.best != nil {
+		price := before.price()
+		if s.model.problem.Filter != nil { // its table takes as long again
+			price *= 2
+		}
+		room = min(room, float64(s.share(priciest))/float64(price+1))
 	}
 	by := min(math.Log2(room), max(2, dim*0.6))
 	if allowed <= 0 || by < 0.5 {
@@ -176,7 +180,7 @@ func (s *search) growWithin(allowed time.Duration) bool {
 		to.tau, to.span = to.tau-shorter, to.span+shorter
 	}
 	t := s.tryShort(to, max(2*allowed, s.patience(math.Exp2(by))))
-	if t == nil || t.Outcome != Wins && t.Outcome != Empty || t == before {
+	if t == nil || !t.ended() || t == before {
 		return false
 	}
 	s.stand(to, t)
@@ -258,8 +262,8 @@ func (s *search) polish(until time.Duration, effort effort) bool {
 			if !mayGoOn() || step.cheaper && s.here.Outcome != Wins {
 				continue
 			}
-			if s.rests[i] > 0 {
-				s.rests[i]--
+			if s.rests[i] {
+				s.rests[i] = false
 				continue
 			}
 			from := s.here
@@ -273,9 +277,7 @@ func (s *search) polish(until time.Duration, effort effort) bool {
 					break
 				}
 			}
-			if s.here == from && s.here.Took > instant {
-				s.rests[i] = 1
-			}
+			s.rests[i] = s.here == from && s.here.Took > instant
 		}
 		if effort == whileGaining && (s.here == before || before.Outcome == Wins && s.here.Start == before.Start && s.here.Range < before.Range*1.01) {
 			break

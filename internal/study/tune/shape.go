@@ -26,7 +26,7 @@ const (
 	// The longest hold is at most 2^mostSpan times the shortest, which the hardware has to keep up with.
 	mostSpan = 6
 	// From manyCells on, layers that only save work are worth their own cost. The coarsest of
-	// them has 2^coarsestBits cells along the longest axis.
+	// them has 2^coarsestBits cells along a typical axis.
 	manyCells    = 1 << 18
 	coarsestBits = 4
 )

@@ -46,24 +46,21 @@ type Try struct {
 	lifetime float64
 }
 
-// price returns about how long the synthesis on a grid takes, which finds all inputs. The
-// table of a filter takes as long again.
-func (t *Try) price(filter bool) time.Duration {
-	if filter {
-		return 2 * t.price(false)
-	}
-	return time.Duration(float64(t.Took) * (1 + t.Rest))
-}
+// price returns about how long the synthesis on a grid takes, which finds all inputs.
+func (t *Try) price() time.Duration { return time.Duration(float64(t.Took) * (1 + t.Rest)) }
+
+// ended reports whether a try has reached its fixed point.
+func (t *Try) ended() bool { return t.Outcome == Wins || t.Outcome == Empty }
 
 // trifle is the share by which a try must do better than another to count as better.
 const trifle = 5e-4
 
-// beats reports whether t is the better base for a search.
+// beats reports whether t is the better base for a search than other, which has ended or is nil.
 func (t *Try) beats(other *Try) bool {
 	switch {
-	case t.Outcome != Wins && t.Outcome != Empty:
+	case !t.ended():
 		return false
-	case other == nil || other.Outcome != Wins && other.Outcome != Empty:
+	case other == nil:
 		return true
 	case t.Outcome != other.Outcome:
 		return t.Outcome == Wins
@@ -77,9 +74,9 @@ func (t *Try) beats(other *Try) bool {
 	return t.won().Range > other.won().Range*(1+trifle) || t.won().Range >= other.won().Range*(1-trifle/4) && 2*t.cost() <= other.cost()
 }
 
-// won returns what counts of the wins of t, which may be nil.
+// won returns what counts of the wins of t.
 func (t *Try) won() symbolic.Tally {
-	if t == nil || t.Outcome != Wins {
+	if t.Outcome != Wins {
 		return symbolic.Tally{}
 	}
 	return t.discounted(t.Tally)

@@ -55,15 +55,15 @@ type search struct {
 	here *Try
 	// slope is about what doubling the cells would add to the share of the range that is won.
 	slope float64
-	// rests is, by move, for how many turns it is left out because it has failed.
-	rests map[int]int
+	// rests has the steps that sit their next turn out, because they have failed.
+	rests map[int]bool
 }
 
 // Search tries grids for a system, whose own grid does not matter. The last try that it
 // reports as the best is its result. There is none if no grid wins.
 func Search(ctx context.Context, system *abstraction.System, options Options) (Ending, error) {
 	start := time.Now()
-	s := &search{ctx: ctx, options: options, model: newModel(ctx, system), tried: map[string]*Try{}, rests: map[int]int{}}
+	s := &search{ctx: ctx, options: options, model: newModel(ctx, system), tried: map[string]*Try{}, rests: map[int]bool{}}
 	if options.charge == nil {
 		s.spent = time.Since(start)
 	}
