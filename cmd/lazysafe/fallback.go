@@ -6,8 +6,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
-	"github.com/lazysafe/lazysafe/internal/host/process"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -30,7 +28,7 @@ type fallback struct {
 // keeper returns the function that takes the stages of a run that starts now. A run
 // that may get no chance to salvage them writes each to the output at once.
 func (f *fallback) keeper(ctx context.Context, output string) func(*symbolic.Stage) {
-	start, abrupt := time.Now(), process.MayEndAbruptly() && !isDirect(output)
+	start, abrupt := time.Now(), bequeaths(output)
 	return func(stage *symbolic.Stage) {
 		if time.Since(start) < early && !abrupt {
 			f.waiting.Store(stage)
@@ -40,9 +38,8 @@ func (f *fallback) keeper(ctx context.Context, output string) func(*symbolic.Sta
 		if err != nil {
 			return // the run itself will mend or report the fault
 		}
-		f.ready.Store(c)
-		if abrupt && atomicfile.Write(output, c.Write) == nil {
-			process.LeaveWill(stageWritten(c))
+		if f.ready.Store(c); abrupt {
+			bequeath(output, c.Write, stageWritten(c))
 		}
 	}
 }

@@ -13,8 +13,6 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
-	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
-	"github.com/lazysafe/lazysafe/internal/host/process"
 	"github.com/lazysafe/lazysafe/internal/study/tune"
 )
 
@@ -79,10 +77,9 @@ func (t *tuning) run(ctx context.Context, con *console, operands []string) error
 	t.watch.quiet = t.quiet
 	con.savesOnInterrupt.Store(true)
 
-	ending := make(chan tune.Ending, 1)
-	err := t.watch.run(ctx, con, func(ctx context.Context) error {
-		end, err := t.search(ctx, con, path)
-		ending <- end
+	var ending tune.Ending // read only if the search has returned
+	err := t.watch.run(ctx, con, func(ctx context.Context) (err error) {
+		ending, err = t.search(ctx, con, path)
 		return err
 	})
 	t.mutex.Lock()
@@ -92,7 +89,7 @@ func (t *tuning) run(ctx context.Context, con *console, operands []string) error
 	early, stopped := errors.AsType[*earlyStop](err)
 	switch {
 	case err == nil:
-		return t.deliver(con, <-ending, time.Since(start), nil)
+		return t.deliver(con, ending, time.Since(start), nil)
 	case !stopped:
 		return err
 	case statusOf(early.cause) == statusInterrupted:
@@ -133,9 +130,8 @@ func (t *tuning) record(con *console, try tune.Try) {
 	if t.over {
 		return
 	}
-	// A run that may be ended without a word has to write each best grid at once.
-	if try.Best && process.MayEndAbruptly() && !isDirect(t.output) && atomicfile.Write(t.output, t.writer(try)) == nil {
-		process.LeaveWill(bestWritten)
+	if try.Best && bequeaths(t.output) {
+		bequeath(t.output, t.writer(try), bestWritten)
 	}
 	if t.tries = append(t.tries, try); t.quiet {
 		return
