@@ -82,6 +82,7 @@ func compileSetting(p *Problem) (c *compiler, ok bool) {
 	if s.problem.Start != nil {
 		c.compileStart()
 	}
+	c.compileGoal()
 	return c, true
 }
 
@@ -106,11 +107,17 @@ func (p *Problem) withDefaults() Problem {
 	for i := range q.Growth {
 		q.Growth[i] = slices.Clone(q.Growth[i])
 	}
-	q.Safe, q.Avoid = p.Safe.clone(), slices.Clone(p.Avoid)
-	for i := range q.Avoid {
-		q.Avoid[i] = q.Avoid[i].clone()
-	}
+	q.Safe, q.Avoid = p.Safe.clone(), cloneRegions(p.Avoid)
+	q.cloneGoal()
 	return q
+}
+
+func cloneRegions(regions []Region) []Region {
+	regions = slices.Clone(regions)
+	for i := range regions {
+		regions[i] = regions[i].clone()
+	}
+	return regions
 }
 
 func (r Region) clone() Region { return Region{maps.Clone(r.Box), slices.Clone(r.Where)} }

@@ -69,11 +69,21 @@ func (s *System) Radius(layer int, cell Cell, input int) []float64 {
 func (s *System) newTubeCheck(layer int) post.WayCheck {
 	switch p := &s.problem; {
 	case p.Discrete() && p.Grid(layer).Tau > 1, !p.Discrete() && p.BetweenSamples:
-		return s.post.NewTubeCheck(layer, s.newSafeSet().holds)
+		return s.post.NewTubeCheck(layer, s.newWayTest())
 	case p.Ticks(layer) > 1:
-		return s.post.NewTickCheck(layer, s.newSafeSet().holds)
+		return s.post.NewTickCheck(layer, s.newWayTest())
 	}
 	return nil
+}
+
+// newWayTest returns the test of the boxes that a step passes, for one goroutine.
+func (s *System) newWayTest() func([]interval.Interval) bool {
+	own := s.newSafeSet().holds
+	if s.outer == nil {
+		return own
+	}
+	outer := s.outer.newWayTest()
+	return func(box []interval.Interval) bool { return own(box) && outer(box) }
 }
 
 // NewWayCheck is [System.NewTubeCheck] for blocks and batches too. Like [System.Post], it

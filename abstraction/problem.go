@@ -13,7 +13,8 @@ import (
 )
 
 // A Problem is a control system ẋ ∈ f(x, u, d) + W, or x⁺ ∈ f(x, u, d) + W in
-// discrete time, the grids to abstract it on, and the states that it must stay in.
+// discrete time, the grids to abstract it on, the states that it must stay in, and
+// perhaps a goal.
 //
 // The dynamics are either expressions, in the language of the problem file, or
 // the Go functions RateFunc and GrowthFunc.
@@ -53,8 +54,14 @@ type Problem struct {
 	// BetweenSamples asks for safety at all times, not only at sampling instants.
 	BetweenSamples bool
 
-	// Start, if not nil, is the states that the user needs won. It changes no winning cell,
-	// but lets a search stop once they are won.
+	// A problem may have one goal beyond safety. Reach is a region to get to, and to be safe
+	// until then. Stay is one to get to and, in the end, never to leave. Patrol is regions to
+	// visit in turn, for ever. Under a goal, [New] closes every open edge.
+	Reach, Stay *Region
+	Patrol      []Region
+
+	// Start, if not nil, is the states that the user needs won. A search may stop once they
+	// are, and then wins fewer others.
 	Start *Region
 	// Filter, if not nil, asks for a safety filter.
 	Filter *Filter

@@ -23,6 +23,9 @@ type System struct {
 	safe   region
 	avoid  []region
 	start  *region
+	// targets are those of the goal. The system of one of them has the whole for its outer.
+	targets []region
+	outer   *System
 
 	post       *post.System
 	tick       *System   // nil without a filter

@@ -21,8 +21,8 @@ type game struct {
 	// needed is the cells of the problem's start, if it has one.
 	needed bdd.Node
 
-	// A game in stages has the number of the one under way, and the cells that are won
-	// for good. If staged is not nil, it is told of each stage before the last.
+	// A game in stages has the number of the one under way. It and a [quest] have the cells that
+	// are won. If staged is not nil, it is told of each stage before the last.
 	stage  int
 	won    bdd.Node
 	bands  bands
@@ -64,6 +64,11 @@ func (g *game) explored() (cells []bdd.Node) {
 
 // remaining returns the finest cells that are not lost yet.
 func (g *game) remaining() bdd.Node { return g.m.Minus(g.Layers[0].Target(), g.lost[0]) }
+
+// startIsWon reports whether the problem has a start, and all of it is won for good.
+func (g *game) startIsWon() bool {
+	return g.needed != bdd.False && g.m.Minus(g.needed, g.won) == bdd.False
+}
 
 // strategy returns the layers of the controller, at the fixed point. A layer
 // controls those of the cells assigned to it that are in its CPre.

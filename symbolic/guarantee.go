@@ -91,18 +91,30 @@ func prove(ctx context.Context, system *abstraction.System, s *controller.Soluti
 	if err != nil {
 		return nil, nil, err
 	}
-	result, err := proof.Check(ctx, system, c, workers)
-	if result.Rest != nil {
-		s.Layers = result.Rest
-		_, err = mended(system, result.Miss) // a wrong matrix is refused all the same
-		return nil, nil, err
+	layers := []*[]controller.Layer{&s.Layers}
+	for i := range s.Later {
+		layers = append(layers, &s.Later[i].Layers)
 	}
-	if err != nil || result.Miss != nil || result.Unproved == 0 {
-		return nil, result.Miss, err
+	var open proof.Result
+	for i, own := range layers {
+		result, err := proof.Check(ctx, system, c.Toward(i+1), workers)
+		if result.Rest != nil {
+			_, err = mended(system, result.Miss) // a wrong matrix is refused all the same
+			*own, result = result.Rest, proof.Result{}
+		}
+		if err != nil || result.Miss != nil {
+			return nil, result.Miss, err
+		}
+		if open.Unproved += result.Unproved; open.First.Cell == nil {
+			open.First = result.First
+		}
 	}
-	why := fmt.Sprintf("intervals neither prove nor refute the steps of %d of the controller's pairs", result.Unproved)
-	if result.First.Cell != nil {
-		why += ", such as that from " + result.First.Describe(s.Problem)
+	if open.Unproved == 0 {
+		return nil, nil, nil
+	}
+	why := fmt.Sprintf("intervals neither prove nor refute the steps of %d of the controller's pairs", open.Unproved)
+	if open.First.Cell != nil {
+		why += ", such as that from " + open.First.Describe(s.Problem)
 	}
 	return assumptions(s.Problem, why+"; remove [growth] for a proof"), nil, nil
 }

@@ -28,8 +28,20 @@ type keeper func(l int, cells bdd.Node) (failed bdd.Node, err error)
 // safeIt is the paper's SafeIt, told in differences. In each round a layer is
 // assigned the cells that the coarser ones have just failed on, and hands down
 // those that it fails on too. What the finest fails on is lost.
-func (g *game) safeIt(keep keeper) (err error) {
-	uncovered := g.uncovered()
+func (g *game) safeIt(keep keeper) error {
+	all := g.newSets()
+	for l, layer := range g.Layers {
+		all[l] = layer.Target()
+	}
+	return g.safeFrom(all, keep)
+}
+
+// safeFrom is safeIt for some of the cells of each layer's target, which are Γ of one set.
+// The others cannot be lost. It uses up the slice.
+func (g *game) safeFrom(uncovered []bdd.Node, keep keeper) (err error) {
+	for l := range uncovered[1:] {
+		uncovered[l] = g.m.Minus(uncovered[l], uncovered[l+1])
+	}
 	for due := len(g.Layers); due > 0; due = g.due() {
 		g.iterations++
 		g.shrinkTargets(due) // Γ
@@ -47,15 +59,6 @@ func (g *game) safeIt(keep keeper) (err error) {
 		g.endRound()
 	}
 	return nil
-}
-
-// uncovered returns, by layer, the safe cells that lie in no safe coarser cell.
-func (g *game) uncovered() []bdd.Node {
-	sets, covered := g.newSets(), bdd.False
-	for l, layer := range slices.Backward(g.Layers) {
-		sets[l], covered = g.m.Minus(layer.Target(), covered), layer.Target()
-	}
-	return sets
 }
 
 // shrinkTargets takes the lost cells out of the targets of the n finest layers.

@@ -40,7 +40,7 @@ func refine(g *game) ([]controller.Layer, error) {
 		if err := r.grow(); err != nil {
 			return nil, err
 		}
-		if r.idle() == 0 || g.needed != bdd.False && g.m.Minus(g.needed, g.won) == bdd.False {
+		if r.idle() == 0 || g.startIsWon() {
 			layers := r.layers()
 			return layers, addPairs(g.Arena, g.won, layers, g.stage)
 		}

@@ -1,4 +1,5 @@
-// Package symbolic synthesises safety controllers on binary decision diagrams.
+// Package symbolic synthesises controllers on binary decision diagrams: for safety, and for
+// the goals to reach, to stay and to patrol.
 //
 // It implements the lazy multi-layered algorithm of Hsu, Majumdar, Mallik and
 // Schmuck, "Lazy Abstraction-Based Control for Safety Specifications" (2018),
@@ -21,8 +22,8 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/internal/region"
 )
 
-// Synthesize returns a controller that keeps the system safe from every state
-// that the abstraction allows. If there is no such state, the controller is
+// Synthesize returns a controller that keeps the system safe, and meets its goal, from every
+// state that the abstraction allows. If there is no such state, the controller is
 // empty, which is not an error.
 //
 // The controller says whether its guarantee is proved. With a given growth matrix,
@@ -40,6 +41,9 @@ func synthesize(ctx context.Context, system *abstraction.System, options Options
 	algorithm := cmp.Or(options.Algorithm, Lazy)
 	if solvers[algorithm] == nil {
 		return nil, fmt.Errorf("unknown algorithm %q; use %s, %s, %s or %s", algorithm, Lazy, Refine, Eager, MLSafe)
+	}
+	if err := checkGoal(system.Problem().Goal(), algorithm); err != nil {
+		return nil, err
 	}
 	if options.Workers < 0 {
 		return nil, fmt.Errorf("the number of workers is %d; use 1 or more, or 0 for all cores", options.Workers)
@@ -91,6 +95,20 @@ func play(ctx context.Context, system *abstraction.System, options Options, tuni
 	}
 	progress.game = g
 	progress.report()
+	if solve := goalSolvers[system.Problem().Goal()]; solve != nil {
+		q, err := newQuest(ctx, g, system)
+		if err != nil {
+			return controller.Solution{}, err
+		}
+		q.eager, q.pairs = options.Algorithm == Eager, g.newSets()
+		legs, err := solve(q)
+		if err != nil {
+			return controller.Solution{}, err
+		}
+		s := solution(legs[0].Layers, 0)
+		s.Target, s.Steps, s.Later = legs[0].Target, legs[0].Steps, legs[1:]
+		return s, nil
+	}
 	layers, err := solvers[options.Algorithm](g)
 	if err != nil {
 		return controller.Solution{}, err

@@ -12,10 +12,10 @@ import (
 )
 
 // sections are the tables of a file, in the order of the manual.
-var sections = []string{"define", "state", "input", "disturbance", "abstraction", "growth", "safe", "avoid", "start", "filter"}
+var sections = []string{"define", "state", "input", "disturbance", "abstraction", "growth", "safe", "avoid", "reach", "stay", "patrol", "start", "filter"}
 
 // repeated are the sections that are lists of tables.
-var repeated = map[string]bool{"state": true, "input": true, "disturbance": true, "avoid": true}
+var repeated = map[string]bool{"state": true, "input": true, "disturbance": true, "avoid": true, "patrol": true}
 
 // keys are the keys of each section, and under "" those of the top level.
 var keys = map[string][]string{
@@ -27,6 +27,9 @@ var keys = map[string][]string{
 	"growth":      {"matrix"},
 	"safe":        {"box", "where", "between_samples"},
 	"avoid":       {"box", "where"},
+	"reach":       {"box", "where"},
+	"stay":        {"box", "where"},
+	"patrol":      {"box", "where"},
 	"start":       {"box", "where"},
 	"filter":      {"clock"},
 }
@@ -87,8 +90,8 @@ func (r *reader) strayKeys(defines field, p *abstraction.Problem) {
 	for _, s := range p.States {
 		texts = append(texts, s.Rate, s.Next)
 	}
-	for _, obstacle := range p.Avoid {
-		texts = append(texts, obstacle.Where...)
+	for _, region := range slices.Concat(p.Avoid, p.Targets()) {
+		texts = append(texts, region.Where...)
 	}
 	if p.Start != nil {
 		texts = append(texts, p.Start.Where...)

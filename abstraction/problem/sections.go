@@ -76,8 +76,12 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 		p.Avoid = append(p.Avoid, r.region(f))
 	}
 	r.filter(r.table(top.child("filter"), "filter"), ranges, &p)
-	if start := r.table(top.child("start"), "start"); start.is(unstable.Table) {
-		p.Start = new(r.region(start))
+	p.Reach, p.Stay, p.Start = r.regionIn(top, "reach"), r.regionIn(top, "stay"), r.regionIn(top, "start")
+	for _, f := range r.tables(top.child("patrol")) {
+		p.Patrol = append(p.Patrol, r.region(f))
+	}
+	if patrol := top.child("patrol"); patrol.is(unstable.Array) && len(p.Patrol) == 0 {
+		r.fail(patrol, "patrol has no target; give each under [[patrol]], or remove it")
 	}
 	if options.AnyGrid {
 		standIn(&p)
@@ -276,6 +280,14 @@ func (r *reader) growth(table field) [][]string {
 		matrix = append(matrix, entries)
 	}
 	return matrix
+}
+
+// regionIn returns the region of a section, or nil if the file has none.
+func (r *reader) regionIn(top field, section string) *abstraction.Region {
+	if table := r.table(top.child(section), section); table.is(unstable.Table) {
+		return new(r.region(table))
+	}
+	return nil
 }
 
 func (r *reader) region(table field) abstraction.Region {

@@ -16,6 +16,7 @@ type Matrix struct {
 	layer       Layer
 	rates       Rates
 	disturbance []float64
+	newGrowth   func() func(u []float64) [][]float64
 	reaches     func() []*reach              // by input; nil where there is no radius
 	table       *moveTable                   // nil if no axis is flat
 	linear      []atomic.Pointer[linearMove] // by input, made on demand
@@ -31,7 +32,7 @@ type reach struct {
 // newMatrix returns the rule for the growth matrix that newGrowth's result gives,
 // and the half-widths of the disturbance.
 func newMatrix(layer Layer, rates Rates, disturbance []float64, newGrowth func() func(u []float64) [][]float64) *Matrix {
-	m := &Matrix{layer: layer, rates: rates, disturbance: disturbance}
+	m := &Matrix{layer: layer, rates: rates, disturbance: disturbance, newGrowth: newGrowth}
 	if m.table = newMoveTable(&m.layer, rates); m.table != nil {
 		m.linear = make([]atomic.Pointer[linearMove], layer.Inputs)
 	}
@@ -74,6 +75,12 @@ func (m *Matrix) CellRadius() []float64 {
 // discrete time that is the next radius.
 func (m *Matrix) Grow(matrix [][]float64, substeps int) []float64 {
 	r := m.CellRadius()
+	m.grow(r, matrix, substeps)
+	return r
+}
+
+// grow is Grow from any radius, in place.
+func (m *Matrix) grow(r []float64, matrix [][]float64, substeps int) {
 	rate := func(dr, r, _ []float64) {
 		for i, row := range matrix {
 			dr[i] = 0
@@ -84,7 +91,6 @@ func (m *Matrix) Grow(matrix [][]float64, substeps int) []float64 {
 		}
 	}
 	NewIntegrator(rate, len(r), m.rates.Discrete).Advance(r, nil, m.layer.Tau, substeps)
-	return r
 }
 
 // radius returns the radius of an input, or nil. The caller must not change it.

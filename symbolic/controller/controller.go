@@ -30,6 +30,10 @@ type Solution struct {
 	Start bdd.Diagram
 	// Layers start with the finest.
 	Layers []Layer
+	// For a goal, Layers, Target and Steps are the [Leg] to its first target. Later has those to
+	// the others of a patrol.
+	Target, Steps bdd.Diagram
+	Later         []Leg
 	// Passes is the table of the filter, if the problem asks for one: pairs of an input
 	// and a winning finest cell, from which one tick under any value of the input's
 	// span ends in winning cells.
@@ -47,7 +51,8 @@ type Layer struct {
 	// Explored is the cells whose successors were computed.
 	Explored bdd.Diagram
 	// Pairs is the cells where this is the coarsest layer that wins, each with
-	// every input that is safe.
+	// every input that is safe. For a goal it is the cells that this layer has won, each with
+	// every input that made progress then.
 	Pairs bdd.Diagram
 	// Unbounded counts the explored pairs that are blocked because their step
 	// has no finite enclosure.
@@ -64,13 +69,15 @@ type Effort struct {
 	PeakNodes int
 }
 
-// A Controller maps states to the inputs that keep the system safe. It is
-// immutable, and safe for use by many goroutines.
+// A Controller maps states to the inputs that keep the system safe, and take it to its goal
+// if it has one. It is immutable, and safe for use by many goroutines.
 type Controller struct {
-	solution Solution
-	layers   []layer // finest first
+	solution *Solution
 	winning  bdd.Diagram
 	startWon bdd.Diagram
+	// ways has the controller for each leg, of which this is one.
+	ways []*Controller
+	leg  leg
 }
 
 // layer is what is derived from a [Layer].
@@ -98,22 +105,25 @@ func New(s Solution) (*Controller, error) {
 	if _, err := thawWithin(m, s.Safe, finest.CellVars(), finest.Box(m, finest.Whole())); err != nil {
 		return nil, fmt.Errorf("the safe set %w", err)
 	}
-	c := &Controller{solution: s}
+	if len(s.Later) != max(len(p.Patrol)-1, 0) {
+		return nil, fmt.Errorf("the problem has %d targets to patrol, and the solution %d legs", len(p.Patrol), 1+len(s.Later))
+	}
 	inputs := m.Range(finest.Inputs, 0, p.InputCount()-1)
-	winning := bdd.False
-	for i, l := range s.Layers {
-		e := encoding.New(p, i+1)
-		cells := e.Box(m, e.Whole())
-		if _, err := thawWithin(m, l.Explored, e.CellVars(), cells); err != nil {
-			return nil, fmt.Errorf("layer %d: the explored set %w", i+1, err)
+	var ways []*Controller
+	var winning bdd.Node
+	for i, stored := range s.legs() {
+		c := &Controller{solution: &s, leg: leg{Leg: stored}}
+		won, err := c.leg.addLayers(m, p, inputs)
+		if err == nil {
+			won, err = c.leg.addSteps(m, p.Goal(), won)
 		}
-		pairs, err := thawWithin(m, l.Pairs, e.PairVars(), m.And(inputs, cells))
 		if err != nil {
-			return nil, fmt.Errorf("layer %d: the set of pairs %w", i+1, err)
+			return nil, err
 		}
-		domain := m.Exists(pairs, m.Cube(e.Inputs))
-		winning = m.Or(winning, domain)
-		c.layers = append(c.layers, layer{e, m.Freeze(domain).Trim()})
+		if i > 0 && won != winning {
+			return nil, fmt.Errorf("the legs to targets 1 and %d win different cells", i+1)
+		}
+		ways, winning = append(ways, c), won
 	}
 	if p.Filter == nil && s.Passes.Root() != bdd.Empty {
 		return nil, errors.New("the solution has a filter's table, but the problem has no filter")
@@ -125,16 +135,48 @@ func New(s Solution) (*Controller, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the start %w", err)
 	}
-	c.winning, c.startWon = m.Freeze(winning).Trim(), m.Freeze(m.And(start, winning)).Trim()
-	return c, nil
+	won, startWon := m.Freeze(winning).Trim(), m.Freeze(m.And(start, winning)).Trim()
+	for _, c := range ways {
+		c.winning, c.startWon, c.ways = won, startWon, ways
+	}
+	return ways[0], nil
+}
+
+// addLayers checks the layers of a leg, and returns the cells that they control.
+func (l *leg) addLayers(m *bdd.Manager, p *abstraction.Problem, inputs bdd.Node) (controlled bdd.Node, err error) {
+	if len(l.Layers) != p.Layers {
+		return bdd.False, fmt.Errorf("the problem has %d layers and a leg of the solution %d", p.Layers, len(l.Layers))
+	}
+	for i, stored := range l.Layers {
+		e := encoding.New(p, i+1)
+		cells := e.Box(m, e.Whole())
+		if _, err := thawWithin(m, stored.Explored, e.CellVars(), cells); err != nil {
+			return bdd.False, fmt.Errorf("layer %d: the explored set %w", i+1, err)
+		}
+		pairs, err := thawWithin(m, stored.Pairs, e.PairVars(), m.And(inputs, cells))
+		if err != nil {
+			return bdd.False, fmt.Errorf("layer %d: the set of pairs %w", i+1, err)
+		}
+		domain := m.Exists(pairs, m.Cube(e.Inputs))
+		controlled = m.Or(controlled, domain)
+		l.layers = append(l.layers, layer{e, m.Freeze(domain).Trim()})
+	}
+	return controlled, nil
+}
+
+func testsOnly(d bdd.Diagram, vars []bdd.Var) error {
+	for _, b := range d.All() {
+		if _, ok := slices.BinarySearch(vars, b.Var); !ok {
+			return fmt.Errorf("tests variable %d, which is none of its own", b.Var)
+		}
+	}
+	return nil
 }
 
 // thawWithin returns d as a node, if it tests only vars and lies within limit.
 func thawWithin(m *bdd.Manager, d bdd.Diagram, vars []bdd.Var, limit bdd.Node) (bdd.Node, error) {
-	for _, b := range d.All() {
-		if _, ok := slices.BinarySearch(vars, b.Var); !ok {
-			return bdd.False, fmt.Errorf("tests variable %d, which is none of its own", b.Var)
-		}
+	if err := testsOnly(d, vars); err != nil {
+		return bdd.False, err
 	}
 	n := m.Thaw(d, nil)
 	if m.Minus(n, limit) != bdd.False {
@@ -145,25 +187,25 @@ func thawWithin(m *bdd.Manager, d bdd.Diagram, vars []bdd.Var, limit bdd.Node) (
 
 // Solution returns what the controller was made from. The caller must not
 // change what it refers to.
-func (c *Controller) Solution() Solution { return c.solution }
+func (c *Controller) Solution() Solution { return *c.solution }
 
 // Problem returns the problem that the controller solves. The caller must not
 // change it.
 func (c *Controller) Problem() *abstraction.Problem { return c.solution.Problem }
 
 // Domain returns the cells that a layer controls, where layer 1 is the finest.
-func (c *Controller) Domain(layer int) bdd.Diagram { return c.layers[layer-1].domain }
+func (c *Controller) Domain(layer int) bdd.Diagram { return c.leg.layers[layer-1].domain }
 
-// Winning returns the finest cells that some layer controls.
+// Winning returns the finest cells that some layer controls, and those of a target to reach.
 func (c *Controller) Winning() bdd.Diagram { return c.winning }
 
-// Empty reports whether the controller controls no state.
+// Empty reports whether no state wins.
 func (c *Controller) Empty() bool { return c.winning.Root() == bdd.Empty }
 
 // StartCells counts the finest cells of the problem's Start: those that win, and all.
 // Both are zero without one.
 func (c *Controller) StartCells() (winning, all *big.Int) {
-	vars := c.layers[0].encoding.CellVars()
+	vars := c.leg.layers[0].encoding.CellVars()
 	return c.startWon.Count(vars), c.solution.Start.Count(vars)
 }
 
@@ -183,12 +225,12 @@ type LayerSummary struct {
 // Summary counts the controller's cells and pairs.
 func (c *Controller) Summary() Summary {
 	var s Summary
-	for i, l := range c.layers {
+	for i, l := range c.leg.layers {
 		cells := big.NewInt(1)
 		for _, axis := range l.encoding.Grid.Axes {
 			cells.Mul(cells, big.NewInt(int64(axis.Cells)))
 		}
-		stored, vars := c.solution.Layers[i], l.encoding.CellVars()
+		stored, vars := c.leg.Layers[i], l.encoding.CellVars()
 		s.Layers = append(s.Layers, LayerSummary{
 			Tau:             l.encoding.Grid.Tau,
 			Cells:           cells,
@@ -197,7 +239,7 @@ func (c *Controller) Summary() Summary {
 			Pairs:           stored.Pairs.Count(l.encoding.PairVars()),
 		})
 	}
-	vars := c.layers[0].encoding.CellVars()
+	vars := c.leg.layers[0].encoding.CellVars()
 	s.Cells = new(big.Int).Set(s.Layers[0].Cells)
 	s.SafeCells, s.WinningCells = c.solution.Safe.Count(vars), c.winning.Count(vars)
 	return s

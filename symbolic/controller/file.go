@@ -37,7 +37,7 @@ var errTooLarge = fmt.Errorf("the controller is larger than the limit of %d GiB"
 // the controller that is read back answers the same, but its problem has no
 // dynamics: no rates and no growth bound.
 func (c *Controller) Write(w io.Writer) error {
-	file := seal(encodeSolution(c.solution))
+	file := seal(encodeSolution(*c.solution))
 	if len(file) > limits.ControllerBytes {
 		return errTooLarge
 	}

@@ -68,7 +68,7 @@ func (c *Controller) NewFilter() (*Filter, error) {
 	}
 	f := &Filter{controller: c, rows: make([]bdd.Ref, p.InputCount())}
 	for input := range f.rows {
-		f.rows[input] = c.layers[0].encoding.WithInput(c.solution.Passes, input)
+		f.rows[input] = c.leg.layers[0].encoding.WithInput(c.solution.Passes, input)
 	}
 	for layer := range p.Layers {
 		f.ticks = append(f.ticks, p.Ticks(layer+1))
@@ -155,7 +155,7 @@ func (f *Filter) Allowed(x []float64, mask []bool) {
 // passes reports whether the table has an input for some cell of a place.
 func (f *Filter) passes(at *place, input int) bool {
 	var cell [limits.States]int
-	return at.find(&f.controller.layers[0].encoding, f.controller.solution.Passes, f.rows[input], &cell)
+	return at.find(&f.controller.leg.layers[0].encoding, f.controller.solution.Passes, f.rows[input], &cell)
 }
 
 func (a *inputAxis) aimAt(wanted float64) {

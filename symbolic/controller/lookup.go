@@ -39,15 +39,21 @@ type Action struct {
 // 1e-15 of its distance from the start of the range, so beyond some 10^5 cells
 // rounding may put one that is on a face on one side only.
 //
+// For a goal, the cell with the fewest steps to go answers instead. A state that has arrived in
+// a target to reach has no action either: [Controller.StepsToGo] tells it from one outside.
+//
 // Lookup allocates nothing.
 func (c *Controller) Lookup(x []float64) (Action, bool) {
+	if c.leg.steps != nil {
+		return c.lookupToward(x)
+	}
 	var at place
 	if !c.place(x, &at) {
 		return Action{}, false
 	}
 	a := Action{controller: c}
-	for a.Layer = len(c.layers); a.Layer >= 1; a.Layer-- {
-		if l := &c.layers[a.Layer-1]; at.find(&l.encoding, l.domain, l.domain.Root(), &a.cell) {
+	for a.Layer = len(c.leg.layers); a.Layer >= 1; a.Layer-- {
+		if l := &c.leg.layers[a.Layer-1]; at.find(&l.encoding, l.domain, l.domain.Root(), &a.cell) {
 			a.Tau = l.encoding.Grid.Tau
 			return a, true
 		}
@@ -67,7 +73,7 @@ func (c *Controller) place(x []float64, at *place) bool {
 	if len(x) != len(states) {
 		return false
 	}
-	for i, axis := range c.layers[0].encoding.Grid.Axes {
+	for i, axis := range c.leg.layers[0].encoding.Grid.Axes {
 		var ok bool
 		if at.lower[i], at.upper[i], ok = locate(axis, states[i].Range, x[i]); !ok {
 			return false
@@ -84,13 +90,18 @@ func (c *Controller) place(x []float64, at *place) bool {
 func (at *place) find(e *encoding.Encoding, d bdd.Diagram, ref bdd.Ref, cell *[limits.States]int) bool {
 	// sides runs through the subsets of faces in increasing order.
 	for sides := 0; ; sides = (sides - at.faces) & at.faces {
-		for i, axis := range e.Grid.Axes {
-			if cell[i] = at.upper[i] >> axis.Shift; sides>>i&1 != 0 {
-				cell[i] = at.lower[i] >> axis.Shift
-			}
-		}
+		at.cell(e, sides, cell)
 		if found := e.Has(d, ref, cell[:]); found || sides == at.faces {
 			return found
+		}
+	}
+}
+
+// cell writes the cell of a layer that is on the lower side along some axes.
+func (at *place) cell(e *encoding.Encoding, sides int, cell *[limits.States]int) {
+	for i, axis := range e.Grid.Axes {
+		if cell[i] = at.upper[i] >> axis.Shift; sides>>i&1 != 0 {
+			cell[i] = at.lower[i] >> axis.Shift
 		}
 	}
 }
@@ -128,7 +139,7 @@ func (a *Action) next(start int) int {
 // has reports whether the input with some number is safe.
 func (a *Action) has(input int) bool {
 	c := a.controller
-	e, pairs := &c.layers[a.Layer-1].encoding, c.solution.Layers[a.Layer-1].Pairs
+	e, pairs := &c.leg.layers[a.Layer-1].encoding, c.leg.Layers[a.Layer-1].Pairs
 	return e.Has(pairs, e.WithInput(pairs, input), a.cell[:])
 }
 

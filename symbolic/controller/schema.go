@@ -13,9 +13,8 @@ import (
 // This file says which parts a controller file has. Files are kept for good: a
 // tag never changes its meaning, and docs/reference/controller-file.md lists them all.
 
-// The values of the parts SPEC and DYNA.
+// The values of the part DYNA. Those of SPEC are the goals.
 const (
-	specSafety          = "safety"
 	dynamicsExpressions = "expressions"
 	dynamicsMap         = "map"
 	dynamicsExternal    = "external"
@@ -23,7 +22,7 @@ const (
 
 func encodeSolution(s Solution) []byte {
 	var w writer
-	w.text("SPEC", specSafety)
+	w.text("SPEC", string(s.Problem.Goal()))
 	w.group("PROB", func(w *writer) { encodeProblem(w, s.Problem) })
 	w.text("ALGO", s.Algorithm)
 	w.count("ITER", uint64(s.Iterations))
@@ -31,12 +30,9 @@ func encodeSolution(s Solution) []byte {
 		w.count("stge", uint64(s.Stage))
 	}
 	w.diagram("SAFE", s.Safe)
-	for _, l := range s.Layers {
-		w.group("LAYR", func(w *writer) {
-			w.diagram("EXPL", l.Explored)
-			w.diagram("PAIR", l.Pairs)
-			w.count("unbd", l.Unbounded)
-		})
+	encodeLeg(&w, s.legs()[0], s.Problem.Goal())
+	for _, leg := range s.Later {
+		w.group("NLEG", func(w *writer) { encodeLeg(w, leg, s.Problem.Goal()) })
 	}
 	if s.Problem.Start != nil {
 		w.diagram("strt", s.Start)
@@ -64,19 +60,19 @@ func encodeSolution(s Solution) []byte {
 
 func decodeSolution(body []byte) (s Solution, err error) {
 	readParts(body, &err, func(r *reader) {
-		if spec := r.text("SPEC"); spec != specSafety {
-			r.fail(tooNew(fmt.Sprintf("the specification %.40q", spec)))
+		goal := abstraction.Goal(r.text("SPEC"))
+		if !slices.Contains([]abstraction.Goal{abstraction.Safety, abstraction.Reach, abstraction.Stay, abstraction.Patrol}, goal) {
+			r.fail(tooNew(fmt.Sprintf("the specification %.40q", goal)))
 		}
-		r.group("PROB", func(r *reader) { s.Problem = decodeProblem(r) })
+		r.group("PROB", func(r *reader) {
+			s.Problem = decodeProblem(r)
+			decodeTargets(r, goal, s.Problem)
+		})
 		s.Algorithm, s.Iterations, s.Safe = r.text("ALGO"), r.int("ITER"), r.diagram("SAFE")
 		s.Stage = r.int("stge")
-		r.groups("LAYR", func(r *reader) {
-			s.Layers = append(s.Layers, Layer{
-				Explored:  r.diagram("EXPL"),
-				Pairs:     r.diagram("PAIR"),
-				Unbounded: r.count("unbd", math.MaxUint64),
-			})
-		})
+		first := decodeLeg(r, goal)
+		s.Layers, s.Target, s.Steps = first.Layers, first.Target, first.Steps
+		r.groups("NLEG", func(r *reader) { s.Later = append(s.Later, decodeLeg(r, goal)) })
 		if r.has("strt") {
 			s.Start = r.diagram("strt")
 		}
@@ -102,6 +98,34 @@ func decodeSolution(body []byte) (s Solution, err error) {
 		return Solution{}, malformed(err)
 	}
 	return s, nil
+}
+
+func encodeLeg(w *writer, leg Leg, goal abstraction.Goal) {
+	for _, l := range leg.Layers {
+		w.group("LAYR", func(w *writer) {
+			w.diagram("EXPL", l.Explored)
+			w.diagram("PAIR", l.Pairs)
+			w.count("unbd", l.Unbounded)
+		})
+	}
+	if goal != abstraction.Safety {
+		w.diagram("TRGT", leg.Target)
+		w.diagram("STEP", leg.Steps)
+	}
+}
+
+func decodeLeg(r *reader, goal abstraction.Goal) (leg Leg) {
+	r.groups("LAYR", func(r *reader) {
+		leg.Layers = append(leg.Layers, Layer{
+			Explored:  r.diagram("EXPL"),
+			Pairs:     r.diagram("PAIR"),
+			Unbounded: r.count("unbd", math.MaxUint64),
+		})
+	})
+	if goal != abstraction.Safety {
+		leg.Target, leg.Steps = r.diagram("TRGT"), r.diagram("STEP")
+	}
+	return leg
 }
 
 // decodeGuarantee takes a kind that it does not know for the weakest.
@@ -194,6 +218,9 @@ func encodeProblem(w *writer, p *abstraction.Problem) {
 		w.group("AVOI", func(w *writer) { encodeRegion(w, obstacle) })
 	}
 	w.flag("TUBE", p.BetweenSamples)
+	for _, target := range p.Targets() {
+		w.group("GOAL", func(w *writer) { encodeRegion(w, target) })
+	}
 	if p.Start != nil {
 		w.group("strt", func(w *writer) { encodeRegion(w, *p.Start) })
 	}
@@ -244,6 +271,19 @@ func decodeProblem(r *reader) *abstraction.Problem {
 		}
 	})
 	return p
+}
+
+func decodeTargets(r *reader, goal abstraction.Goal, p *abstraction.Problem) {
+	switch goal {
+	case abstraction.Reach:
+		r.group("GOAL", func(r *reader) { p.Reach = new(decodeRegion(r)) })
+	case abstraction.Stay:
+		r.group("GOAL", func(r *reader) { p.Stay = new(decodeRegion(r)) })
+	case abstraction.Patrol:
+		if r.groups("GOAL", func(r *reader) { p.Patrol = append(p.Patrol, decodeRegion(r)) }); p.Patrol == nil {
+			r.failf("the patrol has no target")
+		}
+	}
 }
 
 func decodeState(r *reader, dynamics string) abstraction.State {

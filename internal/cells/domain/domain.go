@@ -9,11 +9,16 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/cells/steps"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
 // A Set is a set of finest cells, with scratch space for one goroutine.
 type Set struct {
+	// Limit counts if the set is made from a map of steps: it has the cells below that.
+	Limit int
+	steps *steps.Map
+
 	diagram bdd.Diagram
 	bits    []encoding.Bit
 	axes    []abstraction.Axis
@@ -30,6 +35,13 @@ func New(p *abstraction.Problem, d bdd.Diagram) *Set {
 	e := encoding.New(p, 1)
 	cell := func() abstraction.Cell { return make(abstraction.Cell, len(p.States)) }
 	return &Set{diagram: d, bits: e.Bits, axes: e.Grid.Axes, states: p.States, block: cell(), lo: cell(), hi: cell()}
+}
+
+// NewBelow returns the set of the cells of a map, which its Limit can narrow. It has no Margin.
+func NewBelow(p *abstraction.Problem, m *steps.Map) *Set {
+	s := New(p, m.Diagram())
+	s.Limit, s.steps = steps.Never, m
+	return s
 }
 
 // Gap returns a cell of box that is not in the set, or nil if there is none.
@@ -88,6 +100,9 @@ func (s *Set) gapInPieces(box abstraction.Box, i int) bool {
 // gapInBlock searches the current block, which meets the box from s.lo to s.hi
 // and is split by bits. It leaves the gap in s.block.
 func (s *Set) gapInBlock(ref bdd.Ref, bits []encoding.Bit) bool {
+	if s.steps != nil {
+		ref = s.steps.Below(ref, s.Limit)
+	}
 	switch ref {
 	case bdd.Full:
 		return false

@@ -6,6 +6,9 @@
 // these variables: a coarse layer ignores the low bits of each axis that it
 // coarsens.
 //
+// After them come the bits of a number of steps, least significant first, in the one
+// diagram that has any.
+//
 // Controller files hold diagrams in this encoding, so it cannot change.
 package encoding
 
@@ -79,6 +82,18 @@ func (e Encoding) AxisVars(axis int) []bdd.Var {
 		if b.Axis == axis {
 			vars = append(vars, b.Var)
 		}
+	}
+	return vars
+}
+
+// StepBits is the number of variables that hold a number of steps.
+const StepBits = 30
+
+// StepVars returns those variables, most significant first.
+func (e Encoding) StepVars() []bdd.Var {
+	vars := make([]bdd.Var, StepBits)
+	for i := range vars {
+		vars[i] = bdd.Var(e.Vars + StepBits - 1 - i)
 	}
 	return vars
 }

@@ -28,6 +28,10 @@ const (
 	Defines       = 50_000
 	Obstacles     = 10_000
 	NameLength    = 100
+	// Targets bounds those of a patrol.
+	Targets = 100
+	// GoalBits bounds the bits that number the finest cells of a problem with a goal.
+	GoalBits = 64
 	// Nesting bounds brackets and signs within each other, in expressions and in TOML.
 	Nesting = 200
 	// Operations bounds the distinct numbers and operations of all expressions.

@@ -17,7 +17,8 @@ import (
 
 // An Arena is the layers of one system. It belongs to one goroutine.
 type Arena struct {
-	// Layers start with the finest.
+	// Layers start with the finest. If the goal is to stay, a step of theirs that has to be
+	// safe on its way keeps to the target too.
 	Layers []*Layer
 
 	ctx    context.Context
@@ -27,12 +28,13 @@ type Arena struct {
 	toNow  bdd.Renaming
 	// order is the inputs as they are tried. Witnesses and batches name an input
 	// by its place here.
-	order  []int
-	held   []*bdd.Node
-	pool   *pool
-	meter  *meter
-	tuning Tuning
-	report func()
+	order    []int
+	held     []*bdd.Node
+	builders []*relation.Builder
+	pool     *pool
+	meter    *meter
+	tuning   Tuning
+	report   func()
 }
 
 // Tuning is the sizes that bear on speed and memory, and on no result.
@@ -55,13 +57,16 @@ var Usual = Tuning{TableSize: 1 << 15, BatchHeight: 13, ChunkHeight: 10}
 func New(ctx context.Context, system *abstraction.System, workers int, tuning Tuning, report func()) *Arena {
 	p := system.Problem()
 	a := &Arena{
-		ctx: ctx, system: system, m: bdd.New(2*encoding.New(p, 1).Vars, tuning.TableSize), order: boldestFirst(p),
+		ctx: ctx, system: system, m: bdd.New(2*(encoding.New(p, 1).Vars+encoding.StepBits), tuning.TableSize), order: boldestFirst(p),
 		pool: newPool(ctx, workers), meter: newMeter(), tuning: tuning, report: report,
 	}
 	a.toNext = a.m.NewRenaming(relation.Next)
 	a.toNow = a.m.NewRenaming(func(v bdd.Var) bdd.Var { return relation.Now(relation.Encoded(v)) })
+	if p.Goal() == abstraction.Stay {
+		system = system.Target(1)
+	}
 	for number := 1; number <= p.Layers; number++ {
-		a.Layers = append(a.Layers, newLayer(a, number))
+		a.Layers = append(a.Layers, newLayer(a, system, number, tuning.ChunkHeight))
 	}
 	return a
 }
@@ -80,8 +85,8 @@ func (a *Arena) Hold(nodes ...*bdd.Node) { a.held = append(a.held, nodes...) }
 // are held and the given ones stay valid.
 func (a *Arena) Pause(keep ...*bdd.Node) error {
 	if a.meter.noteSize(a.m.Size()); a.m.Crowded() {
-		for _, l := range a.Layers {
-			l.builder.Reset()
+		for _, b := range a.builders {
+			b.Reset()
 		}
 		a.m.Compact(append(keep, a.held...)...)
 	}

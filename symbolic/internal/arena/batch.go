@@ -37,8 +37,9 @@ type visit struct {
 	suspect bool
 	// grown says that the reach of the chunk meets more chunks than it did.
 	grown bool
-	// failed is the cells for which the search was in vain.
-	failed relation.Mask
+	// decided is the cells for which the search was in vain or, in a front, those that have
+	// found an input.
+	decided relation.Mask
 }
 
 // A choice is the cells of one visit that an input keeps in the target.

@@ -8,10 +8,15 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 )
 
-// A chunk is a block of cells of the layer's fixed height in which some have a witness.
+// A chunk is a block of cells of the layer's fixed height in which some have a witness or,
+// in a front, a pair that waits.
 type chunk struct {
 	witnesses witnesses
-	// count is how many entries they have.
+	// waiting is in the order of the inputs, and offsets has their boxes: along each axis, how
+	// far the first and the last successor are from the cell.
+	waiting []waitingPair
+	offsets []int32
+	// count is about the work of checking them again, in entries of witnesses.
 	count int
 	// reach holds their successors, and the layer's relation has the chunks that it meets.
 	reach abstraction.Box

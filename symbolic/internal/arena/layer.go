@@ -3,6 +3,7 @@ package arena
 import (
 	"slices"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
@@ -20,6 +21,7 @@ import (
 // the suspects, and only their witnesses are checked again.
 type Layer struct {
 	arena   *Arena
+	system  *abstraction.System
 	number  int // 1 is the finest
 	space   *relation.Space
 	builder *relation.Builder
@@ -46,10 +48,10 @@ type Layer struct {
 // leastChunkBits leaves a small grid enough chunks to share among the workers.
 const leastChunkBits = 4
 
-func newLayer(a *Arena, number int) *Layer {
-	p := a.system.Problem()
-	l := &Layer{arena: a, number: number, space: relation.NewSpace(encoding.New(p, number))}
-	l.chunkHeight = min(a.tuning.ChunkHeight, relation.MaskHeight, max(l.space.Depth()-leastChunkBits, 0))
+func newLayer(a *Arena, system *abstraction.System, number, chunkHeight int) *Layer {
+	p := system.Problem()
+	l := &Layer{arena: a, system: system, number: number, space: relation.NewSpace(encoding.New(p, number))}
+	l.chunkHeight = min(chunkHeight, relation.MaskHeight, max(l.space.Depth()-leastChunkBits, 0))
 	l.builder, l.offsets = relation.NewBuilder(a.m, l.space, l.chunkHeight), l.space.Offsets(l.chunkHeight)
 	var next, fine []bdd.Var
 	own, top := l.space.CellVars(), l.space.Depth()-l.chunkHeight
@@ -62,6 +64,7 @@ func newLayer(a *Arena, number int) *Layer {
 		}
 	}
 	l.inputBits, l.nextBits, l.chunkBits, l.fineBits = a.m.Cube(l.space.Inputs), a.m.Cube(next), a.m.Cube(own[top:]), a.m.Cube(fine)
+	a.builders = append(a.builders, l.builder)
 	a.Hold(&l.inputBits, &l.nextBits, &l.chunkBits, &l.fineBits)
 	a.Hold(&l.target, &l.left, &l.explored, &l.frontier, &l.transitions)
 	return l
@@ -102,17 +105,24 @@ func (l *Layer) Unbounded() uint64 { return l.unbounded }
 // returns the explored cells that are not among them, but for those that it has
 // returned before.
 func (l *Layer) CPre() (failed bdd.Node, err error) {
+	return l.advance(&search{aim: anyInput}, func(*batch) {})
+}
+
+// advance searches the frontier, and the chunks that lead into those in left. It brings
+// the chunks and their relation up to date, and returns the cells that the search has decided.
+func (l *Layer) advance(s *search, build func(*batch)) (decided bdd.Node, err error) {
 	m := l.arena.m
 	suspects, frontier := m.AndExists(l.transitions, m.Rename(l.left, l.arena.toNext), l.nextBits), l.frontier
 	l.left, l.frontier = bdd.False, bdd.False
 
 	var parts []relation.Part
 	var moves []relation.Move
-	err = l.search(anyInput, frontier, suspects, func(b *batch) {
+	err = l.search(s, frontier, suspects, func(b *batch) {
+		build(b)
 		for i := range b.visits {
 			v, first := &b.visits[i], b.first(i)
-			if v.failed != (relation.Mask{}) {
-				parts = append(parts, relation.Part{First: first, Cells: l.builder.Cells(&v.failed, l.chunkHeight)})
+			if v.decided != (relation.Mask{}) {
+				parts = append(parts, relation.Part{First: first, Cells: l.builder.Cells(&v.decided, l.chunkHeight)})
 			}
 			if v.grown {
 				moves = append(moves, relation.Move{First: first, To: v.after.reach})
@@ -133,16 +143,22 @@ func (l *Layer) Choices(cells bdd.Node) (pairs bdd.Node, err error) {
 }
 
 func (l *Layer) choices(aim aim, cells bdd.Node) (pairs bdd.Node, err error) {
-	parts := make([][]relation.Part, len(l.arena.order))
-	err = l.search(aim, cells, bdd.False, func(b *batch) {
-		for i := range b.choices {
-			c, input := &b.choices[i], l.arena.order[b.choices[i].input]
-			parts[input] = append(parts[input], relation.Part{First: b.first(int(c.visit)), Cells: l.builder.Cells(&c.cells, l.chunkHeight)})
-		}
-	})
-	sets := make([]bdd.Node, len(parts))
-	for input := range sets {
-		sets[input] = l.builder.Union(parts[input])
+	byInput := make([][]relation.Part, len(l.arena.order))
+	err = l.search(&search{aim: aim}, cells, bdd.False, func(b *batch) { l.addChoices(byInput, b) })
+	return l.pairsOf(byInput), err
+}
+
+func (l *Layer) addChoices(byInput [][]relation.Part, b *batch) {
+	for i := range b.choices {
+		c, input := &b.choices[i], l.arena.order[b.choices[i].input]
+		byInput[input] = append(byInput[input], relation.Part{First: b.first(int(c.visit)), Cells: l.builder.Cells(&c.cells, l.chunkHeight)})
 	}
-	return l.builder.ByInput(sets), err
+}
+
+func (l *Layer) pairsOf(byInput [][]relation.Part) bdd.Node {
+	sets := make([]bdd.Node, len(byInput))
+	for input := range sets {
+		sets[input] = l.builder.Union(byInput[input])
+	}
+	return l.builder.ByInput(sets)
 }

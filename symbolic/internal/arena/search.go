@@ -16,6 +16,8 @@ const (
 	// laterInputs is allInputs for those that have a witness, since no input before
 	// that can do.
 	laterInputs
+	// firstInputs is every input that takes them into a target that grows, once there is one.
+	firstInputs
 )
 
 // A search looks for inputs that keep cells in a layer's target. It cuts the
@@ -27,6 +29,9 @@ type search struct {
 	goal, set bdd.Diagram
 	// suspects is the chunks whose witnesses may have failed.
 	suspects bdd.Diagram
+	// These are for firstInputs: those of the [Front], and the cells that have not just come
+	// into the target.
+	region, open, unchanged bdd.Diagram
 	// build is given the batches in order.
 	build func(*batch)
 
@@ -42,19 +47,17 @@ type search struct {
 // minBatchHeight keeps a batch worth it when there are many inputs.
 const minBatchHeight = 6
 
-// search returns when every result has been built on.
-func (l *Layer) search(aim aim, cells, suspects bdd.Node, build func(*batch)) error {
+// search completes a search that has its aim, and returns when every result has been built on.
+func (l *Layer) search(s *search, cells, suspects bdd.Node, build func(*batch)) error {
 	if cells == bdd.False && suspects == bdd.False {
 		return nil
 	}
 	m, height := l.arena.m, l.arena.tuning.BatchHeight
 	frozen := m.FreezeAll(l.target, cells, suspects)
 	defer l.arena.meter.abstracting()()
-	s := &search{
-		Layer: l, aim: aim, goal: frozen[0], set: frozen[1], suspects: frozen[2], build: build,
-		batchSize: l.arena.pool.shareable(1 << max(height-len(l.space.Inputs), min(minBatchHeight, height))),
-		corner:    make(abstraction.Cell, len(l.space.Grid.Axes)),
-	}
+	s.Layer, s.goal, s.set, s.suspects, s.build = l, frozen[0], frozen[1], frozen[2], build
+	s.batchSize = l.arena.pool.shareable(1 << max(height-len(l.space.Inputs), min(minBatchHeight, height)))
+	s.corner = make(abstraction.Cell, len(l.space.Grid.Axes))
 	s.walk(s.set.Root(), s.suspects.Root(), l.chunks, 0)
 	s.handOut()
 	for len(s.groups) > 0 && s.err == nil {

@@ -30,6 +30,7 @@ type worker struct {
 	survivors   witnesses
 
 	block, image abstraction.Box
+	waiter       waiter
 }
 
 // A part is a block of cells within a visit, and the first input that has not been tried.
@@ -49,7 +50,7 @@ func newBox(dim int) abstraction.Box {
 func newWorker(l *Layer) *worker {
 	dim := len(l.space.Grid.Axes)
 	return &worker{
-		dim: dim, stepper: l.arena.system.NewStepper(l.number), cover: relation.NewCover(l.space),
+		dim: dim, stepper: l.system.NewStepper(l.number), cover: relation.NewCover(l.space),
 		reader: reader{offsets: newBox(dim)}, block: newBox(dim), image: newBox(dim),
 	}
 }
@@ -59,6 +60,11 @@ func (w *worker) run(ctx context.Context, b *batch) {
 	if w.batch, w.open, w.lastVisit = b, w.open[:0], -1; w.covered != b.search {
 		w.covered = b.search
 		w.cover.Reset(b.goal)
+		w.waiter.turnTo(b.search)
+	}
+	if b.aim == firstInputs {
+		w.wake(ctx)
+		return
 	}
 	for i := range b.visits {
 		w.begin(int32(i))
@@ -72,7 +78,7 @@ func (w *worker) run(ctx context.Context, b *batch) {
 		return
 	}
 	for _, p := range w.open {
-		b.visits[p.visit].failed.Add(int(p.place), int(p.height))
+		b.visits[p.visit].decided.Add(int(p.place), int(p.height))
 	}
 	for i := range b.visits {
 		if v := &b.visits[i]; v.after != nil && v.after.count == 0 {

@@ -1,6 +1,6 @@
 // Package proof checks a controller that was made with a given growth matrix. The
 // solver took that matrix and its own integration on trust; here each pair gets a
-// proved box, which has to lie in the winning set.
+// proved box, which has to lie where package progress says.
 package proof
 
 import (
@@ -12,10 +12,10 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/domain"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/internal/progress"
 )
 
 // A Result is what [Check] found. The zero value is a proof.
@@ -53,17 +53,17 @@ const (
 	mostAttacked = 4096
 )
 
-// Check tries to prove a controller for a system whose rates are expressions.
-// Its result does not depend on the number of workers.
+// Check tries to prove the leg that a controller is on, for a system whose rates are
+// expressions. Its result does not depend on the number of workers.
 func Check(ctx context.Context, system *abstraction.System, c *controller.Controller, workers int) (Result, error) {
 	team := make([]*worker, workers)
-	parts := partsOf(c)
+	parts, rule := partsOf(c), progress.New(system, c)
 	share := func(n int, do func(w *worker, i int)) error {
 		var next atomic.Int64
 		var group sync.WaitGroup
 		for k := range team[:min(n, workers)] {
 			if team[k] == nil {
-				team[k] = newWorker(ctx, system, c)
+				team[k] = newWorker(ctx, system, rule)
 			}
 			group.Go(func() {
 				for i := next.Add(1) - 1; i < int64(n) && ctx.Err() == nil; i = next.Add(1) - 1 {
@@ -133,7 +133,7 @@ type part struct {
 
 func partsOf(c *controller.Controller) (parts []part) {
 	p := c.Problem()
-	for i, layer := range c.Solution().Layers {
+	for i, layer := range c.Leg().Layers {
 		e, pairs := encoding.New(p, i+1), layer.Pairs.Trim()
 		shares := sharesOf(pairs)
 		var cut func(whole part)
@@ -187,16 +187,16 @@ func (p *part) halve(cells bdd.Ref, depth int, visit func(bdd.Ref)) {
 type worker struct {
 	ctx     context.Context
 	system  *abstraction.System
-	winning *domain.Set
+	aim     *progress.Aim
 	provers []*post.Prover // by layer
 	single  []int          // cells, one after another
 	attack  *attack        // made on demand
 }
 
-func newWorker(ctx context.Context, system *abstraction.System, c *controller.Controller) *worker {
-	w := &worker{ctx: ctx, system: system, winning: domain.New(c.Problem(), c.Winning())}
-	for layer := 1; layer <= c.Problem().Layers; layer++ {
-		w.provers = append(w.provers, system.Post().Proved(layer).NewProver(w.winning.Holds))
+func newWorker(ctx context.Context, system *abstraction.System, rule *progress.Rule) *worker {
+	w := &worker{ctx: ctx, system: system, aim: rule.NewAim()}
+	for layer := 1; layer <= system.Problem().Layers; layer++ {
+		w.provers = append(w.provers, system.Post().Proved(layer).NewProver(w.aim.Holds))
 	}
 	return w
 }
@@ -209,7 +209,7 @@ func (w *worker) scan(p *part, cells bdd.Ref, depth int) {
 		if w.setAside(p, cells, depth); len(w.single) >= batchWords {
 			w.flush(p)
 		}
-	case w.ctx.Err() != nil || w.provers[p.layer-1].Block(p.block, p.input):
+	case w.ctx.Err() != nil || w.aim.Shared() && w.provers[p.layer-1].Block(p.block, p.input):
 	default:
 		p.halve(cells, depth, func(half bdd.Ref) { w.scan(p, half, depth+1) })
 	}
@@ -235,13 +235,14 @@ func (w *worker) setAside(p *part, cells bdd.Ref, depth int) {
 
 // flush proves the single cells that scan has set aside.
 func (w *worker) flush(p *part) {
-	w.provers[p.layer-1].Cells(w.single, p.input, func(cell []int) {
+	doubt := func(cell []int) {
 		if len(p.doubtful) < mostDoubtful {
 			p.doubtful = append(p.doubtful, Pair{p.layer, p.input, slices.Clone(cell)})
 		} else {
 			p.unlisted++
 		}
-	})
+	}
+	w.aim.Groups(p.layer, w.single, p.input, func(cells []int) { w.provers[p.layer-1].Cells(cells, p.input, doubt) })
 	w.single = w.single[:0]
 }
 
@@ -255,8 +256,9 @@ type finding struct {
 // persist is set, it tries to prove the pair with much more work.
 func (w *worker) examine(p Pair, persist bool) finding {
 	if w.attack == nil {
-		w.attack = newAttack(w.system, w.winning)
+		w.attack = newAttack(w.system, w.aim.Set)
 	}
+	w.aim.At(p.Layer, p.Cell, p.Input)
 	if miss := w.attack.worst(p, nil); miss != nil || !persist {
 		return finding{miss: miss}
 	}

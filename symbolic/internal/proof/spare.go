@@ -16,7 +16,7 @@ const mostSpare = 256
 // without returns the layers of a controller without the pairs of some misses, or nil if
 // that would leave a cell no input.
 func without(c *controller.Controller, misses []*Miss) []controller.Layer {
-	layers := slices.Clone(c.Solution().Layers)
+	layers := slices.Clone(c.Leg().Layers)
 	for i := range layers {
 		if !slices.ContainsFunc(misses, func(m *Miss) bool { return m.Layer == i+1 }) {
 			continue

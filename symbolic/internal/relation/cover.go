@@ -44,8 +44,8 @@ func (c *Cover) Holds(box abstraction.Box) bool {
 		return s.pieces(box, c.Holds)
 	}
 	if c.words != nil {
-		if holds, ok := c.words.holds(box, &c.pieces); ok {
-			return holds
+		if gap, ok := c.words.gap(box, &c.pieces); ok {
+			return gap.cells == 0
 		}
 	}
 	fork := s.fork(box.Lo, box.Hi)

@@ -3,6 +3,7 @@ package relation
 import (
 	"math/bits"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 )
 
@@ -41,6 +42,9 @@ func (m *Mask) Has(place, height int) (some, all bool) {
 	return some || someMore, all && allMore
 }
 
+// Holds reports whether the mask has a cell.
+func (m *Mask) Holds(place uint16) bool { return m[place>>wordHeight]>>(place&63)&1 != 0 }
+
 // Count returns the number of cells.
 func (m *Mask) Count() (n int) {
 	for _, word := range m {
@@ -53,6 +57,18 @@ func (m *Mask) Count() (n int) {
 func (s *Space) Mask(set bdd.Diagram, ref bdd.Ref, height int) (m Mask) {
 	s.fill(m[:], set, ref, height)
 	return m
+}
+
+// MaskAt is [Space.Mask] for the block that starts at a cell.
+func (s *Space) MaskAt(set bdd.Diagram, first abstraction.Cell, height int) Mask {
+	ref := set.Root()
+	for _, b := range s.Bits[:s.Depth()-height] {
+		low, high := set.Split(ref, b.Var)
+		if ref = low; first[b.Axis]&b.Weight != 0 {
+			ref = high
+		}
+	}
+	return s.Mask(set, ref, height)
 }
 
 func (s *Space) fill(words []uint64, set bdd.Diagram, ref bdd.Ref, height int) {

@@ -69,8 +69,9 @@ func (w *words) reset(set bdd.Diagram) {
 // A piece is the part of a box within one block.
 type piece struct{ number, cells uint64 }
 
-// holds reports whether a box that does not wrap lies in the set, unless it is too large.
-func (w *words) holds(box abstraction.Box, pieces *[mostWords]piece) (holds, ok bool) {
+// gap returns cells of a box that does not wrap which the set lacks, or none. It reports
+// false if the box is too large.
+func (w *words) gap(box abstraction.Box, pieces *[mostWords]piece) (gap piece, ok bool) {
 	pieces[0] = piece{0, ^uint64(0)}
 	n := 1
 	for a := range w.axes {
@@ -78,7 +79,7 @@ func (w *words) holds(box abstraction.Box, pieces *[mostWords]piece) (holds, ok 
 		lo, hi, within := box.Lo[a], box.Hi[a], len(axis.from)-2
 		first, last := lo>>(axis.shift&63), hi>>(axis.shift&63)
 		if n*(last-first+1) > mostWords {
-			return false, false
+			return piece{}, false
 		}
 		total, cells := n, ^axis.from[hi&within+1]
 		for block := last; block > first; block-- {
@@ -96,16 +97,23 @@ func (w *words) holds(box abstraction.Box, pieces *[mostWords]piece) (holds, ok 
 		n = total
 	}
 	for _, p := range pieces[:n] {
-		r := &w.recent[p.number*0x9e3779b97f4a7c15>>(64-recentBits)&uint64(len(w.recent)-1)]
+		r := w.slot(p.number)
 		if r.number != p.number || r.epoch != w.epoch {
-			*r = recentWord{p.number, w.read(p.number), w.epoch}
+			w.load(r, p.number)
 		}
-		if p.cells&^r.word != 0 {
-			return false, true
+		if p.cells &^= r.word; p.cells != 0 {
+			return p, true
 		}
 	}
-	return true, true
+	return piece{}, true
 }
+
+// slot returns where the word of a block is kept, if it is recent.
+func (w *words) slot(number uint64) *recentWord {
+	return &w.recent[number*0x9e3779b97f4a7c15>>(64-recentBits)&uint64(len(w.recent)-1)]
+}
+
+func (w *words) load(r *recentWord, number uint64) { *r = recentWord{number, w.read(number), w.epoch} }
 
 // read returns the word of the block with some number.
 func (w *words) read(number uint64) uint64 {
