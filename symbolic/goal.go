@@ -30,7 +30,7 @@ type quest struct {
 	round    int
 	steps    bdd.Node
 	stepVars []bdd.Var
-	// pairs is by layer. It is nil in a trial, which keeps no steps either.
+	// pairs has, by layer, those that no front has won. It is nil in a trial, which keeps no steps either.
 	pairs []bdd.Node
 	// What the safety games within this one have found out, by layer.
 	everExplored []bdd.Node
@@ -97,13 +97,6 @@ func (q *quest) serve(cells bdd.Node) {
 	}
 }
 
-// keep adds some pairs to those of a layer.
-func (q *quest) keep(l int, pairs bdd.Node) {
-	if q.pairs != nil {
-		q.pairs[l] = q.m.Or(q.pairs[l], pairs)
-	}
-}
-
 // attract is μZ. won ∪ Pre(Z), or ends as soon as enough says so. Each round is of the
 // coarsest layer that wins anything, so a finer one is explored only where those are stuck.
 func (q *quest) attract(enough func() bool) error {
@@ -113,13 +106,12 @@ func (q *quest) attract(enough func() bool) error {
 			front.Explore(front.Unexplored())
 		}
 		front.Explore(front.Near())
-		cells, pairs, err := front.CPre()
+		cells, err := front.CPre()
 		if err != nil {
 			return err
 		}
 		if cells != bdd.False {
 			q.iterations, q.round = q.iterations+1, q.round+1
-			q.keep(l, pairs)
 			q.serve(cells)
 			q.win(cells) // Γ
 			q.endRound()
@@ -168,7 +160,8 @@ func (q *quest) leg(i int) controller.Leg {
 	for l, pairs := range q.pairs {
 		front := q.fronts[l]
 		leg.Layers = append(leg.Layers, controller.Layer{
-			Explored: q.Export(q.m.Or(q.everExplored[l], front.Explored())), Pairs: q.Export(pairs), Unbounded: max(q.unbounded[l], front.Unbounded()),
+			Explored: q.Export(q.m.Or(q.everExplored[l], front.Explored())), Pairs: q.Export(q.m.Or(pairs, front.Pairs())),
+			Unbounded: max(q.unbounded[l], front.Unbounded()),
 		})
 	}
 	return leg

@@ -18,7 +18,7 @@ func stay(q *quest) ([]controller.Leg, error) {
 			if err != nil {
 				return nil, err
 			}
-			q.keep(l, pairs)
+			q.pairs[l] = q.m.Or(q.pairs[l], pairs)
 		}
 		q.serve(q.remaining())
 		q.win(q.remaining())

@@ -9,113 +9,123 @@ import (
 )
 
 // A Lander tells where the steps from a whole block may land, at about the cost of
-// stepping one cell. It belongs to one goroutine.
-type Lander interface {
-	// Landing writes a box that meets the box of successors of every pair of the block that
-	// has one. It lies on the grid, and may wrap.
-	Landing(block, landing Box)
+// stepping one cell under every input. It belongs to one goroutine.
+type Lander struct {
+	layer *Layer
+	// used has the axes along which blocks differ in how they move. Along the others, ends is
+	// only asked about blocks that start at cell 0.
+	used uint64
+	// ends returns states among which each pair of a block and an input has a successor, or nil
+	// if it knows no bound.
+	ends  func(block Box, input int) []interval.Interval
+	known map[blockKey][]span
+	block Box
 }
 
-// landingSpare is the cells by which a landing is widened, for what integration errs.
-const landingSpare = 1
+type blockKey [2 * limits.States]int32
 
-// land writes the landing of steps whose ends are given by input. A nil end is anywhere.
-func (l *Layer) land(landing Box, end func(input int) []interval.Interval) {
-	for a := range l.Axes {
-		landing.Lo[a], landing.Hi[a] = farAway, -farAway
-	}
-	for input, bounded := 0, true; input < l.Inputs && bounded; input++ {
-		ends := end(input)
-		bounded = ends != nil
-		for a := range l.Axes {
-			s := everywhere
-			if bounded {
-				s = l.Axes[a].cellsAt(ends[a])
-			}
-			landing.Lo[a], landing.Hi[a] = min(landing.Lo[a], s.lo-landingSpare), max(landing.Hi[a], s.hi+landingSpare)
+const (
+	// landingSpare is the cells by which a landing is widened, for what integration errs.
+	landingSpare = 1
+	// mostKnown bounds the entries of each of a lander's maps.
+	mostKnown = 1 << 14
+)
+
+func newLander(layer *Layer, rates Rates, ends func(block Box, input int) []interval.Interval) *Lander {
+	return &Lander{layer, rates.used(), ends, map[blockKey][]span{}, NewBox(len(layer.Axes))}
+}
+
+// Landing writes a box that meets the box of successors of every pair of the block that
+// has one. It lies on the grid, and may wrap.
+func (l *Lander) Landing(block, landing Box) {
+	var key blockKey
+	for a, lo := range block.Lo {
+		if l.block.Lo[a], l.block.Hi[a] = lo, block.Hi[a]; l.used>>a&1 == 0 {
+			l.block.Lo[a], l.block.Hi[a] = 0, block.Hi[a]-lo
 		}
+		key[2*a], key[2*a+1] = int32(l.block.Lo[a]), int32(l.block.Hi[a])
 	}
-	for a := range l.Axes {
-		if axis, lo, hi := &l.Axes[a], &landing.Lo[a], &landing.Hi[a]; axis.Periodic {
-			axis.fit(lo, hi)
-		} else {
-			*lo, *hi = min(max(*lo, 0), axis.Cells-1), min(max(*hi, 0), axis.Cells-1)
+	spans, ok := l.known[key]
+	if !ok {
+		if spans = l.spans(); len(l.known) == mostKnown {
+			clear(l.known)
+		}
+		l.known[key] = spans
+	}
+	for a, s := range spans {
+		axis, shift := &l.layer.Axes[a], block.Lo[a]-l.block.Lo[a]
+		lo, hi := s.lo+shift-landingSpare, s.hi+shift+landingSpare
+		if landing.Lo[a], landing.Hi[a] = min(max(lo, 0), axis.Cells-1), min(max(hi, 0), axis.Cells-1); axis.Periodic {
+			axis.fit(&lo, &hi)
+			landing.Lo[a], landing.Hi[a] = lo, hi
 		}
 	}
 }
 
-// NewLander is part of [Rule].
-func (p *Proved) NewLander() Lander { return &provedLander{p.newPlacer()} }
-
-// A provedLander follows the true trajectories, which every box holds.
-type provedLander struct{ placer }
-
-func (p *provedLander) Landing(block, landing Box) {
-	p.layer.land(landing, func(input int) []interval.Interval {
-		for a := range p.start {
-			p.start[a] = p.layer.Axes[a].Starts(block.Lo[a], block.Hi[a])
+// spans returns the cells that hold the ends of l.block under all inputs.
+func (l *Lander) spans() []span {
+	spans := slices.Repeat([]span{{farAway, -farAway}}, len(l.layer.Axes))
+	for input := range l.layer.Inputs {
+		ends := l.ends(l.block, input)
+		if ends == nil {
+			return slices.Repeat([]span{everywhere}, len(spans))
 		}
-		if tube := p.flowUnder(p.layer.Input(input)).Follow(p.start, p.layer.Tau, fewPieces); tube != nil {
+		for a, end := range ends {
+			s := l.layer.Axes[a].cellsAt(end)
+			spans[a] = span{min(spans[a].lo, s.lo), max(spans[a].hi, s.hi)}
+		}
+	}
+	return spans
+}
+
+// NewLander is part of [Rule]. It follows the true trajectories, which every box holds.
+func (p *Proved) NewLander() *Lander {
+	own := p.newPlacer()
+	return newLander(&p.layer, p.rates, func(block Box, input int) []interval.Interval {
+		for a := range own.start {
+			own.start[a] = p.layer.Axes[a].Starts(block.Lo[a], block.Hi[a])
+		}
+		if tube := own.flowUnder(p.layer.Input(input)).Follow(own.start, p.layer.Tau, fewPieces); tube != nil {
 			return tube.End
 		}
 		return nil
 	})
 }
 
-// NewLander is part of [Rule].
-func (m *Matrix) NewLander() Lander {
+// NewLander is part of [Rule]. It treats a block as one large cell, whose box holds the ends of
+// the centres of the small ones.
+func (m *Matrix) NewLander() *Lander {
 	dim := len(m.layer.Axes)
-	return &matrixLander{m, m.rates.NewIntegrator(dim), m.newGrowth(), map[blockShape][]float64{}, make([]float64, dim), make([]interval.Interval, dim)}
-}
-
-// A matrixLander treats a block as one large cell, whose box holds the ends of the centres of
-// the small ones.
-type matrixLander struct {
-	*Matrix
-	integrator Integrator
-	matrixAt   func(u []float64) [][]float64
-	radii      map[blockShape][]float64
-	centre     []float64
-	ends       []interval.Interval
-}
-
-type blockShape struct {
-	input  int
-	widths [limits.States]int32
-}
-
-// mostShapes bounds how many radii a lander remembers.
-const mostShapes = 1 << 14
-
-func (m *matrixLander) Landing(block, landing Box) {
-	m.layer.land(landing, func(input int) []interval.Interval {
-		shape := blockShape{input: input}
-		for a := range m.centre {
+	integrator, matrixAt, radii := m.rates.NewIntegrator(dim), m.newGrowth(), map[blockKey][]float64{}
+	centre, ends := make([]float64, dim), make([]interval.Interval, dim)
+	return newLander(&m.layer, m.rates, func(block Box, input int) []interval.Interval {
+		u, shape := m.layer.Input(input), blockKey{limits.States: int32(input)}
+		for a := range centre {
 			axis := &m.layer.Axes[a]
-			m.centre[a], shape.widths[a] = (axis.centre(block.Lo[a])+axis.centre(block.Hi[a]))/2, int32(block.Hi[a]-block.Lo[a]+1)
+			centre[a], shape[a] = (axis.centre(block.Lo[a])+axis.centre(block.Hi[a]))/2, int32(block.Hi[a]-block.Lo[a]+1)
 		}
-		m.integrator.Advance(m.centre, m.layer.Input(input), m.layer.Tau, m.layer.Substeps)
-		for a, radius := range m.radiusOf(shape) {
-			m.ends[a] = interval.Around(m.centre[a], radius)
+		if radii[shape] == nil {
+			if len(radii) == mostKnown {
+				clear(radii)
+			}
+			radii[shape] = m.blockRadius(shape[:dim], matrixAt(u))
 		}
-		return m.ends
+		integrator.Advance(centre, u, m.layer.Tau, m.layer.Substeps)
+		for a, radius := range radii[shape] {
+			ends[a] = interval.Around(centre[a], radius)
+		}
+		return ends
 	})
 }
 
-// radiusOf gives no credit for contraction, which long Runge-Kutta steps may not show.
-func (m *matrixLander) radiusOf(shape blockShape) []float64 {
-	radius, ok := m.radii[shape]
-	if ok {
-		return radius
-	}
+// blockRadius is [Matrix.Grow] for a block of some widths. It gives no credit for contraction,
+// which long Runge-Kutta steps may not show.
+func (m *Matrix) blockRadius(widths []int32, given [][]float64) (radius []float64) {
 	var matrix [][]float64
-	for a, row := range m.matrixAt(m.layer.Input(shape.input)) {
-		matrix, radius = append(matrix, slices.Clone(row)), append(radius, float64(shape.widths[a])*m.layer.Axes[a].Eta/2)
+	for a, row := range given {
+		matrix, radius = append(matrix, slices.Clone(row)), append(radius, float64(widths[a])*m.layer.Axes[a].Eta/2)
 		matrix[a][a] = math.Abs(row[a])
 	}
-	if m.grow(radius, matrix, m.layer.Substeps); len(m.radii) == mostShapes {
-		clear(m.radii)
-	}
-	m.radii[shape] = radius
+	m.grow(radius, matrix, m.layer.Substeps)
 	return radius
 }

@@ -13,7 +13,7 @@ import "github.com/lazysafe/lazysafe/internal/numeric/interval"
 type Rule interface {
 	NewStepper() Stepper
 	NewImager() Imager
-	NewLander() Lander
+	NewLander() *Lander
 }
 
 // A Stepper computes the successors of many cells at a time. It may take

@@ -57,7 +57,7 @@ func (k *checker) descend(ctx context.Context, b *block, open claims, tried bool
 	}
 	if box := k.backlog.box; !tried {
 		b.hull(box)
-		open.end = open.end && !k.provers[b.layer-1].Block(box, b.input)
+		open.end = open.end && (!k.domain.Shared() || !k.provers[b.layer-1].Block(box, b.input))
 		open.way = open.way && !k.ways[b.layer-1].ClearBlock(box, b.input)
 	}
 	if open == (claims{}) || ctx.Err() != nil {
@@ -94,7 +94,7 @@ func (k *checker) flush(ctx context.Context, b *block) *Counterexample {
 	doubt := func(cell []int) { doubtful = append(doubtful, pair{b.layer, b.input, slices.Clone(cell)}) }
 	log := &k.backlog
 	if len(log.ends) > 0 {
-		k.provers[b.layer-1].Cells(log.ends, b.input, doubt)
+		k.domain.Groups(b.layer, log.ends, b.input, func(cells []int) { k.provers[b.layer-1].Cells(cells, b.input, doubt) })
 	}
 	if len(log.ways) > 0 {
 		log.batch.Reset(log.ways, len(b.first))

@@ -26,19 +26,24 @@ type domainCheck struct {
 
 // checkDomain returns a controlled cell that is not safe, if there is one.
 func checkDomain(ctx context.Context, system *abstraction.System, c *controller.Controller) (*Counterexample, error) {
-	s := domainCheck{problem: system.Problem(), finest: encoding.New(system.Problem(), 1)}
-	cell, reason := s.checkBoxes(ctx, c.Winning())
-	if cell == nil {
-		cell, reason = s.checkConditions(ctx, system, c.Winning())
-	}
+	cell, reason := unsafeCell(ctx, system, c.Winning())
 	if err := ctx.Err(); err != nil || cell == nil {
 		return nil, err
 	}
-	layer := s.problem.Layers
-	for d := c.Domain(layer); !s.finest.Has(d, d.Root(), cell); d = c.Domain(layer) {
+	finest, layer := encoding.New(c.Problem(), 1), c.Problem().Layers
+	for d := c.Domain(layer); layer > 1 && !finest.Has(d, d.Root(), cell); d = c.Domain(layer) {
 		layer--
 	}
-	return &Counterexample{Check: Domain, Reason: reason, Layer: layer, Cell: bounds(s.finest.Grid, cell)}, nil
+	return &Counterexample{Check: Domain, Reason: reason, Layer: layer, Cell: bounds(finest.Grid, cell)}, nil
+}
+
+// unsafeCell returns a cell of a set that is not proved safe, and why.
+func unsafeCell(ctx context.Context, system *abstraction.System, set bdd.Diagram) (abstraction.Cell, string) {
+	s := domainCheck{problem: system.Problem(), finest: encoding.New(system.Problem(), 1)}
+	if cell, reason := s.checkBoxes(ctx, set); cell != nil {
+		return cell, reason
+	}
+	return s.checkConditions(ctx, system, set)
 }
 
 // checkBoxes returns a cell of the domain that sticks out of the range or the

@@ -15,6 +15,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/internal/progress"
 )
 
 // A job is some pairs for one checker. Its run returns the fault of the first that
@@ -57,7 +58,9 @@ type scanner struct {
 	sets []*pairSet
 	size float64
 	// table says that the one set is the table of a filter.
-	table    bool
+	table bool
+	// target is the number of the one that the pairs lead to, or 0 for safety.
+	target   int
 	checkers []*checker
 	progress func(Progress)
 }
@@ -68,12 +71,13 @@ func newScanner(system *abstraction.System, c *controller.Controller, table bool
 	if table {
 		s.sets = append(s.sets, newPairSet(c.Problem(), 1, c.Solution().Passes))
 	} else {
-		for i, layer := range c.Solution().Layers {
+		for i, layer := range c.Leg().Layers {
 			s.sets = append(s.sets, newPairSet(c.Problem(), i+1, layer.Pairs))
 		}
 	}
+	rule := progress.New(system, c)
 	for range cmp.Or(options.Workers, runtime.GOMAXPROCS(0)) {
-		s.checkers = append(s.checkers, newChecker(system, c, s.sets, table))
+		s.checkers = append(s.checkers, newChecker(system, c, rule, s.sets, table))
 	}
 	for _, set := range s.sets {
 		s.size += set.size()
@@ -121,12 +125,18 @@ func (s *scanner) jobs(most float64, run func(*checker, context.Context, *block)
 // is does not depend on timing.
 func (s *scanner) scan(ctx context.Context, check Check, jobs iter.Seq[job], pairs float64) (tally, *Counterexample, error) {
 	done := 0.0
-	return dispatch(ctx, s.checkers, jobs, func(j job) {
+	sum, fault, err := dispatch(ctx, s.checkers, jobs, func(j job) {
 		if s.progress != nil {
 			s.progress(Progress{Check: check, Done: saturated(done * (s.size / pairs)), Pairs: saturated(s.size), Filter: s.table})
 		}
 		done += j.pairs
 	})
+	for _, fault := range [...]*Counterexample{fault, sum.stray.fault} {
+		if fault != nil {
+			fault.Target = s.target
+		}
+	}
+	return sum, fault, err
 }
 
 // dispatch is scan for some checkers. It calls sent after each job.
@@ -200,6 +210,7 @@ func (k *checker) each(ctx context.Context, pairs iter.Seq[pair], visit func(con
 			break
 		}
 		k.problem.InputAt(p.input, k.input)
+		k.domain.At(p.layer, p.cell, p.input)
 		if fault := visit(ctx, p); fault != nil {
 			return fault
 		}

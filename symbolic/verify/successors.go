@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/cells/domain"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/internal/progress"
 )
 
 // slack is the share of a cell by which the abstraction widens every box,
@@ -22,8 +22,10 @@ type checker struct {
 	// first is the system of one tick.
 	system  *abstraction.System
 	problem *abstraction.Problem
-	domain  *domain.Set
-	rk4     post.Integrator
+	// controller is on the leg that is checked, and domain is where the current pair has to end.
+	controller *controller.Controller
+	domain     *progress.Aim
+	rk4        post.Integrator
 	follower
 	// These are by layer, finest first. A layer whose steps need be safe only at their
 	// ends has nil for its ways.
@@ -61,7 +63,7 @@ type checker struct {
 }
 
 // newChecker returns a checker of the sets of c's layers, or of that of its table.
-func newChecker(system *abstraction.System, c *controller.Controller, sets []*pairSet, table bool) *checker {
+func newChecker(system *abstraction.System, c *controller.Controller, rule *progress.Rule, sets []*pairSet, table bool) *checker {
 	p, follower := system.Problem(), newFollower(system, table)
 	if table {
 		system = system.Tick()
@@ -69,7 +71,7 @@ func newChecker(system *abstraction.System, c *controller.Controller, sets []*pa
 	dim := len(p.States)
 	vector := func() []float64 { return make([]float64, dim) }
 	k := &checker{
-		system: system, problem: p, sets: sets, domain: domain.New(p, c.Winning()),
+		system: system, problem: p, sets: sets, controller: c, domain: rule.NewAim(),
 		rk4: system.Post().Nominal.NewIntegrator(dim), follower: follower, growth: system.NewGrowthFunc(),
 		input: make([]float64, len(p.Inputs)), centre: vector(), box: newBox(dim),
 		scratch: newBox(dim), start: vector(), end: vector(), provedRadius: vector(), backlog: backlog{box: post.NewBox(dim)},
@@ -105,7 +107,9 @@ func (k *checker) prove(ctx context.Context, p pair) *Counterexample {
 		fault = k.counterexample(p, reason, k.input)
 		fault.Outside = outside
 	}
-	fault.Check, fault.Reason = Successors, k.word(reason)
+	if fault.Check, fault.Reason = Successors, k.word(reason); k.stalls(fault.Outside) {
+		fault.Check, fault.Reason = Goal, noProgress
+	}
 	return fault
 }
 

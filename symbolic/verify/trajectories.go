@@ -225,7 +225,9 @@ func (k *checker) escape(p pair, t path) *Counterexample {
 	_, exited := t.plant.Exit(k.end, t.Error)
 	if outside := k.unanswered(k.end, t.Error); outside != nil && !exited {
 		fault := k.blame(p, "a trajectory ends where it may be measured outside the domain", t.hold, t.hold.Tau, k.end)
-		fault.Outside = outside
+		if fault.Outside = outside; k.stalls(outside) {
+			fault.Reason = noProgress
+		}
 		return fault
 	}
 	switch {

@@ -13,6 +13,10 @@
 // jump of a rate, and may end beyond an open edge. In discrete time the map is
 // iterated, and each step of a hold must be safe.
 //
+// For a goal, each pair must also end nearer to the target, by the controller's own numbers
+// of steps to go, and the cells that count as in the target must lie in it. So no run can loop
+// for ever, whatever those numbers are.
+//
 // The table of a safety filter gets the same checks, for one tick under every value
 // that an input stands for. The controller's holds must then be safe at each tick.
 package verify
@@ -56,6 +60,9 @@ const (
 	// the problem asks for safety between samples, that its tube is safe. In
 	// discrete time, it checks each step of the hold, and with a filter each tick.
 	Successors Check = "successors"
+	// Goal checks that the cells of a target lie in it and, together with Successors, that
+	// every step makes progress.
+	Goal Check = "goal"
 	// Trajectories checks that the true dynamics stay safe and in the domain, and
 	// end in the box that was computed for their pair.
 	Trajectories Check = "trajectories"
@@ -96,7 +103,7 @@ type Report struct {
 	FilterPairs, SteppedFilterPairs int64
 }
 
-// A Counterexample shows that a controller is not proved safe.
+// A Counterexample shows that a controller is not proved safe, or to meet its goal.
 type Counterexample struct {
 	Check Check
 	// Reason says what is wrong, in words.
@@ -105,10 +112,12 @@ type Counterexample struct {
 	// check Domain, Cell is an unsafe finest cell within the layer's own.
 	Layer int
 	Cell  []abstraction.Interval
+	// Target is the number of the target that the controller heads for there, or 0.
+	Target int
 	// Input is the permitted input that fails, and nil for an unsafe cell.
 	Input []float64
 	// Outside is a state that may be measured after the step and is not in the
-	// domain, or nil.
+	// domain, or no nearer to the target. It may be nil.
 	Outside []float64
 	// Trajectory is a true trajectory that fails, or nil if none was found.
 	Trajectory *Trajectory
@@ -144,9 +153,9 @@ type Switch struct {
 	Unknowns    map[string]float64
 }
 
-// Controller checks that c keeps the system safe. The system must have the
-// grids, inputs and sampling times of the controller's problem, and the same filter
-// or none. Its dynamics, uncertainties and safe set may differ, and are the ones that count.
+// Controller checks that c keeps the system safe and meets its goal. The system must have the
+// grids, inputs, sampling times and kind of goal of the controller's problem, and the same filter
+// or none. Its dynamics, uncertainties, safe set and targets may differ, and are the ones that count.
 //
 // A controller that fails gives a report with a counterexample, not an error.
 func Controller(ctx context.Context, system *abstraction.System, c *controller.Controller, options Options) (Report, error) {
@@ -156,13 +165,26 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 	if err := sameFilter(system.Problem(), c.Problem()); err != nil {
 		return Report{}, err
 	}
+	if err := sameGoal(system.Problem(), c.Problem()); err != nil {
+		return Report{}, err
+	}
 	if options.Workers < 0 || options.Samples < 0 {
 		return Report{}, errors.New("the numbers of workers and samples must not be negative")
 	}
 	if fault, err := checkDomain(ctx, system, c); fault != nil || err != nil {
 		return Report{Counterexample: fault}, err
 	}
-	scanners := []*scanner{newScanner(system, c, false, options)}
+	var scanners []*scanner
+	for i := range c.Problem().Targets() {
+		if fault, err := checkTarget(ctx, system, c, i+1); fault != nil || err != nil {
+			return Report{Counterexample: fault}, err
+		}
+		scanners = append(scanners, newScanner(system, c.Toward(i+1), false, options))
+		scanners[i].target = i + 1
+	}
+	if scanners == nil {
+		scanners = append(scanners, newScanner(system, c, false, options))
+	}
 	if system.Tick() != nil {
 		if fault := checkTableCells(c); fault != nil {
 			return Report{Counterexample: fault}, nil
@@ -177,13 +199,18 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 			return Report{Counterexample: fault}, err
 		}
 	}
-	proved := Report{Pairs: saturated(scanners[0].size)}
-	if len(scanners) > 1 {
-		proved.FilterPairs = saturated(scanners[1].size)
+	var proved Report
+	var unproved int64
+	for i, s := range scanners {
+		if s.table {
+			proved.FilterPairs = saturated(s.size)
+		} else {
+			proved.Pairs, unproved = saturated(float64(proved.Pairs)+s.size), unproved+proofs[i].unproved
+		}
 	}
 
 	passed := proved
-	passed.UnprovedPairs = proofs[0].unproved
+	passed.UnprovedPairs = unproved
 	for i, s := range scanners {
 		test, fault, err := s.test(ctx, options.Samples, proofs[i])
 		if fault == nil && test.stray.fault != nil {
@@ -202,7 +229,7 @@ func (r *Report) count(test tally, table bool) {
 	if table {
 		r.SteppedFilterPairs = test.stepped
 	} else {
-		r.SteppedPairs = test.stepped
+		r.SteppedPairs += test.stepped
 	}
 	r.Trajectories += test.trajectories
 	r.Unresolved += test.unresolved

@@ -12,10 +12,11 @@ import (
 // in a front, a pair that waits.
 type chunk struct {
 	witnesses witnesses
-	// waiting is in the order of the inputs, and offsets has their boxes: along each axis, how
-	// far the first and the last successor are from the cell.
+	// offsets has the boxes of the pairs that wait: along each axis, how far the first and the
+	// last successor are from the cell. chosen has, by input, the cells that it has won.
 	waiting []waitingPair
 	offsets []int32
+	chosen  []chosenMask
 	// count is about the work of checking them again, in entries of witnesses.
 	count int
 	// reach holds their successors, and the layer's relation has the chunks that it meets.

@@ -1,6 +1,9 @@
 package arena
 
 import (
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 )
@@ -19,13 +22,15 @@ type Front struct {
 	// gained is what the target has gained since the last CPre.
 	gained   bdd.Node
 	landings *landings
+	// returns says that a cell may be in the target and still need an input.
+	returns bool
 }
 
 // NewFronts returns a front for each layer, from the finest.
 func (a *Arena) NewFronts() (fronts []*Front) {
 	for number := range a.Layers {
 		f := &Front{layer: newLayer(a, a.system, number+1, min(a.tuning.ChunkHeight, frontHeight))}
-		f.landings = newLandings(f.layer)
+		f.landings, f.returns = newLandings(f.layer), a.system.Problem().Goal() == abstraction.Patrol
 		a.Hold(&f.region, &f.open, &f.unexplored, &f.gained)
 		fronts = append(fronts, f)
 	}
@@ -89,18 +94,43 @@ func (f *Front) Explored() bdd.Node { return f.layer.explored }
 // Unbounded counts the pairs that were explored and have no enclosure.
 func (f *Front) Unbounded() uint64 { return f.layer.unbounded }
 
-// CPre returns the explored cells that need an input and have one into the target, and the
-// same with all such inputs. It returns a cell only once.
-func (f *Front) CPre() (cells, pairs bdd.Node, err error) {
+// CPre returns the explored cells that need an input and have one into the target. It returns
+// a cell only once.
+func (f *Front) CPre() (bdd.Node, error) {
 	l, m := f.layer, f.layer.arena.m
 	if f.gained == bdd.False && l.frontier == bdd.False {
-		return bdd.False, bdd.False, nil
+		return bdd.False, nil
 	}
-	l.left = m.Exists(f.gained, l.chunkBits)
 	frozen := m.FreezeAll(f.region, f.open, m.Not(f.gained))
-	f.gained = bdd.False
+	l.left, f.gained = m.Exists(f.gained, l.chunkBits), bdd.False
+	return l.advance(&search{aim: firstInputs, region: frozen[0], open: frozen[1], unchanged: frozen[2], returns: f.returns})
+}
 
-	byInput := make([][]relation.Part, len(l.arena.order))
-	cells, err = l.advance(&search{aim: firstInputs, region: frozen[0], open: frozen[1], unchanged: frozen[2]}, func(b *batch) { l.addChoices(byInput, b) })
-	return cells, l.pairsOf(byInput), err
+// Pairs returns the cells that CPre has returned since the restart, each with every input
+// that took it into the target then.
+func (f *Front) Pairs() bdd.Node {
+	l := f.layer
+	byInput, corner := make([][]relation.Part, len(l.arena.order)), make(abstraction.Cell, len(l.space.Grid.Axes))
+	var walk func(x *index, depth int)
+	walk = func(x *index, depth int) {
+		switch {
+		case x == nil:
+		case x.chunk != nil:
+			first := slices.Clone(corner)
+			for input, chosen := range x.chunk.chosen {
+				var cells relation.Mask
+				if copy(cells[:], chosen[:]); chosen != (chosenMask{}) {
+					byInput[input] = append(byInput[input], relation.Part{First: first, Cells: l.builder.Cells(&cells, l.chunkHeight)})
+				}
+			}
+		default:
+			b := &l.space.Bits[depth]
+			walk(x.halves[0], depth+1)
+			corner[b.Axis] += b.Weight
+			walk(x.halves[1], depth+1)
+			corner[b.Axis] -= b.Weight
+		}
+	}
+	walk(l.chunks, 0)
+	return l.pairsOf(byInput)
 }

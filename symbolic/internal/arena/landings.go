@@ -13,7 +13,7 @@ import (
 // land. A block gets its box only when a front has come near the block that it is half of.
 type landings struct {
 	*Layer
-	lander post.Lander
+	lander *post.Lander
 	root   *landing
 
 	// These are of the walk under way.

@@ -105,12 +105,12 @@ func (l *Layer) Unbounded() uint64 { return l.unbounded }
 // returns the explored cells that are not among them, but for those that it has
 // returned before.
 func (l *Layer) CPre() (failed bdd.Node, err error) {
-	return l.advance(&search{aim: anyInput}, func(*batch) {})
+	return l.advance(&search{aim: anyInput})
 }
 
 // advance searches the frontier, and the chunks that lead into those in left. It brings
 // the chunks and their relation up to date, and returns the cells that the search has decided.
-func (l *Layer) advance(s *search, build func(*batch)) (decided bdd.Node, err error) {
+func (l *Layer) advance(s *search) (decided bdd.Node, err error) {
 	m := l.arena.m
 	suspects, frontier := m.AndExists(l.transitions, m.Rename(l.left, l.arena.toNext), l.nextBits), l.frontier
 	l.left, l.frontier = bdd.False, bdd.False
@@ -118,7 +118,6 @@ func (l *Layer) advance(s *search, build func(*batch)) (decided bdd.Node, err er
 	var parts []relation.Part
 	var moves []relation.Move
 	err = l.search(s, frontier, suspects, func(b *batch) {
-		build(b)
 		for i := range b.visits {
 			v, first := &b.visits[i], b.first(i)
 			if v.decided != (relation.Mask{}) {
@@ -144,15 +143,13 @@ func (l *Layer) Choices(cells bdd.Node) (pairs bdd.Node, err error) {
 
 func (l *Layer) choices(aim aim, cells bdd.Node) (pairs bdd.Node, err error) {
 	byInput := make([][]relation.Part, len(l.arena.order))
-	err = l.search(&search{aim: aim}, cells, bdd.False, func(b *batch) { l.addChoices(byInput, b) })
+	err = l.search(&search{aim: aim}, cells, bdd.False, func(b *batch) {
+		for i := range b.choices {
+			c, input := &b.choices[i], l.arena.order[b.choices[i].input]
+			byInput[input] = append(byInput[input], relation.Part{First: b.first(int(c.visit)), Cells: l.builder.Cells(&c.cells, l.chunkHeight)})
+		}
+	})
 	return l.pairsOf(byInput), err
-}
-
-func (l *Layer) addChoices(byInput [][]relation.Part, b *batch) {
-	for i := range b.choices {
-		c, input := &b.choices[i], l.arena.order[b.choices[i].input]
-		byInput[input] = append(byInput[input], relation.Part{First: b.first(int(c.visit)), Cells: l.builder.Cells(&c.cells, l.chunkHeight)})
-	}
 }
 
 func (l *Layer) pairsOf(byInput [][]relation.Part) bdd.Node {

@@ -32,6 +32,7 @@ type search struct {
 	// These are for firstInputs: those of the [Front], and the cells that have not just come
 	// into the target.
 	region, open, unchanged bdd.Diagram
+	returns                 bool
 	// build is given the batches in order.
 	build func(*batch)
 

@@ -5,11 +5,12 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 )
 
-// A waitingPair is a cell of a front's chunk and an input whose successors lie in the region,
-// but not yet in the target.
+// A waitingPair is a cell of a front's chunk and an input whose successors may yet all
+// come into the target.
 type waitingPair struct {
 	// awaited is a successor that the target lacked when it was last looked at.
 	awaited relation.Place
@@ -21,6 +22,7 @@ type waitingPair struct {
 // A waiter is the part of a worker that serves a [Front].
 type waiter struct {
 	region, unchanged *relation.Cover
+	checksWays        bool
 	// explore collects a chunk's pairs and offsets here, so that they are copied once.
 	pairs   []waitingPair
 	offsets []int32
@@ -36,6 +38,7 @@ func (t *waiter) turnTo(s *search) {
 	}
 	if t.region == nil {
 		t.region, t.unchanged = relation.NewCover(s.space), relation.NewCover(s.space)
+		t.checksWays = s.system.NewWayCheck(s.number) != nil
 	}
 	t.region.Reset(s.region)
 	t.unchanged.Reset(s.unchanged)
@@ -47,20 +50,18 @@ func (w *worker) wake(ctx context.Context) {
 		v, first := &w.visits[i], w.first(i)
 		if v.after = v.before; v.after == nil {
 			w.explore(ctx, v, first)
-		} else if w.waiter.unchanged.Holds(v.after.reach) {
+		} else if len(v.after.waiting) == 0 || w.waiter.unchanged.Holds(v.after.reach) {
 			continue
 		}
 		if v.after != nil {
-			w.sift(int32(i), v.after)
-		}
-		if v.after != nil && len(v.after.waiting) == 0 {
-			v.after, v.grown = nil, false
+			w.sift(v, first)
 		}
 	}
 }
 
 // explore steps the cells of a visit under every input, and gives it a chunk if some pair
-// stays in the region.
+// has to wait. One that can lead back to its cell waits in vain, unless that may be in the
+// target before it has an input.
 func (w *worker) explore(ctx context.Context, v *visit, first abstraction.Cell) {
 	t := &w.waiter
 	v.mask, t.places, w.loose = w.space.Mask(w.set, v.cells, w.chunkHeight), t.places[:0], w.loose[:0]
@@ -80,14 +81,24 @@ func (w *worker) explore(ctx context.Context, v *visit, first abstraction.Cell) 
 	for a, axis := range w.space.Grid.Axes {
 		reach.Lo[a] = axis.Cells
 	}
+	// To test whole boxes against the region pays only where it saves checking their ways.
+	var within func(abstraction.Box) bool
+	if t.checksWays {
+		within = t.region.Holds
+	}
 	for input := 0; input < len(w.arena.order) && ctx.Err() == nil; input++ {
-		w.stepper.Step(w.arena.order[input], t.region.Holds)
+		w.stepper.Step(input, within)
 		for k, place := range t.places {
-			switch box, outcome := w.stepper.Successors(k); outcome {
-			case abstraction.Unbounded:
+			box, outcome := w.stepper.Successors(k)
+			if outcome == abstraction.Unbounded {
 				w.unbounded++
-			case abstraction.Moves:
-				t.pairs = append(t.pairs, waitingPair{w.cover.Place(box.Lo), t.offsetsOf(w.loose[k*w.dim:][:w.dim], box), place, uint16(input)})
+			}
+			cell := w.loose[k*w.dim:][:w.dim]
+			if outcome != abstraction.Moves || !w.returns && (post.Box{Lo: box.Lo, Hi: box.Hi}).Has(cell) {
+				continue
+			}
+			if awaited := w.cover.Place(box.Lo); t.region.Has(awaited) {
+				t.pairs = append(t.pairs, waitingPair{awaited, t.offsetsOf(cell, box), place, uint16(input)})
 				for a, lo := range box.Lo {
 					reach.Lo[a], reach.Hi[a] = min(reach.Lo[a], lo), max(reach.Hi[a], box.Hi[a])
 				}
@@ -121,25 +132,26 @@ func (t *waiter) offsetsOf(cell abstraction.Cell, box abstraction.Box) int32 {
 	return *known - 1
 }
 
-// sift records the pairs of a chunk whose successors are now all in the target. It drops
-// those of cells that need no input.
-func (w *worker) sift(number int32, c *chunk) {
-	v, kept := &w.visits[number], c.waiting[:0]
-	open := w.space.MaskAt(w.search.open, w.first(int(number)), w.chunkHeight)
+// sift chooses the pairs of a visit's chunk whose successors are now all in the target. It
+// drops those of cells that need no input, and those that lead out of the region.
+func (w *worker) sift(v *visit, first abstraction.Cell) {
+	c := v.after
+	kept, open := c.waiting[:0], w.space.MaskAt(w.search.open, first, w.chunkHeight)
 	for _, p := range c.waiting {
 		if !open.Holds(p.place) {
 			continue
 		}
 		if w.cover.Has(p.awaited) {
-			single := part{number, int32(p.input), spot{p.place, 0}}
-			within, first := w.cell(single)
-			for a, offsets := 0, c.offsets[p.offsets:]; a < w.dim; a++ {
-				w.image.Lo[a], w.image.Hi[a] = first[a]+within[a]+int(offsets[2*a]), first[a]+within[a]+int(offsets[2*a+1])
+			within, offsets := w.offsets[int(p.place)*w.dim:], c.offsets[p.offsets:]
+			for a, index := range first {
+				w.image.Lo[a], w.image.Hi[a] = index+within[a]+int(offsets[2*a]), index+within[a]+int(offsets[2*a+1])
 			}
 			var waits bool
 			if p.awaited, waits = w.cover.Gap(w.image); !waits {
-				w.choose(single)
+				c.choose(p, len(w.arena.order))
 				v.decided.Add(int(p.place), 0)
+			}
+			if !waits || !w.waiter.region.Has(p.awaited) {
 				continue
 			}
 		}
@@ -151,8 +163,21 @@ func (w *worker) sift(number int32, c *chunk) {
 	if c.waiting = kept; len(kept) < cap(kept)/2 {
 		c.waiting = slices.Clone(kept)
 	}
+	if len(kept) == 0 {
+		c.waiting, c.offsets = nil, nil
+	}
 	c.count = len(kept) / (siftShare * len(w.arena.order))
 }
 
 // siftShare is about how many times as long it takes to step a pair as to see that it waits.
 const siftShare = 4
+
+// A chosenMask is the part of a [relation.Mask] that the chunk of a front needs.
+type chosenMask [1 << frontHeight / 64]uint64
+
+func (c *chunk) choose(p waitingPair, inputs int) {
+	if c.chosen == nil {
+		c.chosen = make([]chosenMask, inputs)
+	}
+	c.chosen[p.input][p.place/64] |= 1 << (p.place % 64)
+}

@@ -93,9 +93,6 @@ func (r *Rule) NewAim() *Aim {
 // Shared reports whether all pairs have the same aim, so that blocks of them can be proved at once.
 func (a *Aim) Shared() bool { return a.rule.steps == nil }
 
-// Reset makes the aim the whole winning set.
-func (a *Aim) Reset() { a.Limit = steps.Never }
-
 // At makes the aim that of a pair.
 func (a *Aim) At(layer int, cell []int, input int) {
 	if a.Shared() {

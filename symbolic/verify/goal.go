@@ -1,0 +1,56 @@
+package verify
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/cells/steps"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// A controller's steps to go are its own claim. Package progress turns them into where each
+// pair has to end, and the checks of safety then hold the pairs to that.
+
+func sameGoal(p, q *abstraction.Problem) error {
+	switch {
+	case p.Goal() != q.Goal():
+		return fmt.Errorf("the system's goal is %s, and the controller's is %s", p.Goal(), q.Goal())
+	case len(p.Patrol) != len(q.Patrol):
+		return fmt.Errorf("the system has %d targets to patrol, and the controller %d", len(p.Patrol), len(q.Patrol))
+	}
+	return nil
+}
+
+// checkTarget returns a cell that the way to target number n takes to be in it, and is not.
+func checkTarget(ctx context.Context, system *abstraction.System, c *controller.Controller, n int) (*Counterexample, error) {
+	finest, leg := encoding.New(c.Problem(), 1), c.Toward(n).Leg()
+	numbers, err := steps.New(finest, leg.Steps)
+	if err != nil {
+		return nil, err
+	}
+	m := bdd.New(finest.Vars, 1<<12)
+	claimed := numbers.Cells(m, 1)
+	if c.Problem().Goal() == abstraction.Stay {
+		claimed = m.Or(claimed, m.And(m.Thaw(leg.Target, nil), m.Thaw(c.Winning(), nil)))
+	}
+	cell, _ := unsafeCell(ctx, system.Target(n), m.Freeze(claimed))
+	if err := ctx.Err(); err != nil || cell == nil {
+		return nil, err
+	}
+	return &Counterexample{
+		Check: Goal, Reason: "a cell that counts as in the target is not proved to lie in it", Target: n, Layer: 1, Cell: bounds(finest.Grid, cell),
+	}, nil
+}
+
+// stalls reports whether a measured state, which a step may not end in, is in the domain all
+// the same.
+func (k *checker) stalls(outside []float64) bool {
+	_, ok := k.controller.StepsToGo(outside)
+	return ok
+}
+
+// noProgress is the reason of a step that stalls.
+const noProgress = "a step may end no nearer to the target, so a run may never get there"
