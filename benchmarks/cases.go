@@ -66,7 +66,16 @@ func allSets() []set {
 		refine.cases = append(refine.cases, c, builtIn(c.problem, strings.TrimSpace(c.flags+" --algorithm refine")))
 	}
 	refine.cases = append(refine.cases, builtIn("dcdc", "--set n=102400 --layers 13 --algorithm refine"))
-	return []set{quick, large, refine, paperSet(), scalingSet(), layers, derived, trusted}
+	goals := set{"goals", "Goals beyond safety", []benchCase{
+		builtIn("maze", ""),
+		builtIn("maze", "--set refine=2"),
+		builtIn("maze", "--set refine=2 --layers 3"),
+		builtIn("landing", ""),
+		builtIn("dcdc-settle", ""),
+		builtIn("dcdc-settle", "--set n=804 --layers 4"),
+		builtIn("dcdc-patrol", ""),
+	}}
+	return []set{quick, large, refine, goals, paperSet(), scalingSet(), layers, derived, trusted}
 }
 
 func paperSet() set {

@@ -49,7 +49,7 @@ func caseOf(t *testing.T, a answers.Answer) (*abstraction.System, symbolic.Optio
 
 func countsOf(c *controller.Controller) answers.Counts {
 	summary := c.Summary()
-	counts := answers.Counts{Cells: summary.Cells, SafeCells: summary.SafeCells, WinningCells: summary.WinningCells}
+	counts := answers.Counts{Cells: summary.Cells, SafeCells: summary.SafeCells, WinningCells: summary.WinningCells, MaxSteps: big.NewInt(int64(c.MaxSteps()))}
 	for _, l := range summary.Layers {
 		counts.Layers = append(counts.Layers, answers.Layer{ExploredCells: l.ExploredCells, ControlledCells: l.ControlledCells, Pairs: l.Pairs})
 	}
@@ -93,6 +93,9 @@ func TestRefineHasLazysRightAnswers(t *testing.T) {
 				t.Skip("slow; use -all-answers")
 			}
 			system, _ := caseOf(t, want)
+			if system.Problem().Goal() != abstraction.Safety {
+				t.Skip("refine is for safety alone")
+			}
 			got := countsOf(mustSolve(t, system, symbolic.Options{Algorithm: symbolic.Refine}, arena.Usual))
 			// The boundary is about as long as a side, and lazy explores 190 times that.
 			if n := got.Layers[0].ExploredCells; fine && n.Int64() > 20*3200 {
@@ -112,5 +115,5 @@ func quick(a answers.Answer) bool {
 	if !testkit.Thorough() {
 		return a.Cells.Cmp(big.NewInt(50_000)) < 0 || a.Problem == "dcdc.toml" && a.Flags == "--layers 6"
 	}
-	return a.Problem == "dcdc.toml" && a.Cells.Cmp(big.NewInt(1e6)) < 0 || a.Flags != "--layers 1" && a.Problem != "dcdc.toml"
+	return a.Problem == "dcdc.toml" && a.Cells.Cmp(big.NewInt(1e6)) < 0 || a.Flags != "--layers 1" && a.Problem != "dcdc.toml" && a.Problem != "landing.toml"
 }

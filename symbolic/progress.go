@@ -11,7 +11,8 @@ import (
 type Progress struct {
 	Iteration int
 	// Stage is the stage of [Refine] that is under way, from 1 to Stages, and WonCells counts
-	// the finest cells that it has won for good. For other algorithms all are zero.
+	// the finest cells that it has won for good. For other algorithms all are zero, but that
+	// with a goal WonCells counts those that are won on the way to the present target.
 	Stage, Stages int
 	WonCells      *big.Int
 	// SafeCells counts the finest cells that are not lost yet; for Refine, in its band.

@@ -11,7 +11,7 @@ type Round struct {
 }
 
 // Remaining returns the finest cells that are not lost yet, in the variables of a
-// controller. Only under [Lazy] and [Eager] does that set shrink from round to round.
+// controller. Only for safety under [Lazy] and [Eager] does that set shrink from round to round.
 func (r Round) Remaining() bdd.Diagram { return r.game.Export(r.game.remaining()).Trim() }
 
 // endRound tells the caller of the round that has just ended.

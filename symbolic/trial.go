@@ -25,7 +25,7 @@ type Tally struct {
 // takes a growth matrix on trust. It is for comparing grids.
 //
 // It calls goOn, if that is not nil, before each of the first rounds and then ever less often,
-// and ends early if that reports false. It returns the last tally.
+// and ends early if that reports false. It returns the last tally. A goal is always played to its end.
 func Trial(ctx context.Context, system *abstraction.System, goOn func(Tally) bool) (Tally, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	a := arena.New(ctx, system, runtime.GOMAXPROCS(0), arena.Usual, func() {})
@@ -42,19 +42,23 @@ func Trial(ctx context.Context, system *abstraction.System, goOn func(Tally) boo
 		cells.Mul(cells, big.NewInt(int64(state.Cells)))
 	}
 	all, _ := cells.Float64()
-	tally := func(round int) Tally {
-		t := Tally{Round: round, Range: finest.Count(g.remaining()) / all}
+	tally := func(round int, cells bdd.Node) Tally {
+		t := Tally{Round: round, Range: finest.Count(cells) / all}
 		if g.needed != bdd.False {
-			t.Start = finest.Count(g.m.And(g.needed, g.remaining())) / finest.Count(g.needed)
+			t.Start = finest.Count(g.m.And(g.needed, cells)) / finest.Count(g.needed)
 		}
 		return t
+	}
+	if system.Problem().Goal() != abstraction.Safety {
+		won, err := tryGoal(ctx, g, system)
+		return tally(g.iterations, won), err
 	}
 
 	var last Tally
 	due := 0
 	err = g.safeIt(func(l int, cells bdd.Node) (bdd.Node, error) {
 		if done := g.iterations - 1; goOn != nil && done >= due {
-			if last, due = tally(done), done+1+done/8; !goOn(last) {
+			if last, due = tally(done, g.remaining()), done+1+done/8; !goOn(last) {
 				return bdd.False, errGivenUp
 			}
 		}
@@ -67,9 +71,22 @@ func Trial(ctx context.Context, system *abstraction.System, goOn func(Tally) boo
 	case err != nil:
 		return last, err
 	}
-	last = tally(g.iterations)
+	last = tally(g.iterations, g.remaining())
 	last.Rest = g.rest(float64(system.Problem().InputCount()))
 	return last, nil
+}
+
+// tryGoal returns the cells that win a goal, or none if those are only the cells of a target to
+// reach, which need no controller.
+func tryGoal(ctx context.Context, g *game, system *abstraction.System) (bdd.Node, error) {
+	q, err := newQuest(ctx, g, system)
+	if err != nil {
+		return bdd.False, err
+	}
+	if _, err = goalSolvers[system.Problem().Goal()](q); err != nil || g.iterations == 0 && !g.startIsWon() {
+		return bdd.False, err
+	}
+	return g.won, nil
 }
 
 // rest returns the pairs that are left to try, over those that were tried. A cell on which a

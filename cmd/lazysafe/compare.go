@@ -24,6 +24,7 @@ var compareCommand = command{
 	about: `Count the finest cells that both controllers hold, that only one holds, and in
 which they permit different inputs, and show some of each. A and B are lazysafe
 controllers, SCOTS or MASCOT files, DDDMP exports, or folders of layers.
+The cells of a target to reach have no input, and count for neither.
 The exit status is 0 if they are equal, and 1 if not.`,
 	example: "lazysafe compare dcdc.lsc controller.scs\nlazysafe compare dcdc.lsc C/ --by-position -o diff.png",
 	setup: func(flags *pflag.FlagSet) runner {
@@ -35,6 +36,7 @@ The exit status is 0 if they are equal, and 1 if not.`,
 		flags.StringVarP(&o.output, "output", "o", "", "draw the difference in `FILE`, which ends in .png, .svg or .pdf")
 		flags.StringVar(&o.axes, "axes", "", "the picture's axes `A,B`; states without a name are x1, x2, ...")
 		flags.StringArrayVar(&o.at, "at", nil, "hold a state that is not drawn, as `NAME=VALUE`; may be repeated")
+		o.target = newTargetFlag(flags, "compare the ways to target `N` of a patrol")
 		return func(ctx context.Context, con *console, operands []string) error {
 			if err := o.check(flags); err != nil {
 				return err
@@ -50,6 +52,7 @@ type compareOptions struct {
 	output, axes string
 	at           []string
 	picture      plot.Options
+	target       *targetFlag
 }
 
 // check reads the flags of the picture, and refuses those that make no sense.
@@ -74,11 +77,11 @@ func (o *compareOptions) check(flags *pflag.FlagSet) (err error) {
 }
 
 func runCompare(ctx context.Context, con *console, paths []string, o compareOptions) error {
-	a, filesA, err := con.loadOperand(ctx, paths[0])
+	a, filesA, err := con.loadOperand(ctx, paths[0], o.target)
 	if err != nil {
 		return err
 	}
-	b, filesB, err := con.loadOperand(ctx, paths[1])
+	b, filesB, err := con.loadOperand(ctx, paths[1], o.target)
 	if err != nil {
 		return err
 	}
@@ -114,7 +117,7 @@ func runCompare(ctx context.Context, con *console, paths []string, o compareOpti
 }
 
 // loadOperand returns a controller to compare, and the files that it came from.
-func (c *console) loadOperand(ctx context.Context, path string) (compare.Operand, []string, error) {
+func (c *console) loadOperand(ctx context.Context, path string, target *targetFlag) (compare.Operand, []string, error) {
 	operand := compare.Operand{Name: path}
 	if path == standardStream {
 		operand.Name = stdinName
@@ -124,7 +127,14 @@ func (c *console) loadOperand(ctx context.Context, path string) (compare.Operand
 	case err != nil:
 		return operand, nil, err
 	case ctrl != nil:
-		operand.Set = gridset.FromController(ctrl)
+		n, err := target.of(ctrl)
+		if err != nil {
+			return operand, nil, fmt.Errorf("%s: %w", operand.Name, err)
+		}
+		if targets := len(ctrl.Problem().Patrol); targets > 1 && target.number == 0 {
+			c.notef("note: %s is compared on its way to target 1 of %d; --target chooses another", operand.Name, targets)
+		}
+		operand.Set = gridset.FromController(ctrl.Toward(n))
 		return operand, []string{path}, nil
 	case other.Set == nil:
 		return operand, nil, fmt.Errorf("%s is a BDD without a grid; if SCOTS wrote it, put its .scs file of the same name beside it", operand.Name)

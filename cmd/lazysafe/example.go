@@ -39,6 +39,9 @@ func runExample(_ context.Context, con *console, operands []string) error {
 
 // features names what a reader may be looking for an example of.
 func features(p *abstraction.Problem) (names []string) {
+	if p.Goal() != abstraction.Safety {
+		names = append(names, string(p.Goal()))
+	}
 	if p.Discrete() {
 		names = append(names, "discrete time")
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
 	"github.com/lazysafe/lazysafe/internal/export"
 	"github.com/lazysafe/lazysafe/internal/export/code"
@@ -34,7 +35,8 @@ var exportCommand = command{
   scots-v01  SCOTS v0.1 and MASCOT: PATH.bdd
 
 SCOTS has one sampling time per file, so several layers give PATH.layer1,
-PATH.layer2 and so on, each on the finest grid.`,
+PATH.layer2 and so on, each on the finest grid. It has no memory either, so
+a patrol gives PATH.target1, PATH.target2 and so on.`,
 	example:  "lazysafe export dcdc.lsc --format c --prefix boost -o boost.c\nlazysafe export dcdc.lsc --format python -o boost.py\nlazysafe export dcdc.lsc --format scots-v01 -o dcdc",
 	required: []string{"format", "output"},
 	setup: func(flags *pflag.FlagSet) runner {
@@ -42,6 +44,7 @@ PATH.layer2 and so on, each on the finest grid.`,
 		format := choiceFlag(flags, "format", "", export.Formats, "what to write")
 		flags.StringVarP(&o.Path, "output", "o", "", "write to `PATH`; - is standard output")
 		flags.StringVar(&o.Prefix, "prefix", code.DefaultPrefix, "start the names in C with `NAME`")
+		target := newTargetFlag(flags, "write only the way to target `N` of a patrol, as a BDD or for SCOTS")
 		return func(ctx context.Context, con *console, operands []string) error {
 			if o.Format = *format; o.Format != export.C && o.Format != export.CHeader && flags.Changed("prefix") {
 				return errors.New("--prefix goes only with --format c or c-header")
@@ -49,16 +52,20 @@ PATH.layer2 and so on, each on the finest grid.`,
 			if err := code.CheckPrefix(o.Prefix); err != nil {
 				return fmt.Errorf("--prefix: %w", err)
 			}
-			return runExport(ctx, con, operands[0], o)
+			return runExport(ctx, con, operands[0], o, target)
 		}
 	},
 }
 
-func runExport(ctx context.Context, con *console, path string, o export.Options) error {
+func runExport(ctx context.Context, con *console, path string, o export.Options, target *targetFlag) error {
 	ctrl, err := con.loadController(path)
 	if err != nil {
 		return err
 	}
+	if _, err := target.of(ctrl); err != nil {
+		return err
+	}
+	o.Target = target.number
 	files, err := export.Plan(ctx, ctrl, o)
 	if err != nil {
 		return err
@@ -123,7 +130,7 @@ func printExport(con *console, c *controller.Controller, files []export.File) {
 		return
 	}
 	p := c.Problem()
-	for own := range slices.Chunk(files, len(files)/p.Layers) {
+	for own := range slices.Chunk(files, len(files)/p.Layers/max(files[len(files)-1].Target, 1)) {
 		var paths []string
 		for _, f := range own {
 			paths = append(paths, plain(f.Path))
@@ -133,6 +140,12 @@ func printExport(con *console, c *controller.Controller, files []export.File) {
 	}
 	if p.Layers > 1 {
 		con.printf("A cell is in one file at most. Hold its input for that file's sampling time.\n")
+	}
+	switch {
+	case p.Goal() == abstraction.Reach:
+		con.printf("As in SCOTS, the cells of the target are left out.\n")
+	case files[0].Target > 0:
+		con.printf("Each target has files of its own. Go on to those of the next once the state is in it.\n")
 	}
 }
 

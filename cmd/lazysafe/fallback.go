@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -84,10 +85,14 @@ func (s *synthesis) salvage(ctx context.Context, con *console, stop *earlyStop) 
 
 // faster returns what else may bring a run within its limit.
 func (s *synthesis) faster() string {
+	p := s.read.Load()
+	oneLayer := p != nil && p.Layers == 1
 	switch refined := *s.algorithm == symbolic.Refine; {
-	case s.oneLayer.Load() && refined:
+	case p != nil && p.Goal() != abstraction.Safety:
+		return "\nMore layers step fewer cells, and with [start] a search for [reach] stops as soon as that is won."
+	case oneLayer && refined:
 		return "\nOne layer steps every cell. With more, such as --layers 4, refine steps only those near the boundary."
-	case s.oneLayer.Load():
+	case oneLayer:
 		return "\nOne layer steps every cell. More, such as --layers 4, step far fewer, and --algorithm refine then gives its best so far at a limit."
 	case !refined:
 		return "\nOn fine grids --algorithm refine is faster, and it gives its best so far at a limit."

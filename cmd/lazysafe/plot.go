@@ -25,6 +25,7 @@ var plotCommand = command{
 Draw the domain coloured by layer, each layer's explored and controlled cells, or the permitted
 inputs, among the obstacles. A picture shows one or two states. The others are held where --at says,
 or else at the start of the trace or near the middle of the domain, and the picture says where.
+With a goal, the default is "steps": a map of the steps to go. Every picture has the targets.
 "passes" shows where the safety filter lets the --input pass. "time" draws a trace against time:
 its states within the safe set, its wanted and applied inputs, and the filter's overrides.`,
 	example: `
@@ -37,12 +38,13 @@ lazysafe plot cruise.lsc --show time --trace trace.csv --zoom time=0:20 -o run.p
 	setup: func(flags *pflag.FlagSet) runner {
 		var p picture
 		flags.StringVarP(&p.output, "output", "o", "", "write the picture to `FILE`, which ends in .png, .svg or .pdf")
-		show := choiceFlag(flags, "show", plot.Layers, []plot.Show{plot.Layers, plot.Explored, plot.Inputs, plot.Passes, plot.Time}, "what to draw")
+		show := choiceFlag(flags, "show", plot.Layers, []plot.Show{plot.Layers, plot.Explored, plot.Inputs, plot.Steps, plot.Passes, plot.Time}, "what to draw")
 		axes := flags.String("axes", "", "the axes `A,B`: states, or expressions of them (default: the first two states)")
 		flags.StringArrayVar(&p.at, "at", nil, "hold a state that is not drawn, as `NAME=VALUE`; may be repeated")
 		flags.StringArrayVar(&p.zoom, "zoom", nil, "show part of a drawn state's range, as `NAME=LO:HI`; may be repeated")
 		flags.StringArrayVar(&p.traces, "trace", nil, "draw the run in `FILE.csv`, as simulate writes it; may be repeated")
 		flags.StringVar(&p.input, "input", "", "the wanted input for --show passes, as `U1,U2,...` or as NAME=VALUE pairs")
+		p.target = newTargetFlag(flags, "draw the way to target `N` of a patrol (default 1)")
 		flags.StringVar(&p.Title, "title", "", "the `TEXT` on top (default: the problem's name)")
 		flags.IntVar(&p.DPI, "dpi", plot.DefaultDPI, "the resolution: `N` dots per inch")
 		return func(ctx context.Context, con *console, operands []string) error {
@@ -57,6 +59,7 @@ lazysafe plot cruise.lsc --show time --trace trace.csv --zoom time=0:20 -o run.p
 			case !given && *show == plot.Passes:
 				return errors.New("--show passes needs --input U1,U2,..., the wanted input")
 			}
+			p.showGiven = flags.Changed("show") || flags.Changed("input")
 			return p.run(ctx, con, operands[0], *show)
 		}
 	},
@@ -67,6 +70,8 @@ type picture struct {
 	plot.Options
 	output, input    string
 	traces, at, zoom []string
+	target           *targetFlag
+	showGiven        bool
 }
 
 func (p *picture) run(ctx context.Context, con *console, path string, show plot.Show) (err error) {
@@ -91,6 +96,12 @@ func (p *picture) run(ctx context.Context, con *console, path string, show plot.
 	ctrl, err := con.loadController(path)
 	if err != nil {
 		return err
+	}
+	if p.Target, err = p.target.of(ctrl); err != nil {
+		return err
+	}
+	if !p.showGiven && ctrl.Problem().Goal() != abstraction.Safety {
+		show = plot.Steps
 	}
 	if err := p.loadTraces(con, ctrl.Problem(), show); err != nil {
 		return err

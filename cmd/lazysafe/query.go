@@ -21,6 +21,10 @@ when held for that time. A state on a face belongs to the cells on both sides, a
 controlled one answers. The status is 1 outside the controller's domain. If the controller has a
 filter, the answer also has the listed inputs that the filter passes there.
 
+For a goal the inputs are those that make progress, and the answer has a bound on the steps to go.
+A state in a target to reach has arrived, and needs no input. A patrol heads for --target, or moves
+on to the next if the state has arrived there.
+
 With --states, each row of a CSV gets one row in answer, or one line of JSON. Columns go by the
 states' names, or in the problem's order if there is no header. On a pipe, each line is answered
 as it comes. The status is 1 if any state is outside the domain.`,
@@ -34,16 +38,17 @@ lazysafe query dcdc.lsc --states measured.csv > answers.csv`,
 		state := flags.String("state", "", "the state, as `X1,X2,...` in the problem's order or as NAME=VALUE pairs")
 		states := flags.String("states", "", "in place of --state, answer each row of `FILE.csv`; - is standard input")
 		asJSON := flags.Bool("json", false, "print JSON")
+		target := newTargetFlag(flags, "the target `N` that a patrol is heading for (default 1)")
 		return func(ctx context.Context, con *console, operands []string) error {
 			if flags.Changed("states") {
-				return queryStates(ctx, con, operands[0], *states, *asJSON)
+				return queryStates(ctx, con, operands[0], *states, target, *asJSON)
 			}
-			return queryState(con, operands[0], *state, *asJSON)
+			return queryState(con, operands[0], *state, target, *asJSON)
 		}
 	},
 }
 
-func queryState(con *console, path, state string, asJSON bool) error {
+func queryState(con *console, path, state string, target *targetFlag, asJSON bool) error {
 	ctrl, err := con.loadController(path)
 	if err != nil {
 		return err
@@ -56,8 +61,13 @@ func queryState(con *console, path, state string, asJSON bool) error {
 		}
 		return err
 	}
-	a := newAnswer(ctrl)
-	a.find(x)
+	a, err := newAnswer(ctrl, target)
+	if err != nil {
+		return err
+	}
+	if a.find(x); a.target > 0 && !asJSON {
+		con.printf("%s\n", a.describeGoal())
+	}
 	if asJSON {
 		con.printf("%s", a.appendJSON(nil))
 	} else if a.layer > 0 {
@@ -68,7 +78,7 @@ func queryState(con *console, path, state string, asJSON bool) error {
 			printInputs(con, p, a.passes)
 		}
 	}
-	if a.layer == 0 {
+	if a.outside() {
 		return exitf(statusNo, "%s is outside the controller's domain%s", quantities(p, stateNames(p), x), outOfRange(p, x))
 	}
 	return nil

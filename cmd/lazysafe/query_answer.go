@@ -2,9 +2,11 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"slices"
 	"strconv"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -16,6 +18,11 @@ type answer struct {
 	inputs [][]float64
 	// passes are the listed inputs that a filter with no hold in progress leaves unchanged.
 	passes [][]float64
+	// For a goal, the state is at most steps from the target with that number, which is 0 outside
+	// the domain. arrived says that it is in the target that was asked about.
+	target, steps int
+	arrived       bool
+	asked         int
 
 	controller *controller.Controller
 	filter     *controller.Filter // nil if the controller has none
@@ -27,8 +34,12 @@ type answer struct {
 	numbers map[float64][]byte
 }
 
-func newAnswer(c *controller.Controller) *answer {
-	a := &answer{controller: c, numbers: map[float64][]byte{}}
+func newAnswer(c *controller.Controller, target *targetFlag) (*answer, error) {
+	asked, err := target.of(c)
+	if err != nil {
+		return nil, err
+	}
+	a := &answer{controller: c, asked: asked, numbers: map[float64][]byte{}}
 	if filter, err := c.NewFilter(); err == nil {
 		p := c.Problem()
 		a.filter, a.listed, a.mask = filter, make([][]float64, p.InputCount()), make([]bool, p.InputCount())
@@ -37,13 +48,56 @@ func newAnswer(c *controller.Controller) *answer {
 			p.InputAt(i, a.listed[i])
 		}
 	}
-	return a
+	return a, nil
+}
+
+func (a *answer) outside() bool { return a.layer == 0 && a.target == 0 }
+
+// describeGoal says how far a state in the domain is from the goal.
+func (a *answer) describeGoal() string {
+	steps := plural(a.steps, "step")
+	switch goal := a.controller.Problem().Goal(); {
+	case goal == abstraction.Patrol && a.arrived:
+		return fmt.Sprintf("arrived at target %d; at most %s to go to target %d", a.asked, steps, a.target)
+	case goal == abstraction.Patrol:
+		return fmt.Sprintf("at most %s to go to target %d", steps, a.target)
+	case goal == abstraction.Stay && a.arrived:
+		return "arrived: the state is in the target, and these inputs keep it there"
+	case a.arrived:
+		return "arrived: the state is in the target, and needs no input"
+	}
+	return fmt.Sprintf("at most %s to go", steps)
+}
+
+// appendGoal appends the steps to go, whether the state has arrived, and a patrol's target,
+// each after its own of some keys. Outside the domain it has none for a number.
+func (a *answer) appendGoal(text []byte, keys [3]string, none string) []byte {
+	goal := a.controller.Problem().Goal()
+	if goal == abstraction.Safety {
+		return text
+	}
+	add := func(key string, n int) {
+		if text = append(text, key...); a.target == 0 {
+			text = append(text, none...)
+		} else {
+			text = strconv.AppendInt(text, int64(n), 10)
+		}
+	}
+	add(keys[0], a.steps)
+	if text = strconv.AppendBool(append(text, keys[1]...), a.arrived); goal == abstraction.Patrol {
+		add(keys[2], a.target)
+	}
+	return text
 }
 
 // find makes a the answer for the state x.
 func (a *answer) find(x []float64) {
-	a.layer, a.tau, a.inputs = 0, 0, a.inputs[:0]
-	if action, ok := a.controller.Lookup(x); ok {
+	a.layer, a.tau, a.inputs, a.target, a.arrived = 0, 0, a.inputs[:0], 0, false
+	if steps, ok := a.controller.Toward(a.asked).StepsToGo(x); ok {
+		a.target, a.arrived = a.controller.NextTarget(a.asked, x), steps == 0
+		a.steps, _ = a.controller.Toward(a.target).StepsToGo(x)
+	}
+	if action, ok := a.controller.Toward(max(a.target, 1)).Lookup(x); ok {
 		a.layer, a.tau, a.inputs = action.Layer, action.Tau, slices.AppendSeq(a.inputs, action.Inputs())
 	}
 	if a.passes = a.passes[:0]; a.filter != nil {
@@ -92,7 +146,7 @@ func (a *answer) appendJSON(text []byte) []byte {
 	if a.filter != nil {
 		text = a.appendInputs(append(text, `,"passes":`...), a.passes)
 	}
-	return append(text, "}\n"...)
+	return append(a.appendGoal(text, [...]string{`,"steps":`, `,"arrived":`, `,"target":`}, "null"), "}\n"...)
 }
 
 // csvHeader names the fields of appendCSV. As in a trace, a name of ours gives way to the problem's.
@@ -107,6 +161,12 @@ func (a *answer) csvHeader() []string {
 	header := slices.Concat(stateNames(p), []string{own("layer"), own("tau")}, inputNames(p), []string{own("inputs")})
 	if a.filter != nil {
 		header = append(header, own("passes"))
+	}
+	if p.Goal() != abstraction.Safety {
+		header = append(header, own("steps"), own("arrived"))
+	}
+	if p.Goal() == abstraction.Patrol {
+		header = append(header, own("target"))
 	}
 	return header
 }
@@ -128,5 +188,5 @@ func (a *answer) appendCSV(text []byte, x []float64) []byte {
 	if a.filter != nil {
 		text = append(a.appendInputs(append(text, `,"`...), a.passes), '"')
 	}
-	return append(text, '\n')
+	return append(a.appendGoal(text, [...]string{",", ",", ","}, ""), '\n')
 }

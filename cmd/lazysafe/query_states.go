@@ -15,7 +15,7 @@ import (
 )
 
 // queryStates answers each row of the CSV at statesPath.
-func queryStates(ctx context.Context, con *console, path, statesPath string, asJSON bool) error {
+func queryStates(ctx context.Context, con *console, path, statesPath string, target *targetFlag, asJSON bool) error {
 	if path == standardStream && statesPath == standardStream {
 		return errors.New("the controller and the states cannot both come from standard input")
 	}
@@ -26,12 +26,16 @@ func queryStates(ctx context.Context, con *console, path, statesPath string, asJ
 	if err != nil {
 		return err
 	}
+	a, err := newAnswer(ctrl, target)
+	if err != nil {
+		return err
+	}
 	err = con.openStream(statesPath, func(name string, stream *bufio.Reader) error {
 		rows, err := trace.States(name, prompt{con, stream}, ctrl.Problem())
 		if err != nil {
 			return err
 		}
-		return answerRows(ctx, con, rows, newAnswer(ctrl), asJSON)
+		return answerRows(ctx, con, rows, a, asJSON)
 	})
 	if _, noState := parseCoordinates(statesPath, "states", stateNames(ctrl.Problem())); noState == nil && errors.Is(err, fs.ErrNotExist) {
 		err = fmt.Errorf("%w; for one state, write --state", err)
@@ -73,7 +77,7 @@ func answerRows(ctx context.Context, con *console, rows *columns.Reader, a *answ
 			return err
 		}
 		all++
-		if a.find(x); a.layer == 0 {
+		if a.find(x); a.outside() {
 			if outside++; outside == 1 {
 				p := a.controller.Problem()
 				first = fmt.Sprintf("%s on line %d%s", quantities(p, stateNames(p), x), rows.Line(), outOfRange(p, x))

@@ -21,7 +21,7 @@ import (
 var simulateCommand = command{
 	name:     "simulate",
 	operands: "FILE.lsc",
-	summary:  "run the closed loop and say whether it stayed safe",
+	summary:  "run the closed loop and say whether it stayed safe and met its goal",
 	about: `
 Run the controller against the true dynamics from a state in its domain. Each step lasts as long as
 the layer that answers says, and is followed by an error-controlled integrator. "worst" takes, at
@@ -31,7 +31,8 @@ every sample, the extreme that ends the step nearest to the edge of the domain. 
 In discrete time a step is one hold of the input, and the state must be safe all through it.
 With --policy the safety filter runs instead, and each step is one tick of its clock. The policy is
 an expression for each input, of the measured states, the defines and "time"; or "random", or "worst".
-A run that leaves by an open edge ends there, and is safe.
+A run that leaves by an open edge ends there, and is safe. So does one that arrives in a target to
+reach. With a goal, "worst" takes the extreme that leaves the most steps to go.
 The status is 1 if the run does not stay safe or cannot start, and 3 if the integrator cannot tell.`,
 	example: `
 lazysafe simulate dcdc.lsc --from 1.2,5.6 --disturbance worst -o trace.csv
@@ -41,7 +42,7 @@ lazysafe simulate cruise.lsc --from 100,20 --policy "0.5 * (30 - speed)" --steps
 	setup: func(flags *pflag.FlagSet) runner {
 		var s simulation
 		flags.StringVar(&s.from, "from", "", "the true state at time 0, as `X1,X2,...` or as NAME=VALUE pairs")
-		flags.IntVar(&s.Steps, "steps", 100, "take `N` steps, or ticks with --policy")
+		flags.IntVar(&s.Steps, "steps", 100, "take `N` steps, or ticks with --policy; with a goal, the default goes on until that is met")
 		disturbance := choiceFlag(flags, "disturbance", simulate.None,
 			[]simulate.Policy{simulate.None, simulate.Random, simulate.Worst}, "the disturbance and the sensor error")
 		input := choiceFlag(flags, "input", simulate.First,
@@ -52,6 +53,7 @@ lazysafe simulate cruise.lsc --from 100,20 --policy "0.5 * (30 - speed)" --steps
 		flags.BoolVar(&s.asJSON, "json", false, "print JSON")
 		return func(ctx context.Context, con *console, operands []string) error {
 			s.Disturbance, s.Input, s.Filtered = *disturbance, *input, flags.Changed("policy")
+			s.UntilMet = !flags.Changed("steps")
 			if s.Filtered && flags.Changed("input") {
 				return errors.New("--policy and --input both choose the input; keep one. For hostile inputs through the filter, write --policy worst or --policy random")
 			}
@@ -124,6 +126,9 @@ func (s *simulation) run(ctx context.Context, con *console, path string) error {
 }
 
 func (s *simulation) readPolicy(con *console, path string, p *abstraction.Problem) error {
+	if p.Goal() != abstraction.Safety {
+		return fmt.Errorf("%s: --policy needs a safety filter, which cannot go with the goal %s", path, p.Goal())
+	}
 	if p.Filter == nil {
 		return fmt.Errorf("%s: --policy needs a safety filter, and this controller has none; add [filter] with its clock to the problem, and synthesise it again", path)
 	}
@@ -150,6 +155,7 @@ type runSummary struct {
 	Unresolved int              `json:"unresolved_steps"`
 	Exit       *exitReport      `json:"exit,omitempty"`
 	*overrides
+	*goalSummary
 }
 
 // overrides tell how often the filter changed the wanted input.
@@ -177,10 +183,10 @@ func (s *simulation) report(con *console, p *abstraction.Problem, r simulate.Res
 	if r.Outcome == simulate.Exited {
 		exit = &exitReport{p.States[r.Edge.State].Name, r.Edge.Side}
 	}
-	safe := r.Outcome == simulate.Safe || exit != nil
+	safe := r.Outcome == simulate.Safe || r.Outcome == simulate.Arrived || exit != nil
 	switch {
 	case s.asJSON:
-		err = con.printJSON(runSummary{safe, r.Outcome, r.Steps, r.LayerSteps, r.Time, orNull(r.State...), orNull(r.Margin)[0], r.Crossings, r.UnresolvedSteps, exit, s.overrides(r)})
+		err = con.printJSON(runSummary{safe, r.Outcome, r.Steps, r.LayerSteps, r.Time, orNull(r.State...), orNull(r.Margin)[0], r.Crossings, r.UnresolvedSteps, exit, s.overrides(r), newGoalSummary(p, r.Progress)})
 	case s.output != "" && isStdout(s.output):
 		con.notef("%s", s.describe(p, r))
 	default:
@@ -244,6 +250,8 @@ func (s *simulation) describe(p *abstraction.Problem, r simulate.Result) string 
 	case simulate.Unresolved:
 		return fmt.Sprintf("unresolved: the integrator could not follow step %s closely enough to tell whether it is safe.\n"+
 			"The run stopped at time %s, at %s.\n%s", countOf(r.Steps), number(r.Time), state, whyUnresolved)
+	case simulate.Stalled:
+		return fmt.Sprintf("NO progress: the run came no nearer to the target %s, at %s", when, state) + advice
 	case simulate.Lost:
 		return fmt.Sprintf("NOT safe: the run left the controller's domain %s, at %s", when, state) + advice
 	}
@@ -253,7 +261,7 @@ func (s *simulation) describe(p *abstraction.Problem, r simulate.Result) string 
 		headline = fmt.Sprintf("exited: the run stayed safe %s, and left by the open edge %s %s.\nThe guarantee ends there.",
 			scope, describeEdge(p, r.Edge), when)
 	}
-	lines := []string{headline, "  last state    " + state}
+	lines := slices.Concat([]string{headline}, describeGoal(p, r.Progress), []string{"  last state    " + state})
 	if !math.IsInf(r.Margin, 1) {
 		lines = append(lines, fmt.Sprintf("  least margin  %.3g finest cells from the edge of the domain", r.Margin))
 	}

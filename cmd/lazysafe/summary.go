@@ -7,32 +7,37 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
 // A report is what synth and info print with --json. Scripts rely on its keys.
 type report struct {
-	Name         string            `json:"name"`
-	Algorithm    string            `json:"algorithm"`
-	Cells        *big.Int          `json:"cells"`
-	SafeCells    *big.Int          `json:"safe_cells"`
-	WinningCells *big.Int          `json:"winning_cells"`
-	Iterations   int               `json:"iterations"`
-	Layers       []layerReport     `json:"layers"`
-	StateNames   []string          `json:"state_names"`
-	InputNames   []string          `json:"input_names"`
-	Guarantee    string            `json:"guarantee"`
-	Assumptions  []string          `json:"assumptions"`
-	OpenEdges    []openEdge        `json:"open_edges"`
-	Discrete     bool              `json:"discrete"`
-	Units        map[string]string `json:"units"`
-	Start        *startReport      `json:"start"`
-	Filter       *filterReport     `json:"filter"`
-	Unfinished   bool              `json:"unfinished"`
-	Stage        int               `json:"stage,omitempty"`
-	BDDNodes     int               `json:"bdd_nodes"`
-	Seconds      timeReport        `json:"seconds"`
+	Name         string           `json:"name"`
+	Algorithm    string           `json:"algorithm"`
+	Cells        *big.Int         `json:"cells"`
+	SafeCells    *big.Int         `json:"safe_cells"`
+	WinningCells *big.Int         `json:"winning_cells"`
+	Iterations   int              `json:"iterations"`
+	Layers       []layerReport    `json:"layers"`
+	StateNames   []string         `json:"state_names"`
+	InputNames   []string         `json:"input_names"`
+	Guarantee    string           `json:"guarantee"`
+	Assumptions  []string         `json:"assumptions"`
+	Goal         abstraction.Goal `json:"goal"`
+	// MaxSteps is the most of any target.
+	MaxSteps   *int              `json:"max_steps,omitempty"`
+	Targets    []targetReport    `json:"targets"`
+	OpenEdges  []openEdge        `json:"open_edges"`
+	Discrete   bool              `json:"discrete"`
+	Units      map[string]string `json:"units"`
+	Start      *startReport      `json:"start"`
+	Filter     *filterReport     `json:"filter"`
+	Unfinished bool              `json:"unfinished"`
+	Stage      int               `json:"stage,omitempty"`
+	BDDNodes   int               `json:"bdd_nodes"`
+	Seconds    timeReport        `json:"seconds"`
 }
 
 type layerReport struct {
@@ -78,6 +83,8 @@ func newReport(c *controller.Controller) report {
 		InputNames:   inputNames(c.Problem()),
 		Guarantee:    string(c.Guarantee()),
 		Assumptions:  append([]string{}, c.Assumptions()...), // a list even if empty
+		Goal:         c.Problem().Goal(),
+		Targets:      targetReports(c),
 		OpenEdges:    openEdges(c),
 		Discrete:     c.Problem().Discrete(),
 		Units:        map[string]string{},
@@ -89,6 +96,11 @@ func newReport(c *controller.Controller) report {
 	maps.Copy(r.Units, c.Problem().Units)
 	for i, l := range counts.Layers {
 		r.Layers = append(r.Layers, layerReport{i + 1, l.Tau, l.Cells, l.ExploredCells, l.ControlledCells, l.Pairs, solution.Layers[i].Unbounded})
+	}
+	for _, t := range r.Targets {
+		if r.MaxSteps == nil || t.MaxSteps > *r.MaxSteps {
+			r.MaxSteps = &t.MaxSteps
+		}
 	}
 	if c.Problem().Start != nil {
 		r.Start = &startReport{}
@@ -133,8 +145,13 @@ func printSummary(con *console, c *controller.Controller) {
 		all := new(big.Int).Mul(r.WinningCells, big.NewInt(int64(c.Problem().InputCount())))
 		con.printf("filter: clock %s, passes %s of the inputs in winning cells, built in %s\n", number(f.Clock), percent(f.Pairs, all), seconds(effort.Filter))
 	}
+	printGoal(con, r)
 	if s := r.Start; s != nil {
-		con.printf("start: %s won (%s of %s)\n", percent(s.WinningCells, s.Cells), count(s.WinningCells), count(s.Cells))
+		early := ""
+		if r.Goal == abstraction.Reach && s.WinningCells.Cmp(s.Cells) == 0 {
+			early = "; the search stopped there"
+		}
+		con.printf("start: %s won (%s of %s)%s\n", percent(s.WinningCells, s.Cells), count(s.WinningCells), count(s.Cells), early)
 	}
 	con.printf("guarantee: %s\n", r.Guarantee)
 	for _, assumption := range r.Assumptions {

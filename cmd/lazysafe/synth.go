@@ -16,7 +16,6 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
-	"github.com/lazysafe/lazysafe/internal/study/plot"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -26,7 +25,7 @@ var synthCommand = command{
 	operands: "PROBLEM",
 	summary:  "synthesise a controller from a problem file",
 	about: `
-Solve the safety problem in the TOML file PROBLEM (- for standard input), print a summary of
+Solve the problem in the TOML file PROBLEM (- for standard input), print a summary of
 each layer and write the controller. An empty controller (status 1) and an unfinished run
 (status 3 or 130) write none, and leave an earlier file as it was. Only refine, which is far
 faster on fine grids, then writes the last stage that it has finished.`,
@@ -49,8 +48,8 @@ type synthesis struct {
 	watch       watch
 	json, quiet bool
 	erosion     erosionPicture
-	// oneLayer says that the problem has been read, and has no more.
-	oneLayer atomic.Bool
+	// read is the problem, once it has been.
+	read     atomic.Pointer[abstraction.Problem]
 	fallback fallback
 }
 
@@ -113,6 +112,9 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 	if ctrl.Empty() {
 		_ = con.stdout.Flush() // its error is kept for the end
 		return s.explain(ctx, path, ctrl, time.Since(start))
+	}
+	if err := s.warnIfTiny(ctx, con, path, ctrl, time.Since(start)); err != nil {
+		return err
 	}
 	if won, all := ctrl.StartCells(); won.Cmp(all) != 0 {
 		return exitf(statusNo, "only %s of [start] is won; the controller was written, and is safe from the states that it wins\n%s",
@@ -178,8 +180,8 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 	if err != nil {
 		return nil, err
 	}
-	if s.oneLayer.Store(file.System.Problem().Layers == 1); s.erosion.output != "" {
-		if err := plot.CheckView(file.System.Problem(), s.erosion.options); err != nil {
+	if s.read.Store(file.System.Problem()); s.erosion.output != "" {
+		if err := s.erosion.check(file.System.Problem()); err != nil {
 			return nil, err
 		}
 	}

@@ -19,12 +19,12 @@ const (
 	mostAdvising  = 10 * time.Second
 )
 
-// explain returns the error for an empty controller, after a run that took some time. The limits
-// of the run only cut its trials short.
-func (s *synthesis) explain(ctx context.Context, path string, ctrl *controller.Controller, took time.Duration) error {
+// advise returns the lines on why a controller is empty or tiny, after a run that took some time.
+// The limits of the run only cut its trials short.
+func (s *synthesis) advise(ctx context.Context, path string, ctrl *controller.Controller, took time.Duration) (lines []string, err error) {
 	system, err := abstraction.New(*ctrl.Problem())
 	if err != nil {
-		return err
+		return nil, err
 	}
 	allowed := min(max(2*took, leastAdvising), mostAdvising)
 	if s.watch.timeout > 0 {
@@ -33,14 +33,11 @@ func (s *synthesis) explain(ctx context.Context, path string, ctrl *controller.C
 	trials, stop := context.WithTimeout(ctx, allowed)
 	defer stop()
 	watchResources(trials, memory.NewBudget(s.watch.memory, "--"+memoryFlag), func(error) { stop() })
-	why := advice.Empty(trials, system, ctrl.Solution())
-	if ctx.Err() != nil {
-		return context.Cause(ctx)
-	}
-
-	lines := []string{"the controller is empty, so none was written"}
-	if info, err := os.Stat(s.output); err == nil && info.Mode().IsRegular() && !isDirect(s.output) {
-		lines[0] += fmt.Sprintf("; %s is from an earlier run", s.output)
+	var why advice.Explanation
+	if ctrl.Problem().Goal() == abstraction.Safety {
+		why = advice.Empty(trials, system, ctrl.Solution())
+	} else {
+		why = advice.Goal(trials, system, ctrl)
 	}
 	if why.Cause != "" {
 		lines = append(lines, why.Cause)
@@ -50,12 +47,45 @@ func (s *synthesis) explain(ctx context.Context, path string, ctrl *controller.C
 	} else {
 		lines = append(lines, "tip: no simple change was found to win; "+strings.TrimSuffix(tuneHint(path, "searches the cells, tau and layers"), "."))
 	}
-	lines = append(lines, why.Facts...)
-	if rounds := ctrl.Solution().Iterations; ctrl.Summary().SafeCells.Sign() > 0 {
+	return append(lines, why.Facts...), context.Cause(ctx)
+}
+
+// explain returns the error for an empty controller.
+func (s *synthesis) explain(ctx context.Context, path string, ctrl *controller.Controller, took time.Duration) error {
+	why, err := s.advise(ctx, path, ctrl, took)
+	if err != nil {
+		return err
+	}
+	lines := append([]string{"the controller is empty, so none was written"}, why...)
+	if info, err := os.Stat(s.output); err == nil && info.Mode().IsRegular() && !isDirect(s.output) {
+		lines[0] += fmt.Sprintf("; %s is from an earlier run", s.output)
+	}
+	if rounds := ctrl.Solution().Iterations; ctrl.Summary().SafeCells.Sign() > 0 && ctrl.Problem().Goal() == abstraction.Safety {
 		lines = append(lines, fmt.Sprintf("the last safe cells were lost in round %d", rounds))
 		if s.erosion.output == "" && erodes(*s.algorithm) {
 			lines[len(lines)-1] += "; --erosion lost.png draws when each was"
 		}
 	}
 	return exitf(statusNo, "%s", strings.Join(lines, "\n  - "))
+}
+
+// warnIfTiny explains a goal that is won from hardly anywhere but its targets.
+func (s *synthesis) warnIfTiny(ctx context.Context, con *console, path string, ctrl *controller.Controller, took time.Duration) error {
+	if ctrl.Problem().Goal() == abstraction.Safety {
+		return nil
+	}
+	won, tiny := advice.Tiny(ctrl)
+	if !tiny {
+		return nil
+	}
+	_ = con.stdout.Flush() // its error is kept for the end
+	headline := "no cell outside the target wins"
+	if won.Sign() > 0 {
+		headline = "outside the target, the controller wins only " + several(won, "cell")
+	}
+	why, err := s.advise(ctx, path, ctrl, took)
+	if err == nil {
+		con.warnf("%s", strings.Join(append([]string{headline}, why...), "\n  - "))
+	}
+	return err
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/study/plot"
 	"github.com/lazysafe/lazysafe/symbolic"
@@ -47,6 +48,14 @@ func (s *synthesis) checkErosion(path string) (err error) {
 	}
 	s.solver.Round = func(r symbolic.Round) { e.rounds.Record(r.Number, r.Remaining) }
 	return checkOutput(e.output, path)
+}
+
+// check reports whether the picture suits a problem.
+func (e *erosionPicture) check(p *abstraction.Problem) error {
+	if p.Goal() != abstraction.Safety {
+		return fmt.Errorf("--erosion is for safety alone, and the goal is %s; \"lazysafe plot\" draws when each cell was won", p.Goal())
+	}
+	return plot.CheckView(p, e.options)
 }
 
 func (s *synthesis) drawErosion(ctx context.Context, con *console, ctrl *controller.Controller) error {

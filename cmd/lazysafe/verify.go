@@ -31,6 +31,7 @@ near the domain's edge. Named unknowns also take values within their ranges. Eac
 end in the box computed for it, and in the domain or beyond an open edge. In discrete time the map
 is iterated, and each step of a hold must be safe. A filter's table gets the same checks, for one
 tick under every value that it passes, and each hold must be safe at every tick.
+For a goal, every step must also bring the state nearer to the target, so that no run loops for ever.
 A failure prints a counterexample, and the status is 1.`,
 	example: "lazysafe verify dcdc.lsc\nlazysafe verify aircraft.lsc --all --json",
 	setup: func(flags *pflag.FlagSet) runner {
@@ -132,9 +133,16 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 	if r.SteppedPairs < r.Pairs || r.SteppedFilterPairs < r.FilterPairs {
 		from = fmt.Sprintf("a sample of %s that favours the edge (--all takes all)", plural(r.SteppedPairs+r.SteppedFilterPairs, "pair"))
 	}
-	counts := ctrl.Summary()
-	con.printf("domain:        %s\n", all(counts.WinningCells, "cells are safe"))
-	con.printf("successors:    %s\n", all(allPairs(counts), "pairs "+stay+tubes))
+	con.printf("domain:        %s\n", all(ctrl.Summary().WinningCells, "cells are safe"))
+	con.printf("successors:    %s\n", all(allPairs(ctrl), "pairs "+stay+tubes))
+	switch steps := plural(ctrl.MaxSteps(), "step"); p.Goal() {
+	case abstraction.Reach:
+		con.printf("goal:          every step gets nearer, so every run arrives within %s\n", steps)
+	case abstraction.Stay:
+		con.printf("goal:          every step gets nearer or keeps to the target, so a run is outside it for at most %s\n", steps)
+	case abstraction.Patrol:
+		con.printf("goal:          every step gets nearer to the next target, so every run visits each for ever\n")
+	}
 	if p.Filter != nil {
 		con.printf("filter:        %s\n", all(newReport(ctrl).Filter.Pairs, "pairs of its table "+stay+" for one tick, under every value that they pass"))
 	}
@@ -147,11 +155,13 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 	con.printf("verified\n")
 }
 
-// allPairs counts the pairs of all layers, which may be more than a report can hold.
-func allPairs(counts controller.Summary) *big.Int {
+// allPairs counts the pairs of all layers and targets, which may be more than a report can hold.
+func allPairs(c *controller.Controller) *big.Int {
 	sum := new(big.Int)
-	for _, layer := range counts.Layers {
-		sum.Add(sum, layer.Pairs)
+	for i := range max(len(c.Problem().Patrol), 1) {
+		for _, layer := range c.Toward(i + 1).Summary().Layers {
+			sum.Add(sum, layer.Pairs)
+		}
 	}
 	return sum
 }
@@ -165,6 +175,9 @@ func printCounterexample(con *console, c *controller.Controller, r verify.Report
 		line("clock", number(p.Filter.Clock))
 	} else {
 		line("layer", fmt.Sprintf("%d, tau %s", fault.Layer, number(p.Grid(fault.Layer).Tau)))
+	}
+	if len(p.Patrol) > 1 && fault.Target > 0 {
+		line("target", countOf(fault.Target))
 	}
 	line("cell", describeBox(states, fault.Cell))
 	if slices.ContainsFunc(fault.Span, plant.Varies) {
@@ -238,6 +251,7 @@ type counterexample struct {
 	Check       verify.Check       `json:"check"`
 	Reason      string             `json:"reason"`
 	Layer       int                `json:"layer"`
+	Target      int                `json:"target,omitempty"`
 	Cell        [][2]float64       `json:"cell"`
 	Input       []float64          `json:"input,omitempty"`
 	Outside     []*float64         `json:"outside,omitempty"`
@@ -259,7 +273,7 @@ type switchReport struct {
 }
 
 func newVerdict(r verify.Report, ctrl *controller.Controller) verdict {
-	fault, counts := r.Counterexample, ctrl.Summary()
+	fault := r.Counterexample
 	ifChecked := func(reported int64, all *big.Int) *big.Int {
 		if reported == 0 {
 			return new(big.Int)
@@ -267,7 +281,7 @@ func newVerdict(r verify.Report, ctrl *controller.Controller) verdict {
 		return all
 	}
 	v := verdict{
-		Verified: fault == nil && !ctrl.Empty(), Empty: ctrl.Empty(), Pairs: ifChecked(r.Pairs, allPairs(counts)), SteppedPairs: r.SteppedPairs,
+		Verified: fault == nil && !ctrl.Empty(), Empty: ctrl.Empty(), Pairs: ifChecked(r.Pairs, allPairs(ctrl)), SteppedPairs: r.SteppedPairs,
 		Trajectories: r.Trajectories, Overshoot: r.Overshoot, Unresolved: r.Unresolved, UnprovedPairs: r.UnprovedPairs,
 	}
 	if ctrl.Problem().Filter != nil {
@@ -276,7 +290,7 @@ func newVerdict(r verify.Report, ctrl *controller.Controller) verdict {
 	if fault == nil {
 		return v
 	}
-	c := &counterexample{Check: fault.Check, Reason: fault.Reason, Layer: fault.Layer, Input: fault.Input, Outside: orNull(fault.Outside...)}
+	c := &counterexample{Check: fault.Check, Reason: fault.Reason, Layer: fault.Layer, Target: fault.Target, Input: fault.Input, Outside: orNull(fault.Outside...)}
 	c.Cell, c.Box, c.Filter, c.Span = boxReport(fault.Cell), boxReport(fault.Box), fault.Filter, boxReport(fault.Span)
 	if t := fault.Trajectory; t != nil {
 		c.Start, c.Disturbance, c.Unknowns, c.End, c.Time = t.Start, t.Disturbance, t.Unknowns, orNull(t.End...), t.Time

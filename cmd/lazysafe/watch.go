@@ -87,8 +87,10 @@ func (e *earlyStop) Error() string {
 
 // describeProgress says which step is under way, and what has become of the cells.
 func describeProgress(p *symbolic.Progress) (step, cells string) {
-	if step = fmt.Sprintf("iteration %d", max(p.Iteration, 1)); p.Stage == 0 {
+	if step = fmt.Sprintf("iteration %d", max(p.Iteration, 1)); p.Stage == 0 && (p.WonCells == nil || p.WonCells.Sign() == 0) {
 		return step, several(p.SafeCells, "cell") + " still safe"
+	} else if p.Stage == 0 {
+		return step, several(p.WonCells, "cell") + " won"
 	}
 	return fmt.Sprintf("stage %d of %d, %s", p.Stage, p.Stages, step), several(p.WonCells, "cell") + " won"
 }

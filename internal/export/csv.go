@@ -9,7 +9,9 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/answering"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/cells/steps"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -29,19 +31,40 @@ func writeCSV(ctx context.Context, w io.Writer, c *controller.Controller) error 
 			inputs[i] += "," + gridset.Exact(value)
 		}
 	}
-	for i, l := range c.Solution().Layers {
+	for target := 1; target <= max(len(p.Patrol), 1); target++ {
+		if err := writeLeg(ctx, w, c.Toward(target), target, inputs); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// writeLeg writes the rows on the way to one target, given the columns of each input.
+func writeLeg(ctx context.Context, w io.Writer, c *controller.Controller, target int, inputs []string) error {
+	p := c.Problem()
+	bounds, answered := newBounds(p), make([]*steps.Map, p.Layers)
+	if p.Goal() != abstraction.Safety {
+		answered = answering.Steps(c, false)
+	}
+	for i, l := range c.Leg().Layers {
 		e := encoding.New(p, i+1)
-		start := strconv.Itoa(i+1) + "," + gridset.Exact(e.Grid.Tau)
-		bounds := newBounds(p, e.Grid)
-		var row []byte
+		start, divider := strconv.Itoa(i+1)+","+gridset.Exact(e.Grid.Tau), newDivider(e.Grid, answered[i])
+		var row, end []byte
 		err := eachCell(e, l.Pairs, len(inputs), func(cell abstraction.Cell, choices []choice) error {
-			row = bounds.append(append(row[:0], start...), cell)
-			for _, c := range choices {
-				if _, err := w.Write(append(append(row, inputs[c.input]...), '\n')); err != nil {
-					return err
+			return divider.each(cell, func(box abstraction.Box, steps int) error {
+				if row, end = bounds.append(append(row[:0], start...), box), end[:0]; answered[i] != nil {
+					end = strconv.AppendInt(append(end, ','), int64(steps), 10)
 				}
-			}
-			return context.Cause(ctx)
+				if len(p.Patrol) > 0 {
+					end = strconv.AppendInt(append(end, ','), int64(target), 10)
+				}
+				for _, c := range choices {
+					if _, err := w.Write(append(append(append(row, inputs[c.input]...), end...), '\n')); err != nil {
+						return err
+					}
+				}
+				return context.Cause(ctx)
+			})
 		})
 		if err != nil {
 			return err
@@ -60,6 +83,12 @@ func csvHeader(p *abstraction.Problem) []string {
 	fixed := len(header)
 	for _, input := range p.Inputs {
 		header = append(header, asText(input.Name))
+	}
+	if p.Goal() != abstraction.Safety {
+		header = append(header, "steps")
+	}
+	if len(p.Patrol) > 0 {
+		header = append(header, "target")
 	}
 	for i := fixed; i < len(header); i++ {
 		if name := header[i]; slices.Contains(header[:i], name) {
@@ -81,24 +110,26 @@ type bounds struct {
 }
 
 type knownBounds struct {
-	index int
-	text  string
+	lo, hi int
+	text   string
 }
 
-func newBounds(p *abstraction.Problem, g abstraction.Grid) *bounds {
-	return &bounds{p, g, make([][256]knownBounds, len(g.Axes))}
+func newBounds(p *abstraction.Problem) *bounds {
+	return &bounds{p, p.Grid(1), make([][256]knownBounds, len(p.States))}
 }
 
-func (b *bounds) append(row []byte, cell abstraction.Cell) []byte {
-	for axis, i := range cell {
-		known := &b.known[axis][uint8(i)]
-		if known.index != i || known.text == "" {
+// append appends the faces of a box of finest cells.
+func (b *bounds) append(row []byte, box abstraction.Box) []byte {
+	for axis, lo := range box.Lo {
+		hi := box.Hi[axis]
+		known := &b.known[axis][uint8(lo/(hi-lo+1))]
+		if known.lo != lo || known.hi != hi || known.text == "" {
 			a, state := b.grid.Axes[axis], b.problem.States[axis]
-			hi := a.Face(i + 1)
-			if (i+1)<<a.Shift == state.Cells { // rounding must not carry a cell out of the range
-				hi = state.Range.Hi
+			end := a.Face(hi + 1)
+			if hi+1 == state.Cells { // rounding must not carry a cell out of the range
+				end = state.Range.Hi
 			}
-			*known = knownBounds{i, "," + gridset.Exact(a.Face(i)) + "," + gridset.Exact(hi)}
+			*known = knownBounds{lo, hi, "," + gridset.Exact(a.Face(lo)) + "," + gridset.Exact(end)}
 		}
 		row = append(row, known.text...)
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/lazysafe/lazysafe/internal/exchange/foreign"
@@ -44,6 +45,9 @@ type Options struct {
 	Path string
 	// Prefix starts the names in C.
 	Prefix string
+	// Target, if not zero, is the only one of a patrol to write the way to. A format that
+	// holds one way needs it, unless that is for SCOTS.
+	Target int
 }
 
 // A File is one file of an export, not yet written.
@@ -51,12 +55,24 @@ type File struct {
 	atomicfile.File
 	// Layer is the one layer that a file for SCOTS holds, and else zero.
 	Layer int
+	// Target is the one that such a file leads to, if the export has several.
+	Target int
 	// Report is empty unless the file is code.
 	Report code.Report
 }
 
 // Plan returns the files of an export. It fails if the format cannot hold c.
 func Plan(ctx context.Context, c *controller.Controller, o Options) ([]File, error) {
+	all := slices.Contains([]Format{CSV, C, CHeader, Python, MATLAB}, o.Format)
+	_, forSCOTS := versions[o.Format]
+	switch targets := len(c.Problem().Patrol); {
+	case o.Target != 0 && all:
+		return nil, fmt.Errorf("--target: the format %s holds the ways to all targets", o.Format)
+	case o.Target != 0:
+		c = c.Toward(o.Target)
+	case targets > 1 && !all && !forSCOTS:
+		return nil, fmt.Errorf("the format %s holds the way to one target; choose it with --target, from 1 to %d", o.Format, targets)
+	}
 	var write func(io.Writer) error
 	switch o.Format {
 	case CSV:
@@ -95,8 +111,7 @@ func planCode(ctx context.Context, c *controller.Controller, o Options) ([]File,
 var versions = map[Format]scots.Version{Sparse: scots.Sparse, Symbolic: scots.Symbolic, V01: scots.V01}
 
 func planSCOTS(ctx context.Context, c *controller.Controller, o Options) ([]File, error) {
-	version, ok := versions[o.Format]
-	if !ok {
+	if _, ok := versions[o.Format]; !ok {
 		return nil, fmt.Errorf("unknown format %q", o.Format)
 	}
 	stem := o.Path
@@ -106,9 +121,30 @@ func planSCOTS(ctx context.Context, c *controller.Controller, o Options) ([]File
 	if _, name := filepath.Split(stem); strings.Trim(name, ".") == "" {
 		return nil, fmt.Errorf("the output %q names no file; write one such as %s", o.Path, filepath.Join(stem, "controller"))
 	}
+	targets := len(c.Problem().Patrol)
+	if targets < 2 || o.Target != 0 {
+		return planLayers(ctx, c, o.Format, stem)
+	}
+	var files []File
+	for target := 1; target <= targets; target++ {
+		own, err := planLayers(ctx, c.Toward(target), o.Format, fmt.Sprintf("%s.target%d", stem, target))
+		if err != nil {
+			return nil, err
+		}
+		for _, f := range own {
+			f.Target = target
+			files = append(files, f)
+		}
+	}
+	return files, nil
+}
+
+// planLayers returns the files for SCOTS of the way that c is on.
+func planLayers(ctx context.Context, c *controller.Controller, format Format, stem string) ([]File, error) {
+	version := versions[format]
 	w, err := scots.NewWriter(gridset.FromController(c), version)
 	if err != nil {
-		return nil, fmt.Errorf("cannot export as %s:\n%w", o.Format, err)
+		return nil, fmt.Errorf("cannot export as %s:\n%w", format, err)
 	}
 
 	p := c.Problem()

@@ -6,8 +6,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/answering"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
-	"github.com/lazysafe/lazysafe/internal/cells/steps"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -27,12 +27,8 @@ func sameGoal(p, q *abstraction.Problem) error {
 // checkTarget returns a cell that the way to target number n takes to be in it, and is not.
 func checkTarget(ctx context.Context, system *abstraction.System, c *controller.Controller, n int) (*Counterexample, error) {
 	finest, leg := encoding.New(c.Problem(), 1), c.Toward(n).Leg()
-	numbers, err := steps.New(finest, leg.Steps)
-	if err != nil {
-		return nil, err
-	}
 	m := bdd.New(finest.Vars, 1<<12)
-	claimed := numbers.Cells(m, 1)
+	claimed := answering.AllSteps(c.Toward(n)).Cells(m, 1)
 	if c.Problem().Goal() == abstraction.Stay {
 		claimed = m.Or(claimed, m.And(m.Thaw(leg.Target, nil), m.Thaw(c.Winning(), nil)))
 	}

@@ -76,27 +76,30 @@ func (m *Map) At(cell abstraction.Cell) int {
 	return int(m.spans[ref].least)
 }
 
-// Least returns the least number within a cell of a layer's grid.
-func (m *Map) Least(grid abstraction.Grid, cell abstraction.Cell) int {
-	return int(m.least(m.diagram.Root(), grid.Axes, cell, Never))
+// Span returns the least and the greatest number in a block: a box of finest cells whose width
+// along each axis is a power of two that divides its start.
+func (m *Map) Span(block abstraction.Box) (least, most int) {
+	s := m.span(m.diagram.Root(), block, span{Never, 0})
+	return int(s.least), int(s.most)
 }
 
-func (m *Map) least(ref bdd.Ref, axes []abstraction.Axis, cell abstraction.Cell, best int32) int32 {
-	for s := m.spans[ref]; s.least < best; s = m.spans[ref] {
+// span widens a span by the cells of a node that lie in a block.
+func (m *Map) span(ref bdd.Ref, block abstraction.Box, found span) span {
+	for s := m.spans[ref]; s.least < found.least || s.most > found.most; s = m.spans[ref] {
 		if s.least == s.most {
-			return s.least
+			return span{min(s.least, found.least), max(s.most, found.most)}
 		}
 		node := m.diagram.At(ref)
 		b := &m.bits[node.Var]
-		weight := b.Weight >> axes[b.Axis].Shift
-		if weight == 0 { // both halves are within the cell
-			best = m.least(node.High, axes, cell, best)
+		lo, hi := block.Lo[b.Axis]&b.Weight, block.Hi[b.Axis]&b.Weight
+		if lo != hi {
+			found = m.span(node.High, block, found)
 		}
-		if ref = node.Low; cell[b.Axis]&weight != 0 {
+		if ref = node.Low; lo != 0 {
 			ref = node.High
 		}
 	}
-	return best
+	return found
 }
 
 // Below returns Full if all cells of a node have numbers below a limit, Empty if none has,

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/answering"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -12,7 +14,8 @@ import (
 // FromController returns the pairs of c. The bits of the states keep their
 // order, and all layers share them. Above them each input axis gets bits of its
 // own, which number its values in ascending order. As in SCOTS, an axis with
-// one point has one bit.
+// one point has one bit. For a goal, every layer is on the finest grid and has only the cells
+// that it answers for, on the way that c is on.
 func FromController(c *controller.Controller) *Set {
 	p := c.Problem()
 	finest := encoding.New(p, 1)
@@ -45,14 +48,17 @@ func FromController(c *controller.Controller) *Set {
 	axes = Numbered(axes, order)
 
 	set := &Set{Problem: p.Name, Guarantee: string(c.Guarantee()), Assumptions: c.Assumptions(), States: len(p.States)}
-	for i, stored := range c.Solution().Layers {
+	for i, pairs := range answering.Pairs(c) {
 		e := encoding.New(p, i+1)
 		l := Layer{Tau: e.Grid.Tau, Axes: slices.Clone(axes)}
+		if p.Goal() != abstraction.Safety {
+			e = finest
+		}
 		for j, a := range e.Grid.Axes {
 			vars := axes[j].Vars
 			l.Axes[j] = Axis{Name: axes[j].Name, Count: a.Cells, First: a.Centre(0), Eta: a.Eta, Periodic: a.Periodic, Vars: vars[:len(vars)-a.Shift]}
 		}
-		l.Tuples = splitInputs(stored.Pairs, e, l.Axes, top, worth)
+		l.Tuples = splitInputs(pairs, e, l.Axes, top, worth)
 		set.Layers = append(set.Layers, l)
 	}
 	return set

@@ -38,7 +38,7 @@ func C(ctx context.Context, c *controller.Controller, prefix string) (Source, er
 		return Source{}, err
 	}
 	file := cFile{t, newFloats(t)}
-	return Source{cLanguage(prefix, "source.c", "header.h", "grid.c", "lookup.c", "filter.c").writer(file), file.report()}, nil
+	return Source{cLanguage(prefix, "source.c", "header.h", "grid.c", "lookup.c", "goal.c", "filter.c").writer(file), file.report()}, nil
 }
 
 // CHeader returns the declarations of what [C] defines.
@@ -140,6 +140,7 @@ func (f cFile) report() Report {
 	const long = 4
 	diagramBytes := func(d diagram) int { return d.NodeBytes() * (2*len(d.Leaves) + 3*max(len(d.Branches), 1)) }
 	lookup := diagramBytes(f.Lookup) + len(f.States)*(2*long+3*8) + max(len(f.Inputs), 1)*2*long
+	lookup += f.Targets * 2 * f.Lookup.NodeBytes()
 	if f.Floats.States {
 		lookup += len(f.States) * 2 * 4
 	}

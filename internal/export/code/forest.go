@@ -5,14 +5,16 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/cells/steps"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
-// A leaf is what a diagram answers for a cell: a layer, and the number of an input
-// or of a set of inputs. The zero value is no answer.
+// A leaf is what a diagram answers for a cell: a layer, and the number of an input,
+// of a set of inputs or of the steps to go. The zero value is no answer.
 type leaf struct{ Layer, Item int32 }
 
 // A ref is the index of a node.
@@ -148,6 +150,20 @@ func (f *forest) firstInput(pairs bdd.Diagram, layer int32) ref {
 	return visit(pairs.Root(), f.finest.Inputs, 0)
 }
 
+// stepsToGo returns the diagram that gives each cell of a map layer 1, and its number.
+func (f *forest) stepsToGo(numbers *steps.Map) ref {
+	d := numbers.Diagram()
+	made := make([]ref, max(d.Root(), bdd.Full)+1)
+	for at, b := range d.All() {
+		if number, shared := numbers.Of(at); shared {
+			made[at] = f.addLeaf(leaf{1, int32(number)})
+		} else {
+			made[at] = f.add(node{b.Var, made[b.Low], made[b.High]})
+		}
+	}
+	return made[d.Root()]
+}
+
 // allInputs returns the diagram that gives each cell of some pairs a layer and the
 // set of its inputs.
 func (f *forest) allInputs(pairs bdd.Diagram, layer int32, sets *inputSets) ref {
@@ -175,7 +191,20 @@ func (f *forest) allInputs(pairs bdd.Diagram, layer int32, sets *inputSets) ref 
 type diagram struct {
 	Leaves   []leaf
 	Branches []branch
-	Root     int32
+	// Roots are those that it was made from.
+	Roots []int32
+}
+
+// Root returns the first of the roots.
+func (d diagram) Root() int32 { return d.Roots[0] }
+
+// Last returns the greatest number of a node or an item.
+func (d diagram) Last() int {
+	last := len(d.Leaves) + len(d.Branches) - 1
+	for _, l := range d.Leaves {
+		last = max(last, int(l.Item))
+	}
+	return last
 }
 
 // A branch tests a bit of the finest cell's index along an axis.
@@ -184,11 +213,13 @@ type branch struct {
 	Low, High int32
 }
 
-// diagram returns the nodes that root reaches.
-func (f *forest) diagram(root ref) diagram {
+// diagram returns the nodes that some roots reach.
+func (f *forest) diagram(roots ...ref) diagram {
 	reached := make([]bool, len(f.nodes))
-	reached[none], reached[root] = true, true
-	for r := root; r > none; r-- {
+	for _, root := range append(roots, none) {
+		reached[root] = true
+	}
+	for r := slices.Max(roots); r > none; r-- {
 		if n := f.nodes[r]; reached[r] && n.variable != leafVar {
 			reached[n.low], reached[n.high] = true, true
 		}
@@ -208,13 +239,15 @@ func (f *forest) diagram(root ref) diagram {
 			d.Branches = append(d.Branches, branch{uint8(bit.Axis), uint8(bits.TrailingZeros(uint(bit.Weight))), numbers[n.low], numbers[n.high]})
 		}
 	}
-	d.Root = numbers[root]
+	for _, root := range roots {
+		d.Roots = append(d.Roots, numbers[root])
+	}
 	return d
 }
 
 // NodeBytes returns how many bytes hold the number of any node or item.
 func (d diagram) NodeBytes() int {
-	if len(d.Leaves)+len(d.Branches) > math.MaxUint16 {
+	if d.Last() >= math.MaxUint16 {
 		return 4
 	}
 	return 2

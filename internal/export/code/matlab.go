@@ -117,11 +117,7 @@ func (t matlabText) String() string {
 
 // Digits returns how many a [matlabText] takes for any node or item.
 func (d diagram) Digits() int {
-	most := len(d.Leaves) + len(d.Branches)
-	for _, l := range d.Leaves {
-		most = max(most, int(l.Item))
-	}
-	return (bits.Len(uint(most)) + digitBits - 1) / digitBits
+	return (bits.Len(uint(d.Last()+1)) + digitBits - 1) / digitBits
 }
 
 // matlabText has a record for each node: a digit each for the axis and the bit, and

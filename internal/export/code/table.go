@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/cells/answering"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -22,7 +23,10 @@ type table struct {
 	Listed int
 	// Taus has the sampling time of each layer.
 	Taus []float64
-	// Lookup gives a cell its layer and its first safe input.
+	Goal abstraction.Goal
+	// Targets counts those of the goal.
+	Targets int
+	// Lookup gives a cell its layer and its first safe input. For a goal it has the roots of Ways.
 	Lookup diagram
 	// Filter is nil unless the problem asks for one.
 	Filter *filterTable
@@ -72,14 +76,21 @@ const leastCost = 0x1p-1000
 
 func newTable(ctx context.Context, c *controller.Controller) (*table, error) {
 	t := describe(c)
-	f, root := newForest(ctx, encoding.New(c.Problem(), 1)), none
-	for i, l := range c.Solution().Layers {
-		root = f.overlay(f.firstInput(l.Pairs, int32(i+1)), root)
+	f := newForest(ctx, encoding.New(c.Problem(), 1))
+	var roots []ref
+	for target := 1; target <= max(t.Targets, 1); target++ {
+		root := none
+		for i, pairs := range answering.Pairs(c.Toward(target)) {
+			root = f.overlay(f.firstInput(pairs, int32(i+1)), root)
+		}
+		if roots = append(roots, root); t.Targets > 0 {
+			roots = append(roots, f.stepsToGo(answering.AllSteps(c.Toward(target))))
+		}
 	}
 	if f.err != nil {
 		return nil, f.err
 	}
-	t.Lookup = f.diagram(root)
+	t.Lookup = f.diagram(roots...)
 	var err error
 	if t.Filter != nil {
 		err = t.Filter.fill(ctx, c)
@@ -106,6 +117,7 @@ func describe(c *controller.Controller) *table {
 	p := c.Problem()
 	named := func(name string, r abstraction.Interval) quantity { return quantity{name, p.Units[name], r.Lo, r.Hi} }
 	t := &table{Name: p.Name, Guarantee: c.Guarantee(), Assumptions: c.Assumptions(), Discrete: p.Discrete(), Listed: 1}
+	t.Goal, t.Targets = p.Goal(), len(p.Targets())
 	for i, axis := range p.Grid(1).Axes {
 		s := p.States[i]
 		t.States = append(t.States, stateAxis{named(s.Name, s.Range), axis.Eta, axis.Cells, s.Periodic, s.Open, s.MeasurementError})
@@ -134,6 +146,20 @@ func describe(c *controller.Controller) *table {
 	}
 	return t
 }
+
+// A way is the roots for one target: that of the inputs, and that of the steps to go.
+type way struct{ Input, Steps int32 }
+
+// Ways returns one for each target.
+func (t *table) Ways() (ways []way) {
+	for roots := range slices.Chunk(t.Lookup.Roots, 2) {
+		ways = append(ways, way{roots[0], roots[1]})
+	}
+	return ways
+}
+
+// Patrol reports whether that is the goal.
+func (t *table) Patrol() bool { return t.Goal == abstraction.Patrol }
 
 // Periodic reports whether some axis wraps around.
 func (t *table) Periodic() bool {

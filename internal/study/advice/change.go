@@ -26,7 +26,7 @@ func (c change) String() string {
 }
 
 func (v *sampler) unchanged() change {
-	p := *v.problem
+	p := *v.whole.Problem()
 	p.States = slices.Clone(p.States)
 	return change{problem: &p}
 }

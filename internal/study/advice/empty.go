@@ -30,6 +30,11 @@ func Empty(ctx context.Context, s *abstraction.System, solution controller.Solut
 	if solution.Safe.Root() == bdd.Empty {
 		return v.explain(ctx, []finding{v.noSafeCell()}, nil)
 	}
+	return v.diagnose(ctx, solution)
+}
+
+// diagnose is Empty where some cells are safe.
+func (v *sampler) diagnose(ctx context.Context, solution controller.Solution) Explanation {
 	inner := v.sample(anywhere, false)
 	var edges []edge
 	if anyBounded(inner) {
@@ -41,7 +46,7 @@ func Empty(ctx context.Context, s *abstraction.System, solution controller.Solut
 // explain gives the cause whose change wins, or else the likeliest. Other findings are left
 // out, since they may point the other way.
 func (v *sampler) explain(ctx context.Context, found []finding, facts []string) Explanation {
-	t := newTrier(v.system)
+	t := v.newTrier()
 	for _, f := range found {
 		if tip := t.first(ctx, f.changes); tip != "" {
 			if f.cure != "" && f.changes[0].edit != "" {

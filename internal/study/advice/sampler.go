@@ -40,12 +40,15 @@ type sampler struct {
 	stepper  *abstraction.Stepper
 	imager   post.Imager
 	inputs   []int
+	// whole is the system that changes are made to, which have to win more than the share won.
+	whole *abstraction.System
+	won   float64
 }
 
 func newSampler(s *abstraction.System, safe bdd.Diagram) *sampler {
 	p := s.Problem()
 	v := &sampler{
-		system: s, problem: p, encoding: encoding.New(p, 1), safe: safe,
+		system: s, whole: s, problem: p, encoding: encoding.New(p, 1), safe: safe,
 		stepper: s.NewStepper(1), imager: s.Post().Rule(1).NewImager(),
 	}
 	// The first and the last input are extreme on every axis.

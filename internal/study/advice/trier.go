@@ -10,6 +10,8 @@ import (
 
 // A trier solves changed problems, so that no tip leads to another empty answer.
 type trier struct {
+	// won is the share of the range that one has to win more than.
+	won float64
 	// mostPairs bounds the size of one.
 	mostPairs float64
 	// crossingTau is the user's tau if its steps can pass through an obstacle. No other may.
@@ -17,9 +19,10 @@ type trier struct {
 	tried       map[string]bool
 }
 
-func newTrier(s *abstraction.System) *trier {
+func (v *sampler) newTrier() *trier {
 	const affordable = 1 << 24
-	t := &trier{mostPairs: max(pairs(s.Problem()), affordable), tried: map[string]bool{"": true}}
+	s := v.whole
+	t := &trier{won: v.won, mostPairs: max(pairs(s.Problem()), affordable), tried: map[string]bool{"": true}}
 	if Crossing(s) != nil {
 		t.crossingTau = s.Problem().Tau
 	}
@@ -74,7 +77,7 @@ func (t *trier) wins(ctx context.Context, c change) float64 {
 		return 0
 	}
 	tally, err := symbolic.Trial(ctx, system, nil)
-	if err != nil || tally.Range == 0 {
+	if err != nil || tally.Range <= t.won {
 		return 0
 	}
 	if c.problem.Growth != nil { // which a trial takes on trust

@@ -87,6 +87,11 @@ func Compare(ctx context.Context, a, b Operand, o Options) (*Result, error) {
 	both := m.And(cells[0], cells[1])
 	differ := m.AndExists(m.Or(m.Minus(pairs[0], pairs[1]), m.Minus(pairs[1], pairs[0])), both, s.inputCube())
 
+	for side, name := range [...]string{"A", "B"} {
+		if differ != bdd.False && m.And(m.Minus(pairs[1-side], pairs[side]), both) == bdd.False {
+			s.notef("in the cells of both, %s permits every input that the other does", name)
+		}
+	}
 	r := &Result{Grid: s.axes[:s.states], Inputs: len(s.axes) - s.states, Notes: s.notes}
 	r.Same = s.part(m.Minus(both, differ), pairs, 0)
 	r.InputsDiffer = s.part(differ, pairs, examples)

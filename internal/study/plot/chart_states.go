@@ -24,7 +24,8 @@ const (
 var runColours = [...]uint32{0x0072B2, 0x009E73, 0xCC79A7, 0x663311}
 
 // backdrop has the keys of what lies behind a state's line. Black would hide the line.
-var backdrop = []key{{"not controlled", rgb(0xE2E2E2)}, {"unsafe", rgb(0xA0A0A0)}}
+// The last is only for a goal.
+var backdrop = []key{{"not controlled", rgb(0xE2E2E2)}, {"unsafe", rgb(0xA0A0A0)}, {"target", rgb(0xFBD5EA)}}
 
 // padded returns an interval a little wider, and of some width.
 func padded(b abstraction.Interval) abstraction.Interval {
@@ -44,7 +45,7 @@ func (ch *chart) stateStrip(i int) strip {
 		s.extent = padded(s.extent)
 	}
 	if i == 0 {
-		s.keys = slices.Clone(backdrop)
+		s.keys = slices.Clone(backdrop[:2+min(len(ch.ground.targets), 1)])
 	}
 	if ch.open[i] != "" {
 		s.keys = append(s.keys, openEdge)
@@ -116,8 +117,12 @@ func (ch *chart) behind(ctx context.Context, b band, i int) *raster {
 			for n := 0; n < len(samples) && shade != paper; n++ {
 				copy(x, samples[n])
 				x[i] = valueAt((float64(row)+0.5)/float64(b.rows), b.extent)
-				if _, ok := ch.controller.Lookup(x); ok {
-					shade = paper
+				_, controlled := ch.controller.Lookup(x)
+				if _, wins := ch.controller.StepsToGo(x); controlled || wins {
+					if shade = paper; ch.inTarget(x, i) {
+						shade = firstKey + 2
+						break
+					}
 				} else if ch.ground.system.IsSafe(x) {
 					shade = firstKey
 				}
@@ -126,6 +131,18 @@ func (ch *chart) behind(ctx context.Context, b band, i int) *raster {
 		}
 	}
 	return r
+}
+
+// inTarget reports whether state i is within a target: within its side, if that is a plain box.
+func (ch *chart) inTarget(x []float64, i int) bool {
+	return slices.ContainsFunc(ch.ground.targets, func(t *abstraction.System) bool {
+		region := t.Problem().Safe
+		if len(region.Where) > 0 {
+			return t.IsSafe(x)
+		}
+		side, bounded := region.Box[ch.Names[i]]
+		return bounded && slices.ContainsFunc(ch.pieces(i, side), func(b abstraction.Interval) bool { return b.Lo <= x[i] && x[i] <= b.Hi })
+	})
 }
 
 // extremes returns, for each column, the states of the trace that are the least and the

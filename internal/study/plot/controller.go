@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
@@ -24,13 +25,15 @@ const (
 	Inputs Show = "inputs"
 	// Passes shows what the filter does with [Options.Wanted].
 	Passes Show = "passes"
+	// Steps colours the domain of a goal by its steps to go.
+	Steps Show = "steps"
 	// Time draws [Options.Trace], with its signals, against time.
 	Time Show = "time"
 )
 
 // Controller draws a controller among its obstacles.
 func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show Show, options Options) error {
-	if show == Time {
+	if c = c.Toward(max(options.Target, 1)); show == Time {
 		return writeChart(ctx, w, c, options)
 	}
 	f, err := newFrame(spaceOf(c.Problem()), c.Winning(), options)
@@ -47,8 +50,15 @@ func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show
 		if fig, err = passesFigure(c, options.Wanted); err != nil {
 			return err
 		}
+	case Steps:
+		if fig, err = stepsFigure(c); err != nil {
+			return err
+		}
 	default:
 		fig = layersFigure(c)
+	}
+	if len(c.Problem().Patrol) > 1 {
+		fig.subject += fmt.Sprintf(", on the way to target %d", max(options.Target, 1))
 	}
 	return writeOnGround(ctx, w, c, f, fig)
 }
@@ -59,14 +69,19 @@ func writeOnGround(ctx context.Context, w io.Writer, c *controller.Controller, f
 	if err != nil {
 		return err
 	}
-	fig.frame, fig.commonKeys = f, append(fig.commonKeys, ground.keys()...)
+	shadowKeys := f.shadowKeys()
+	fig.frame, fig.commonKeys = f, slices.Concat(f.targetKeys(c.Problem()), shadowKeys, fig.commonKeys, ground.keys())
 	if len(f.openSides()) > 0 {
 		fig.commonKeys = append(fig.commonKeys, openEdge)
 	}
 	for i, p := range fig.panels {
 		fig.panels[i].paint = func(ctx context.Context, s *sheet) {
+			if shadowKeys != nil {
+				s.paintShadow(c.Winning(), shadow)
+			}
 			ground.paint(ctx, s)
 			p.paint(ctx, s)
+			s.outlineTargets(ctx, c)
 		}
 	}
 	return fig.write(ctx, w)
@@ -101,7 +116,10 @@ func layersFigure(c *controller.Controller) figure {
 		case p.Discrete():
 			label += " steps"
 		}
-		coats = append(coats, coat{key{label, layerColour(layer)}, c.Domain(layer)})
+		coats = append(coats, coat{key{label, layerColour(layer, p.Layers)}, c.Domain(layer)})
+	}
+	if p.Goal() == abstraction.Reach {
+		coats = append(coats, coat{key{"arrived", white}, c.Leg().Target})
 	}
 	return figure{
 		subject:    fmt.Sprintf("domain by layer (%s)", c.Solution().Algorithm),
@@ -119,7 +137,7 @@ func exploredFigure(c *controller.Controller) figure {
 	for i, counts := range c.Summary().Layers {
 		title := fmt.Sprintf("layer %d: %v explored, %v controlled", i+1, counts.ExploredCells, counts.ControlledCells)
 		fig.panels = append(fig.panels, coatedPanel(title, []coat{
-			{key{"explored only", rgb(0xE69F00)}, c.Solution().Layers[i].Explored},
+			{key{"explored only", rgb(0xE69F00)}, c.Leg().Layers[i].Explored},
 			{key{"controlled", rgb(0x0072B2)}, c.Domain(i + 1)},
 		}))
 	}

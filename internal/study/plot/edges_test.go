@@ -49,7 +49,7 @@ func TestOpenEdgesAreMarkedWhereTheyAre(t *testing.T) {
 	} {
 		test.options.Format, test.options.DPI = PNG, 72
 		data := picture(t, c, Layers, test.options)
-		mark, cells, side := inked(t, data, openEdge.colour), inked(t, data, layerColour(1)), ""
+		mark, cells, side := inked(t, data, openEdge.colour), inked(t, data, layerColour(1, c.Problem().Layers)), ""
 		switch {
 		case mark.Empty():
 		case mark.Dy() > cells.Dy()*3/4 && mark.Min.X >= cells.Max.X-1:

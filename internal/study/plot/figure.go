@@ -111,6 +111,9 @@ func drawLegend(c draw.Canvas, corner vg.Point, keys []key) {
 		if k == openEdge {
 			left := top.Add(vg.Point{Y: -swatch/2 - 1})
 			strokeOpenEdge(c, []vg.Point{left, left.Add(vg.Point{X: swatch})})
+		} else if k.colour == targetColour {
+			c.SetLineStyle(draw.LineStyle{Color: targetColour, Width: 1.25})
+			c.Stroke(box)
 		} else {
 			c.SetColor(k.colour)
 			c.Fill(box)
@@ -233,6 +236,7 @@ func (f *figure) drawPanel(ctx context.Context, c draw.Canvas, p panel, extent [
 	if f.options.Trace != nil {
 		f.drawTrace(ctx, data, axes)
 	}
+	f.drawMarks(data, axes)
 }
 
 // snap moves a rectangle onto whole pixels, so that a PNG does not blur what is one

@@ -35,6 +35,8 @@ type frame struct {
 	warp *expr.Scalar
 	// mixed reports whether each coordinate depends on both drawn states.
 	mixed bool
+	// marks are those of the panel that was painted last.
+	marks []mark
 }
 
 // newFrame resolves the options. A slice that they leave open is chosen to
@@ -264,7 +266,7 @@ func (f *frame) caption() string {
 	if len(parts) == 0 {
 		return ""
 	}
-	return "slice at " + strings.Join(parts, ", ")
+	return "slice at " + strings.Join(parts, ", ") + f.projection()
 }
 
 // place returns where the point with the values a and b of the drawn states

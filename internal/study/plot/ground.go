@@ -15,6 +15,8 @@ import (
 type ground struct {
 	system      *abstraction.System
 	unsafeCells bdd.Diagram
+	// targets has the system of each target of the goal.
+	targets []*abstraction.System
 }
 
 func newGround(c *controller.Controller) (ground, error) {
@@ -30,7 +32,11 @@ func newGround(c *controller.Controller) (ground, error) {
 	}
 	e := encoding.New(&p, 1)
 	m := bdd.New(e.Vars, 1<<12)
-	return ground{system, m.Freeze(m.Minus(e.Box(m, e.Whole()), m.Thaw(c.Solution().Safe, nil)))}, nil
+	g := ground{system: system, unsafeCells: m.Freeze(m.Minus(e.Box(m, e.Whole()), m.Thaw(c.Solution().Safe, nil)))}
+	for i := range p.Targets() {
+		g.targets = append(g.targets, system.Target(i+1))
+	}
+	return g, nil
 }
 
 func (g ground) hasRegions() bool {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/answering"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -57,7 +58,7 @@ func subsetsPanel(c *controller.Controller) panel {
 			}
 			parts = append(parts, strings.TrimSpace(input.Name+" = "+strings.Join(slices.Compact(values), " or ")+" "+p.Units[input.Name]))
 		}
-		keys = append(keys, key{strings.Join(parts, ", "), rgb(distinct[subset-1])})
+		keys = append(keys, key{strings.Join(parts, ", "), subsetColour(subset)})
 	}
 	return panel{"", keys, foldInputs(c,
 		func(subset int32, input int) int32 { return subset | 1<<input },
@@ -93,11 +94,11 @@ func foldInputs(c *controller.Controller, fold func(sum int32, input int) int32,
 	return func(ctx context.Context, s *sheet) {
 		sums := make([]int32, len(s.spots))
 		// Coarser layers come later, and answer where layers overlap.
-		for _, layer := range c.Solution().Layers {
+		for _, pairs := range answering.Pairs(c) {
 			clear(sums)
-			l := s.lens(layer.Pairs, zero)
+			l := s.lens(pairs, zero)
 			for input := 0; input < c.Problem().InputCount() && ctx.Err() == nil; input++ {
-				if cells := l.view(s.Encoding.WithInput(layer.Pairs, input)); cells != bdd.False {
+				if cells := l.view(s.Encoding.WithInput(pairs, input)); cells != bdd.False {
 					s.blocks(l, cells, false, func(r image.Rectangle) {
 						s.each(r, func(spot int) { sums[spot] = fold(sums[spot], input) })
 					})

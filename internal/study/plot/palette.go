@@ -9,10 +9,12 @@ type ink uint8
 const (
 	paper      ink = iota // outside the range
 	blank                 // in no set
+	shadow                // winning only in another slice
 	unsafeCell            // in a cell that is not safe
 	unsafe                // at a state that is not safe
 	firstKey              // the panel's own keys follow
-	wall       ink = 255  // in an obstacle that is too thin to show otherwise
+	targetEdge ink = 254
+	wall       ink = 255 // in an obstacle that is too thin to show otherwise
 )
 
 // A key is one line of a legend.
@@ -40,9 +42,9 @@ var distinct = [...]uint32{
 	0x663311, 0x99BB66, 0x333399, 0x99EEAA, 0xAA5544, 0x8899FF,
 }
 
-// layerColour does not depend on the number of layers, so that pictures compare.
-// Layers that share a colour differ 8,192-fold in the width of their cells.
-func layerColour(layer int) color.RGBA { return rgb(distinct[(layer-1)%len(distinct)]) }
+// layerColour goes from dark for the finest layer to light for the coarsest, so that the thin
+// rim of fine cells stands out. A single layer is a calm green.
+func layerColour(layer, layers int) color.RGBA { return ramp(layer-1, layers) }
 
 // setColour starts with a calm colour, for the set that tends to be the largest.
 func setColour(i int) color.RGBA {
@@ -50,6 +52,11 @@ func setColour(i int) color.RGBA {
 		i = order[i]
 	}
 	return rgb(distinct[i%len(distinct)])
+}
+
+// subsetColour leaves the colour of alarm for last, since every subset of inputs is safe.
+func subsetColour(subset int) color.RGBA {
+	return rgb(distinct[[...]int{1, 4, 5, 3, 6, 2, 0}[subset-1]])
 }
 
 // ramp returns colour i of n that grow evenly lighter, along Viridis.
@@ -68,7 +75,7 @@ func ramp(i, n int) color.RGBA {
 // inks returns the colour of every ink of a panel.
 func inks(keys []key) (colours [256]color.RGBA) {
 	colours[paper], colours[blank], colours[unsafeCell] = white, lightGrey, darkGrey
-	colours[unsafe], colours[wall] = black, black
+	colours[unsafe], colours[wall], colours[shadow], colours[targetEdge] = black, black, shadowColour, targetColour
 	for i, k := range keys {
 		colours[int(firstKey)+i] = k.colour
 	}

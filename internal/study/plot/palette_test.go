@@ -42,25 +42,48 @@ func lab(c color.RGBA, vision [3][3]float64) [3]float64 {
 	return [3]float64{116*f[1] - 16, 500 * (f[0] - f[1]), 200 * (f[1] - f[2])}
 }
 
-func TestColourBlindReadersTellThirteenLayersApart(t *testing.T) {
+func distance(a, b color.RGBA, vision [3][3]float64) float64 {
+	p, q := lab(a, vision), lab(b, vision)
+	return math.Hypot(p[0]-q[0], math.Hypot(p[1]-q[1], p[2]-q[2]))
+}
+
+// A distance of about 2 is just noticeable.
+func TestColourBlindReadersTellSetsApart(t *testing.T) {
 	colours := []color.RGBA{lightGrey, darkGrey, black}
-	for layer := 1; layer <= 13; layer++ {
-		colours = append(colours, layerColour(layer))
+	for i := range distinct {
+		colours = append(colours, setColour(i))
 	}
 	for name, vision := range visions {
 		for i, a := range colours {
 			for _, b := range colours[:i] {
-				p, q := lab(a, vision), lab(b, vision)
-				// About 2 is just noticeable.
-				if d := math.Hypot(p[0]-q[0], math.Hypot(p[1]-q[1], p[2]-q[2])); d < 15 {
+				if d := distance(a, b, vision); d < 15 {
 					t.Errorf("%s: %v and %v are %.1f apart", name, a, b, d)
 				}
 			}
 		}
-		for i := 1; i < mostShades; i++ {
-			if lab(ramp(i, mostShades), vision)[0] < lab(ramp(i-1, mostShades), vision)[0]+3 {
-				t.Errorf("%s: shade %d is not lighter than the one before", name, i)
+	}
+}
+
+func TestColourBlindReadersSeeLayersInOrderAndApartFromTheGround(t *testing.T) {
+	for name, vision := range visions {
+		for layers := 1; layers <= 13; layers++ {
+			for layer := 1; layer <= layers; layer++ {
+				colour := layerColour(layer, layers)
+				if layer > 1 && lab(colour, vision)[0] < lab(layerColour(layer-1, layers), vision)[0]+2.5 {
+					t.Errorf("%s: layer %d of %d is not lighter than the one before", name, layer, layers)
+				}
+				for _, ground := range []color.RGBA{lightGrey, darkGrey, black, shadowColour} {
+					if d := distance(colour, ground, vision); d < 10 {
+						t.Errorf("%s: layer %d of %d is %.1f from %v", name, layer, layers, d, ground)
+					}
+				}
 			}
 		}
+	}
+}
+
+func TestOneLayerIsNoColourOfAlarm(t *testing.T) {
+	if c := layerColour(1, 1); c.R >= c.G || c.R >= c.B {
+		t.Errorf("%v is reddish", c)
 	}
 }

@@ -68,6 +68,8 @@ type Options struct {
 	Trace *trace.Path
 	// Wanted is the input of [Passes], with a value for each axis.
 	Wanted []float64
+	// Target is the one of a patrol whose way is drawn. Zero means 1.
+	Target int
 }
 
 func (o *Options) checkDPI() error {

@@ -73,7 +73,7 @@ func TestPolarSpiralIsRoundAndHasEachLayerInItsShare(t *testing.T) {
 	for y := range img.Bounds().Dy() {
 		for x := range img.Bounds().Dx() * 4 / 5 {
 			colour := color.RGBAModel.Convert(img.At(x, y))
-			if pixels[colour]++; colour == layerColour(4) || colour == layerColour(3) || colour == layerColour(1) {
+			if pixels[colour]++; colour == layerColour(4, c.Problem().Layers) || colour == layerColour(3, c.Problem().Layers) || colour == layerColour(1, c.Problem().Layers) {
 				columns[x], rows[y] = true, true
 			}
 		}
@@ -91,7 +91,7 @@ func TestPolarSpiralIsRoundAndHasEachLayerInItsShare(t *testing.T) {
 				}
 			}
 		}
-		if ratio := float64(pixels[layerColour(layer)]) / (area * pixelsPerArea); math.Abs(ratio-1) > 0.05 {
+		if ratio := float64(pixels[layerColour(layer, c.Problem().Layers)]) / (area * pixelsPerArea); math.Abs(ratio-1) > 0.05 {
 			t.Errorf("layer %d has %.2f times its area", layer, ratio)
 		}
 	}

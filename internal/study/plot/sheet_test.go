@@ -172,7 +172,7 @@ func TestDefaultSlice(t *testing.T) {
 		{[]testkit.Patch{aside, middle}, Options{}, "z = 4, w = 4"},
 		{[]testkit.Patch{aside}, Options{}, "z = 4, w = 6.5"},
 		{[]testkit.Patch{aside, middle}, Options{At: map[string]float64{"x": 1}}, "x = 1, w = 6.5"},
-		{[]testkit.Patch{aside}, Options{Trace: run, At: map[string]float64{"w": 3}}, "z = 1.25, w = 3"},
+		{[]testkit.Patch{aside}, Options{Trace: run, At: map[string]float64{"w": 3}}, "z = 1.25, w = 3, but the run is drawn whatever its w"},
 	} {
 		if got := frameOf(t, testkit.Controller(cube(8, 8, 8, 8), test.patches...), test.options).caption(); got != "slice at "+test.want {
 			t.Errorf("got %s, want %s", got, test.want)

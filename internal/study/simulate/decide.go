@@ -21,17 +21,21 @@ const maxExtremes = 64
 // The row has no layer if the controller has no answer to the measurement.
 func (l *loop) decide(ctx context.Context, time float64, x []float64, first bool) trace.Row {
 	var options []trace.Row
-	var beyond []float64
+	var ending trace.Row
 	for _, measured := range l.measurements(x, first) {
 		answered := l.plant.Near(measured, l.drift, l.answers)
 		if answered == nil {
 			if _, exits := l.exit(measured); exits {
-				beyond = measured // which is safe, so any other is worse
+				ending.Measured = measured // which is safe, so any other is worse
 				continue
 			}
 			return trace.Row{State: x, Measured: measured}
 		}
 		copy(measured, answered)
+		if heading := l.heading(measured); heading.ToGo == 0 && l.problem.Reach != nil {
+			ending, ending.Measured = heading, measured // it has arrived, so any other is worse
+			continue
+		}
 		earlier := options
 		for _, row := range l.choices(time, measured) {
 			if row.State, row.Measured = x, measured; !slices.ContainsFunc(earlier, actsLike(row)) {
@@ -41,7 +45,8 @@ func (l *loop) decide(ctx context.Context, time float64, x []float64, first bool
 	}
 
 	if options == nil {
-		return trace.Row{State: x, Measured: beyond}
+		ending.State = x
+		return ending
 	}
 
 	longest := slices.MaxFunc(options, func(a, b trace.Row) int { return cmp.Compare(a.Tau, b.Tau) })
@@ -72,7 +77,9 @@ func (l *loop) decide(ctx context.Context, time float64, x []float64, first bool
 
 // actsLike returns a test for the rows that apply the same input as row, for as long.
 func actsLike(row trace.Row) func(trace.Row) bool {
-	return func(r trace.Row) bool { return r.Layer == row.Layer && slices.Equal(r.Input, row.Input) }
+	return func(r trace.Row) bool {
+		return r.Layer == row.Layer && r.Target == row.Target && slices.Equal(r.Input, row.Input)
+	}
 }
 
 // choices returns the steps that may follow a measurement which has an answer.
@@ -80,9 +87,11 @@ func (l *loop) choices(time float64, measured []float64) (rows []trace.Row) {
 	if l.filter != nil {
 		return l.filtered(time, measured)
 	}
-	action, _ := l.controller.Lookup(measured)
+	row := l.heading(measured)
+	action, _ := l.controller.Toward(max(row.Target, 1)).Lookup(measured)
 	for _, u := range l.inputs(action) {
-		rows = append(rows, trace.Row{Layer: action.Layer, Tau: action.Tau, Input: u})
+		row.Layer, row.Tau, row.Input = action.Layer, action.Tau, u
+		rows = append(rows, row)
 	}
 	return rows
 }
@@ -103,10 +112,13 @@ func (l *loop) try(x []float64, row trace.Row) (margin float64, ended bool) {
 	}
 	// A filter's hold may leave the domain, where the margin does not tell safe from unsafe.
 	if breach != nil || l.filter != nil && !l.preview.Safe(x, result.Error) {
-		return -1, true
+		return math.Inf(-1), true
 	}
 	if _, exits := l.preview.Exit(x, result.Error); exits {
 		return math.Inf(1), result.Ended
+	}
+	if l.quest != nil {
+		return min(l.domain.Margin(x), widestMargin-1) - l.delay(x, row), result.Ended
 	}
 	return min(l.domain.Margin(x), math.MaxFloat64), result.Ended
 }
@@ -122,8 +134,11 @@ func (l *loop) exit(measured []float64) (edge plant.Edge, beyond bool) {
 }
 
 // answers reports whether a measurement is in the controller's domain, or a hold of
-// the filter goes on.
+// the filter goes on. For a goal it must be near enough.
 func (l *loop) answers(measured []float64) bool {
+	if l.quest != nil {
+		return l.nearer(measured)
+	}
 	if l.filter != nil {
 		return l.foresee(measured, make([]float64, len(l.problem.Inputs))).Status != controller.NoGuarantee
 	}

@@ -26,8 +26,8 @@ const (
 	// Random draws uniformly: anew at each sample, and the disturbance also at a
 	// few moments within the step, or at each step of discrete time.
 	Random Policy = "random"
-	// Worst takes the extreme that ends the step nearest to the domain's edge. An
-	// extreme disturbance may turn into its opposite within the step, and the
+	// Worst takes the extreme that ends the step nearest to the domain's edge, or for a goal
+	// farthest from the target. An extreme disturbance may turn into its opposite within the step, and the
 	// unknowns are also tried within their ranges.
 	Worst Policy = "worst"
 )
@@ -37,6 +37,8 @@ type Options struct {
 	// From is the true state at time 0.
 	From  []float64
 	Steps int
+	// UntilMet takes more steps if the goal needs them, and goes twice around a patrol.
+	UntilMet bool
 	// Disturbance picks the disturbance and the sensor error: None, Random or Worst.
 	Disturbance Policy
 	// Input picks among the permitted inputs: First, Random or Worst.
@@ -54,6 +56,10 @@ type Outcome string
 const (
 	// Safe is a run that took all its steps.
 	Safe Outcome = "safe"
+	// Arrived is a run that was safe until it had reached its target.
+	Arrived Outcome = "arrived"
+	// Stalled is a run that has more steps to go than its controller promised.
+	Stalled Outcome = "stalled"
 	// Exited is a run that was safe until its state, or the measurement, was beyond
 	// an open edge. The guarantee ends there.
 	Exited Outcome = "exited"
@@ -92,6 +98,8 @@ type Result struct {
 	UnresolvedSteps int
 	// Overridden counts the steps in which the filter changed the wanted input.
 	Overridden int
+	// Progress is nil without a goal.
+	Progress *Progress
 }
 
 // ErrOutside is the error of a run that would start outside the domain.
@@ -106,6 +114,8 @@ type loop struct {
 	random     *rand.Rand
 	// filter is nil unless the run is Filtered.
 	filter *controller.Filter
+	// quest is nil without a goal.
+	quest *quest
 	// plant takes the run's steps, and preview those that the adversary tries.
 	plant, preview *plant.Plant
 	discrete       bool
@@ -130,12 +140,13 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 			return Result{}, err
 		}
 	}
-	if _, ok := c.Lookup(options.From); !ok {
+	_, controlled := c.Lookup(options.From)
+	if _, wins := c.StepsToGo(options.From); !controlled && !wins {
 		return Result{}, ErrOutside
 	}
 	p := system.Problem()
 	l := loop{
-		Options: options, problem: p, controller: c, filter: filter,
+		Options: options, problem: p, controller: c, filter: filter, quest: newQuest(system),
 		plant: plant.NewFine(system), preview: plant.NewRough(system), discrete: p.Discrete(),
 		drift: make([]float64, len(p.States)), exact: make([]float64, len(p.States)), disturbances: plant.Disturbances(p),
 		domain: domain.New(p, c.Winning()), random: rand.New(rand.NewPCG(options.Seed, 0)),
@@ -145,6 +156,9 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 	}
 
 	r := Result{LayerSteps: make([]int, p.Layers), State: slices.Clone(options.From), Margin: math.Inf(1)}
+	if l.quest != nil {
+		r.Progress = &Progress{}
+	}
 	for last := (passage{accurate: true}); r.Outcome == ""; {
 		if err := ctx.Err(); err != nil {
 			return Result{}, err
@@ -160,11 +174,12 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 		} else if exited {
 			r.Outcome, r.Edge = last.verdict(Exited), edge
 		} else if row = l.decide(ctx, r.Time, r.State, r.Steps == 0); row.Layer == 0 {
-			r.Outcome = last.verdict(Lost)
-			if r.Edge, exited = l.exit(row.Measured); exited {
-				r.Outcome = last.verdict(Exited)
-			}
-		} else if r.Steps == options.Steps {
+			r.Outcome = last.verdict(l.unanswered(&r, row))
+		}
+		if row.Target > 0 {
+			l.note(&r, row)
+		}
+		if r.Outcome == "" && l.finished(&r) {
 			r.Outcome = Safe
 		}
 		row.Time, r.Measured = r.Time, row.Measured
@@ -176,6 +191,21 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 		}
 	}
 	return r, ctx.Err()
+}
+
+// unanswered returns the outcome of a run whose last row has no input.
+func (l *loop) unanswered(r *Result, row trace.Row) Outcome {
+	_, wins := l.controller.StepsToGo(row.Measured)
+	var exited bool
+	switch r.Edge, exited = l.exit(row.Measured); {
+	case row.Target > 0:
+		return Arrived
+	case wins:
+		return Stalled
+	case exited:
+		return Exited
+	}
+	return Lost
 }
 
 // A passage tells how a step went: whether it stopped short of its end, and

@@ -38,7 +38,7 @@ func write(t interface{ Fatal(...any) }, p *abstraction.Problem, rows ...Row) st
 
 func TestWrite(t *testing.T) {
 	got := write(t, pendulum,
-		Row{0, []float64{1, 2}, []float64{1.5, 2}, 3, 0.25, []float64{-7}, []float64{0, 0.2}, []plant.Switch{{Time: 0.125, Disturbance: []float64{0, 0}}}, nil, 0},
+		Row{0, []float64{1, 2}, []float64{1.5, 2}, 3, 0.25, []float64{-7}, []float64{0, 0.2}, []plant.Switch{{Time: 0.125, Disturbance: []float64{0, 0}}}, nil, 0, 0, 0},
 		Row{Time: 0.25, State: []float64{1e-30, 4}})
 	const want = "time,θ,speed,tau,layer,tau_,θ_measured,speed_disturbance\n0,1,2,-7,3,0.25,1.5,0.1\n0.25,1e-30,4,,0,0,,\n"
 	if got != want {

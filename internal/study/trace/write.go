@@ -29,6 +29,9 @@ type Row struct {
 	// nil in a run without a policy.
 	Wanted []float64
 	Status controller.Status
+	// Target is the number of the one that the controller heads for, and ToGo bounds the steps
+	// there. Target is 0 without a goal, and outside the domain.
+	Target, ToGo int
 }
 
 // Hold returns what acts on the plant during the row's step.
@@ -62,6 +65,12 @@ func NewWriter(w io.Writer, p *abstraction.Problem, filtered bool) *Writer {
 	}
 	if filtered {
 		header = append(header, filterColumns(p)...)
+	}
+	if p.Goal() != abstraction.Safety {
+		header = append(header, ownColumn(p, "steps"))
+	}
+	if p.Goal() == abstraction.Patrol {
+		header = append(header, ownColumn(p, "target"))
 	}
 	t := &Writer{problem: p, csv: csv.NewWriter(w), filtered: filtered}
 	_ = t.csv.Write(header) // an error stays for Flush
@@ -136,6 +145,16 @@ func (t *Writer) Write(r Row) error {
 			add(r.Wanted, i)
 		}
 		add(own, 3)
+	}
+	var heading []float64
+	if r.Target > 0 {
+		heading = []float64{float64(r.ToGo), float64(r.Target)}
+	}
+	if t.problem.Goal() != abstraction.Safety {
+		add(heading, 0)
+	}
+	if t.problem.Goal() == abstraction.Patrol {
+		add(heading, 1)
 	}
 	return t.csv.Write(t.fields)
 }

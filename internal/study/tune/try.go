@@ -126,6 +126,8 @@ func (s *search) run(grid Grid, rival symbolic.Tally, patience time.Duration) (*
 	case t.Outcome == Dropped:
 	case t.Range > 0:
 		t.Outcome = Wins
+	case system.Problem().Goal() != abstraction.Safety:
+		t.Outcome, t.lifetime = Empty, float64(t.Round)*math.Sqrt(grid.Tau)
 	default:
 		t.Outcome = Empty
 	}

@@ -26,6 +26,7 @@ type Counts struct {
 	Cells        *big.Int `json:"cells"`
 	SafeCells    *big.Int `json:"safe_cells"`
 	WinningCells *big.Int `json:"winning_cells"`
+	MaxSteps     *big.Int `json:"max_steps"`
 	Layers       []Layer  `json:"layers"`
 }
 
@@ -59,6 +60,7 @@ func (c Counts) Check(got Counts) error {
 		{"cells", got.Cells, c.Cells},
 		{"safe_cells", got.SafeCells, c.SafeCells},
 		{"winning_cells", got.WinningCells, c.WinningCells},
+		{"max_steps", got.MaxSteps, c.MaxSteps},
 	}
 	if c.Layers != nil && len(got.Layers) != len(c.Layers) {
 		return fmt.Errorf("there are %d layers, want %d", len(got.Layers), len(c.Layers))

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -39,8 +40,9 @@ var errNoStart = errors.New("found no controlled cell to start from")
 
 func inDomain(c *controller.Controller) func(x []float64) bool {
 	return func(x []float64) bool {
-		_, ok := c.Lookup(x)
-		return ok
+		_, controlled := c.Lookup(x)
+		_, wins := c.StepsToGo(x)
+		return controlled || wins
 	}
 }
 
@@ -101,7 +103,7 @@ func (a *Adversary) judgeStep(answers func([]float64) bool, start []float64, way
 			return fmt.Sprintf("the state %v is not safe", x)
 		}
 	}
-	answered := func(x []float64) bool { return answers(x) || a.exited(x) }
+	answered := func(x []float64) bool { return answers(x) || a.exited(x) && a.Problem.Goal() == abstraction.Safety }
 	for _, x := range a.measurements(way.end) {
 		if !nearly(x, way.slack, answered) {
 			return fmt.Sprintf("the measurement %v is outside the domain", x)

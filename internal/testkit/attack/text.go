@@ -58,6 +58,12 @@ func problemText(p *abstraction.Problem) string {
 	for _, r := range p.Avoid {
 		region("[[avoid]]", r)
 	}
+	for _, r := range p.Targets() {
+		region(map[abstraction.Goal]string{abstraction.Reach: "[reach]", abstraction.Stay: "[stay]", abstraction.Patrol: "[[patrol]]"}[p.Goal()], r)
+	}
+	if p.Start != nil {
+		region("[start]", *p.Start)
+	}
 	if p.Filter != nil {
 		add(true, "[filter]\nclock = $", decimal(p.Filter.Clock))
 	}

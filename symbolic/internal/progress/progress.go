@@ -13,9 +13,8 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/answering"
 	"github.com/lazysafe/lazysafe/internal/cells/domain"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/internal/cells/steps"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -37,24 +36,9 @@ func New(system *abstraction.System, c *controller.Controller) *Rule {
 	if p.Goal() == abstraction.Safety {
 		return r
 	}
-	finest := encoding.New(p, 1)
-	mapOf := func(d bdd.Diagram) *steps.Map {
-		m, _ := steps.New(finest, d) // the controller has checked them
-		return m
-	}
-	r.steps = mapOf(c.Leg().Steps)
-	if p.Layers == 1 && p.Goal() != abstraction.Patrol {
-		r.answered = []*steps.Map{r.steps}
-		return r
-	}
-	m := bdd.New(finest.Vars+encoding.StepBits, 1<<12)
-	rest := m.Thaw(c.Leg().Steps, nil)
-	if p.Goal() != abstraction.Stay {
-		rest = m.Minus(rest, r.steps.Cells(m, 1))
-	}
-	for layer := 1; layer <= p.Layers; layer++ {
-		own := m.Thaw(c.Domain(layer), nil)
-		r.answered, rest = append(r.answered, mapOf(m.Freeze(m.And(rest, own)))), m.Minus(rest, own)
+	r.steps = answering.AllSteps(c)
+	if r.answered = []*steps.Map{r.steps}; p.Layers > 1 || p.Goal() == abstraction.Patrol {
+		r.answered = answering.Steps(c, p.Goal() != abstraction.Stay)
 	}
 	return r
 }
@@ -69,7 +53,7 @@ type Aim struct {
 	// only if its way is.
 	target *domain.Set
 	ways   []post.WayCheck
-	box    post.Box
+	box    abstraction.Box
 
 	sorted []limited
 	group  []int
@@ -81,7 +65,7 @@ func (r *Rule) NewAim() *Aim {
 	if r.steps == nil {
 		return &Aim{Set: domain.New(p, r.controller.Winning()), rule: r}
 	}
-	a := &Aim{Set: domain.NewBelow(p, r.steps), rule: r, box: post.NewBox(len(p.States))}
+	a := &Aim{Set: domain.NewBelow(p, r.steps), rule: r, box: abstraction.Box{Lo: make(abstraction.Cell, len(p.States)), Hi: make(abstraction.Cell, len(p.States))}}
 	for layer := 1; layer <= p.Layers; layer++ {
 		if a.grids = append(a.grids, p.Grid(layer)); p.Goal() == abstraction.Stay {
 			a.target, a.ways = domain.New(p, r.controller.Leg().Target), append(a.ways, r.system.Target(1).NewWayCheck(layer))
@@ -98,18 +82,15 @@ func (a *Aim) At(layer int, cell []int, input int) {
 	if a.Shared() {
 		return
 	}
-	a.Limit = a.rule.answered[layer-1].Least(a.grids[layer-1], cell)
-	if a.target != nil && a.Limit != steps.Never && a.withinTarget(layer, cell, input) {
-		a.Limit++
-	}
-}
-
-func (a *Aim) withinTarget(layer int, cell []int, input int) bool {
 	for i, axis := range a.grids[layer-1].Axes {
 		a.box.Lo[i], a.box.Hi[i] = cell[i]<<axis.Shift, (cell[i]+1)<<axis.Shift-1
 	}
-	way := a.ways[layer-1]
-	return a.target.Holds(a.box) && (way == nil || way.ClearAlone(cell, input))
+	if a.Limit, _ = a.rule.answered[layer-1].Span(a.box); a.target == nil || a.Limit == steps.Never || a.target.Gap(a.box) != nil {
+		return
+	}
+	if way := a.ways[layer-1]; way == nil || way.ClearAlone(cell, input) {
+		a.Limit++
+	}
 }
 
 // A limited is where a cell starts in a list, and the limit of its aim.

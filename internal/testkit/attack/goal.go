@@ -1,0 +1,85 @@
+package attack
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// Goal runs closed loops from so many states of a domain that is not empty, most of them at its
+// edge. Of all permitted inputs, with a disturbance each, and of all measurements, it goes on with
+// the one that leaves the most steps to go. A run has to be in its target, which is a box, within
+// the steps that it was promised. Goal returns the first [*Escape].
+func (a *Adversary) Goal(c *controller.Controller, runs int) error {
+	var cell []int
+	for run := range runs {
+		if cell = a.nextCell(cell, a.controlledBy(c)); cell == nil {
+			return errNoStart
+		}
+		target := run % len(a.Problem.Targets())
+		if escape := a.pursue(c.Toward(target+1), a.Problem.Targets()[target], cell); escape != nil {
+			return escape
+		}
+	}
+	return nil
+}
+
+// afterwards is how many steps a run takes in a target.
+const afterwards = 3
+
+func (a *Adversary) pursue(c *controller.Controller, target abstraction.Region, cell []int) *Escape {
+	measured, x := a.startIn(a.Problem.Grid(1), cell)
+	slack := make([]float64, len(x))
+	for i, s := range a.Problem.States {
+		slack[i] = 2 * (regionTolerance*eta(s) + 8*ulp(s, 0))
+	}
+	inside := func(x []float64) bool {
+		return nearly(x, slack, func(x []float64) bool { return a.inBox(a.wrapped(x), target) })
+	}
+	for extra := afterwards; extra > 0 && measured != nil; {
+		steps, ok := c.StepsToGo(measured)
+		if ok && steps == 0 && !inside(x) {
+			return &Escape{Trial: Trial{Start: x}, Pair: fmt.Sprint("at ", measured), Fault: "it has arrived, but is not in the target"}
+		}
+		action, ok := c.Lookup(measured)
+		if !ok { // it has arrived, or rounding has put a face on its other side
+			return nil
+		}
+		limit := steps
+		switch goal := a.Problem.Goal(); {
+		case goal == abstraction.Patrol && steps == 0:
+			limit, extra = math.MaxInt, extra-1
+		case goal == abstraction.Stay && inside(x):
+			limit, extra = steps+1, extra-1
+		}
+		start, most := x, -1
+		measured = nil
+		for u := range action.Inputs() {
+			var last course
+			escape := a.try(Trial{start, u, a.pushes(action.Tau)}, func(way course) string {
+				last = way
+				allowed := limit
+				if a.Problem.Stay != nil && slices.ContainsFunc(way.path, func(x []float64) bool { return !nearly(x, way.slack, inside) }) {
+					allowed = steps
+				}
+				return a.judgeStep(func(x []float64) bool {
+					after, ok := c.StepsToGo(x)
+					return ok && after < allowed
+				}, start, way)
+			})
+			if escape != nil {
+				escape.Pair = fmt.Sprintf("layer %d answers with %d steps to go", action.Layer, steps)
+				return escape
+			}
+			for _, y := range a.measurements(a.wrapped(last.end)) {
+				if after, ok := c.StepsToGo(y); ok && most < after && after < limit && a.safe(last.end) {
+					most, measured, x = after, y, a.wrapped(last.end)
+				}
+			}
+		}
+	}
+	return nil
+}
