@@ -19,8 +19,6 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
-var goals = []abstraction.Goal{abstraction.Reach, abstraction.Stay, abstraction.Patrol}
-
 func middleOf(l *explicit.Layer, n int) (x []float64) {
 	for i, index := range l.Cell(n) {
 		x = append(x, l.Axes[i].Centre(index))
@@ -100,7 +98,7 @@ func checkLeg(c *controller.Controller, g *explicit.Game, target, winning []bool
 }
 
 func TestGoalsAgreeWithTheExplicitSolver(t *testing.T) {
-	for _, goal := range goals {
+	for _, goal := range testkit.Goals {
 		t.Run(string(goal), func(t *testing.T) {
 			runs, layered := 0, 0
 			testkit.Check(t, func(t *rapid.T) {
@@ -150,7 +148,7 @@ func TestOnOneLayerTheStepsToATargetAreTheFewest(t *testing.T) {
 
 func TestExploringNearTheFrontMissesNothing(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
-		s := testkit.System(t, explicit.RandomGoal(t, rapid.SampledFrom(goals).Draw(t, "goal")))
+		s := testkit.System(t, explicit.RandomGoal(t, rapid.SampledFrom(testkit.Goals).Draw(t, "goal")))
 		lazy, eager := drawRun(t, s, symbolic.Lazy), drawRun(t, s, symbolic.Eager)
 		for n := range s.Problem().Targets() {
 			a, b := lazy.Toward(n+1).Leg(), eager.Toward(n+1).Leg()

@@ -106,7 +106,7 @@ func play(ctx context.Context, system *abstraction.System, options Options, tuni
 			return controller.Solution{}, err
 		}
 		s := solution(legs[0].Layers, 0)
-		s.Target, s.Steps, s.Later = legs[0].Target, legs[0].Steps, legs[1:]
+		s.Target, s.Steps, s.Later = legs[0].Target, legs[0].Steps, append(s.Later, legs[1:]...)
 		return s, nil
 	}
 	layers, err := solvers[options.Algorithm](g)

@@ -40,6 +40,8 @@ type File struct {
 	// System is the compiled problem. Numbers in it are resolved, but its defines
 	// are kept for the expressions that use them.
 	System *abstraction.System
+	// Warnings joins an [*Error] for each key that has no effect, or is nil.
+	Warnings error
 
 	name   string
 	source *source
@@ -85,7 +87,7 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 		return nil, f.report([]mistake{{at, "this text is neither UTF-8 nor Windows-1252; save the file as UTF-8"}})
 	}
 	if strings.TrimSpace(f.source.text) == "" {
-		return nil, &Error{File: name, Message: "the file is empty; a problem needs a [[state]] and [abstraction]"}
+		return nil, &Error{File: name, Message: "the file is empty; a problem needs a [[state]] at least; \"lazysafe example\" lists some to start from"}
 	}
 	root, mistakes := parseTree(f.source.text)
 	if root == nil {
@@ -103,5 +105,14 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 	if err := cmp.Or(f.report(r.mistakes), err); err != nil {
 		return nil, err
 	}
+	var idle []mistake
+	for i, state := range p.States {
+		if state.Open != f.System.Problem().States[i].Open {
+			idle = append(idle, f.place(&abstraction.FieldError{
+				Key: fmt.Sprintf("state[%d].open", i), Message: "open has no effect, since a run that leaves would never meet the goal; the edge counts as closed",
+			}))
+		}
+	}
+	f.Warnings = f.report(idle)
 	return f, nil
 }

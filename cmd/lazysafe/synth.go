@@ -190,6 +190,9 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 			con.say("warning: " + file.Locate(warning).Error())
 		}
 	}
+	if file.Warnings != nil {
+		con.say("warning: " + file.Warnings.Error())
+	}
 	warn(advice.Crossing(file.System))
 	ctrl, err := symbolic.Synthesize(ctx, file.System, s.solver)
 	if err != nil {

@@ -83,7 +83,9 @@ func TestFileKeepsEveryField(t *testing.T) {
 		discrete.Problem.States[i].Rate, discrete.Problem.States[i].Next = "", s.Rate
 	}
 	// No one state can have every field.
-	s, p := continuous, continuous.Problem
+	// Nor can a problem: TestRandomGoalsComeBackEqual has the goals.
+	s, p := continuous, new(*continuous.Problem)
+	s.Target, s.Steps, s.Later, p.Reach, p.Stay, p.Patrol = s.Safe, s.Safe, []controller.Leg{{}}, p.Start, p.Start, p.Avoid
 	state := p.States[2]
 	state.Next, state.Open, state.DisturbanceRange = discrete.Problem.States[2].Next, p.States[0].Open, p.States[0].DisturbanceRange
 	// A field that is added to these types must be added to elaborate, and so to the file.
@@ -275,6 +277,10 @@ func FuzzRead(f *testing.F) {
 	f.Add(bodyOf(minimal()))
 	f.Add(bodyOf(encode(f, cylinder())))
 	f.Add(bodyOf(encode(f, elaborate(f))))
+	for _, goal := range testkit.Goals {
+		f.Add(bodyOf(minimalGoal(goal)))
+		f.Add(bodyOf(encode(f, testkit.GoalController(cylinder().Problem(), goal, 1, patch(1, 0, 0, 3, 0, 1), patch(2, 1, 0, 2, 0, 1)))))
+	}
 	f.Fuzz(func(t *testing.T, body []byte) {
 		c, err := controller.Read(bytes.NewReader(controller.Seal(body)))
 		if err != nil {

@@ -101,3 +101,28 @@ func TestAFilterAnswersAsItWasStored(t *testing.T) {
 		}
 	}
 }
+
+func TestGoalsAnswerAsTheyWereStored(t *testing.T) {
+	for _, test := range []struct {
+		name   string
+		target int
+		x      []float64
+		want   string
+	}{
+		{"reach", 1, []float64{-2.5, 0.1}, "{3072 2994 1900 [{0.3 3072 1783 76 88} {0.6 768 716 443 487}]} 96 15 14 {2 0.6 [[1]]}"},
+		{"stay", 1, []float64{-2.5, 0.1}, "{3072 2994 2566 [{0.3 3072 602 136 172} {0.6 768 740 620 690}]} 252 22 8 {2 0.6 [[1]]}"},
+		{"patrol", 1, []float64{2}, "{64 64 64 [{0.2 64 0 0 0} {0.4 32 12 8 8} {0.8 16 16 13 18}]} 7 5 2 {3 0.8 [[1]]}"},
+		{"patrol", 2, []float64{2}, "{64 64 64 [{0.2 64 0 0 0} {0.4 32 10 8 10} {0.8 16 16 12 16}]} 9 5 3 {3 0.8 [[-1]]}"},
+	} {
+		c, err := controller.Load("testdata/" + test.name + ".lsc")
+		if err != nil {
+			t.Fatal(err)
+		}
+		checkStoredProblem(t, c, "testdata/"+test.name+".toml")
+		c = c.Toward(test.target)
+		steps, _ := c.StepsToGo(test.x)
+		if got := fmt.Sprint(c.Summary(), c.TargetCells(), c.MaxSteps(), steps, ask(c, test.x)); got != test.want {
+			t.Errorf("%s, target %d: got %q", test.name, test.target, got)
+		}
+	}
+}

@@ -133,32 +133,20 @@ func TestTheTargetIsTheSystems(t *testing.T) {
 	}
 }
 
-func TestStayingIsCheckedBetweenSamplesIfTheProblemAsks(t *testing.T) {
-	// A whole turn a step, slowly inwards: at the samples it keeps to a strip, and between them it does not.
-	const turning = `
-[[state]]
-name = "x"
-range = [-1, 1]
-cells = 32
-rate = "-0.5*x - 2*pi*y"
-[[state]]
-name = "y"
-range = [-1, 1]
-cells = 32
-rate = "2*pi*x - 0.5*y"
-[abstraction]
-tau = 1
-[stay]
-box = { x = [-0.5, 0.5], y = [-0.3125, 0.3125] }
-`
-	system := testkit.System(t, testkit.Problem(t, turning))
-	c, err := symbolic.Synthesize(t.Context(), system, symbolic.Options{})
-	if steps, ok := c.StepsToGo([]float64{0.45, 0}); err != nil || !ok || steps != 0 {
-		t.Fatalf("got %d steps, %t, %v", steps, ok, err)
+func TestStayingIsCheckedAtEachStepOfAHold(t *testing.T) {
+	// Two steps of either map are 0.81 x + 0.1 u, but between them the second is on the other side.
+	mapped := func(next, safe string) *abstraction.System {
+		return testkit.System(t, testkit.Problem(t, "[[state]]\nname = 'x'\nrange = [-3, 3]\ncells = 192\nnext = '"+next+"'\n"+
+			"[[input]]\nname = 'u'\nvalues = [0, 0.5]\n[abstraction]\ntau = 2\n[stay]\nbox = { x = [0.0625, 0.9] }\n"+safe))
 	}
-	always := *c.Problem()
-	always.BetweenSamples = true
-	if fault := faultOf(t, testkit.System(t, always), c); fault == nil {
-		t.Error("a state that swings out of the target counts as staying")
+	c, err := symbolic.Synthesize(t.Context(), mapped("0.9*x + u/19", "[safe]\nbox = { x = [-2, 2] }"), symbolic.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if fault := faultOf(t, mapped("0.9*x + u/19", ""), c); fault != nil {
+		t.Fatalf("%+v", fault)
+	}
+	if fault := faultOf(t, mapped("-0.9*x + u", ""), c); fault == nil || fault.Check != verify.Goal {
+		t.Errorf("a state that swings out of the target counts as staying: %+v", fault)
 	}
 }

@@ -24,9 +24,11 @@ func (f folder) program(all []vector, serve string) {
 	var source, calls strings.Builder
 	source.WriteString("#include \"main.c\"\n")
 	for i, v := range all {
+		p := v.c.Problem()
 		source.WriteString(text(C(f.t.Context(), v.c, fmt.Sprint("c", i))))
-		fmt.Fprintf(&source, "#define P(name) c%d_##name\n#define U(name) C%[1]d_##name\n#define FILTER %v\n#include %q\n#undef P\n#undef U\n#undef FILTER\n",
-			i, number(v.c.Problem().Filter != nil), serve)
+		fmt.Fprintf(&source, "#define P(name) c%d_##name\n#define U(name) C%[1]d_##name\n#define FILTER %v\n#define GOAL %v\n#define PATROL %v\n#include %q\n",
+			i, number(p.Filter != nil), len(p.Targets()), len(p.Patrol), serve)
+		source.WriteString("#undef P\n#undef U\n#undef FILTER\n#undef GOAL\n#undef PATROL\n")
 		fmt.Fprintf(&calls, "c%d_serve(); ", i)
 	}
 	fmt.Fprintf(&source, "static void serve_all(void) { %s}\n", &calls)

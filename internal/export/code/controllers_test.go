@@ -145,7 +145,12 @@ var assorted = sync.OnceValue(func() []*controller.Controller {
 		p, patches := drawn(100 + seed)
 		all = append(all, testkit.Controller(p, patches...))
 	}
+	for seed := range 5 * *scale {
+		p, patches := drawn(200 + seed)
+		all = append(all, testkit.GoalController(p, testkit.Goals[min(seed%5, 2)], seed, patches...))
+	}
 	return append(all,
+		testkit.GoalController(unitLine(5), abstraction.Reach, 0),
 		testkit.Controller(unitLine(5)),
 		testkit.Controller(unitLine(1), segment(0, 0, 0)),
 		testkit.Controller(unitLine(1<<28), segment(0, 12345, 1<<27+1)))

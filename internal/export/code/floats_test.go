@@ -204,3 +204,35 @@ func TestFloatSpansLieWithinTheProvedOnes(t *testing.T) {
 		}
 	}
 }
+
+const patrolInFloats = `#include "guard.c"
+int main(void)
+{
+    int targets[3] = {1, 1, 1}, moves = 0;
+    long cell;
+    for (cell = -1; cell <= 40; cell++) {
+        const double x = ((double)cell + 0.5) / 40;
+        const float single = (float)x;
+        double u[1], tau;
+        float v[1], time;
+        const int before = targets[0], layer = g_patrol(&targets[0], &x, u, &tau);
+        if (g_patrol_float(&targets[1], &single, v, &time) != layer || g_patrol_cell(&targets[2], &cell, v, &time) != layer)
+            return 1;
+        if (targets[1] != targets[0] || targets[2] != targets[0] || g_steps_float(&single) != g_steps(&x) || g_steps_cell(&cell) != g_steps(&x))
+            return 2;
+        moves += targets[0] != before;
+    }
+    return moves ? 0 : 3;
+}
+`
+
+func TestAPatrolIsTheSameWithoutDoubles(t *testing.T) {
+	t.Parallel()
+	p, f := unitLine(40), newFolder(t)
+	p.States[0].MeasurementError = 0.001
+	f.write("guard.c", text(C(t.Context(), testkit.GoalController(p, abstraction.Patrol, 2, segment(0, 2, 37)), "g")))
+	f.write("user.c", patrolInFloats)
+	f.compile("gcc", strict+" -DG_NO_DOUBLE -c guard.c")
+	f.compile("gcc", strict+" user.c -o user.exe")
+	f.run(nil, "./user.exe")
+}

@@ -67,6 +67,10 @@ func TestPythonPassesItsLinters(t *testing.T) {
 	f.write("user.py", typedUser)
 	f.write("bare.py", text(Python(t.Context(), filtered(unitLine(4), nil, 0))))
 	files := []string{"line.py", "plain.py", "bare.py", "user.py"}
+	for _, goal := range testkit.Goals {
+		files = append(files, string(goal)+".py")
+		f.write(string(goal)+".py", text(Python(t.Context(), testkit.GoalController(unitLine(8), goal, 1, segment(0, 0, 6)))))
+	}
 	f.run(nil, tool(t, "pyflakes3 pyflakes"), append(files, "serve.py", "manners.py", "timing.py", "episodes.py")...)
 	f.run(nil, tool(t, "mypy"), append(files, "--strict", "--no-site-packages")...)
 	f.run(nil, tool(t, "mypy"), append(files, "--strict", "--python-executable", pythonWithNumPy(t))...)

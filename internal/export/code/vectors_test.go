@@ -115,6 +115,22 @@ func lookUp(c *controller.Controller, x []float64) []float64 {
 	return answer
 }
 
+// pursue returns the steps to go, or -1, and for a patrol its next target and the lookup there.
+func pursue(c *controller.Controller, target *int, x []float64) []float64 {
+	steps, ok := c.StepsToGo(x)
+	switch {
+	case c.Problem().Goal() == abstraction.Safety:
+		return nil
+	case !ok:
+		steps = -1
+	}
+	if c.Problem().Goal() != abstraction.Patrol {
+		return []float64{float64(steps)}
+	}
+	*target = c.NextTarget(*target, x)
+	return append([]float64{float64(steps), float64(*target)}, lookUp(c.Toward(*target), x)...)
+}
+
 // maskOf returns the action mask as numbers.
 func maskOf(c *controller.Controller, f *controller.Filter, x []float64) (numbers []float64) {
 	mask := make([]bool, c.Problem().InputCount())
@@ -125,12 +141,16 @@ func maskOf(c *controller.Controller, f *controller.Filter, x []float64) (number
 	return numbers
 }
 
-// answers returns Go's for each tick: the lookup's, and with a filter its status, the
+// answers returns Go's for each tick: the lookup's, that of pursue, and with a filter its status, the
 // applied input and the mask before the step.
 func (v vector) answers() (all [][]float64) {
 	f, err := v.c.NewFilter()
+	target := 1
 	for _, t := range v.ticks {
-		answer := lookUp(v.c, t.x)
+		if t.reset {
+			target = 1
+		}
+		answer := append(lookUp(v.c, t.x), pursue(v.c, &target, t.x)...)
 		if err == nil {
 			if t.reset {
 				f.Reset()

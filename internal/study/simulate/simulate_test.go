@@ -102,7 +102,7 @@ func TestWorstCaseRunsStaySafe(t *testing.T) {
 					options.Input = First
 				}
 				r, _ := run(t, system, c, options)
-				if r.Outcome != Exited && (r.Outcome != Safe || r.Steps != 100) {
+				if r.Outcome != Exited && r.Outcome != Arrived && (r.Outcome != Safe || r.Steps != 100) {
 					t.Fatalf("%+v gives %+v", options, r)
 				}
 				crossed += min(r.Crossings, 1)

@@ -5,10 +5,13 @@ static void P(serve)(void)
 {
     static P(memory) memory = {0};
     long count = (long)get(), i;
+    int target = 0;
     while (count--) {
         double x[U(STATES)], wanted[U(INPUTS) + 1], u[U(INPUTS) + 1], tau = UNTOUCHED;
-        if (get() > 0)
+        if (get() > 0) {
             memory.hold[0] = 0;
+            target = 0;
+        }
         for (i = 0; i < U(STATES); i++)
             x[i] = get();
         for (i = 0; i < U(INPUTS); i++) {
@@ -19,6 +22,22 @@ static void P(serve)(void)
         put(tau);
         for (i = 0; i < U(INPUTS); i++)
             put(u[i]);
+#if GOAL
+        put((double)P(steps)(x));
+#endif
+#if PATROL
+        tau = UNTOUCHED;
+        for (i = 0; i < U(INPUTS); i++)
+            u[i] = UNTOUCHED;
+        i = P(patrol)(&target, x, u, &tau);
+        put(target);
+        put((double)i);
+        put(tau);
+        for (i = 0; i < U(INPUTS); i++)
+            put(u[i]);
+#else
+        (void)target;
+#endif
 #if FILTER
         {
             static unsigned char mask[U(LISTED)];

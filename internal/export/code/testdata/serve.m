@@ -22,6 +22,16 @@ while at < numel(numbers)
             u = [u; untouched + zeros(m, 1)];
         end
         fwrite(stdout, [layer; tau; u], 'double');
+        if about.targets > 0
+            fwrite(stdout, max([c('steps', x), -1]), 'double');
+        end
+        if strcmp(about.goal, 'patrol')
+            if question(1)
+                target = 1;
+            end
+            [layer, tau, u, target] = c('patrol', x, target);
+            fwrite(stdout, [target; layer; tau; u; untouched + zeros((layer == 0) * (1 + m), 1)], 'double');
+        end
         if ~isempty(about.clock)
             if question(1)
                 memory = [];

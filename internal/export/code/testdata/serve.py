@@ -19,6 +19,14 @@ def one_by_one(c: ModuleType, questions: "list[list[float]]") -> "list[float]":
         x, wanted = rest[:n], tuple(rest[n:])
         layer, tau, u = c.control(x) or (0, UNTOUCHED, [UNTOUCHED] * m)
         answers += [layer, tau, *u]
+        if c.TARGETS:
+            steps = c.steps_to_go(x)
+            answers.append(-1 if steps is None else steps)
+        if c.GOAL == "patrol":
+            if reset:
+                patrol = c.Patrol()
+            layer, tau, u = patrol.step(x) or (0, UNTOUCHED, [UNTOUCHED] * m)
+            answers += [patrol.target, layer, tau, *u]
         if guard:
             if reset:
                 guard.reset()
@@ -37,9 +45,19 @@ def in_rows(c: ModuleType, questions: "list[list[float]]") -> "list[float]":
     guard = c.Filter() if c.CLOCK else None
     ticks = np.array(questions).reshape(len(questions) // run, run, -1).swapaxes(0, 1)
     ticks.flags.writeable = False
+    targets = np.ones(ticks.shape[1], int)
     for tick in ticks:
         x, wanted = tick[:, 1 : 1 + n], tick[:, 1 + n :]
         columns = [np.nan_to_num(column, nan=UNTOUCHED) for column in c.control(x)]
+        if c.TARGETS:
+            columns.append(c.steps_to_go(x))
+        if c.GOAL == "patrol":
+            targets = np.where(tick[:, 0] > 0, 1, targets)
+            for _ in range(c.TARGETS):
+                steps = np.choose(targets - 1, [c.steps_to_go(x, k + 1) for k in range(c.TARGETS)])
+                targets = np.where(steps == 0, targets % c.TARGETS + 1, targets)
+            actions = np.stack([np.column_stack(c.control(x, k + 1)) for k in range(c.TARGETS)])
+            columns += [targets, np.nan_to_num(actions[targets - 1, np.arange(len(x))], nan=UNTOUCHED)]
         if guard:
             guard.reset(tick[:, 0] > 0)
             mask = guard.allowed(x)
