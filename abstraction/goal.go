@@ -67,7 +67,8 @@ func (c *compiler) compileGoal() {
 		c.add(element(string(Patrol), 0), one, goal)
 	}
 	if p.Filter != nil {
-		c.add("filter", "a filter cannot go with the goal %s, since a policy that it lets pass need never get there; remove one of the two", goal)
+		c.add("filter", "a filter cannot go with the goal %s, since a policy that it lets pass need never get there; "+
+			"remove one of the two (for a goal on a fixed clock, set tau to its period, or run \"lazysafe tune --clock\")", goal)
 	}
 	if len(p.Patrol) > limits.Targets {
 		c.add(element(string(Patrol), limits.Targets), "%d targets are more than the limit of %d", len(p.Patrol), limits.Targets)

@@ -143,7 +143,7 @@ func printSummary(con *console, c *controller.Controller) {
 	}
 	if f := r.Filter; f != nil && !c.Empty() {
 		all := new(big.Int).Mul(r.WinningCells, big.NewInt(int64(c.Problem().InputCount())))
-		con.printf("filter: clock %s, passes %s of the inputs in winning cells, built in %s\n", number(f.Clock), percent(f.Pairs, all), seconds(effort.Filter))
+		con.printf("filter: clock %.6g, passes %s of the inputs in winning cells, built in %s\n", f.Clock, percent(f.Pairs, all), seconds(effort.Filter))
 	}
 	printGoal(con, r)
 	if s := r.Start; s != nil {

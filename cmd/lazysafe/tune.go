@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 	"sync"
 	"time"
@@ -35,10 +36,10 @@ const usualTuning = 2 * time.Minute
 
 // A tuning is one run of the tune command.
 type tuning struct {
-	flags       *pflag.FlagSet
-	output      string
-	watch       watch
-	json, quiet bool
+	flags         *pflag.FlagSet
+	output, clock string
+	watch         watch
+	json, quiet   bool
 
 	// mutex guards the rest, since the search is not waited for once a limit is reached.
 	mutex sync.Mutex
@@ -50,6 +51,7 @@ type tuning struct {
 func setupTune(flags *pflag.FlagSet) runner {
 	t := &tuning{flags: flags, watch: watch{timeout: timeLimit(usualTuning)}}
 	flags.StringVarP(&t.output, "output", "o", "", "write the problem to `TUNED.toml` (default: its base name with -tuned.toml, in the current folder)")
+	flags.StringVar(&t.clock, "clock", "", "hold inputs only for whole multiples of `T`, as hardware on a fixed clock does")
 	flags.Var(&t.watch.timeout, "timeout", "end within this long, such as 30s or 10m")
 	flags.Var(&t.watch.memory, memoryFlag, "end at this much memory, such as 4GB (default: what is available)")
 	flags.BoolVar(&t.json, "json", false, "print the tries and the result as JSON")
@@ -114,6 +116,9 @@ func (t *tuning) search(ctx context.Context, con *console, path string) (tune.En
 	} else if file, err = text.parse(problem.Options{AnyGrid: true}); err != nil {
 		return "", err
 	}
+	if options.Clock, err = t.readClock(file.System.Problem()); err != nil {
+		return "", err
+	}
 	t.mutex.Lock()
 	t.file = file
 	t.mutex.Unlock()
@@ -122,6 +127,27 @@ func (t *tuning) search(ctx context.Context, con *console, path string) (tune.En
 		return "", file.Locate(err)
 	}
 	return ending, nil
+}
+
+// readClock returns that of --clock, or 0.
+func (t *tuning) readClock(p *abstraction.Problem) (float64, error) {
+	if !t.flags.Changed("clock") {
+		return 0, nil
+	}
+	clock, err := parseNumber(t.clock)
+	switch {
+	case err != nil:
+	case p.Filter != nil:
+		err = errors.New("the problem has [filter], whose clock tune keeps to; give only one of the two")
+	case clock <= 0:
+		err = errors.New("the time must be positive")
+	case p.Discrete() && clock != math.Round(clock):
+		err = errors.New("in discrete time it is a whole number of steps")
+	}
+	if err != nil {
+		return 0, fmt.Errorf("--clock %q: %w", t.clock, err)
+	}
+	return clock, nil
 }
 
 func (t *tuning) record(con *console, try tune.Try) {

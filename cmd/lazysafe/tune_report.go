@@ -24,9 +24,9 @@ func describeGrid(g tune.Grid) string {
 			cells[i] += "*"
 		}
 	}
-	times := number(g.Tau)
+	times := fmt.Sprintf("%.6g", g.Tau)
 	if longest := g.Longest(); longest != g.Tau {
-		times += " to " + number(longest)
+		times += fmt.Sprintf(" to %.6g", longest)
 	}
 	return fmt.Sprintf("%s, %s, tau %s", strings.Join(cells, " x "), plural(g.Layers, "layer"), times)
 }
@@ -80,6 +80,9 @@ func (t *tuning) printResult(con *console, p *abstraction.Problem, best *tune.Tr
 		tune.StartWon:  "no smaller grid that was tried wins all of the start",
 		tune.OutOfTime: "a longer --timeout lets finer grids be tried",
 	}[ending]; why != "" {
+		if ending == tune.StartWon && p.Filter != nil {
+			why += " and leaves the filter as much room"
+		}
 		con.printf("%s\n", why)
 	}
 	con.printf("wrote %s\n", plain(t.output))

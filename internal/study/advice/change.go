@@ -47,9 +47,8 @@ func Tick(p *abstraction.Problem) float64 {
 	return 0
 }
 
-// NearTau returns a time near tau that is short to write, and that the problem allows.
-func NearTau(p *abstraction.Problem, tau float64) float64 {
-	tick := Tick(p)
+// NearTau returns a time near tau that is short to write, and a multiple of tick unless that is 0.
+func NearTau(tick, tau float64) float64 {
 	if tick == 0 {
 		return rounded(tau, 2)
 	}
@@ -64,7 +63,7 @@ func (c change) timed(factor float64) change {
 		filter.Clock, p.Filter = rounded(tau, 2), &filter
 		c.edit = fmt.Sprintf("if the hardware allows, set clock = %v", filter.Clock)
 	}
-	if tau := NearTau(p, p.Tau*factor); factor != 1 && tau != p.Tau {
+	if tau := NearTau(Tick(p), p.Tau*factor); factor != 1 && tau != p.Tau {
 		p.Tau, c.flags = tau, append(c.flags, "--tau "+strconv.FormatFloat(tau, 'f', -1, 64))
 	}
 	return c

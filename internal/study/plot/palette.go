@@ -42,9 +42,11 @@ var distinct = [...]uint32{
 	0x663311, 0x99BB66, 0x333399, 0x99EEAA, 0xAA5544, 0x8899FF,
 }
 
-// layerColour goes from dark for the finest layer to light for the coarsest, so that the thin
-// rim of fine cells stands out. A single layer is a calm green.
-func layerColour(layer, layers int) color.RGBA { return ramp(layer-1, layers) }
+// layerColour goes from dark blue for the finest layer to light green for the coarsest, so that
+// the thin rim of fine cells stands out and no safe area looks like a warning.
+func layerColour(layer, layers int) color.RGBA {
+	return blend([]uint32{0x1A237E, 0x1F6FC0, 0x25A9AE, 0x92DC8E}, 1-float64(layers-layer)/float64(max(layers-1, 1)))
+}
 
 // setColour starts with a calm colour, for the set that tends to be the largest.
 func setColour(i int) color.RGBA {
@@ -61,11 +63,16 @@ func subsetColour(subset int) color.RGBA {
 
 // ramp returns colour i of n that grow evenly lighter, along Viridis.
 func ramp(i, n int) color.RGBA {
-	stops := [...]uint32{0x482878, 0x31688E, 0x1F9E89, 0x6ECE58, 0xFDE725}
-	at := float64(len(stops)-1) * float64(i) / float64(max(n-1, 1))
-	if n == 1 {
-		at = 2
+	share := 0.5
+	if n > 1 {
+		share = float64(i) / float64(n-1)
 	}
+	return blend([]uint32{0x482878, 0x31688E, 0x1F9E89, 0x6ECE58, 0xFDE725}, share)
+}
+
+// blend returns the colour at some share of the way along evenly spaced stops.
+func blend(stops []uint32, share float64) color.RGBA {
+	at := float64(len(stops)-1) * share
 	below := min(int(at), len(stops)-2)
 	a, b := rgb(stops[below]), rgb(stops[below+1])
 	mix := func(a, b uint8) uint8 { return uint8(float64(a) + (at-float64(below))*(float64(b)-float64(a)) + 0.5) }

@@ -83,7 +83,7 @@ func TestColourBlindReadersSeeLayersInOrderAndApartFromTheGround(t *testing.T) {
 }
 
 func TestOneLayerIsNoColourOfAlarm(t *testing.T) {
-	if c := layerColour(1, 1); c.R >= c.G || c.R >= c.B {
+	if c := layerColour(1, 1); c.R+40 >= c.G {
 		t.Errorf("%v is reddish", c)
 	}
 }

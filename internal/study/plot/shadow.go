@@ -13,7 +13,7 @@ import (
 // run can lie over cells that are lost there. A picture of it also has the shadow of the
 // winning set, which the run keeps to, and says so.
 
-var shadowColour = rgb(0xCFDFEA)
+var shadowColour = rgb(0xE3D5F0)
 
 // hidden returns the states that are not drawn.
 func (f *frame) hidden() (states []int) {

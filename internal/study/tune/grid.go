@@ -48,6 +48,17 @@ func (g Grid) Size() float64 {
 // Longest returns the time of the coarsest layer.
 func (g Grid) Longest() float64 { return g.Tau * math.Pow(g.TauRatio, float64(g.Layers-1)) }
 
+// keepsTo reports whether every layer holds an input for a whole number of ticks of a clock,
+// unless that is 0.
+func (g Grid) keepsTo(clock float64) bool {
+	for layer := 0; layer < g.Layers && clock != 0; layer++ {
+		if ticks := g.Tau * math.Pow(g.TauRatio, float64(layer)) / clock; math.Abs(ticks-math.Round(ticks)) > 1e-12*ticks {
+			return false
+		}
+	}
+	return true
+}
+
 // cost returns the cells of all layers.
 func (g Grid) cost() (cells float64) {
 	for layer := range g.Layers {

@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -41,10 +42,10 @@ const (
 	mostMove  = 2
 )
 
-func newModel(ctx context.Context, system *abstraction.System) *model {
+func newModel(ctx context.Context, system *abstraction.System, clock float64) *model {
 	p := system.Problem()
 	m := &model{system: system, problem: p, integrator: system.Post().Nominal.NewIntegrator(len(p.States)), usualRatio: 2}
-	if m.tick = advice.Tick(p); p.Discrete() {
+	if m.tick = cmp.Or(clock, advice.Tick(p)); p.Discrete() {
 		m.usualRatio = 1
 	}
 	for axis := range p.States {
@@ -199,7 +200,7 @@ const evenness = 0.15
 // after a time, as Weber, Rungger and Reissig choose it in "Optimized state space grids for
 // abstractions".
 func (m *model) shape(size, tau float64) shape {
-	dim, time := len(m.problem.States), advice.NearTau(m.problem, math.Exp2(tau))
+	dim, time := len(m.problem.States), advice.NearTau(m.tick, math.Exp2(tau))
 	growth := m.growth(time)
 	if m.problem.Discrete() {
 		time = math.Sqrt(time)

@@ -79,7 +79,7 @@ func (s shape) allAxes() uint32 { return 1<<len(s.cells) - 1 }
 
 // grid rounds a shape to a grid in which no layer holds an input for too long.
 func (m *model) grid(s shape) Grid {
-	g := Grid{Tau: advice.NearTau(m.problem, min(math.Exp2(s.tau), m.longest)), TauRatio: 2, KeepFine: make([]bool, len(s.cells))}
+	g := Grid{Tau: advice.NearTau(m.tick, min(math.Exp2(s.tau), m.longest)), TauRatio: 2, KeepFine: make([]bool, len(s.cells))}
 	for axis, cells := range s.cells {
 		g.Cells = append(g.Cells, m.roundCells(axis, cells))
 	}
@@ -125,6 +125,6 @@ func (m *model) leastStep(tau, by float64) float64 {
 	if m.tick == 0 {
 		return by
 	}
-	ticks := advice.NearTau(m.problem, math.Exp2(tau)) / m.tick
+	ticks := advice.NearTau(m.tick, math.Exp2(tau)) / m.tick
 	return math.Log2(max(ticks+math.Copysign(max(math.Abs(ticks*math.Exp2(by)-ticks), 1), by), 1)*m.tick) - tau
 }

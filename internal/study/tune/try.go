@@ -44,6 +44,9 @@ type Try struct {
 	// It is for how long a state is kept on average, over the root of the longest hold: counted in
 	// holds it would favour those that do not move, and in time those that see nothing.
 	lifetime float64
+	// room is the share of the range that a try which wins the start has to win too. It is 0 but
+	// for a filter, whose policy is free only within what is won.
+	room float64
 }
 
 // price returns about how long the synthesis on a grid takes, which finds all inputs.
@@ -67,7 +70,7 @@ func (t *Try) beats(other *Try) bool {
 	case t.Outcome == Empty:
 		return t.lifetime > other.lifetime*1.01
 	case t.Start == 1 && other.Start == 1:
-		return t.cost() < other.cost()
+		return t.Range >= t.room && (other.Range < t.room || t.cost() < other.cost())
 	case t.Start != other.Start:
 		return t.Start > other.Start
 	}

@@ -18,6 +18,9 @@ import (
 type Options struct {
 	// Time is how long the search may take.
 	Time time.Duration
+	// Clock, if not zero, is what every hold has to be a whole multiple of. It is for problems
+	// without a filter, which has its own.
+	Clock float64
 	// Given, if not nil, is a grid of the user's. It is tried first.
 	Given *Grid
 	// Tried is called with each try as it ends.
@@ -49,6 +52,8 @@ type search struct {
 	tried   map[string]*Try
 	best    *Try
 	err     error
+	// room is that of the next try.
+	room float64
 
 	// at is the shape that the search stands on, and here how it did.
 	at   shape
@@ -63,11 +68,11 @@ type search struct {
 // reports as the best is its result. There is none if no grid wins.
 func Search(ctx context.Context, system *abstraction.System, options Options) (Ending, error) {
 	start := time.Now()
-	s := &search{ctx: ctx, options: options, model: newModel(ctx, system), tried: map[string]*Try{}, rests: map[int]bool{}}
+	s := &search{ctx: ctx, options: options, model: newModel(ctx, system, options.Clock), tried: map[string]*Try{}, rests: map[int]bool{}}
 	if options.charge == nil {
 		s.spent = time.Since(start)
 	}
-	if options.Given != nil {
+	if options.Given != nil && options.Given.keepsTo(options.Clock) {
 		s.try(*options.Given, symbolic.Tally{}, s.left()/4)
 	}
 	ending := NoGrid
@@ -79,6 +84,9 @@ func Search(ctx context.Context, system *abstraction.System, options Options) (E
 	}
 	return ending, s.err
 }
+
+// keptRoom is how much of the most that was won a smaller grid for a filter has to keep.
+const keptRoom = 0.95
 
 var errOutOfTime = errors.New("the time is up")
 
@@ -105,6 +113,10 @@ func (s *search) try(grid Grid, rival symbolic.Tally, patience time.Duration) *T
 		t.Took = s.options.charge(t)
 	}
 	s.tried[grid.key()], s.spent = t, s.spent+t.Took
+	if s.model.problem.Filter != nil && t.Outcome == Wins && t.Start == 1 {
+		s.room = max(s.room, keptRoom*t.Range)
+		t.room = s.room
+	}
 	if t.Best = t.Outcome == Wins && t.beats(s.best); t.Best {
 		s.best = t
 	}

@@ -188,7 +188,7 @@ func TestEndsWithItsContext(t *testing.T) {
 }
 
 func TestAnAxisThatFeedsAnotherStronglyGetsMoreCells(t *testing.T) {
-	m := newModel(t.Context(), ungridded(t, strings.NewReplacer(`rate = "v"`, `rate = "20 * v"`).Replace(cart)))
+	m := newModel(t.Context(), ungridded(t, strings.NewReplacer(`rate = "v"`, `rate = "20 * v"`).Replace(cart)), 0)
 	if cells := m.grid(m.shape(12, math.Log2(0.1))).Cells; cells[1] < 2*cells[0] {
 		t.Errorf("the cells are %v", cells)
 	}
@@ -200,11 +200,42 @@ func TestStraying(t *testing.T) {
 	// three inputs. About 0.8 of all holds start and end in the range.
 	const hold = 0.4
 	want := hold * hold * hold / 24 / 4 * 2 / 3 / 0.8
-	m := newModel(t.Context(), ungridded(t, cart))
+	m := newModel(t.Context(), ungridded(t, cart), 0)
 	if short, long := m.straying(hold), m.straying(3*hold); short > 4*want || long < 27*want/2 || long > 27*want*4 {
 		t.Errorf("%v and %v of the holds stray, want about %v and %v", short, long, want, 27*want)
 	}
-	if share := newModel(t.Context(), ungridded(t, cart+"[safe]\nbetween_samples = true\n")).straying(3 * hold); share != 0 {
+	if share := newModel(t.Context(), ungridded(t, cart+"[safe]\nbetween_samples = true\n"), 0).straying(3 * hold); share != 0 {
 		t.Errorf("%v of the holds stray, though they are watched", share)
+	}
+}
+
+func TestAClockNeedsNoFilter(t *testing.T) {
+	const clock = 0.07
+	system := ungridded(t, cart+"[stay]\nbox = { x = [0.2, 0.8] }\n")
+	given := Grid{Cells: []int{64, 64}, KeepFine: []bool{false, false}, Tau: 0.1, TauRatio: 2, Layers: 1}
+	r := find(t, system, Options{Time: time.Second / 4, Clock: clock, Given: &given})
+	r.confirm(t, system)
+	for _, try := range r.tries {
+		if ticks := try.Longest() / clock; ticks < 0.5 || math.Abs(ticks-math.Round(ticks)) > 1e-9 {
+			t.Errorf("a hold of %v is %v ticks", try.Longest(), ticks)
+		}
+	}
+	if r.best.Range < 0.8 {
+		t.Errorf("the best is %+v", r.best)
+	}
+}
+
+func TestAStartLeavesAFilterItsRoom(t *testing.T) {
+	system := ungridded(t, cart+"[start]\nbox = { x = [-0.1, 0.1], v = [0, 0] }\n[filter]\nclock = 0.05\n")
+	r := find(t, system, Options{Time: time.Minute})
+	if r.confirm(t, system); r.ending != StartWon || r.best.Range < 0.8 {
+		t.Errorf("it has ended as %s with %+v", r.ending, r.best)
+	}
+}
+
+func TestATargetAloneIsNoWin(t *testing.T) {
+	system := ungridded(t, strings.Replace(cart, "[-1, 0, 1]", "[0]", 1)+"[reach]\nbox = { v = [0.5, 1] }\n")
+	if r := find(t, system, Options{Time: time.Second / 8}); r.best != nil {
+		t.Errorf("a cart with no engine wins with %+v", r.best)
 	}
 }
