@@ -60,7 +60,7 @@ func compileSetting(p *Problem) (c *compiler, ok bool) {
 	if !c.checkSizes(p) {
 		return c, false
 	}
-	s := &System{problem: p.withDefaults(), graph: &expr.Graph{}}
+	s := (&System{problem: p.withDefaults(), graph: &expr.Graph{}}).opened()
 	c.system, c.problem, c.scope = s, &s.problem, expr.NewScope(s.graph)
 	c.declareNames()
 	c.checkStates(c.problem)

@@ -98,9 +98,9 @@ func (c *compiler) compileGoal() {
 
 // Target returns the same plant with target number n, from 1, for its safe region and with
 // no obstacles. A step that has to be safe on its way must then keep to both that and
-// the safe set of s. It is for solvers and verifiers.
-func (s *System) Target(n int) *System {
-	t := &System{problem: s.problem, graph: s.graph, rates: s.rates, growth: s.growth, safe: s.targets[n-1], post: s.post, outer: s}
+// the safe set of s.
+func (s systemInside) Target(n int) *System {
+	t := &System{problem: s.problem, graph: s.graph, rates: s.rates, growth: s.growth, safe: s.targets[n-1], post: s.post, outer: s.System}
 	t.problem.Safe, t.problem.Avoid = s.problem.Targets()[n-1], nil
-	return t
+	return t.opened()
 }

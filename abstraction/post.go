@@ -49,9 +49,8 @@ func (s *State) postAxis(axis Axis) post.Axis {
 	}
 }
 
-// Post returns the rules that give successors. It is for lazysafe's own packages,
-// and what its result offers is no part of the API.
-func (s *System) Post() *post.System { return s.post }
+// Post returns the rules that give successors.
+func (s systemInside) Post() *post.System { return s.post }
 
 // Radius returns how far, along each axis, a trajectory that starts in a cell
 // of a layer can end from the exact trajectory of the cell's centre: by the
@@ -86,9 +85,8 @@ func (s *System) newWayTest() func([]interval.Interval) bool {
 	return func(box []interval.Interval) bool { return own(box) && outer(box) }
 }
 
-// NewWayCheck is [System.NewTubeCheck] for blocks and batches too. Like [System.Post], it
-// is for lazysafe's own packages.
-func (s *System) NewWayCheck(layer int) post.WayCheck { return s.newTubeCheck(layer) }
+// NewWayCheck is [System.NewTubeCheck] for blocks and batches too.
+func (s systemInside) NewWayCheck(layer int) post.WayCheck { return s.newTubeCheck(layer) }
 
 // NewTubeCheck returns a function that reports whether every trajectory from a
 // cell of a layer is proved to stay in the safe set throughout its step, for

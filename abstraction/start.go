@@ -20,8 +20,8 @@ func (c *compiler) compileStart() {
 }
 
 // StartCells returns the finest cells that have to win for the problem's Start to be won,
-// as those that a [Hazard] does not leave safe. It is nil without a Start, and is for solvers.
-func (s *System) StartCells() *Hazard {
+// as those that a [Hazard] does not leave safe. It is nil without a Start.
+func (s systemInside) StartCells() *Hazard {
 	if s.start == nil {
 		return nil
 	}

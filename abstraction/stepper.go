@@ -1,6 +1,9 @@
 package abstraction
 
-import "github.com/lazysafe/lazysafe/internal/post"
+import (
+	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/post"
+)
 
 // An Outcome says whether a cell and an input have successors, or why they are
 // blocked. It is for solvers.
@@ -27,6 +30,7 @@ const crosses = post.Outcome(Crosses)
 // A Stepper computes the successors of many cells of one layer at a time. It is
 // for solvers, and belongs to one goroutine.
 type Stepper struct {
+	stepperDoor
 	dim   int
 	rule  post.Stepper
 	tube  post.WayCheck // nil unless steps have to be safe on their way
@@ -35,10 +39,16 @@ type Stepper struct {
 	boxes []Box
 }
 
+type stepperDoor = inside.Door[stepperInside]
+
+// stepperInside has the methods of a [Stepper] that are for lazysafe's own packages.
+type stepperInside struct{ *Stepper }
+
 // NewStepper returns a stepper for a layer, where layer 1 is the finest. It is
 // for solvers.
 func (s *System) NewStepper(layer int) *Stepper {
 	st := &Stepper{dim: len(s.problem.States), rule: s.post.Rule(layer).NewStepper(), tube: s.newTubeCheck(layer)}
+	inside.Of(st).Stepper = st
 	st.Load(nil)
 	return st
 }
@@ -79,7 +89,7 @@ func (st *Stepper) Step(input int, within func(Box) bool) {
 
 // Check is Step for a caller that wants only the outcomes. They are the same, but a
 // box that within accepts may be larger than Step's, where that saves work.
-func (st *Stepper) Check(input int, within func(Box) bool) {
+func (st stepperInside) Check(input int, within func(Box) bool) {
 	st.batch.Enough = func(box post.Box) bool { return within(Box{box.Lo, box.Hi}) }
 	st.Step(input, within)
 	st.batch.Enough = nil
@@ -96,7 +106,7 @@ func (st *Stepper) Successors(i int) (Box, Outcome) {
 func (st *Stepper) Shifts() bool { return st.rule.Shifts() }
 
 // Clear reports whether it can tell at once that no cell of a block [Crosses].
-func (st *Stepper) Clear(block Box, input int) bool {
+func (st stepperInside) Clear(block Box, input int) bool {
 	return st.tube == nil || st.tube.ClearBlock(post.Box{Lo: block.Lo, Hi: block.Hi}, input)
 }
 
@@ -105,5 +115,5 @@ func (st *Stepper) Clear(block Box, input int) bool {
 // neither leave the grid nor wrap around it. The box counts until the next Shift.
 func (st *Stepper) Shift(block Box, input int) (Box, bool) {
 	offsets, ok := st.rule.Shift(post.Box{Lo: block.Lo, Hi: block.Hi}, input)
-	return Box{offsets.Lo, offsets.Hi}, ok && st.Clear(block, input)
+	return Box{offsets.Lo, offsets.Hi}, ok && inside.Of(st).Clear(block, input)
 }

@@ -3,6 +3,7 @@ package abstraction
 import (
 	"sync"
 
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
@@ -15,6 +16,7 @@ const (
 // A System is a checked and compiled [Problem]. It is immutable, and safe for
 // use by many goroutines.
 type System struct {
+	systemDoor
 	problem Problem // with its defaults filled in
 
 	graph  *expr.Graph
@@ -30,6 +32,17 @@ type System struct {
 	post       *post.System
 	tick       *System   // nil without a filter
 	pointTests sync.Pool // of *pointTest
+}
+
+type systemDoor = inside.Door[systemInside]
+
+// systemInside has the methods of a [System] that are for lazysafe's own packages.
+type systemInside struct{ *System }
+
+// opened returns s, with its inside.
+func (s *System) opened() *System {
+	inside.Of(s).System = s
+	return s
 }
 
 // region is a compiled [Region].

@@ -16,9 +16,7 @@ import (
 // There, each continuous input is the middle of a span, under another name, plus the
 // span's radius times one more named disturbance between -1 and 1. Those follow the
 // problem's own disturbances, in the order of the inputs.
-//
-// It is for solvers and verifiers.
-func (s *System) Tick() *System { return s.tick }
+func (s systemInside) Tick() *System { return s.tick }
 
 func (s *System) newTick() (*System, error) {
 	p, bounded, names := &s.problem, s.hasRootOfInput(), namesOf(&s.problem)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/table"
 )
@@ -19,7 +20,7 @@ const (
 
 // addFilter gives a solution the table of its filter, if its problem asks for one.
 func addFilter(ctx context.Context, system *abstraction.System, s *controller.Solution, workers int) error {
-	if system.Tick() == nil {
+	if inside.Of(system).Tick() == nil {
 		return nil
 	}
 	start := time.Now()
@@ -37,7 +38,7 @@ func addFilter(ctx context.Context, system *abstraction.System, s *controller.So
 		least /= 8 * float64(s.Problem.Layers) // all stages together cost a small part of the last
 	}
 	budget := max(tableShare*cells*float64(s.Problem.InputCount()), least)
-	s.Passes, err = table.Build(ctx, system.Tick(), c.Winning(), budget, workers)
+	s.Passes, err = table.Build(ctx, inside.Of(system).Tick(), c.Winning(), budget, workers)
 	s.Effort.Filter = time.Since(start)
 	return err
 }

@@ -17,7 +17,7 @@ type game struct {
 	// lost is, by layer, finer cells that its target has yet to lose.
 	lost       []bdd.Node
 	iterations int
-	watch      func(Round) // may be nil
+	watch      func(int, func() bdd.Diagram) // may be nil
 	// needed is the cells of the problem's start, if it has one.
 	needed bdd.Node
 
@@ -64,6 +64,13 @@ func (g *game) explored() (cells []bdd.Node) {
 
 // remaining returns the finest cells that are not lost yet.
 func (g *game) remaining() bdd.Node { return g.m.Minus(g.Layers[0].Target(), g.lost[0]) }
+
+// endRound tells the caller of the round that has just ended.
+func (g *game) endRound() {
+	if g.watch != nil {
+		g.watch(g.iterations, func() bdd.Diagram { return g.Export(g.remaining()).Trim() })
+	}
+}
 
 // startIsWon reports whether the problem has a start, and all of it is won for good.
 func (g *game) startIsWon() bool {

@@ -7,6 +7,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 	"github.com/lazysafe/lazysafe/symbolic/internal/region"
@@ -55,7 +56,7 @@ func newQuest(ctx context.Context, g *game, system *abstraction.System) (*quest,
 	q := &quest{game: g, fronts: g.NewFronts(), safe: g.Layers[0].Target(), targets: make([]bdd.Node, len(p.Targets()))}
 	q.everExplored, q.unbounded = g.newSets(), make([]uint64, p.Layers)
 	for i := range q.targets {
-		target, err := region.Safe(ctx, system.Target(i+1))
+		target, err := region.Safe(ctx, inside.Of(system).Target(i+1))
 		if err != nil {
 			return nil, err
 		}
@@ -114,7 +115,6 @@ func (q *quest) attract(enough func() bool) error {
 			q.iterations, q.round = q.iterations+1, q.round+1
 			q.serve(cells)
 			q.win(cells) // Γ
-			q.endRound()
 			l = len(q.fronts)
 		}
 		if err := q.Pause(); err != nil {

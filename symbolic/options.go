@@ -1,6 +1,11 @@
 package symbolic
 
-// An Algorithm is a way to solve the safety game over the layers. With one
+import (
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/inside"
+)
+
+// An Algorithm is a way to solve the game over the layers. Only [Lazy] and [Eager] take a goal. With one
 // layer, all are the algorithm of SCOTS.
 type Algorithm string
 
@@ -23,8 +28,6 @@ const Refine Algorithm = "refine"
 // Options steer [Synthesize]. The zero value is the lazy algorithm on all cores.
 type Options struct {
 	Algorithm Algorithm
-	// Round, if not nil, is called on the goroutine that runs Synthesize, after every round.
-	Round func(Round)
 	// Workers is the number of goroutines that integrate. The controller does
 	// not depend on it.
 	Workers int
@@ -40,4 +43,16 @@ type Options struct {
 	Stage func(*Stage)
 
 	bands *bands // nil for the usual
+	optionsDoor
+}
+
+type optionsDoor = inside.Door[optionsInside]
+
+// optionsInside has what is for lazysafe's own packages.
+type optionsInside struct {
+	// Round, if not nil, is called on the goroutine that runs Synthesize after every round, with
+	// its number from 1. That starts again if the game is solved again with more substeps. Until it
+	// returns, remaining gives the finest cells that are not lost yet. Only for safety under
+	// [Lazy] and [Eager] does that set shrink from round to round.
+	Round func(number int, remaining func() bdd.Diagram)
 }

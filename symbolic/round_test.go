@@ -4,7 +4,9 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
@@ -14,9 +16,11 @@ func TestRoundsEndInTheWinningSetOnAnyNumberOfCores(t *testing.T) {
 	var lefts [2][]int64
 	for i, workers := range []int{1, 3} {
 		var left []int64
-		c, err := symbolic.Synthesize(t.Context(), system, symbolic.Options{Workers: workers, Round: func(r symbolic.Round) {
-			left = append(left, r.Remaining().Count(encoding.New(system.Problem(), 1).CellVars()).Int64())
-		}})
+		options := symbolic.Options{Workers: workers}
+		inside.Of(&options).Round = func(_ int, remaining func() bdd.Diagram) {
+			left = append(left, remaining().Count(encoding.New(system.Problem(), 1).CellVars()).Int64())
+		}
+		c, err := symbolic.Synthesize(t.Context(), system, options)
 		if err != nil {
 			t.Fatal(err)
 		}

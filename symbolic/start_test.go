@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction/problem"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
@@ -30,7 +31,7 @@ func TestStartNeedsTheCellsThatHoldItsStates(t *testing.T) {
 	} {
 		system, c := testkit.Solve(t, testkit.Problem(t, drifting+"start = "+start))
 		won, all := c.StartCells()
-		tally, err := symbolic.Trial(t.Context(), system, nil)
+		tally, err := inside.Of(&symbolic.Options{}).Trial(t.Context(), system, nil)
 		if got := [2]int64{won.Int64(), all.Int64()}; got != want || err != nil || tally.Start != float64(want[0])/float64(want[1]) || tally.Range != 0.75 {
 			t.Errorf("%s: %v cells, want %v; the trial has %+v, %v", start, got, want, tally, err)
 		}
@@ -64,8 +65,8 @@ func TestRefineStopsOnceTheStartIsWon(t *testing.T) {
 }
 
 func TestATrialEndsWhenItIsTold(t *testing.T) {
-	var seen []symbolic.Tally
-	last, err := symbolic.Trial(t.Context(), testkit.System(t, testkit.Problem(t, "dcdc-small")), func(tally symbolic.Tally) bool {
+	var seen []inside.Tally
+	last, err := inside.Of(&symbolic.Options{}).Trial(t.Context(), testkit.System(t, testkit.Problem(t, "dcdc-small")), func(tally inside.Tally) bool {
 		seen = append(seen, tally)
 		return tally.Round < 2
 	})

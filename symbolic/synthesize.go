@@ -17,6 +17,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 	"github.com/lazysafe/lazysafe/symbolic/internal/region"
@@ -76,7 +77,7 @@ func play(ctx context.Context, system *abstraction.System, options Options, tuni
 		return controller.Solution{}, err
 	}
 	g := newGame(a, len(system.Problem().States), a.Import(safe))
-	g.watch = options.Round
+	g.watch = inside.Of(&options).Round
 	g.needed = a.Import(needed)
 	solution := func(layers []controller.Layer, stage int) controller.Solution {
 		progress.report()

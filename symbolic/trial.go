@@ -8,32 +8,23 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
-
-// A Tally is what a [Trial] has not lost after some rounds, as shares from 0 to 1.
-type Tally struct {
-	Round int
-	// Range is a share of all cells, and Start one of those of the problem's Start, if it has one.
-	Range, Start float64
-	// Rest is, at the fixed point, about how many times as long as the trial it would take to
-	// find all inputs of the winning cells.
-	Rest float64
-}
 
 // Trial tells what [Lazy] wins, at less cost than [Synthesize]: it makes no controller, and
 // takes a growth matrix on trust. It is for comparing grids.
 //
 // It calls goOn, if that is not nil, before each of the first rounds and then ever less often,
 // and ends early if that reports false. It returns the last tally. A goal is always played to its end.
-func Trial(ctx context.Context, system *abstraction.System, goOn func(Tally) bool) (Tally, error) {
+func (optionsInside) Trial(ctx context.Context, system *abstraction.System, goOn func(inside.Tally) bool) (inside.Tally, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	a := arena.New(ctx, system, runtime.GOMAXPROCS(0), arena.Usual, func() {})
 	defer a.Close()
 	defer cancel()
 	safe, start, err := regions(ctx, system)
 	if err != nil {
-		return Tally{}, err
+		return inside.Tally{}, err
 	}
 	g := newGame(a, len(system.Problem().States), a.Import(safe))
 	g.needed = a.Import(start)
@@ -42,8 +33,8 @@ func Trial(ctx context.Context, system *abstraction.System, goOn func(Tally) boo
 		cells.Mul(cells, big.NewInt(int64(state.Cells)))
 	}
 	all, _ := cells.Float64()
-	tally := func(round int, cells bdd.Node) Tally {
-		t := Tally{Round: round, Range: finest.Count(cells) / all}
+	tally := func(round int, cells bdd.Node) inside.Tally {
+		t := inside.Tally{Round: round, Range: finest.Count(cells) / all}
 		if g.needed != bdd.False {
 			t.Start = finest.Count(g.m.And(g.needed, cells)) / finest.Count(g.needed)
 		}
@@ -54,7 +45,7 @@ func Trial(ctx context.Context, system *abstraction.System, goOn func(Tally) boo
 		return tally(g.iterations, won), err
 	}
 
-	var last Tally
+	var last inside.Tally
 	due := 0
 	err = g.safeIt(func(l int, cells bdd.Node) (bdd.Node, error) {
 		if done := g.iterations - 1; goOn != nil && done >= due {

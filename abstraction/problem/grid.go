@@ -12,7 +12,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 )
 
-// standInCells is the cells of each axis under [Options.AnyGrid].
+// standInCells is the cells of each axis under the option AnyGrid.
 const standInCells = 16
 
 // ignoreGrid has nothing said of the keys of the grid.
@@ -44,7 +44,7 @@ func standIn(p *abstraction.Problem) {
 // WithGrid returns the file's text in UTF-8, with the grid of p in place of its own: the keys
 // cells, coarsen, tau, layers and tau_ratio. All else stays as it was written. The problem must
 // be that of the file but for its grid, with its defaults filled in.
-func (f *File) WithGrid(p *abstraction.Problem) []byte {
+func (f fileInside) WithGrid(p *abstraction.Problem) []byte {
 	e := editor{source: f.source, root: f.root, current: f.System.Problem(), standIn: f.standIn}
 	states := f.root.byName["state"]
 	tables := states.items

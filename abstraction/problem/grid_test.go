@@ -9,6 +9,8 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
 // regridded returns the text with 24 cells an axis, the first kept fine, on two layers that
@@ -27,7 +29,7 @@ func regridded(t *testing.T, text string, options problem.Options) (string, bool
 	if _, err := abstraction.New(want); err != nil {
 		return "", false
 	}
-	tuned := file.WithGrid(&want)
+	tuned := inside.Of(file).WithGrid(&want)
 	back, err := problem.Parse("p.toml", tuned, problem.Options{})
 	if err != nil {
 		t.Fatalf("%v in\n%s", err, tuned)
@@ -72,7 +74,7 @@ func TestWithGridChangesOnlyTheGrid(t *testing.T) {
 			"[define]\n# layers = 1\n[state]\nname = 'x'\nrange = [0, 1]\ncoarsen = false\ncells = 24\nrate = 0\n[abstraction]\ntau = 4\nlayers = 2\ntau_ratio = 3\n",
 		},
 	} {
-		if got, _ := regridded(t, c.text, problem.Options{AnyGrid: true}); got != c.want {
+		if got, _ := regridded(t, c.text, testkit.AnyGrid()); got != c.want {
 			t.Errorf("%s: got\n%s\nwant\n%s", name, got, c.want)
 		}
 	}
@@ -85,7 +87,7 @@ func TestWithGridKeepsWhatIsTheSame(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := string(file.WithGrid(file.System.Problem()))
+		got := string(inside.Of(file).WithGrid(file.System.Problem()))
 		if got != string(text) {
 			t.Errorf("%s became\n%s", name, got)
 		}
@@ -99,5 +101,5 @@ func FuzzWithGrid(f *testing.F) {
 	for _, text := range []string{clean, store, filtered, "state = [{ name = 'x', range = [0, 1], rate = 0 }]\nabstraction = {}"} {
 		f.Add(text)
 	}
-	f.Fuzz(func(t *testing.T, text string) { regridded(t, text, problem.Options{AnyGrid: true}) })
+	f.Fuzz(func(t *testing.T, text string) { regridded(t, text, testkit.AnyGrid()) })
 }

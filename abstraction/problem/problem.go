@@ -17,6 +17,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/host/textin"
+	"github.com/lazysafe/lazysafe/internal/inside"
 )
 
 // Options override parts of a file. The zero value overrides nothing.
@@ -30,10 +31,24 @@ type Options struct {
 	// Cells replaces the cells or the eta of states, by name, with numbers of cells or
 	// constant expressions.
 	Cells map[string]string
+
+	optionsDoor
+}
+
+type (
+	optionsDoor = inside.Door[optionsInside]
+	fileDoor    = inside.Door[fileInside]
+)
+
+// optionsInside has the options that are for lazysafe's own packages.
+type optionsInside struct {
 	// AnyGrid leaves the file's grid unread, so that it need not have one. A small one
-	// stands in, for the caller to replace: see [File.WithGrid].
+	// stands in, for the caller to replace: see [fileInside.WithGrid].
 	AnyGrid bool
 }
+
+// fileInside has the methods of a [File] that are for the same.
+type fileInside struct{ *File }
 
 // A File is a problem file that has been read.
 type File struct {
@@ -43,10 +58,11 @@ type File struct {
 	// Warnings joins an [*Error] for each key that has no effect, or is nil.
 	Warnings error
 
+	fileDoor
 	name   string
 	source *source
 	root   *node
-	// standIn is Options.AnyGrid, and crlf says how the file ends its lines.
+	// standIn is the option AnyGrid, and crlf says how the file ends its lines.
 	standIn, crlf bool
 	fields        map[string]field // by the Key of an abstraction.FieldError
 }
@@ -83,6 +99,7 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 		return nil, &Error{File: name, Message: err.Error()}
 	}
 	f := &File{name: name, source: mend(text), fields: map[string]field{}}
+	inside.Of(f).File = f
 	if at := textin.Garbled(data, f.source.text); at >= 0 {
 		return nil, f.report([]mistake{{at, "this text is neither UTF-8 nor Windows-1252; save the file as UTF-8"}})
 	}
@@ -93,7 +110,7 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 	if root == nil {
 		return nil, f.report(mistakes)
 	}
-	f.root, f.standIn, f.crlf = root, options.AnyGrid, bytes.ContainsRune(data, '\r') && bytes.ContainsRune(data, '\n')
+	f.root, f.standIn, f.crlf = root, inside.Of(&options).AnyGrid, bytes.ContainsRune(data, '\r') && bytes.ContainsRune(data, '\n')
 	r := newReader(f, mistakes)
 	p := r.problem(root, options)
 	if p.Name == "" {

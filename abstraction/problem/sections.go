@@ -29,7 +29,7 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 		return p // for New to refuse
 	}
 
-	if options.AnyGrid {
+	if r.file.standIn {
 		r.ignoreGrid(states)
 	}
 
@@ -83,7 +83,7 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 	if patrol := top.child("patrol"); patrol.is(unstable.Array) && len(p.Patrol) == 0 {
 		r.fail(patrol, "patrol has no target; give each under [[patrol]], or remove it")
 	}
-	if options.AnyGrid {
+	if r.file.standIn {
 		standIn(&p)
 	} else {
 		r.strayKeys(top.child("define"), &p)

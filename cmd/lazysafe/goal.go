@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -44,7 +45,8 @@ type targetReport struct {
 func targetReports(c *controller.Controller) []targetReport {
 	targets := []targetReport{} // a list even if empty
 	for i := range c.Problem().Targets() {
-		targets = append(targets, targetReport{c.Toward(i + 1).TargetCells(), c.Toward(i + 1).MaxSteps()})
+		way := c.Toward(i + 1)
+		targets = append(targets, targetReport{way.Leg().Target.Count(encoding.New(c.Problem(), 1).CellVars()), way.MaxSteps()})
 	}
 	return targets
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/inside"
 )
 
 // A problemText is a problem file that can be parsed more than once, though it may have
@@ -48,7 +49,7 @@ func (t problemText) parse(options problem.Options) (*problem.File, error) {
 // lacksGrid reports whether the error of parse says that keys of the grid are missing, and
 // nothing else is wrong.
 func (t problemText) lacksGrid(options problem.Options, err error) bool {
-	if options.AnyGrid = true; !strings.Contains(err.Error(), " is missing") {
+	if inside.Of(&options).AnyGrid = true; !strings.Contains(err.Error(), " is missing") {
 		return false
 	}
 	_, err = t.parse(options)

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/study/plot"
 	"github.com/lazysafe/lazysafe/symbolic"
@@ -46,7 +47,7 @@ func (s *synthesis) checkErosion(path string) (err error) {
 	if s.flags.Changed("axes") {
 		e.options.Axes = expr.Split(e.axes)
 	}
-	s.solver.Round = func(r symbolic.Round) { e.rounds.Record(r.Number, r.Remaining) }
+	inside.Of(&s.solver).Round = e.rounds.Record
 	return checkOutput(e.output, path)
 }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/study/tune"
 )
 
@@ -110,10 +111,12 @@ func (t *tuning) search(ctx context.Context, con *console, path string) (tune.En
 	}
 	// A little is left for writing the result.
 	options := tune.Options{Time: time.Duration(t.watch.timeout) / 50 * 49, Tried: func(try tune.Try) { t.record(con, try) }}
+	var gridless problem.Options
+	inside.Of(&gridless).AnyGrid = true
 	file, err := text.parse(problem.Options{})
 	if err == nil {
 		options.Given = new(tune.GridOf(file.System.Problem()))
-	} else if file, err = text.parse(problem.Options{AnyGrid: true}); err != nil {
+	} else if file, err = text.parse(gridless); err != nil {
 		return "", err
 	}
 	if options.Clock, err = t.readClock(file.System.Problem()); err != nil {
@@ -174,7 +177,7 @@ const bestWritten = "The best grid so far was written."
 // writer returns what writes the problem with the grid of a try.
 func (t *tuning) writer(try tune.Try) func(io.Writer) error {
 	return func(w io.Writer) error {
-		_, err := w.Write(t.file.WithGrid(try.On(t.file.System.Problem())))
+		_, err := w.Write(inside.Of(t.file).WithGrid(try.On(t.file.System.Problem())))
 		return err
 	}
 }

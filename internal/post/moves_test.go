@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/internal/testkit"
@@ -48,7 +49,7 @@ func someCells(p *abstraction.Problem, count int) (cells []int) {
 func TestTheTableOfMovesChangesNoBox(t *testing.T) {
 	for name, p := range flatProblems() {
 		p.Growth = [][]string{{"0", "1", "1"}, {"1", "0", "1"}, {"0", "0", "0"}}
-		system := testkit.System(t, p).Post()
+		system := inside.Of(testkit.System(t, p)).Post()
 		for _, rule := range []post.Rule{system.Matrix(1), system.Proved(1)} {
 			var batch post.Batch
 			batch.Reset(someCells(&p, 200), len(p.States))
@@ -72,7 +73,7 @@ func TestTheTableOfMovesChangesNoBox(t *testing.T) {
 func TestEndsHoldTheCornersAlongFlatAxes(t *testing.T) {
 	const substeps, accuracy = 200, 1e-9
 	for name, p := range flatProblems() {
-		system := testkit.System(t, p).Post()
+		system := inside.Of(testkit.System(t, p)).Post()
 		imager, exact, axes := system.Proved(1).NewImager(), ode.NewRK4(system.Rates.NewFunc(), 3), p.Grid(1).Axes
 		for n, cell := range slices.Collect(slices.Chunk(someCells(&p, 24), 3)) {
 			image := imager.Image(cell, n%3)
@@ -97,7 +98,7 @@ func TestEndsHoldTheCornersAlongFlatAxes(t *testing.T) {
 func TestBlocksAreNotProvedWithoutAnEnd(t *testing.T) {
 	for name, p := range flatProblems() {
 		for _, p.Growth = range [][][]string{nil, {{"0", "1", "1"}, {"1", "0", "1"}, {"0", "0", "0"}}} {
-			system, axes := testkit.System(t, p).Post(), p.Grid(1).Axes
+			system, axes := inside.Of(testkit.System(t, p)).Post(), p.Grid(1).Axes
 			var gap []int
 			prover := system.Proved(1).NewProver(func(box post.Box) bool { return gap == nil || !box.Has(gap) })
 			exact, proved := ode.NewRK4(system.Rates.NewFunc(), 3), 0

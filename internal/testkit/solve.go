@@ -10,6 +10,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -26,6 +27,12 @@ func Problem(t testing.TB, nameOrText string) abstraction.Problem {
 		t.Fatal(err)
 	}
 	return *file.System.Problem()
+}
+
+// AnyGrid returns the options under which a problem file needs no grid.
+func AnyGrid() (options problem.Options) {
+	inside.Of(&options).AnyGrid = true
+	return options
 }
 
 // System compiles a problem.

@@ -3,7 +3,6 @@ package controller
 import (
 	"errors"
 	"fmt"
-	"math/big"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
@@ -89,11 +88,6 @@ func (c *Controller) MaxSteps() int {
 		return 0
 	}
 	return c.leg.steps.Most()
-}
-
-// TargetCells counts the safe finest cells that lie in the target.
-func (c *Controller) TargetCells() *big.Int {
-	return c.leg.Target.Count(c.leg.layers[0].encoding.CellVars())
 }
 
 // NextTarget returns the number of the target to head for, given the measured state x and

@@ -121,7 +121,7 @@ func TestGoalsAnswerAsTheyWereStored(t *testing.T) {
 		checkStoredProblem(t, c, "testdata/"+test.name+".toml")
 		c = c.Toward(test.target)
 		steps, _ := c.StepsToGo(test.x)
-		if got := fmt.Sprint(c.Summary(), c.TargetCells(), c.MaxSteps(), steps, ask(c, test.x)); got != test.want {
+		if got := fmt.Sprint(c.Summary(), c.Leg().Target.Count(encoding.New(c.Problem(), 1).CellVars()), c.MaxSteps(), steps, ask(c, test.x)); got != test.want {
 			t.Errorf("%s, target %d: got %q", test.name, test.target, got)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/answering"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -32,7 +33,7 @@ func checkTarget(ctx context.Context, system *abstraction.System, c *controller.
 	if c.Problem().Goal() == abstraction.Stay {
 		claimed = m.Or(claimed, m.And(m.Thaw(leg.Target, nil), m.Thaw(c.Winning(), nil)))
 	}
-	cell, _ := unsafeCell(ctx, system.Target(n), m.Freeze(claimed))
+	cell, _ := unsafeCell(ctx, inside.Of(system).Target(n), m.Freeze(claimed))
 	if err := ctx.Err(); err != nil || cell == nil {
 		return nil, err
 	}

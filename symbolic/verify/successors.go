@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -66,25 +67,25 @@ type checker struct {
 func newChecker(system *abstraction.System, c *controller.Controller, rule *progress.Rule, sets []*pairSet, table bool) *checker {
 	p, follower := system.Problem(), newFollower(system, table)
 	if table {
-		system = system.Tick()
+		system = inside.Of(system).Tick()
 	}
 	dim := len(p.States)
 	vector := func() []float64 { return make([]float64, dim) }
 	k := &checker{
 		system: system, problem: p, sets: sets, controller: c, domain: rule.NewAim(),
-		rk4: system.Post().Nominal.NewIntegrator(dim), follower: follower, growth: system.NewGrowthFunc(),
+		rk4: inside.Of(system).Post().Nominal.NewIntegrator(dim), follower: follower, growth: system.NewGrowthFunc(),
 		input: make([]float64, len(p.Inputs)), centre: vector(), box: newBox(dim),
 		scratch: newBox(dim), start: vector(), end: vector(), provedRadius: vector(), backlog: backlog{box: post.NewBox(dim)},
 		substeps: max(p.Substeps, c.Problem().Substeps),
 	}
 	for layer := 1; layer <= len(sets); layer++ {
 		k.grids = append(k.grids, system.Problem().Grid(layer))
-		k.ways = append(k.ways, system.NewWayCheck(layer))
-		if rule := system.Post().Proved(layer); rule != nil {
+		k.ways = append(k.ways, inside.Of(system).NewWayCheck(layer))
+		if rule := inside.Of(system).Post().Proved(layer); rule != nil {
 			k.provers = append(k.provers, rule.NewProver(k.domain.Holds))
 		}
 	}
-	if k.proved = k.provers != nil && (table || c.Guarantee() == controller.Proved || !system.Post().HasRadii()); k.proved {
+	if k.proved = k.provers != nil && (table || c.Guarantee() == controller.Proved || !inside.Of(system).Post().HasRadii()); k.proved {
 		k.allowance = 0
 	}
 	return k
@@ -186,7 +187,7 @@ func (k *checker) grow(grid abstraction.Grid) []float64 {
 		r[i] = axis.Eta/2 + k.margin(axis, i)
 	}
 	post.NewIntegrator(func(dr, r, _ []float64) {
-		for i, w := range k.system.Post().Spread {
+		for i, w := range inside.Of(k.system).Post().Spread {
 			sum := 0.0
 			for j := range r {
 				sum += float64(matrix[i][j] * r[j])

@@ -28,6 +28,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -185,7 +186,7 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 	if scanners == nil {
 		scanners = append(scanners, newScanner(system, c, false, options))
 	}
-	if system.Tick() != nil {
+	if inside.Of(system).Tick() != nil {
 		if fault := checkTableCells(c); fault != nil {
 			return Report{Counterexample: fault}, nil
 		}

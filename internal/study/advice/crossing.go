@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 	"github.com/lazysafe/lazysafe/internal/post"
@@ -46,8 +47,8 @@ func Crossing(s *abstraction.System) *abstraction.FieldError {
 	if len(walls) == 0 {
 		return nil
 	}
-	stepped := cmp.Or(s.Tick(), s)
-	j := jumper{s, stepped.Post(), p.Grid(1), ode.NewRK4(s.Post().Nominal.NewFunc(), len(p.States))}
+	stepped := cmp.Or(inside.Of(s).Tick(), s)
+	j := jumper{s, inside.Of(stepped).Post(), p.Grid(1), ode.NewRK4(inside.Of(s).Post().Nominal.NewFunc(), len(p.States))}
 	samples := affordable(p, min(crossingSamples/len(walls), samplesPerWall))
 	var layers []int
 	var key, example string

@@ -10,6 +10,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -57,7 +58,7 @@ func Goal(ctx context.Context, s *abstraction.System, c *controller.Controller) 
 	}
 	if s.Problem().Goal() == abstraction.Stay && c.Empty() {
 		// This is a safety game in the target, whose changes are to the whole problem.
-		inner := newSampler(s.Target(1), c.Leg().Target)
+		inner := newSampler(inside.Of(s).Target(1), c.Leg().Target)
 		inner.whole = s
 		why := inner.diagnose(ctx, c.Solution())
 		why.Facts = slices.Insert(why.Facts, 0, "no cell of the target can be kept in it, so that is the safe set meant here")

@@ -7,6 +7,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
@@ -49,7 +50,7 @@ func newSampler(s *abstraction.System, safe bdd.Diagram) *sampler {
 	p := s.Problem()
 	v := &sampler{
 		system: s, whole: s, problem: p, encoding: encoding.New(p, 1), safe: safe,
-		stepper: s.NewStepper(1), imager: s.Post().Rule(1).NewImager(),
+		stepper: s.NewStepper(1), imager: inside.Of(s).Post().Rule(1).NewImager(),
 	}
 	// The first and the last input are extreme on every axis.
 	n := min(p.InputCount(), sampledInputs)

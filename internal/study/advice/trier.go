@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 
@@ -76,7 +77,7 @@ func (t *trier) wins(ctx context.Context, c change) float64 {
 	if err != nil || c.problem.Tau != t.crossingTau && Crossing(system) != nil {
 		return 0
 	}
-	tally, err := symbolic.Trial(ctx, system, nil)
+	tally, err := inside.Of(&symbolic.Options{}).Trial(ctx, system, nil)
 	if err != nil || tally.Range <= t.won {
 		return 0
 	}

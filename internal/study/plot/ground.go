@@ -8,6 +8,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -34,7 +35,7 @@ func newGround(c *controller.Controller) (ground, error) {
 	m := bdd.New(e.Vars, 1<<12)
 	g := ground{system: system, unsafeCells: m.Freeze(m.Minus(e.Box(m, e.Whole()), m.Thaw(c.Solution().Safe, nil)))}
 	for i := range p.Targets() {
-		g.targets = append(g.targets, system.Target(i+1))
+		g.targets = append(g.targets, inside.Of(system).Target(i+1))
 	}
 	return g, nil
 }

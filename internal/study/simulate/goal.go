@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 )
 
@@ -43,7 +44,7 @@ func newQuest(system *abstraction.System) *quest {
 	case abstraction.Safety:
 		return nil
 	case abstraction.Stay:
-		q.inside = system.Target(1)
+		q.inside = inside.Of(system).Target(1)
 	}
 	return q
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/lazysafe/lazysafe/symbolic"
+	"github.com/lazysafe/lazysafe/internal/inside"
 )
 
 const (
@@ -195,13 +195,13 @@ func (s *search) growWithin(allowed time.Duration) bool {
 // tryShort tries a shape, with shorter holds if its own can pass through an obstacle.
 func (s *search) tryShort(to shape, patience time.Duration) *Try {
 	const mostHalvings = 8
-	t := s.try(s.model.grid(to), symbolic.Tally{}, patience)
+	t := s.try(s.model.grid(to), inside.Tally{}, patience)
 	for range mostHalvings {
 		if t == nil || t.Outcome != Crosses {
 			break
 		}
 		s.model.longest = t.Longest() * 0.6
-		t = s.try(s.model.grid(to), symbolic.Tally{}, patience)
+		t = s.try(s.model.grid(to), inside.Tally{}, patience)
 	}
 	return t
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
 )
@@ -44,7 +45,7 @@ const (
 
 func newModel(ctx context.Context, system *abstraction.System, clock float64) *model {
 	p := system.Problem()
-	m := &model{system: system, problem: p, integrator: system.Post().Nominal.NewIntegrator(len(p.States)), usualRatio: 2}
+	m := &model{system: system, problem: p, integrator: inside.Of(system).Post().Nominal.NewIntegrator(len(p.States)), usualRatio: 2}
 	if m.tick = cmp.Or(clock, advice.Tick(p)); p.Discrete() {
 		m.usualRatio = 1
 	}

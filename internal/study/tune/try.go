@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
@@ -32,7 +33,7 @@ type Try struct {
 	Grid
 	Outcome Outcome
 	// Tally is what it wins, or had left when it ended.
-	symbolic.Tally
+	inside.Tally
 	Took time.Duration
 	// Strays is about the share of its longest steps that leave the safe set between two safe
 	// samples.
@@ -78,9 +79,9 @@ func (t *Try) beats(other *Try) bool {
 }
 
 // won returns what counts of the wins of t.
-func (t *Try) won() symbolic.Tally {
+func (t *Try) won() inside.Tally {
 	if t.Outcome != Wins {
-		return symbolic.Tally{}
+		return inside.Tally{}
 	}
 	return t.discounted(t.Tally)
 }
@@ -88,18 +89,18 @@ func (t *Try) won() symbolic.Tally {
 // discounted takes off what may be won only by straying, and half as much again so that
 // straying does not pay. That volume goes with how far a step strays, which is with tau², while
 // the share of such steps goes with tau³.
-func (t *Try) discounted(tally symbolic.Tally) symbolic.Tally {
+func (t *Try) discounted(tally inside.Tally) inside.Tally {
 	tally.Range /= 1 + 1.5*math.Pow(t.Strays, 2.0/3)
 	return tally
 }
 
 // fallsShort reports whether a try that has only so much left must win less than a rival.
-func fallsShort(left, rival symbolic.Tally) bool {
+func fallsShort(left, rival inside.Tally) bool {
 	return left.Start < rival.Start || left.Start == rival.Start && rival.Start < 1 && left.Range < rival.Range*(1-trifle/4)
 }
 
 // run tries a grid for up to some time, and drops it once it falls short of a rival.
-func (s *search) run(grid Grid, rival symbolic.Tally, patience time.Duration) (*Try, error) {
+func (s *search) run(grid Grid, rival inside.Tally, patience time.Duration) (*Try, error) {
 	t := &Try{Grid: grid}
 	system, err := abstraction.New(*grid.On(s.model.problem))
 	if err != nil {
@@ -113,8 +114,8 @@ func (s *search) run(grid Grid, rival symbolic.Tally, patience time.Duration) (*
 	t.Strays = s.model.straying(grid.Longest())
 	ctx, cancel := context.WithTimeoutCause(s.ctx, patience, errTooSlow)
 	defer cancel()
-	var last symbolic.Tally
-	t.Tally, err = symbolic.Trial(ctx, system, func(left symbolic.Tally) bool {
+	var last inside.Tally
+	t.Tally, err = inside.Of(&symbolic.Options{}).Trial(ctx, system, func(left inside.Tally) bool {
 		t.lifetime, last = t.lifetime+left.Range*float64(left.Round-last.Round)*grid.Tau/math.Sqrt(grid.Longest()), left
 		if fallsShort(t.discounted(left), rival) {
 			t.Outcome = Dropped
@@ -142,5 +143,5 @@ var errTooSlow = errors.New("the try takes too long")
 // crosses reports whether a step can pass through an obstacle, and another grid might mend that.
 func (s *search) crosses(system *abstraction.System) bool {
 	given := s.options.Given != nil && s.options.Given.key() == GridOf(system.Problem()).key()
-	return !given && system.Tick() == nil && advice.Crossing(system) != nil
+	return !given && inside.Of(system).Tick() == nil && advice.Crossing(system) != nil
 }

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/symbolic"
+	"github.com/lazysafe/lazysafe/internal/inside"
 )
 
 // Options steer [Search].
@@ -73,7 +73,7 @@ func Search(ctx context.Context, system *abstraction.System, options Options) (E
 		s.spent = time.Since(start)
 	}
 	if options.Given != nil && options.Given.keepsTo(options.Clock) {
-		s.try(*options.Given, symbolic.Tally{}, s.left()/4)
+		s.try(*options.Given, inside.Tally{}, s.left()/4)
 	}
 	ending := NoGrid
 	if s.begin() {
@@ -93,7 +93,7 @@ var errOutOfTime = errors.New("the time is up")
 func (s *search) left() time.Duration { return s.options.Time - s.spent }
 
 // try returns how a grid does, or nil if the search is over.
-func (s *search) try(grid Grid, rival symbolic.Tally, patience time.Duration) *Try {
+func (s *search) try(grid Grid, rival inside.Tally, patience time.Duration) *Try {
 	if t := s.tried[grid.key()]; t != nil || s.err != nil {
 		return t
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic"
@@ -35,7 +36,7 @@ values = [-1, 0, 1]
 
 func ungridded(t *testing.T, text string) *abstraction.System {
 	t.Helper()
-	file, err := problem.Parse("test.toml", []byte(text), problem.Options{AnyGrid: true})
+	file, err := problem.Parse("test.toml", []byte(text), testkit.AnyGrid())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -147,7 +148,7 @@ func TestDropsOnlyWhatWouldLose(t *testing.T) {
 			continue
 		}
 		dropped++
-		whole, err := symbolic.Trial(t.Context(), testkit.System(t, *try.On(system.Problem())), nil)
+		whole, err := inside.Of(&symbolic.Options{}).Trial(t.Context(), testkit.System(t, *try.On(system.Problem())), nil)
 		if err != nil || try.discounted(whole).Range > r.best.won().Range {
 			t.Errorf("%+v would win %v, %v", try, whole.Range, err)
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
@@ -21,7 +22,7 @@ func (a *Adversary) Boxes(system *abstraction.System, pairs int) error {
 		grid, u := a.Problem.Grid(layer), make([]float64, len(p.Inputs))
 		a.Problem.InputAt(input, u)
 		cell := a.anyCell(grid)
-		image := system.Post().Proved(layer).NewImager().Image(cell, input)
+		image := inside.Of(system).Post().Proved(layer).NewImager().Image(cell, input)
 		if image.Outcome == post.Unbounded {
 			continue
 		}

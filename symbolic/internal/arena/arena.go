@@ -12,6 +12,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 )
 
@@ -63,7 +64,7 @@ func New(ctx context.Context, system *abstraction.System, workers int, tuning Tu
 	a.toNext = a.m.NewRenaming(relation.Next)
 	a.toNow = a.m.NewRenaming(func(v bdd.Var) bdd.Var { return relation.Now(relation.Encoded(v)) })
 	if p.Goal() == abstraction.Stay {
-		system = system.Target(1)
+		system = inside.Of(system).Target(1)
 	}
 	for number := 1; number <= p.Layers; number++ {
 		a.Layers = append(a.Layers, newLayer(a, system, number, tuning.ChunkHeight))

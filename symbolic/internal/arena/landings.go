@@ -5,6 +5,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 )
@@ -65,7 +66,7 @@ func (t *landings) walk(at **landing, cells bdd.Ref, depth int) {
 // landingOf returns the box of the block at depth that is being walked.
 func (t *landings) landingOf(depth int) abstraction.Box {
 	if t.lander == nil {
-		t.lander = t.system.Post().Rule(t.number).NewLander()
+		t.lander = inside.Of(t.system).Post().Rule(t.number).NewLander()
 	}
 	block, box := post.Box{Lo: t.corner}, newBox(len(t.corner))
 	for a, width := range t.space.Widths(t.space.Depth() - depth) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 )
@@ -38,7 +39,7 @@ func (t *waiter) turnTo(s *search) {
 	}
 	if t.region == nil {
 		t.region, t.unchanged = relation.NewCover(s.space), relation.NewCover(s.space)
-		t.checksWays = s.system.NewWayCheck(s.number) != nil
+		t.checksWays = inside.Of(s.system).NewWayCheck(s.number) != nil
 	}
 	t.region.Reset(s.region)
 	t.unchanged.Reset(s.unchanged)

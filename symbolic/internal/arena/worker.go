@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 )
 
@@ -172,7 +173,7 @@ func (w *worker) try(input int32) {
 		w.stepper.Step(w.arena.order[input], w.cover.Holds)
 		w.open = w.open[:0]
 	} else {
-		w.stepper.Check(w.arena.order[input], w.cover.Holds)
+		inside.Of(w.stepper).Check(w.arena.order[input], w.cover.Holds)
 	}
 
 	loose, moved := 0, w.moved

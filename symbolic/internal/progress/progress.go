@@ -16,6 +16,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/cells/answering"
 	"github.com/lazysafe/lazysafe/internal/cells/domain"
 	"github.com/lazysafe/lazysafe/internal/cells/steps"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -68,7 +69,7 @@ func (r *Rule) NewAim() *Aim {
 	a := &Aim{Set: domain.NewBelow(p, r.steps), rule: r, box: abstraction.Box{Lo: make(abstraction.Cell, len(p.States)), Hi: make(abstraction.Cell, len(p.States))}}
 	for layer := 1; layer <= p.Layers; layer++ {
 		if a.grids = append(a.grids, p.Grid(layer)); p.Goal() == abstraction.Stay {
-			a.target, a.ways = domain.New(p, r.controller.Leg().Target), append(a.ways, r.system.Target(1).NewWayCheck(layer))
+			a.target, a.ways = domain.New(p, r.controller.Leg().Target), append(a.ways, inside.Of(inside.Of(r.system).Target(1)).NewWayCheck(layer))
 		}
 	}
 	return a

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/cells/domain"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
@@ -30,7 +31,7 @@ type Miss struct {
 // Cells returns by how many cells the trajectory misses the box that a system
 // gives its pair, and along which axis.
 func (m *Miss) Cells(system *abstraction.System) (cells float64, axis int) {
-	return m.cells(system.Problem().Grid(m.Layer), system.Post().Rule(m.Layer).NewImager().Image(m.Cell, m.Input))
+	return m.cells(system.Problem().Grid(m.Layer), inside.Of(system).Post().Rule(m.Layer).NewImager().Image(m.Cell, m.Input))
 }
 
 func (m *Miss) cells(grid abstraction.Grid, image *post.Image) (cells float64, axis int) {
@@ -57,7 +58,7 @@ func (m *Miss) cells(grid abstraction.Grid, image *post.Image) (cells float64, a
 func (m *Miss) Describe(system *abstraction.System) string {
 	p := system.Problem()
 	_, axis := m.Cells(system)
-	box, name := system.Post().Rule(m.Layer).NewImager().Image(m.Cell, m.Input).Ends[axis], p.States[axis].Name
+	box, name := inside.Of(system).Post().Rule(m.Layer).NewImager().Image(m.Cell, m.Input).Ends[axis], p.States[axis].Name
 	under, reaches := "", fmt.Sprintf("%s reaches %.9g", name, m.end[axis])
 	if m.disturbed {
 		under = " and the worst disturbance"
@@ -106,7 +107,7 @@ type attack struct {
 func newAttack(system *abstraction.System, winning *domain.Set) *attack {
 	a := &attack{system: system, winning: winning, quick: plant.New(system), fine: plant.NewFine(system), trials: plant.NewTrials(system.Problem())}
 	for layer := 1; layer <= system.Problem().Layers; layer++ {
-		a.imagers = append(a.imagers, system.Post().Rule(layer).NewImager())
+		a.imagers = append(a.imagers, inside.Of(system).Post().Rule(layer).NewImager())
 	}
 	return a
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/progress"
@@ -196,7 +197,7 @@ type worker struct {
 func newWorker(ctx context.Context, system *abstraction.System, rule *progress.Rule) *worker {
 	w := &worker{ctx: ctx, system: system, aim: rule.NewAim()}
 	for layer := 1; layer <= system.Problem().Layers; layer++ {
-		w.provers = append(w.provers, system.Post().Proved(layer).NewProver(w.aim.Holds))
+		w.provers = append(w.provers, inside.Of(system).Post().Proved(layer).NewProver(w.aim.Holds))
 	}
 	return w
 }

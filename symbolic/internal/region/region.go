@@ -7,6 +7,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
 )
 
 // Safe returns the safe finest cells, in the variables of a controller.
@@ -27,7 +28,7 @@ func Safe(ctx context.Context, s *abstraction.System) (bdd.Diagram, error) {
 // Start returns the finest cells that have to win for the problem's start to be won. They
 // are none if it has no start.
 func Start(ctx context.Context, s *abstraction.System) (bdd.Diagram, error) {
-	start := s.StartCells()
+	start := inside.Of(s).StartCells()
 	if start == nil {
 		return bdd.Diagram{}, nil
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
 )
 
 // partBits is how many bits of a cell the work on one input is shared out by.
@@ -41,7 +42,7 @@ func Build(ctx context.Context, tick *abstraction.System, winning bdd.Diagram, b
 	b := &builder{tick: tick, encoding: encoding.New(tick.Problem(), 1), winning: winning, team: make([]*worker, workers)}
 	cells, _ := new(big.Float).SetInt(winning.Count(b.encoding.CellVars())).Float64()
 	b.pairs = cells * float64(tick.Problem().InputCount())
-	if b.pairs <= budget || tick.Post().Proved(1) == nil {
+	if b.pairs <= budget || inside.Of(tick).Post().Proved(1) == nil {
 		table, _, err := b.pass(ctx, 0)
 		return table, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/domain"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/internal/table"
 )
@@ -28,7 +29,7 @@ const swing = `
 func solved(t *testing.T, spring string) (tick *abstraction.System, winning bdd.Diagram) {
 	t.Helper()
 	system, c := testkit.Solve(t, testkit.Problem(t, strings.Replace(swing, "SPRING", spring, 1)))
-	return system.Tick(), c.Winning()
+	return inside.Of(system).Tick(), c.Winning()
 }
 
 func build(t *testing.T, tick *abstraction.System, winning bdd.Diagram, budget float64, workers int) bdd.Diagram {
@@ -44,7 +45,7 @@ func TestTableAgainstSinglePairs(t *testing.T) {
 	for _, spring := range []string{"x", "sin(x)"} {
 		tick, winning := solved(t, spring)
 		p := tick.Problem()
-		e, prover := encoding.New(p, 1), tick.Post().Proved(1).NewProver(domain.New(p, winning).Holds)
+		e, prover := encoding.New(p, 1), inside.Of(tick).Post().Proved(1).NewProver(domain.New(p, winning).Holds)
 		whole, cheap := build(t, tick, winning, math.Inf(1), 1), build(t, tick, winning, 1000, 1)
 		if !reflect.DeepEqual(whole, build(t, tick, winning, math.Inf(1), 3)) || !reflect.DeepEqual(cheap, build(t, tick, winning, 1000, 3)) {
 			t.Errorf("%s: the table depends on the workers", spring)

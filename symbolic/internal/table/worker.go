@@ -8,6 +8,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/domain"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
@@ -60,7 +61,7 @@ func (b *builder) newWorker(ctx context.Context) *worker {
 		builder: b, ctx: ctx, target: domain.New(b.tick.Problem(), b.winning), stepper: b.tick.NewStepper(1),
 		least: 2, blockWork: affineWork,
 	}
-	if proved := b.tick.Post().Proved(1); proved != nil {
+	if proved := inside.Of(b.tick).Post().Proved(1); proved != nil {
 		w.prover = proved.NewProver(w.target.Holds)
 	}
 	if !w.stepper.Shifts() {
@@ -125,7 +126,7 @@ func (w *worker) settle(cells bdd.Ref, depth int) (bdd.Ref, bool) {
 		return undecided, true
 	case w.prover != nil && (height >= w.least || w.floor > 0) && (cells == bdd.Full || w.target.Gap(w.block) == nil):
 		w.work += w.blockWork
-		if w.prover.Block(post.Box{Lo: w.block.Lo, Hi: w.block.Hi}, w.input) && w.stepper.Clear(w.block, w.input) {
+		if w.prover.Block(post.Box{Lo: w.block.Lo, Hi: w.block.Hi}, w.input) && inside.Of(w.stepper).Clear(w.block, w.input) {
 			return w.whole.copy(cells), true
 		}
 	}
@@ -141,7 +142,7 @@ func (w *worker) batch(cells bdd.Ref, depth int) bdd.Ref {
 	w.walk(cells, depth)
 	if len(w.single) > 0 {
 		w.stepper.Load(w.single)
-		w.stepper.Check(w.input, func(box abstraction.Box) bool { return w.target.Gap(box) == nil })
+		inside.Of(w.stepper).Check(w.input, func(box abstraction.Box) bool { return w.target.Gap(box) == nil })
 	}
 	stepped := 0
 	for i, l := range w.leaves {
