@@ -14,7 +14,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
-const description = `# A safety controller from lazysafe. Root layerN holds the (cell, input) pairs
+const description = `# A controller from lazysafe. Root layerN holds the (cell, input) pairs
 # of layer N: in such a cell, hold such an input for that layer's tau.
 # "bits" are the IDs of an axis's variables, most significant first. They hold
 # an index i, and NAME.k is its bit of weight 2^k. On an input, i picks one of

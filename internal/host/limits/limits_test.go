@@ -66,6 +66,9 @@ func TestManualListsTheLimits(t *testing.T) {
 		"SCOTS, MASCOT and DDDMP files: stages in a folder":                          number(ForeignStages),
 		"SCOTS, MASCOT and DDDMP files: nodes needed to convert or compare diagrams": power(WorkNodes),
 
+		"Problems: targets of a patrol": number(Targets),
+		"Problems: with a goal, the bits that number a finest cell: ⌈log2 cells⌉, summed over the axes": number(GoalBits),
+
 		"Others: size of a trace that is read":   size(TraceBytes),
 		"Others: rows of a trace that is read":   number(TraceRows),
 		"Others: nodes to build exported code":   power(ExportNodes),

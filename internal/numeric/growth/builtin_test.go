@@ -67,7 +67,7 @@ func TestDerivedBoundsWinWhatGivenOnesDo(t *testing.T) {
 			switch {
 			case *fullSize:
 				set = nil
-			case name == "dcdc-scots", name == "encounter", name == "lane", testing.Short() && !strings.HasSuffix(name, "-small") && name != "spiral":
+			case slices.Contains([]string{"dcdc-scots", "encounter", "lane", "landing"}, name), testing.Short() && !strings.HasSuffix(name, "-small") && name != "spiral":
 				t.Skip("slow; use -full-size")
 			}
 			p := builtIn(t, name, set)
