@@ -52,7 +52,7 @@ func TestTheFunctionIsNamedAfterItsFile(t *testing.T) {
 
 // Octave's warning of its own extensions, which serve.m turns on, misses most of them.
 func TestTheCodeIsMATLABToo(t *testing.T) {
-	code := text(MATLAB(t.Context(), named("é"), "c.m")) + text(MATLAB(t.Context(), testkit.GoalController(unitLine(8), abstraction.Patrol, 1), "c.m"))
+	code := text(MATLAB(t.Context(), named("é")[0], "c.m")) + text(MATLAB(t.Context(), testkit.GoalController(unitLine(8), abstraction.Patrol, 1), "c.m"))
 	// A quote after a point transposes.
 	code = regexp.MustCompile(`\.'|'[^'\n]*'|%.*`).ReplaceAllString(code, " ")
 	if found := regexp.MustCompile(`["#!]|[-+*/^|&]=|\+\+|--|\*\*|\)[({]|\][({]`).FindString(code); found != "" {

@@ -16,28 +16,46 @@ var hostile = []string{
 	"θ < ω \u202e\u2028\U0001F600", "%d %s pre_ {x} \\n", "coding: rot13", strings.Repeat("é# long", 900) + " END",
 }
 
-// named returns a controller that has some text wherever a user's can be.
-func named(text string) *controller.Controller {
-	p := unitLine(2)
-	p.Name, p.States[0].Name, p.States[0].MeasurementError, p.Units = text, text, 0.1, map[string]string{text: text}
-	p.Inputs, p.Filter = []abstraction.Input{{Name: text, Values: []float64{0.1}}}, &abstraction.Filter{Clock: 1}
-	p.Disturbances = []abstraction.Disturbance{{Name: text}}
-	return testkit.WithGuarantee(testkit.Controller(p), controller.Assumed, text)
+// named returns a controller that has some text wherever a user's can be: the first with a filter, and then one for each goal.
+func named(text string) []*controller.Controller {
+	filtered := wordy(text)
+	filtered.Filter = &abstraction.Filter{Clock: 1}
+	all := []*controller.Controller{testkit.WithGuarantee(testkit.Controller(filtered), controller.Assumed, text)}
+	for _, goal := range testkit.Goals {
+		all = append(all, testkit.WithGuarantee(testkit.GoalController(wordy(text), goal, 1), controller.Assumed, text))
+	}
+	return all
 }
 
-// echoes is what a program prints that gives each text back from six places.
+func wordy(text string) *abstraction.Problem {
+	p := unitLine(2)
+	p.Name, p.States[0].Name, p.States[0].MeasurementError, p.Units = text, text, 0.1, map[string]string{text: text}
+	p.Inputs = []abstraction.Input{{Name: text, Values: []float64{0.1}}}
+	p.Disturbances = []abstraction.Disturbance{{Name: text}}
+	return p
+}
+
+// allNamed returns the controllers of each text.
+func allNamed(texts ...string) (all []*controller.Controller) {
+	for _, text := range texts {
+		all = append(all, named(text)...)
+	}
+	return all
+}
+
+// echoes is what a program prints that gives each text back from six places of each controller.
 func echoes() string {
 	var b strings.Builder
 	for _, text := range hostile {
-		b.WriteString(strings.Repeat(text, 6))
+		b.WriteString(strings.Repeat(text, 6*(1+len(testkit.Goals))))
 	}
 	return b.String()
 }
 
 func TestTextStaysTextInC(t *testing.T) {
 	var source strings.Builder
-	for i, name := range append(hostile, "\xff") {
-		source.WriteString(text(CHeader(named(name), fmt.Sprint("c", i))))
+	for i, c := range allNamed(append(hostile, "\xff")...) {
+		source.WriteString(text(CHeader(c, fmt.Sprint("c", i))))
 	}
 	for line := range strings.Lines(source.String()) {
 		if len(line) > 4095 || strings.ContainsAny(line, "\x00\r\u202e\u2028") {
@@ -45,7 +63,7 @@ func TestTextStaysTextInC(t *testing.T) {
 		}
 	}
 	for name, want := range map[string]string{"θ < ω": `"θ < ω"`, "%d pre_": `"%d pre_"`, "a*/b\n": `"a*\/b\n"`} {
-		if source := text(C(t.Context(), named(name), "c")); strings.Count(source, want) != 8 {
+		if source := text(C(t.Context(), named(name)[0], "c")); strings.Count(source, want) != 8 {
 			t.Errorf("%q is not everywhere as %s:\n%.1000s", name, want, source)
 		}
 	}
@@ -57,8 +75,8 @@ func TestTextStaysTextInC(t *testing.T) {
 func TestTextStaysTextInPython(t *testing.T) {
 	t.Parallel()
 	python, f, script := python(t), newFolder(t), "import sys\n"
-	for i, name := range hostile {
-		f.write(fmt.Sprintf("c%d.py", i), text(Python(t.Context(), named(name))))
+	for i, c := range allNamed(hostile...) {
+		f.write(fmt.Sprintf("c%d.py", i), text(Python(t.Context(), c)))
 		script += fmt.Sprintf("from c%d import *\nsys.stdout.buffer.write(''.join((NAME,) + ASSUMPTIONS + STATE_NAMES + STATE_UNITS + INPUT_NAMES + INPUT_UNITS).encode())\n", i)
 	}
 	if got := string(f.run(nil, python, "-W", "error", "-c", script)); got != echoes() {
@@ -69,9 +87,9 @@ func TestTextStaysTextInPython(t *testing.T) {
 func TestTextStaysTextInOctave(t *testing.T) {
 	t.Parallel()
 	f, script := newFolder(t), ""
-	for i, name := range hostile {
+	for i, c := range allNamed(hostile...) {
 		file := fmt.Sprintf("c%d.m", i)
-		f.write(file, text(MATLAB(t.Context(), named(name), file)))
+		f.write(file, text(MATLAB(t.Context(), c, file)))
 		script += fmt.Sprintf("c = c%d('info');\nfwrite(stdout, [c.name, c.assumptions{:}, c.state_names{:}, c.state_units{:}, c.input_names{:}, c.input_units{:}]);\n", i)
 	}
 	f.write("echoes.m", script)
