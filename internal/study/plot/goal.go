@@ -82,21 +82,40 @@ func (s *sheet) outlineTargets(ctx context.Context, c *controller.Controller) {
 		holds := func(x, y int) bool {
 			return 0 <= x && x < s.size[0] && (s.size[1] == 1 || 0 <= y && y < s.size[1]) && inside.spots[min(max(y, 0), s.size[1]-1)*s.size[0]+x] == firstKey
 		}
-		var sum [2]float64
-		var count float64
 		for spot := 0; spot < len(s.spots) && ctx.Err() == nil; spot++ {
-			if x, y := spot%s.size[0], spot/s.size[0]; holds(x, y) {
-				sum, count = [2]float64{sum[0] + float64(x), sum[1] + float64(y)}, count+1
-				if !holds(x-thickness, y) || !holds(x+thickness, y) || !holds(x, y-thickness) || !holds(x, y+thickness) {
-					s.spots[spot] = max(s.spots[spot], targetEdge)
-				}
+			x, y := spot%s.size[0], spot/s.size[0]
+			if holds(x, y) && (!holds(x-thickness, y) || !holds(x+thickness, y) || !holds(x, y-thickness) || !holds(x, y+thickness)) {
+				s.spots[spot] = max(s.spots[spot], targetEdge)
 			}
 		}
-		if count > 0 && len(c.Problem().Patrol) > 1 {
-			x, y := s.place(s.value(0, sum[0]/count+0.5), s.value(1, sum[1]/count+0.5))
+		if column, row, ok := middle(s.size, holds); ok && len(c.Problem().Patrol) > 1 {
+			x, y := s.place(s.value(0, column), s.value(1, row))
 			s.marks = append(s.marks, mark{point{x, y}, strconv.Itoa(n + 1)})
 		}
 	}
+}
+
+// middle returns a place well within a shape, halfway along its longest row and then halfway
+// up from there. The centroid would not do: it can miss a ring, or a shape that a seam cuts in two.
+func middle(size [2]int, holds func(x, y int) bool) (column, row float64, ok bool) {
+	longest, low := 0, 0
+	for y := range size[1] {
+		for x, run := 0, 0; x < size[0]; x++ {
+			if run++; !holds(x, y) {
+				run = 0
+			} else if run > longest {
+				longest, low, column = run, y, float64(x+1)-float64(run)/2
+			}
+		}
+	}
+	high := low
+	for low > 0 && holds(int(column), low-1) {
+		low--
+	}
+	for high < size[1] && holds(int(column), high) {
+		high++
+	}
+	return column, float64(low+high) / 2, longest > 0
 }
 
 // A mark is a short text at a point in the picture's coordinates.
