@@ -117,8 +117,12 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 		return err
 	}
 	if won, all := ctrl.StartCells(); won.Cmp(all) != 0 {
-		return exitf(statusNo, "only %s of [start] is won; the controller was written, and is safe from the states that it wins\n%s",
-			percent(won, all), tuneHint(path, "looks for a grid that wins it all"))
+		share := "only " + percent(won, all)
+		if won.Sign() == 0 {
+			share = "none"
+		}
+		return exitf(statusNo, "%s of [start] is won; the controller was written, and is safe from the states that it wins\n%s",
+			share, tuneHint(path, "looks for a grid that wins it all"))
 	}
 	return nil
 }
@@ -193,7 +197,8 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 	if file.Warnings != nil {
 		con.say("warning: " + file.Warnings.Error())
 	}
-	warn(advice.Crossing(file.System))
+	crossing := advice.Crossing(file.System)
+	warn(crossing)
 	ctrl, err := symbolic.Synthesize(ctx, file.System, s.solver)
 	if err != nil {
 		return nil, file.Locate(err)
@@ -209,6 +214,9 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 	}
 	if system.Problem().Growth != nil && (ctrl.Empty() || ctrl.Guarantee() != controller.Proved) {
 		warn(advice.IntegrationError(system))
+	}
+	if crossing == nil {
+		warn(advice.Shortcut(ctx, system, ctrl))
 	}
 	return ctrl, nil
 }

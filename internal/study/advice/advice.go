@@ -69,18 +69,23 @@ func SafeSpan(p *abstraction.Problem, axis int) abstraction.Interval {
 	return span
 }
 
+func stateText(p *abstraction.Problem, x []float64) string {
+	values := make([]string, len(x))
+	for i, state := range p.States {
+		values[i] = fmt.Sprintf("%s = %.4g", state.Name, x[i])
+	}
+	return strings.Join(values, ", ")
+}
+
 // origin names where a step starts, and its input.
 func origin(p *abstraction.Problem, x, u []float64) string {
 	var b strings.Builder
-	for i, state := range p.States {
-		fmt.Fprintf(&b, ", %s = %.4g", state.Name, x[i])
-	}
 	joint := " under"
 	for i, input := range p.Inputs {
 		fmt.Fprintf(&b, "%s %s = %.4g", joint, input.Name, u[i])
 		joint = ","
 	}
-	return "from" + b.String()[1:]
+	return "from " + stateText(p, x) + b.String()
 }
 
 // layerList names some layers: "layer 2", "layers 1, 2 and 4".

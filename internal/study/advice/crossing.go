@@ -56,7 +56,11 @@ func Crossing(s *abstraction.System) *abstraction.FieldError {
 		grid := stepped.Problem().Grid(layer)
 		for n := range len(walls) * samples {
 			w, k := &walls[n/samples], n%samples
-			if start, u, ok := j.jump(w, layer, grid, k); ok {
+			start, u, ok := j.jump(w, layer, grid, k, 0.5)
+			if !ok { // there may be little room on one side
+				start, u, ok = j.jump(w, layer, grid, k, sample.Share(k, len(p.States)+1))
+			}
+			if ok {
 				if layers = append(layers, layer); key == "" {
 					key, example = w.key, fmt.Sprintf("%s, in the time %.4g", origin(p, start, u), grid.Tau)
 				}
@@ -188,10 +192,10 @@ type jumper struct {
 	rk4    *ode.RK4
 }
 
-// jump follows trial number k from the middle of a wall, half a step back and
-// half a step on. It returns the start and the input if both ends are safe, and
+// jump follows trial number k from the middle of a wall, a share of a step back and
+// the rest of it on. It returns the start and the input if both ends are safe, and
 // far enough apart to take a whole cell of the layer over the wall.
-func (j *jumper) jump(w *wall, layer int, grid abstraction.Grid, k int) (start, u []float64, ok bool) {
+func (j *jumper) jump(w *wall, layer int, grid abstraction.Grid, k int, back float64) (start, u []float64, ok bool) {
 	p, across := j.system.Problem(), w.across[k%len(w.across)]
 	k /= len(w.across)
 	input, u := SampleInput(p, k)
@@ -204,8 +208,8 @@ func (j *jumper) jump(w *wall, layer int, grid abstraction.Grid, k int) (start, 
 		start[i] = axis.Face(w.box.Lo[i]) + share*float64(w.box.Hi[i]-w.box.Lo[i]+1)*axis.Eta
 	}
 	end := slices.Clone(start)
-	j.rk4.Advance(start, u, -grid.Tau/2, p.Substeps)
-	j.rk4.Advance(end, u, grid.Tau/2, p.Substeps)
+	j.rk4.Advance(start, u, -back*grid.Tau, p.Substeps)
+	j.rk4.Advance(end, u, (1-back)*grid.Tau, p.Substeps)
 	axis := grid.Axes[across]
 	cells := w.box.Hi[across]>>axis.Shift - w.box.Lo[across]>>axis.Shift + 1
 	// The centre of the cell before the wall has to get past it by its radius.

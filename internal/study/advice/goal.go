@@ -46,9 +46,10 @@ func Goal(ctx context.Context, s *abstraction.System, c *controller.Controller) 
 	if c.Solution().Safe.Root() == bdd.Empty {
 		return Empty(ctx, s, c.Solution())
 	}
-	v := newSampler(s, c.Solution().Safe)
-	if counts := c.Summary(); !c.Empty() {
-		v.won = ratio(counts.WinningCells, counts.Cells) + tiny*ratio(counts.SafeCells, counts.Cells)
+	v, counts := newSampler(s, c.Solution().Safe), c.Summary()
+	safe := ratio(counts.SafeCells, counts.Cells)
+	if !c.Empty() {
+		v.won = ratio(counts.WinningCells, counts.Cells) + tiny*safe
 	}
 	for i := range s.Problem().Targets() {
 		if c.Toward(i+1).Leg().Target.Root() == bdd.Empty {
@@ -68,6 +69,18 @@ func Goal(ctx context.Context, s *abstraction.System, c *controller.Controller) 
 	found := v.blocked(steps)
 	if anyBounded(steps) {
 		found = slices.Concat(found, v.tinyStep(steps), v.smallTarget(steps, c), v.outrun(steps))
+	}
+	if len(found) == 0 {
+		first, stop := halfOf(ctx)
+		defer stop()
+		if v.neverSafe(first) {
+			why := v.diagnose(ctx, c.Solution())
+			why.Facts = slices.Insert(why.Facts, 0, "no state can be kept safe for ever, even without the targets")
+			return why
+		}
+		if found = v.walledOff(first, 1-safe); found == nil {
+			found = v.brokenLeg(first)
+		}
 	}
 	return v.explain(ctx, found, nil)
 }

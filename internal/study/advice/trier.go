@@ -81,8 +81,8 @@ func (t *trier) wins(ctx context.Context, c change) float64 {
 	if err != nil || tally.Range <= t.won {
 		return 0
 	}
-	if c.problem.Growth != nil { // which a trial takes on trust
-		if whole, err := symbolic.Synthesize(ctx, system, symbolic.Options{}); err != nil || whole.Empty() {
+	if c.problem.Growth != nil || len(obstaclesOnTheWay(system)) > 0 { // a trial takes the matrix on trust, and has no runs
+		if whole, err := symbolic.Synthesize(ctx, system, symbolic.Options{}); err != nil || whole.Empty() || t.crossingTau == 0 && Shortcut(ctx, system, whole) != nil {
 			return 0
 		}
 	}
