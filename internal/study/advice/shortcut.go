@@ -9,6 +9,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/study/simulate"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
+	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -45,6 +46,18 @@ func Shortcut(ctx context.Context, s *abstraction.System, c *controller.Controll
 		}
 	}
 	return nil
+}
+
+// TakesShortcut solves a system, if it has a goal and obstacles, and reports whether [Shortcut] warns.
+func TakesShortcut(ctx context.Context, s *abstraction.System) (bool, error) {
+	if len(obstaclesOnTheWay(s)) == 0 {
+		return false, nil
+	}
+	c, err := symbolic.Synthesize(ctx, s, symbolic.Options{})
+	if err != nil {
+		return false, err
+	}
+	return Shortcut(ctx, s, c) != nil, context.Cause(ctx)
 }
 
 // obstaclesOnTheWay returns the hazards that a step towards a goal is free to pass through. Those

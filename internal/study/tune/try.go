@@ -135,13 +135,33 @@ func (s *search) run(grid Grid, rival inside.Tally, patience time.Duration) (*Tr
 	default:
 		t.Outcome = Empty
 	}
+	if t.Outcome == Wins && t.beats(s.best) && !s.isGiven(system) {
+		return t, s.followRuns(t, system)
+	}
 	return t, nil
+}
+
+// followRuns skips a try whose own way to a goal leads through an obstacle. What else a whole
+// synthesis may object to, such as a wrong matrix, is not a fault of the grid.
+func (s *search) followRuns(t *Try, system *abstraction.System) error {
+	ctx, cancel := context.WithTimeoutCause(s.ctx, s.left(), errTooSlow)
+	defer cancel()
+	switch takes, err := advice.TakesShortcut(ctx, system); {
+	case errors.Is(err, errTooSlow):
+		t.Outcome = TooSlow
+	case takes:
+		t.Outcome = Crosses
+	}
+	return context.Cause(s.ctx)
+}
+
+func (s *search) isGiven(system *abstraction.System) bool {
+	return s.options.Given != nil && s.options.Given.key() == GridOf(system.Problem()).key()
 }
 
 var errTooSlow = errors.New("the try takes too long")
 
 // crosses reports whether a step can pass through an obstacle, and another grid might mend that.
 func (s *search) crosses(system *abstraction.System) bool {
-	given := s.options.Given != nil && s.options.Given.key() == GridOf(system.Problem()).key()
-	return !given && inside.Of(system).Tick() == nil && advice.Crossing(system) != nil
+	return !s.isGiven(system) && inside.Of(system).Tick() == nil && advice.Crossing(system) != nil
 }

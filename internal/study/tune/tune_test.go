@@ -240,3 +240,18 @@ func TestATargetAloneIsNoWin(t *testing.T) {
 		t.Errorf("a cart with no engine wins with %+v", r.best)
 	}
 }
+
+func TestNoGridWinsAGoalThroughAWall(t *testing.T) {
+	system := ungridded(t, `
+state = [{ name = "x", range = [0, 10], rate = "u" }, { name = "y", range = [0, 10], rate = "v" }]
+input = [{ name = "u", values = [-1, 0, 1] }, { name = "v", values = [-1, 0, 1] }]
+avoid = [{ where = "abs(x - 5 - sin(y)) <= 0.2" }]
+reach = { box = { x = [8, 9], y = [4, 6] } }
+`)
+	r := find(t, system, Options{Time: time.Second / 2})
+	r.confirm(t, system)
+	// The target's side of the wall is 4.8 - (1 - cos 10) / 10 wide on average.
+	if side := 0.48 - (1-math.Cos(10))/100; r.best.Range > side || r.best.Range < 0.9*side {
+		t.Errorf("%+v should win a little less than %v", r.best, side)
+	}
+}
