@@ -48,7 +48,7 @@ type stepperInside struct{ *Stepper }
 // for solvers.
 func (s *System) NewStepper(layer int) *Stepper {
 	st := &Stepper{dim: len(s.problem.States), rule: s.post.Rule(layer).NewStepper(), tube: s.newTubeCheck(layer)}
-	inside.Of(st).Stepper = st
+	inside.Of(&st.stepperDoor).Stepper = st
 	st.Load(nil)
 	return st
 }

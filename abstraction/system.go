@@ -41,7 +41,7 @@ type systemInside struct{ *System }
 
 // opened returns s, with its inside.
 func (s *System) opened() *System {
-	inside.Of(s).System = s
+	inside.Of(&s.systemDoor).System = s
 	return s
 }
 

@@ -77,7 +77,7 @@ func play(ctx context.Context, system *abstraction.System, options Options, tuni
 		return controller.Solution{}, err
 	}
 	g := newGame(a, len(system.Problem().States), a.Import(safe))
-	g.watch = inside.Of(&options).Round
+	g.watch = inside.Of(&options.optionsDoor).Round
 	g.needed = a.Import(needed)
 	solution := func(layers []controller.Layer, stage int) controller.Solution {
 		progress.report()

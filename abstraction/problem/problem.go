@@ -99,7 +99,7 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 		return nil, &Error{File: name, Message: err.Error()}
 	}
 	f := &File{name: name, source: mend(text), fields: map[string]field{}}
-	inside.Of(f).File = f
+	inside.Of(&f.fileDoor).File = f
 	if at := textin.Garbled(data, f.source.text); at >= 0 {
 		return nil, f.report([]mistake{{at, "this text is neither UTF-8 nor Windows-1252; save the file as UTF-8"}})
 	}
@@ -110,7 +110,7 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 	if root == nil {
 		return nil, f.report(mistakes)
 	}
-	f.root, f.standIn, f.crlf = root, inside.Of(&options).AnyGrid, bytes.ContainsRune(data, '\r') && bytes.ContainsRune(data, '\n')
+	f.root, f.standIn, f.crlf = root, inside.Of(&options.optionsDoor).AnyGrid, bytes.ContainsRune(data, '\r') && bytes.ContainsRune(data, '\n')
 	r := newReader(f, mistakes)
 	p := r.problem(root, options)
 	if p.Name == "" {
