@@ -136,15 +136,15 @@ func (s *search) run(grid Grid, rival inside.Tally, patience time.Duration) (*Tr
 		t.Outcome = Empty
 	}
 	if t.Outcome == Wins && t.beats(s.best) && !s.isGiven(system) {
-		return t, s.followRuns(t, system)
+		return t, s.followRuns(t, system, max(patience, s.left()))
 	}
 	return t, nil
 }
 
 // followRuns skips a try whose own way to a goal leads through an obstacle. What else a whole
 // synthesis may object to, such as a wrong matrix, is not a fault of the grid.
-func (s *search) followRuns(t *Try, system *abstraction.System) error {
-	ctx, cancel := context.WithTimeoutCause(s.ctx, s.left(), errTooSlow)
+func (s *search) followRuns(t *Try, system *abstraction.System, patience time.Duration) error {
+	ctx, cancel := context.WithTimeoutCause(s.ctx, patience, errTooSlow)
 	defer cancel()
 	switch takes, err := advice.TakesShortcut(ctx, system); {
 	case errors.Is(err, errTooSlow):
