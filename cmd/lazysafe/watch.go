@@ -87,12 +87,13 @@ func (e *earlyStop) Error() string {
 
 // describeProgress says which step is under way, and what has become of the cells.
 func describeProgress(p *symbolic.Progress) (step, cells string) {
-	if step = fmt.Sprintf("iteration %d", max(p.Iteration, 1)); p.Stage == 0 && (p.WonCells == nil || p.WonCells.Sign() == 0) {
+	step = fmt.Sprintf("iteration %d", max(p.Iteration, 1))
+	if p.Stage > 0 {
+		step = fmt.Sprintf("stage %d of %d, %s", p.Stage, p.Stages, step)
+	} else if p.WonCells == nil || p.WonCells.Sign() == 0 {
 		return step, several(p.SafeCells, "cell") + " still safe"
-	} else if p.Stage == 0 {
-		return step, several(p.WonCells, "cell") + " won"
 	}
-	return fmt.Sprintf("stage %d of %d, %s", p.Stage, p.Stages, step), several(p.WonCells, "cell") + " won"
+	return step, several(p.WonCells, "cell") + " won"
 }
 
 // show draws the line of progress on a terminal of some width, which is 0 if
