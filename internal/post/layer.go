@@ -35,8 +35,9 @@ type Axis struct {
 // a state so near a face as on it.
 const Slack = 1e-10
 
-// farAway is the distance, in cells, past which floats no longer count cells.
-const farAway = 1 << 52
+// farAway is the distance, in cells, past which floats no longer count cells, or the
+// sum of a few distances no longer fits an int.
+const farAway = min(1<<52, math.MaxInt>>2+1)
 
 func (a *Axis) centre(i int) float64 { return a.Range.Lo + float64((float64(i)+0.5)*a.Eta) }
 
