@@ -35,6 +35,9 @@ func (s Status) String() string {
 // problem. It remembers the hold in progress, so it belongs to one goroutine, and
 // Step must be called on every tick. A copy, on the same goroutine, goes on from that
 // hold by itself.
+//
+// The hold counts only outside the domain, and each state inside replaces it. So a run
+// whose first state is in the domain is safe, whatever an earlier run has left behind.
 type Filter struct {
 	controller *Controller
 	axes       []inputAxis
@@ -85,17 +88,20 @@ func (c *Controller) NewFilter() (*Filter, error) {
 	return f, nil
 }
 
-// Reset ends the hold in progress, as for a new run of the plant.
+// Reset ends the hold in progress, as for a new run of the plant. A run that starts outside
+// the domain then gets [NoGuarantee] at once, and not the rest of an earlier run's hold.
 func (f *Filter) Reset() { f.hold = hold{} }
 
 // Step takes the measured state x and the wanted input u, and leaves in u the input
 // to apply until the next tick.
 //
 // If the table has inputs for x, that is the one nearest to the wanted, which may be
-// the wanted itself. Otherwise the hold in progress goes on, or the nearest of the
-// inputs that [Controller.Lookup] gives starts one. Distance is Euclidean, with each
-// axis scaled to its width, and a tie goes to the input that comes first. A wanted
-// value beyond the ends of its axis counts as that end, and NaN as the middle.
+// the wanted itself. Otherwise the nearest of the inputs that [Controller.Lookup] gives
+// starts a hold. Only where that gives none does the hold in progress go on.
+//
+// Distance is Euclidean, with each axis scaled to its width, and a tie goes to the input
+// that comes first. A wanted value beyond the ends of its axis counts as that end, and NaN
+// as the middle.
 //
 // Step allocates nothing. It panics unless u has one element per input axis.
 func (f *Filter) Step(x, u []float64) Status {
@@ -113,12 +119,11 @@ func (f *Filter) Step(x, u []float64) Status {
 			return f.apply(input, true, u)
 		}
 	}
+	if action, ok := f.controller.Lookup(x); ok {
+		f.hold = hold{f.nearest(false, action.has), f.ticks[action.Layer-1]}
+	}
 	if f.hold.ticks > 0 {
 		f.hold.ticks--
-		return f.apply(f.hold.input, false, u)
-	}
-	if action, ok := f.controller.Lookup(x); ok {
-		f.hold = hold{f.nearest(false, action.has), f.ticks[action.Layer-1] - 1}
 		return f.apply(f.hold.input, false, u)
 	}
 	f.apply(f.nearest(true, func(int) bool { return true }), true, u)
@@ -143,12 +148,12 @@ func (f *Filter) Allowed(x []float64, mask []bool) {
 	if some {
 		return
 	}
-	if f.hold.ticks > 0 {
-		mask[f.hold.input] = true
-	} else if action, ok := f.controller.Lookup(x); ok {
+	if action, ok := f.controller.Lookup(x); ok {
 		for input := range mask {
 			mask[input] = action.has(input)
 		}
+	} else if f.hold.ticks > 0 {
+		mask[f.hold.input] = true
 	}
 }
 

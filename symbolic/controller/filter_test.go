@@ -76,12 +76,24 @@ func TestFilterTickByTick(t *testing.T) {
 		"the nearest is a span's edge": {{1.5, u{math.Nextafter(2.5, 3), 10}, u{2.5, 10}, corrected}, {1.5, u{0, -10}, u{0.5, 10}, corrected}},
 		"axes count by their widths":   {{2.5, u{0.2, 10}, u{3.5, 10}, corrected}, {2.5, u{0.2, 1}, u{0.2, -10}, corrected}},
 		"a face has both cells' rows":  {{2, u{1, 10}, u{1, 10}, passed}, {2, u{4, 10}, u{4, 10}, passed}},
-		"a hold lasts its ticks, wherever the state is": {
-			{4.5, u{2.2, 10}, u{3, 10}, corrected}, {4.5, u{1, 10}, u{3, 10}, corrected}, {nan, u{3, 10}, u{3, 10}, passed},
+		"outside the domain a hold lasts its ticks": {
+			{4.5, u{2.2, 10}, u{3, 10}, corrected}, {9, u{1, 10}, u{3, 10}, corrected}, {nan, u{3, 10}, u{3, 10}, passed},
 			{7.5, u{0, 10}, u{3, 10}, corrected}, {7.5, u{0.3, 10}, u{0.3, 10}, none},
 		},
 		"a finer layer's hold is shorter": {
-			{6.5, u{2, -10}, u{2, -10}, passed}, {4.5, u{1, 10}, u{2, -10}, corrected}, {4.5, u{1, 10}, u{1, 10}, passed},
+			{6.5, u{2, -10}, u{2, -10}, passed}, {7.5, u{1, 10}, u{2, -10}, corrected}, {7.5, u{1, 10}, u{1, 10}, none},
+		},
+		"a hold does not go on in a cell that forbids its input": {
+			{6.5, u{2, -10}, u{2, -10}, passed}, {4.5, u{2, -10}, u{1, 10}, corrected},
+		},
+		"a cell that allows the held input starts its own count": {
+			{4.5, u{3, 10}, u{3, 10}, passed}, {7.5, u{3, 10}, u{3, 10}, passed}, {4.5, u{3, 10}, u{3, 10}, passed},
+			{7.5, u{0, 10}, u{3, 10}, corrected}, {7.5, u{0, 10}, u{3, 10}, corrected}, {7.5, u{0, 10}, u{3, 10}, corrected},
+			{7.5, u{0, 10}, u{0, 10}, none},
+		},
+		"a shorter hold cuts a longer one": {
+			{4.5, u{3, 10}, u{3, 10}, passed}, {6.5, u{3, 10}, u{2, -10}, corrected}, {7.5, u{3, 10}, u{2, -10}, corrected},
+			{7.5, u{3, 10}, u{3, 10}, none},
 		},
 		"the table ends a hold": {
 			{4.5, u{4, 10}, u{3, 10}, corrected}, {1.5, u{4, 10}, u{2.5, 10}, corrected}, {7.5, u{4, 10}, u{4, 10}, none},
@@ -108,13 +120,55 @@ func TestResetEndsAHold(t *testing.T) {
 	}
 }
 
+// drawFiltered returns a random controller with a filter.
+func drawFiltered(t *rapid.T) *controller.Controller {
+	p, patches := testkit.DrawPatches(t)
+	p.Filter = &abstraction.Filter{Clock: p.Tau / 4}
+	table := slices.DeleteFunc(slices.Clone(patches[:len(patches)/2]), func(patch testkit.Patch) bool { return patch.Layer > 1 })
+	return withTable(t, p, patches, table)
+}
+
+// One filter is reset before each state in the domain, and the other never.
+func TestAStateInTheDomainLeavesNothingOfAnEarlierHold(t *testing.T) {
+	replaced := 0
+	testkit.Check(t, func(t *rapid.T) {
+		c, random := drawFiltered(t), rand.New(rand.NewPCG(1, 2))
+		p, fresh, stale := c.Problem(), newFilter(t, c), newFilter(t, c)
+		for range 100 {
+			x := testkit.HardState(random, p)
+			if _, ok := c.Lookup(x); ok {
+				fresh.Reset()
+				if slices.Contains(maskAt(stale, p, nil), true) {
+					replaced++
+				}
+			}
+			if got, want := maskAt(stale, p, x), maskAt(fresh, p, x); !slices.Equal(got, want) {
+				t.Fatalf("at %v the mask is %v, want %v", x, got, want)
+			}
+			want := make([]float64, len(p.Inputs))
+			p.InputAt(random.IntN(p.InputCount()), want)
+			got := slices.Clone(want)
+			if stale.Step(x, got) != fresh.Step(x, want) || !slices.Equal(got, want) {
+				t.Fatalf("at %v the input is %v, want %v with the same status", x, got, want)
+			}
+		}
+	})
+	if replaced == 0 {
+		t.Error("no state in the domain met a hold")
+	}
+}
+
+func maskAt(f *controller.Filter, p *abstraction.Problem, x []float64) []bool {
+	mask := make([]bool, p.InputCount())
+	f.Allowed(x, mask)
+	return mask
+}
+
 func TestTheMaskIsWhatWouldPass(t *testing.T) {
 	seen := map[bool]int{}
 	testkit.Check(t, func(t *rapid.T) {
-		p, patches := testkit.DrawPatches(t)
-		p.Filter = &abstraction.Filter{Clock: p.Tau / 4}
-		table := slices.DeleteFunc(slices.Clone(patches[:len(patches)/2]), func(patch testkit.Patch) bool { return patch.Layer > 1 })
-		f := newFilter(t, withTable(t, p, patches, table))
+		c := drawFiltered(t)
+		p, f := c.Problem(), newFilter(t, c)
 		random := rand.New(rand.NewPCG(1, 2))
 		mask, u := make([]bool, p.InputCount()), make([]float64, len(p.Inputs))
 		for range 100 {

@@ -71,6 +71,7 @@ func TestCIsRightUnderEveryOptionThatItTakes(t *testing.T) {
 	options := map[string]string{
 		"gcc single constants and fused operations": strict + " -O2 -fsingle-precision-constant -ffp-contract=fast",
 		"gcc unannounced fast math":                 unsafeMath,
+		"gcc with a trap for any bad index":         "-fsanitize=undefined -fsanitize-undefined-trap-on-error",
 		"g++ as C++":                                "-x c++ -std=c++11 " + warnings,
 	}
 	if runtime.GOARCH == "amd64" {

@@ -59,7 +59,8 @@ func (p *Plant) span(axis int, listed float64) abstraction.Interval {
 }
 
 // Filter drives a filter for some ticks from so many states of a domain that is not
-// empty, most of them at its edge. It returns the first [*Escape].
+// empty, most of them at its edge. Each run inherits the hold of the one before. It returns
+// the first [*Escape].
 func (a *Adversary) Filter(c *controller.Controller, runs, ticks int) error {
 	filter, err := c.NewFilter()
 	if err != nil {
@@ -70,7 +71,6 @@ func (a *Adversary) Filter(c *controller.Controller, runs, ticks int) error {
 		if cell = a.nextCell(cell, a.controlledBy(c)); cell == nil {
 			return errNoStart
 		}
-		filter.Reset()
 		if escape := a.drive(filter, cell, ticks); escape != nil {
 			return escape
 		}
@@ -92,7 +92,7 @@ func (a *Adversary) drive(filter *controller.Filter, cell []int, ticks int) *Esc
 		if !stubborn {
 			wanted = a.wish()
 		}
-		holding, u := answers(nil), slices.Clone(wanted)
+		holding, u := tick > 0 && answers(nil), slices.Clone(wanted)
 		status := filter.Step(measured, u)
 		if status == controller.NoGuarantee { // beyond an open edge, or within the error of the last tick
 			return nil

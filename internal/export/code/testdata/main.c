@@ -5,6 +5,15 @@
 
 static void serve_all(void);
 
+/* Not every program has a filter, whose memory this spoils. */
+unsigned long noise(void);
+unsigned long noise(void)
+{
+    static unsigned long state = 1;
+    state = state * 1664525UL + 1013904223UL;
+    return state >> 8;
+}
+
 #if __STDC_HOSTED__
 #include <stdio.h>
 

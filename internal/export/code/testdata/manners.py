@@ -37,7 +37,7 @@ class Manners(unittest.TestCase):
         guard, outside = line.Filter(), np.full((3, 1), 2.0)
         u, status = guard.step(np.array([[0.1], [0.5], [0.5]]), np.array([0.2, 0.3, 0.7]))
         self.assertEqual((u.tolist(), status.tolist()), ([[0.2], [0.7], [0.7]], [1, 2, 1]))
-        twin = copy.deepcopy(guard)
+        twin = copy.copy(guard)
         guard.reset([])
         guard.reset([2])
         self.assertEqual(guard.step(outside, [0.7])[1].tolist(), [0, 1, 0])
@@ -46,6 +46,51 @@ class Manners(unittest.TestCase):
             guard.step(outside[:2], 0.7)
         guard.reset()
         self.assertEqual(guard.step(outside[:0], 0.7)[0].shape, (0, 1))
+
+    def holding(self, count: int) -> line.Filter:
+        """Returns a filter with a hold in each of some rows."""
+        guard = line.Filter()
+        guard.step(np.full((count, 1), 0.5), 0.7)
+        return guard
+
+    def holds(self, guard: line.Filter, count: int) -> "list[int]":
+        return list(guard.allowed(np.full((count, 1), 2.0)).sum(axis=1))
+
+    def test_reset_takes_indices_or_bools(self) -> None:
+        for rows, left in [
+            ([False, False, False, True], [1, 1, 1, 0]),
+            (np.arange(4) == 0, [0, 1, 1, 1]),
+            (1, [1, 0, 1, 1]),
+            ((0, 1), [0, 0, 1, 1]),
+            ([-1, 1, 1], [1, 0, 1, 0]),
+            (range(4), [0, 0, 0, 0]),
+            (0, [0]),
+            ([1], [1, 0]),
+        ]:
+            guard = self.holding(len(left))
+            guard.reset(rows)
+            self.assertEqual(self.holds(guard, len(left)), left)
+
+    def test_reset_refuses_a_mask_of_numbers_and_ends_no_hold(self) -> None:
+        for rows in [[0, 0, 0, 1], [0, 0], [1, 0], [1], np.ones(3, np.uint8), np.zeros((3, 1), int), [0.0, 0.0, 1.0]]:
+            guard = self.holding(len(rows))
+            with self.assertRaisesRegex(ValueError, "give a mask of bools"):
+                guard.reset(rows)
+            self.assertEqual(self.holds(guard, len(rows)), [1] * len(rows))
+
+    def test_reset_warns_of_indices_that_could_be_a_mask(self) -> None:
+        for rows in [[0], [0, 1]]:
+            guard = self.holding(len(rows))
+            with self.assertWarnsRegex(UserWarning, "numbers are indices"):
+                guard.reset(rows)
+            self.assertEqual(self.holds(guard, len(rows)), [0] * len(rows))
+
+    def test_reset_takes_whether_a_single_run_is_done(self) -> None:
+        for done, status in [(True, line.NO_GUARANTEE), (np.True_, line.NO_GUARANTEE), (False, line.PASSED)]:
+            guard = line.Filter()
+            guard.step([0.5], 0.7)
+            guard.reset(done)
+            self.assertEqual(guard.step([2], 0.7)[1], status)
 
     def test_mistakes(self) -> None:
         step = line.Filter().step

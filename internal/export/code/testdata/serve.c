@@ -5,12 +5,20 @@ static void P(serve)(void)
 {
     static P(memory) memory = {0};
     long count = (long)get(), i;
-    int target = 0;
+    int target = 0, layer;
     while (count--) {
         double x[U(STATES)], wanted[U(INPUTS) + 1], u[U(INPUTS) + 1], tau = UNTOUCHED;
         if (get() > 0) {
-            memory.hold[0] = 0;
-            target = 0;
+#if FILTER
+            /* None of these is a hold: noise, or an input or a count out of range with the right check. */
+            for (i = 0; i < 3; i++)
+                memory.hold[i] = noise();
+            if (count % 3 == 1)
+                P(remember)(&memory, 1, count % 2 ? U(LISTED) : -1);
+            if (count % 3 == 2)
+                P(remember)(&memory, ~0UL, 0);
+#endif
+            target = count % 2 ? 0 : -30000;
         }
         for (i = 0; i < U(STATES); i++)
             x[i] = get();
@@ -18,7 +26,8 @@ static void P(serve)(void)
             wanted[i] = get();
             u[i] = UNTOUCHED;
         }
-        put(P(control)(x, u, &tau));
+        layer = P(control)(x, u, &tau);
+        put(layer);
         put(tau);
         for (i = 0; i < U(INPUTS); i++)
             put(u[i]);
@@ -41,7 +50,10 @@ static void P(serve)(void)
 #if FILTER
         {
             static unsigned char mask[U(LISTED)];
-            long allowed = P(allowed)(&memory, x, mask);
+            long allowed;
+            if (layer > 0)
+                P(remember)(&memory, noise() % 4, (long)(noise() % U(LISTED)));
+            allowed = P(allowed)(&memory, x, mask);
             put(P(filter)(&memory, x, wanted));
             for (i = 0; i < U(INPUTS); i++)
                 put(wanted[i]);

@@ -5,6 +5,7 @@ untouched = -7;
 numbers = fread(stdin, Inf, 'double');
 at = 0;
 index = 0;
+rand('state', 1);
 while at < numel(numbers)
     c = str2func(sprintf('c%d', index));
     index = index + 1;
@@ -35,6 +36,9 @@ while at < numel(numbers)
         if ~isempty(about.clock)
             if question(1)
                 memory = [];
+            end
+            if layer > 0
+                memory = [1; 0] + floor(rand(2, 1) .* [size(about.inputs, 1); round(max(about.taus) / about.clock)]);
             end
             mask = c('allowed', x, memory);
             [u, status, memory] = c('filter', x, question(1 + n + (1:m)), memory);

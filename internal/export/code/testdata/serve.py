@@ -5,11 +5,13 @@ With an argument, it gives each run of that many ticks a row of one array.
 
 import importlib
 import itertools
+import random
 import sys
 from array import array
 from types import ModuleType
 
 UNTOUCHED = -7.0
+noise = random.Random(1)
 
 
 def one_by_one(c: ModuleType, questions: "list[list[float]]") -> "list[float]":
@@ -30,6 +32,8 @@ def one_by_one(c: ModuleType, questions: "list[list[float]]") -> "list[float]":
         if guard:
             if reset:
                 guard.reset()
+            if layer:
+                guard._held, guard._ticks = noise.randrange(len(c.INPUTS)), noise.randrange(9)
             mask = guard.allowed(x)
             u, status = guard.step(x, wanted)
             assert type(u) is list and type(status) is int and {type(b) for b in mask} == {bool}
@@ -60,6 +64,9 @@ def in_rows(c: ModuleType, questions: "list[list[float]]") -> "list[float]":
             columns += [targets, np.nan_to_num(actions[targets - 1, np.arange(len(x))], nan=UNTOUCHED)]
         if guard:
             guard.reset(tick[:, 0] > 0)
+            held, left = guard._row_holds = guard._holds_of(len(x))
+            for row in np.flatnonzero(columns[0]):
+                held[row], left[row] = noise.randrange(len(c.INPUTS)), noise.randrange(9)
             mask = guard.allowed(x)
             u, status = guard.step(x, wanted)
             columns += [status, u, mask]
