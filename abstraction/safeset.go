@@ -75,31 +75,58 @@ func (s *System) touches(box []interval.Interval, obstacle *region) bool {
 
 // A safeSet tests boxes of true states. It belongs to one goroutine.
 type safeSet struct {
-	system  *System
-	safe    *condition
-	avoid   []*condition // by obstacle
-	scratch []interval.Interval
+	system *System
+	safe   *condition
+	avoid  []*condition // by obstacle; nil for a plain box
+	// interior is the part of the range that lies in the safe box. Most boxes lie in it.
+	interior []interval.Interval
+	index    *obstacleIndex
+	near     bitSet
+	scratch  []interval.Interval
 }
 
 func (s *System) newSafeSet() *safeSet {
 	set := &safeSet{system: s, safe: s.newCondition(s.safe.where, false), scratch: make([]interval.Interval, len(s.problem.States))}
-	for _, obstacle := range s.avoid {
-		set.avoid = append(set.avoid, s.newCondition(obstacle.where, true))
+	for i, state := range s.problem.States {
+		side := state.arc(s.safe.box[i])
+		if !state.Periodic {
+			side = Interval{max(side.Lo, state.Range.Lo), min(side.Hi, state.Range.Hi)}
+		}
+		set.interior = append(set.interior, interval.Interval(side))
+	}
+	set.index, set.avoid = s.obstacles(), make([]*condition, len(s.avoid))
+	set.near = slices.Clone(set.index.all)
+	for i, obstacle := range s.avoid {
+		if len(obstacle.where) > 0 {
+			set.avoid[i] = s.newCondition(obstacle.where, true)
+		}
 	}
 	return set
+}
+
+func (set *safeSet) inInterior(box []interval.Interval) bool {
+	for i, x := range box {
+		if !x.Defined() || x.Lo < set.interior[i].Lo || x.Hi > set.interior[i].Hi {
+			return false
+		}
+	}
+	return true
 }
 
 // holds reports whether all of a box is proved to be safe.
 func (set *safeSet) holds(box []interval.Interval) bool {
 	s := set.system
-	if kept, gone := s.cutOff(set.scratch, box); !kept || gone {
-		return kept
+	if !set.inInterior(box) {
+		if kept, gone := s.cutOff(set.scratch, box); !kept || gone {
+			return kept
+		}
+		box = set.scratch
+		if !s.withinSafeBox(box) {
+			return false
+		}
 	}
-	if box = set.scratch; !s.withinSafeBox(box) {
-		return false
-	}
-	for i := range s.avoid {
-		if s.touches(box, &s.avoid[i]) && set.avoid[i].verdict(box) != AllSafe {
+	for i := range set.index.near(box, set.near) {
+		if s.touches(box, &s.avoid[i]) && (set.avoid[i] == nil || set.avoid[i].verdict(box) != AllSafe) {
 			return false
 		}
 	}

@@ -30,8 +30,9 @@ type System struct {
 	outer   *System
 
 	post       *post.System
-	tick       *System   // nil without a filter
-	pointTests sync.Pool // of *pointTest
+	tick       *System               // nil without a filter
+	pointTests sync.Pool             // of *pointTest
+	obstacles  func() *obstacleIndex // made on demand
 }
 
 type systemDoor = inside.Door[systemInside]
@@ -42,6 +43,7 @@ type systemInside struct{ *System }
 // opened returns s, with its inside.
 func (s *System) opened() *System {
 	inside.Of(&s.systemDoor).System = s
+	s.obstacles = sync.OnceValue(s.newObstacleIndex)
 	return s
 }
 

@@ -13,6 +13,9 @@ import (
 // A pair is clear if its own trajectories are proved to stay, or those of a
 // block around its cell are. The block of level k is the cells whose indices
 // agree after a shift by k. Far from obstacles, one block settles many cells.
+//
+// If the rates ignore some axes, many cells share a [Sweep], which is tried first. It settles
+// all pairs but those that come very near to the edge of the set.
 type TubeCheck struct {
 	placer
 	// taylor follows smooth rates more cheaply than the placer's flow. It is nil for
@@ -22,6 +25,10 @@ type TubeCheck struct {
 	inside, watched func(enclosure.Box) bool
 	refused         bool
 	levels          int
+	// sweeper is nil unless cells share sweeps. witnesses has the results of witnessesOf.
+	sweeper   *Sweeper
+	witnesses map[sweepKey][]enclosure.Box
+	states    enclosure.Box
 
 	input int
 	u     []float64
@@ -51,6 +58,9 @@ func (p *Proved) newTubeCheck(smooth *growth.Model, inside func(enclosure.Box) b
 	if smooth != nil {
 		t.taylor = smooth.NewFlow()
 	}
+	if p.sharesSweeps() {
+		t.sweeper, t.witnesses, t.states = p.NewSweeper(), map[sweepKey][]enclosure.Box{}, make(enclosure.Box, len(p.eta))
+	}
 	for _, axis := range p.layer.Axes {
 		t.levels = max(t.levels, bits.Len(uint(axis.Cells-1))-leastBlocks)
 	}
@@ -77,6 +87,14 @@ func (t *TubeCheck) ClearBlock(block Box, input int) bool {
 
 // clearAbove is Clear with the blocks down to a level only.
 func (t *TubeCheck) clearAbove(cell []int, input, least int) bool {
+	if least == 0 && t.sweeper != nil {
+		if t.sweepStays(cell, input) {
+			return true
+		}
+		if t.witnessLeaves(cell, input) {
+			return false
+		}
+	}
 	recent, ok := t.recent[input]
 	if !ok {
 		recent = make([]checkedBlock, t.levels+1)
@@ -95,10 +113,13 @@ func (t *TubeCheck) clearAbove(cell []int, input, least int) bool {
 }
 
 // ClearAlone has the result of Clear, but starts from the cell's own tube and
-// remembers nothing.
+// remembers no verdict.
 func (t *TubeCheck) ClearAlone(cell []int, input int) bool { return t.clearAloneAbove(cell, input, 0) }
 
 func (t *TubeCheck) clearAloneAbove(cell []int, input, least int) bool {
+	if least == 0 && t.sweeper != nil && t.sweepStays(cell, input) {
+		return true
+	}
 	for level := least; level <= t.levels; level++ {
 		if t.stays(cell, input, level) {
 			return true

@@ -32,6 +32,8 @@ type Tube struct {
 	Pieces []Piece
 	// End holds where the trajectories end, and Drift how far they move.
 	End, Drift Box
+	// Travel bounds, by axis, the length of a trajectory's path.
+	Travel []float64
 	// Work counts the pieces that were tried.
 	Work  int
 	store Box
@@ -57,7 +59,7 @@ const (
 func (m *Model) NewFlow() *Flow {
 	return &Flow{
 		model: m, field: newField(m, m.rates), from: m.newBox(), to: m.newBox(), core: m.newBox(), guess: m.newBox(),
-		end: m.newBox(), drift: m.newBox(), tube: Tube{End: m.newBox(), Drift: m.newBox()}, certifier: newCertifier(m),
+		end: m.newBox(), drift: m.newBox(), tube: Tube{End: m.newBox(), Drift: m.newBox(), Travel: m.newVector()}, certifier: newCertifier(m),
 	}
 }
 
@@ -73,6 +75,7 @@ func (f *Flow) Follow(start Box, tau float64, pieces int) *Tube {
 	t := &f.tube
 	t.Pieces, t.store, t.Work = t.Pieces[:0], t.store[:0], 0
 	clear(t.Drift)
+	clear(t.Travel)
 	copy(f.from, start)
 	if !f.field.all(f.to, start) {
 		return nil
@@ -181,7 +184,8 @@ func (f *Flow) record(now, length, tau float64) bool {
 		return false
 	}
 	for i, rate := range rates {
-		t.Drift[i] = t.Drift[i].Add(rate.Mul(interval.Point(tau * length)))
+		move := rate.Mul(interval.Point(tau * length))
+		t.Drift[i], t.Travel[i] = t.Drift[i].Add(move), sum(t.Travel[i], move.Mag())
 		states[i] = f.from[i].Hull(f.to[i])
 	}
 	t.store, t.Pieces = t.store[:len(t.store)+dim], append(t.Pieces, Piece{now, length, states})

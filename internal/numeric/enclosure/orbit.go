@@ -29,7 +29,7 @@ const mostSegments = 8
 func (m *Model) newOrbit() *orbit {
 	return &orbit{
 		slopes: newSlopes(m), next: newField(m, m.rates), increments: newField(m, m.increments),
-		states: m.newBox(), hull: m.newBox(), image: m.newBox(), centre: m.newVector(), tube: Tube{End: m.newBox(), Drift: m.newBox()},
+		states: m.newBox(), hull: m.newBox(), image: m.newBox(), centre: m.newVector(), tube: Tube{End: m.newBox(), Drift: m.newBox(), Travel: m.newVector()},
 	}
 }
 
@@ -45,6 +45,7 @@ func (o *orbit) Follow(start Box, tau float64, _ int) *Tube {
 	t, dim := &o.tube, len(start)
 	t.Pieces, t.store = t.Pieces[:0], t.store[:0]
 	clear(t.Drift)
+	clear(t.Travel)
 	copy(o.states, start)
 	o.restart()
 	for step := range int(tau) {
@@ -61,7 +62,7 @@ func (o *orbit) Follow(start Box, tau float64, _ int) *Tube {
 			if increment := o.increments.over(i, o.states); increment.Defined() && o.next.seams == 0 {
 				move = move.Meet(increment)
 			}
-			t.Drift[i] = t.Drift[i].Add(move)
+			t.Drift[i], t.Travel[i] = t.Drift[i].Add(move), sum(t.Travel[i], move.Mag())
 		}
 		linear := o.linearise(t.End)
 		if linear {

@@ -1,0 +1,149 @@
+package post
+
+import (
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+)
+
+// A Sweep holds the paths of the steps from a box of states. Along an axis that no rate depends
+// on, it is of the start 0, and so serves every start once that is added.
+type Sweep struct {
+	// Pieces follow each other in time, and Hull holds them all.
+	Pieces []enclosure.Box
+	Hull   enclosure.Box
+	// Travel bounds, by axis, how far apart two states of one path can be.
+	Travel []float64
+}
+
+// A Sweeper encloses the paths of a layer's steps. In discrete time, a path goes straight from each
+// state to the next. It belongs to one goroutine.
+type Sweeper struct {
+	placer placer
+	known  map[sweepKey]*Sweep
+	// margins are by axis. Each is that of a lookup, and enough for a face to be rounded.
+	margins []float64
+}
+
+type sweepKey struct {
+	block         blockKey // zero along the axes that no rate depends on
+	input, pieces int
+}
+
+// NewSweeper returns a sweeper of the rule's layer.
+func (p *Proved) NewSweeper() *Sweeper {
+	s := &Sweeper{placer: p.newPlacer(), known: map[sweepKey]*Sweep{}}
+	for _, axis := range p.layer.Axes {
+		s.margins = append(s.margins, interval.Point(axis.Margin()).Widen(2*Rounding(axis.Range, false)).Hi)
+	}
+	return s
+}
+
+// Uses reports whether some rate depends on a state.
+func (s *Sweeper) Uses(axis int) bool { return s.placer.uses(axis) }
+
+// Starts writes to states a box around those for which a lookup can find a cell of a block. It
+// is a little larger than that of [Axis.Starts], and much cheaper.
+func (s *Sweeper) Starts(states enclosure.Box, block Box) {
+	for a := range states {
+		axis := &s.placer.layer.Axes[a]
+		states[a] = interval.Interval{
+			Lo: axis.Range.Lo + float64(float64(block.Lo[a])*axis.Eta) - s.margins[a],
+			Hi: axis.Range.Lo + float64(float64(block.Hi[a]+1)*axis.Eta) + s.margins[a],
+		}
+	}
+}
+
+// Place writes to states what a box of a sweep stands for, if the steps are from start.
+func (s *Sweeper) Place(states, box, start enclosure.Box) {
+	for a, x := range box {
+		if !s.Uses(a) {
+			x = x.Add(start[a])
+		}
+		states[a] = x
+	}
+}
+
+// Block is [Sweeper.From] the states of a block. It remembers the sweeps that other blocks share.
+func (s *Sweeper) Block(block Box, input, pieces int) *Sweep {
+	key := s.placer.sweepKey(block, input, pieces)
+	sweep, ok := s.known[key]
+	if ok {
+		return sweep
+	}
+	sweep = s.From(s.placer.starts(block, s.placer.start), input, pieces)
+	if s.placer.ignoresAnAxis() {
+		if len(s.known) == mostKnown {
+			clear(s.known)
+		}
+		s.known[key] = sweep
+	}
+	return sweep
+}
+
+func (p *Proved) sweepKey(block Box, input, pieces int) sweepKey {
+	key := sweepKey{input: input, pieces: pieces}
+	for a, lo := range block.Lo {
+		if p.uses(a) {
+			key.block[2*a], key.block[2*a+1] = int32(lo), int32(block.Hi[a])
+		}
+	}
+	return key
+}
+
+// From returns the sweep of the steps from a box of states, in at least so many pieces, which is a
+// power of two. It is nil if there is no bound.
+func (s *Sweeper) From(start enclosure.Box, input, pieces int) *Sweep {
+	p := &s.placer
+	for a, x := range start {
+		if !p.uses(a) {
+			x = interval.Interval{}
+		}
+		p.start[a] = x
+	}
+	tube := p.flowUnder(p.layer.Input(input)).Follow(p.start, p.layer.Tau, pieces)
+	if tube == nil {
+		return nil
+	}
+	sweep := &Sweep{Hull: slices.Clone(p.start), Travel: slices.Clone(tube.Travel)}
+	if p.rates.Discrete {
+		sweep.Pieces = segments(p.start, tube, pieces)
+	} else {
+		store := make(enclosure.Box, 0, len(tube.Pieces)*len(start))
+		for _, piece := range tube.Pieces {
+			store = append(store, piece.States...)
+		}
+		sweep.Pieces = slices.Collect(slices.Chunk(store, len(start)))
+	}
+	for _, piece := range sweep.Pieces {
+		for a, x := range piece {
+			sweep.Hull[a] = sweep.Hull[a].Hull(x)
+		}
+	}
+	return sweep
+}
+
+// segments returns boxes around the straight lines between the states of an orbit, at least so many.
+func segments(start enclosure.Box, orbit *enclosure.Tube, least int) (pieces []enclosure.Box) {
+	parts := enclosure.PowerOfTwo(max(float64(least)/float64(len(orbit.Pieces)+1), 1))
+	for step := range len(orbit.Pieces) + 1 {
+		end := orbit.End
+		if step < len(orbit.Pieces) {
+			end = orbit.Pieces[step].States
+		}
+		at := func(axis, part int) interval.Interval {
+			share := float64(part) / float64(parts)
+			return start[axis].Mul(interval.Point(1 - share)).Add(end[axis].Mul(interval.Point(share)))
+		}
+		for part := range parts {
+			piece := make(enclosure.Box, len(start))
+			for a := range piece {
+				piece[a] = at(a, part).Hull(at(a, part+1))
+			}
+			pieces = append(pieces, piece)
+		}
+		start = end
+	}
+	return pieces
+}

@@ -1,0 +1,118 @@
+package post
+
+import (
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+)
+
+const (
+	// A shared sweep has sweepPieces. A pair that it does not settle is looked at witnessTimes
+	// times within its step.
+	sweepPieces  = 8
+	witnessTimes = 16
+)
+
+// sharesSweeps reports whether each sweep serves many cells, and all can be remembered.
+func (p *Proved) sharesSweeps() bool {
+	const manyCells = 64
+	sweeps, cells := float64(p.layer.Inputs), 1.0
+	for a, axis := range p.layer.Axes {
+		if p.uses(a) {
+			sweeps *= float64(axis.Cells)
+		} else {
+			cells *= float64(axis.Cells)
+		}
+	}
+	return sweeps <= mostKnown && cells >= manyCells
+}
+
+// sweepStays reports whether the sweep that a cell shares with others stays in the set.
+func (t *TubeCheck) sweepStays(cell []int, input int) bool {
+	block := Box{cell, cell}
+	sweep := t.sweeper.Block(block, input, sweepPieces)
+	if sweep == nil {
+		return false
+	}
+	t.sweeper.Starts(t.start, block)
+	leaves := func(box enclosure.Box) bool {
+		t.sweeper.Place(t.states, box, t.start)
+		return !t.inside(t.states)
+	}
+	return !leaves(sweep.Hull) || !slices.ContainsFunc(sweep.Pieces, leaves)
+}
+
+// witnessLeaves reports whether the set refuses some states that the step of a cell does reach. Every
+// tube holds those, so none is worth following.
+func (t *TubeCheck) witnessLeaves(cell []int, input int) bool {
+	witnesses := t.witnessesOf(cell, input)
+	for a, index := range cell {
+		t.start[a] = t.layer.Axes[a].Starts(index, index)
+	}
+	refusedAt := func(witness enclosure.Box, upper bool) bool {
+		for a, x := range witness {
+			switch {
+			case !t.uses(a): // these are reached wherever in x the trajectory is
+				t.states[a] = interval.Interval{Lo: t.start[a].Lo + x.Hi, Hi: t.start[a].Hi + x.Lo}
+			case upper:
+				t.states[a] = interval.Point(x.Hi)
+			default:
+				t.states[a] = interval.Point(x.Lo)
+			}
+		}
+		return !t.inside(t.states)
+	}
+	return slices.ContainsFunc(witnesses, func(w enclosure.Box) bool { return refusedAt(w, false) && refusedAt(w, true) })
+}
+
+// witnessesOf returns small boxes, each of which holds a trajectory of a cell at some time. They start
+// from its centre and from the centres of its faces, but as in a [Sweep] from 0 along ignored axes.
+func (t *TubeCheck) witnessesOf(cell []int, input int) []enclosure.Box {
+	key := t.sweepKey(Box{cell, cell}, input, witnessTimes)
+	witnesses, ok := t.witnesses[key]
+	if ok {
+		return witnesses
+	}
+	start := make(enclosure.Box, len(cell))
+	for a, index := range cell {
+		start[a] = interval.Point(t.layer.origin(t.model.Used(), a, index))
+	}
+	witnesses = t.appendWitnesses(nil, start, input)
+	for a, centre := range start {
+		if !t.uses(a) {
+			continue
+		}
+		faces := t.layer.Axes[a].Starts(cell[a], cell[a])
+		for _, face := range [...]float64{faces.Lo, faces.Hi} {
+			start[a] = interval.Point(face)
+			witnesses = t.appendWitnesses(witnesses, start, input)
+		}
+		start[a] = centre
+	}
+	if len(t.witnesses) == mostKnown {
+		clear(t.witnesses)
+	}
+	t.witnesses[key] = witnesses
+	return witnesses
+}
+
+// appendWitnesses follows one state for as long as it is known to a small share of a cell.
+func (t *TubeCheck) appendWitnesses(witnesses []enclosure.Box, at enclosure.Box, input int) []enclosure.Box {
+	const widest = 1.0 / 8
+	flow := t.flowUnder(t.layer.Input(input))
+	for range witnessTimes {
+		tube := flow.Follow(at, t.layer.Tau/witnessTimes, 1)
+		if tube == nil {
+			break
+		}
+		for a, x := range tube.End {
+			if !(x.Width() < widest*t.eta[a]) {
+				return witnesses
+			}
+		}
+		at = slices.Clone(tube.End)
+		witnesses = append(witnesses, at)
+	}
+	return witnesses
+}
