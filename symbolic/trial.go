@@ -67,6 +67,12 @@ func (optionsInside) Trial(ctx context.Context, system *abstraction.System, goOn
 	return last, nil
 }
 
+// SafeCells returns the safe cells of a system's finest layer, without solving anything.
+func (optionsInside) SafeCells(ctx context.Context, system *abstraction.System) (bdd.Diagram, error) {
+	safe, _, err := regions(ctx, system)
+	return safe, err
+}
+
 // tryGoal returns the cells that win a goal, or none if those are only the cells of a target to
 // reach, which need no controller.
 func tryGoal(ctx context.Context, g *game, system *abstraction.System) (bdd.Node, error) {
