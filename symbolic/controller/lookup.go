@@ -2,20 +2,11 @@ package controller
 
 import (
 	"iter"
-	"math"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
-	"github.com/lazysafe/lazysafe/internal/post"
 )
-
-// faceTolerance is how near a face, in finest cells, a state counts as on it.
-// The abstraction widens every cell by as much, so the answer of either
-// neighbour is safe. Proved boxes allow for the rounding of locate as well: see
-// "Rounding" in docs/internals/guarantee.md.
-const faceTolerance = post.Slack
 
 // An Action is the controller's answer for one state: apply any of its inputs
 // for the time Tau, then look up the state again.
@@ -75,7 +66,7 @@ func (c *Controller) place(x []float64, at *place) bool {
 	}
 	for i, axis := range c.leg.layers[0].encoding.Grid.Axes {
 		var ok bool
-		if at.lower[i], at.upper[i], ok = locate(axis, states[i].Range, x[i]); !ok {
+		if at.lower[i], at.upper[i], ok = encoding.Locate(axis, states[i].Range, x[i]); !ok {
 			return false
 		}
 		if at.lower[i] != at.upper[i] {
@@ -104,26 +95,6 @@ func (at *place) cell(e *encoding.Encoding, sides int, cell *[limits.States]int)
 			cell[i] = at.lower[i] >> axis.Shift
 		}
 	}
-}
-
-// locate returns the finest cells that hold x: the two sides of a face, or
-// twice the same.
-func locate(axis abstraction.Axis, span abstraction.Interval, x float64) (lower, upper int, ok bool) {
-	n := float64(axis.Cells)
-	q := (x - axis.Lo) / axis.Eta
-	if axis.Periodic {
-		// Beyond 2^52 a float no longer tells the cells apart.
-		if !(math.Abs(q) < 1<<52) {
-			return 0, 0, false
-		}
-		wrap := func(q float64) int { return int(math.Mod(math.Mod(math.Floor(q), n)+n, n)) }
-		return wrap(q - faceTolerance), wrap(q + faceTolerance), true
-	}
-	if !(span.Lo <= x && x <= span.Hi) {
-		return 0, 0, false
-	}
-	clamp := func(q float64) int { return min(max(int(math.Floor(q)), 0), axis.Cells-1) }
-	return clamp(q - faceTolerance), clamp(q + faceTolerance), true
 }
 
 // next returns the number of the first safe input from start on, or -1.

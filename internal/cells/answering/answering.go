@@ -4,6 +4,8 @@
 package answering
 
 import (
+	"math/bits"
+
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
@@ -60,4 +62,27 @@ func cellsOf(m *bdd.Manager, c *controller.Controller, away bool) (cells []bdd.N
 		cells, taken = append(cells, m.Minus(own, taken)), m.Or(taken, own)
 	}
 	return cells
+}
+
+// Preferred returns the sets by which a lookup chooses among the finest cells that meet at a
+// face. Each in turn rules out the cells that it lacks, unless it lacks them all. What is left
+// is on the coarsest layer, or for a goal has the fewest steps to go.
+func Preferred(c *controller.Controller) (sets []bdd.Diagram) {
+	m := newManager(c)
+	if c.Problem().Goal() == abstraction.Safety {
+		coarser := bdd.False
+		for layer := c.Problem().Layers; layer >= 1; layer-- {
+			coarser = m.Or(coarser, m.Thaw(c.Domain(layer), nil))
+			sets = append(sets, m.Freeze(coarser))
+		}
+		return sets
+	}
+	// The least number is found bit by bit, from the highest that any number has.
+	vars := encoding.New(c.Problem(), 1).StepVars()
+	numbered, numbers := m.Thaw(c.Leg().Steps, nil), m.Cube(vars)
+	sets = append(sets, c.Winning())
+	for _, v := range vars[len(vars)-bits.Len(uint(c.MaxSteps())):] {
+		sets = append(sets, m.Freeze(m.AndExists(numbered, m.Branch(v, bdd.True, bdd.False), numbers)))
+	}
+	return sets
 }

@@ -61,6 +61,12 @@ func FromController(c *controller.Controller) *Set {
 		l.Tuples = splitInputs(pairs, e, l.Axes, top, worth)
 		set.Layers = append(set.Layers, l)
 	}
+	set.Preferred = func() (sets []bdd.Diagram) {
+		for _, cells := range answering.Preferred(c) {
+			sets = append(sets, splitInputs(cells, finest, axes, top, worth))
+		}
+		return sets
+	}
 	return set
 }
 

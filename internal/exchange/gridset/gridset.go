@@ -35,6 +35,9 @@ type Set struct {
 	// Staged says that Layers are instead the stages of a way to a target, from the
 	// one nearest to it, in which a grid may recur. The first that holds a state counts.
 	Staged bool
+	// Preferred is [answering.Preferred] in the variables of the first layer. It is nil for
+	// another tool's file, in which the rank of the layers decides.
+	Preferred func() []bdd.Diagram
 }
 
 // ByRank yields the layers and their places, each before those that give way to it.

@@ -92,7 +92,8 @@ func (s *space) addState(axis int, refine bool) error {
 			maps[axis].offset -= lo
 		}
 	}
-	s.axes = append(s.axes, gridset.Axis{Count: hi - lo, First: fine.Point(lo), Eta: fine.Eta})
+	periodic := fine.Periodic && other.Periodic && hi-lo == fine.Count
+	s.axes = append(s.axes, gridset.Axis{Count: hi - lo, First: fine.Point(lo), Eta: fine.Eta, Periodic: periodic})
 	return nil
 }
 

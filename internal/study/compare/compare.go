@@ -42,6 +42,9 @@ type Result struct {
 	Same, InputsDiffer, OnlyA, OnlyB Part
 	// Notes tell the user what was assumed, and what may explain a difference.
 	Notes []string
+
+	space *space
+	pairs [2]bdd.Node
 }
 
 // A Part is a set of cells of a result's grid.
@@ -77,27 +80,34 @@ func Compare(ctx context.Context, a, b Operand, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	var pairs, cells [2]bdd.Node
+	var pairs [2]bdd.Node
 	for side := range pairs {
-		if pairs[side], cells[side], err = s.flatten(ctx, side); err != nil {
+		if pairs[side], _, err = s.flatten(ctx, side); err != nil {
 			return nil, err
 		}
 	}
 	m := s.m
-	both := m.And(cells[0], cells[1])
-	differ := m.AndExists(m.Or(m.Minus(pairs[0], pairs[1]), m.Minus(pairs[1], pairs[0])), both, s.inputCube())
-
+	same, differ, onlyA, onlyB := s.sort(pairs)
 	for side, name := range [...]string{"A", "B"} {
-		if differ != bdd.False && m.And(m.Minus(pairs[1-side], pairs[side]), both) == bdd.False {
+		if differ != bdd.False && m.And(m.Minus(pairs[1-side], pairs[side]), differ) == bdd.False {
 			s.notef("in the cells of both, %s permits every input that the other does", name)
 		}
 	}
-	r := &Result{Grid: s.axes[:s.states], Inputs: len(s.axes) - s.states, Notes: s.notes}
-	r.Same = s.part(m.Minus(both, differ), pairs, 0)
+	r := &Result{Grid: s.axes[:s.states], Inputs: len(s.axes) - s.states, Notes: s.notes, space: s, pairs: pairs}
+	r.Same = s.part(same, pairs, 0)
 	r.InputsDiffer = s.part(differ, pairs, examples)
-	r.OnlyA = s.part(m.Minus(cells[0], both), pairs, examples)
-	r.OnlyB = s.part(m.Minus(cells[1], both), pairs, examples)
+	r.OnlyA = s.part(onlyA, pairs, examples)
+	r.OnlyB = s.part(onlyB, pairs, examples)
 	return r, nil
+}
+
+// sort returns the cells of each [Part], given the pairs of both operands.
+func (s *space) sort(pairs [2]bdd.Node) (same, differ, onlyA, onlyB bdd.Node) {
+	m := s.m
+	inA, inB := m.Exists(pairs[0], s.inputCube()), m.Exists(pairs[1], s.inputCube())
+	both := m.And(inA, inB)
+	differ = m.AndExists(m.Or(m.Minus(pairs[0], pairs[1]), m.Minus(pairs[1], pairs[0])), both, s.inputCube())
+	return m.Minus(both, differ), differ, m.Minus(inA, both), m.Minus(inB, both)
 }
 
 // Cells returns how many finest cells some layer of a controller holds.

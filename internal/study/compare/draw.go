@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
 	"github.com/lazysafe/lazysafe/internal/study/plot"
@@ -19,15 +20,55 @@ func (r *Result) Draw(ctx context.Context, w io.Writer, a, b string, options plo
 	space := plot.Space{Title: "A: " + a + ", B: " + b}
 	for i, axis := range r.Grid {
 		space.Names = append(space.Names, cmp.Or(axis.Name, "x"+strconv.Itoa(i+1)))
-		space.Encoding.Grid.Axes = append(space.Encoding.Grid.Axes, abstraction.Axis{Lo: axis.Face(0), Eta: axis.Eta, Cells: axis.Count})
+		space.Encoding.Grid.Axes = append(space.Encoding.Grid.Axes, abstraction.Axis{Lo: axis.Face(0), Eta: axis.Eta, Cells: axis.Count, Periodic: axis.Periodic})
 	}
 	for _, bit := range gridset.Bits(r.Grid) {
 		space.Encoding.Bits = append(space.Encoding.Bits, encoding.Bit{Var: bit.Var, Axis: bit.Axis, Weight: 1 << bit.Place})
 	}
-	set := func(label string, p Part) plot.Set {
-		return plot.Set{Label: fmt.Sprintf("%s (%v)", label, p.Count), Cells: p.Cells}
+	sets := func(same, differ, onlyA, onlyB bdd.Diagram) []plot.Set {
+		return []plot.Set{
+			{Label: fmt.Sprintf("the same in both (%v)", r.Same.Count), Cells: same},
+			{Label: fmt.Sprintf("different inputs (%v)", r.InputsDiffer.Count), Cells: differ},
+			{Label: fmt.Sprintf("only in A (%v)", r.OnlyA.Count), Cells: onlyA},
+			{Label: fmt.Sprintf("only in B (%v)", r.OnlyB.Count), Cells: onlyB},
+		}
 	}
-	return plot.Sets(ctx, w, space, []plot.Set{
-		set("the same in both", r.Same), set("different inputs", r.InputsDiffer), set("only in A", r.OnlyA), set("only in B", r.OnlyB),
-	}, options)
+	// The two may answer from different sides of a face, so their answers are compared anew.
+	space.OnFace = func(slice plot.Slice) ([]plot.Set, error) {
+		m := r.space.m
+		var answers [2]bdd.Node
+		for side, pairs := range r.pairs {
+			preferred, err := r.space.preferred(ctx, side)
+			if err != nil {
+				return nil, err
+			}
+			answers[side] = slice.Cut(m, preferred)(pairs)
+		}
+		same, differ, onlyA, onlyB := r.space.sort(answers)
+		return sets(m.Freeze(same), m.Freeze(differ), m.Freeze(onlyA), m.Freeze(onlyB)), nil
+	}
+	return plot.Sets(ctx, w, space, sets(r.Same.Cells, r.InputsDiffer.Cells, r.OnlyA.Cells, r.OnlyB.Cells), options)
+}
+
+// preferred returns the sets by which an operand chooses among the cells that meet at a face.
+func (s *space) preferred(ctx context.Context, side int) (sets []bdd.Node, err error) {
+	operand := s.operands[side]
+	add := func(layer int, tuples bdd.Diagram) {
+		if err != nil {
+			return
+		}
+		var set bdd.Node
+		set, err = s.translate(ctx, gridset.Layer{Axes: operand.Layers[layer].Axes, Tuples: tuples}, s.maps[side][layer])
+		sets = append(sets, s.m.Exists(set, s.inputCube()))
+	}
+	if operand.Preferred == nil {
+		for i, layer := range operand.ByRank() {
+			add(i, layer.Tuples)
+		}
+		return sets, err
+	}
+	for _, cells := range operand.Preferred() {
+		add(0, cells)
+	}
+	return sets, err
 }

@@ -69,6 +69,7 @@ func writeOnGround(ctx context.Context, w io.Writer, c *controller.Controller, f
 	if err != nil {
 		return err
 	}
+	f.answerAs(c, fig.preferred)
 	shadowKeys := f.shadowKeys()
 	fig.frame, fig.commonKeys = f, slices.Concat(f.targetKeys(c.Problem()), shadowKeys, fig.commonKeys, ground.keys())
 	if len(f.openSides()) > 0 {

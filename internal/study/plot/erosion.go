@@ -78,5 +78,10 @@ func (e *Erosion) Draw(ctx context.Context, w io.Writer, c *controller.Controlle
 	if err != nil {
 		return err
 	}
-	return writeOnGround(ctx, w, c, f, figure{subject: "when each cell was lost", panels: []panel{coatedPanel("", coats)}})
+	fig := figure{subject: "when each cell was lost", panels: []panel{coatedPanel("", coats)}}
+	// A state on a face lasts as long as either side does.
+	for _, coat := range slices.Backward(coats) {
+		fig.preferred = append(fig.preferred, coat.cells)
+	}
+	return writeOnGround(ctx, w, c, f, fig)
 }

@@ -16,6 +16,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
 )
 
 // A panel is one pair of axes.
@@ -28,6 +29,9 @@ type panel struct {
 
 // A figure is panels that show the same frame.
 type figure struct {
+	// preferred are the sets that go before a lookup's own choice, on a face: see [Slice.Cut].
+	preferred []bdd.Diagram
+
 	*frame
 	// subject says what the panels show.
 	subject string

@@ -12,6 +12,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/internal/host/suggest"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 )
@@ -29,6 +30,8 @@ type frame struct {
 	window [2]abstraction.Interval
 	// at is a state in the slice.
 	at []float64
+	// cut settles which side a set shows where the slice lies on a face: see [frame.answerAs].
+	cut func(bdd.Diagram) bdd.Diagram
 
 	labels [2]string
 	// warp computes the picture's coordinates. It is nil if they are the drawn states.
@@ -42,7 +45,7 @@ type frame struct {
 // newFrame resolves the options. A slice that they leave open is chosen to
 // meet focus.
 func newFrame(space Space, focus bdd.Diagram, options Options) (*frame, error) {
-	f := &frame{Space: space, options: options, drawn: [2]int{none, none}, at: make([]float64, len(space.Names))}
+	f := &frame{Space: space, options: options, drawn: [2]int{none, none}, at: make([]float64, len(space.Names)), cut: uncut}
 	if err := options.checkDPI(); err != nil {
 		return nil, err
 	}
@@ -79,13 +82,12 @@ func (f *frame) wrap(state int, x float64) float64 {
 	return x
 }
 
-// cell returns the cell that holds the value x of a state, and whether any
-// does. On a face it is the upper one.
-func (f *frame) cell(state int, x float64) (int, bool) {
-	const tolerance = 1e-6
-	axis := f.axis(state)
-	q := (f.wrap(state, x) - axis.Lo) / axis.Eta
-	return min(int(q+tolerance), axis.Cells-1), -tolerance < q && q < float64(axis.Cells)+tolerance
+// cells returns those in which a lookup finds the value x of a state: the two sides of a
+// face, or twice the same. It reports whether x is in the range, whose ends may be rounded.
+func (f *frame) cells(state int, x float64) (lower, upper int, ok bool) {
+	axis, span := f.axis(state), f.span(state)
+	rounding := 1e-6 * axis.Eta
+	return encoding.Locate(axis, abstraction.Interval{Lo: span.Lo - rounding, Hi: span.Hi + rounding}, x)
 }
 
 func (f *frame) state(flag, name string) (int, error) {
@@ -105,7 +107,7 @@ func (f *frame) fix() ([]bool, error) {
 			return nil, err
 		}
 		f.at[i], fixed[i] = f.options.At[name], true
-		if _, ok := f.cell(i, f.at[i]); !ok {
+		if _, _, ok := f.cells(i, f.at[i]); !ok {
 			return nil, fmt.Errorf("--at: %s = %s is outside the range %s", name, short(f.at[i]), interval(f.span(i)))
 		}
 	}
@@ -226,26 +228,29 @@ func (f *frame) zoom() error {
 
 // chooseSlice sets the states that are neither fixed nor drawn.
 func (f *frame) chooseSlice(fixed []bool, focus bdd.Diagram) {
-	var open []int
-	for i := range f.Names {
-		if fixed[i] || slices.Contains(f.drawn[:], i) {
-			continue
+	var held, open []int
+	for _, i := range f.hidden() {
+		settled := fixed[i]
+		if t := f.options.Trace; t != nil && !settled {
+			f.at[i] = t.States[0][i]
+			_, _, settled = f.cells(i, f.at[i])
 		}
-		if t := f.options.Trace; t != nil {
-			if _, ok := f.cell(i, t.States[0][i]); ok {
-				f.at[i] = t.States[0][i]
-				continue
-			}
+		if settled {
+			held = append(held, i)
+		} else {
+			open = append(open, i)
 		}
-		open = append(open, i)
 	}
 	if len(open) == 0 {
 		return
 	}
-	cell := f.nearMiddle(focus, open)
+	onEitherSide := f.slice(held).cutter(f.Encoding.Vars, func() []bdd.Diagram { return []bdd.Diagram{focus} })
+	cell := f.nearMiddle(onEitherSide(focus), open)
 	for _, i := range open {
 		span := f.span(i)
-		if f.at[i] = f.axis(i).Centre(cell[i]); cell[i] == f.axis(i).Cells/2 {
+		f.at[i] = f.axis(i).Centre(cell[i])
+		// The middle may be a face, where other sets could take the place of the focus.
+		if cell[i] == f.axis(i).Cells/2 && f.OnFace == nil {
 			// Without the noise of rounding, which would show where the middle is 0.
 			f.at[i] = span.Lo/2 + span.Hi/2
 			if math.Abs(f.at[i]) < 1e-9*f.axis(i).Eta {

@@ -96,6 +96,7 @@ func foldInputs(c *controller.Controller, fold func(sum int32, input int) int32,
 		// Coarser layers come later, and answer where layers overlap.
 		for _, pairs := range answering.Pairs(c) {
 			clear(sums)
+			pairs = s.cut(pairs)
 			l := s.lens(pairs, zero)
 			for input := 0; input < c.Problem().InputCount() && ctx.Err() == nil; input++ {
 				if cells := l.view(s.Encoding.WithInput(pairs, input)); cells != bdd.False {

@@ -40,7 +40,7 @@ func (f *frame) newLens(d bdd.Diagram, varying []int, roleOf func(encoding.Bit) 
 		r := zero
 		if slices.Contains(varying, b.Axis) {
 			r = roleOf(b)
-		} else if cell, _ := f.cell(b.Axis, f.at[b.Axis]); cell&b.Weight != 0 {
+		} else if _, cell, _ := f.cells(b.Axis, f.at[b.Axis]); cell&b.Weight != 0 {
 			r = one
 		}
 		if l.roles[b.Var] = r; r == keep {

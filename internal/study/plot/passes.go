@@ -37,12 +37,15 @@ func passesFigure(c *controller.Controller, wanted []float64) (figure, error) {
 		parts = append(parts, strings.TrimSpace(input.Name+" = "+short(wanted[axis])+" "+p.Units[input.Name]))
 	}
 	var coats []coat
-	for i, cells := range passesSets(c, wanted) {
+	sets := passesSets(c, wanted)
+	for i, cells := range sets {
 		if cells.Root() != bdd.Empty || i == 0 {
 			coats = append(coats, coat{passesKeys[i], cells})
 		}
 	}
 	return figure{
+		// The filter takes from its table what either side of a face has.
+		preferred:  []bdd.Diagram{sets[0], sets[2]},
 		subject:    "what the filter does with " + strings.Join(parts, ", "),
 		panels:     []panel{coatedPanel("", coats)},
 		commonKeys: []key{notControlled},

@@ -87,6 +87,8 @@ type Space struct {
 	Encoding encoding.Encoding
 	// Defines may be used in [Options.Axes].
 	Defines []abstraction.Define
+	// OnFace, if not nil, gives [Sets] what to draw in a slice that lies on a face.
+	OnFace func(Slice) ([]Set, error)
 
 	// The rest is known only of a problem.
 	units map[string]string
@@ -123,6 +125,11 @@ func Sets(ctx context.Context, w io.Writer, space Space, sets []Set, options Opt
 	f, err := newFrame(space, focus, options)
 	if err != nil {
 		return err
+	}
+	if slice := f.slice(f.hidden()); slice.onFace() && space.OnFace != nil {
+		if sets, err = space.OnFace(slice); err != nil {
+			return err
+		}
 	}
 	coats := make([]coat, len(sets))
 	for i, set := range sets {

@@ -28,10 +28,10 @@ func (f *frame) hidden() (states []int) {
 // roaming returns the names of the hidden states along which the trace leaves the slice.
 func (f *frame) roaming() (names []string) {
 	for _, i := range f.hidden() {
-		slice, _ := f.cell(i, f.at[i])
+		lower, upper, _ := f.cells(i, f.at[i])
 		if t := f.options.Trace; t != nil && slices.ContainsFunc(t.States, func(x []float64) bool {
-			cell, _ := f.cell(i, x[i])
-			return cell != slice
+			below, above, ok := f.cells(i, x[i])
+			return !ok || below != lower && below != upper || above != lower && above != upper
 		}) {
 			names = append(names, f.Names[i])
 		}

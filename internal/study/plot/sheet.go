@@ -71,6 +71,7 @@ func (s *sheet) each(r image.Rectangle, visit func(spot int)) {
 
 // paint raises every spot that shows a cell of a set to an ink.
 func (s *sheet) paint(set bdd.Diagram, with ink) {
+	set = s.cut(set)
 	l := s.lens(set, either)
 	s.blocks(l, l.view(set.Root()), true, func(r image.Rectangle) { s.fill(r, with) })
 }
