@@ -32,7 +32,7 @@ end in the box computed for it, and in the domain or beyond an open edge. In dis
 is iterated, and each step of a hold must be safe. A filter's table gets the same checks, for one
 tick under every value that it passes, and each hold must be safe at every tick.
 For a goal, every step must also bring the state nearer to the target, so that no run loops for ever.
-A failure prints a counterexample, and the status is 1.`,
+The cells of [start] are derived again. A failure prints a counterexample, and the status is 1.`,
 	example: "lazysafe verify dcdc.lsc\nlazysafe verify aircraft.lsc --all --json",
 	setup: func(flags *pflag.FlagSet) runner {
 		all := flags.Bool("all", false, "step the true dynamics from every pair, however long it takes")
@@ -134,6 +134,10 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 		from = fmt.Sprintf("a sample of %s that favours the edge (--all takes all)", plural(r.SteppedPairs+r.SteppedFilterPairs, "pair"))
 	}
 	con.printf("domain:        %s\n", all(ctrl.Summary().WinningCells, "cells are safe"))
+	if p.Start != nil {
+		won, cells := ctrl.StartCells()
+		con.printf("start:         the file has every cell that it needs, and %s of them win\n", percent(won, cells))
+	}
 	con.printf("successors:    %s\n", all(allPairs(ctrl), "pairs "+stay+tubes))
 	switch steps := plural(ctrl.MaxSteps(), "step"); p.Goal() {
 	case abstraction.Reach:

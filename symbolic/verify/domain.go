@@ -155,22 +155,42 @@ func (s *domainCheck) checkConditions(ctx context.Context, system *abstraction.S
 		if hazard.Judge == nil {
 			continue
 		}
-		// Only the axes that the conditions look at are worth halving, so the
-		// search runs over the shadow that the cells at risk cast on those.
-		atRisk := s.m.Thaw(d, nil)
-		var ignored []bdd.Var
-		for i := range s.problem.States {
-			atRisk = s.m.And(atRisk, s.run(i, float64(hazard.Box.Lo[i]), float64(hazard.Box.Hi[i])))
-			if hazard.Axes>>i&1 == 0 {
-				ignored = append(ignored, s.finest.AxisVars(i)...)
-			}
-		}
-		shadow := s.m.Freeze(s.m.Exists(atRisk, s.m.Cube(ignored)))
-		if box := s.finest.Whole(); condemn(ctx, hazard, shadow, shadow.Root(), s.finest.Bits, box) {
-			return s.pick(s.m.And(atRisk, s.finest.Box(s.m, box))), "a controlled cell is not proved to " + s.demand(hazard)
+		if cell := s.pickIn(ctx, hazard, s.m.Thaw(d, nil)); cell != nil {
+			return cell, "a controlled cell is not proved to " + s.demand(hazard)
 		}
 	}
 	return nil, ""
+}
+
+// boxOf returns the cells of a hazard's box.
+func (s *domainCheck) boxOf(hazard abstraction.Hazard) bdd.Node {
+	cells := bdd.True
+	for i := range s.problem.States {
+		cells = s.m.And(cells, s.run(i, float64(hazard.Box.Lo[i]), float64(hazard.Box.Hi[i])))
+	}
+	return s.m.And(cells, s.finest.Box(s.m, s.finest.Whole()))
+}
+
+// pickIn returns a cell of a set that is not proved to be clear of a hazard, or nil.
+func (s *domainCheck) pickIn(ctx context.Context, hazard abstraction.Hazard, set bdd.Node) abstraction.Cell {
+	atRisk := s.m.And(set, s.boxOf(hazard))
+	if hazard.Judge == nil {
+		return s.pick(atRisk)
+	}
+	// Only the axes that the conditions look at are worth halving, so the
+	// search runs over the shadow that the cells at risk cast on those.
+	var ignored []bdd.Var
+	for i := range s.problem.States {
+		if hazard.Axes>>i&1 == 0 {
+			ignored = append(ignored, s.finest.AxisVars(i)...)
+		}
+	}
+	shadow := s.m.Freeze(s.m.Exists(atRisk, s.m.Cube(ignored)))
+	box := s.finest.Whole()
+	if !condemn(ctx, hazard, shadow, shadow.Root(), s.finest.Bits, box) {
+		return nil
+	}
+	return s.pick(s.m.And(atRisk, s.finest.Box(s.m, box)))
 }
 
 // demand says what a hazard with conditions asks of a cell.

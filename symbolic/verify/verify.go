@@ -57,6 +57,9 @@ const (
 	// Domain checks that every controlled cell is safe, and that a filter's table has
 	// no other cell.
 	Domain Check = "domain"
+	// Start checks the cells that the controller has stored for its own problem's start,
+	// on which [controller.Controller.StartCells] rests. They need not win.
+	Start Check = "start"
 	// Successors checks that every pair's successors lie in the domain and, if
 	// the problem asks for safety between samples, that its tube is safe. In
 	// discrete time, it checks each step of the hold, and with a filter each tick.
@@ -173,6 +176,9 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 		return Report{}, errors.New("the numbers of workers and samples must not be negative")
 	}
 	if fault, err := checkDomain(ctx, system, c); fault != nil || err != nil {
+		return Report{Counterexample: fault}, err
+	}
+	if fault, err := checkStart(ctx, c); fault != nil || err != nil {
 		return Report{Counterexample: fault}, err
 	}
 	var scanners []*scanner

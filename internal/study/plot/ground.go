@@ -7,6 +7,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/domain"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -21,17 +22,12 @@ type ground struct {
 }
 
 func newGround(c *controller.Controller) (ground, error) {
-	// Only the regions matter here, and a stored problem may have no dynamics.
-	p := *c.Problem()
-	p.States, p.Growth, p.GrowthFunc, p.RateFunc, p.Filter, p.BetweenSamples = slices.Clone(p.States), nil, nil, nil, nil, false
-	for i := range p.States {
-		p.States[i].Rate, p.States[i].Next = "0", ""
-	}
-	system, err := abstraction.New(p)
+	p := c.Problem()
+	system, err := domain.WithoutDynamics(p)
 	if err != nil {
 		return ground{}, err
 	}
-	e := encoding.New(&p, 1)
+	e := encoding.New(p, 1)
 	m := bdd.New(e.Vars, 1<<12)
 	g := ground{system: system, unsafeCells: m.Freeze(m.Minus(e.Box(m, e.Whole()), m.Thaw(c.Solution().Safe, nil)))}
 	for i := range p.Targets() {
