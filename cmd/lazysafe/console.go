@@ -92,13 +92,22 @@ func (c *console) overwrite(line string) {
 	}
 }
 
+// flush reports whether all results so far could be written to standard output.
+func (c *console) flush() error {
+	err := c.stdout.Flush()
+	if err == nil {
+		return nil
+	}
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		err = e.Err
+	}
+	return fmt.Errorf("cannot write to standard output: %w", err)
+}
+
 // finish ends a command that returned err.
 func (c *console) finish(err error) status {
-	if failed := c.stdout.Flush(); failed != nil && statusOf(err) <= statusNo {
-		if e, ok := errors.AsType[*fs.PathError](failed); ok {
-			failed = e.Err
-		}
-		err = fmt.Errorf("cannot write to standard output: %w", failed)
+	if failed := c.flush(); failed != nil && statusOf(err) <= statusNo {
+		err = failed
 	}
 	c.report(err)
 	return statusOf(err)

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"fmt"
+	"reflect"
 	"sync/atomic"
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/host/process"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -27,9 +30,9 @@ type fallback struct {
 }
 
 // keeper returns the function that takes the stages of a run that starts now. A run
-// that may get no chance to salvage them writes each to the output at once.
-func (f *fallback) keeper(ctx context.Context, output string) func(*symbolic.Stage) {
-	start, abrupt := time.Now(), bequeaths(output)
+// that may get no chance to salvage them writes each at once.
+func (f *fallback) keeper(ctx context.Context, result *resultFile) func(*symbolic.Stage) {
+	start, abrupt := time.Now(), process.MayEndAbruptly()
 	return func(stage *symbolic.Stage) {
 		if time.Since(start) < early && !abrupt {
 			f.waiting.Store(stage)
@@ -40,13 +43,31 @@ func (f *fallback) keeper(ctx context.Context, output string) func(*symbolic.Sta
 			return // the run itself will mend or report the fault
 		}
 		if f.ready.Store(c); abrupt {
-			bequeath(output, c.Write, stageWritten(c))
+			result.checkpoint(c.Write, stageController(c))
 		}
 	}
 }
 
-func stageWritten(c *controller.Controller) string {
-	return fmt.Sprintf("Stage %d of %d was finished and is safe, so its controller was written. A whole run may win more.", c.Solution().Stage, c.Problem().Layers)
+func stageController(c *controller.Controller) string {
+	return fmt.Sprintf("Stage %d of %d was finished and is safe, so its controller", c.Solution().Stage, c.Problem().Layers)
+}
+
+// holdsBetter reports whether the file at path is a controller for the problem of c that wins more.
+func holdsBetter(path string, c *controller.Controller) bool {
+	if isDirect(path) {
+		return false
+	}
+	earlier, err := controller.Load(path)
+	if err != nil || earlier.Summary().WinningCells.Cmp(c.Summary().WinningCells) <= 0 {
+		return false
+	}
+	// Only after the way through a file are equal problems equal in every field.
+	var file bytes.Buffer
+	if c.Write(&file) != nil {
+		return true
+	}
+	stored, err := controller.Read(&file)
+	return err != nil || reflect.DeepEqual(stored.Problem(), earlier.Problem())
 }
 
 // controller returns the best that there is, which may be nil, after ctx has ended.
@@ -63,15 +84,18 @@ func (f *fallback) controller(ctx context.Context) (*controller.Controller, erro
 // salvage ends a run that was stopped, and delivers its last stage if it has one.
 func (s *synthesis) salvage(ctx context.Context, con *console, stop *earlyStop) error {
 	c, err := s.fallback.controller(ctx)
+	var path string
 	if c != nil {
-		err = s.deliver(con, c)
+		// With --timeout the user has asked for the best that this time gives.
+		inTime := statusOf(stop.cause) == statusLimit && s.watch.timeout > 0 && stop.elapsed >= time.Duration(s.watch.timeout)
+		path, err = s.deliver(con, c, inTime && !holdsBetter(s.output, c))
 	}
 	var outcome string
 	switch {
 	case err != nil:
 		outcome = fmt.Sprintf("The controller of the last finished stage could not be written: %v.", err)
 	case c != nil:
-		outcome = stageWritten(c)
+		outcome = s.result.written(stageController(c), path) + " A whole run may win more."
 	case *s.algorithm == symbolic.Refine:
 		outcome = "No stage with a controller was finished, so none was written."
 	default:

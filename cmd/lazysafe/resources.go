@@ -5,14 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
 	"strings"
 	"syscall"
 	"time"
 
-	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 	"github.com/lazysafe/lazysafe/internal/host/memory"
 	"github.com/lazysafe/lazysafe/internal/host/process"
 )
@@ -62,17 +60,6 @@ func supervise(args []string) (status, bool) {
 		return statusInterrupted, true
 	}
 	return status(end.Status), err == nil
-}
-
-// bequeaths reports whether a run has to write each result as it comes, since it may get no
-// chance at its end.
-func bequeaths(output string) bool { return process.MayEndAbruptly() && !isDirect(output) }
-
-// bequeath writes such a result, and leaves the supervisor the words that say so.
-func bequeath(output string, write func(io.Writer) error, words string) {
-	if atomicfile.Write(output, write) == nil {
-		process.LeaveWill(words)
-	}
 }
 
 // unfinished follows the message of a limit that has ended a command.

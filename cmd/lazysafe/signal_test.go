@@ -72,21 +72,34 @@ func TestAnInterruptedRefinementWritesItsLastStage(t *testing.T) {
 	t.Error("no stage was written")
 }
 
-func TestAnInterruptedTuningWritesItsBestGrid(t *testing.T) {
-	output := filepath.Join(t.TempDir(), "tuned.toml")
-	cmd := exec.CommandContext(t.Context(), "lazysafe", "tune", filepath.Join(repoRoot, "benchmarks", "problems", "dcdc-small.toml"), "--timeout", "1h", "-o", output)
-	stderr, err := cmd.StderrPipe()
-	must(t, err)
-	must(t, cmd.Start())
-	var said strings.Builder
-	for lines, sent := bufio.NewScanner(stderr), false; lines.Scan(); said.WriteString(lines.Text()) {
-		if !sent && strings.HasSuffix(lines.Text(), "the best so far") {
-			must(t, cmd.Process.Signal(syscall.SIGINT))
-			sent = true
-		}
+func TestAStoppedTuningLosesNeitherItsBestGridNorAnEarlierResult(t *testing.T) {
+	problem := filepath.Join(repoRoot, "benchmarks", "problems", "dcdc-small.toml")
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGKILL} {
+		t.Run(signal.String(), func(t *testing.T) {
+			const earlier = "# edited by hand\n"
+			dir := t.TempDir()
+			output, beside := filepath.Join(dir, "tuned.toml"), filepath.Join(dir, "tuned.unfinished.toml")
+			must(t, os.WriteFile(output, []byte(earlier), 0o666))
+			cmd := exec.CommandContext(t.Context(), "lazysafe", "tune", problem, "--timeout", "1h", "-o", output)
+			stderr, err := cmd.StderrPipe()
+			must(t, err)
+			must(t, cmd.Start())
+			var said strings.Builder
+			for lines, sent := bufio.NewScanner(stderr), false; lines.Scan(); said.WriteString(lines.Text()) {
+				if !sent && strings.HasSuffix(lines.Text(), "the best so far") {
+					must(t, cmd.Process.Signal(signal))
+					sent = true
+				}
+			}
+			err = cmd.Wait()
+			told := cmd.ProcessState.ExitCode() == 130 && strings.Contains(said.String(), "The best grid so far was written to "+beside)
+			if !told && signal != syscall.SIGKILL {
+				t.Errorf("%v, with the message %q", err, &said)
+			}
+			if text, err := os.ReadFile(output); string(text) != earlier {
+				t.Errorf("the earlier result has become %q, %v", text, err)
+			}
+			must(t, exec.CommandContext(t.Context(), "lazysafe", "synth", beside, "-q", "-o", os.DevNull).Run())
+		})
 	}
-	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != 130 || !strings.Contains(said.String(), "The best grid so far was written") {
-		t.Errorf("%v, with the message %q", err, &said)
-	}
-	must(t, exec.CommandContext(t.Context(), "lazysafe", "synth", output, "-q", "-o", os.DevNull).Run())
 }

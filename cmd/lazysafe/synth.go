@@ -51,6 +51,7 @@ type synthesis struct {
 	// read is the problem, once it has been.
 	read     atomic.Pointer[abstraction.Problem]
 	fallback fallback
+	result   resultFile
 }
 
 func setupSynth(flags *pflag.FlagSet) runner {
@@ -85,14 +86,14 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 	if err := s.checkErosion(path); err != nil {
 		return err
 	}
-	s.watch.quiet = s.quiet
+	s.watch.quiet, s.result.output = s.quiet, s.output
 	s.solver.Algorithm, s.solver.Progress = *s.algorithm, s.watch.record
 	con.savesOnInterrupt.Store(*s.algorithm == symbolic.Refine)
 
 	var ctrl *controller.Controller
 	err := profiled(s.profile, func() error {
 		return s.watch.run(ctx, con, func(ctx context.Context) (err error) {
-			s.solver.Stage = s.fallback.keeper(ctx, s.output)
+			s.solver.Stage = s.fallback.keeper(ctx, &s.result)
 			ctrl, err = s.solve(ctx, con, path)
 			return err
 		})
@@ -103,7 +104,7 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 	if err != nil {
 		return err
 	}
-	if err := s.deliver(con, ctrl); err != nil {
+	if _, err := s.deliver(con, ctrl, true); err != nil {
 		return err
 	}
 	if err := s.drawErosion(ctx, con, ctrl); err != nil {
@@ -233,24 +234,23 @@ func (s *synthesis) load(stdin io.Reader, path string) (*problem.File, error) {
 	return file, err
 }
 
-// deliver writes the controller and its summary.
-func (s *synthesis) deliver(con *console, ctrl *controller.Controller) error {
+// deliver writes the controller and its summary, and returns the file's path. Only with replace
+// does it take the place of an earlier output.
+func (s *synthesis) deliver(con *console, ctrl *controller.Controller, replace bool) (path string, err error) {
 	if !ctrl.Empty() {
-		if err := con.writeOutput(s.output, ctrl.Write); err != nil {
-			return err
+		if path, err = s.result.close(con, ctrl.Write, replace); err != nil {
+			return "", err
 		}
 	}
 	switch {
 	case s.json:
-		if err := con.printJSON(newReport(ctrl)); err != nil {
-			return err
-		}
+		err = con.printJSON(newReport(ctrl))
 	case !s.quiet && !isStdout(s.output):
 		printSummary(con, ctrl)
 		printUnits(con, ctrl.Problem())
 		if !ctrl.Empty() {
-			con.printf("wrote %s\n", plain(s.output))
+			con.printf("wrote %s\n", plain(path))
 		}
 	}
-	return nil
+	return path, err
 }

@@ -26,7 +26,8 @@ var tuneCommand = command{
 Try grids for the problem in the TOML file PROBLEM (- for standard input), which need not have
 one, and write it again with the grid that wins the most, or with the smallest that wins all of
 its [start]. Comments and all other keys stay as they are. A limit or Ctrl-C ends the search
-with the best grid so far. If none wins, nothing is written and the status is 1.`,
+with the best grid so far, which then replaces no earlier file but goes beside it, as
+TUNED.unfinished.toml. If none wins, nothing is written and the status is 1.`,
 	example: `
 lazysafe tune plant.toml -o tuned.toml
 lazysafe synth tuned.toml`,
@@ -41,6 +42,7 @@ type tuning struct {
 	output, clock string
 	watch         watch
 	json, quiet   bool
+	result        resultFile
 
 	// mutex guards the rest, since the search is not waited for once a limit is reached.
 	mutex sync.Mutex
@@ -77,7 +79,7 @@ func (t *tuning) run(ctx context.Context, con *console, operands []string) error
 	if err := checkOutput(t.output, path); err != nil {
 		return err
 	}
-	t.watch.quiet = t.quiet
+	t.watch.quiet, t.result.output = t.quiet, t.output
 	con.savesOnInterrupt.Store(true)
 
 	var ending tune.Ending // read only if the search has returned
@@ -159,8 +161,8 @@ func (t *tuning) record(con *console, try tune.Try) {
 	if t.over {
 		return
 	}
-	if try.Best && bequeaths(t.output) {
-		bequeath(t.output, t.writer(try), bestWritten)
+	if try.Best {
+		t.result.checkpoint(t.writer(try), bestSoFar)
 	}
 	if t.tries = append(t.tries, try); t.quiet {
 		return
@@ -172,7 +174,7 @@ func (t *tuning) record(con *console, try tune.Try) {
 	con.say(fmt.Sprintf("%3d  %-*s %7s  %s%s", len(t.tries), 28+7*len(p.States), describeGrid(try.Grid), seconds(try.Took), describeOutcome(p, try), mark))
 }
 
-const bestWritten = "The best grid so far was written."
+const bestSoFar = "The best grid so far"
 
 // writer returns what writes the problem with the grid of a try.
 func (t *tuning) writer(try tune.Try) func(io.Writer) error {
@@ -190,27 +192,31 @@ func (t *tuning) deliver(con *console, ending tune.Ending, took time.Duration, c
 			best = &t.tries[i]
 		}
 	}
-	var p *abstraction.Problem
+	var (
+		p         *abstraction.Problem
+		path      string
+		unwritten error
+	)
 	if best != nil {
 		p = t.file.System.Problem()
-		if err := con.writeOutput(t.output, t.writer(*best)); err != nil {
-			return err
-		}
+		path, unwritten = t.result.close(con, t.writer(*best), cause == nil)
 	}
 	if t.json {
-		if err := con.printJSON(t.report(best, ending, took)); err != nil {
+		if err := con.printJSON(t.report(best, path, ending, took)); err != nil {
 			return err
 		}
-	} else if best != nil && !t.quiet && !isStdout(t.output) {
-		t.printResult(con, p, best, ending)
+	} else if path != "" && !t.quiet && !isStdout(t.output) {
+		printTuned(con, p, best, path, ending)
 	}
 	switch {
+	case unwritten != nil:
+		return exitf(statusBadInput, "%v\n%s", nameFileLimit(unwritten), gridKeys(p, best.Grid))
 	case best == nil && cause != nil:
 		return exitf(statusOf(cause), "%v\nNo grid had won by then, so nothing was written.", cause)
 	case best == nil:
 		return exitf(statusNo, "no grid wins, so nothing was written (%s tried)\n%s", plural(len(t.tries), "grid"), t.whyNone())
 	case cause != nil:
-		return exitf(statusOf(cause), "%v\n%s", cause, bestWritten)
+		return exitf(statusOf(cause), "%v\n%s", cause, t.result.written(bestSoFar, path))
 	case p.Start != nil && best.Start < 1:
 		return exitf(statusNo, "the best grid wins only %s of [start]; it was written all the same", share(best.Start))
 	}

@@ -66,7 +66,17 @@ func (t *tuning) whyNone() string {
 	return "A longer --timeout lets finer grids be tried. If the problem may have no controller, check its inputs, disturbances and ranges."
 }
 
-func (t *tuning) printResult(con *console, p *abstraction.Problem, best *tune.Try, ending tune.Ending) {
+// gridKeys returns all that it takes to put a grid into the problem by hand.
+func gridKeys(p *abstraction.Problem, g tune.Grid) string {
+	lines := []string{"The best grid has these keys:"}
+	for i, state := range p.States {
+		lines = append(lines, fmt.Sprintf("  state %s: cells = %d, coarsen = %t", state.Name, g.Cells[i], !g.KeepFine[i]))
+	}
+	lines = append(lines, fmt.Sprintf("  [abstraction]: tau = %v, layers = %d, tau_ratio = %v", g.Tau, g.Layers, g.TauRatio))
+	return strings.Join(lines, "\n")
+}
+
+func printTuned(con *console, p *abstraction.Problem, best *tune.Try, path string, ending tune.Ending) {
 	con.printf("\nbest: %s: %s\n", describeGrid(best.Grid), describeOutcome(p, *best))
 	if slices.Contains(best.KeepFine, true) {
 		con.printf("an axis with a star is kept fine on every layer\n")
@@ -85,7 +95,7 @@ func (t *tuning) printResult(con *console, p *abstraction.Problem, best *tune.Tr
 		}
 		con.printf("%s\n", why)
 	}
-	con.printf("wrote %s\n", plain(t.output))
+	con.printf("wrote %s\n", plain(path))
 }
 
 // A tuneReport is what tune prints with --json. Scripts rely on its keys.
@@ -96,6 +106,8 @@ type tuneReport struct {
 	Tries   []tryReport `json:"tries"`
 	Ending  tune.Ending `json:"ending"`
 	Seconds float64     `json:"seconds"`
+	// File is where the best was written, if it was.
+	File string `json:"file,omitempty"`
 }
 
 type tryReport struct {
@@ -112,8 +124,8 @@ type tryReport struct {
 	Seconds  float64      `json:"seconds"`
 }
 
-func (t *tuning) report(best *tune.Try, ending tune.Ending, took time.Duration) tuneReport {
-	r := tuneReport{StateNames: []string{}, Tries: []tryReport{}, Ending: ending, Seconds: took.Seconds()}
+func (t *tuning) report(best *tune.Try, path string, ending tune.Ending, took time.Duration) tuneReport {
+	r := tuneReport{StateNames: []string{}, Tries: []tryReport{}, Ending: ending, Seconds: took.Seconds(), File: path}
 	if t.file == nil {
 		return r
 	}
