@@ -1,4 +1,4 @@
-package controller_test
+package encoding_test
 
 import (
 	"math"
@@ -8,9 +8,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/testkit"
-	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
 // The bound is the one in docs/internals/guarantee.md, held against exact arithmetic.
@@ -28,7 +28,7 @@ func TestLookupRoundsNoMoreThanTheManualSays(t *testing.T) {
 			for _, x := range []float64{math.Nextafter(at, span.Lo), at, math.Nextafter(at, span.Hi)} {
 				q := minus(exact(x), exact(lo))
 				q.Mul(q, exact(float64(cells))).Quo(q, minus(exact(span.Hi), exact(lo)))
-				lower, upper, ok := controller.Locate(axis, span, x)
+				lower, upper, ok := encoding.Locate(axis, span, x)
 				below, _ := minus(exact(float64(upper)), q).Float64()
 				above, _ := minus(q, exact(float64(lower+1))).Float64()
 				if miss := max(below, above); !ok || miss > 1e-10+1e-15*float64(face) {
