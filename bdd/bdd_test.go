@@ -155,3 +155,14 @@ func TestNewDiagram(t *testing.T) {
 		}
 	}
 }
+
+func TestARangeMayHaveMoreBitsThanAnInt(t *testing.T) {
+	vars := make([]bdd.Var, 40)
+	for i := range vars {
+		vars[i] = bdd.Var(i)
+	}
+	m := bdd.New(len(vars), 0)
+	if got := m.Freeze(m.Range(vars, 3, 9)).Count(vars); got.Int64() != 7 {
+		t.Errorf("3 to 9 are %v numbers", got)
+	}
+}

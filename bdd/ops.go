@@ -92,16 +92,19 @@ func (m *Manager) AndExists(a, b, cube Node) Node {
 
 // Range returns the set where the unsigned number written in vars, most
 // significant bit first, lies between lo and hi inclusive.
-func (m *Manager) Range(vars []Var, lo, hi int) Node {
-	last := 1<<len(vars) - 1
+func (m *Manager) Range(vars []Var, lo, hi int) Node { return m.between(vars, int64(lo), int64(hi)) }
+
+// between is Range in 64 bits, since there may be more variables than an int has bits.
+func (m *Manager) between(vars []Var, lo, hi int64) Node {
+	last := int64(1)<<len(vars) - 1
 	switch {
 	case hi < max(lo, 0) || lo > last:
 		return False
 	case lo <= 0 && hi >= last:
 		return True
 	}
-	half := 1 << (len(vars) - 1)
-	return m.Branch(vars[0], m.Range(vars[1:], lo, hi), m.Range(vars[1:], lo-half, hi-half))
+	half := int64(1) << (len(vars) - 1)
+	return m.Branch(vars[0], m.between(vars[1:], lo, hi), m.between(vars[1:], lo-half, hi-half))
 }
 
 // A Renaming maps variables to variables for [Manager.Rename].

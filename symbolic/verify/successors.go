@@ -226,10 +226,11 @@ func (k *checker) enclose(p pair, lenient bool) bool {
 }
 
 // index returns the cell that holds x if the axis goes on for ever. It fails
-// where a float no longer tells the finest cells apart.
+// where a float no longer tells the finest cells apart, or an int could not count them.
 func index(axis abstraction.Axis, x float64) (int, bool) {
+	const farthest = min(1<<52, math.MaxInt>>2+1)
 	q := math.Floor((x - axis.Lo) / axis.Eta)
-	return int(q), math.Abs(q) < float64(int64(1)<<52>>axis.Shift)
+	return int(q), math.Abs(q) < float64(int(farthest)>>axis.Shift)
 }
 
 // middle returns the centre of a finest cell.

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -280,6 +281,9 @@ func TestDamage(t *testing.T) {
 }
 
 func TestHeadersAllocateNothing(t *testing.T) {
+	if strconv.IntSize < 64 {
+		t.Skip("a 32-bit program refuses a sparse file with so many points")
+	}
 	text := strings.NewReplacer("0.5\n1\n", "1e-8\n1e-8\n", "6 3", "10000000200000001 3").Replace(tinySparse)
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)

@@ -16,8 +16,8 @@ import (
 func Available() Room { return available(os.DirFS("/")) }
 
 // Enforced returns how much more memory the process can map before the system
-// refuses it, for a limit of ulimit.
-func Enforced() Room { return enforced(os.DirFS("/"), process.Soft()) }
+// refuses it, for a limit of ulimit or for lack of addresses.
+func Enforced() Room { return tighter(enforced(os.DirFS("/"), process.Soft()), Addressable()) }
 
 func enforced(root fs.FS, limits process.Limits) Room {
 	least := Room{Free: Unlimited}

@@ -23,5 +23,5 @@ func Available() Room {
 }
 
 // Enforced returns how much more memory the process can map before the system
-// refuses it, which is known only on Linux.
-func Enforced() Room { return Room{Free: Unlimited} }
+// refuses it, as far as that is known outside Linux.
+func Enforced() Room { return Addressable() }

@@ -3,6 +3,7 @@ package memory
 import (
 	"context"
 	"fmt"
+	"math/bits"
 	"runtime/debug"
 	"time"
 )
@@ -22,6 +23,16 @@ func tighter(a, b Room) Room {
 		return b
 	}
 	return a
+}
+
+// Addressable returns how much more memory the process has addresses for. Every 32-bit system
+// gives it at least 2 GiB of them.
+func Addressable() Room {
+	if bits.UintSize > 32 {
+		return Room{Free: Unlimited}
+	}
+	const limit Size = 2 << 30
+	return Room{Free: max(limit-InUse(), 0), Limit: limit, Source: "the addresses of a 32-bit program"}
 }
 
 // A Budget is what the process may hold, as [InUse] counts.

@@ -17,8 +17,8 @@ const (
 	faceTolerance = 1e-3
 	// valueTolerance is that for two inputs, relative to the largest of their axis.
 	valueTolerance = 1e-9
-	// farthest bounds the distance between grids, in cells.
-	farthest = 1 << 30
+	// farthest bounds the distance between grids, in cells, so that an int holds twice as many.
+	farthest = min(1<<30, math.MaxInt>>2+1)
 )
 
 // An indexMap says which point of a layer's axis each point of the space's is.

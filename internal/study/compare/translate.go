@@ -112,21 +112,21 @@ func (im indexMap) bit(m *bdd.Manager, vars []bdd.Var, place int) bdd.Node {
 		return bdd.False
 	}
 	// The bit is a square wave, off for a stripe and on for the next.
-	stripe := im.ratio << place
-	memo := map[[2]int]bdd.Node{}
-	var wave func(vars []bdd.Var, phase int) bdd.Node
-	wave = func(vars []bdd.Var, phase int) bdd.Node {
+	stripe := int64(im.ratio) << place
+	memo := map[[2]int64]bdd.Node{}
+	var wave func(vars []bdd.Var, phase int64) bdd.Node
+	wave = func(vars []bdd.Var, phase int64) bdd.Node {
 		phase = (phase%(2*stripe) + 2*stripe) % (2 * stripe)
 		if phase%stripe+1<<len(vars) <= stripe {
 			return truth(phase >= stripe)
 		}
-		key := [2]int{len(vars), phase}
+		key := [2]int64{int64(len(vars)), phase}
 		if _, ok := memo[key]; !ok {
 			memo[key] = m.Branch(vars[0], wave(vars[1:], phase), wave(vars[1:], phase+1<<(len(vars)-1)))
 		}
 		return memo[key]
 	}
-	return wave(vars, -im.offset)
+	return wave(vars, -int64(im.offset))
 }
 
 // tabulate returns the numbers in vars whose entry in table passes a test.
