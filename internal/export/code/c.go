@@ -38,7 +38,7 @@ func C(ctx context.Context, c *controller.Controller, prefix string) (Source, er
 		return Source{}, err
 	}
 	file := cFile{t, newFloats(t)}
-	return Source{cLanguage(prefix, "source.c", "header.h", "grid.c", "lookup.c", "goal.c", "filter.c").writer(file), file.report()}, nil
+	return Source{cLanguage(prefix, "source.c", "header.h", "tables.c", "grid.c", "lookup.c", "goal.c", "filter.c").writer(file), file.report()}, nil
 }
 
 // CHeader returns the declarations of what [C] defines.
@@ -63,9 +63,6 @@ func cLanguage(prefix string, files ...string) language {
 			"quote":  cQuote,
 			"double": cDouble,
 			"float":  cFloat,
-			"bytes": func(list []byte) string {
-				return rows(len(list), "", ",", func(i int) string { return strconv.Itoa(int(list[i])) })
-			},
 		},
 	}
 }
@@ -112,55 +109,11 @@ type cDiagram struct {
 // Diagram returns the data for a diagram whose names in C have a word in them.
 func (cFile) Diagram(name string, d diagram) cDiagram { return cDiagram{d, name} }
 
-// LeafList returns the lines of the array of leaves.
-func (d cDiagram) LeafList() string {
-	return rows(len(d.Leaves), "    ", ",", func(i int) string { return fmt.Sprintf("{%d, %d}", d.Leaves[i].Layer, d.Leaves[i].Item) })
-}
-
-// BranchList returns the lines of the array of branches.
-func (d cDiagram) BranchList() string {
-	if len(d.Branches) == 0 {
-		return "    {0, 0, 0, 0} /* unused: C has no empty arrays */"
-	}
-	return rows(len(d.Branches), "    ", ",", func(i int) string {
-		b := d.Branches[i]
-		return fmt.Sprintf("{%d, %d, %d, %d}", b.Axis, b.Bit, b.Low, b.High)
-	})
-}
-
 // Seal tells this filter's memory from another's.
 func (f cFile) Seal() uint32 {
 	hash := crc32.NewIEEE()
 	_, _ = fmt.Fprint(hash, f.States, f.Inputs, f.Filter.Clock, f.Filter.Ticks, len(f.Filter.Diagram.Branches), f.Filter.Diagram.Leaves)
 	return hash.Sum32()
-}
-
-// report counts the tables' bytes as on a 32-bit processor.
-func (f cFile) report() Report {
-	const long = 4
-	diagramBytes := func(d diagram) int { return d.NodeBytes() * (2*len(d.Leaves) + 3*max(len(d.Branches), 1)) }
-	lookup := diagramBytes(f.Lookup) + len(f.States)*(2*long+3*8) + max(len(f.Inputs), 1)*2*long
-	lookup += f.Targets * 2 * f.Lookup.NodeBytes()
-	if f.Floats.States {
-		lookup += len(f.States) * 2 * 4
-	}
-	reals, filter := []cReal{f.Double()}, 0
-	if f.Floats.Cells {
-		reals = append(reals, f.Float())
-	}
-	for _, r := range reals {
-		values := 0
-		for _, axis := range r.Inputs {
-			values += len(axis.Values)
-		}
-		lookup += r.size * (len(r.Taus) + max(values, 1))
-		filter += r.size * (2*max(values, 1) + 4*max(len(r.Inputs), 1))
-	}
-	report := Report{LookupBytes: lookup, Notes: f.Floats.Notes}
-	if t := f.Filter; t != nil {
-		report.FilterBytes = filter + diagramBytes(t.Diagram) + len(t.Sets)*t.SetBytes() + long*len(t.Ticks)
-	}
-	return report
 }
 
 // First returns how many values the input axes before some axis have.

@@ -2,7 +2,6 @@ package code
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"runtime"
 	"slices"
 	"strings"
@@ -171,13 +170,7 @@ func TestDCDCAgreesWithGoAndFitsIn32KB(t *testing.T) {
 func TestMoreNodesThanFitInSixteenBits(t *testing.T) {
 	slow(t)
 	t.Parallel()
-	const segments, length = 4200, 1 << 15
-	p, random := unitLine(segments*length), rand.New(rand.NewPCG(5, 6))
-	p.Inputs = []abstraction.Input{{Name: "u", Values: ranged(0, 299, 300).values}}
-	patches := make([]testkit.Patch, segments)
-	for i := range patches {
-		patches[i] = segment(random.IntN(300), i*length+random.IntN(length/2), (i+1)*length-1-random.IntN(length/4))
-	}
+	p, patches := scattered(300, 4200, 1<<15, 1)
 	all := []vector{newVector(testkit.Controller(p, patches...), 100)}
 	if table, err := newTable(t.Context(), all[0].c); err != nil || table.Lookup.NodeBytes() != 4 {
 		t.Fatalf("only %d branches, %v", len(table.Lookup.Branches), err)

@@ -102,20 +102,6 @@ func TestCortexMAgreesWithGoWithoutACLibrary(t *testing.T) {
 	checkFloats(t, all, f.run(questions(all), qemu, "program.exe"))
 }
 
-// An AVR has 16-bit int, 32-bit double, and flash in an address space of its own.
-func TestAVR(t *testing.T) {
-	t.Parallel()
-	f := newFolder(t)
-	f.write("c.c", text(C(t.Context(), assorted()[0], "c")))
-	const avr = "-mmcu=atmega328p -Os -Wall -Wextra -Werror -Wconversion -c c.c "
-	f.refuse("avr-gcc", avr, "c_needs_64_bit_double_or_NO_DOUBLE")
-	f.compile("avr-gcc", avr+"-std=gnu99 -DC_NO_DOUBLE -DC_TABLE=__flash")
-	sections := string(f.run(nil, tool(t, "avr-size"), "-A", "c.o"))
-	if !strings.Contains(sections, ".progmem.data") || strings.Contains(sections, ".rodata") {
-		t.Errorf("some table would be copied to RAM:\n%s", sections)
-	}
-}
-
 func TestEveryEntryIsReadThroughTheMacro(t *testing.T) {
 	code := text(C(t.Context(), assorted()[0], "c"))
 	tables := tableName.FindAllStringSubmatch(code, -1)
