@@ -3,12 +3,10 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/lazysafe/lazysafe/internal/host/memory"
@@ -56,7 +54,7 @@ func supervise(args []string) (status, bool) {
 	case end.Killed:
 		_, _ = fmt.Fprintf(os.Stderr, "lazysafe: %s\n%s\n", plain(room.Reached()), cmp.Or(end.Will, unfinished))
 		return statusLimit, true
-	case end.Status == 128+int(syscall.SIGTERM): // before the run could take the signal
+	case end.Terminated(): // before the run could take the signal
 		return statusInterrupted, true
 	}
 	return status(end.Status), err == nil
@@ -67,7 +65,7 @@ const unfinished = "The command has not finished. Raise the limit, or use fewer 
 
 // nameFileLimit adds to the error of a write the limit that may have caused it.
 func nameFileLimit(err error) error {
-	if limit := process.Soft().FileSize; limit > 0 && errors.Is(err, syscall.EFBIG) {
+	if limit := process.Soft().FileSize; limit > 0 && process.PassedFileSize(err) {
 		return fmt.Errorf("%w: the limit on the size of a file is %v (ulimit -f)", err, memory.Size(limit))
 	}
 	return err

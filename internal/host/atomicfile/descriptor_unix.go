@@ -40,10 +40,11 @@ func (t *target) asDescriptor() (bool, error) {
 	}
 	// A copy shares the position, and whether to append.
 	t.open = func() (*os.File, error) {
-		copied, err := unix.FcntlInt(uintptr(fd), unix.F_DUPFD_CLOEXEC, 0)
+		copied, err := unix.Dup(fd) // AIX has no F_DUPFD_CLOEXEC
 		if err != nil {
 			return nil, err
 		}
+		unix.CloseOnExec(copied)
 		return os.NewFile(uintptr(copied), t.name), nil
 	}
 	f, err := t.open()

@@ -1,6 +1,7 @@
 package process
 
 import (
+	"errors"
 	"math"
 	"time"
 
@@ -30,3 +31,6 @@ func CPUTime() time.Duration {
 	_ = unix.Getrusage(unix.RUSAGE_SELF, &usage) // it fails only for a wrong argument
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
+
+// PassedFileSize reports whether a write has failed because its file would be too large.
+func PassedFileSize(err error) bool { return errors.Is(err, unix.EFBIG) }

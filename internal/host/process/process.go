@@ -25,3 +25,6 @@ type End struct {
 	// Will is the last text that the run left for such an end.
 	Will string
 }
+
+// Terminated reports whether SIGTERM, which is signal 15, has ended the run.
+func (e End) Terminated() bool { return e.Status == 128+15 }

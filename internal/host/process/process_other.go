@@ -13,6 +13,9 @@ func Soft() Limits { return Limits{} }
 // CPUTime returns what the process has used of [Limits.CPU].
 func CPUTime() time.Duration { return 0 }
 
+// PassedFileSize reports whether a write has failed because its file would be too large.
+func PassedFileSize(error) bool { return false }
+
 // Supervised reports whether this process is the run of a [Supervise].
 func Supervised() bool { return false }
 
