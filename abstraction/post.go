@@ -85,6 +85,10 @@ func (s *System) newWayTest() func([]interval.Interval) bool {
 	return func(box []interval.Interval) bool { return own(box) && outer(box) }
 }
 
+// NewSafeTest returns a function that accepts the boxes of true states that are proved to be safe,
+// for one goroutine.
+func (s systemInside) NewSafeTest() func([]interval.Interval) bool { return s.newWayTest() }
+
 // NewWayCheck is [System.NewTubeCheck] for blocks and batches too.
 func (s systemInside) NewWayCheck(layer int) post.WayCheck { return s.newTubeCheck(layer) }
 

@@ -130,6 +130,11 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 			}))
 		}
 	}
+	if p.BetweenSamples && p.Discrete() {
+		idle = append(idle, f.place(&abstraction.FieldError{
+			Key: "safe.between_samples", Message: "between_samples has no effect in discrete time, where there are no states between two steps; a step can still jump an obstacle",
+		}))
+	}
 	f.Warnings = f.report(idle)
 	return f, nil
 }

@@ -89,6 +89,7 @@ func (s *synthesis) salvage(ctx context.Context, con *console, stop *earlyStop) 
 		// With --timeout the user has asked for the best that this time gives.
 		inTime := statusOf(stop.cause) == statusLimit && s.watch.timeout > 0 && stop.elapsed >= time.Duration(s.watch.timeout)
 		path, err = s.deliver(con, c, inTime && !holdsBetter(s.output, c))
+		s.warnOfLateCrossing(ctx, con, c)
 	}
 	var outcome string
 	switch {
@@ -109,7 +110,10 @@ func (s *synthesis) salvage(ctx context.Context, con *console, stop *earlyStop) 
 
 // faster returns what else may bring a run within its limit.
 func (s *synthesis) faster() string {
-	p := s.read.Load()
+	var p *abstraction.Problem
+	if file := s.read.Load(); file != nil {
+		p = file.System.Problem()
+	}
 	oneLayer := p != nil && p.Layers == 1
 	switch refined := *s.algorithm == symbolic.Refine; {
 	case p != nil && p.Goal() != abstraction.Safety:

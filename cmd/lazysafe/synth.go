@@ -49,7 +49,7 @@ type synthesis struct {
 	json, quiet bool
 	erosion     erosionPicture
 	// read is the problem, once it has been.
-	read     atomic.Pointer[abstraction.Problem]
+	read     atomic.Pointer[problem.File]
 	fallback fallback
 	result   resultFile
 }
@@ -185,7 +185,8 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 	if err != nil {
 		return nil, err
 	}
-	if s.read.Store(file.System.Problem()); s.erosion.output != "" {
+	s.read.Store(file)
+	if s.erosion.output != "" {
 		if err := s.erosion.check(file.System.Problem()); err != nil {
 			return nil, err
 		}
@@ -198,8 +199,6 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 	if file.Warnings != nil {
 		con.say("warning: " + file.Warnings.Error())
 	}
-	crossing := advice.Crossing(file.System)
-	warn(crossing)
 	ctrl, err := symbolic.Synthesize(ctx, file.System, s.solver)
 	if err != nil {
 		return nil, file.Locate(err)
@@ -216,8 +215,9 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 	if system.Problem().Growth != nil && (ctrl.Empty() || ctrl.Guarantee() != controller.Proved) {
 		warn(advice.IntegrationError(system))
 	}
-	if crossing == nil {
-		warn(advice.Shortcut(ctx, system, ctrl))
+	// A run that is stopped meanwhile checks the controller that it then delivers.
+	if crossing := advice.Crossing(ctx, system, ctrl); ctx.Err() == nil {
+		warn(crossing)
 	}
 	return ctrl, nil
 }

@@ -81,6 +81,9 @@ func printTuned(con *console, p *abstraction.Problem, best *tune.Try, path strin
 	if slices.Contains(best.KeepFine, true) {
 		con.printf("an axis with a star is kept fine on every layer\n")
 	}
+	if best.Jumps {
+		con.say("warning: it is not proved that no step on this grid can cross an obstacle; synth says where, and what mends it")
+	}
 	if best.Strays >= noticeable {
 		con.printf("a hold strays if it leaves the safe set between two safe samples, which this problem allows;\n" +
 			"to rule that out, set between_samples = true in [safe] and tune again\n")

@@ -27,6 +27,8 @@ type Set struct {
 	// block is the lowest cell of the block that a walk is in.
 	block  abstraction.Cell
 	lo, hi abstraction.Cell
+	// sought is the terminal that a walk looks for: Empty for a gap, and Full for a member.
+	sought bdd.Ref
 }
 
 // New returns the set of the finest cells of p that are in d. The diagram must
@@ -64,21 +66,36 @@ func (s *Set) Gap(box abstraction.Box) abstraction.Cell {
 	if gone {
 		return nil
 	}
-	if s.gapInPieces(box, 0) {
+	s.sought = bdd.Empty
+	if s.findInPieces(box, 0) {
 		return s.block
 	}
 	return nil
 }
 
+// Meets reports whether some cell of a box is no gap.
+func (s *Set) Meets(box abstraction.Box) bool {
+	beyond := false
+	for i, axis := range s.axes {
+		below, above := s.states[i].Open.Below(), s.states[i].Open.Above()
+		if !axis.Periodic && (box.Hi[i] < 0 && !below || box.Lo[i] >= axis.Cells && !above) {
+			return false
+		}
+		beyond = beyond || box.Lo[i] < 0 && below || box.Hi[i] >= axis.Cells && above
+	}
+	s.sought = bdd.Full
+	return beyond || s.findInPieces(box, 0)
+}
+
 // Holds reports whether a box has no gap.
 func (s *Set) Holds(box post.Box) bool { return s.Gap(abstraction.Box{Lo: box.Lo, Hi: box.Hi}) == nil }
 
-// gapInPieces cuts box at the seams of the periodic axes from number i on, and
+// findInPieces cuts box at the seams of the periodic axes from number i on, and
 // searches each piece.
-func (s *Set) gapInPieces(box abstraction.Box, i int) bool {
+func (s *Set) findInPieces(box abstraction.Box, i int) bool {
 	if i == len(s.axes) {
 		clear(s.block)
-		return s.gapInBlock(s.diagram.Root(), s.bits)
+		return s.findInBlock(s.diagram.Root(), s.bits)
 	}
 	n, lo, hi := s.axes[i].Cells, box.Lo[i], box.Hi[i]
 	if !s.axes[i].Periodic {
@@ -90,27 +107,27 @@ func (s *Set) gapInPieces(box abstraction.Box, i int) bool {
 		lo, hi = first, first+hi-lo
 	}
 	s.lo[i], s.hi[i] = lo, min(hi, n-1)
-	if s.gapInPieces(box, i+1) {
+	if s.findInPieces(box, i+1) {
 		return true
 	}
 	s.lo[i], s.hi[i] = 0, hi-n
-	return hi >= n && s.gapInPieces(box, i+1)
+	return hi >= n && s.findInPieces(box, i+1)
 }
 
-// gapInBlock searches the current block, which meets the box from s.lo to s.hi
-// and is split by bits. It leaves the gap in s.block.
-func (s *Set) gapInBlock(ref bdd.Ref, bits []encoding.Bit) bool {
+// findInBlock searches the current block, which meets the box from s.lo to s.hi
+// and is split by bits. It leaves the cell that it finds in s.block.
+func (s *Set) findInBlock(ref bdd.Ref, bits []encoding.Bit) bool {
 	if s.steps != nil {
 		ref = s.steps.Below(ref, s.Limit)
 	}
 	switch ref {
-	case bdd.Full:
-		return false
-	case bdd.Empty:
+	case s.sought:
 		for i, lo := range s.lo {
 			s.block[i] = max(s.block[i], lo)
 		}
 		return true
+	case bdd.Empty, bdd.Full:
+		return false
 	}
 	b := bits[0]
 	low, high := s.diagram.Split(ref, b.Var)
@@ -122,12 +139,12 @@ func (s *Set) gapInBlock(ref bdd.Ref, bits []encoding.Bit) bool {
 		above = s.lo[b.Axis] > s.block[b.Axis]
 		below = !above || s.hi[b.Axis] < middle+b.Weight-1
 	}
-	if below && s.gapInBlock(low, bits[1:]) {
+	if below && s.findInBlock(low, bits[1:]) {
 		return true
 	}
 	if above {
 		s.block[b.Axis] = middle
-		if s.gapInBlock(high, bits[1:]) {
+		if s.findInBlock(high, bits[1:]) {
 			return true
 		}
 		s.block[b.Axis] = middle - b.Weight

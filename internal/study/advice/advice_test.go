@@ -59,8 +59,10 @@ func braking(p *abstraction.Problem) { p.States[0].Rate = "y" }
 
 func layers(n int) edit { return func(p *abstraction.Problem) { p.Layers, p.TauRatio = n, 2.5 } }
 
-func warned(s *abstraction.System) (text string) {
-	for _, warning := range []*abstraction.FieldError{IntegrationError(s), Crossing(s)} {
+func warned(t *testing.T, s *abstraction.System) (text string) {
+	t.Helper()
+	_, c := testkit.Solve(t, *s.Problem())
+	for _, warning := range []*abstraction.FieldError{IntegrationError(s), Crossing(t.Context(), s, c)} {
 		if warning != nil {
 			text += warning.Error() + "\n"
 		}
@@ -85,9 +87,6 @@ func advised(t *testing.T, text, phrase string) float64 {
 func TestBuiltInProblemsGetNoWarning(t *testing.T) {
 	for _, name := range problems.Names() {
 		s := builtIn(t, name)
-		if warning := Crossing(s); warning != nil {
-			t.Errorf("%s: %v", name, warning)
-		}
 		// Without a matrix the error is bounded, and synth does not ask.
 		if warning := IntegrationError(s); warning != nil && s.Problem().Growth != nil {
 			t.Errorf("%s: %v", name, warning)
@@ -120,7 +119,7 @@ func TestWarnings(t *testing.T) {
 		"unstable":                       {[]edit{rateOfY("v - 500 * y")}, `^abstraction.substeps: .*more than the range`},
 		"error only where it is blocked": {[]edit{rateOfY("50 + 40 * y")}, `^$`},
 	} {
-		if text := warned(cart(t, test.edits...)); !regexp.MustCompile(test.want).MatchString(text) {
+		if text := warned(t, cart(t, test.edits...)); !regexp.MustCompile(test.want).MatchString(text) {
 			t.Errorf("%s: the warnings are %q, want %s", name, text, test.want)
 		}
 	}
@@ -128,8 +127,8 @@ func TestWarnings(t *testing.T) {
 
 func TestAdvisedSubstepsDo(t *testing.T) {
 	for _, rate := range []string{"v - 500 * y", "9 * sin(90 * x)"} {
-		substeps := advised(t, warned(cart(t, rateOfY(rate))), "; substeps = ")
-		if text := warned(cart(t, rateOfY(rate), func(p *abstraction.Problem) { p.Substeps = int(substeps) })); text != "" {
+		substeps := advised(t, warned(t, cart(t, rateOfY(rate))), "; substeps = ")
+		if text := warned(t, cart(t, rateOfY(rate), func(p *abstraction.Problem) { p.Substeps = int(substeps) })); text != "" {
 			t.Errorf("%s: with %v substeps: %s", rate, substeps, text)
 		}
 	}
@@ -225,12 +224,12 @@ func TestBlockedStepsAreACauseThoughFewAreSampled(t *testing.T) {
 	}
 }
 
-func BenchmarkWarnings(b *testing.B) {
+func BenchmarkIntegrationError(b *testing.B) {
 	for _, name := range problems.Names() {
 		s := builtIn(b, name)
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				warned(s)
+				_ = IntegrationError(s)
 			}
 		})
 	}

@@ -20,7 +20,7 @@ func TestOnlyATickCanCrossWithAFilter(t *testing.T) {
 		"fast clock": {[]edit{avoidStrip(0.01, 0.02), clocked(0.2, 0.02)}, `^$`},
 		"slow clock": {[]edit{avoidStrip(0.01, 0.02), clocked(0.4, 0.2)}, `between two ticks: .* in the time 0.2; .*faster clock\n$`},
 	} {
-		if text := warned(cart(t, test.edits...)); !regexp.MustCompile(test.want).MatchString(text) {
+		if text := warned(t, cart(t, test.edits...)); !regexp.MustCompile(test.want).MatchString(text) {
 			t.Errorf("%s: the warnings are %q, want %s", name, text, test.want)
 		}
 	}

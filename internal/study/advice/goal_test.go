@@ -96,7 +96,7 @@ func TestAWayThroughAnObstacleGetsAWarning(t *testing.T) {
 			if _, wins := c.StepsToGo([]float64{-0.7, 0}); wins != test.passes || c.Empty() {
 				t.Fatalf("the far side wins: %v", wins)
 			}
-			warning := Shortcut(t.Context(), s, c)
+			warning := Crossing(t.Context(), s, c)
 			if (warning != nil) != test.passes || test.passes && (warning.Key != "avoid[1]" || !strings.Contains(warning.Message, "between_samples")) {
 				t.Errorf("got %v", warning)
 			}
@@ -110,16 +110,7 @@ func TestNoTipLeadsThroughAnObstacle(t *testing.T) {
 	if tip := v.newTrier().first(t.Context(), v.times(10)); tip == "" {
 		t.Error("short steps should win the near side")
 	}
-	if longer := v.times(26); Crossing(testkit.System(t, *longer[0].problem)) != nil {
-		t.Error("this wall is meant to be one that only a run shows")
-	} else if tip := v.newTrier().first(t.Context(), longer); tip != "" {
+	if tip := v.newTrier().first(t.Context(), v.times(26)); tip != "" {
 		t.Errorf("got the tip %q", tip)
-	}
-}
-
-func TestAWallNearAnEdgeCanBeCrossed(t *testing.T) {
-	// Half a step from its middle is beyond the edge.
-	if s := cart(t, avoidStrip(0.6, 0.7), rateOfY("0"), func(p *abstraction.Problem) { p.Tau = 0.9 }); Crossing(s) == nil {
-		t.Error("no warning")
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/study/crossing"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 
@@ -15,19 +16,15 @@ type trier struct {
 	won float64
 	// mostPairs bounds the size of one.
 	mostPairs float64
-	// crossingTau is the user's tau if its steps can pass through an obstacle. No other may.
-	crossingTau float64
-	tried       map[string]bool
+	// given is the user's system.
+	given *abstraction.System
+	tried map[string]bool
 }
 
 func (v *sampler) newTrier() *trier {
 	const affordable = 1 << 24
 	s := v.whole
-	t := &trier{won: v.won, mostPairs: max(pairs(s.Problem()), affordable), tried: map[string]bool{"": true}}
-	if Crossing(s) != nil {
-		t.crossingTau = s.Problem().Tau
-	}
-	return t
+	return &trier{won: v.won, mostPairs: max(pairs(s.Problem()), affordable), given: s, tried: map[string]bool{"": true}}
 }
 
 func pairs(p *abstraction.Problem) float64 {
@@ -74,17 +71,32 @@ func (t *trier) wins(ctx context.Context, c change) float64 {
 	}
 	t.tried[c.String()] = true
 	system, err := abstraction.New(*c.problem)
-	if err != nil || c.problem.Tau != t.crossingTau && Crossing(system) != nil {
+	if err != nil {
 		return 0
 	}
 	tally, err := inside.Of(&symbolic.Options{}).Trial(ctx, system, nil)
 	if err != nil || tally.Range <= t.won {
 		return 0
 	}
-	if c.problem.Growth != nil || len(obstaclesOnTheWay(system)) > 0 { // a trial takes the matrix on trust, and has no runs
-		if whole, err := symbolic.Synthesize(ctx, system, symbolic.Options{}); err != nil || whole.Empty() || t.crossingTau == 0 && Shortcut(ctx, system, whole) != nil {
+	if c.problem.Growth != nil { // a trial takes the matrix on trust
+		if whole, err := symbolic.Synthesize(ctx, system, symbolic.Options{}); err != nil || whole.Empty() {
 			return 0
 		}
 	}
+	if t.crosses(ctx, system) {
+		return 0
+	}
 	return tally.Range
+}
+
+// crosses reports whether a changed system may win by passing through an obstacle. That is not held against
+// one that only has to be safe, if the user's own steps are as long and can do so too.
+func (t *trier) crosses(ctx context.Context, system *abstraction.System) bool {
+	if p := system.Problem(); p.Goal() == abstraction.Safety && p.Tau == t.given.Problem().Tau {
+		if already, err := crossing.Possible(ctx, t.given); already && err == nil {
+			return false
+		}
+	}
+	taken, err := crossing.Taken(ctx, system)
+	return taken || err != nil
 }

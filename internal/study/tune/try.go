@@ -8,7 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/inside"
-	"github.com/lazysafe/lazysafe/internal/study/advice"
+	"github.com/lazysafe/lazysafe/internal/study/crossing"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 
@@ -22,7 +22,7 @@ const (
 	// Dropped is for a try that had worn down to less than another wins.
 	Dropped Outcome = "dropped"
 	TooSlow Outcome = "too slow"
-	// Crosses is for a grid on which a step can pass through an obstacle.
+	// Crosses is for a grid whose controller may pass through an obstacle.
 	Crosses Outcome = "crosses"
 	// Invalid is for one that the problem does not allow.
 	Invalid Outcome = "invalid"
@@ -38,6 +38,9 @@ type Try struct {
 	// Strays is about the share of its longest steps that leave the safe set between two safe
 	// samples.
 	Strays float64
+	// Jumps says that its controller may pass through an obstacle, and that it counts all the same: it is
+	// the user's own grid, or none has shorter steps.
+	Jumps bool
 	// Best says that it is the best so far.
 	Best bool
 
@@ -107,10 +110,6 @@ func (s *search) run(grid Grid, rival inside.Tally, patience time.Duration) (*Tr
 		t.Outcome = Invalid
 		return t, nil
 	}
-	if s.crosses(system) {
-		t.Outcome = Crosses
-		return t, nil
-	}
 	t.Strays = s.model.straying(grid.Longest())
 	ctx, cancel := context.WithTimeoutCause(s.ctx, patience, errTooSlow)
 	defer cancel()
@@ -135,21 +134,30 @@ func (s *search) run(grid Grid, rival inside.Tally, patience time.Duration) (*Tr
 	default:
 		t.Outcome = Empty
 	}
-	if t.Outcome == Wins && t.beats(s.best) && !s.isGiven(system) {
-		return t, s.followRuns(t, system, max(patience, s.left()))
+	if t.Outcome == Wins {
+		return t, s.checkCrossing(t, system, max(patience, s.left()))
 	}
 	return t, nil
 }
 
-// followRuns skips a try whose own way to a goal leads through an obstacle. What else a whole
-// synthesis may object to, such as a wrong matrix, is not a fault of the grid.
-func (s *search) followRuns(t *Try, system *abstraction.System, patience time.Duration) error {
+// checkCrossing skips a try whose controller may pass through an obstacle, if another grid might mend that.
+func (s *search) checkCrossing(t *Try, system *abstraction.System, patience time.Duration) error {
+	p := system.Problem()
+	counts := s.isGiven(system) || p.Filter != nil || p.Discrete()
+	if counts && !t.beats(s.best) {
+		return nil
+	}
 	ctx, cancel := context.WithTimeoutCause(s.ctx, patience, errTooSlow)
 	defer cancel()
-	switch takes, err := advice.TakesShortcut(ctx, system); {
+	taken, err := crossing.Taken(ctx, system)
+	switch {
+	case counts:
+		t.Jumps = taken || err != nil
 	case errors.Is(err, errTooSlow):
 		t.Outcome = TooSlow
-	case takes:
+	case err != nil:
+		t.Outcome = Invalid
+	case taken:
 		t.Outcome = Crosses
 	}
 	return context.Cause(s.ctx)
@@ -160,8 +168,3 @@ func (s *search) isGiven(system *abstraction.System) bool {
 }
 
 var errTooSlow = errors.New("the try takes too long")
-
-// crosses reports whether a step can pass through an obstacle, and another grid might mend that.
-func (s *search) crosses(system *abstraction.System) bool {
-	return !s.isGiven(system) && inside.Of(system).Tick() == nil && advice.Crossing(system) != nil
-}

@@ -14,7 +14,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/internal/inside"
-	"github.com/lazysafe/lazysafe/internal/study/advice"
+	"github.com/lazysafe/lazysafe/internal/study/crossing"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
@@ -135,8 +135,8 @@ func TestStepsNeverPassThroughAnObstacle(t *testing.T) {
 	if !slices.ContainsFunc(r.tries, func(try Try) bool { return try.Outcome == Crosses }) {
 		t.Error("no grid was skipped")
 	}
-	if warning := advice.Crossing(r.confirm(t, system)); warning != nil {
-		t.Error(warning)
+	if taken, err := crossing.Taken(t.Context(), r.confirm(t, system)); taken || err != nil {
+		t.Errorf("a step may cross: %v, %v", taken, err)
 	}
 }
 

@@ -1,0 +1,104 @@
+// Package crossing proves that no step of a controller passes through an obstacle between its samples,
+// or finds a step for which it cannot. docs/internals/guarantee.md says what passing through is.
+//
+// It first bounds how far a step can travel, and finds the walls that are thinner than that: mostly
+// there are none. It then walks the controller's pairs in ever smaller blocks, for as long as the tube
+// of a block holds a wall.
+package crossing
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+	"github.com/lazysafe/lazysafe/symbolic/controller"
+)
+
+// A Step is one that is not proved to keep from passing through an obstacle.
+type Step struct {
+	Layer, Input int
+	From         []float64
+	// Unsafe is a finest cell of the obstacle. Its indices may be whole turns off on periodic axes.
+	Unsafe abstraction.Cell
+}
+
+// matters reports whether a system has obstacles that its steps are free to pass through. A side of the safe
+// box is one only if safe states lie behind it.
+func matters(s *abstraction.System) bool {
+	p := s.Problem()
+	if p.BetweenSamples && !p.Discrete() {
+		return false
+	}
+	return slices.ContainsFunc(s.Hazards(), func(h abstraction.Hazard) bool {
+		if h.Judge != nil || strings.HasPrefix(h.Key, "avoid") {
+			return true
+		}
+		for a, state := range p.States {
+			below, above := h.Box.Lo[a] > 0, h.Box.Hi[a] != state.Cells-1
+			if (below || above) && (state.Periodic || !below && state.Open.Below() || !above && state.Open.Above()) {
+				return true
+			}
+		}
+		return false
+	})
+}
+
+// Find returns a step for each layer of a controller that has one, from the finest. No steps and no error
+// is a proof. The system is that of the controller, and its rates are expressions.
+func Find(ctx context.Context, s *abstraction.System, c *controller.Controller) ([]Step, error) {
+	if c.Empty() || !matters(s) {
+		return nil, nil
+	}
+	p := s.Problem()
+	grid := newSlabGrid(s, c.Solution().Safe)
+	var sets []*stepSet
+	if tick := inside.Of(s).Tick(); tick != nil {
+		sets = append(sets, newStepSet(s, tick, 1, c.Solution().Passes, grid))
+	}
+	for layer := 1; layer <= p.Layers; layer++ {
+		for target := range max(len(p.Targets()), 1) {
+			if pairs := c.Toward(target + 1).Leg().Layers[layer-1].Pairs; pairs.Root() != bdd.Empty {
+				sets = append(sets, newStepSet(s, s, layer, pairs, grid))
+			}
+		}
+	}
+	walls := wallsInReach(ctx, grid, sets)
+	var steps []Step
+	for _, set := range sets {
+		if len(walls) == 0 || len(steps) > 0 && steps[len(steps)-1].Layer == set.layer {
+			continue
+		}
+		if step := set.first(ctx, walls); step != nil {
+			steps = append(steps, *step)
+		}
+	}
+	return steps, context.Cause(ctx)
+}
+
+// newStepSet returns some pairs of a layer of s, which move by the rates of plant.
+func newStepSet(s, plant *abstraction.System, layer int, pairs bdd.Diagram, grid *slabGrid) *stepSet {
+	p, dim := s.Problem(), len(grid.axes)
+	return &stepSet{
+		layer: layer, encoding: encoding.New(p, layer), inputs: p.InputCount(), pairs: pairs,
+		sweeper: inside.Of(plant).Post().Proved(layer).NewSweeper(), grid: grid, isSafe: inside.Of(s).NewSafeTest(),
+		reach: make([]int, dim), travel: make([]int, dim),
+		start: make(enclosure.Box, dim), states: make(enclosure.Box, dim), cells: newBox(dim),
+	}
+}
+
+// wallsInReach returns the walls that are thinner than some step of the sets may be long.
+func wallsInReach(ctx context.Context, grid *slabGrid, sets []*stepSet) []*wall {
+	reach := make([]int, len(grid.axes))
+	for _, set := range sets {
+		set.findReach(ctx)
+		for a, cells := range set.reach {
+			reach[a] = max(reach[a], cells)
+		}
+	}
+	return findWalls(ctx, grid, reach)
+}

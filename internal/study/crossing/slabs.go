@@ -1,0 +1,170 @@
+package crossing
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/domain"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+	"github.com/lazysafe/lazysafe/internal/post"
+)
+
+// A slabGrid is the finest grid, cut along each axis only where safety can change. So an obstacle that is a box
+// costs the same on any grid. The parts of an axis are its slabs, numbered from 0. On a periodic axis the numbers
+// go on for ever. On another, one more slab of one cell at each end stands for all that lies beyond.
+//
+// It belongs to one goroutine.
+type slabGrid struct {
+	axes    []abstraction.Axis
+	states  []abstraction.State
+	safe    *domain.Set
+	hazards []abstraction.Hazard
+	avoid   []abstraction.Region
+	// starts has, by axis, the first cell of each slab.
+	starts [][]int
+	cells  abstraction.Box
+}
+
+func newSlabGrid(s *abstraction.System, safe bdd.Diagram) *slabGrid {
+	p := s.Problem()
+	g := &slabGrid{
+		axes: p.Grid(1).Axes, states: p.States, safe: domain.New(p, safe), hazards: s.Hazards(), avoid: p.Avoid,
+		cells: newBox(len(p.States)),
+	}
+	for a, axis := range g.axes {
+		starts := []int{0}
+		for _, h := range g.hazards {
+			starts = append(starts, h.Box.Lo[a], (h.Box.Hi[a]+1)%axis.Cells)
+			if h.Axes>>a&1 == 0 {
+				continue
+			}
+			for cell := h.Box.Lo[a]; cell <= h.Box.Hi[a]; cell++ {
+				starts = append(starts, cell%axis.Cells)
+			}
+			slices.Sort(starts)
+			starts = slices.Compact(starts)
+		}
+		slices.Sort(starts)
+		g.starts = append(g.starts, slices.Compact(starts))
+	}
+	return g
+}
+
+// isCut reports whether a move along an axis can lead from a safe cell to an unsafe one and on to a safe one.
+func (g *slabGrid) isCut(axis int) bool {
+	return len(g.starts[axis]) > 1 || g.states[axis].Open != ""
+}
+
+// whole returns the box of all slabs.
+func (g *slabGrid) whole() abstraction.Box {
+	box := newBox(len(g.axes))
+	for a, axis := range g.axes {
+		box.Lo[a], box.Hi[a] = -1, len(g.starts[a])
+		if axis.Periodic {
+			box.Lo[a], box.Hi[a] = 0, len(g.starts[a])-1
+		}
+	}
+	return box
+}
+
+// start returns the first cell of a slab.
+func (g *slabGrid) start(axis, slab int) int {
+	starts, cells := g.starts[axis], g.axes[axis].Cells
+	switch {
+	case 0 <= slab && slab < len(starts):
+		return starts[slab]
+	case g.axes[axis].Periodic:
+		turns := floorDiv(slab, len(starts))
+		return starts[slab-turns*len(starts)] + turns*cells
+	case slab < 0:
+		return slab
+	}
+	return cells + slab - len(starts)
+}
+
+// slabAt returns the slab of a cell.
+func (g *slabGrid) slabAt(axis, cell int) int {
+	starts, cells := g.starts[axis], g.axes[axis].Cells
+	turns := floorDiv(cell, cells)
+	switch {
+	case g.axes[axis].Periodic:
+	case turns < 0:
+		return -1
+	case turns > 0:
+		return len(starts)
+	}
+	next, _ := slices.BinarySearch(starts, cell-turns*cells+1)
+	return next - 1 + turns*len(starts)
+}
+
+// cellsOf returns the cells of some slabs, until the next call.
+func (g *slabGrid) cellsOf(slabs abstraction.Box) abstraction.Box {
+	for a := range g.axes {
+		g.cells.Lo[a], g.cells.Hi[a] = g.start(a, slabs.Lo[a]), g.start(a, slabs.Hi[a]+1)-1
+	}
+	return g.cells
+}
+
+func (g *slabGrid) hasUnsafe(cells abstraction.Box) bool { return g.safe.Gap(cells) != nil }
+
+func (g *slabGrid) hasSafe(cells abstraction.Box) bool { return g.safe.Meets(cells) }
+
+// farthest bounds the indices on a periodic axis, so that sums of a few fit in 32 bits.
+const farthest = 1 << 29
+
+// touched writes to cells those that a box of states touches.
+func (g *slabGrid) touched(cells abstraction.Box, states []interval.Interval) {
+	for a, x := range states {
+		axis := &g.axes[a]
+		spare := post.Slack + (post.Rounding(interval.Interval(g.states[a].Range), axis.Periodic)+0x1p-48*x.Mag())/axis.Eta
+		lo, hi := math.Floor((x.Lo-axis.Lo)/axis.Eta-spare), math.Floor((x.Hi-axis.Lo)/axis.Eta+spare)
+		if !(-farthest < lo && hi < farthest) {
+			lo, hi = -farthest, farthest
+		}
+		cells.Lo[a], cells.Hi[a] = int(lo), int(hi)
+		if !axis.Periodic {
+			cells.Lo[a], cells.Hi[a] = min(max(int(lo), -1), axis.Cells), min(max(int(hi), -1), axis.Cells)
+		}
+	}
+}
+
+// reach writes to cells a number for each axis that some distance is less than, in cells. No wall is
+// thicker than an axis is long.
+func (g *slabGrid) reach(cells []int, distances []float64) {
+	for a, distance := range distances {
+		cells[a] = g.axes[a].Cells + 1
+		if n := math.Ceil(distance / g.axes[a].Eta * (1 + post.Slack)); n < float64(cells[a]) {
+			cells[a] = int(n)
+		}
+	}
+}
+
+// shrink narrows a box that has unsafe cells to those and their neighbours.
+func (g *slabGrid) shrink(box abstraction.Box) {
+	for a := range box.Lo {
+		lo, hi := box.Lo[a], box.Hi[a]
+		first := lo + sort.Search(hi-lo, func(n int) bool {
+			box.Hi[a] = lo + n
+			return g.hasUnsafe(box)
+		})
+		box.Hi[a] = hi
+		last := hi - sort.Search(hi-first, func(n int) bool {
+			box.Lo[a] = hi - n
+			return g.hasUnsafe(box)
+		})
+		box.Lo[a], box.Hi[a] = max(first-1, lo), min(last+1, hi)
+	}
+}
+
+func floorDiv(a, b int) int { return (a - (a%b+b)%b) / b }
+
+func newBox(dim int) abstraction.Box {
+	return abstraction.Box{Lo: make(abstraction.Cell, dim), Hi: make(abstraction.Cell, dim)}
+}
+
+func cloneBox(box abstraction.Box) abstraction.Box {
+	return abstraction.Box{Lo: slices.Clone(box.Lo), Hi: slices.Clone(box.Hi)}
+}

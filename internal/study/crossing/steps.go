@@ -1,0 +1,265 @@
+package crossing
+
+import (
+	"context"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+	"github.com/lazysafe/lazysafe/internal/post"
+)
+
+const (
+	// The sweep of a block has roughPieces, and that of a part of a cell finePieces. A cell is halved
+	// up to mostHalvings times.
+	roughPieces  = 4
+	finePieces   = 64
+	mostHalvings = 6
+	// To bound how far steps travel, a block is halved up to reachHalvings times while its bound is
+	// more than the share 1/farShare of an axis.
+	reachHalvings = 8
+	farShare      = 8
+)
+
+// A stepSet is some pairs of one layer, with scratch space for one goroutine to walk them in blocks.
+type stepSet struct {
+	layer    int
+	encoding encoding.Encoding
+	inputs   int
+	pairs    bdd.Diagram
+	sweeper  *post.Sweeper
+	grid     *slabGrid
+	// isSafe accepts the boxes of true states that are proved to be safe.
+	isSafe func(enclosure.Box) bool
+	// reach is a bound on how far any of the steps travels, in finest cells.
+	reach []int
+
+	// The walk is at this input and block.
+	input int
+	block post.Box
+
+	start, states enclosure.Box
+	cells         abstraction.Box
+	travel        []int
+}
+
+// eachInput calls visit with the cells of each input, until it returns false.
+func (s *stepSet) eachInput(visit func(cells bdd.Ref) bool) {
+	whole := s.encoding.Whole()
+	s.block = post.Box{Lo: whole.Lo, Hi: whole.Hi}
+	for s.input = range s.inputs {
+		if !visit(s.encoding.WithInput(s.pairs, s.input)) {
+			return
+		}
+	}
+}
+
+// eachHalf narrows the block, which is at a depth of the diagram, to each of its halves, and calls visit with
+// the cells of that. It stops and reports false once visit does.
+func (s *stepSet) eachHalf(cells bdd.Ref, depth int, visit func(cells bdd.Ref) bool) bool {
+	b := s.encoding.Bits[depth]
+	low, high := s.pairs.Split(cells, b.Var)
+	lo, hi := s.block.Lo[b.Axis], s.block.Hi[b.Axis]
+	s.block.Hi[b.Axis] = min(hi, lo+b.Weight-1)
+	more := visit(low)
+	s.block.Lo[b.Axis], s.block.Hi[b.Axis] = lo+b.Weight, hi
+	more = more && (lo+b.Weight > hi || visit(high))
+	s.block.Lo[b.Axis] = lo
+	return more
+}
+
+// findReach sets reach.
+func (s *stepSet) findReach(ctx context.Context) {
+	s.eachInput(func(cells bdd.Ref) bool { return s.widenReach(cells, 0) && ctx.Err() == nil })
+}
+
+// widenReach makes reach hold for some cells of the block, and reports whether it is still a bound.
+func (s *stepSet) widenReach(cells bdd.Ref, depth int) bool {
+	if cells == bdd.Empty {
+		return true
+	}
+	sweep := s.sweeper.Block(s.block, s.input, roughPieces)
+	s.setTravel(sweep)
+	far := false
+	for a, travel := range s.travel {
+		far = far || s.grid.isCut(a) && travel > max(s.reach[a], s.grid.axes[a].Cells/farShare)
+	}
+	if far && depth < min(reachHalvings, len(s.encoding.Bits)) {
+		return s.eachHalf(cells, depth, func(half bdd.Ref) bool { return s.widenReach(half, depth+1) })
+	}
+	for a, travel := range s.travel {
+		s.reach[a] = max(s.reach[a], travel)
+	}
+	return sweep != nil
+}
+
+// setTravel sets travel to that of a sweep, which may be nil.
+func (s *stepSet) setTravel(sweep *post.Sweep) {
+	if sweep != nil {
+		s.grid.reach(s.travel, sweep.Travel)
+		return
+	}
+	for a, axis := range s.grid.axes {
+		s.travel[a] = axis.Cells + 1
+	}
+}
+
+// first returns the first step that may pass through one of some walls, or nil.
+func (s *stepSet) first(ctx context.Context, walls []*wall) (found *Step) {
+	var visit func(cells bdd.Ref, depth int, walls []*wall) bool
+	visit = func(cells bdd.Ref, depth int, walls []*wall) bool {
+		if cells == bdd.Empty {
+			return true
+		}
+		walls = s.nearBlock(walls)
+		switch {
+		case len(walls) == 0:
+			return true
+		case ctx.Err() != nil:
+			return false
+		case depth < len(s.encoding.Bits):
+			return s.eachHalf(cells, depth, func(half bdd.Ref) bool { return visit(half, depth+1, walls) })
+		}
+		if s.passed(s.sweeper.Block(s.block, s.input, 4*roughPieces), s.start, walls) != nil {
+			found = s.examine(slices.Clone(s.start), walls, 0)
+		}
+		return found == nil
+	}
+	s.eachInput(func(cells bdd.Ref) bool { return visit(cells, 0, walls) })
+	return found
+}
+
+// nearBlock returns those of some walls that a step from the block may have in its bounding box. It leaves the
+// block's states in start, and reorders the walls.
+func (s *stepSet) nearBlock(walls []*wall) []*wall {
+	s.sweeper.Starts(s.start, s.block)
+	s.grid.touched(s.cells, s.start)
+	for a, reach := range s.reach {
+		if reach > s.grid.axes[a].Cells {
+			reach = farthest
+		}
+		s.cells.Lo[a], s.cells.Hi[a] = max(s.cells.Lo[a]-reach, -farthest), min(s.cells.Hi[a]+reach, farthest)
+	}
+	walls = s.within(walls, s.cells, s.reach)
+	if len(walls) == 0 {
+		return nil
+	}
+	sweep := s.sweeper.Block(s.block, s.input, roughPieces)
+	if sweep == nil {
+		return walls
+	}
+	s.setTravel(sweep)
+	s.sweeper.Place(s.states, sweep.Hull, s.start)
+	s.grid.touched(s.cells, s.states)
+	return s.within(walls, s.cells, s.travel)
+}
+
+// within moves the walls that are [wall.within] a box to the front, and returns them.
+func (s *stepSet) within(walls []*wall, box abstraction.Box, reach []int) []*wall {
+	kept := 0
+	for i, w := range walls {
+		if w.within(box, reach, s.grid.axes) {
+			walls[kept], walls[i] = w, walls[kept]
+			kept++
+		}
+	}
+	return walls[:kept]
+}
+
+// examine returns a step from some states of a cell that may pass through one of some walls, or nil.
+func (s *stepSet) examine(start enclosure.Box, walls []*wall, halvings int) *Step {
+	w := s.passed(s.sweeper.From(start, s.input, finePieces), start, walls)
+	if w == nil {
+		return nil
+	}
+	if halvings == mostHalvings {
+		step := &Step{Layer: s.layer, Input: s.input, Unsafe: w.unsafe}
+		for _, x := range start {
+			step.From = append(step.From, x.Mid())
+		}
+		return step
+	}
+	axis, widest := 0, 0.0
+	for a, x := range start {
+		if width := x.Width() / s.grid.axes[a].Eta; width > widest && (s.grid.isCut(a) || s.sweeper.Uses(a)) {
+			axis, widest = a, width
+		}
+	}
+	for _, end := range [...]float64{start[axis].Lo, start[axis].Hi} {
+		half := slices.Clone(start)
+		half[axis] = interval.Point(end).Hull(interval.Point(start[axis].Mid()))
+		if step := s.examine(half, walls, halvings+1); step != nil {
+			return step
+		}
+	}
+	return nil
+}
+
+// passed returns one of some walls that the sweep from start may pass through, or nil. It takes each run of
+// pieces that touch unsafe cells. The cells by which a path enters and leaves those lie next to them, in these
+// pieces.
+func (s *stepSet) passed(sweep *post.Sweep, start enclosure.Box, walls []*wall) *wall {
+	if sweep == nil {
+		return walls[0]
+	}
+	s.setTravel(sweep)
+	var current run
+	for _, piece := range sweep.Pieces {
+		s.sweeper.Place(s.states, piece, start)
+		s.grid.touched(s.cells, s.states)
+		if s.grid.hasUnsafe(s.cells) {
+			s.grid.shrink(s.cells)
+			current.add(s.cells, s.states, s.isSafe(s.states))
+			continue
+		}
+		if w := s.passedBy(current, walls); w != nil {
+			return w
+		}
+		current = run{}
+	}
+	return s.passedBy(current, walls)
+}
+
+// A run is some pieces of a sweep in a row, each of which touches unsafe cells.
+type run struct {
+	// cells holds those unsafe cells, and their neighbours in the same pieces.
+	cells abstraction.Box
+	// contact holds the pieces that may touch an obstacle itself. It is nil if none does.
+	contact enclosure.Box
+}
+
+func (r *run) add(cells abstraction.Box, states enclosure.Box, safe bool) {
+	if r.cells.Lo == nil {
+		r.cells = cloneBox(cells)
+	}
+	for a := range cells.Lo {
+		r.cells.Lo[a], r.cells.Hi[a] = min(r.cells.Lo[a], cells.Lo[a]), max(r.cells.Hi[a], cells.Hi[a])
+	}
+	if safe {
+		return
+	}
+	if r.contact == nil {
+		r.contact = slices.Clone(states)
+	}
+	for a, x := range states {
+		r.contact[a] = r.contact[a].Hull(x)
+	}
+}
+
+// passedBy returns one of some walls that a run of the current sweep may pass through, or nil.
+func (s *stepSet) passedBy(r run, walls []*wall) *wall {
+	if r.contact == nil {
+		return nil
+	}
+	walls = s.within(walls, r.cells, s.travel)
+	if len(walls) == 0 {
+		return nil
+	}
+	if box := s.grid.loneBox(r.cells); box != nil && !s.grid.spans(r.contact, box) {
+		return nil
+	}
+	return walls[0]
+}

@@ -1,0 +1,49 @@
+package crossing
+
+import (
+	"context"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/symbolic"
+)
+
+// Possible reports whether a system has a wall that is thinner than some step may be long. If not, no
+// controller passes through an obstacle.
+func Possible(ctx context.Context, s *abstraction.System) (bool, error) {
+	if !matters(s) {
+		return false, nil
+	}
+	safe, err := inside.Of(&symbolic.Options{}).SafeCells(ctx, s)
+	if err != nil {
+		return false, err
+	}
+	all, err := bdd.NewDiagram(nil, bdd.Full)
+	if err != nil {
+		return false, err
+	}
+	grid := newSlabGrid(s, safe)
+	var sets []*stepSet
+	if tick := inside.Of(s).Tick(); tick != nil {
+		sets = append(sets, newStepSet(s, tick, 1, all, grid))
+	}
+	for layer := 1; layer <= s.Problem().Layers; layer++ {
+		sets = append(sets, newStepSet(s, s, layer, all, grid))
+	}
+	return len(wallsInReach(ctx, grid, sets)) > 0, context.Cause(ctx)
+}
+
+// Taken reports whether [Find] finds a step of a system's controller. It solves the system only if that is
+// [Possible], and takes a growth matrix on trust.
+func Taken(ctx context.Context, s *abstraction.System) (bool, error) {
+	if possible, err := Possible(ctx, s); !possible || err != nil {
+		return false, err
+	}
+	c, err := symbolic.Synthesize(ctx, s, symbolic.Options{TrustGrowth: true})
+	if err != nil {
+		return false, err
+	}
+	steps, err := Find(ctx, s, c)
+	return len(steps) > 0, err
+}
