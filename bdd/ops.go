@@ -53,6 +53,10 @@ func (m *Manager) And(a, b Node) Node { return m.apply(a, b, rudd.OPand) }
 // Or returns the union of a and b.
 func (m *Manager) Or(a, b Node) Node { return m.apply(a, b, rudd.OPor) }
 
+// Xor returns what is in only one of a and b. It skips the parts that they share, so its
+// cost follows their difference.
+func (m *Manager) Xor(a, b Node) Node { return m.apply(a, b, rudd.OPxor) }
+
 // Not returns the complement of a.
 func (m *Manager) Not(a Node) Node { return m.adopt(m.table.Not(m.handle(0, a))) }
 

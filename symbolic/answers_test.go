@@ -14,7 +14,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/testkit/answers"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
-	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
+	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
 var allAnswers = flag.Bool("all-answers", false, "check the answers that take seconds, too")
@@ -67,7 +67,7 @@ func TestRightAnswers(t *testing.T) {
 				t.Skip("slow; use -all-answers")
 			}
 			system, options := caseOf(t, want)
-			c := mustSolve(t, system, options, arena.Usual)
+			c := mustSolve(t, system, options, witness.Usual)
 			if c.Guarantee() != controller.Proved || c.Problem().Substeps != system.Problem().Substeps {
 				t.Errorf("the guarantee is %s, with %d substeps", c.Guarantee(), c.Problem().Substeps)
 			}
@@ -96,7 +96,7 @@ func TestRefineHasLazysRightAnswers(t *testing.T) {
 			if system.Problem().Goal() != abstraction.Safety {
 				t.Skip("refine is for safety alone")
 			}
-			got := countsOf(mustSolve(t, system, symbolic.Options{Algorithm: symbolic.Refine}, arena.Usual))
+			got := countsOf(mustSolve(t, system, symbolic.Options{Algorithm: symbolic.Refine}, witness.Usual))
 			// The boundary is about as long as a side, and lazy explores 190 times that.
 			if n := got.Layers[0].ExploredCells; fine && n.Int64() > 20*3200 {
 				t.Errorf("explored %v of the finest cells", n)

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/symbolic"
-	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
+	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
 func BenchmarkSynthesize(b *testing.B) {
@@ -20,7 +20,7 @@ func BenchmarkSynthesize(b *testing.B) {
 		b.Run(c.problem+"_n="+n+"_layers="+strconv.Itoa(c.layers), func(b *testing.B) {
 			system := builtIn(b, c.problem, c.layers, map[string]string{"n": n})
 			for b.Loop() {
-				s := mustSolve(b, system, symbolic.Options{}, arena.Usual).Solution()
+				s := mustSolve(b, system, symbolic.Options{}, witness.Usual).Solution()
 				b.ReportMetric(float64(s.Effort.PeakNodes), "nodes")
 				b.ReportMetric(float64(s.Iterations), "rounds")
 				b.ReportMetric(s.Effort.Abstraction.Seconds(), "s-abstraction")

@@ -1,7 +1,12 @@
 package symbolic
 
-// SynthesizeTuned is Synthesize with another tuning than the usual.
-var SynthesizeTuned = synthesize
+import "github.com/lazysafe/lazysafe/symbolic/internal/witness"
+
+// WithTuning gives the engine another tuning than the usual.
+func WithTuning(o Options, tuning witness.Tuning) Options {
+	o.tuning = &tuning
+	return o
+}
 
 // WithThinBands makes refine treat a small problem as it would a large one, and worse:
 // a band is one cell wide at first, and never gives way to the whole safe set.

@@ -1,91 +1,134 @@
 package symbolic
 
 import (
+	"context"
+	"time"
+
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
+	"github.com/lazysafe/lazysafe/symbolic/internal/region"
+	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
-// A game is the safety game on an arena. Each layer's target starts as Γ of the
-// safe cells. That of the finest is the paper's Υ: the cells not lost yet.
+// A game is one run of a solver on the abstraction of a system. Its sets are of finest cells, and
+// its slices have one element for each layer, from the finest.
 type game struct {
-	*arena.Arena
-	m      *bdd.Manager
-	states int
-	// Layers are those of the arena that take part, from the finest.
-	Layers []*arena.Layer
-	// lost is, by layer, finer cells that its target has yet to lose.
-	lost       []bdd.Node
-	iterations int
-	watch      func(int, func() bdd.Diagram) // may be nil
-	// needed is the cells of the problem's start, if it has one.
-	needed bdd.Node
+	ctx       context.Context
+	system    *abstraction.System
+	automaton spec.Automaton
+	options   Options
 
-	// A game in stages has the number of the one under way. It and a [quest] have the cells that
-	// are won. If staged is not nil, it is told of each stage before the last.
-	stage  int
-	won    bdd.Node
-	bands  bands
-	staged func([]controller.Layer)
+	arena  *arena.Arena
+	m      *bdd.Manager
+	engine arena.Engine
+	layers []arena.SafetyLayer
+
+	// safe is the safe cells, and start those that the problem asks to win, if any.
+	safe, start bdd.Node
+	// remaining is the cells that a greatest fixed point has not lost yet: the paper's Υ. won is the
+	// cells that refine or an attractor has won.
+	remaining, won bdd.Node
+	iterations     int
+	// stage is the stage of refine that is under way, or 0.
+	stage int
+
+	// explored and unbounded sum up what the layers have explored, across their resets.
+	explored  []bdd.Node
+	unbounded []uint64
+
+	// partial is what a run for a goal can deliver if it is cut short, or nil.
+	partial *Stage
+	// afterRound, if not nil, is called after each round of a safety game, and can end the game.
+	afterRound          func(last bool) error
+	started, lastReport time.Time
 }
 
-// A solver plays a game to its fixed point. It returns the layers of the controller.
-type solver func(*game) ([]controller.Layer, error)
+// newGame sets up a game with nothing explored. The options must be complete, and the game has
+// to be closed.
+func newGame(ctx context.Context, system *abstraction.System, options Options, started time.Time) *game {
+	p := system.Problem()
+	g := &game{ctx: ctx, system: system, automaton: spec.Of(p), options: options, started: started, lastReport: time.Now()}
+	g.arena = arena.New(ctx, p, p.Layers, options.tuning.TableSize, g.reportIfDue)
+	g.m, g.engine = g.arena.Manager, witness.New(ctx, g.arena, p, options.Workers, *options.tuning)
+	g.explored, g.unbounded = g.arena.NewRoots(p.Layers), make([]uint64, p.Layers)
+	g.arena.AddRoots(&g.safe, &g.start, &g.remaining, &g.won)
 
-var solvers = map[Algorithm]solver{Lazy: lazySafe, Eager: eagerSafe, MLSafe: mlSafe, Refine: refine}
-
-func newGame(a *arena.Arena, states int, safe bdd.Node) *game {
-	g := &game{Arena: a, m: a.Manager(), states: states, Layers: a.Layers}
-	g.lost = g.newSets()
-	g.Hold(&g.won, &g.needed)
-	for _, layer := range g.Layers {
-		layer.SetTarget(safe)
-		safe = layer.Target()
+	// A run that persists in a region has to keep to that region between its samples too.
+	if first := g.automaton.State(1); first.Persists() && first.Region != spec.Everywhere {
+		system = inside.Of(system).Target(first.Region)
+	}
+	for _, grid := range g.arena.Grids {
+		g.layers = append(g.layers, g.engine.NewSafetyLayer(grid, system))
 	}
 	return g
 }
 
-// newSets returns an empty set for each layer, which stay valid across pauses.
-func (g *game) newSets() []bdd.Node {
-	sets := make([]bdd.Node, len(g.Layers))
-	for l := range sets {
-		g.Hold(&sets[l])
+func (g *game) close() { g.engine.Close() }
+
+// findRegions finds the safe cells and the start.
+func (g *game) findRegions() error {
+	safe, err := region.Safe(g.ctx, g.system)
+	if err != nil {
+		return err
+	}
+	start, err := region.Start(g.ctx, g.system)
+	g.safe, g.start = g.arena.Import(safe), g.arena.Import(start)
+	g.remaining = g.safe
+	return err
+}
+
+// startIsWon reports whether the problem has a start, and all of it is won.
+func (g *game) startIsWon() bool {
+	return g.start != bdd.False && g.m.Minus(g.start, g.won) == bdd.False
+}
+
+// gammas returns Γ of a set on each layer.
+func (g *game) gammas(set bdd.Node) []bdd.Node {
+	sets := make([]bdd.Node, len(g.layers))
+	for l, layer := range g.layers {
+		set = layer.Gamma(set)
+		sets[l] = set
 	}
 	return sets
 }
 
-// explored returns the explored cells of each layer.
-func (g *game) explored() (cells []bdd.Node) {
-	for _, layer := range g.Layers {
-		cells = append(cells, layer.Explored())
-	}
-	return cells
-}
-
-// remaining returns the finest cells that are not lost yet.
-func (g *game) remaining() bdd.Node { return g.m.Minus(g.Layers[0].Target(), g.lost[0]) }
-
-// endRound tells the caller of the round that has just ended.
-func (g *game) endRound() {
-	if g.watch != nil {
-		g.watch(g.iterations, func() bdd.Diagram { return g.Export(g.remaining()).Trim() })
+// resetLayers makes the layers forget what they have explored, so that the next fixed point
+// spends no time on the cells of the last.
+func (g *game) resetLayers() {
+	for _, layer := range g.layers {
+		layer.Reset()
 	}
 }
 
-// startIsWon reports whether the problem has a start, and all of it is won for good.
-func (g *game) startIsWon() bool {
-	return g.needed != bdd.False && g.m.Minus(g.needed, g.won) == bdd.False
+// recordExplored adds what the layers have explored since their reset to the game's record. Two
+// fixed points may meet the same unbounded pairs, so the record keeps the greater count.
+func (g *game) recordExplored() {
+	for l, layer := range g.layers {
+		cells, unbounded := layer.Explored()
+		g.explored[l], g.unbounded[l] = g.m.Or(g.explored[l], cells), max(g.unbounded[l], unbounded)
+	}
 }
 
-// strategy returns the layers of the controller, at the fixed point. A layer
-// controls those of the cells assigned to it that are in its CPre.
-func (g *game) strategy(assigned []bdd.Node) (layers []controller.Layer, err error) {
-	for l, layer := range g.Layers {
-		pairs, err := layer.Choices(assigned[l])
-		if err != nil {
-			return nil, err
-		}
-		layers = append(layers, controller.Layer{Explored: g.Export(layer.Explored()), Pairs: g.Export(pairs), Unbounded: layer.Unbounded()})
+// controllerLayers returns the layers of a controller with the given pairs.
+func (g *game) controllerLayers(pairs []bdd.Node) (layers []controller.Layer) {
+	for l := range g.layers {
+		layers = append(layers, controller.Layer{Explored: g.arena.Export(g.explored[l]), Pairs: g.arena.Export(pairs[l]), Unbounded: g.unbounded[l]})
 	}
-	return layers, nil
+	return layers
+}
+
+// solution returns the result of the game, given its strategy for each state of the automaton.
+func (g *game) solution(legs ...controller.Leg) controller.Solution {
+	g.report()
+	s := controller.Solution{
+		Problem: g.system.Problem(), Algorithm: string(g.options.Algorithm), Iterations: g.iterations,
+		Safe: g.arena.Export(g.safe), Start: g.arena.Export(g.start),
+		Layers: legs[0].Layers, Target: legs[0].Target, Steps: legs[0].Steps, Effort: g.arena.Meter.Effort(),
+	}
+	s.Later = append(s.Later, legs[1:]...)
+	return s
 }

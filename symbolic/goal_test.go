@@ -16,7 +16,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
-	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
+	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
 func middleOf(l *explicit.Layer, n int) (x []float64) {
@@ -183,7 +183,7 @@ box = { x = [10, 12] }
 
 func solveText(t *testing.T, text string) *controller.Controller {
 	t.Helper()
-	return mustSolve(t, testkit.System(t, testkit.Problem(t, text)), symbolic.Options{}, arena.Usual)
+	return mustSolve(t, testkit.System(t, testkit.Problem(t, text)), symbolic.Options{}, witness.Usual)
 }
 
 func TestAFrontExploresOnlyWhereItComes(t *testing.T) {

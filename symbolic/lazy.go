@@ -1,87 +1,81 @@
 package symbolic
 
 import (
-	"math/bits"
-	"slices"
-
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// lazySafe is the paper's LazySafe: a layer explores a cell only when no
-// coarser layer keeps it safe.
+// lazySafe is the paper's LazySafe: SafeIt from the safe cells, with nothing explored beforehand.
 func lazySafe(g *game) ([]controller.Layer, error) {
-	err := g.safeIt(func(l int, cells bdd.Node) (bdd.Node, error) {
-		g.Layers[l].Explore(cells)
-		return g.Layers[l].CPre()
-	})
+	domains, err := g.safeIt(0, g.safe, bdd.False)
 	if err != nil {
 		return nil, err
 	}
-	return g.strategy(g.explored())
+	return g.safetyStrategy(domains)
 }
 
-// A keeper assigns more cells to layer l. Of all that were assigned to it, it
-// returns those that the layer has just failed to keep in its target.
-type keeper func(l int, cells bdd.Node) (failed bdd.Node, err error)
-
-// safeIt is the paper's SafeIt, told in differences. In each round a layer is
-// assigned the cells that the coarser ones have just failed on, and hands down
-// those that it fails on too. What the finest fails on is lost.
-func (g *game) safeIt(keep keeper) error {
-	all := g.newSets()
-	for l, layer := range g.Layers {
-		all[l] = layer.Target()
-	}
-	return g.safeFrom(all, keep)
-}
-
-// safeFrom is safeIt for some of the cells of each layer's target, which are Γ of one set.
-// The others cannot be lost. It uses up the slice.
-func (g *game) safeFrom(uncovered []bdd.Node, keep keeper) (err error) {
-	for l := range uncovered[1:] {
-		uncovered[l] = g.m.Minus(uncovered[l], uncovered[l+1])
-	}
-	for due := len(g.Layers); due > 0; due = g.due() {
-		g.iterations++
-		g.shrinkTargets(due) // Γ
-		open := bdd.False
-		for l := due - 1; l >= 0; l-- {
-			open, uncovered[l] = g.m.Or(open, uncovered[l]), bdd.False
-			if open, err = keep(l, open); err != nil { // Explore and CPre
-				return err
-			}
-			if err := g.Pause(&open); err != nil {
-				return err
-			}
-		}
-		g.lost[0] = open
-		g.endRound()
-	}
-	return nil
-}
-
-// shrinkTargets takes the lost cells out of the targets of the n finest layers.
-func (g *game) shrinkTargets(n int) {
-	for l, layer := range g.Layers[:n] {
-		lost := layer.Shrink(g.lost[l])
-		if g.lost[l] = bdd.False; l+1 < len(g.Layers) {
-			g.lost[l+1] = g.m.Or(g.lost[l+1], lost)
-		}
-	}
-}
-
-// due returns how many layers, from the finest, take part in the next round:
-// none at the fixed point, or once every cell is lost.
+// safeIt is SafeIt, Algorithm 1 of the paper, on the layers from index finest up. It leaves in
+// g.remaining the greatest Υ ⊆ region in which some layer keeps each cell. It returns, by layer, the
+// cells that no coarser layer keeps and this one does: the domains of the controller.
 //
-// Layer l takes part in every 2^(l-1)-th round, the pace of its own steps, or
-// sooner if the finer ones have nothing to do. A layer that sits a round out
-// only keeps too much for a while, so the greatest fixed point is the same as
-// when all take part in each.
-func (g *game) due() int {
-	behind := slices.IndexFunc(g.lost, func(lost bdd.Node) bool { return lost != bdd.False })
-	if behind < 0 || g.lost[0] == g.Layers[0].Target() {
-		return 0
+// Where the paper builds up Υ′, the cells that are kept, this passes down the others. It can also
+// be given some cells that are known to win. They count as part of Υ, and are not explored.
+func (g *game) safeIt(finest int, region, known bdd.Node) (domains []bdd.Node, err error) {
+	a, coarsest := g.arena, len(g.layers)-1
+	defer a.RootScope()()
+	s := g.newSafetyState(finest, region, known)
+
+	g.remaining = g.m.Or(region, known) // Υ
+	for top := coarsest; top >= finest; {
+		g.iterations++
+		s.updateTargets(top) // Γ(Υ)
+		unkept := bdd.False  // Υ \ Υ′
+		for l := top; l >= finest; l-- {
+			layer := g.layers[l]
+			frontier := a.Add(s.domains[l], g.m.Minus(unkept, s.known[l])) // Γ(Υ) \ Γ(Υ′)
+			layer.Explore(frontier)                                        // line 1
+			s.domains[l], err = layer.CPre(s.targets[l], frontier)         // lines 2 and 3: W
+			if err != nil {
+				return nil, err
+			}
+			unkept, _ = a.Difference(frontier, s.domains[l]) // line 4
+			if err := a.Checkpoint(&unkept); err != nil {
+				return nil, err
+			}
+		}
+		g.remaining = a.Remove(g.remaining, unkept) // line 9: Υ ← Υ′
+		top = s.nextTop()                           // line 8: until Υ = Υ′
+		if err := g.endRound(top < finest); err != nil {
+			return nil, err
+		}
 	}
-	return min(max(behind, bits.TrailingZeros(uint(g.iterations)))+1, len(g.Layers))
+	return s.domains, nil
+}
+
+func (g *game) endRound(last bool) error {
+	if g.afterRound == nil {
+		return nil
+	}
+	return g.afterRound(last)
+}
+
+// safetyPairs returns, by layer, the cells of a domain with every input that keeps them in g.remaining.
+func (g *game) safetyPairs(domains []bdd.Node) (pairs []bdd.Node, err error) {
+	pairs = make([]bdd.Node, len(domains))
+	for l, target := range g.gammas(g.remaining) {
+		if pairs[l], err = g.layers[l].Pairs(target, domains[l]); err != nil {
+			return nil, err
+		}
+	}
+	return pairs, nil
+}
+
+// safetyStrategy returns the layers of the controller at the fixed point of SafeIt.
+func (g *game) safetyStrategy(domains []bdd.Node) ([]controller.Layer, error) {
+	pairs, err := g.safetyPairs(domains)
+	if err != nil {
+		return nil, err
+	}
+	g.recordExplored()
+	return g.controllerLayers(pairs), nil
 }

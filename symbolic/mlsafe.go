@@ -7,27 +7,42 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// mlSafe runs each layer to its own fixed point νZ. won ∪ (safe ∩ CPre(Z)),
-// where won is what the coarser layers have won.
+// mlSafe runs each layer to its own fixed point νZ. won ∪ (safe ∩ CPre(Z)), from the coarsest
+// down, where won is what the coarser layers have won.
 func mlSafe(g *game) ([]controller.Layer, error) {
-	won := bdd.False
-	for _, layer := range slices.Backward(g.Layers) {
-		layer.Explore(g.m.Minus(layer.Target(), won))
-		for {
+	m, pairs := g.m, g.arena.NewRoots(len(g.layers))
+	var won, z, domain bdd.Node
+	g.arena.AddRoots(&won, &z, &domain)
+	for l, layer := range slices.Backward(g.layers) {
+		z = layer.Gamma(g.safe)
+		domain = m.Minus(z, won)
+		layer.Explore(domain)
+		for stable := false; !stable; {
 			g.iterations++
-			failed, err := layer.CPre()
+			kept, err := layer.CPre(z, domain)
 			if err != nil {
 				return nil, err
 			}
-			g.endRound()
-			if layer.Shrink(failed) == bdd.False || layer.Target() == bdd.False {
-				break
+			if l == 0 {
+				g.remaining = z
 			}
-			if err := g.Pause(); err != nil {
+			lost, _ := g.arena.Difference(domain, kept)
+			z, domain = g.arena.Remove(z, lost), kept
+			stable = lost == bdd.False || z == bdd.False
+			if err := g.endRound(stable && l == 0); err != nil {
+				return nil, err
+			}
+			if err := g.arena.Checkpoint(); err != nil {
 				return nil, err
 			}
 		}
-		won = layer.Target()
+		var err error
+		if pairs[l], err = layer.Pairs(z, domain); err != nil {
+			return nil, err
+		}
+		won = z
 	}
-	return g.strategy(g.explored())
+	g.remaining = won
+	g.recordExplored()
+	return g.controllerLayers(pairs), nil
 }

@@ -1,8 +1,16 @@
 package symbolic
 
 import (
+	"cmp"
+	"fmt"
+	"runtime"
+
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/spec"
+	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
 // An Algorithm is a way to solve the game over the layers. Only [Lazy] and [Eager] take a goal. With one
@@ -37,22 +45,45 @@ type Options struct {
 	// Progress, if not nil, is called on the goroutine that runs Synthesize: at
 	// the start, at the end and several times a second between.
 	Progress func(Progress)
-	// Stage, if not nil, is called on that goroutine with each stage of [Refine] before
-	// the last that has won more cells. The caller can fall back on the latest if the
-	// run is cut short.
+	// Stage, if not nil, is called on that goroutine with results that the caller can fall back
+	// on if the run is cut short. [Refine] calls it with each stage before the last that has won
+	// more cells. A run for the goal to reach or to stay calls it when its context has ended, with
+	// all that it has won by then.
 	Stage func(*Stage)
 
-	bands *bands // nil for the usual
+	// Tests set these. They are nil for the usual values.
+	bands  *bands
+	tuning *witness.Tuning
+
 	optionsDoor
 }
 
-type optionsDoor = inside.Door[optionsInside]
+type optionsDoor = inside.Door[internalOptions]
 
-// optionsInside has what is for lazysafe's own packages.
-type optionsInside struct {
-	// Round, if not nil, is called on the goroutine that runs Synthesize after every round, with
-	// its number from 1. That starts again if the game is solved again with more substeps. Until it
-	// returns, remaining gives the finest cells that are not lost yet. Only for safety under
-	// [Lazy] and [Eager] does that set shrink from round to round.
+// internalOptions are the options that only lazysafe's own packages can set.
+type internalOptions struct {
+	// Round, if not nil, is called on the goroutine that runs Synthesize after every round of a
+	// safety game, with the round's number from 1. The count starts again if the game is solved again
+	// with more substeps. Until Round returns, remaining gives the finest cells that are not lost yet.
+	// Only for safety under [Lazy] and [Eager] does that set shrink from round to round.
 	Round func(number int, remaining func() bdd.Diagram)
+	// Snapshots has a run for the goal to reach or to stay call Stage on its way too, each time that
+	// it has run twice as long. It is for a process that may be killed without notice.
+	Snapshots bool
+}
+
+// completed returns the options with their defaults filled in, if they suit a problem.
+func (o Options) completed(p *abstraction.Problem) (Options, error) {
+	o.Algorithm = cmp.Or(o.Algorithm, Lazy)
+	switch {
+	case safetySolvers[o.Algorithm] == nil:
+		return o, fmt.Errorf("unknown algorithm %q; use %s, %s, %s or %s", o.Algorithm, Lazy, Refine, Eager, MLSafe)
+	case spec.Of(p).Ranked() && o.Algorithm != Lazy && o.Algorithm != Eager:
+		return o, fmt.Errorf("the algorithm %s is for safety alone, and the goal is %s; use %s or %s", o.Algorithm, p.Goal(), Lazy, Eager)
+	case o.Workers < 0:
+		return o, fmt.Errorf("the number of workers is %d; use 1 or more, or 0 for all cores", o.Workers)
+	}
+	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), limits.Workers)
+	o.bands, o.tuning = cmp.Or(o.bands, &usualBands), cmp.Or(o.tuning, &witness.Usual)
+	return o, nil
 }

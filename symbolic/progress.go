@@ -4,15 +4,15 @@ import (
 	"math/big"
 	"time"
 
-	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 )
 
 // Progress is how far a synthesis has come.
 type Progress struct {
 	Iteration int
 	// Stage is the stage of [Refine] that is under way, from 1 to Stages, and WonCells counts
-	// the finest cells that it has won for good. For other algorithms all are zero, but that
-	// with a goal WonCells counts those that are won on the way to the present target.
+	// the finest cells that it has won for good. With a goal, WonCells counts the cells that are
+	// won on the way to the present target. Otherwise all three are zero.
 	Stage, Stages int
 	WonCells      *big.Int
 	// SafeCells counts the finest cells that are not lost yet; for Refine, in its band.
@@ -25,33 +25,29 @@ type Progress struct {
 
 const reportInterval = 200 * time.Millisecond
 
-// A reporter tells the caller of a game's progress.
-type reporter struct {
-	game        *game
-	cellVars    []bdd.Var
-	tell        func(Progress) // may be nil
-	start, last time.Time
-}
-
-func (r *reporter) report() {
-	if g := r.game; r.tell != nil {
-		p := Progress{
-			Iteration:     g.iterations,
-			WonCells:      g.Export(g.won).Count(r.cellVars),
-			SafeCells:     g.Export(g.remaining()).Count(r.cellVars),
-			ExploredCells: new(big.Int).SetUint64(g.ExploredCells()),
-			Elapsed:       time.Since(r.start),
-		}
-		if g.stage > 0 {
-			p.Stage, p.Stages = g.stage, len(g.Arena.Layers)
-		}
-		r.tell(p)
-		r.last = time.Now()
+// report tells the caller how far the game has come.
+func (g *game) report() {
+	if g.options.Progress == nil {
+		return
 	}
+	vars := encoding.New(g.system.Problem(), 1).CellVars()
+	p := Progress{
+		Iteration:     g.iterations,
+		Stage:         g.stage,
+		WonCells:      g.arena.Export(g.won).Count(vars),
+		SafeCells:     g.arena.Export(g.remaining).Count(vars),
+		ExploredCells: new(big.Int).SetUint64(g.arena.Meter.ExploredCells),
+		Elapsed:       time.Since(g.started),
+	}
+	if g.stage > 0 {
+		p.Stages = len(g.layers)
+	}
+	g.options.Progress(p)
+	g.lastReport = time.Now()
 }
 
-func (r *reporter) reportIfDue() {
-	if time.Since(r.last) >= reportInterval {
-		r.report()
+func (g *game) reportIfDue() {
+	if time.Since(g.lastReport) >= reportInterval {
+		g.report()
 	}
 }

@@ -17,16 +17,16 @@ import (
 	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
-	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
+	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
 // tiny makes small problems behave as large ones do: the table is compacted
 // again and again, and a frontier is many batches in many groups.
-var tiny = arena.Tuning{TableSize: 0, BatchHeight: 5}
+var tiny = witness.Tuning{TableSize: 0, BatchHeight: 5}
 
-func mustSolve(t rapid.TB, s *abstraction.System, options symbolic.Options, tune arena.Tuning) *controller.Controller {
+func mustSolve(t rapid.TB, s *abstraction.System, options symbolic.Options, tune witness.Tuning) *controller.Controller {
 	t.Helper()
-	c, err := symbolic.SynthesizeTuned(context.Background(), s, options, tune)
+	c, err := symbolic.Synthesize(context.Background(), s, symbolic.WithTuning(options, tune))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -36,7 +36,7 @@ func mustSolve(t rapid.TB, s *abstraction.System, options symbolic.Options, tune
 func drawRun(t *rapid.T, s *abstraction.System, algorithm symbolic.Algorithm) *controller.Controller {
 	// Some random steps are too long for RK4, which has no bearing on the game.
 	options := symbolic.Options{Algorithm: algorithm, TrustGrowth: true, Workers: rapid.IntRange(1, 3).Draw(t, "workers")}
-	tune := rapid.SampledFrom([]arena.Tuning{tiny, {TableSize: 1 << 12, BatchHeight: arena.Usual.BatchHeight, ChunkHeight: arena.Usual.ChunkHeight}}).Draw(t, "tuning")
+	tune := rapid.SampledFrom([]witness.Tuning{tiny, {TableSize: 1 << 12, BatchHeight: witness.Usual.BatchHeight, ChunkHeight: witness.Usual.ChunkHeight}}).Draw(t, "tuning")
 	return mustSolve(t, s, options, tune)
 }
 
@@ -120,7 +120,7 @@ func TestLayersLoseNothingThatOneLayerWins(t *testing.T) {
 
 func TestTinyTableUnderGarbageCollectorPressure(t *testing.T) {
 	s := builtIn(t, "spiral", 0, nil)
-	want := mustSolve(t, s, symbolic.Options{Workers: 1}, arena.Usual).Solution()
+	want := mustSolve(t, s, symbolic.Options{Workers: 1}, witness.Usual).Solution()
 	defer debug.SetGCPercent(debug.SetGCPercent(1))
 	got := mustSolve(t, s, symbolic.Options{Workers: 4}, tiny).Solution()
 	if !reflect.DeepEqual(got.Layers, want.Layers) || got.Iterations != want.Iterations {

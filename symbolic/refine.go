@@ -6,129 +6,122 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
-// A refinement is the safety game played in stages, each with one more layer. The
-// game's won only grows, and some layer keeps each of its cells in it.
+// A refinement is the safety game played in stages, each with one more layer. The game's won
+// only grows, and for each of its cells some layer keeps the state within won.
 type refinement struct {
 	*game
-	// safe and inside are Γ of the safe cells and of won, by layer that takes part.
-	safe, inside []bdd.Node
-	// earlier is what was won before the last stage, and start before the last solve.
-	earlier, start bdd.Node
-	// band is the set that the last solve started from, and width how far a band reaches.
+	// safeCells is Γ of the safe cells, by layer.
+	safeCells []bdd.Node
+	// beforeStage is what was won before the last stage, and beforeSolve before the last solve.
+	beforeStage, beforeSolve bdd.Node
+	// band is the set that the last solve started from, and width is how far a band reaches.
 	band  bdd.Node
 	width int
-	// What all solves have found out, by layer of the arena.
-	everExplored []bdd.Node
-	unbounded    []uint64
 }
 
 // refine solves with the coarsest layer alone, and then adds one finer layer after
 // another. Each stage plays only in a band around what the last has won. It ends early
 // once the problem's start is won.
 func refine(g *game) ([]controller.Layer, error) {
-	all, safe := g.Layers, g.newSets()
-	for l, layer := range all {
-		safe[l] = layer.Target()
-	}
-	r := &refinement{game: g, inside: g.newSets(), everExplored: g.newSets(), unbounded: make([]uint64, len(all))}
-	g.Hold(&r.earlier, &r.start, &r.band)
+	r := &refinement{game: g, safeCells: g.arena.NewRoots(len(g.layers))}
+	copy(r.safeCells, g.gammas(g.safe))
+	g.arena.AddRoots(&r.beforeStage, &r.beforeSolve, &r.band)
 	for g.stage = 1; ; g.stage++ {
-		g.Layers, r.safe = all[r.idle():], safe[r.idle():]
-		if r.band, r.earlier = r.firstBand(), g.won; !r.pays() {
-			g.stage, g.Layers, r.safe, r.band = len(all), all, safe, safe[0]
+		r.band = r.firstBand()
+		r.beforeStage = g.won
+		if !r.worthPlaying() {
+			g.stage, r.band = len(g.layers), g.safe
 		}
-		if err := r.grow(); err != nil {
+		if err := r.playStage(); err != nil {
 			return nil, err
 		}
-		if r.idle() == 0 || g.startIsWon() {
-			layers := r.layers()
-			return layers, addPairs(g.Arena, g.won, layers, g.stage)
+		if g.stage == len(g.layers) || g.startIsWon() {
+			return g.stageStrategy()
 		}
-		if g.staged != nil && g.won != r.earlier {
-			g.staged(r.layers())
+		if g.options.Stage != nil && g.won != r.beforeStage {
+			s := g.solution(controller.Leg{Layers: g.controllerLayers(make([]bdd.Node, len(g.layers)))})
+			s.Stage = g.stage
+			g.offerStage(s)
 		}
 	}
 }
 
-// idle returns how many layers, from the finest, take no part in this stage.
-func (r *refinement) idle() int { return len(r.Arena.Layers) - r.stage }
+// finest returns the index of the finest layer that takes part in this stage.
+func (g *game) finest() int { return len(g.layers) - g.stage }
 
-// grow plays one stage. It solves within its band, and again wherever that may have held
-// the result back.
-func (r *refinement) grow() error {
+// grid and stageSafe return the grid and the safe cells of that layer.
+func (r *refinement) grid() *arena.Grid   { return r.arena.Grids[r.finest()] }
+func (r *refinement) stageSafe() bdd.Node { return r.safeCells[r.finest()] }
+
+// playStage solves within the band, and again wherever the band may have held the result back.
+func (r *refinement) playStage() error {
 	for pass := 0; ; pass++ {
-		if err := r.solve(); err != nil || r.band == r.safe[0] {
+		if err := r.solve(); err != nil || r.band == r.stageSafe() {
 			return err
 		}
 		entering, err := r.entering()
-		reached := r.m.Or(entering, r.rim())
-		if err != nil || reached == bdd.False {
+		if err != nil {
 			return err
+		}
+		reached := r.m.Or(entering, r.rim())
+		if reached == bdd.False {
+			return nil
 		}
 		r.won = r.m.Or(r.won, entering)
 		r.band = r.nextBand(reached, pass)
 	}
 }
 
-// solve is LazySafe from the band. No cell of won can be lost, so none is explored.
+// solve is LazySafe from the band.
 func (r *refinement) solve() error {
-	clear(r.lost)
-	r.start = r.won
-	restart(r.Layers, r.won)
-	for l, layer := range r.Layers {
-		r.inside[l] = layer.Target()
-	}
-	restart(r.Layers, r.band)
-	if err := r.safeIt(func(l int, cells bdd.Node) (bdd.Node, error) {
-		r.Layers[l].Explore(r.m.Minus(cells, r.inside[l]))
-		return r.Layers[l].CPre()
-	}); err != nil {
+	r.beforeSolve = r.won
+	r.resetLayers()
+	if _, err := r.safeIt(r.finest(), r.band, r.won); err != nil {
 		return err
 	}
-	r.won = r.remaining()
-	for l, layer := range r.Layers {
-		r.record(l, layer.Explored())
-	}
+	r.won = r.remaining
+	r.recordExplored()
 	return nil
 }
 
-// entering returns the cells beside won that some layer takes into it in one step.
-// A coarse one can stick out far beyond any band.
-func (r *refinement) entering() (cells bdd.Node, err error) {
-	restart(r.Layers, r.won)
-	meeting := r.won
-	for l, layer := range r.Layers {
-		meeting = layer.Meeting(meeting)
-		beside := r.m.Minus(r.m.And(layer.Widen(meeting, 1), r.safe[l]), layer.Target())
-		_, kept, err := layer.Pairs(beside)
+// entering returns the cells beside won that some layer takes into won in one step.
+// A coarse cell of that kind can stick out far beyond any band.
+func (r *refinement) entering() (bdd.Node, error) {
+	r.resetLayers()
+	cells, outer, targets := bdd.False, r.won, r.gammas(r.won)
+	for l := r.finest(); l < len(r.layers); l++ {
+		grid := r.arena.Grids[l]
+		outer = grid.Outer(outer)
+		beside := r.m.Minus(r.m.And(grid.Widen(outer, 1), r.safeCells[l]), targets[l])
+		pairs, err := r.layers[l].Pairs(targets[l], beside)
 		if err != nil {
 			return bdd.False, err
 		}
-		r.record(l, beside)
-		cells = r.m.Or(cells, kept)
+		r.explored[l] = r.m.Or(r.explored[l], beside)
+		cells = r.m.Or(cells, grid.Domain(pairs))
 	}
+	r.recordExplored()
 	return r.m.Minus(cells, r.won), nil
 }
 
-// restart makes Γ of a set the target of some layers, which start with the finest.
-func restart(layers []*arena.Layer, set bdd.Node) {
-	for _, layer := range layers {
-		layer.Restart(set)
-		set = layer.Target()
+// stageStrategy returns the layers of the controller that keeps the state in won. Each cell
+// belongs to the coarsest layer that can do so.
+func (g *game) stageStrategy() ([]controller.Layer, error) {
+	g.resetLayers()
+	targets, pairs, covered := g.arena.NewRoots(len(g.layers)), g.arena.NewRoots(len(g.layers)), bdd.False
+	copy(targets, g.gammas(g.won))
+	for l := len(g.layers) - 1; l >= g.finest(); l-- {
+		uncovered := g.m.Minus(targets[l], covered)
+		var err error
+		if pairs[l], err = g.layers[l].Pairs(targets[l], uncovered); err != nil {
+			return nil, err
+		}
+		covered = g.m.Or(covered, g.arena.Grids[l].Domain(pairs[l]))
+		g.explored[l] = g.m.Or(g.explored[l], uncovered)
+		if err := g.arena.Checkpoint(&covered); err != nil {
+			return nil, err
+		}
 	}
-}
-
-// record notes the cells that a layer has explored since its restart. Two solves may
-// meet the same unbounded pairs, so their counts do not add up.
-func (r *refinement) record(l int, explored bdd.Node) {
-	at := r.idle() + l
-	r.everExplored[at], r.unbounded[at] = r.m.Or(r.everExplored[at], explored), max(r.unbounded[at], r.Layers[l].Unbounded())
-}
-
-// layers returns the layers of the controller, without their pairs.
-func (r *refinement) layers() (layers []controller.Layer) {
-	for l, explored := range r.everExplored {
-		layers = append(layers, controller.Layer{Explored: r.Export(explored), Unbounded: r.unbounded[l]})
-	}
-	return layers
+	g.recordExplored()
+	return g.controllerLayers(pairs), nil
 }

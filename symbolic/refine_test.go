@@ -15,12 +15,12 @@ import (
 	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
-	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
+	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 	"github.com/lazysafe/lazysafe/symbolic/verify"
 )
 
 // stagesOf returns the controllers that refine hands over on its way, and then its result.
-func stagesOf(t rapid.TB, s *abstraction.System, options symbolic.Options, tune arena.Tuning) (stages []*controller.Controller) {
+func stagesOf(t rapid.TB, s *abstraction.System, options symbolic.Options, tune witness.Tuning) (stages []*controller.Controller) {
 	var found []*symbolic.Stage
 	options.Algorithm, options.Stage = symbolic.Refine, func(stage *symbolic.Stage) { found = append(found, stage) }
 	last := mustSolve(t, s, options, tune)
@@ -83,7 +83,7 @@ func TestEachStageIsASafeControllerThatHoldsTheLast(t *testing.T) {
 			}
 		} else {
 			options.Workers = 1
-			alone := mustSolve(t, s, options, arena.Usual).Solution()
+			alone := mustSolve(t, s, options, witness.Usual).Solution()
 			if got := stages[len(stages)-1].Solution(); !reflect.DeepEqual(got.Layers, alone.Layers) || got.Iterations != alone.Iterations {
 				t.Fatal("the controller depends on the workers, the tuning, or on whether stages are asked for")
 			}
@@ -132,8 +132,8 @@ func TestRefineFindsWhatNoCoarseStageTouches(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := testkit.System(t, testkit.Problem(t, plane+c.rest))
-			want := mustSolve(t, s, symbolic.Options{}, arena.Usual)
-			stages := stagesOf(t, s, symbolic.WithUsualBands(symbolic.Options{}), arena.Usual)
+			want := mustSolve(t, s, symbolic.Options{}, witness.Usual)
+			stages := stagesOf(t, s, symbolic.WithUsualBands(symbolic.Options{}), witness.Usual)
 			for _, stage := range stages {
 				won := stage.Winning()
 				if encoding.New(s.Problem(), 1).Has(won, won.Root(), abstraction.Cell{64, c.x}) != (stage.Solution().Stage == 0) {
@@ -156,7 +156,7 @@ func TestStagesHaveTheirGuaranteeAndTheirFilter(t *testing.T) {
 	p.Filter = &abstraction.Filter{Clock: p.Tau}
 	s := testkit.System(t, p)
 	for trust, want := range map[bool]controller.Guarantee{false: controller.Proved, true: controller.Assumed} {
-		stages := stagesOf(t, s, symbolic.Options{TrustGrowth: trust}, arena.Usual)
+		stages := stagesOf(t, s, symbolic.Options{TrustGrowth: trust}, witness.Usual)
 		if len(stages) < 2 {
 			t.Fatal("no stage before the last")
 		}
@@ -171,7 +171,7 @@ func TestStagesHaveTheirGuaranteeAndTheirFilter(t *testing.T) {
 
 func TestProgressCountsTheStages(t *testing.T) {
 	var reports []symbolic.Progress
-	stages := stagesOf(t, testkit.System(t, drift(nil)), symbolic.Options{Progress: func(p symbolic.Progress) { reports = append(reports, p) }}, arena.Usual)
+	stages := stagesOf(t, testkit.System(t, drift(nil)), symbolic.Options{Progress: func(p symbolic.Progress) { reports = append(reports, p) }}, witness.Usual)
 	for i, c := range stages {
 		if !slices.ContainsFunc(reports, func(p symbolic.Progress) bool {
 			return p.Stage == i+1 && p.Stages == 3 && p.WonCells.Cmp(c.Summary().WinningCells) == 0

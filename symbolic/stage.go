@@ -3,24 +3,34 @@ package symbolic
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
-	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
-// A Stage is the cells that [Refine] has won with its coarser layers alone. It takes
-// little memory, and stays valid however the run ends.
+// A Stage is a partial result that is a valid controller: the cells that [Refine] has won with
+// its coarser layers alone, or those that a run for the goal to reach or to stay has won so far.
+// It stays valid however the run ends.
 type Stage struct {
 	system  *abstraction.System
 	options Options
-	tuning  arena.Tuning
-	// solution has no pairs yet.
+	// For a stage of refine, solution has no pairs yet, and won is the cells that need them.
 	solution controller.Solution
 	won      bdd.Diagram
+}
+
+func (g *game) newStage(s controller.Solution) *Stage {
+	s.Effort.Total = time.Since(g.started)
+	return &Stage{system: g.system, options: g.options, solution: s, won: g.arena.Export(g.won)}
+}
+
+// offerStage hands a partial result to the caller.
+func (g *game) offerStage(s controller.Solution) {
+	stage := g.newStage(s)
+	defer g.arena.Meter.Abstracting()() // the caller may find its inputs and prove it
+	g.options.Stage(stage)
 }
 
 // Controller finds the inputs of a stage, and returns its controller with its own
@@ -29,41 +39,29 @@ type Stage struct {
 //
 // Any goroutine may call it, during the run or after.
 func (s *Stage) Controller(ctx context.Context) (*controller.Controller, error) {
-	start := time.Now().Add(-s.solution.Effort.Total)
-	ctx, cancel := context.WithCancel(ctx)
-	a := arena.New(ctx, s.system, s.options.Workers, s.tuning, func() {})
-	defer a.Close()
-	defer cancel()
-
-	solution := s.solution
-	solution.Layers = slices.Clone(solution.Layers)
-	if err := addPairs(a, a.Import(s.won), solution.Layers, solution.Stage); err != nil {
-		return nil, err
+	started, solution := time.Now().Add(-s.solution.Effort.Total), s.solution
+	if solution.Stage != 0 {
+		var err error
+		if solution.Layers, err = s.findPairs(ctx); err != nil {
+			return nil, err
+		}
 	}
-	c, miss, err := complete(ctx, s.system, solution, s.options, start)
+	c, miss, err := complete(ctx, s.system, solution, s.options, started)
 	if miss != nil {
 		return nil, fmt.Errorf("the growth matrix or the integration is wrong on a step of layer %d: %s", miss.Layer, miss.Describe(s.system))
 	}
 	return c, err
 }
 
-// addPairs makes the n coarsest layers the controller of a set that they can keep. Each
-// cell belongs to the coarsest layer that keeps it there.
-func addPairs(a *arena.Arena, won bdd.Node, layers []controller.Layer, n int) error {
-	m, idle, covered := a.Manager(), len(layers)-n, bdd.False
-	restart(a.Layers[idle:], won)
-	for l, layer := range slices.Backward(a.Layers[idle:]) {
-		open, result := m.Minus(layer.Target(), covered), &layers[idle+l]
-		pairs, kept, err := layer.Pairs(open)
-		if err != nil {
-			return err
-		}
-		covered = m.Or(covered, kept)
-		result.Explored, result.Pairs = a.Export(m.Or(a.Import(result.Explored), open)), a.Export(pairs)
-		result.Unbounded = max(result.Unbounded, layer.Unbounded())
-		if err := a.Pause(&covered); err != nil {
-			return err
-		}
+// findPairs returns the layers of the controller for a stage of refine.
+func (s *Stage) findPairs(ctx context.Context) ([]controller.Layer, error) {
+	options := s.options
+	options.Progress = nil
+	g := newGame(ctx, s.system, options, time.Now())
+	defer g.close()
+	g.stage, g.won = s.solution.Stage, g.arena.Import(s.won)
+	for l, layer := range s.solution.Layers {
+		g.explored[l], g.unbounded[l] = g.arena.Import(layer.Explored), layer.Unbounded
 	}
-	return nil
+	return g.stageStrategy()
 }

@@ -7,20 +7,13 @@
 package symbolic
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"runtime"
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
-	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
-	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
-	"github.com/lazysafe/lazysafe/symbolic/internal/region"
 )
 
 // Synthesize returns a controller that keeps the system safe, and meets its goal, from every
@@ -31,88 +24,84 @@ import (
 // its problem may have more substeps than the system's, and a matrix that is shown
 // to be wrong is an [*abstraction.FieldError].
 //
-// If ctx ends first, the error is its cause, and there is no controller: an
-// unfinished fixed point is not safe. [Options.Stage] gets those that [Refine] has
-// finished on its way.
+// If ctx ends first, the error is its cause, and there is no controller: an unfinished
+// fixed point is not safe in general. [Options.Stage] gets the partial results that are.
 func Synthesize(ctx context.Context, system *abstraction.System, options Options) (*controller.Controller, error) {
-	return synthesize(ctx, system, options, arena.Usual)
-}
-
-func synthesize(ctx context.Context, system *abstraction.System, options Options, tuning arena.Tuning) (*controller.Controller, error) {
-	algorithm := cmp.Or(options.Algorithm, Lazy)
-	if solvers[algorithm] == nil {
-		return nil, fmt.Errorf("unknown algorithm %q; use %s, %s, %s or %s", algorithm, Lazy, Refine, Eager, MLSafe)
-	}
-	if err := checkGoal(system.Problem().Goal(), algorithm); err != nil {
+	options, err := options.completed(system.Problem())
+	if err != nil {
 		return nil, err
 	}
-	if options.Workers < 0 {
-		return nil, fmt.Errorf("the number of workers is %d; use 1 or more, or 0 for all cores", options.Workers)
-	}
-	options.Algorithm, options.Workers = algorithm, min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), limits.Workers)
-	start := time.Now()
-	return guaranteed(ctx, system, options, func(system *abstraction.System) (controller.Solution, error) {
-		return play(ctx, system, options, tuning, start)
+	started := time.Now()
+	var partial *Stage
+	c, err := guaranteed(ctx, system, options, func(system *abstraction.System) (s controller.Solution, err error) {
+		g := newGame(ctx, system, options, started)
+		defer g.close()
+		s, err = g.play()
+		partial = g.partial
+		return s, err
 	})
-}
-
-// regions returns the safe cells, and those of the start.
-func regions(ctx context.Context, system *abstraction.System) (safe, start bdd.Diagram, err error) {
-	if safe, err = region.Safe(ctx, system); err == nil {
-		start, err = region.Start(ctx, system)
+	if err != nil && ctx.Err() != nil && partial != nil {
+		options.Stage(partial)
 	}
-	return safe, start, err
+	return c, err
 }
 
-// play solves the game on the boxes of a system as they are.
-func play(ctx context.Context, system *abstraction.System, options Options, tuning arena.Tuning, start time.Time) (controller.Solution, error) {
-	ctx, cancel := context.WithCancel(ctx)
-	progress := &reporter{tell: options.Progress, cellVars: encoding.New(system.Problem(), 1).CellVars(), start: start}
-	a := arena.New(ctx, system, options.Workers, tuning, progress.reportIfDue)
-	defer a.Close()
-	defer cancel()
+// safetySolvers play the safety game to its fixed point, and return the layers of the controller.
+var safetySolvers = map[Algorithm]func(*game) ([]controller.Layer, error){Lazy: lazySafe, Eager: eagerSafe, MLSafe: mlSafe, Refine: refine}
 
-	safe, needed, err := regions(ctx, system)
+// play solves the game, and takes the system's boxes of successors as they are.
+func (g *game) play() (controller.Solution, error) {
+	if err := g.findRegions(); err != nil {
+		return controller.Solution{}, err
+	}
+	g.report()
+	internal := inside.Of(&g.options.optionsDoor)
+	if g.automaton.Ranked() {
+		return g.playForGoal(internal.Snapshots)
+	}
+	if internal.Round != nil {
+		g.afterRound = func(bool) error {
+			internal.Round(g.iterations, func() bdd.Diagram { return g.arena.Export(g.remaining) })
+			return nil
+		}
+	}
+	layers, err := safetySolvers[g.options.Algorithm](g)
 	if err != nil {
 		return controller.Solution{}, err
 	}
-	g := newGame(a, len(system.Problem().States), a.Import(safe))
-	g.watch = inside.Of(&options.optionsDoor).Round
-	g.needed = a.Import(needed)
-	solution := func(layers []controller.Layer, stage int) controller.Solution {
-		progress.report()
-		return controller.Solution{
-			Problem: system.Problem(), Algorithm: string(options.Algorithm), Iterations: g.iterations, Stage: stage,
-			Safe: safe, Start: needed, Layers: layers, Effort: a.Effort(),
-		}
-	}
-	if g.bands = *cmp.Or(options.bands, &usualBands); options.Stage != nil {
-		g.staged = func(layers []controller.Layer) {
-			stage := &Stage{system, options, tuning, solution(layers, g.stage), a.Export(g.won)}
-			stage.solution.Effort.Total = time.Since(start)
-			defer a.Abstracting()() // as the inputs and the proof of the result count
-			options.Stage(stage)
-		}
-	}
-	progress.game = g
-	progress.report()
-	if solve := goalSolvers[system.Problem().Goal()]; solve != nil {
-		q, err := newQuest(ctx, g, system)
-		if err != nil {
-			return controller.Solution{}, err
-		}
-		q.eager, q.pairs = options.Algorithm == Eager, g.newSets()
-		legs, err := solve(q)
-		if err != nil {
-			return controller.Solution{}, err
-		}
-		s := solution(legs[0].Layers, 0)
-		s.Target, s.Steps, s.Later = legs[0].Target, legs[0].Steps, append(s.Later, legs[1:]...)
-		return s, nil
-	}
-	layers, err := solvers[options.Algorithm](g)
+	return g.solution(controller.Leg{Layers: layers}), nil
+}
+
+// firstSnapshot is how long a run lasts before it takes a snapshot.
+const firstSnapshot = 100 * time.Millisecond
+
+// playForGoal is play for an automaton whose strategy has ranks. Where the caller wants partial
+// results and the automaton allows them, it keeps the last in g.partial.
+func (g *game) playForGoal(snapshots bool) (controller.Solution, error) {
+	p, err := newParityGame(g, true)
 	if err != nil {
 		return controller.Solution{}, err
 	}
-	return solution(layers, 0), nil
+	wantsPartial := g.options.Stage != nil && !g.automaton.Recurs()
+	if wantsPartial && snapshots {
+		due := firstSnapshot
+		p.attractor.afterRound = func() {
+			if time.Since(g.started) >= due {
+				g.offerStage(p.partialSolution())
+				due = 2 * time.Since(g.started)
+			}
+		}
+	}
+	legs, err := p.solve()
+	if err != nil {
+		if wantsPartial && g.ctx.Err() != nil && g.iterations > 0 && g.won != bdd.False {
+			g.partial = g.newStage(p.partialSolution())
+		}
+		return controller.Solution{}, err
+	}
+	s := g.solution(legs...)
+	if wantsPartial && g.won != bdd.False { // the proof may yet be cut short
+		g.partial = g.newStage(s)
+	}
+	return s, nil
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic"
-	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
+	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
 // drift is ẋ = x + u on [-2, 2], which can be held within [-1, 1].
@@ -29,8 +29,8 @@ func drift(rate func(dx, x, u []float64)) abstraction.Problem {
 }
 
 func TestFunctionsGiveTheControllerOfExpressions(t *testing.T) {
-	want := mustSolve(t, testkit.System(t, drift(nil)), symbolic.Options{}, arena.Usual)
-	got := mustSolve(t, testkit.System(t, drift(func(dx, x, u []float64) { dx[0] = x[0] + u[0] })), symbolic.Options{}, arena.Usual)
+	want := mustSolve(t, testkit.System(t, drift(nil)), symbolic.Options{}, witness.Usual)
+	got := mustSolve(t, testkit.System(t, drift(func(dx, x, u []float64) { dx[0] = x[0] + u[0] })), symbolic.Options{}, witness.Usual)
 	if want.Empty() || !reflect.DeepEqual(got.Solution().Layers, want.Solution().Layers) {
 		t.Error("the controllers differ")
 	}
@@ -55,7 +55,7 @@ func TestACancelledRunGivesNoController(t *testing.T) {
 			ctx, cancel = context.WithCancelCause(context.Background())
 			calls.Store(0)
 			limit.Store(at)
-			if c, err := symbolic.SynthesizeTuned(ctx, system, options, tiny); c != nil || !errors.Is(err, stopped) {
+			if c, err := symbolic.Synthesize(ctx, system, symbolic.WithTuning(options, tiny)); c != nil || !errors.Is(err, stopped) {
 				t.Errorf("%s, cancelled at call %d of %d: controller %t, error %v", algorithm, at, all, c != nil, err)
 			}
 			cancel(nil)
@@ -77,7 +77,7 @@ func TestAPanicInTheRatesIsAnError(t *testing.T) {
 
 func TestProgressRunsFromTheSafeSetToTheAnswer(t *testing.T) {
 	var reports []symbolic.Progress
-	c := mustSolve(t, testkit.System(t, drift(nil)), symbolic.Options{Progress: func(p symbolic.Progress) { reports = append(reports, p) }}, arena.Usual)
+	c := mustSolve(t, testkit.System(t, drift(nil)), symbolic.Options{Progress: func(p symbolic.Progress) { reports = append(reports, p) }}, witness.Usual)
 	summary, explored := c.Summary(), new(big.Int)
 	for _, l := range summary.Layers {
 		explored.Add(explored, l.ExploredCells)
@@ -95,7 +95,7 @@ func TestAnEmptyAnswerEndsInTheRoundThatLosesTheLastCell(t *testing.T) {
 	p := abstraction.Problem{Tau: 1.5, States: []abstraction.State{{Name: "x", Range: abstraction.Interval{Hi: 4}, Cells: 4, Rate: "1"}}}
 	for _, algorithm := range []symbolic.Algorithm{symbolic.Lazy, symbolic.Refine, symbolic.Eager, symbolic.MLSafe} {
 		// Cell i has the successors i+1 and i+2, so cells 2 and 3 go first, then 0 and 1.
-		c := mustSolve(t, testkit.System(t, p), symbolic.Options{Algorithm: algorithm}, arena.Usual)
+		c := mustSolve(t, testkit.System(t, p), symbolic.Options{Algorithm: algorithm}, witness.Usual)
 		if got := c.Solution().Iterations; !c.Empty() || got != 2 {
 			t.Errorf("%s: empty = %t after %d rounds", algorithm, c.Empty(), got)
 		}
@@ -119,7 +119,7 @@ func TestMoreCellsThanAnIntegerHolds(t *testing.T) {
 	for _, name := range []string{"x", "y", "z"} {
 		p.States = append(p.States, abstraction.State{Name: name, Range: abstraction.Interval{Lo: -1, Hi: 1}, Cells: 1 << 24, Rate: "-" + name})
 	}
-	got := mustSolve(t, testkit.System(t, p), symbolic.Options{}, arena.Usual).Summary().WinningCells
+	got := mustSolve(t, testkit.System(t, p), symbolic.Options{}, witness.Usual).Summary().WinningCells
 	if want := new(big.Int).Lsh(big.NewInt(1), 72); got.Cmp(want) != 0 {
 		t.Errorf("%v winning cells, want %v", got, want)
 	}

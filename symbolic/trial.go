@@ -3,13 +3,12 @@ package symbolic
 import (
 	"context"
 	"errors"
-	"math/big"
-	"runtime"
+	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/inside"
-	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
+	"github.com/lazysafe/lazysafe/symbolic/internal/region"
 )
 
 // Trial tells what [Lazy] wins, at less cost than [Synthesize]: it makes no controller, and
@@ -17,86 +16,95 @@ import (
 //
 // It calls goOn, if that is not nil, before each of the first rounds and then ever less often,
 // and ends early if that reports false. It returns the last tally. A goal is always played to its end.
-func (optionsInside) Trial(ctx context.Context, system *abstraction.System, goOn func(inside.Tally) bool) (inside.Tally, error) {
-	ctx, cancel := context.WithCancel(ctx)
-	a := arena.New(ctx, system, runtime.GOMAXPROCS(0), arena.Usual, func() {})
-	defer a.Close()
-	defer cancel()
-	safe, start, err := regions(ctx, system)
+func (internalOptions) Trial(ctx context.Context, system *abstraction.System, goOn func(inside.Tally) bool) (inside.Tally, error) {
+	options, err := Options{}.completed(system.Problem())
 	if err != nil {
 		return inside.Tally{}, err
 	}
-	g := newGame(a, len(system.Problem().States), a.Import(safe))
-	g.needed = a.Import(start)
-	finest, cells := g.Layers[0], big.NewInt(1)
-	for _, state := range system.Problem().States {
-		cells.Mul(cells, big.NewInt(int64(state.Cells)))
+	g := newGame(ctx, system, options, time.Now())
+	defer g.close()
+	if err := g.findRegions(); err != nil {
+		return inside.Tally{}, err
 	}
-	all, _ := cells.Float64()
-	tally := func(round int, cells bdd.Node) inside.Tally {
-		t := inside.Tally{Round: round, Range: finest.Count(cells) / all}
-		if g.needed != bdd.False {
-			t.Start = finest.Count(g.m.And(g.needed, cells)) / finest.Count(g.needed)
-		}
-		return t
+	if g.automaton.Ranked() {
+		won, err := g.tryGoal()
+		return g.tally(won), err
 	}
-	if system.Problem().Goal() != abstraction.Safety {
-		won, err := tryGoal(ctx, g, system)
-		return tally(g.iterations, won), err
-	}
+	return g.trySafety(goOn)
+}
 
-	var last inside.Tally
+// tally measures a set of finest cells.
+func (g *game) tally(cells bdd.Node) inside.Tally {
+	finest, all := g.arena.Grids[0], 1.0
+	for _, axis := range finest.Grid.Axes {
+		all *= float64(axis.Cells)
+	}
+	t := inside.Tally{Round: g.iterations, Range: finest.Count(cells) / all}
+	if g.start != bdd.False {
+		t.Start = finest.Count(g.m.And(g.start, cells)) / finest.Count(g.start)
+	}
+	return t
+}
+
+var errGivenUp = errors.New("the trial was given up")
+
+func (g *game) trySafety(goOn func(inside.Tally) bool) (tally inside.Tally, err error) {
 	due := 0
-	err = g.safeIt(func(l int, cells bdd.Node) (bdd.Node, error) {
-		if done := g.iterations - 1; goOn != nil && done >= due {
-			if last, due = tally(done, g.remaining()), done+1+done/8; !goOn(last) {
-				return bdd.False, errGivenUp
-			}
+	g.afterRound = func(last bool) error {
+		if goOn == nil || last || g.iterations < due {
+			return nil
 		}
-		g.Layers[l].Explore(cells)
-		return g.Layers[l].CPre()
-	})
+		tally, due = g.tally(g.remaining), g.iterations+1+g.iterations/8
+		if !goOn(tally) {
+			return errGivenUp
+		}
+		return nil
+	}
+	if err = g.afterRound(false); err == nil {
+		_, err = g.safeIt(0, g.safe, bdd.False)
+	}
 	switch {
 	case errors.Is(err, errGivenUp):
-		return last, nil
+		return tally, nil
 	case err != nil:
-		return last, err
+		return tally, err
 	}
-	last = tally(g.iterations, g.remaining())
-	last.Rest = g.rest(float64(system.Problem().InputCount()))
-	return last, nil
+	tally = g.tally(g.remaining)
+	tally.Rest = g.untriedShare()
+	return tally, nil
 }
 
 // SafeCells returns the safe cells of a system's finest layer, without solving anything.
-func (optionsInside) SafeCells(ctx context.Context, system *abstraction.System) (bdd.Diagram, error) {
-	safe, _, err := regions(ctx, system)
-	return safe, err
+func (internalOptions) SafeCells(ctx context.Context, system *abstraction.System) (bdd.Diagram, error) {
+	return region.Safe(ctx, system)
 }
 
 // tryGoal returns the cells that win a goal, or none if those are only the cells of a target to
 // reach, which need no controller.
-func tryGoal(ctx context.Context, g *game, system *abstraction.System) (bdd.Node, error) {
-	q, err := newQuest(ctx, g, system)
+func (g *game) tryGoal() (bdd.Node, error) {
+	p, err := newParityGame(g, false)
 	if err != nil {
 		return bdd.False, err
 	}
-	if _, err = goalSolvers[system.Problem().Goal()](q); err != nil || g.iterations == 0 && !g.startIsWon() {
+	if _, err := p.solve(); err != nil || g.iterations == 0 && !g.startIsWon() {
 		return bdd.False, err
 	}
 	return g.won, nil
 }
 
-// rest returns the pairs that are left to try, over those that were tried. A cell on which a
-// layer has failed has had every input, and any other about two.
-func (g *game) rest(inputs float64) float64 {
-	var tried, left float64
-	failed := g.m.Minus(g.Layers[0].Explored(), g.remaining())
-	for _, layer := range g.Layers {
-		lost := layer.Count(layer.Gamma(g.m.And(failed, layer.Explored())))
-		kept := layer.Count(layer.Explored()) - lost
-		tried, left, failed = tried+lost*inputs+kept*min(inputs, 2), left+kept*(inputs-1), layer.Explored()
+// untriedShare estimates the pairs that a controller would still have to try, divided by those that
+// were tried. A cell on which a layer has failed has had every input, and any other cell about two.
+func (g *game) untriedShare() float64 {
+	var tried, untried float64
+	inputs := float64(g.system.Problem().InputCount())
+	g.recordExplored()
+	failed := g.m.Minus(g.explored[0], g.remaining)
+	for l, grid := range g.arena.Grids {
+		lost := grid.Count(grid.Gamma(g.m.And(failed, g.explored[l])))
+		kept := grid.Count(g.explored[l]) - lost
+		tried += lost*inputs + kept*min(inputs, 2)
+		untried += kept * (inputs - 1)
+		failed = g.explored[l]
 	}
-	return left / max(tried, 1)
+	return untried / max(tried, 1)
 }
-
-var errGivenUp = errors.New("the trial was given up")

@@ -6,7 +6,10 @@
 // exact integration. [Proved] gives boxes that hold every true trajectory.
 package post
 
-import "github.com/lazysafe/lazysafe/internal/numeric/interval"
+import (
+	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+)
 
 // A Rule gives each pair of a cell and an input a box of successors. It is safe
 // for use by many goroutines, and what it returns belongs to one.
@@ -65,20 +68,10 @@ const (
 
 // A Box is the cells from Lo to Hi. On a periodic axis Hi may be past the last
 // cell, and the box then wraps around.
-type Box struct{ Lo, Hi []int }
+type Box = grid.Box
 
 // NewBox returns the box of the first cell.
 func NewBox(dim int) Box { return Box{make([]int, dim), make([]int, dim)} }
-
-// Has reports whether a cell lies in a box that does not wrap.
-func (b Box) Has(cell []int) bool {
-	for a, index := range cell {
-		if index < b.Lo[a] || index > b.Hi[a] {
-			return false
-		}
-	}
-	return true
-}
 
 // A Batch is some cells, and their results under one input.
 type Batch struct {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync/atomic"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
@@ -255,7 +256,7 @@ func (p *provedImager) integrate(cell []int, substeps int) {
 }
 
 func (p *provedImager) Image(cell []int, input int) *Image {
-	if p.setInput(input); p.tile == nil || !p.tile.cells.Has(cell) {
+	if p.setInput(input); p.tile == nil || !grid.Contains(p.tile.cells, cell) {
 		p.tile = p.tileOf(cell, input)
 	}
 	t := p.tile

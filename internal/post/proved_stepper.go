@@ -3,6 +3,7 @@ package post
 import (
 	"slices"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
@@ -37,7 +38,7 @@ func (st *provedStepper) Step(input int) {
 	var move [limits.States]float64
 	for i := range st.Outcomes {
 		cell := st.Cell(i)
-		if t == nil || !t.cells.Has(cell) {
+		if t == nil || !grid.Contains(t.cells, cell) {
 			t = st.tileOf(cell, input)
 		}
 		if t.linear != nil {

@@ -89,7 +89,7 @@ func (p *Proved) tileOf(cell []int, input int) *tile {
 			slot, lo, hi = &s.halves[1], s.middle, t.cells.Hi[s.axis]
 		}
 		if slot.Load() == nil {
-			slot.Store(p.newTile(t.cells.with(s.axis, lo, hi), input))
+			slot.Store(p.newTile(withRun(t.cells, s.axis, lo, hi), input))
 		}
 		t = slot.Load()
 	}
@@ -109,8 +109,8 @@ func (p *Proved) firstTile(cell []int) Box {
 	return box
 }
 
-// with returns the box with other cells along one axis.
-func (b Box) with(axis, lo, hi int) Box {
+// withRun returns the box with other cells along one axis.
+func withRun(b Box, axis, lo, hi int) Box {
 	b = Box{slices.Clone(b.Lo), slices.Clone(b.Hi)}
 	b.Lo[axis], b.Hi[axis] = lo, hi
 	return b

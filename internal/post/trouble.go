@@ -208,7 +208,7 @@ func (p *Proved) axisToSplit(flow *enclosure.Flow, t *tile) int {
 	}
 	for _, axis := range long {
 		for _, end := range [...]int{t.cells.Lo[axis], t.cells.Hi[axis]} {
-			if slice, _ := p.measure(flow, t.cells.with(axis, end, end)); p.looser(t, slice) && !p.looser(slice, t) {
+			if slice, _ := p.measure(flow, withRun(t.cells, axis, end, end)); p.looser(t, slice) && !p.looser(slice, t) {
 				best, t = axis, &tile{cells: t.cells, bounds: slice.bounds, reach: slice.reach}
 			}
 		}

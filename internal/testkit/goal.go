@@ -23,7 +23,7 @@ func GoalController(p *abstraction.Problem, goal abstraction.Goal, seed int, pat
 		p.Patrol = slices.Repeat([]abstraction.Region{target}, 1+seed%3)
 	}
 	finest, random := encoding.New(p, 1), rand.New(rand.NewPCG(uint64(seed), 2))
-	m := bdd.New(finest.Vars+encoding.StepBits, 1<<10)
+	m := bdd.New(finest.Vars+encoding.RankBits, 1<<10)
 	frozen := func(n bdd.Node) bdd.Diagram { return m.Freeze(n).Trim() }
 	var legs []controller.Leg
 	for n := range p.Targets() {
@@ -32,16 +32,16 @@ func GoalController(p *abstraction.Problem, goal abstraction.Goal, seed int, pat
 			input, cells := (patch.Input+n)%p.InputCount(), encoding.New(p, patch.Layer).Box(m, patch.Box)
 			pairs[patch.Layer-1], winning = m.Or(pairs[patch.Layer-1], m.And(m.Range(finest.Inputs, input, input), cells)), m.Or(winning, cells)
 		}
-		steps := m.Range(finest.StepVars(), 2, 2)
+		steps := m.Range(finest.RankVars(), 2, 2)
 		for _, number := range []int{0, 1, 70000, 3, 0, 1} {
 			box, axis := finest.Whole(), random.IntN(len(p.States))
 			box.Lo[axis] = random.IntN(p.States[axis].Cells)
 			box.Hi[axis] = box.Lo[axis] + random.IntN(1+p.States[axis].Cells/3)
 			cells := finest.Box(m, box)
-			steps = m.Or(m.Minus(steps, cells), m.And(cells, m.Range(finest.StepVars(), number, number)))
+			steps = m.Or(m.Minus(steps, cells), m.And(cells, m.Range(finest.RankVars(), number, number)))
 		}
 		steps = m.And(steps, winning)
-		leg := controller.Leg{Steps: frozen(steps), Target: frozen(m.AndExists(steps, m.Range(finest.StepVars(), 0, 0), m.Cube(finest.StepVars())))}
+		leg := controller.Leg{Steps: frozen(steps), Target: frozen(m.AndExists(steps, m.Range(finest.RankVars(), 0, 0), m.Cube(finest.RankVars())))}
 		for _, own := range pairs {
 			leg.Layers = append(leg.Layers, controller.Layer{Explored: frozen(m.Exists(own, m.Cube(finest.Inputs))), Pairs: frozen(own)})
 		}

@@ -21,9 +21,12 @@ type Solution struct {
 	Problem    *abstraction.Problem
 	Algorithm  string
 	Iterations int
-	// Stage is 0 if the run was finished. Otherwise the solution is safe all the same,
+	// Stage is 0 unless a run of refine was cut short. The solution is then safe all the same,
 	// but was found with only so many layers, from the coarsest.
 	Stage int
+	// Partial says that a run for a goal was cut short. The solution meets the goal all the same,
+	// but a whole run may win more cells.
+	Partial bool
 	// Safe is the safe cells of the finest layer.
 	Safe bdd.Diagram
 	// Start is the finest cells that have to win for the problem's Start to be won.

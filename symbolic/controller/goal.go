@@ -46,7 +46,7 @@ func (l *leg) addSteps(m *bdd.Manager, goal abstraction.Goal, controlled bdd.Nod
 	if _, err := thawWithin(m, l.Target, finest.CellVars(), cells); err != nil {
 		return bdd.False, fmt.Errorf("the target %w", err)
 	}
-	if err = testsOnly(l.Steps, slices.Sorted(slices.Values(append(finest.CellVars(), finest.StepVars()...)))); err != nil {
+	if err = testsOnly(l.Steps, slices.Sorted(slices.Values(append(finest.CellVars(), finest.RankVars()...)))); err != nil {
 		return bdd.False, fmt.Errorf("the diagram of steps %w", err)
 	}
 	if l.steps, err = steps.New(finest, l.Steps); err != nil {

@@ -29,6 +29,7 @@ func encodeSolution(s Solution) []byte {
 	if s.Stage != 0 {
 		w.count("stge", uint64(s.Stage))
 	}
+	w.flag("part", s.Partial)
 	w.diagram("SAFE", s.Safe)
 	encodeLeg(&w, s.legs()[0], s.Problem.Goal())
 	for _, leg := range s.Later {
@@ -69,7 +70,7 @@ func decodeSolution(body []byte) (s Solution, err error) {
 			decodeTargets(r, goal, s.Problem)
 		})
 		s.Algorithm, s.Iterations, s.Safe = r.text("ALGO"), r.int("ITER"), r.diagram("SAFE")
-		s.Stage = r.int("stge")
+		s.Stage, s.Partial = r.int("stge"), r.flag("part")
 		first := decodeLeg(r, goal)
 		s.Layers, s.Target, s.Steps = first.Layers, first.Target, first.Steps
 		r.groups("NLEG", func(r *reader) { s.Later = append(s.Later, decodeLeg(r, goal)) })

@@ -51,7 +51,7 @@ func tampered(t *testing.T, c *controller.Controller, change func(m *bdd.Manager
 	s := c.Solution()
 	leg := c.Toward(len(s.Later) + 1).Leg()
 	leg.Layers = append([]controller.Layer(nil), leg.Layers...)
-	if change(bdd.New(encoding.New(s.Problem, 1).Vars+encoding.StepBits, 1<<10), &leg); len(s.Later) > 0 {
+	if change(bdd.New(encoding.New(s.Problem, 1).Vars+encoding.RankBits, 1<<10), &leg); len(s.Later) > 0 {
 		s.Later = []controller.Leg{leg}
 	} else {
 		s.Layers, s.Target, s.Steps = leg.Layers, leg.Target, leg.Steps
@@ -110,7 +110,7 @@ func TestTheStepsToGoAreNotBelieved(t *testing.T) {
 			fault := faultOf(t, system, tampered(t, c, func(m *bdd.Manager, leg *controller.Leg) {
 				e := encoding.New(c.Problem(), 1)
 				cell := e.Box(m, abstraction.Box{Lo: []int{18}, Hi: []int{18}})
-				leg.Steps = m.Freeze(m.Or(m.Minus(m.Thaw(leg.Steps, nil), cell), m.And(cell, m.Range(e.StepVars(), steps, steps))))
+				leg.Steps = m.Freeze(m.Or(m.Minus(m.Thaw(leg.Steps, nil), cell), m.And(cell, m.Range(e.RankVars(), steps, steps))))
 			}))
 			if fault == nil || fault.Check != verify.Goal || !strings.Contains(fault.Reason, want) {
 				t.Errorf("%s, %d steps: got %+v", goal, steps, fault)

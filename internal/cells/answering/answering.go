@@ -48,7 +48,7 @@ func mapOf(c *controller.Controller, d bdd.Diagram) *steps.Map {
 }
 
 func newManager(c *controller.Controller) *bdd.Manager {
-	return bdd.New(encoding.New(c.Problem(), 1).Vars+encoding.StepBits, 1<<12)
+	return bdd.New(encoding.New(c.Problem(), 1).Vars+encoding.RankBits, 1<<12)
 }
 
 // cellsOf returns the finest cells that each layer answers for.
@@ -78,7 +78,7 @@ func Preferred(c *controller.Controller) (sets []bdd.Diagram) {
 		return sets
 	}
 	// The least number is found bit by bit, from the highest that any number has.
-	vars := encoding.New(c.Problem(), 1).StepVars()
+	vars := encoding.New(c.Problem(), 1).RankVars()
 	numbered, numbers := m.Thaw(c.Leg().Steps, nil), m.Cube(vars)
 	sets = append(sets, c.Winning())
 	for _, v := range vars[len(vars)-bits.Len(uint(c.MaxSteps())):] {

@@ -17,8 +17,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 )
 
 // A Bit is the variable that holds one bit of a cell's index along an axis.
@@ -30,7 +30,7 @@ type Bit struct {
 
 // An Encoding is the variables of one layer.
 type Encoding struct {
-	Grid abstraction.Grid
+	Grid grid.Grid
 	// Inputs are the variables of the input's number, most significant first.
 	Inputs []bdd.Var
 	// Bits are the variables of this layer's cells, in order.
@@ -39,16 +39,23 @@ type Encoding struct {
 	Vars int
 }
 
-// New returns the encoding of a layer of p, where layer 1 is the finest.
-func New(p *abstraction.Problem, layer int) Encoding {
-	e := Encoding{Grid: p.Grid(layer)}
+// A Problem tells the sizes that an encoding depends on.
+type Problem interface {
+	InputCount() int
+	// Grid returns the grid of a layer, where layer 1 is the finest.
+	Grid(layer int) grid.Grid
+}
+
+// New returns the encoding of a layer of p.
+func New(p Problem, layer int) Encoding {
+	e, finest := Encoding{Grid: p.Grid(layer)}, p.Grid(1)
 	for range width(p.InputCount()) {
 		e.Inputs = append(e.Inputs, bdd.Var(e.Vars))
 		e.Vars++
 	}
 	for bit := bits.UintSize - 1; bit >= 0; bit-- {
-		for axis, state := range p.States {
-			if bit >= width(state.Cells) {
+		for axis := range finest.Axes {
+			if bit >= width(finest.Axes[axis].Cells) {
 				continue
 			}
 			if shift := e.Grid.Axes[axis].Shift; bit >= shift {
@@ -86,20 +93,20 @@ func (e Encoding) AxisVars(axis int) []bdd.Var {
 	return vars
 }
 
-// StepBits is the number of variables that hold a number of steps.
-const StepBits = 30
+// RankBits is the number of variables that hold a number of steps.
+const RankBits = 30
 
-// StepVars returns those variables, most significant first.
-func (e Encoding) StepVars() []bdd.Var {
-	vars := make([]bdd.Var, StepBits)
+// RankVars returns those variables, most significant first.
+func (e Encoding) RankVars() []bdd.Var {
+	vars := make([]bdd.Var, RankBits)
 	for i := range vars {
-		vars[i] = bdd.Var(e.Vars + StepBits - 1 - i)
+		vars[i] = bdd.Var(e.Vars + RankBits - 1 - i)
 	}
 	return vars
 }
 
 // Box returns the set of the cells in box.
-func (e Encoding) Box(m *bdd.Manager, box abstraction.Box) bdd.Node {
+func (e Encoding) Box(m *bdd.Manager, box grid.Box) bdd.Node {
 	set := bdd.True
 	for axis := range e.Grid.Axes {
 		set = m.And(set, m.Range(e.AxisVars(axis), box.Lo[axis], box.Hi[axis]))
@@ -108,14 +115,7 @@ func (e Encoding) Box(m *bdd.Manager, box abstraction.Box) bdd.Node {
 }
 
 // Whole returns the box of all cells that exist.
-func (e Encoding) Whole() abstraction.Box {
-	dim := len(e.Grid.Axes)
-	box := abstraction.Box{Lo: make(abstraction.Cell, dim), Hi: make(abstraction.Cell, dim)}
-	for i, axis := range e.Grid.Axes {
-		box.Hi[i] = axis.Cells - 1
-	}
-	return box
-}
+func (e Encoding) Whole() grid.Box { return grid.Whole(e.Grid) }
 
 // WithInput returns the node of a set of pairs that holds the cells of one input.
 func (e Encoding) WithInput(pairs bdd.Diagram, input int) bdd.Ref {
@@ -130,7 +130,7 @@ func (e Encoding) WithInput(pairs bdd.Diagram, input int) bdd.Ref {
 }
 
 // Has reports whether cell is in the set of cells at the node ref of d.
-func (e Encoding) Has(d bdd.Diagram, ref bdd.Ref, cell abstraction.Cell) bool {
+func (e Encoding) Has(d bdd.Diagram, ref bdd.Ref, cell grid.Cell) bool {
 	for _, b := range e.Bits {
 		if ref <= bdd.Full {
 			break
@@ -145,27 +145,6 @@ func (e Encoding) Has(d bdd.Diagram, ref bdd.Ref, cell abstraction.Cell) bool {
 
 // Cells yields the set of cells at the node ref of d, in the order of the
 // variables. It reuses the cell that it yields.
-func (e Encoding) Cells(d bdd.Diagram, ref bdd.Ref) iter.Seq[abstraction.Cell] {
-	return func(yield func(abstraction.Cell) bool) {
-		cell := make(abstraction.Cell, len(e.Grid.Axes))
-		var visit func(ref bdd.Ref, depth int) bool
-		visit = func(ref bdd.Ref, depth int) bool {
-			if ref == bdd.Empty {
-				return true
-			}
-			if depth == len(e.Bits) {
-				return yield(cell)
-			}
-			b := e.Bits[depth]
-			low, high := d.Split(ref, b.Var)
-			if !visit(low, depth+1) {
-				return false
-			}
-			cell[b.Axis] += b.Weight
-			more := visit(high, depth+1)
-			cell[b.Axis] -= b.Weight
-			return more
-		}
-		visit(ref, 0)
-	}
+func (e Encoding) Cells(d bdd.Diagram, ref bdd.Ref) iter.Seq[grid.Cell] {
+	return func(yield func(grid.Cell) bool) { e.Walk().EachCell(d, ref, yield) }
 }

@@ -33,7 +33,7 @@ func New(finest encoding.Encoding, d bdd.Diagram) (*Map, error) {
 	for _, b := range finest.Bits {
 		m.bits[b.Var] = b
 	}
-	first, end := bdd.Var(finest.Vars), bdd.Var(finest.Vars+encoding.StepBits)
+	first, end := bdd.Var(finest.Vars), bdd.Var(finest.Vars+encoding.RankBits)
 	// A number tests each of its variables, and has one way on at each.
 	goesOn := func(ref bdd.Ref, from bdd.Var) bool {
 		return ref == bdd.Empty || min(m.diagram.At(ref).Var, end) <= from

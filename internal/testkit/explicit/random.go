@@ -128,3 +128,13 @@ func (g generator) dynamics(states []abstraction.State, a int) []string {
 	states[a].Rate = rate
 	return row
 }
+
+// RandomBox draws a box of the cells of a grid.
+func RandomBox(t *rapid.T, g abstraction.Grid) (box abstraction.Box) {
+	for _, axis := range g.Axes {
+		lo := rapid.IntRange(0, axis.Cells-1).Draw(t, "from the start")
+		hi := axis.Cells - 1 - rapid.IntRange(0, axis.Cells-1-lo).Draw(t, "from the end")
+		box.Lo, box.Hi = append(box.Lo, lo), append(box.Hi, hi)
+	}
+	return box
+}

@@ -1,102 +1,112 @@
-// Package arena is what the games are played on: the layers of one system in
-// one BDD manager, each with Explore, CPre and Γ. It knows no game.
-//
-// One goroutine owns the manager. A search cuts a frontier into batches, which
-// a pool of workers steps with no access to the manager, and builds the
-// relation from their results.
+// Package arena is what the games are played on: the layers of one abstraction, in one BDD
+// manager. It defines what a game may ask of a [Layer]. An [Engine] answers, and knows no game.
 package arena
 
 import (
 	"context"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/cells/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
-	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 )
 
-// An Arena is the layers of one system. It belongs to one goroutine.
+// An Arena has the manager and the grids of one problem. It belongs to one goroutine.
 type Arena struct {
-	// Layers start with the finest. If the goal is to stay, a step of theirs that has to be
-	// safe on its way keeps to the target too.
-	Layers []*Layer
+	// Manager has all nodes of the arena.
+	Manager *bdd.Manager
+	// Grids start with the finest.
+	Grids []*Grid
+	Meter *Meter
 
-	ctx    context.Context
-	system *abstraction.System
-	m      *bdd.Manager
-	toNext bdd.Renaming
-	toNow  bdd.Renaming
-	// order is the inputs as they are tried. Witnesses and batches name an input
-	// by its place here.
-	order    []int
-	held     []*bdd.Node
-	builders []*relation.Builder
-	pool     *pool
-	meter    *meter
-	tuning   Tuning
-	report   func()
+	ctx           context.Context
+	toNext, toNow bdd.Renaming
+	roots         []*bdd.Node
+	caches        []Cache
+	history       history
+	report        func()
 }
 
-// Tuning is the sizes that bear on speed and memory, and on no result.
-type Tuning struct {
-	// TableSize is the number of nodes that the first BDD table has room for.
-	TableSize int
-	// A batch has about 2^BatchHeight pairs: enough to make handing it out
-	// cheap, and few enough to keep its scratch space in the cache.
-	BatchHeight int
-	// A chunk has 2^ChunkHeight cells. Larger ones make a
-	// smaller relation, and more witnesses to check for each lost cell.
-	ChunkHeight int
-}
+// A Cache holds nodes that it can do without.
+type Cache interface{ Reset() }
 
-// Usual is the tuning for real problems.
-var Usual = Tuning{TableSize: 1 << 15, BatchHeight: 13, ChunkHeight: 10}
-
-// New returns an arena with nothing explored, which has to be closed. It calls
-// report often during long work, at times when that may use the manager.
-func New(ctx context.Context, system *abstraction.System, workers int, tuning Tuning, report func()) *Arena {
-	p := system.Problem()
-	a := &Arena{
-		ctx: ctx, system: system, m: bdd.New(2*(encoding.New(p, 1).Vars+encoding.StepBits), tuning.TableSize), order: boldestFirst(p),
-		pool: newPool(ctx, workers), meter: newMeter(), tuning: tuning, report: report,
-	}
-	a.toNext = a.m.NewRenaming(relation.Next)
-	a.toNow = a.m.NewRenaming(func(v bdd.Var) bdd.Var { return relation.Now(relation.Encoded(v)) })
-	if p.Goal() == abstraction.Stay {
-		system = inside.Of(system).Target(1)
-	}
-	for number := 1; number <= p.Layers; number++ {
-		a.Layers = append(a.Layers, newLayer(a, system, number, tuning.ChunkHeight))
+// New returns the arena of a problem with some layers, whose first BDD table has room for
+// tableSize nodes. It calls report often during long work, at times when that may use the manager.
+func New(ctx context.Context, p encoding.Problem, layers, tableSize int, report func()) *Arena {
+	finest := encoding.New(p, 1)
+	m := bdd.New(2*(finest.Vars+encoding.RankBits), tableSize)
+	a := &Arena{Manager: m, Meter: newMeter(m), ctx: ctx, report: report}
+	a.history.Reset()
+	a.AddCache(&a.history)
+	a.toNext = m.NewRenaming(Next)
+	a.toNow = m.NewRenaming(func(v bdd.Var) bdd.Var { return Now(stored(v)) })
+	for number := 1; number <= layers; number++ {
+		a.Grids = append(a.Grids, newGrid(a, number, encoding.New(p, number), finest))
 	}
 	return a
 }
 
-// Close returns when no goroutine of the arena is left.
-func (a *Arena) Close() { a.pool.close() }
+// Now returns the arena's variable for the variable v of a controller. The odd variables
+// between are for the next state.
+func Now(v bdd.Var) bdd.Var { return 2 * v }
 
-// Manager returns the manager of all the arena's nodes.
-func (a *Arena) Manager() *bdd.Manager { return a.m }
+// Next returns the next-state variable right under a variable from [Now].
+func Next(now bdd.Var) bdd.Var { return now | 1 }
 
-// Hold keeps the nodes in these variables valid across every [Arena.Pause].
-func (a *Arena) Hold(nodes ...*bdd.Node) { a.held = append(a.held, nodes...) }
+// stored is the inverse of [Now].
+func stored(now bdd.Var) bdd.Var { return now / 2 }
 
-// Pause is a point between steps at which the arena reports, reclaims memory
-// when that pays, and tells whether its context has ended. Only the nodes that
-// are held and the given ones stay valid.
-func (a *Arena) Pause(keep ...*bdd.Node) error {
-	if a.meter.noteSize(a.m.Size()); a.m.Crowded() {
-		for _, b := range a.builders {
-			b.Reset()
+// RankVars returns the variables of a rank, most significant first.
+func (a *Arena) RankVars() []bdd.Var {
+	vars := a.Grids[0].RankVars()
+	for i, v := range vars {
+		vars[i] = Now(v)
+	}
+	return vars
+}
+
+// ToNext returns a set of cells in the next-state variables.
+func (a *Arena) ToNext(set bdd.Node) bdd.Node { return a.Manager.Rename(set, a.toNext) }
+
+// Import returns a set of cells that is given in the variables of a controller.
+func (a *Arena) Import(set bdd.Diagram) bdd.Node { return a.Manager.Thaw(set, Now) }
+
+// Export returns a set of cells or pairs in the variables of a controller.
+func (a *Arena) Export(set bdd.Node) bdd.Diagram { return a.Manager.Freeze(set).Relabel(stored) }
+
+// AddRoots keeps the nodes in these variables valid across every [Arena.Checkpoint].
+func (a *Arena) AddRoots(nodes ...*bdd.Node) { a.roots = append(a.roots, nodes...) }
+
+// NewRoots returns n empty sets that stay valid across every [Arena.Checkpoint].
+func (a *Arena) NewRoots(n int) []bdd.Node {
+	sets := make([]bdd.Node, n)
+	for i := range sets {
+		a.AddRoots(&sets[i])
+	}
+	return sets
+}
+
+// RootScope returns a function that releases all roots that are added from now on.
+func (a *Arena) RootScope() (release func()) {
+	n := len(a.roots)
+	return func() { a.roots = a.roots[:n] }
+}
+
+// AddCache has a cache reset whenever a checkpoint makes its nodes invalid.
+func (a *Arena) AddCache(c Cache) { a.caches = append(a.caches, c) }
+
+// Report lets the caller of the synthesis know how far it has come, if that is due.
+func (a *Arena) Report() { a.report() }
+
+// Checkpoint is a point between steps at which the arena reports progress, reclaims memory when
+// that pays, and returns the cause if its context has ended. Only the roots and the given nodes
+// stay valid.
+func (a *Arena) Checkpoint(keep ...*bdd.Node) error {
+	a.Meter.noteSize()
+	if a.Manager.Crowded() {
+		for _, c := range a.caches {
+			c.Reset()
 		}
-		a.m.Compact(append(keep, a.held...)...)
+		a.Manager.Compact(append(keep, a.roots...)...)
 	}
 	a.report()
 	return context.Cause(a.ctx)
 }
-
-// Import returns a set of cells that is in the variables of a controller.
-func (a *Arena) Import(set bdd.Diagram) bdd.Node { return a.m.Thaw(set, relation.Now) }
-
-// Export returns a set of cells or pairs in the variables of a controller.
-func (a *Arena) Export(set bdd.Node) bdd.Diagram { return a.m.Freeze(set).Relabel(relation.Encoded) }

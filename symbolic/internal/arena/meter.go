@@ -3,40 +3,34 @@ package arena
 import (
 	"time"
 
+	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// A meter measures the effort of a synthesis.
-type meter struct {
+// A Meter measures the effort of a synthesis.
+type Meter struct {
+	// ExploredCells counts the cells of all layers whose successors were computed.
+	ExploredCells uint64
+
+	m           *bdd.Manager
 	start       time.Time
 	abstraction time.Duration
 	peakNodes   int
-	explored    uint64 // cells of all layers
 }
 
-func newMeter() *meter { return &meter{start: time.Now()} }
+func newMeter(m *bdd.Manager) *Meter { return &Meter{m: m, start: time.Now()} }
 
-// abstracting counts the time until its result is called as abstraction.
-func (m *meter) abstracting() (stop func()) {
+// Abstracting counts the time until stop is called as time for the abstraction.
+func (m *Meter) Abstracting() (stop func()) {
 	start := time.Now()
 	return func() { m.abstraction += time.Since(start) }
 }
 
-// Abstracting counts the time until its result is called as abstraction, for work
-// that is done beside the arena.
-func (a *Arena) Abstracting() (stop func()) { return a.meter.abstracting() }
+func (m *Meter) noteSize() { m.peakNodes = max(m.peakNodes, m.m.Size()) }
 
-func (m *meter) noteSize(nodes int) { m.peakNodes = max(m.peakNodes, nodes) }
-
-// ExploredCells counts the cells of all layers that are explored so far.
-func (a *Arena) ExploredCells() uint64 { return a.meter.explored }
-
-// Effort returns what the work on the arena has taken so far.
-func (a *Arena) Effort() controller.Effort {
-	m := a.meter
-	m.noteSize(a.m.Size())
+// Effort returns what the work has taken so far.
+func (m *Meter) Effort() controller.Effort {
+	m.noteSize()
 	total := time.Since(m.start)
-	return controller.Effort{
-		Abstraction: m.abstraction, Synthesis: total - m.abstraction, Total: total, PeakNodes: m.peakNodes,
-	}
+	return controller.Effort{Abstraction: m.abstraction, Synthesis: total - m.abstraction, Total: total, PeakNodes: m.peakNodes}
 }

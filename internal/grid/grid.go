@@ -1,0 +1,73 @@
+// Package grid has the cells of a uniform grid, and boxes of them. Its subpackages write
+// sets of cells as decision diagrams.
+//
+// Package abstraction publishes these types under the same names, so their fields and
+// methods are part of the released API. Whatever only lazysafe needs is a function.
+package grid
+
+// A Cell is a cell of a grid: its index along each axis.
+type Cell []int
+
+// A Box is the cells from Lo to Hi, both included. Where a box holds successors, Hi may be
+// past the last cell of a periodic axis, and the box then wraps around.
+type Box struct {
+	Lo, Hi Cell
+}
+
+// NewBox returns the box of the first cell of a grid with dim axes.
+func NewBox(dim int) Box {
+	indices := make(Cell, 2*dim)
+	return Box{Lo: indices[:dim:dim], Hi: indices[dim:]}
+}
+
+// Single returns the box of one cell. It shares the cell's memory.
+func Single(cell Cell) Box { return Box{Lo: cell, Hi: cell} }
+
+// Clone returns a box with memory of its own.
+func Clone(box Box) Box {
+	clone := NewBox(len(box.Lo))
+	copy(clone.Lo, box.Lo)
+	copy(clone.Hi, box.Hi)
+	return clone
+}
+
+// Contains reports whether a cell lies in a box that does not wrap.
+func Contains(box Box, cell Cell) bool {
+	for a, index := range cell {
+		if index < box.Lo[a] || index > box.Hi[a] {
+			return false
+		}
+	}
+	return true
+}
+
+// A Grid is the cells and the sampling time of one layer.
+type Grid struct {
+	Tau  float64
+	Axes []Axis
+}
+
+// Whole returns the box of all cells of a grid.
+func Whole(g Grid) Box {
+	box := NewBox(len(g.Axes))
+	for a, axis := range g.Axes {
+		box.Hi[a] = axis.Cells - 1
+	}
+	return box
+}
+
+// An Axis is one axis of a [Grid]. Its cell i is the finest cells i<<Shift to
+// (i+1)<<Shift - 1; a cell that would stick out of the range does not exist.
+type Axis struct {
+	Lo       float64 // where cell 0 starts
+	Eta      float64 // the width of a cell
+	Cells    int
+	Shift    int
+	Periodic bool
+}
+
+// Face returns the coordinate at which cell i starts and cell i-1 ends.
+func (a Axis) Face(i int) float64 { return a.Lo + float64(float64(i)*a.Eta) }
+
+// Centre returns the coordinate of the middle of cell i.
+func (a Axis) Centre(i int) float64 { return a.Lo + float64((float64(i)+0.5)*a.Eta) }
