@@ -8,8 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/process"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -18,38 +18,49 @@ const (
 	// The controller of a stage that ends this early in a run is only made if the run
 	// is stopped: it is soon done then, and would be a large part of a short run.
 	early = 500 * time.Millisecond
-	// finishing is how long that may take.
+	// finishing is how long a stopped run may take to make a controller, or as long as it has run
+	// if that is more.
 	finishing = 5 * time.Second
 )
 
-// A fallback is what a run of refine delivers if it is stopped.
+// A fallback is what a run delivers if it is stopped: the last stage of refine, or what a run
+// for a goal has won so far.
 type fallback struct {
-	// waiting is the last of the early stages, and ready the controller of a later one.
+	// ready is the last controller that was made of a stage, and waiting a later stage, if any.
 	ready   atomic.Pointer[controller.Controller]
 	waiting atomic.Pointer[symbolic.Stage]
+	// comesOnStop says that the solver hands over its partial result only once it has been stopped.
+	comesOnStop atomic.Bool
 }
 
-// keeper returns the function that takes the stages of a run that starts now. A run
-// that may get no chance to salvage them writes each at once.
-func (f *fallback) keeper(ctx context.Context, result *resultFile) func(*symbolic.Stage) {
+// receiver returns the function that takes the stages of a run that starts now. If the run may be
+// killed without notice, it writes each stage at once.
+func (f *fallback) receiver(ctx context.Context, result *resultFile) func(*symbolic.Stage) {
 	start, abrupt := time.Now(), process.MayEndAbruptly()
 	return func(stage *symbolic.Stage) {
-		if time.Since(start) < early && !abrupt {
-			f.waiting.Store(stage)
+		f.waiting.Store(stage)
+		if ctx.Err() != nil || time.Since(start) < early && !abrupt {
 			return
 		}
 		c, err := stage.Controller(ctx)
-		if err != nil {
-			return // the run itself will mend or report the fault
+		if err == nil {
+			f.ready.Store(c)
 		}
-		if f.ready.Store(c); abrupt {
-			result.checkpoint(c.Write, stageController(c))
+		if err == nil || ctx.Err() == nil { // the run itself will mend or report a fault
+			f.waiting.Store(nil)
+		}
+		if err == nil && abrupt {
+			result.checkpoint(c.Write, partialController(c))
 		}
 	}
 }
 
-func stageController(c *controller.Controller) string {
-	return fmt.Sprintf("Stage %d of %d was finished and is safe, so its controller", c.Solution().Stage, c.Problem().Layers)
+// partialController starts the sentence that says where the controller of a stopped run is.
+func partialController(c *controller.Controller) string {
+	if stage := c.Solution().Stage; stage != 0 {
+		return fmt.Sprintf("Stage %d of %d was finished and is safe, so its controller", stage, c.Problem().Layers)
+	}
+	return "The cells that were won so far meet the goal, so their controller"
 }
 
 // holdsBetter reports whether the file at path is a controller for the problem of c that wins more.
@@ -70,20 +81,34 @@ func holdsBetter(path string, c *controller.Controller) bool {
 	return err != nil || reflect.DeepEqual(stored.Problem(), earlier.Problem())
 }
 
-// controller returns the best that there is, which may be nil, after ctx has ended.
-func (f *fallback) controller(ctx context.Context) (*controller.Controller, error) {
-	stage := f.waiting.Load()
-	if c := f.ready.Load(); c != nil || stage == nil {
-		return c, nil
-	}
-	ctx, cancel := context.WithTimeoutCause(context.WithoutCancel(ctx), finishing, fmt.Errorf("it takes more than %v", finishing))
+// controller returns the best that there is, which may be nil, after a run has been stopped.
+func (f *fallback) controller(ctx context.Context, stop *earlyStop) (*controller.Controller, error) {
+	limit := max(finishing, stop.elapsed).Round(time.Second)
+	ctx, cancel := context.WithTimeoutCause(context.WithoutCancel(ctx), limit, fmt.Errorf("it takes more than %v", limit))
 	defer cancel()
-	return stage.Controller(ctx)
+	ready := f.ready.Load()
+	if f.comesOnStop.Load() {
+		select {
+		case <-stop.workEnded:
+		case <-ctx.Done():
+		}
+	} else if ready != nil {
+		return ready, nil
+	}
+	stage := f.waiting.Load()
+	if stage == nil {
+		return f.ready.Load(), nil
+	}
+	c, err := stage.Controller(ctx)
+	if err != nil && ready != nil {
+		return ready, nil
+	}
+	return c, err
 }
 
 // salvage ends a run that was stopped, and delivers its last stage if it has one.
 func (s *synthesis) salvage(ctx context.Context, con *console, stop *earlyStop) error {
-	c, err := s.fallback.controller(ctx)
+	c, err := s.fallback.controller(ctx, stop)
 	var path string
 	if c != nil {
 		// With --timeout the user has asked for the best that this time gives.
@@ -93,12 +118,16 @@ func (s *synthesis) salvage(ctx context.Context, con *console, stop *earlyStop) 
 	}
 	var outcome string
 	switch {
+	case err != nil && s.fallback.comesOnStop.Load():
+		outcome = fmt.Sprintf("The controller of the cells that were won so far could not be written: %v.", err)
 	case err != nil:
 		outcome = fmt.Sprintf("The controller of the last finished stage could not be written: %v.", err)
 	case c != nil:
-		outcome = s.result.written(stageController(c), path) + " A whole run may win more."
+		outcome = s.result.written(partialController(c), path) + " A whole run may win more."
 	case *s.algorithm == symbolic.Refine:
 		outcome = "No stage with a controller was finished, so none was written."
+	case s.fallback.comesOnStop.Load():
+		outcome = "No cell was won yet, so no controller was written."
 	default:
 		outcome = "An unfinished result is not safe, so no controller was written."
 	}
@@ -116,7 +145,7 @@ func (s *synthesis) faster() string {
 	}
 	oneLayer := p != nil && p.Layers == 1
 	switch refined := *s.algorithm == symbolic.Refine; {
-	case p != nil && p.Goal() != abstraction.Safety:
+	case p != nil && spec.Of(p).Ranked():
 		return "\nMore layers step fewer cells, and with [start] a search for [reach] stops as soon as that is won."
 	case oneLayer && refined:
 		return "\nOne layer steps every cell. With more, such as --layers 4, refine steps only those near the boundary."

@@ -88,7 +88,7 @@ func newReport(c *controller.Controller) report {
 		OpenEdges:    openEdges(c),
 		Discrete:     c.Problem().Discrete(),
 		Units:        map[string]string{},
-		Unfinished:   solution.Stage != 0,
+		Unfinished:   solution.Stage != 0 || solution.Partial,
 		Stage:        solution.Stage,
 		BDDNodes:     effort.PeakNodes,
 		Seconds:      timeReport{effort.Abstraction.Seconds(), effort.Synthesis.Seconds(), effort.Total.Seconds()},
@@ -138,8 +138,10 @@ func printSummary(con *console, c *controller.Controller) {
 	effort := c.Solution().Effort
 	con.printf("%s: %s in %s (abstraction %s, synthesis %s)\n", plain(r.Algorithm), plural(r.Iterations, "iteration"),
 		seconds(effort.Total), seconds(effort.Abstraction), seconds(effort.Synthesis))
-	if r.Unfinished {
+	if r.Stage != 0 {
 		con.printf("unfinished: this is stage %d of %d, which is safe; a whole run may win more\n", r.Stage, len(r.Layers))
+	} else if r.Unfinished {
+		con.printf("unfinished: the goal is met from the cells that were won; a whole run may win more\n")
 	}
 	if f := r.Filter; f != nil && !c.Empty() {
 		all := new(big.Int).Mul(r.WinningCells, big.NewInt(int64(c.Problem().InputCount())))

@@ -15,6 +15,9 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/host/process"
+	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -26,9 +29,10 @@ var synthCommand = command{
 	summary:  "synthesise a controller from a problem file",
 	about: `
 Solve the problem in the TOML file PROBLEM (- for standard input), print a summary of
-each layer and write the controller. An empty controller (status 1) and an unfinished run
-(status 3 or 130) write none, and leave an earlier file as it was. Only refine, which is far
-faster on fine grids, then writes the last stage that it has finished.`,
+each layer and write the controller. An empty controller (status 1) writes none, and leaves an
+earlier file as it was. A run that is stopped (status 3 or 130) writes only a part that is valid
+by itself: the last stage of refine, which is far faster on fine grids, or the cells that are
+won so far for [reach] or [stay].`,
 	example: `
 lazysafe example dcdc > dcdc.toml
 lazysafe synth dcdc.toml
@@ -89,11 +93,12 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 	s.watch.quiet, s.result.output = s.quiet, s.output
 	s.solver.Algorithm, s.solver.Progress = *s.algorithm, s.watch.record
 	con.savesOnInterrupt.Store(*s.algorithm == symbolic.Refine)
+	inside.Of(&s.solver).Snapshots = process.MayEndAbruptly()
 
 	var ctrl *controller.Controller
 	err := profiled(s.profile, func() error {
 		return s.watch.run(ctx, con, func(ctx context.Context) (err error) {
-			s.solver.Stage = s.fallback.keeper(ctx, &s.result)
+			s.solver.Stage = s.fallback.receiver(ctx, &s.result)
 			ctrl, err = s.solve(ctx, con, path)
 			return err
 		})
@@ -186,6 +191,10 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 		return nil, err
 	}
 	s.read.Store(file)
+	if automaton := spec.Of(file.System.Problem()); automaton.Ranked() && !automaton.Recurs() {
+		s.fallback.comesOnStop.Store(true)
+		con.savesOnInterrupt.Store(true)
+	}
 	if s.erosion.output != "" {
 		if err := s.erosion.check(file.System.Problem()); err != nil {
 			return nil, err

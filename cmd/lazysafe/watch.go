@@ -47,8 +47,12 @@ func (w *watch) run(ctx context.Context, con *console, work func(context.Context
 	}
 	watchResources(ctx, memory.NewBudget(w.memory, "--"+memoryFlag), stop)
 
-	done := make(chan error, 1)
-	go func() { done <- guard(func() error { return work(ctx) }) }()
+	var err error
+	ended := make(chan struct{})
+	go func() {
+		err = guard(func() error { return work(ctx) })
+		close(ended)
+	}()
 	redraw := time.NewTicker(redrawEvery)
 	defer redraw.Stop()
 	defer con.overwrite("")
@@ -57,13 +61,13 @@ func (w *watch) run(ctx context.Context, con *console, work func(context.Context
 		case <-redraw.C:
 			w.show(con, time.Since(start), terminalWidth())
 			continue
-		case err := <-done:
+		case <-ended:
 			if ctx.Err() == nil {
 				return err
 			}
 		case <-ctx.Done():
 		}
-		return &earlyStop{context.Cause(ctx), time.Since(start), w.latest.Load()}
+		return &earlyStop{context.Cause(ctx), time.Since(start), w.latest.Load(), ended}
 	}
 }
 
@@ -72,6 +76,8 @@ type earlyStop struct {
 	cause   error
 	elapsed time.Duration
 	latest  *symbolic.Progress // nil before the first report
+	// workEnded is closed when the work has noticed the stop and returned.
+	workEnded <-chan struct{}
 }
 
 func (e *earlyStop) Unwrap() error { return e.cause }
