@@ -82,7 +82,7 @@ func (s *System) sideKey(axis int) string {
 }
 
 func wholeBox(grid Grid) Box {
-	box := Box{make(Cell, len(grid.Axes)), make(Cell, len(grid.Axes))}
+	box := Box{Lo: make(Cell, len(grid.Axes)), Hi: make(Cell, len(grid.Axes))}
 	for i, axis := range grid.Axes {
 		box.Hi[i] = axis.Cells - 1
 	}

@@ -61,7 +61,7 @@ func (st *Stepper) Load(cells []int) {
 	if len(st.boxes) < len(st.batch.Outcomes) {
 		st.boxes = st.boxes[:0]
 		for _, box := range st.batch.Boxes() {
-			st.boxes = append(st.boxes, Box{box.Lo, box.Hi})
+			st.boxes = append(st.boxes, box)
 		}
 	}
 }
@@ -90,7 +90,7 @@ func (st *Stepper) Step(input int, within func(Box) bool) {
 // Check is Step for a caller that wants only the outcomes. They are the same, but a
 // box that within accepts may be larger than Step's, where that saves work.
 func (st stepperInside) Check(input int, within func(Box) bool) {
-	st.batch.Enough = func(box post.Box) bool { return within(Box{box.Lo, box.Hi}) }
+	st.batch.Enough = func(box post.Box) bool { return within(box) }
 	st.Step(input, within)
 	st.batch.Enough = nil
 }
@@ -107,13 +107,13 @@ func (st *Stepper) Shifts() bool { return st.rule.Shifts() }
 
 // Clear reports whether it can tell at once that no cell of a block [Crosses].
 func (st stepperInside) Clear(block Box, input int) bool {
-	return st.tube == nil || st.tube.ClearBlock(post.Box{Lo: block.Lo, Hi: block.Hi}, input)
+	return st.tube == nil || st.tube.ClearBlock(block, input)
 }
 
 // Shift tries to prove that all cells of a block move alike under an input:
 // that the successors of each cell c are the cells from c+Lo to c+Hi, which
 // neither leave the grid nor wrap around it. The box counts until the next Shift.
 func (st *Stepper) Shift(block Box, input int) (Box, bool) {
-	offsets, ok := st.rule.Shift(post.Box{Lo: block.Lo, Hi: block.Hi}, input)
-	return Box{offsets.Lo, offsets.Hi}, ok && inside.Of(st).Clear(block, input)
+	offsets, ok := st.rule.Shift(block, input)
+	return offsets, ok && inside.Of(st).Clear(block, input)
 }

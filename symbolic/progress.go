@@ -4,7 +4,7 @@ import (
 	"math/big"
 	"time"
 
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
 // Progress is how far a synthesis has come.

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/process"
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/symbolic"

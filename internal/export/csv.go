@@ -9,10 +9,10 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/answering"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
-	"github.com/lazysafe/lazysafe/internal/cells/steps"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/rank"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -42,9 +42,9 @@ func writeCSV(ctx context.Context, w io.Writer, c *controller.Controller) error 
 // writeLeg writes the rows on the way to one target, given the columns of each input.
 func writeLeg(ctx context.Context, w io.Writer, c *controller.Controller, target int, inputs []string) error {
 	p := c.Problem()
-	bounds, answered := newBounds(p), make([]*steps.Map, p.Layers)
+	bounds, answered := newBounds(p), make([]*rank.Map, p.Layers)
 	if p.Goal() != abstraction.Safety {
-		answered = answering.Steps(c, false)
+		answered = strategy.RanksByLayer(c)
 	}
 	for i, l := range c.Leg().Layers {
 		e := encoding.New(p, i+1)

@@ -2,19 +2,19 @@ package export
 
 import (
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/cells/steps"
+	"github.com/lazysafe/lazysafe/internal/grid/rank"
 )
 
 // A divider cuts the cells of a layer into boxes of finest cells that the layer answers for,
 // each with one number of steps to go.
 type divider struct {
 	// answered is nil for safety, where each cell is one box.
-	answered *steps.Map
+	answered *rank.Map
 	grid     abstraction.Grid
 	box      abstraction.Box
 }
 
-func newDivider(grid abstraction.Grid, answered *steps.Map) *divider {
+func newDivider(grid abstraction.Grid, answered *rank.Map) *divider {
 	dim := len(grid.Axes)
 	return &divider{answered, grid, abstraction.Box{Lo: make(abstraction.Cell, dim), Hi: make(abstraction.Cell, dim)}}
 }
@@ -32,7 +32,7 @@ func (d *divider) each(cell abstraction.Cell, visit func(box abstraction.Box, st
 
 func (d *divider) halve(visit func(abstraction.Box, int) error) error {
 	switch least, most := d.answered.Span(d.box); least {
-	case steps.Never:
+	case rank.Never:
 		return nil
 	case most:
 		return visit(d.box, least)

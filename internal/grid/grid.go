@@ -5,6 +5,8 @@
 // methods are part of the released API. Whatever only lazysafe needs is a function.
 package grid
 
+import "iter"
+
 // A Cell is a cell of a grid: its index along each axis.
 type Cell []int
 
@@ -71,3 +73,31 @@ func (a Axis) Face(i int) float64 { return a.Lo + float64(float64(i)*a.Eta) }
 
 // Centre returns the coordinate of the middle of cell i.
 func (a Axis) Centre(i int) float64 { return a.Lo + float64((float64(i)+0.5)*a.Eta) }
+
+// Refine sets box to the finest cells within a cell of a grid.
+func Refine(g Grid, cell Cell, box Box) {
+	for a, axis := range g.Axes {
+		box.Lo[a], box.Hi[a] = cell[a]<<axis.Shift, (cell[a]+1)<<axis.Shift-1
+	}
+}
+
+// Bisect narrows a box of several cells to its lower half along its widest axis and yields 0, and
+// then to its upper half and yields 1. It leaves the box as it was.
+func Bisect(box Box) iter.Seq[int] {
+	return func(yield func(side int) bool) {
+		widest := 0
+		for a := range box.Lo {
+			if box.Hi[a]-box.Lo[a] > box.Hi[widest]-box.Lo[widest] {
+				widest = a
+			}
+		}
+		lo, hi := box.Lo[widest], box.Hi[widest]
+		middle := lo + (hi-lo)/2
+		box.Hi[widest] = middle
+		if yield(0) {
+			box.Lo[widest], box.Hi[widest] = middle+1, hi
+			yield(1)
+		}
+		box.Lo[widest], box.Hi[widest] = lo, hi
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 	"github.com/lazysafe/lazysafe/internal/post"
@@ -100,7 +101,7 @@ func TestBlocksAreNotProvedWithoutAnEnd(t *testing.T) {
 		for _, p.Growth = range [][][]string{nil, {{"0", "1", "1"}, {"1", "0", "1"}, {"0", "0", "0"}}} {
 			system, axes := inside.Of(testkit.System(t, p)).Post(), p.Grid(1).Axes
 			var gap []int
-			prover := system.Proved(1).NewProver(func(box post.Box) bool { return gap == nil || !box.Has(gap) })
+			prover := system.Proved(1).NewProver(func(box post.Box) bool { return gap == nil || !grid.Contains(box, gap) })
 			exact, proved := ode.NewRK4(system.Rates.NewFunc(), 3), 0
 			for n, first := range slices.Collect(slices.Chunk(someCells(&p, 16), 3)) {
 				block := post.Box{Lo: first, Hi: slices.Clone(first)}

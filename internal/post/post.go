@@ -71,7 +71,7 @@ const (
 type Box = grid.Box
 
 // NewBox returns the box of the first cell.
-func NewBox(dim int) Box { return Box{make([]int, dim), make([]int, dim)} }
+func NewBox(dim int) Box { return Box{Lo: make([]int, dim), Hi: make([]int, dim)} }
 
 // A Batch is some cells, and their results under one input.
 type Batch struct {
@@ -93,7 +93,7 @@ func (b *Batch) Reset(cells []int, dim int) {
 		b.dim, b.boxes = dim, make([]Box, cap(b.Outcomes))
 		indices := make([]int, 2*dim*len(b.boxes))
 		for i := range b.boxes {
-			b.boxes[i] = Box{indices[2*i*dim:][:dim:dim], indices[(2*i+1)*dim:][:dim:dim]}
+			b.boxes[i] = Box{Lo: indices[2*i*dim:][:dim:dim], Hi: indices[(2*i+1)*dim:][:dim:dim]}
 		}
 	}
 }

@@ -107,7 +107,7 @@ func TestSuccessorsHoldWhatALookupFinds(t *testing.T) {
 		}
 		for cell := axis.Cells - 60; cell < axis.Cells-10; cell++ {
 			image := inside.Of(s).Post().Proved(1).NewImager().Image([]int{cell}, 0)
-			from, to := only(abstraction.Box{Lo: []int{cell}, Hi: []int{cell}}), only(abstraction.Box{Lo: image.Successors.Lo, Hi: image.Successors.Hi})
+			from, to := only(abstraction.Box{Lo: []int{cell}, Hi: []int{cell}}), only(image.Successors)
 			for _, face := range []float64{axis.Face(cell), axis.Face(cell + 1)} {
 				for floats := -4.0; floats <= 4; floats++ {
 					x := face + floats*(math.Nextafter(face, 2e9)-face)

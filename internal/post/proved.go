@@ -183,7 +183,7 @@ func (p *placer) ownBounds(t *tile, cell []int, u []float64, accuracy enclosure.
 	if ok {
 		return own
 	}
-	own = p.boundsOf(p.flowUnder(u).Tighten(p.starts(Box{cell, cell}, p.start), p.layer.Tau, p.eta, accuracy))
+	own = p.boundsOf(p.flowUnder(u).Tighten(p.starts(Box{Lo: cell, Hi: cell}, p.start), p.layer.Tau, p.eta, accuracy))
 	if p.ignoresAnAxis() {
 		if p.shared == nil || len(p.shared) == mostShared {
 			p.shared = map[sharedKey][]tubeBound{}

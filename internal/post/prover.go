@@ -118,7 +118,7 @@ const (
 func (p *Prover) Persist(cell []int, input int) enclosure.Box {
 	p.setInput(input)
 	p.work = 0
-	return p.persist(slices.Clone(p.statesOf(Box{cell, cell})), 0)
+	return p.persist(slices.Clone(p.statesOf(Box{Lo: cell, Hi: cell})), 0)
 }
 
 func (p *Prover) persist(start enclosure.Box, halvings int) (unproved enclosure.Box) {

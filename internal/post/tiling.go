@@ -111,7 +111,7 @@ func (p *Proved) firstTile(cell []int) Box {
 
 // withRun returns the box with other cells along one axis.
 func withRun(b Box, axis, lo, hi int) Box {
-	b = Box{slices.Clone(b.Lo), slices.Clone(b.Hi)}
+	b = Box{Lo: slices.Clone(b.Lo), Hi: slices.Clone(b.Hi)}
 	b.Lo[axis], b.Hi[axis] = lo, hi
 	return b
 }

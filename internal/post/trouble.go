@@ -186,7 +186,7 @@ func (p *Proved) samples(box Box) (cells []Box) {
 			cell[c.axis] = box.Lo[c.axis] + (box.Hi[c.axis]-box.Lo[c.axis])*place[i%2]/2
 		}
 		if !slices.ContainsFunc(cells, func(b Box) bool { return slices.Equal(b.Lo, cell) }) {
-			cells = append(cells, Box{cell, cell})
+			cells = append(cells, Box{Lo: cell, Hi: cell})
 		}
 	}
 	return cells

@@ -30,7 +30,7 @@ func (p *Proved) sharesSweeps() bool {
 
 // sweepStays reports whether the sweep that a cell shares with others stays in the set.
 func (t *TubeCheck) sweepStays(cell []int, input int) bool {
-	block := Box{cell, cell}
+	block := Box{Lo: cell, Hi: cell}
 	sweep := t.sweeper.Block(block, input, sweepPieces)
 	if sweep == nil {
 		return false
@@ -69,7 +69,7 @@ func (t *TubeCheck) witnessLeaves(cell []int, input int) bool {
 // witnessesOf returns small boxes, each of which holds a trajectory of a cell at some time. They start
 // from its centre and from the centres of its faces, but as in a [Sweep] from 0 along ignored axes.
 func (t *TubeCheck) witnessesOf(cell []int, input int) []enclosure.Box {
-	key := t.sweepKey(Box{cell, cell}, input, witnessTimes)
+	key := t.sweepKey(Box{Lo: cell, Hi: cell}, input, witnessTimes)
 	witnesses, ok := t.witnesses[key]
 	if ok {
 		return witnesses

@@ -7,8 +7,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
-	"github.com/lazysafe/lazysafe/internal/cells/steps"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/rank"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
@@ -28,8 +28,8 @@ func (s *Solution) legs() []Leg { return append([]Leg{{s.Layers, s.Target, s.Ste
 // A leg is a [Leg], and what is derived from it.
 type leg struct {
 	Leg
-	layers []layer    // finest first
-	steps  *steps.Map // nil for safety
+	layers []layer   // finest first
+	steps  *rank.Map // nil for safety
 }
 
 // addSteps checks a leg's goal against the cells that its layers control, and returns those
@@ -49,13 +49,13 @@ func (l *leg) addSteps(m *bdd.Manager, goal abstraction.Goal, controlled bdd.Nod
 	if err = testsOnly(l.Steps, slices.Sorted(slices.Values(append(finest.CellVars(), finest.RankVars()...)))); err != nil {
 		return bdd.False, fmt.Errorf("the diagram of steps %w", err)
 	}
-	if l.steps, err = steps.New(finest, l.Steps); err != nil {
+	if l.steps, err = rank.New(finest, l.Steps); err != nil {
 		return bdd.False, fmt.Errorf("the steps to go %w", err)
 	}
 	if goal == abstraction.Reach {
 		controlled = m.Or(controlled, m.And(cells, l.steps.Cells(m, 1)))
 	}
-	if l.steps.Cells(m, steps.Never) != controlled {
+	if l.steps.Cells(m, rank.Never) != controlled {
 		return bdd.False, errors.New("the cells that have steps to go are not those that win")
 	}
 	return controlled, nil
@@ -114,7 +114,7 @@ func (c *Controller) nearest(x []float64, cell *[limits.States]int) (fewest int,
 	if c.leg.steps == nil || !c.place(x, &at) {
 		return 0, false
 	}
-	fewest = steps.Never
+	fewest = rank.Never
 	var side [limits.States]int
 	for sides := 0; ; sides = (sides - at.faces) & at.faces {
 		at.cell(&c.leg.layers[0].encoding, sides, &side)
@@ -122,7 +122,7 @@ func (c *Controller) nearest(x []float64, cell *[limits.States]int) (fewest int,
 			fewest, *cell, ok = n, side, true
 		}
 		if sides == at.faces {
-			return fewest % steps.Never, ok
+			return fewest % rank.Never, ok
 		}
 	}
 }

@@ -6,9 +6,9 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/answering"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -29,7 +29,7 @@ func sameGoal(p, q *abstraction.Problem) error {
 func checkTarget(ctx context.Context, system *abstraction.System, c *controller.Controller, n int) (*Counterexample, error) {
 	finest, leg := encoding.New(c.Problem(), 1), c.Toward(n).Leg()
 	m := bdd.New(finest.Vars, 1<<12)
-	claimed := answering.AllSteps(c.Toward(n)).Cells(m, 1)
+	claimed := strategy.Ranks(c.Toward(n)).Cells(m, 1)
 	if c.Problem().Goal() == abstraction.Stay {
 		claimed = m.Or(claimed, m.And(m.Thaw(leg.Target, nil), m.Thaw(c.Winning(), nil)))
 	}

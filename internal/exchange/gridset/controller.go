@@ -6,8 +6,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/answering"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -48,7 +48,7 @@ func FromController(c *controller.Controller) *Set {
 	axes = Numbered(axes, order)
 
 	set := &Set{Problem: p.Name, Guarantee: string(c.Guarantee()), Assumptions: c.Assumptions(), States: len(p.States)}
-	for i, pairs := range answering.Pairs(c) {
+	for i, pairs := range strategy.Pairs(c) {
 		e := encoding.New(p, i+1)
 		l := Layer{Tau: e.Grid.Tau, Axes: slices.Clone(axes)}
 		if p.Goal() != abstraction.Safety {
@@ -62,7 +62,7 @@ func FromController(c *controller.Controller) *Set {
 		set.Layers = append(set.Layers, l)
 	}
 	set.Preferred = func() (sets []bdd.Diagram) {
-		for _, cells := range answering.Preferred(c) {
+		for _, cells := range strategy.Preferred(c) {
 			sets = append(sets, splitInputs(cells, finest, axes, top, worth))
 		}
 		return sets

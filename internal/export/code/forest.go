@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
-	"github.com/lazysafe/lazysafe/internal/cells/steps"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/rank"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
@@ -151,7 +151,7 @@ func (f *forest) firstInput(pairs bdd.Diagram, layer int32) ref {
 }
 
 // stepsToGo returns the diagram that gives each cell of a map layer 1, and its number.
-func (f *forest) stepsToGo(numbers *steps.Map) ref {
+func (f *forest) stepsToGo(numbers *rank.Map) ref {
 	d := numbers.Diagram()
 	made := make([]ref, max(d.Root(), bdd.Full)+1)
 	for at, b := range d.All() {

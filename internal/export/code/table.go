@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/cells/answering"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -80,11 +80,11 @@ func newTable(ctx context.Context, c *controller.Controller) (*table, error) {
 	var roots []ref
 	for target := 1; target <= max(t.Targets, 1); target++ {
 		root := none
-		for i, pairs := range answering.Pairs(c.Toward(target)) {
+		for i, pairs := range strategy.Pairs(c.Toward(target)) {
 			root = f.overlay(f.firstInput(pairs, int32(i+1)), root)
 		}
 		if roots = append(roots, root); t.Targets > 0 {
-			roots = append(roots, f.stepsToGo(answering.AllSteps(c.Toward(target))))
+			roots = append(roots, f.stepsToGo(strategy.Ranks(c.Toward(target))))
 		}
 	}
 	if f.err != nil {

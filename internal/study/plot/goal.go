@@ -12,8 +12,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/answering"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -25,7 +25,7 @@ func stepsFigure(c *controller.Controller) (figure, error) {
 	if p.Goal() == abstraction.Safety {
 		return figure{}, errors.New("--show steps needs a goal, and this controller is for safety alone")
 	}
-	numbers, m := answering.AllSteps(c), bdd.New(encoding.New(p, 1).Vars, 1<<12)
+	numbers, m := strategy.Ranks(c), bdd.New(encoding.New(p, 1).Vars, 1<<12)
 	width := roundUp((c.MaxSteps() + mostShades - 2) / (mostShades - 1))
 	bands := (c.MaxSteps() + width - 1) / width
 	var coats []coat

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/answering"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -94,7 +94,7 @@ func foldInputs(c *controller.Controller, fold func(sum int32, input int) int32,
 	return func(ctx context.Context, s *sheet) {
 		sums := make([]int32, len(s.spots))
 		// Coarser layers come later, and answer where layers overlap.
-		for _, pairs := range answering.Pairs(c) {
+		for _, pairs := range strategy.Pairs(c) {
 			clear(sums)
 			pairs = s.cut(pairs)
 			l := s.lens(pairs, zero)

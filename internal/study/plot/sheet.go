@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
 // A sheet divides a frame's window into equal spots, and holds an ink for each.

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/answering"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -102,6 +102,6 @@ func uncut(d bdd.Diagram) bdd.Diagram { return d }
 // sets decide first. Where neither side wins, it shows one that is safe if there is one.
 func (f *frame) answerAs(c *controller.Controller, preferred []bdd.Diagram) {
 	f.cut = f.slice(f.hidden()).cutter(f.Encoding.Vars, func() []bdd.Diagram {
-		return slices.Concat(preferred, answering.Preferred(c), []bdd.Diagram{c.Solution().Safe})
+		return slices.Concat(preferred, strategy.Preferred(c), []bdd.Diagram{c.Solution().Safe})
 	})
 }

@@ -75,7 +75,7 @@ func (l *Layer) Successors(cell abstraction.Cell, input int) []int {
 	if l.proved != nil {
 		switch image := l.proved.Image(cell, input); image.Outcome {
 		case post.Moves:
-			return l.Numbers(abstraction.Box{Lo: image.Successors.Lo, Hi: image.Successors.Hi})
+			return l.Numbers(image.Successors)
 		case post.Exits:
 			return l.Numbers(abstraction.Box{Lo: cell, Hi: cell})
 		}

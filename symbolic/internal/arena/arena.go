@@ -6,7 +6,7 @@ import (
 	"context"
 
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
 // An Arena has the manager and the grids of one problem. It belongs to one goroutine.

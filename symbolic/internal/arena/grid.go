@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
 // A Grid has the operations on sets of one layer's cells that need no dynamics.

@@ -13,11 +13,11 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/cells/answering"
-	"github.com/lazysafe/lazysafe/internal/cells/domain"
-	"github.com/lazysafe/lazysafe/internal/cells/steps"
+	"github.com/lazysafe/lazysafe/internal/grid/domain"
+	"github.com/lazysafe/lazysafe/internal/grid/rank"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -27,8 +27,8 @@ type Rule struct {
 	controller *controller.Controller
 	// steps is nil for safety. answered has, by layer, its part for the cells that the layer
 	// answers for and that have to make progress.
-	steps    *steps.Map
-	answered []*steps.Map
+	steps    *rank.Map
+	answered []*rank.Map
 }
 
 // New returns the rule for the leg that a controller is on.
@@ -37,9 +37,9 @@ func New(system *abstraction.System, c *controller.Controller) *Rule {
 	if p.Goal() == abstraction.Safety {
 		return r
 	}
-	r.steps = answering.AllSteps(c)
-	if r.answered = []*steps.Map{r.steps}; p.Layers > 1 || p.Goal() == abstraction.Patrol {
-		r.answered = answering.Steps(c, p.Goal() != abstraction.Stay)
+	r.steps = strategy.Ranks(c)
+	if r.answered = []*rank.Map{r.steps}; p.Layers > 1 || p.Goal() == abstraction.Patrol {
+		r.answered = strategy.BindingRanks(c)
 	}
 	return r
 }
@@ -86,7 +86,7 @@ func (a *Aim) At(layer int, cell []int, input int) {
 	for i, axis := range a.grids[layer-1].Axes {
 		a.box.Lo[i], a.box.Hi[i] = cell[i]<<axis.Shift, (cell[i]+1)<<axis.Shift-1
 	}
-	if a.Limit, _ = a.rule.answered[layer-1].Span(a.box); a.target == nil || a.Limit == steps.Never || a.target.Gap(a.box) != nil {
+	if a.Limit, _ = a.rule.answered[layer-1].Span(a.box); a.target == nil || a.Limit == rank.Never || a.target.Gap(a.box) != nil {
 		return
 	}
 	if way := a.ways[layer-1]; way == nil || way.ClearAlone(cell, input) {

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/cells/domain"
+	"github.com/lazysafe/lazysafe/internal/grid/domain"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/post"

@@ -12,7 +12,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -154,7 +154,7 @@ func partsOf(c *controller.Controller) (parts []part) {
 			whole := e.Whole()
 			cut(part{
 				layer: i + 1, input: input, encoding: &e, pairs: pairs, shares: shares,
-				cells: e.WithInput(pairs, input), block: post.Box{Lo: whole.Lo, Hi: whole.Hi},
+				cells: e.WithInput(pairs, input), block: whole,
 			})
 		}
 	}

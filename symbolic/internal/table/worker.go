@@ -6,8 +6,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/domain"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/domain"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
@@ -126,7 +126,7 @@ func (w *worker) settle(cells bdd.Ref, depth int) (bdd.Ref, bool) {
 		return undecided, true
 	case w.prover != nil && (height >= w.least || w.floor > 0) && (cells == bdd.Full || w.target.Gap(w.block) == nil):
 		w.work += w.blockWork
-		if w.prover.Block(post.Box{Lo: w.block.Lo, Hi: w.block.Hi}, w.input) && inside.Of(w.stepper).Clear(w.block, w.input) {
+		if w.prover.Block(w.block, w.input) && inside.Of(w.stepper).Clear(w.block, w.input) {
 			return w.whole.copy(cells), true
 		}
 	}

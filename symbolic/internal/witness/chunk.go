@@ -3,8 +3,8 @@ package witness
 import (
 	"encoding/binary"
 
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
 	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness/blocks"
 )
 

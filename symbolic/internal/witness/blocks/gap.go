@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 )
 
 // A Key names one cell of a space whose depth is at most 64, in a way that makes it
@@ -48,18 +49,10 @@ func (c *Cover) Gap(box abstraction.Box) (cell Key, found bool) {
 	if gap, ok := c.words.gap(box, &c.pieces); ok || c.Holds(box) {
 		return gap.first(), gap.cells != 0
 	}
-	widest := 0
-	for a := range box.Lo {
-		if box.Hi[a]-box.Lo[a] > box.Hi[widest]-box.Lo[widest] {
-			widest = a
+	for range grid.Bisect(box) {
+		if cell, found = c.Gap(box); found {
+			break
 		}
 	}
-	lo, hi := box.Lo[widest], box.Hi[widest]
-	box.Hi[widest] = (lo + hi) / 2
-	if cell, found = c.Gap(box); !found {
-		box.Lo[widest], box.Hi[widest] = (lo+hi)/2+1, hi
-		cell, found = c.Gap(box)
-	}
-	box.Lo[widest], box.Hi[widest] = lo, hi
 	return cell, found
 }

@@ -13,7 +13,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
 // A Space is the tree of one layer's cells. A node at depth k is a block: the

@@ -6,7 +6,7 @@
 // these variables: a coarse layer ignores the low bits of each axis that it
 // coarsens.
 //
-// After them come the bits of a number of steps, least significant first, in the one
+// After them come the bits of a rank, least significant first, in the one
 // diagram that has any.
 //
 // Controller files hold diagrams in this encoding, so it cannot change.
@@ -93,7 +93,7 @@ func (e Encoding) AxisVars(axis int) []bdd.Var {
 	return vars
 }
 
-// RankBits is the number of variables that hold a number of steps.
+// RankBits is the number of variables that hold a rank.
 const RankBits = 30
 
 // RankVars returns those variables, most significant first.
@@ -121,12 +121,18 @@ func (e Encoding) Whole() grid.Box { return grid.Whole(e.Grid) }
 func (e Encoding) WithInput(pairs bdd.Diagram, input int) bdd.Ref {
 	ref := pairs.Root()
 	for i, v := range e.Inputs {
-		low, high := pairs.Split(ref, v)
-		if ref = low; input>>(len(e.Inputs)-1-i)&1 != 0 {
-			ref = high
-		}
+		ref = Half(&pairs, ref, v, input>>(len(e.Inputs)-1-i)&1 != 0)
 	}
 	return ref
+}
+
+// Half returns the node for the half of a set in which the variable v has some value.
+func Half(d *bdd.Diagram, ref bdd.Ref, v bdd.Var, value bool) bdd.Ref {
+	low, high := d.Split(ref, v)
+	if value {
+		return high
+	}
+	return low
 }
 
 // Has reports whether cell is in the set of cells at the node ref of d.
@@ -135,10 +141,7 @@ func (e Encoding) Has(d bdd.Diagram, ref bdd.Ref, cell grid.Cell) bool {
 		if ref <= bdd.Full {
 			break
 		}
-		low, high := d.Split(ref, b.Var)
-		if ref = low; cell[b.Axis]&b.Weight != 0 {
-			ref = high
-		}
+		ref = Half(&d, ref, b.Var, cell[b.Axis]&b.Weight != 0)
 	}
 	return ref == bdd.Full
 }

@@ -8,8 +8,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
-	"github.com/lazysafe/lazysafe/internal/cells/steps"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/rank"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
@@ -17,7 +17,7 @@ import (
 type Set struct {
 	// Limit counts if the set is made from a map of steps: it has the cells below that.
 	Limit int
-	steps *steps.Map
+	steps *rank.Map
 
 	diagram bdd.Diagram
 	bits    []encoding.Bit
@@ -40,9 +40,9 @@ func New(p *abstraction.Problem, d bdd.Diagram) *Set {
 }
 
 // NewBelow returns the set of the cells of a map, which its Limit can narrow. It has no Margin.
-func NewBelow(p *abstraction.Problem, m *steps.Map) *Set {
+func NewBelow(p *abstraction.Problem, m *rank.Map) *Set {
 	s := New(p, m.Diagram())
-	s.Limit, s.steps = steps.Never, m
+	s.Limit, s.steps = rank.Never, m
 	return s
 }
 
@@ -88,7 +88,7 @@ func (s *Set) Meets(box abstraction.Box) bool {
 }
 
 // Holds reports whether a box has no gap.
-func (s *Set) Holds(box post.Box) bool { return s.Gap(abstraction.Box{Lo: box.Lo, Hi: box.Hi}) == nil }
+func (s *Set) Holds(box post.Box) bool { return s.Gap(box) == nil }
 
 // findInPieces cuts box at the seams of the periodic axes from number i on, and
 // searches each piece.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	. "github.com/lazysafe/lazysafe/internal/cells/domain"
-	"github.com/lazysafe/lazysafe/internal/cells/encoding"
+	. "github.com/lazysafe/lazysafe/internal/grid/domain"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
