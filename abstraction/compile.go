@@ -166,7 +166,8 @@ func (c *compiler) compileRates() {
 			if c.passes(key, err) && p.Discrete() && s.Periodic {
 				ref = c.system.graph.Unwrapped(ref, s.period()) // the state wraps anyway, with no jump
 			}
-			c.system.rates = append(c.system.rates, ref)
+			c.system.writtenRates = append(c.system.writtenRates, ref)
+			c.system.rates = append(c.system.rates, c.system.graph.WithoutOverflow(ref))
 		}
 	}
 }
@@ -189,8 +190,15 @@ func (c *compiler) compileRegion(key string, r *Region) region {
 		ref, err := c.scope.Condition(text)
 		if c.passes(key, err) {
 			c.refuseUse(key, text, ref, func(n expr.Node) bool { return n.Inputs || n.States>>len(c.problem.States) != 0 }, "a region is a set of states")
-			compiled.where = append(compiled.where, ref)
+			compiled.where = append(compiled.where, c.system.graph.WithoutOverflow(ref))
 		}
+	}
+	if len(compiled.where) > 0 {
+		all := compiled.where[0]
+		for _, ref := range compiled.where[1:] {
+			all = c.system.graph.Apply(expr.And, all, ref)
+		}
+		compiled.all = []expr.Ref{all}
 	}
 	return compiled
 }

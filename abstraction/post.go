@@ -16,7 +16,7 @@ func (s *System) postRates() post.Rates {
 }
 
 func (s *System) newPost() *post.System {
-	p, d := &s.problem, post.Dynamics{Rates: s.postRates()}
+	p, d := &s.problem, post.Dynamics{Rates: s.postRates(), Written: s.writtenRates}
 	for _, state := range p.States {
 		d.Disturbance = append(d.Disturbance, interval.Interval(state.Additive()))
 	}

@@ -65,7 +65,7 @@ func (s *System) Hazards() []Hazard {
 		}
 		hazard := Hazard{Key: element("avoid", i), Box: box}
 		if len(obstacle.where) > 0 {
-			c := s.newCondition(obstacle.where, true)
+			c := s.newCondition(obstacle.all, true)
 			hazard.Judge, hazard.Axes = c.newJudge(grid), c.axes
 		}
 		hazards = append(hazards, hazard)

@@ -86,7 +86,7 @@ type safeSet struct {
 }
 
 func (s *System) newSafeSet() *safeSet {
-	set := &safeSet{system: s, safe: s.newCondition(s.safe.where, false), scratch: make([]interval.Interval, len(s.problem.States))}
+	set := &safeSet{system: s, safe: s.newCondition(s.safe.all, false), scratch: make([]interval.Interval, len(s.problem.States))}
 	for i, state := range s.problem.States {
 		side := state.arc(s.safe.box[i])
 		if !state.Periodic {
@@ -98,7 +98,7 @@ func (s *System) newSafeSet() *safeSet {
 	set.near = slices.Clone(set.index.all)
 	for i, obstacle := range s.avoid {
 		if len(obstacle.where) > 0 {
-			set.avoid[i] = s.newCondition(obstacle.where, true)
+			set.avoid[i] = s.newCondition(obstacle.all, true)
 		}
 	}
 	return set
@@ -159,7 +159,7 @@ func (s *System) newPointTest() *pointTest {
 	dim := len(s.problem.States)
 	return &pointTest{
 		system: s, where: s.graph.Scalar(where), values: make([]float64, len(where)),
-		x: make([]float64, dim), box: make([]interval.Interval, dim), safe: s.newCondition(s.safe.where, false),
+		x: make([]float64, dim), box: make([]interval.Interval, dim), safe: s.newCondition(s.safe.all, false),
 	}
 }
 

@@ -41,7 +41,7 @@ func (s systemInside) StartCells() *Hazard {
 		h.Box.Lo[i], h.Box.Hi[i] = run.lo, run.hi
 	}
 	if len(s.start.where) > 0 {
-		c := s.newCondition(s.start.where, true)
+		c := s.newCondition(s.start.all, true)
 		c.states = exact
 		h.Judge, h.Axes = c.newJudge(grid), c.axes
 	}

@@ -19,12 +19,14 @@ type System struct {
 	systemDoor
 	problem Problem // with its defaults filled in
 
-	graph  *expr.Graph
-	rates  []expr.Ref   // by state; nil with a RateFunc
-	growth [][]expr.Ref // nil unless the problem gives Growth
-	safe   region
-	avoid  []region
-	start  *region
+	graph *expr.Graph
+	rates []expr.Ref // by state; nil with a RateFunc
+	// writtenRates are the rates before they were rearranged against overflow.
+	writtenRates []expr.Ref
+	growth       [][]expr.Ref // nil unless the problem gives Growth
+	safe         region
+	avoid        []region
+	start        *region
 	// targets are those of the goal. The system of one of them has the whole for its outer.
 	targets []region
 	outer   *System
@@ -51,6 +53,8 @@ func (s *System) opened() *System {
 type region struct {
 	box   []Interval // by state; infinite on a free axis
 	where []expr.Ref
+	// all has their conjunction, if there are any. In that, one can guard another.
+	all []expr.Ref
 }
 
 // Problem returns the problem, with its defaults filled in. The caller must

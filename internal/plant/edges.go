@@ -1,6 +1,10 @@
 package plant
 
-import "github.com/lazysafe/lazysafe/abstraction"
+import (
+	"math"
+
+	"github.com/lazysafe/lazysafe/abstraction"
+)
 
 // An Edge is one end of the range of a state.
 type Edge struct {
@@ -21,6 +25,36 @@ func (p *Plant) Exit(x, margin []float64) (edge Edge, beyond bool) {
 	}
 	return Edge{}, false
 }
+
+// continueAtEdges is for a state x at which the rates dx have no value. If x is barely beyond
+// edges of the range, as an integrator's stages are when a tank runs dry, it takes the rates
+// on those edges. A rate that points out there still has no value. It changes x.
+func (p *Plant) continueAtEdges(dx, x []float64) {
+	var below, above uint64
+	for i := range p.states {
+		s := &p.states[i]
+		switch nearest := min(max(x[i], s.Range.Lo), s.Range.Hi); {
+		case !(math.Abs(x[i]-nearest) <= overshoot*p.axes[i].Eta):
+		case x[i] < nearest:
+			x[i], below = nearest, below|1<<i
+		case x[i] > nearest:
+			x[i], above = nearest, above|1<<i
+		}
+	}
+	p.disturbedRates(dx, x)
+	for i, rate := range dx {
+		// The errors of other states can make a rate point out that truly is zero.
+		slight := overshoot * p.axes[i].Eta / p.system.Problem().Tau
+		if below>>i&1 != 0 && rate < -slight || above>>i&1 != 0 && rate > slight {
+			dx[i] = math.NaN()
+		} else if below>>i&1 != 0 && rate < 0 || above>>i&1 != 0 && rate > 0 {
+			dx[i] = 0
+		}
+	}
+}
+
+// overshoot is how far beyond an edge, in finest cells, the rates are continued.
+const overshoot = 1e-3
 
 // Settle puts each state that is beyond a closed edge by no more than its margin
 // back on that edge, where the true state may well have come to rest.

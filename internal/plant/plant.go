@@ -93,7 +93,13 @@ func newPlant(s *abstraction.System, control ode.Control) *Plant {
 func (p *Plant) evaluate(dx, x []float64) {
 	copy(p.wrapped, x)
 	p.Wrap(p.wrapped)
-	p.rates(dx, p.wrapped, p.input, p.disturbance[len(x):])
+	if p.disturbedRates(dx, p.wrapped); !p.discrete && !finite(dx) {
+		p.continueAtEdges(dx, p.wrapped)
+	}
+}
+
+func (p *Plant) disturbedRates(dx, x []float64) {
+	p.rates(dx, x, p.input, p.disturbance[len(x):])
 	for i := range dx {
 		dx[i] += p.disturbance[i]
 	}

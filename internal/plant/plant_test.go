@@ -123,3 +123,17 @@ func TestWatchFindsAWallThatAStepEndsOn(t *testing.T) {
 		t.Errorf("got %+v", breach)
 	}
 }
+
+// The level reaches 0 at the time 0.4, while the second state goes on moving.
+func TestALevelRestsWhereItsRootEnds(t *testing.T) {
+	for leak, rests := range map[string]bool{"0": true, "0.01": false} {
+		s := testkit.System(t, testkit.Problem(t, `
+state = [{ name = "h", range = [0, 1], cells = 10, rate = "-sqrt(h) - `+leak+`" }, { name = "y", range = [0, 2], cells = 10, rate = "1 + sqrt(h)" }]
+abstraction = { tau = 1 }`))
+		x := []float64{0.04, 0}
+		result := New(s).Advance(x, Hold{Tau: 1})
+		if got := result.Accurate && math.Abs(x[0]) <= result.Error[0] && math.Abs(x[1]-1.04) < 1e-6; got != rests || !rests && !math.IsNaN(x[0]) {
+			t.Errorf("with a leak of %s it ends at %v: %+v", leak, x, result)
+		}
+	}
+}

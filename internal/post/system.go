@@ -15,6 +15,9 @@ type Dynamics struct {
 	// Rates are without the disturbance, which is added to each and has these bounds.
 	Rates       Rates
 	Disturbance []interval.Interval
+	// Written are the rates' roots in the form that they were given in, on which the
+	// radii of the first release depend.
+	Written []expr.Ref
 	// NewGrowth returns the growth matrix as a function for one goroutine. It is nil
 	// if none is given.
 	NewGrowth func() func(u []float64) [][]float64
@@ -55,7 +58,7 @@ func NewSystem(d Dynamics, layers []Layer) *System {
 		if conditions, _ := d.Rates.Graph.Switches(d.Rates.Roots); len(conditions) > 0 || len(s.Nominal.Unknowns) > 0 || d.Rates.Discrete {
 			return nil
 		}
-		return growth.NewModel(d.Rates.Graph, d.Rates.Roots, s.Spread, layers[0].Substeps)
+		return growth.NewModel(d.Rates.Graph, d.Written, s.Spread, layers[0].Substeps)
 	})
 	tickRule := func(layer Layer) Rule {
 		if d.Rates.Func != nil {

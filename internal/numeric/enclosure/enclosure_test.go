@@ -41,17 +41,20 @@ func TestEndsHoldTheExactOnes(t *testing.T) {
 		start, end Box
 		within     float64
 	}{
-		"decay":          {rates: []string{"-x"}, tau: 1, start: Box{from(1, 2)}, end: Box{from(1/math.E, 2/math.E)}, within: 0.005},
-		"blow-up ahead":  {rates: []string{"x^2"}, tau: 1, start: Box{from(0.5, 0.6)}, end: Box{from(1, 1.5)}, within: 0.01},
-		"very stiff":     {rates: []string{"-1e9 * (x - y)", "1"}, tau: 1, start: Box{from(3, 4), from(0, 0.1)}, end: Box{from(1, 1.1-1e-9), from(1, 1.1)}, within: 0.005},
-		"runs dry":       {rates: []string{"-sqrt(max(x, 0))"}, tau: 1, start: Box{from(0.1, 1)}, end: Box{from(0, 0.25)}, within: 0.005},
-		"not unique":     {rates: []string{"sqrt(abs(x))"}, tau: 1, start: Box{from(0, 0)}, end: Box{from(0, 0.25)}, within: 0.02},
-		"slides":         {rates: []string{"0.5 - sign(x - 2)", "x"}, tau: 2, start: Box{from(2, 2.5), from(0, 0)}, end: Box{from(2, 2), from(4, 4.25)}, within: 0.01},
-		"is thrown off":  {rates: []string{"sign(x - 2)"}, tau: 1, start: Box{from(2, 2)}, end: Box{from(1, 3)}, within: 1e-9},
-		"climbs stairs":  {rates: []string{"1 + floor(x)"}, tau: 1, start: Box{from(0.5, 0.75)}, end: Box{from(2, 2.75)}, within: 0.02},
-		"stands still":   {rates: []string{"0 * x"}, tau: 9, start: Box{from(1, 2)}, end: Box{from(1, 2)}},
-		"unknown, twice": {rates: []string{"d * (1 - d)"}, d: from(0, 1), tau: 1, start: Box{from(1, 1)}, end: Box{from(1, 1.25)}, within: 0.07},
-		"unknown decay":  {rates: []string{"-d * x"}, d: from(1, 2), tau: 1, start: Box{from(1, 1)}, end: Box{from(math.Exp(-2), 1/math.E)}, within: 0.005},
+		"decay":                             {rates: []string{"-x"}, tau: 1, start: Box{from(1, 2)}, end: Box{from(1/math.E, 2/math.E)}, within: 0.005},
+		"blow-up ahead":                     {rates: []string{"x^2"}, tau: 1, start: Box{from(0.5, 0.6)}, end: Box{from(1, 1.5)}, within: 0.01},
+		"very stiff":                        {rates: []string{"-1e9 * (x - y)", "1"}, tau: 1, start: Box{from(3, 4), from(0, 0.1)}, end: Box{from(1, 1.1-1e-9), from(1, 1.1)}, within: 0.005},
+		"runs dry":                          {rates: []string{"-sqrt(max(x, 0))"}, tau: 1, start: Box{from(0.1, 1)}, end: Box{from(0, 0.25)}, within: 0.005},
+		"runs dry at the end of its domain": {rates: []string{"-sqrt(x)"}, tau: 1, start: Box{from(0, 1)}, end: Box{from(0, 0.25)}, within: 0.005},
+		"may leave the end of its domain":   {rates: []string{"sqrt(x)"}, tau: 1, start: Box{from(0, 0)}, end: Box{from(0, 0.25)}, within: 0.02},
+		"guarded root":                      {rates: []string{"ifelse(x > 1, -sqrt(x - 1), 0)"}, tau: 1, start: Box{from(0.5, 2)}, end: Box{from(0.5, 1.25)}, within: 0.005},
+		"not unique":                        {rates: []string{"sqrt(abs(x))"}, tau: 1, start: Box{from(0, 0)}, end: Box{from(0, 0.25)}, within: 0.02},
+		"slides":                            {rates: []string{"0.5 - sign(x - 2)", "x"}, tau: 2, start: Box{from(2, 2.5), from(0, 0)}, end: Box{from(2, 2), from(4, 4.25)}, within: 0.01},
+		"is thrown off":                     {rates: []string{"sign(x - 2)"}, tau: 1, start: Box{from(2, 2)}, end: Box{from(1, 3)}, within: 1e-9},
+		"climbs stairs":                     {rates: []string{"1 + floor(x)"}, tau: 1, start: Box{from(0.5, 0.75)}, end: Box{from(2, 2.75)}, within: 0.02},
+		"stands still":                      {rates: []string{"0 * x"}, tau: 9, start: Box{from(1, 2)}, end: Box{from(1, 2)}},
+		"unknown, twice":                    {rates: []string{"d * (1 - d)"}, d: from(0, 1), tau: 1, start: Box{from(1, 1)}, end: Box{from(1, 1.25)}, within: 0.07},
+		"unknown decay":                     {rates: []string{"-d * x"}, d: from(1, 2), tau: 1, start: Box{from(1, 1)}, end: Box{from(math.Exp(-2), 1/math.E)}, within: 0.005},
 		"turned map": {
 			rates: []string{"(x - y) / sqrt(2)", "(x + y) / sqrt(2)"}, discrete: true, tau: 8,
 			start: Box{from(1, 2), from(1, 1.5)}, end: Box{from(1, 2), from(1, 1.5)}, within: 1e-12,
@@ -81,6 +84,9 @@ func TestAnEquilibriumOnAnEdge(t *testing.T) {
 	for rate, stays := range map[string]bool{
 		"x * (4 - x)": true, "x * (x - 4)": true, "(16 - x^2) * d * x": true, "d * x * (1 - x / 4)": true,
 		"-sqrt(abs(x))": false, "-abs(x)^0.9": false, "ifelse(x < 0, -1e-12, 0)": false, "x * (4 - x) - 1e-20": false,
+		"-abs(x)^1.5": true, "-max(x, 0)^1.5": true, "2 * sqrt(x) - x": true,
+		// These have no value beyond the edge. Those that point out there have no solution.
+		"-sqrt(x)": true, "-x^0.3": true, "sqrt(4 - x)": true, "-sqrt(x) - 1e-20": false, "1e-9 * d - sqrt(x)": false,
 	} {
 		tube := model(t, false, from(-1, 1), rate).Borrow(nil).Follow(Box{from(0, 4)}, 1, 16)
 		if got := tube != nil && from(0, 4).Covers(tube.End[0]); got != stays {
@@ -94,6 +100,8 @@ func TestAnEquilibriumInACorner(t *testing.T) {
 	for rates, stays := range map[[2]string]bool{
 		{"-x", "x - y"}: true, {"y - x", "x - y"}: true,
 		{"-x - 1e-300", "x - y"}: false, {"-x", "ifelse(x < 0, -1e-12, 0) - y"}: false,
+		{"-x", "x / 4 - sqrt(y)"}: true, {"-sqrt(x)", "sqrt(x) - sqrt(y)"}: true,
+		{"-x", "ifelse(x < 0, -1e-12, 0) - sqrt(y)"}: false, {"-sqrt(abs(x))", "x / 4 - sqrt(y)"}: false,
 	} {
 		tube := model(t, false, interval.Interval{}, rates[:]...).Borrow(nil).Follow(Box{from(0, 4), from(0, 4)}, 1, 16)
 		if got := tube != nil && from(0, 4).Covers(tube.End[1]); got != stays {
@@ -103,7 +111,7 @@ func TestAnEquilibriumInACorner(t *testing.T) {
 }
 
 func TestNoTubeWithoutASolution(t *testing.T) {
-	for _, rate := range []string{"x^2", "-1 / x", "sqrt(x - 1.5)", "1e-9 / (x - 1.5)", "-3 + 0 * log(x)"} {
+	for _, rate := range []string{"x^2", "-1 / x", "sqrt(x - 1.5)", "1e-9 / (x - 1.5)", "-3 + 0 * log(x)", "-3 - sqrt(x)", "ifelse(x >= 0, -3, -1) + 0 * x^1.5"} {
 		f := model(t, false, interval.Interval{}, rate).Borrow(nil)
 		if tube := f.Tighten(Box{from(1, 2)}, 1, []float64{0.01}, Accuracy{Share: 0.1, Pieces: 64}); tube != nil {
 			t.Errorf("%s ends in %v", rate, tube.End)

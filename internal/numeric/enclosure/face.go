@@ -112,20 +112,50 @@ func (f *face) outward(speed float64) float64 {
 // the box may be as low as speed < 0, as where a population or a share is at 0 or 1.
 // The states just outside need not count along an axis where the rate has a bounded
 // slope: by Grönwall's lemma, no trajectory then gets away from the box.
+//
+// No trajectory passes an end of the domain in any case. There it remains to show that
+// none is driven against it, for which only the rates on the face count, and their limits.
 func (f *face) rests(edge, speed float64) bool {
-	const slight = 0x1p-30 // of the range; a rate that moves further is not worth the look
-	steep := f.model.steep[f.axis] | f.field.seams
-	if f.closed || steep>>f.axis&1 != 0 || !(-speed*f.h <= slight*f.model.states[f.axis].Range.Width()) {
+	const slight = 0x1p-20 // of the range; a rate that moves further is not worth the look
+	if f.closed || !(-speed*f.h <= slight*f.model.states[f.axis].Range.Width()) {
 		return false
 	}
 	box := slices.Clone(f.core)
+	box[f.axis] = f.side(interval.Point(edge))
+	if f.field.domain != nil && f.side(f.field.domain[f.axis]).Lo == edge && f.field.seams == 0 {
+		return f.side(f.field.limits(f.axis, box)).Lo >= 0
+	}
+	steep := f.steepAt(edge) | f.field.seams
 	for i := range box {
 		if steep>>i&1 != 0 {
 			box[i] = f.guess[i]
 		}
 	}
-	box[f.axis] = f.side(interval.Point(edge))
+	if steep>>f.axis&1 != 0 {
+		box[f.axis] = f.side(interval.Interval{Lo: f.outside(interval.Point(edge)).Lo, Hi: edge})
+	}
 	return f.side(f.field.sharply(f.axis, box)).Lo >= 0
+}
+
+// steepAt returns the states by which the rate may have no bounded slope, around a face
+// that stands at an edge.
+func (f *face) steepAt(edge float64) uint64 {
+	steep, s := f.model.steep[f.axis], f.certifier.slopes
+	if steep == 0 {
+		return 0
+	}
+	around := slices.Clone(f.guess)
+	around[f.axis] = f.side(interval.Point(edge)).Thick()
+	s.loadWith(around, f.model.unknowns)
+	for i := range around {
+		if rate := s.series.Root(f.axis); steep>>i&1 != 0 && rate[0].Defined() {
+			s.slopeBy(i)
+			if rate[1].Defined() {
+				steep &^= 1 << i
+			}
+		}
+	}
+	return steep
 }
 
 // outrun returns where a face ends that moves out at least as fast as the rate

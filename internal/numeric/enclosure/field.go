@@ -17,6 +17,8 @@ type field struct {
 	rates []*expr.Intervals
 	input []float64 // nil until it is set
 	seams uint64
+	// domain is nil, or has ends at the edges of the range beyond which a rate has no value.
+	domain Box
 	// split has, by rate, the unknowns whose ranges are taken part by part.
 	split []uint64
 
@@ -25,6 +27,8 @@ type field struct {
 	variables Box
 	last      []Box
 	value     [1]interval.Interval
+	// failure is the last box over which a rate was not defined.
+	failure failure
 }
 
 func newField(m *Model, roots []expr.Ref) *field {
@@ -48,6 +52,7 @@ func (f *field) setInput(u []float64) bool {
 		f.forget(i)
 		f.split[i] = f.worthSplitting(i)
 	}
+	f.findDomain()
 	return true
 }
 
@@ -87,9 +92,12 @@ func (f *field) worthSplitting(i int) (split uint64) {
 }
 
 // over returns rate i over a box of states, which is not Defined if it may lack a
-// value there.
+// value there. Beyond an end of the domain it is the rate on that end.
 func (f *field) over(i int, box Box) interval.Interval {
 	copy(f.variables, box)
+	for j, ends := range f.domain {
+		f.variables[j] = box[j].Clamp(ends)
+	}
 	rate := f.wrapped(i, f.seams)
 	if w := f.model.states[i].Disturbance; w > 0 {
 		return interval.SharpAdd(rate, interval.Interval{Lo: -w, Hi: w})
@@ -105,6 +113,14 @@ func (f *field) sharply(i int, box Box) interval.Interval {
 	rate := f.over(i, box)
 	f.rates[i].Sharp = was
 	f.forget(i)
+	return rate
+}
+
+// limits is sharply, and holds every value that the rate tends to at the states of the box.
+func (f *field) limits(i int, box Box) interval.Interval {
+	f.rates[i].Limits = true
+	rate := f.sharply(i, box)
+	f.rates[i].Limits = false
 	return rate
 }
 
@@ -154,6 +170,7 @@ func (f *field) at(i int) interval.Interval {
 		}
 	}
 	if !f.rates[i].Update(f.value[:], f.variables, changed) {
+		f.failure = failure{i, append(f.failure.variables[:0], f.variables...)}
 		return interval.Undefined()
 	}
 	return f.value[0]

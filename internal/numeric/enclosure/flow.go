@@ -77,7 +77,7 @@ func (f *Flow) Follow(start Box, tau float64, pieces int) *Tube {
 	clear(t.Drift)
 	clear(t.Travel)
 	copy(f.from, start)
-	if !f.field.all(f.to, start) {
+	if !f.field.inDomain(start) || !f.field.all(f.to, start) {
 		return nil
 	}
 	longest := 1 / float64(pieces)
@@ -89,6 +89,7 @@ func (f *Flow) Follow(start Box, tau float64, pieces int) *Tube {
 			length /= 2
 			continue
 		}
+		f.field.forgetFailure()
 		if f.from, f.to = f.to, f.from; f.isHopeless() {
 			return nil
 		}
@@ -180,7 +181,7 @@ func (f *Flow) record(now, length, tau float64) bool {
 			states[i] = states[i].Thick()
 		}
 	}
-	if !f.field.all(rates, states) {
+	if !f.field.inDomain(f.to) || !f.field.all(rates, states) {
 		return false
 	}
 	for i, rate := range rates {

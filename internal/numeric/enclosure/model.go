@@ -44,6 +44,9 @@ type Follower interface {
 	// set on their way. inside must accept only boxes that lie in it. With persist,
 	// it tries harder.
 	Stays(start Box, tau float64, inside func(Box) bool, persist bool) bool
+	// Fault follows a box, and returns the term for lack of whose value it finds no
+	// tube. It is nil if it finds one, or fails for another reason.
+	Fault(start Box, tau float64) *Fault
 	// Affine returns the map of a step, or nil if the rates are not affine or the
 	// map overflows.
 	Affine(origin, scale []float64, tau float64) *AffineMap
@@ -62,6 +65,8 @@ type Model struct {
 	users []uint64
 	// steep has, by rate, the states by which it may have no bounded slope.
 	steep []uint64
+	// partial has, by rate, the states on which it may depend whether it has a value.
+	partial []uint64
 	// used and curved are the states that bear on the rates, and on their slopes;
 	// bent is the unknowns that bear on the slopes.
 	used, curved, bent uint64
@@ -80,6 +85,7 @@ func NewModel(graph *expr.Graph, states []State, unknowns Box, discrete bool) *M
 	for i, s := range states {
 		m.rates = append(m.rates, s.Rate)
 		m.used, m.steep = m.used|graph.At(s.Rate).States, append(m.steep, graph.Steep(s.Rate))
+		m.partial = append(m.partial, graph.Partial(s.Rate))
 		for j := range states {
 			if j != i && m.depends(i, j) {
 				m.users[j] |= 1 << i

@@ -67,6 +67,8 @@ func (o *orbit) Follow(start Box, tau float64, _ int) *Tube {
 		linear := o.linearise(t.End)
 		if linear {
 			o.cutAtCorners(t.End)
+		} else {
+			o.cutAtZero(t.End)
 		}
 		if copy(o.states, t.End); !linear {
 			o.restart()
@@ -174,6 +176,21 @@ func (o *orbit) cutAtCorners(end Box) {
 			}
 		}
 		if cut := (interval.Interval{Lo: o.next.over(i, least).Lo, Hi: o.next.over(i, most).Hi}); cut.Defined() {
+			end[i] = end[i].Meet(cut)
+		}
+	}
+}
+
+// cutAtZero is cutAtCorners for a map without slopes, at an edge that is zero. A root of
+// the state has none there, but may be a factor of a term that vanishes faster than the state.
+func (o *orbit) cutAtZero(end Box) {
+	for i, state := range o.model.states {
+		if state.Periodic || state.Range.Covers(end[i]) || !o.states[i].Has(0) || o.next.seams != 0 {
+			continue
+		}
+		copy(o.next.variables, o.states)
+		o.next.at(i)
+		if cut := o.next.rates[i].AroundZero(i); cut.Defined() && state.Disturbance == 0 {
 			end[i] = end[i].Meet(cut)
 		}
 	}

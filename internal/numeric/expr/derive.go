@@ -244,7 +244,7 @@ func (g *Graph) Steep(root Ref) (states uint64) {
 		case Sqrt, Asin, Acos, Acosh, Atanh, Log, Log10, Atan2:
 			states |= n.States
 		case Pow:
-			if exponent := &g.nodes[n.Args[1]]; exponent.Op != Const || exponent.Value != math.Trunc(exponent.Value) {
+			if exponent := &g.nodes[n.Args[1]]; exponent.Op != Const || exponent.Value < 1 && exponent.Value != math.Trunc(exponent.Value) {
 				states |= n.States
 			}
 		default:

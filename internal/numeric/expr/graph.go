@@ -30,6 +30,8 @@ type Node struct {
 type Graph struct {
 	nodes []Node
 	index map[nodeKey]Ref
+	// texts has how an operation was first written, if it was.
+	texts map[Ref]string
 }
 
 type nodeKey struct {
@@ -54,7 +56,17 @@ func (g *Graph) intern(n Node) Ref {
 
 // Clone returns a copy that can be added to while others read g.
 func (g *Graph) Clone() *Graph {
-	return &Graph{nodes: slices.Clone(g.nodes), index: maps.Clone(g.index)}
+	return &Graph{nodes: slices.Clone(g.nodes), index: maps.Clone(g.index), texts: maps.Clone(g.texts)}
+}
+
+// name records how a node was written, unless that is known.
+func (g *Graph) name(ref Ref, text string) {
+	if g.texts == nil {
+		g.texts = map[Ref]string{}
+	}
+	if _, known := g.texts[ref]; !known {
+		g.texts[ref] = text
+	}
 }
 
 // Len returns the number of nodes.

@@ -10,21 +10,34 @@ import (
 // An Intervals encloses the values of some expressions over boxes of states. It
 // belongs to one goroutine.
 //
+// Where plain intervals find no value, or a guard is undecided, it goes on by [cases].
+//
 // A part of an expression that depends on no state is a coefficient: it stands
 // for the number that floating point gives, as it does in every other evaluator.
 type Intervals struct {
 	// Continuous makes atan2 undefined on its cut, so that a root without
-	// conditions on the state is continuous wherever it is defined.
+	// conditions on the state is continuous wherever it is defined. It also
+	// keeps to plain intervals, so that a root is defined only if its parts are.
 	Continuous bool
 	// Sharp rounds sums, products, squares and quotients outward only if they are not
 	// exact, and keeps the value of a rising function at zero. It is slower.
 	Sharp bool
+	// Limits makes a result also hold the limits of the root at the states of the box,
+	// from outside it too, as far as the root has a value there. It is much slower.
+	Limits bool
 
-	values        []interval.Interval // one for each node that is needed
+	graph *Graph
+	// refs are the nodes that are needed. Each has a value, and may be a constant.
+	refs          []Ref
+	values        []interval.Interval
+	constants     []bool
 	roots         []int
 	written       int            // values from here on belong to derivatives
 	fixed, moving []intervalStep // those that depend on no state, and the rest
-	memo          *memo          // made on demand
+	// These are made on demand.
+	memo   *memo
+	guards *guards
+	cases  *cases
 }
 
 // An intervalStep computes one value from others.
@@ -33,6 +46,12 @@ type intervalStep struct {
 	to      int
 	a, b, c int // b is a if there is one operand; a is the index of a State or Input
 	states  uint64
+	// guarded says that the step gives a term which may need an evaluation by cases.
+	guarded bool
+}
+
+func newStep(n *Node, to int, place func(Ref) int) intervalStep {
+	return intervalStep{op: n.Op, to: to, a: place(n.Args[0]), b: place(n.Args[1]), c: place(n.Args[2]), states: n.States}
 }
 
 // Intervals returns an evaluator of the roots.
@@ -44,16 +63,19 @@ func newIntervals(g *Graph, roots []Ref, written Ref) *Intervals {
 		i, _ := slices.BinarySearch(needed, ref)
 		return i
 	}
-	e := &Intervals{written: place(written), values: make([]interval.Interval, len(needed))}
+	e := &Intervals{
+		graph: g, refs: needed, written: place(written),
+		values: make([]interval.Interval, len(needed)), constants: make([]bool, len(needed)),
+	}
 	for _, root := range roots {
 		e.roots = append(e.roots, place(root))
 	}
 	for to, ref := range needed {
 		n := &g.nodes[ref]
-		step := intervalStep{n.Op, to, place(n.Args[0]), place(n.Args[1]), place(n.Args[2]), n.States}
+		step := newStep(n, to, place)
 		switch {
 		case n.Op == Const:
-			e.values[to] = interval.Point(n.Value)
+			e.values[to], e.constants[to] = interval.Point(n.Value), true
 			continue
 		case n.Op.Arity() == 0:
 			step.a = n.Index
@@ -98,6 +120,9 @@ func (e *Intervals) Eval(out, x []interval.Interval) bool { return e.Update(out,
 // Update is Eval for a box that differs from that of the last call only in the
 // states whose bits are set.
 func (e *Intervals) Update(out, x []interval.Interval, states uint64) bool {
+	if e.guards == nil && !e.Continuous {
+		e.findGuards()
+	}
 	v := e.values
 	for i := range e.moving {
 		switch s := &e.moving[i]; {
@@ -106,14 +131,56 @@ func (e *Intervals) Update(out, x []interval.Interval, states uint64) bool {
 			v[s.to] = x[s.a]
 		default:
 			v[s.to] = e.apply(s)
+			if s.guarded && e.nearGuard(s.to) {
+				v[s.to] = e.improve(s.to)
+			}
 		}
 	}
 	defined := true
 	for i, root := range e.roots {
 		out[i] = v[root]
-		defined = defined && out[i].Defined()
+		if e.Limits || !out[i].Defined() {
+			out[i] = e.improve(root)
+			defined = defined && out[i].Defined()
+		}
 	}
 	return defined
+}
+
+// nearGuard reports whether the plain value of a guarded term may be much too wide: a test
+// is undecided, or the denominator of a quotient varies by more than a small share.
+func (e *Intervals) nearGuard(term int) bool {
+	const share = 1.0 / 64
+	g := e.guards
+	return slices.ContainsFunc(g.sources(term), func(i int) bool {
+		value := e.values[i]
+		return g.isTest[i] && value.Lo != value.Hi || g.isDivisor[i] && value.Width() > share*value.Mag()
+	})
+}
+
+// improve returns a value with what an evaluation by cases adds.
+func (e *Intervals) improve(root int) interval.Interval {
+	plain := e.values[root]
+	if e.Continuous || plain.IsEmpty() {
+		return plain
+	}
+	switch better := e.byCases().enclose(root, e.Limits, nil); {
+	case e.Limits, better.Defined() && !plain.Defined():
+		return better
+	case better.Defined():
+		return better.Meet(plain)
+	}
+	return plain
+}
+
+func (e *Intervals) byCases() *cases {
+	if e.guards == nil {
+		e.findGuards()
+	}
+	if e.cases == nil {
+		e.cases = e.newCases()
+	}
+	return e.cases
 }
 
 func (e *Intervals) apply(s *intervalStep) interval.Interval {

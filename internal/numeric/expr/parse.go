@@ -360,8 +360,11 @@ func (p *parser) apply(sign token, op Op, args ...value) value {
 	return p.added(v)
 }
 
-// added checks the size of the graph, which has just gained v.
+// added checks the size of the graph, which has just gained v, and records the text of v.
 func (p *parser) added(v value) value {
+	if p.err == nil && v.start < p.last.end {
+		p.scope.graph.name(v.ref, p.lexer.text[v.start:p.last.end])
+	}
 	if p.scope.graph.Len() <= limits.Operations {
 		return v
 	}

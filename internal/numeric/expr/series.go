@@ -69,7 +69,7 @@ func (g *Graph) Taylor(roots []Ref, highest int) *Taylor {
 		if orders[ref] == 0 || n.Op.IsCondition() {
 			continue
 		}
-		s := seriesStep{intervalStep{n.Op, to, place(n.Args[0]), place(n.Args[1]), place(n.Args[2]), n.States}, orders[ref], [2]int{place(by[ref][0]), place(by[ref][1])}}
+		s := seriesStep{newStep(n, to, place), orders[ref], [2]int{place(by[ref][0]), place(by[ref][1])}}
 		if n.Op == State {
 			s.a = n.Index
 		} else if t.slopes.graph.isSquare(n) {
@@ -195,6 +195,9 @@ func (s *Series) rounding(step *seriesStep) interval.Interval {
 		return interval.ArcError()
 	case step.op == Sin, step.op == Cos:
 		return interval.Point(1).LibraryError(1)
+	case step.op == Tan:
+		// The error of the reduced angle is magnified by the slope.
+		return value.Square().Add(interval.Point(1)).LibraryError(1)
 	case step.op == Pow:
 		// The error of a logarithm is magnified by the exponent.
 		return value.LibraryError(8 + s.nodes[step.b][0].Mag())

@@ -10,19 +10,31 @@ func sharply(op Op, a, b interval.Interval, same bool) (interval.Interval, bool)
 		return interval.SharpMul(a.Abs(), a.Abs()), true
 	case op == Pow && isWhole(b) && b.Lo > 0 && isWhole(a) && a.Mag() <= 1:
 		return interval.Point(op.Eval(a.Lo, b.Lo, 0)), true
+	case op == Pow && a.Lo >= 0 && b.Lo > 0 && (a.Lo == 1 || a.Hi == 1):
+		return keepSide(a.Pow(b), a, 1, 1), true
+	case op == Sqrt && a.Lo >= 0:
+		return interval.SharpSqrt(a), true
+	case op == Log, op == Log10, op == Acosh:
+		return keepSide(unaryIntervals[op](a), a, 1, 0), true
+	case op == Acos && a == interval.Point(1):
+		return interval.Interval{}, true
 	case Add <= op && op <= Div && !same:
 		return sharpArithmetic[op](a, b), true
 	case !risesThroughZero(op, a):
 		return a, false
 	}
-	c, atZero := unaryIntervals[op](a), op.Eval(0, 0, 0)
-	if a.Lo >= 0 {
-		c.Lo = max(c.Lo, atZero)
+	return keepSide(unaryIntervals[op](a), a, 0, op.Eval(0, 0, 0)), true
+}
+
+// keepSide narrows the value over a of a function that rises, and is exactly y at x.
+func keepSide(value, a interval.Interval, x, y float64) interval.Interval {
+	if a.Lo >= x {
+		value.Lo = max(value.Lo, y)
 	}
-	if a.Hi <= 0 {
-		c.Hi = min(c.Hi, atZero)
+	if a.Hi <= x {
+		value.Hi = min(value.Hi, y)
 	}
-	return c, true
+	return value
 }
 
 var sharpArithmetic = [...]func(a, b interval.Interval) interval.Interval{

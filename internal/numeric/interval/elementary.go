@@ -2,8 +2,8 @@ package interval
 
 import "math"
 
-// Package math does not round correctly; it is good to a few units in the last
-// place. Its results are widened by these allowances.
+// Package math does not round correctly. Its results are widened by these allowances, which
+// are twice what the guarantee assumes. libraryError is relative, but absolute for Sin and Cos.
 const (
 	libraryError = 64 * ulp
 	// arcError is absolute. Asin and Acos lose digits near ±1.
@@ -178,6 +178,8 @@ func (a Interval) Pow(b Interval) Interval {
 		return Empty()
 	case a.Lo < 0, a.Lo == 0 && b.Lo <= 0:
 		return Undefined()
+	case a.Hi == 0:
+		return a
 	case a.Lo < tiny && b.Lo > 0:
 		return Interval{0, Interval{tiny, max(a.Hi, tiny)}.Pow(b).Hi}
 	}

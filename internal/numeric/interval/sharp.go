@@ -56,6 +56,18 @@ func SharpDiv(a, b Interval) Interval {
 	})
 }
 
+// SharpSqrt returns the square root of a, which must not be negative.
+func SharpSqrt(a Interval) Interval {
+	root := func(x float64) Interval {
+		if x < small {
+			return Point(x).Sqrt()
+		}
+		y := math.Sqrt(x)
+		return rounded(y, math.FMA(-y, y, x))
+	}
+	return Interval{root(a.Lo).Lo, root(a.Hi).Hi}
+}
+
 // corners returns the hull of an operation at the ends of its operands.
 func corners(a, b Interval, op func(x, y float64) Interval) Interval {
 	c := op(a.Lo, b.Lo).Hull(op(a.Hi, b.Hi))

@@ -156,8 +156,22 @@ func (f *follower) slope(stage int, h float64) {
 		f.x[i] = f.trial.Start[i] + moved
 	}
 	f.Rates(f.slopes[stage], f.x, f.trial.Input, f.push.Unknowns)
+	if slices.ContainsFunc(f.slopes[stage], math.IsNaN) {
+		f.pullIntoRange()
+		f.Rates(f.slopes[stage], f.x, f.trial.Input, f.push.Unknowns)
+	}
 	for i, w := range f.push.Added {
 		f.slopes[stage][i] += w
+	}
+}
+
+// pullIntoRange undoes a slight overshoot of an edge, beyond which a root may have no value.
+// Only the rates see that, so a state that is driven over the edge still ends beyond it.
+func (f *follower) pullIntoRange() {
+	for i, s := range f.Problem.States {
+		if nearest := min(max(f.x[i], s.Range.Lo), s.Range.Hi); math.Abs(f.x[i]-nearest) < 1e-4*eta(s) {
+			f.x[i] = nearest
+		}
 	}
 }
 

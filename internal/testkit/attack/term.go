@@ -71,6 +71,7 @@ func binary(name string, f func(a, b float64) float64) func(a, b term) term {
 var (
 	sin, cos, tanh = unary("sin", math.Sin), unary("cos", math.Cos), unary("tanh", math.Tanh)
 	abs, sqrt, exp = unary("abs", math.Abs), unary("sqrt", math.Sqrt), unary("exp", math.Exp)
+	log            = unary("log", math.Log)
 	floor, ceil    = unary("floor", math.Floor), unary("ceil", math.Ceil)
 	asinh, hypot   = unary("asinh", math.Asinh), binary("hypot", math.Hypot)
 	least, most    = binary("min", math.Min), binary("max", math.Max)
@@ -87,6 +88,11 @@ func positive(a term) term { return most(a, number(0)) }
 
 func clamp(a term, lo, hi float64) term {
 	return term{fmt.Sprintf("clamp(%s, %s, %s)", a.text, decimal(lo), decimal(hi)), func(p *point) float64 { return min(max(a.at(p), lo), hi) }}
+}
+
+// raised is a to a power that need not be whole.
+func (a term) raised(power float64) term {
+	return term{"(" + a.text + "^" + decimal(power) + ")", func(p *point) float64 { return math.Pow(a.at(p), power) }}
 }
 
 // ifBelow is yes where a < limit, and no elsewhere.

@@ -1,0 +1,53 @@
+package enclosure
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+)
+
+// The range of a state may end where a rate's domain does, as that of a tank's level ends
+// at 0 for -sqrt(level). No trajectory lies beyond such an edge, so the rates there are ours
+// to choose: a field continues them by their values on the edge. A tube of the continued
+// rates holds every true trajectory. If it keeps within the edge, then each solution of the
+// continued rates is a true one, so none ends early at a state from which it cannot go on.
+// A tube that passes the edge is refused.
+
+// findDomain sets domain for the present input.
+func (f *field) findDomain() {
+	const strip = 0x1p-20 // of the range; a trajectory would have to cross it, however thin
+	if f.domain = nil; f.model.Discrete() {
+		return
+	}
+	domain, found := f.model.newBox(), false
+	for i, s := range f.model.states {
+		domain[i] = interval.Interval{Lo: math.Inf(-1), Hi: math.Inf(1)}
+		around := s.Range.Widen(strip * s.Range.Width())
+		for j, rate := range f.rates {
+			if s.Periodic || f.model.partial[j]>>i&1 == 0 {
+				continue
+			}
+			if rate.NoValueIn(i, interval.Extended{Lo: around.Lo, Hi: s.Range.Lo, OpenHi: true}) {
+				domain[i].Lo, found = s.Range.Lo, true
+			}
+			if rate.NoValueIn(i, interval.Extended{Lo: s.Range.Hi, Hi: around.Hi, OpenLo: true}) {
+				domain[i].Hi, found = s.Range.Hi, true
+			}
+		}
+	}
+	if found {
+		f.domain = domain
+	}
+}
+
+// inDomain reports whether a box keeps within the ends of the domain.
+func (f *field) inDomain(box Box) bool {
+	for i, ends := range f.domain {
+		if !ends.Covers(box[i]) {
+			f.failure = failure{anyRate, slices.Concat(box, f.model.unknowns)}
+			return false
+		}
+	}
+	return true
+}

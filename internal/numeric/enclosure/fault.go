@@ -1,0 +1,92 @@
+package enclosure
+
+import (
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+)
+
+// A Fault is a term of a rate that may have no value, or no bound, at some states.
+type Fault struct {
+	expr.Fault
+	// Rate is the state in whose rate the term stands.
+	Rate int
+	// Where has the states and then the unknowns. It counts along those that the term uses.
+	Where Box
+}
+
+// A failure is a box of variables over which a rate was not defined.
+type failure struct {
+	rate      int
+	variables Box
+}
+
+// anyRate stands for a rate that has yet to be found.
+const anyRate = -1
+
+// Fault is part of [Follower].
+func (f *Flow) Fault(start Box, tau float64) *Fault {
+	f.field.forgetFailure()
+	if f.Follow(start, tau, 8*fewPieces) != nil {
+		return nil
+	}
+	return f.field.fault()
+}
+
+func (o *orbit) Fault(start Box, tau float64) *Fault {
+	o.next.forgetFailure()
+	if o.Follow(start, tau, 1) != nil {
+		return nil
+	}
+	return o.next.fault()
+}
+
+func (f *field) forgetFailure() { f.failure.variables = f.failure.variables[:0] }
+
+// fault explains the last failure, or returns nil if there was none.
+func (f *field) fault() *Fault {
+	last := f.failure
+	for i, rate := range f.rates {
+		if len(last.variables) == 0 || last.rate != i && last.rate != anyRate {
+			continue
+		}
+		f.forget(i)
+		where := slices.Clone(last.variables)
+		faultOver := func(box Box) (expr.Fault, bool) {
+			rate.Eval(f.value[:], box)
+			return rate.Fault()
+		}
+		fault, found := faultOver(where)
+		if !found {
+			continue
+		}
+		for axis := range where {
+			if fault.States>>axis&1 != 0 {
+				shave(where, axis, func() bool { return !rate.Eval(f.value[:], where) })
+			}
+		}
+		return &Fault{fault, i, where}
+	}
+	return nil
+}
+
+// shave takes the parts over which a test does not fail off both ends of one side of a box.
+// The test reads the box.
+func shave(box Box, axis int, fails func() bool) {
+	const halvings = 24
+	for range 2 {
+		whole := box[axis]
+		good, bad := whole.Lo, whole.Hi
+		for range halvings {
+			middle := (good + bad) / 2
+			if box[axis] = interval.Point(whole.Lo).Hull(interval.Point(middle)); fails() {
+				bad = middle
+			} else {
+				good = middle
+			}
+		}
+		// The ends are swapped for the second round, and swapped back by it.
+		box[axis] = interval.Interval{Lo: whole.Hi, Hi: good}
+	}
+}
