@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/study/advice"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -38,6 +39,8 @@ type report struct {
 	Stage      int               `json:"stage,omitempty"`
 	BDDNodes   int               `json:"bdd_nodes"`
 	Seconds    timeReport        `json:"seconds"`
+	// BlockingTerms are found by synth alone.
+	BlockingTerms []termReport `json:"blocking_terms,omitempty"`
 }
 
 type layerReport struct {
@@ -115,8 +118,8 @@ func newReport(c *controller.Controller) report {
 	return r
 }
 
-// printSummary prints a controller's report for people.
-func printSummary(con *console, c *controller.Controller) {
+// printSummary prints a controller's report for people, with the terms that are known to block steps.
+func printSummary(con *console, c *controller.Controller, terms ...advice.BlockingTerm) {
 	r := newReport(c)
 	if r.Name != "" {
 		con.printf("%s\n", plain(r.Name))
@@ -134,6 +137,9 @@ func printSummary(con *console, c *controller.Controller) {
 		if l.UnboundedPairs > 0 {
 			con.printf("layer %d: %s blocked for lack of a finite enclosure\n", l.Layer, plural(l.UnboundedPairs, "step"))
 		}
+	}
+	for _, term := range terms {
+		con.printf("  - %s\n", plain(term.String()))
 	}
 	effort := c.Solution().Effort
 	con.printf("%s: %s in %s (abstraction %s, synthesis %s)\n", plain(r.Algorithm), plural(r.Iterations, "iteration"),

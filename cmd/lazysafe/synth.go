@@ -56,6 +56,8 @@ type synthesis struct {
 	read     atomic.Pointer[problem.File]
 	fallback fallback
 	result   resultFile
+	// blocking has the terms that block steps, once the run has finished.
+	blocking []advice.BlockingTerm
 }
 
 func setupSynth(flags *pflag.FlagSet) runner {
@@ -109,6 +111,7 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 	if err != nil {
 		return err
 	}
+	s.blocking = s.blockingTerms(ctx, ctrl, time.Since(start))
 	if _, err := s.deliver(con, ctrl, true); err != nil {
 		return err
 	}
@@ -253,9 +256,11 @@ func (s *synthesis) deliver(con *console, ctrl *controller.Controller, replace b
 	}
 	switch {
 	case s.json:
-		err = con.printJSON(newReport(ctrl))
+		r := newReport(ctrl)
+		r.BlockingTerms = termReports(s.blocking)
+		err = con.printJSON(r)
 	case !s.quiet && !isStdout(s.output):
-		printSummary(con, ctrl)
+		printSummary(con, ctrl, s.blocking...)
 		printUnits(con, ctrl.Problem())
 		if !ctrl.Empty() {
 			con.printf("wrote %s\n", plain(path))

@@ -57,6 +57,11 @@ func (s *synthesis) explain(ctx context.Context, path string, ctrl *controller.C
 		return err
 	}
 	lines := append([]string{"the controller is empty, so none was written"}, why...)
+	if s.quiet || s.json || isStdout(s.output) { // the summary has not named them
+		for _, term := range s.blocking {
+			lines = append(lines, plain(term.String()))
+		}
+	}
 	if info, err := os.Stat(s.output); err == nil && info.Mode().IsRegular() && !isDirect(s.output) {
 		lines[0] += fmt.Sprintf("; %s is from an earlier run", s.output)
 	}

@@ -53,10 +53,7 @@ func newSampler(s *abstraction.System, safe bdd.Diagram) *sampler {
 		stepper: s.NewStepper(1), imager: inside.Of(s).Post().Rule(1).NewImager(),
 	}
 	// The first and the last input are extreme on every axis.
-	n := min(p.InputCount(), sampledInputs)
-	for k := range n {
-		v.inputs = append(v.inputs, k*(p.InputCount()-1)/max(n-1, 1))
-	}
+	v.inputs = spaced(p.InputCount(), sampledInputs)
 	return v
 }
 
