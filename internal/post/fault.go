@@ -30,5 +30,5 @@ func (f *FaultFinder) Fault(cell []int, input int) *enclosure.Fault {
 		return nil
 	}
 	p := &f.placer
-	return p.flowUnder(p.layer.Input(input)).Fault(p.starts(Box{cell, cell}, p.start), p.layer.Tau)
+	return p.flowUnder(p.layer.Input(input)).Fault(p.starts(Box{Lo: cell, Hi: cell}, p.start), p.layer.Tau)
 }
