@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"regexp"
 	"strings"
 
@@ -75,7 +76,10 @@ func allSets() []set {
 		builtIn("dcdc-settle", "--set n=804 --layers 4"),
 		builtIn("dcdc-patrol", ""),
 	}}
-	return []set{quick, large, refine, goals, paperSet(), scalingSet(), layers, derived, trusted}
+	between := set{"between", "Safety between samples", []benchCase{
+		builtIn("maze", ""), betweenSamples(builtIn("maze", "")), scattered(), betweenSamples(scattered()),
+	}}
+	return []set{quick, large, refine, goals, between, paperSet(), scalingSet(), layers, derived, trusted}
 }
 
 func paperSet() set {
@@ -142,4 +146,26 @@ func ring(rooms int) []byte {
 		fmt.Fprintf(&matrix, "[\"%s\"],\n", strings.Join(row, `", "`))
 	}
 	return fmt.Appendf(nil, "%s[abstraction]\ntau = 0.5\nlayers = 3\n[growth]\nmatrix = [\n%s]\n", &text, &matrix)
+}
+
+// betweenSamples returns a case with that option set. Its problem must have no [safe].
+func betweenSamples(c benchCase) benchCase {
+	c.problem, c.source = c.problem+"-between", fmt.Appendf(nil, "%s\n[safe]\nbetween_samples = true\n", c.source)
+	return c
+}
+
+// scattered is a robot that has to reach the middle of a field of small obstacles.
+func scattered() benchCase {
+	const obstacles, size = 1000, 0.03
+	text := []byte(`state = [{ name = "x", range = [0, 10], cells = 128, rate = "u" }, { name = "y", range = [0, 10], cells = 128, rate = "v" }]
+input = [{ name = "u", values = [-1, 0, 1] }, { name = "v", values = [-1, 0, 1] }]
+abstraction = { tau = 0.16 }
+reach = { box = { x = [4, 6], y = [4, 6] } }
+`)
+	random := rand.New(rand.NewPCG(1, 1))
+	for range obstacles {
+		x, y := 10*random.Float64(), 10*random.Float64()
+		text = fmt.Appendf(text, "[[avoid]]\nbox = { x = [%.3f, %.3f], y = [%.3f, %.3f] }\n", x, x+size, y, y+size)
+	}
+	return benchCase{problem: "scattered", source: text}
 }

@@ -91,7 +91,7 @@ func TestEveryCaseIsAProblem(t *testing.T) {
 			}
 			if err != nil {
 				t.Errorf("%s: %v", c.name(), err)
-			} else if derived := file.System.Problem().Growth == nil; derived != (s.name == "derived" || c.problem == "cartpole") {
+			} else if derived := file.System.Problem().Growth == nil; derived != (s.name == "derived" || c.problem == "cartpole" || strings.HasPrefix(c.problem, "scattered")) {
 				t.Errorf("%s: derived = %t", c.name(), derived)
 			}
 		}

@@ -1,6 +1,7 @@
 package post
 
 import (
+	"math"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
@@ -18,7 +19,7 @@ type Sweep struct {
 }
 
 // A Sweeper encloses the paths of a layer's steps. In discrete time, a path goes straight from each
-// state to the next. It belongs to one goroutine.
+// state to the next, and the shorter way round a periodic axis. It belongs to one goroutine.
 type Sweeper struct {
 	placer placer
 	known  map[sweepKey]*Sweep
@@ -67,7 +68,12 @@ func (s *Sweeper) Place(states, box, start enclosure.Box) {
 
 // Block is [Sweeper.From] the states of a block. It remembers the sweeps that other blocks share.
 func (s *Sweeper) Block(block Box, input, pieces int) *Sweep {
-	key := s.placer.sweepKey(block, input, pieces)
+	key := sweepKey{input: input, pieces: pieces}
+	for a, lo := range block.Lo {
+		if s.Uses(a) {
+			key.block[2*a], key.block[2*a+1] = int32(lo), int32(block.Hi[a])
+		}
+	}
 	sweep, ok := s.known[key]
 	if ok {
 		return sweep
@@ -80,16 +86,6 @@ func (s *Sweeper) Block(block Box, input, pieces int) *Sweep {
 		s.known[key] = sweep
 	}
 	return sweep
-}
-
-func (p *Proved) sweepKey(block Box, input, pieces int) sweepKey {
-	key := sweepKey{input: input, pieces: pieces}
-	for a, lo := range block.Lo {
-		if p.uses(a) {
-			key.block[2*a], key.block[2*a+1] = int32(lo), int32(block.Hi[a])
-		}
-	}
-	return key
 }
 
 // From returns the sweep of the steps from a box of states, in at least so many pieces, which is a
@@ -108,7 +104,13 @@ func (s *Sweeper) From(start enclosure.Box, input, pieces int) *Sweep {
 	}
 	sweep := &Sweep{Hull: slices.Clone(p.start), Travel: slices.Clone(tube.Travel)}
 	if p.rates.Discrete {
-		sweep.Pieces = segments(p.start, tube, pieces)
+		states := statesOf(p.start, tube)
+		for a, axis := range p.layer.Axes {
+			if axis.Periodic && !(sweep.Travel[a] < axis.Range.Width()/2) {
+				sweep.Travel[a] = unwind(states, a, axis.Range.Width())
+			}
+		}
+		sweep.Pieces = segments(states, pieces)
 	} else {
 		store := make(enclosure.Box, 0, len(tube.Pieces)*len(start))
 		for _, piece := range tube.Pieces {
@@ -124,26 +126,47 @@ func (s *Sweeper) From(start enclosure.Box, input, pieces int) *Sweep {
 	return sweep
 }
 
-// segments returns boxes around the straight lines between the states of an orbit, at least so many.
-func segments(start enclosure.Box, orbit *enclosure.Tube, least int) (pieces []enclosure.Box) {
-	parts := enclosure.PowerOfTwo(max(float64(least)/float64(len(orbit.Pieces)+1), 1))
-	for step := range len(orbit.Pieces) + 1 {
-		end := orbit.End
-		if step < len(orbit.Pieces) {
-			end = orbit.Pieces[step].States
+// statesOf returns a copy of the states of an orbit, from its start to its end.
+func statesOf(start enclosure.Box, orbit *enclosure.Tube) []enclosure.Box {
+	states := []enclosure.Box{slices.Clone(start)}
+	for _, piece := range orbit.Pieces {
+		states = append(states, slices.Clone(piece.States))
+	}
+	return append(states, slices.Clone(orbit.End))
+}
+
+// unwind moves the states of an orbit by whole turns along a periodic axis, so that each lies the shorter way
+// from the one before. It returns a bound on the length of that path.
+func unwind(states []enclosure.Box, axis int, period float64) float64 {
+	var travel interval.Interval
+	half := interval.Around(0, period/2)
+	for step := 1; step < len(states); step++ {
+		from, to := states[step-1][axis], states[step][axis]
+		to = to.Sub(interval.Point(period).Mul(interval.Point(math.Round((to.Mid() - from.Mid()) / period))))
+		move := to.Sub(from)
+		if !half.Covers(move) { // either way may be the shorter
+			move, to = half, from.Add(half)
 		}
+		states[step][axis], travel = to, travel.Add(move.Abs())
+	}
+	return travel.Hi
+}
+
+// segments returns boxes around the straight lines between some states, at least so many.
+func segments(states []enclosure.Box, least int) (pieces []enclosure.Box) {
+	parts := enclosure.PowerOfTwo(max(float64(least)/float64(len(states)-1), 1))
+	for step, to := range states[1:] {
 		at := func(axis, part int) interval.Interval {
 			share := float64(part) / float64(parts)
-			return start[axis].Mul(interval.Point(1 - share)).Add(end[axis].Mul(interval.Point(share)))
+			return states[step][axis].Mul(interval.Point(1 - share)).Add(to[axis].Mul(interval.Point(share)))
 		}
 		for part := range parts {
-			piece := make(enclosure.Box, len(start))
+			piece := make(enclosure.Box, len(to))
 			for a := range piece {
 				piece[a] = at(a, part).Hull(at(a, part+1))
 			}
 			pieces = append(pieces, piece)
 		}
-		start = end
 	}
 	return pieces
 }

@@ -25,10 +25,10 @@ type TubeCheck struct {
 	inside, watched func(enclosure.Box) bool
 	refused         bool
 	levels          int
-	// sweeper is nil unless cells share sweeps. witnesses has the results of witnessesOf.
-	sweeper   *Sweeper
-	witnesses map[sweepKey][]enclosure.Box
-	states    enclosure.Box
+	// sweeper is nil unless cells share sweeps. classes is filled on demand.
+	sweeper *Sweeper
+	classes []*tubeClass
+	states  enclosure.Box
 
 	input int
 	u     []float64
@@ -58,8 +58,8 @@ func (p *Proved) newTubeCheck(smooth *growth.Model, inside func(enclosure.Box) b
 	if smooth != nil {
 		t.taylor = smooth.NewFlow()
 	}
-	if p.sharesSweeps() {
-		t.sweeper, t.witnesses, t.states = p.NewSweeper(), map[sweepKey][]enclosure.Box{}, make(enclosure.Box, len(p.eta))
+	if n := p.sharedClasses(); n > 0 {
+		t.sweeper, t.classes, t.states = p.NewSweeper(), make([]*tubeClass, n), make(enclosure.Box, len(p.eta))
 	}
 	for _, axis := range p.layer.Axes {
 		t.levels = max(t.levels, bits.Len(uint(axis.Cells-1))-leastBlocks)

@@ -14,28 +14,52 @@ const (
 	witnessTimes = 16
 )
 
-// sharesSweeps reports whether each sweep serves many cells, and all can be remembered.
-func (p *Proved) sharesSweeps() bool {
+// A tubeClass is what the cells that differ only along ignored axes share, under one input.
+type tubeClass struct {
+	sweep *Sweep // nil if there is no bound
+	// witnesses are found on demand, and followed says that they were.
+	witnesses []enclosure.Box
+	followed  bool
+}
+
+// sharedClasses returns the number of classes, or 0 unless each has many cells and all can be remembered.
+func (p *Proved) sharedClasses() int {
 	const manyCells = 64
-	sweeps, cells := float64(p.layer.Inputs), 1.0
+	classes, cells := float64(p.layer.Inputs), 1.0
 	for a, axis := range p.layer.Axes {
 		if p.uses(a) {
-			sweeps *= float64(axis.Cells)
+			classes *= float64(axis.Cells)
 		} else {
 			cells *= float64(axis.Cells)
 		}
 	}
-	return sweeps <= mostKnown && cells >= manyCells
+	if classes > mostKnown || cells < manyCells {
+		return 0
+	}
+	return int(classes)
+}
+
+// classOf returns the class of a pair, and leaves the cell's states in start.
+func (t *TubeCheck) classOf(cell []int, input int) *tubeClass {
+	number := input
+	for a, index := range cell {
+		if t.uses(a) {
+			number = number*t.layer.Axes[a].Cells + index
+		}
+	}
+	if t.classes[number] == nil {
+		t.classes[number] = &tubeClass{sweep: t.sweeper.From(t.starts(Box{Lo: cell, Hi: cell}, t.start), input, sweepPieces)}
+	}
+	t.sweeper.Starts(t.start, Box{Lo: cell, Hi: cell})
+	return t.classes[number]
 }
 
 // sweepStays reports whether the sweep that a cell shares with others stays in the set.
 func (t *TubeCheck) sweepStays(cell []int, input int) bool {
-	block := Box{Lo: cell, Hi: cell}
-	sweep := t.sweeper.Block(block, input, sweepPieces)
+	sweep := t.classOf(cell, input).sweep
 	if sweep == nil {
 		return false
 	}
-	t.sweeper.Starts(t.start, block)
 	leaves := func(box enclosure.Box) bool {
 		t.sweeper.Place(t.states, box, t.start)
 		return !t.inside(t.states)
@@ -46,7 +70,10 @@ func (t *TubeCheck) sweepStays(cell []int, input int) bool {
 // witnessLeaves reports whether the set refuses some states that the step of a cell does reach. Every
 // tube holds those, so none is worth following.
 func (t *TubeCheck) witnessLeaves(cell []int, input int) bool {
-	witnesses := t.witnessesOf(cell, input)
+	class := t.classOf(cell, input)
+	if !class.followed {
+		class.witnesses, class.followed = t.witnessesOf(cell, input), true
+	}
 	for a, index := range cell {
 		t.start[a] = t.layer.Axes[a].Starts(index, index)
 	}
@@ -63,22 +90,17 @@ func (t *TubeCheck) witnessLeaves(cell []int, input int) bool {
 		}
 		return !t.inside(t.states)
 	}
-	return slices.ContainsFunc(witnesses, func(w enclosure.Box) bool { return refusedAt(w, false) && refusedAt(w, true) })
+	return slices.ContainsFunc(class.witnesses, func(w enclosure.Box) bool { return refusedAt(w, false) && refusedAt(w, true) })
 }
 
 // witnessesOf returns small boxes, each of which holds a trajectory of a cell at some time. They start
 // from its centre and from the centres of its faces, but as in a [Sweep] from 0 along ignored axes.
 func (t *TubeCheck) witnessesOf(cell []int, input int) []enclosure.Box {
-	key := t.sweepKey(Box{Lo: cell, Hi: cell}, input, witnessTimes)
-	witnesses, ok := t.witnesses[key]
-	if ok {
-		return witnesses
-	}
 	start := make(enclosure.Box, len(cell))
 	for a, index := range cell {
 		start[a] = interval.Point(t.layer.origin(t.model.Used(), a, index))
 	}
-	witnesses = t.appendWitnesses(nil, start, input)
+	witnesses := t.appendWitnesses(nil, start, input)
 	for a, centre := range start {
 		if !t.uses(a) {
 			continue
@@ -90,10 +112,6 @@ func (t *TubeCheck) witnessesOf(cell []int, input int) []enclosure.Box {
 		}
 		start[a] = centre
 	}
-	if len(t.witnesses) == mostKnown {
-		clear(t.witnesses)
-	}
-	t.witnesses[key] = witnesses
 	return witnesses
 }
 

@@ -87,7 +87,7 @@ func newStepSet(s, plant *abstraction.System, layer int, pairs bdd.Diagram, grid
 		layer: layer, encoding: encoding.New(p, layer), inputs: p.InputCount(), pairs: pairs,
 		sweeper: inside.Of(plant).Post().Proved(layer).NewSweeper(), grid: grid, isSafe: inside.Of(s).NewSafeTest(),
 		reach: make([]int, dim), travel: make([]int, dim),
-		start: make(enclosure.Box, dim), states: make(enclosure.Box, dim), cells: newBox(dim),
+		start: make(enclosure.Box, dim), states: make(enclosure.Box, dim), cells: newBox(dim), run: newBox(dim),
 	}
 }
 

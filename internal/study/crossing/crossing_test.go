@@ -28,6 +28,14 @@ input = [{ name = "u", values = [-1, 0, 1] }, { name = "v", values = [-1, 0, 1] 
 %s`, length, rest)
 }
 
+// wrapping is a map on a circle whose next value is a whole turn back.
+func wrapping(wall string) string {
+	return `
+state = [{ name = "x", range = [0, 10], cells = 50, periodic = true, next = "x + u - 10" }]
+input = [{ name = "u", values = [-0.7, 0.7] }]
+avoid = [{ box = { x = ` + wall + ` } }]`
+}
+
 // swing can go half a unit up and down within a step, and ends where it was.
 func swing(wall string) string {
 	return `
@@ -90,6 +98,8 @@ func TestFind(t *testing.T) {
 		},
 		"there and back":         {swing("[2.01, 2.04]"), []int{1}},
 		"into and back":          {swing("[1.01, 1.99]"), nil},
+		"map over the seam":      {wrapping("[9.9, 0.1]"), []int{1}},
+		"map round the back":     {wrapping("[4, 6]"), nil},
 		"map":                    {hops(0.5, thin), []int{1}},
 		"map with the option":    {hops(0.5, thin+"\nsafe = { between_samples = true }"), []int{1}},
 		"map with short steps":   {hops(0.7, thick), nil},

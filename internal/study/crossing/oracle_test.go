@@ -33,12 +33,12 @@ func drawProblem(t *rapid.T) string {
 	return fmt.Sprintf(`
 state = [
   { name = "x", range = [0, 12], cells = %[1]d, rate = "u + %[2]v * (y - 6)", periodic = %[3]v },
-  { name = "y", range = [0, 12], cells = %[1]d, rate = "v" },
+  { name = "y", range = [0, 12], cells = %[1]d, rate = "v", measurement_error = %[7]v },
 ]
 input = [{ name = "u", values = [-1, 0, 1] }, { name = "v", values = [-1, 0, 1] }]
 abstraction = { tau = %[4]v, layers = %[5]d }
 avoid = [%[6]s]`, oracleCells, number("shear", 0, 2), rapid.Bool().Draw(t, "periodic"), number("tau", 3, 20),
-		rapid.IntRange(1, 2).Draw(t, "layers"), strings.Join(obstacles, ", "))
+		rapid.IntRange(1, 2).Draw(t, "layers"), strings.Join(obstacles, ", "), number("error", 0, 2))
 }
 
 // An oracle follows the centres of a controller's cells, and looks for ways round by flooding.

@@ -18,25 +18,20 @@ import (
 //
 // It belongs to one goroutine.
 type slabGrid struct {
-	axes    []abstraction.Axis
-	states  []abstraction.State
-	safe    *domain.Set
-	hazards []abstraction.Hazard
-	avoid   []abstraction.Region
+	axes   []abstraction.Axis
+	states []abstraction.State
+	safe   *domain.Set
 	// starts has, by axis, the first cell of each slab.
 	starts [][]int
 	cells  abstraction.Box
 }
 
 func newSlabGrid(s *abstraction.System, safe bdd.Diagram) *slabGrid {
-	p := s.Problem()
-	g := &slabGrid{
-		axes: p.Grid(1).Axes, states: p.States, safe: domain.New(p, safe), hazards: s.Hazards(), avoid: p.Avoid,
-		cells: newBox(len(p.States)),
-	}
+	p, hazards := s.Problem(), s.Hazards()
+	g := &slabGrid{axes: p.Grid(1).Axes, states: p.States, safe: domain.New(p, safe), cells: newBox(len(p.States))}
 	for a, axis := range g.axes {
 		starts := []int{0}
-		for _, h := range g.hazards {
+		for _, h := range hazards {
 			starts = append(starts, h.Box.Lo[a], (h.Box.Hi[a]+1)%axis.Cells)
 			if h.Axes>>a&1 == 0 {
 				continue

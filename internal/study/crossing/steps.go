@@ -42,7 +42,7 @@ type stepSet struct {
 	block post.Box
 
 	start, states enclosure.Box
-	cells         abstraction.Box
+	cells, run    abstraction.Box
 	travel        []int
 }
 
@@ -198,68 +198,34 @@ func (s *stepSet) examine(start enclosure.Box, walls []*wall, halvings int) *Ste
 	return nil
 }
 
-// passed returns one of some walls that the sweep from start may pass through, or nil. It takes each run of
-// pieces that touch unsafe cells. The cells by which a path enters and leaves those lie next to them, in these
-// pieces.
+// passed returns one of some walls that the sweep from start may pass through, or nil. It looks at each run of
+// pieces that touch unsafe cells, if one of them may touch an obstacle itself. The cells by which a path enters and
+// leaves the unsafe ones lie next to those, in these pieces.
 func (s *stepSet) passed(sweep *post.Sweep, start enclosure.Box, walls []*wall) *wall {
 	if sweep == nil {
 		return walls[0]
 	}
 	s.setTravel(sweep)
-	var current run
+	inRun, touches := false, false
 	for _, piece := range sweep.Pieces {
 		s.sweeper.Place(s.states, piece, start)
 		s.grid.touched(s.cells, s.states)
-		if s.grid.hasUnsafe(s.cells) {
-			s.grid.shrink(s.cells)
-			current.add(s.cells, s.states, s.isSafe(s.states))
+		if !s.grid.hasUnsafe(s.cells) {
+			inRun, touches = false, false
 			continue
 		}
-		if w := s.passedBy(current, walls); w != nil {
-			return w
+		s.grid.shrink(s.cells)
+		for a, lo := range s.cells.Lo {
+			hi := s.cells.Hi[a]
+			if inRun {
+				lo, hi = min(lo, s.run.Lo[a]), max(hi, s.run.Hi[a])
+			}
+			s.run.Lo[a], s.run.Hi[a] = lo, hi
 		}
-		current = run{}
+		inRun, touches = true, touches || !s.isSafe(s.states)
+		if passed := s.within(walls, s.run, s.travel); touches && len(passed) > 0 {
+			return passed[0]
+		}
 	}
-	return s.passedBy(current, walls)
-}
-
-// A run is some pieces of a sweep in a row, each of which touches unsafe cells.
-type run struct {
-	// cells holds those unsafe cells, and their neighbours in the same pieces.
-	cells abstraction.Box
-	// contact holds the pieces that may touch an obstacle itself. It is nil if none does.
-	contact enclosure.Box
-}
-
-func (r *run) add(cells abstraction.Box, states enclosure.Box, safe bool) {
-	if r.cells.Lo == nil {
-		r.cells = cloneBox(cells)
-	}
-	for a := range cells.Lo {
-		r.cells.Lo[a], r.cells.Hi[a] = min(r.cells.Lo[a], cells.Lo[a]), max(r.cells.Hi[a], cells.Hi[a])
-	}
-	if safe {
-		return
-	}
-	if r.contact == nil {
-		r.contact = slices.Clone(states)
-	}
-	for a, x := range states {
-		r.contact[a] = r.contact[a].Hull(x)
-	}
-}
-
-// passedBy returns one of some walls that a run of the current sweep may pass through, or nil.
-func (s *stepSet) passedBy(r run, walls []*wall) *wall {
-	if r.contact == nil {
-		return nil
-	}
-	walls = s.within(walls, r.cells, s.travel)
-	if len(walls) == 0 {
-		return nil
-	}
-	if box := s.grid.loneBox(r.cells); box != nil && !s.grid.spans(r.contact, box) {
-		return nil
-	}
-	return walls[0]
+	return nil
 }

@@ -38,8 +38,8 @@ type Try struct {
 	// Strays is about the share of its longest steps that leave the safe set between two safe
 	// samples.
 	Strays float64
-	// Jumps says that its controller may pass through an obstacle, and that it counts all the same: it is
-	// the user's own grid, or none has shorter steps.
+	// Jumps says that its controller may pass through an obstacle, and that it counts all the same: no grid
+	// has shorter steps, or it is the user's own and wins no goal by that.
 	Jumps bool
 	// Best says that it is the best so far.
 	Best bool
@@ -143,7 +143,7 @@ func (s *search) run(grid Grid, rival inside.Tally, patience time.Duration) (*Tr
 // checkCrossing skips a try whose controller may pass through an obstacle, if another grid might mend that.
 func (s *search) checkCrossing(t *Try, system *abstraction.System, patience time.Duration) error {
 	p := system.Problem()
-	counts := s.isGiven(system) || p.Filter != nil || p.Discrete()
+	counts := s.isGiven(system) && p.Goal() == abstraction.Safety || p.Filter != nil || p.Discrete()
 	if counts && !t.beats(s.best) {
 		return nil
 	}

@@ -248,8 +248,13 @@ input = [{ name = "u", values = [-1, 0, 1] }, { name = "v", values = [-1, 0, 1] 
 avoid = [{ where = "abs(x - 5 - sin(y)) <= 0.2" }]
 reach = { box = { x = [8, 9], y = [4, 6] } }
 `)
-	r := find(t, system, Options{Time: time.Second / 2})
+	// The user's own grid wins both sides.
+	given := Grid{Cells: []int{64, 64}, KeepFine: []bool{false, false}, Layers: 1, Tau: 1.5, TauRatio: 1}
+	r := find(t, system, Options{Time: time.Second / 2, Given: &given})
 	r.confirm(t, system)
+	if r.tries[0].Outcome != Crosses {
+		t.Errorf("the given grid ends as %+v", r.tries[0])
+	}
 	// The target's side of the wall is 4.8 - (1 - cos 10) / 10 wide on average.
 	if side := 0.48 - (1-math.Cos(10))/100; r.best.Range > side || r.best.Range < 0.9*side {
 		t.Errorf("%+v should win a little less than %v", r.best, side)
