@@ -36,7 +36,8 @@ func truthOf(d bdd.Diagram) (f truth) {
 		ref := d.Root()
 		for _, v := range allVars {
 			low, high := d.Split(ref, v)
-			if ref = low; at>>(vars-1-v)&1 != 0 {
+			ref = low
+			if at>>(vars-1-v)&1 != 0 {
 				ref = high
 			}
 		}

@@ -72,7 +72,8 @@ func (m *Manager) read(n Node, budget *int) (Ref, bool) {
 	if ref, ok := m.mirror.find(id); ok {
 		return ref, true
 	}
-	if *budget--; *budget < 0 {
+	*budget--
+	if *budget < 0 {
 		return Empty, false
 	}
 	low, ok := m.read(m.adopt(m.table.Low(m.handle(0, n))), budget)

@@ -61,7 +61,8 @@ func TestNodesSurviveGarbageCollection(t *testing.T) {
 func TestCompactBoundsTheTable(t *testing.T) {
 	m, largest := bdd.New(vars, 0), 0
 	churn(t, m, 2000, func(kept []*bdd.Node) {
-		if largest = max(largest, m.Size()); m.Crowded() {
+		largest = max(largest, m.Size())
+		if m.Crowded() {
 			m.Compact(kept...)
 		}
 	})
@@ -90,15 +91,6 @@ func TestMisusePanics(t *testing.T) {
 	}
 }
 
-// rudd's Allsat drops its callback's error and walks on.
-func TestIterationStopsWhenAsked(t *testing.T) {
-	m, seen := bdd.New(vars, 0), 0
-	m.Freeze(truth(0x6996).node(m)).All()(func(bdd.Ref, bdd.Branch) bool { seen++; return seen < 2 })
-	if seen != 2 {
-		t.Errorf("saw %d nodes", seen)
-	}
-}
-
 // rudd's NewReplacer races between managers, and results are cached by its id.
 func TestRenamingsAreIndependent(t *testing.T) {
 	var group sync.WaitGroup
@@ -120,7 +112,8 @@ func TestRenamingsAreIndependent(t *testing.T) {
 func BenchmarkBranch(b *testing.B) {
 	m, random := bdd.New(vars, 1<<17), rand.New(rand.NewPCG(1, 2))
 	for b.Loop() {
-		if truth(random.Uint64()).node(m); m.Crowded() {
+		truth(random.Uint64()).node(m)
+		if m.Crowded() {
 			m.Compact()
 		}
 	}

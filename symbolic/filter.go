@@ -8,7 +8,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
-	"github.com/lazysafe/lazysafe/symbolic/internal/table"
+	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
 
 // The table of a filter may take tableShare steps for each pair of an explored cell and
@@ -38,7 +38,7 @@ func addFilter(ctx context.Context, system *abstraction.System, s *controller.So
 		least /= 8 * float64(s.Problem.Layers) // all stages together cost a small part of the last
 	}
 	budget := max(tableShare*cells*float64(s.Problem.InputCount()), least)
-	s.Passes, err = table.Build(ctx, inside.Of(system).Tick(), c.Winning(), budget, workers)
+	s.Passes, err = certify.Table(ctx, inside.Of(system).Tick(), c.Winning(), budget, workers)
 	s.Effort.Filter = time.Since(start)
 	return err
 }

@@ -57,7 +57,8 @@ func answerAt(c *controller.Controller, g *explicit.Game, n int) (layer, own int
 	}
 	permitted := slices.Collect(action.Inputs())
 	for input := range c.Problem().InputCount() {
-		if c.Problem().InputAt(input, u); slices.ContainsFunc(permitted, func(v []float64) bool { return slices.Equal(u, v) }) {
+		c.Problem().InputAt(input, u)
+		if slices.ContainsFunc(permitted, func(v []float64) bool { return slices.Equal(u, v) }) {
 			inputs = append(inputs, input)
 		}
 	}
@@ -114,7 +115,8 @@ func TestGoalsAgreeWithTheExplicitSolver(t *testing.T) {
 						t.Fatalf("target %d: %v", i+1, err)
 					}
 				}
-				if runs++; s.Problem().Layers > 1 && c.Domain(1).Root() != bdd.Empty && c.Domain(2).Root() != bdd.Empty && c.MaxSteps() > 1 {
+				runs++
+				if s.Problem().Layers > 1 && c.Domain(1).Root() != bdd.Empty && c.Domain(2).Root() != bdd.Empty && c.MaxSteps() > 1 {
 					layered++
 				}
 			})

@@ -9,7 +9,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
-	"github.com/lazysafe/lazysafe/symbolic/internal/proof"
+	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
 
 // What a controller assumes, where the rates are beyond a proof or none was asked for.
@@ -38,7 +38,7 @@ func guaranteed(ctx context.Context, system *abstraction.System, options Options
 		if miss == nil {
 			return c, err
 		}
-		if system, err = mended(system, miss); err != nil {
+		if system, err = withoutMiss(system, miss); err != nil {
 			return nil, err
 		}
 	}
@@ -46,7 +46,7 @@ func guaranteed(ctx context.Context, system *abstraction.System, options Options
 
 // complete returns the controller of a solution, with its guarantee and its filter, or
 // else a trajectory that shows the solution wrong.
-func complete(ctx context.Context, system *abstraction.System, s controller.Solution, options Options, start time.Time) (c *controller.Controller, miss *proof.Miss, err error) {
+func complete(ctx context.Context, system *abstraction.System, s controller.Solution, options Options, start time.Time) (c *controller.Controller, miss *certify.Miss, err error) {
 	switch p := system.Problem(); {
 	case system.NewGrowthFunc() == nil:
 	case p.RateFunc != nil || p.GrowthFunc != nil:
@@ -58,7 +58,8 @@ func complete(ctx context.Context, system *abstraction.System, s controller.Solu
 			return nil, miss, err
 		}
 	}
-	if s.Guarantee = controller.Proved; s.Assumptions != nil {
+	s.Guarantee = controller.Proved
+	if s.Assumptions != nil {
 		s.Guarantee = controller.Assumed
 	}
 	if err := addFilter(ctx, system, &s, options.Workers); err != nil {
@@ -85,8 +86,8 @@ func assumptions(p *abstraction.Problem, why string) []string {
 }
 
 // prove returns what a solution has to assume, or a trajectory that shows it wrong.
-// Where integration errs by a trifle on pairs that can be spared, it drops those.
-func prove(ctx context.Context, system *abstraction.System, s *controller.Solution, workers int) ([]string, *proof.Miss, error) {
+// It drops the pairs on which the integration errs slightly, if their cells have other inputs.
+func prove(ctx context.Context, system *abstraction.System, s *controller.Solution, workers int) ([]string, *certify.Miss, error) {
 	c, err := controller.New(*s)
 	if err != nil {
 		return nil, nil, err
@@ -95,17 +96,18 @@ func prove(ctx context.Context, system *abstraction.System, s *controller.Soluti
 	for i := range s.Later {
 		layers = append(layers, &s.Later[i].Layers)
 	}
-	var open proof.Result
+	var open certify.Result
 	for i, own := range layers {
-		result, err := proof.Check(ctx, system, c.Toward(i+1), workers)
+		result, err := certify.Check(ctx, system, c.Toward(i+1), workers)
 		if result.Rest != nil {
-			_, err = mended(system, result.Miss) // a wrong matrix is refused all the same
-			*own, result = result.Rest, proof.Result{}
+			_, err = withoutMiss(system, result.Miss) // a wrong matrix is refused all the same
+			*own, result = result.Rest, certify.Result{}
 		}
 		if err != nil || result.Miss != nil {
 			return nil, result.Miss, err
 		}
-		if open.Unproved += result.Unproved; open.First.Cell == nil {
+		open.Unproved += result.Unproved
+		if open.First.Cell == nil {
 			open.First = result.First
 		}
 	}
@@ -139,10 +141,10 @@ func withStableRadius(system *abstraction.System) (*abstraction.System, error) {
 	}
 }
 
-// mended returns the system with so many substeps that little is left of a miss,
+// withoutMiss returns the system with so many substeps that little is left of a miss,
 // or else the error that the matrix is wrong.
-func mended(system *abstraction.System, miss *proof.Miss) (*abstraction.System, error) {
-	const share, negligible = 1.0 / 16, proof.Trifle / 2 // of the miss, and of a cell
+func withoutMiss(system *abstraction.System, miss *certify.Miss) (*abstraction.System, error) {
+	const share, negligible = 1.0 / 16, certify.Tolerance / 2 // of the miss, and of a cell
 	before, _ := miss.Cells(system)
 	var enough *abstraction.System
 	for finer := system; finer.Problem().Substeps < limits.Substeps && !finer.Problem().Discrete(); {
@@ -150,7 +152,7 @@ func mended(system *abstraction.System, miss *proof.Miss) (*abstraction.System, 
 		if finer, err = withSubsteps(finer, 2*finer.Problem().Substeps); err != nil {
 			return nil, err
 		}
-		// Two in a row have to do, since one may by chance.
+		// The miss has to be small twice in a row, since it may vanish once by chance.
 		switch cells, _ := miss.Cells(finer); {
 		case !(cells <= min(share*before, negligible)):
 			enough = nil

@@ -75,7 +75,8 @@ func TestAgreesWithTheExplicitSolver(t *testing.T) {
 				if err := differences(c, plain(s)); err != nil {
 					t.Fatal(err)
 				}
-				if runs++; s.Problem().Layers > 1 && c.Domain(1).Root() != bdd.Empty && c.Domain(2).Root() != bdd.Empty {
+				runs++
+				if s.Problem().Layers > 1 && c.Domain(1).Root() != bdd.Empty && c.Domain(2).Root() != bdd.Empty {
 					layered++
 				}
 			})

@@ -88,14 +88,16 @@ func TestEachStageIsASafeControllerThatHoldsTheLast(t *testing.T) {
 				t.Fatal("the controller depends on the workers, the tuning, or on whether stages are asked for")
 			}
 		}
-		if runs++; len(stages) > 1 {
+		runs++
+		if len(stages) > 1 {
 			staged++
 		}
 		if !slices.Equal(last, lazy) {
 			short++
 		}
 	})
-	if t.Logf("of %d problems, %d have stages and %d fall short", runs, staged, short); 5*staged < runs || 10*short > runs {
+	t.Logf("of %d problems, %d have stages and %d fall short", runs, staged, short)
+	if 5*staged < runs || 10*short > runs {
 		t.Error("too few have stages, or too many fall short of lazy")
 	}
 }

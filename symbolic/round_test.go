@@ -25,7 +25,8 @@ func TestRoundsEndInTheWinningSetOnAnyNumberOfCores(t *testing.T) {
 			t.Fatal(err)
 		}
 		lefts[i] = left
-		if slices.Reverse(left); len(left) != c.Solution().Iterations || !slices.IsSorted(left) || left[0] != c.Summary().WinningCells.Int64() {
+		slices.Reverse(left)
+		if len(left) != c.Solution().Iterations || !slices.IsSorted(left) || left[0] != c.Summary().WinningCells.Int64() {
 			t.Errorf("from the last round back, %v cells remain; %v win after %d", left, c.Summary().WinningCells, c.Solution().Iterations)
 		}
 	}

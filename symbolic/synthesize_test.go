@@ -43,7 +43,8 @@ func TestACancelledRunGivesNoController(t *testing.T) {
 		var calls, limit atomic.Int64
 		var cancel context.CancelCauseFunc
 		system := testkit.System(t, drift(func(dx, x, u []float64) {
-			if dx[0] = x[0] + u[0]; calls.Add(1) == limit.Load() {
+			dx[0] = x[0] + u[0]
+			if calls.Add(1) == limit.Load() {
 				cancel(stopped)
 			}
 		}))
@@ -65,7 +66,8 @@ func TestACancelledRunGivesNoController(t *testing.T) {
 
 func TestAPanicInTheRatesIsAnError(t *testing.T) {
 	system := testkit.System(t, drift(func(dx, x, u []float64) {
-		if dx[0] = x[0] + u[0]; x[0] > 1.5 {
+		dx[0] = x[0] + u[0]
+		if x[0] > 1.5 {
 			panic("too far")
 		}
 	}))

@@ -12,6 +12,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/spec"
 )
 
 // A Solution is what a solver found, and all that a controller file stores.
@@ -78,9 +79,9 @@ type Controller struct {
 	solution *Solution
 	winning  bdd.Diagram
 	startWon bdd.Diagram
-	// ways has the controller for each leg, of which this is one.
-	ways []*Controller
-	leg  leg
+	// byState has the controller for each state of the goal's automaton, of which this is one.
+	byState []*Controller
+	leg     leg
 }
 
 // layer is what is derived from a [Layer].
@@ -108,17 +109,18 @@ func New(s Solution) (*Controller, error) {
 	if _, err := thawWithin(m, s.Safe, finest.CellVars(), finest.Box(m, finest.Whole())); err != nil {
 		return nil, fmt.Errorf("the safe set %w", err)
 	}
-	if len(s.Later) != max(len(p.Patrol)-1, 0) {
+	automaton := spec.Of(p)
+	if 1+len(s.Later) != len(automaton) {
 		return nil, fmt.Errorf("the problem has %d targets to patrol, and the solution %d legs", len(p.Patrol), 1+len(s.Later))
 	}
 	inputs := m.Range(finest.Inputs, 0, p.InputCount()-1)
-	var ways []*Controller
+	var byState []*Controller
 	var winning bdd.Node
 	for i, stored := range s.legs() {
-		c := &Controller{solution: &s, leg: leg{Leg: stored}}
+		c := &Controller{solution: &s, leg: leg{Leg: stored, state: automaton[i]}}
 		won, err := c.leg.addLayers(m, p, inputs)
 		if err == nil {
-			won, err = c.leg.addSteps(m, p.Goal(), won)
+			won, err = c.leg.addRanks(m, automaton, won)
 		}
 		if err != nil {
 			return nil, err
@@ -126,7 +128,7 @@ func New(s Solution) (*Controller, error) {
 		if i > 0 && won != winning {
 			return nil, fmt.Errorf("the legs to targets 1 and %d win different cells", i+1)
 		}
-		ways, winning = append(ways, c), won
+		byState, winning = append(byState, c), won
 	}
 	if p.Filter == nil && s.Passes.Root() != bdd.Empty {
 		return nil, errors.New("the solution has a filter's table, but the problem has no filter")
@@ -139,10 +141,10 @@ func New(s Solution) (*Controller, error) {
 		return nil, fmt.Errorf("the start %w", err)
 	}
 	won, startWon := m.Freeze(winning).Trim(), m.Freeze(m.And(start, winning)).Trim()
-	for _, c := range ways {
-		c.winning, c.startWon, c.ways = won, startWon, ways
+	for _, c := range byState {
+		c.winning, c.startWon, c.byState = won, startWon, byState
 	}
-	return ways[0], nil
+	return byState[0], nil
 }
 
 // addLayers checks the layers of a leg, and returns the cells that they control.

@@ -64,7 +64,7 @@ func elaborate(t testing.TB) *controller.Controller {
 		Where: []string{"x^2 <= 70", "x >= k"},
 	}
 	p.Avoid = []abstraction.Region{{Where: []string{"x >= 7"}}, {Box: map[string]abstraction.Interval{"x": {Lo: 1, Hi: 2}}}}
-	s.Stage, s.Layers[0].Unbounded = 1, math.MaxUint64
+	s.Stage, s.Partial, s.Layers[0].Unbounded = 1, true, math.MaxUint64
 	p.Filter, s.Passes = &abstraction.Filter{Clock: p.Tau / 2, Ranges: map[string]abstraction.Interval{p.Inputs[0].Name: {Lo: 7, Hi: 31}}}, s.Layers[0].Pairs
 	p.Start, s.Start = &abstraction.Region{Where: []string{"x <= 3"}}, s.Layers[1].Explored
 	s.Effort = controller.Effort{Abstraction: 1, Synthesis: 2e9, Total: 3e12, Filter: 5, PeakNodes: 4}

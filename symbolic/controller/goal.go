@@ -1,15 +1,16 @@
 package controller
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/grid/rank"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/spec"
 )
 
 // A Leg is the way to one target of a goal. Its layers may overlap, and the finest one
@@ -25,17 +26,18 @@ type Leg struct {
 // legs returns them all. Safety has one, with layers only.
 func (s *Solution) legs() []Leg { return append([]Leg{{s.Layers, s.Target, s.Steps}}, s.Later...) }
 
-// A leg is a [Leg], and what is derived from it.
+// A leg is the strategy for one state of the automaton: a [Leg], and what is derived from it.
 type leg struct {
 	Leg
+	state  spec.State
 	layers []layer   // finest first
-	steps  *rank.Map // nil for safety
+	ranks  *rank.Map // nil if the automaton needs none
 }
 
-// addSteps checks a leg's goal against the cells that its layers control, and returns those
-// that win.
-func (l *leg) addSteps(m *bdd.Manager, goal abstraction.Goal, controlled bdd.Node) (winning bdd.Node, err error) {
-	if goal == abstraction.Safety {
+// addRanks checks a leg's target and ranks against the cells that its layers control, and returns
+// the cells that win.
+func (l *leg) addRanks(m *bdd.Manager, automaton spec.Automaton, controlled bdd.Node) (winning bdd.Node, err error) {
+	if !automaton.Ranked() {
 		if l.Target.Root() != bdd.Empty || l.Steps.Root() != bdd.Empty {
 			err = errors.New("the solution has a target or steps to go, but the problem has no goal")
 		}
@@ -49,13 +51,13 @@ func (l *leg) addSteps(m *bdd.Manager, goal abstraction.Goal, controlled bdd.Nod
 	if err = testsOnly(l.Steps, slices.Sorted(slices.Values(append(finest.CellVars(), finest.RankVars()...)))); err != nil {
 		return bdd.False, fmt.Errorf("the diagram of steps %w", err)
 	}
-	if l.steps, err = rank.New(finest, l.Steps); err != nil {
+	if l.ranks, err = rank.New(finest, l.Steps); err != nil {
 		return bdd.False, fmt.Errorf("the steps to go %w", err)
 	}
-	if goal == abstraction.Reach {
-		controlled = m.Or(controlled, m.And(cells, l.steps.Cells(m, 1)))
+	if l.state.Final() {
+		controlled = m.Or(controlled, m.And(cells, l.ranks.Cells(m, 1)))
 	}
-	if l.steps.Cells(m, rank.Never) != controlled {
+	if l.ranks.Cells(m, rank.Never) != controlled {
 		return bdd.False, errors.New("the cells that have steps to go are not those that win")
 	}
 	return controlled, nil
@@ -66,7 +68,7 @@ func (l *leg) addSteps(m *bdd.Manager, goal abstraction.Goal, controlled bdd.Nod
 // counts or returns cells speak of that way, which at first is to target 1.
 //
 // It panics if there is no such target. Safety counts as having one.
-func (c *Controller) Toward(target int) *Controller { return c.ways[target-1] }
+func (c *Controller) Toward(target int) *Controller { return c.byState[target-1] }
 
 // Leg returns the layers that answer, and for a goal what goes with them. The caller must
 // not change it.
@@ -84,10 +86,10 @@ func (c *Controller) StepsToGo(x []float64) (int, bool) {
 
 // MaxSteps returns the most steps to go of any winning cell, and 0 if the goal is safety.
 func (c *Controller) MaxSteps() int {
-	if c.leg.steps == nil {
+	if c.leg.ranks == nil {
 		return 0
 	}
-	return c.leg.steps.Most()
+	return c.leg.ranks.Most()
 }
 
 // NextTarget returns the number of the target to head for, given the measured state x and
@@ -98,27 +100,27 @@ func (c *Controller) MaxSteps() int {
 //
 // It moves on from each target at which x has arrived, but no further than once around.
 func (c *Controller) NextTarget(target int, x []float64) int {
-	for range c.ways {
+	for range c.byState {
 		if steps, ok := c.Toward(target).StepsToGo(x); !ok || steps > 0 {
 			break
 		}
-		target = target%len(c.ways) + 1
+		target = cmp.Or(c.Toward(target).leg.state.Next, target)
 	}
 	return target
 }
 
-// nearest finds, of the finest cells that hold x, the first with the fewest steps to go.
-// A step is proved to end in some cell that is nearer, not in each.
+// nearest finds, of the finest cells that hold x, the first with the least rank. A state on a face
+// lies in several cells, and a step is only proved to lower the rank of one of them.
 func (c *Controller) nearest(x []float64, cell *[limits.States]int) (fewest int, ok bool) {
 	var at place
-	if c.leg.steps == nil || !c.place(x, &at) {
+	if c.leg.ranks == nil || !c.place(x, &at) {
 		return 0, false
 	}
 	fewest = rank.Never
 	var side [limits.States]int
 	for sides := 0; ; sides = (sides - at.faces) & at.faces {
 		at.cell(&c.leg.layers[0].encoding, sides, &side)
-		if n := c.leg.steps.At(side[:]); n < fewest {
+		if n := c.leg.ranks.At(side[:]); n < fewest {
 			fewest, *cell, ok = n, side, true
 		}
 		if sides == at.faces {
@@ -127,16 +129,17 @@ func (c *Controller) nearest(x []float64, cell *[limits.States]int) (fewest int,
 	}
 }
 
-// lookupToward is Lookup for a goal.
-func (c *Controller) lookupToward(x []float64) (Action, bool) {
+// lookupByRank is Lookup for a strategy with ranks.
+func (c *Controller) lookupByRank(x []float64) (Action, bool) {
 	var finest [limits.States]int
-	if n, ok := c.nearest(x, &finest); !ok || n == 0 && c.solution.Problem.Reach != nil {
+	if n, ok := c.nearest(x, &finest); !ok || n == 0 && c.leg.state.Final() {
 		return Action{}, false
 	}
 	a := Action{controller: c}
 	for i := range c.leg.layers {
 		l := &c.leg.layers[i]
-		if coarsen(&l.encoding, &finest, &a.cell); l.encoding.Has(l.domain, l.domain.Root(), a.cell[:]) {
+		coarsen(&l.encoding, &finest, &a.cell)
+		if l.encoding.Has(l.domain, l.domain.Root(), a.cell[:]) {
 			a.Layer, a.Tau = i+1, l.encoding.Grid.Tau
 			break
 		}

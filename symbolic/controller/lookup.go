@@ -35,8 +35,8 @@ type Action struct {
 //
 // Lookup allocates nothing.
 func (c *Controller) Lookup(x []float64) (Action, bool) {
-	if c.leg.steps != nil {
-		return c.lookupToward(x)
+	if c.leg.ranks != nil {
+		return c.lookupByRank(x)
 	}
 	var at place
 	if !c.place(x, &at) {
@@ -91,7 +91,8 @@ func (at *place) find(e *encoding.Encoding, d bdd.Diagram, ref bdd.Ref, cell *[l
 // cell writes the cell of a layer that is on the lower side along some axes.
 func (at *place) cell(e *encoding.Encoding, sides int, cell *[limits.States]int) {
 	for i, axis := range e.Grid.Axes {
-		if cell[i] = at.upper[i] >> axis.Shift; sides>>i&1 != 0 {
+		cell[i] = at.upper[i] >> axis.Shift
+		if sides>>i&1 != 0 {
 			cell[i] = at.lower[i] >> axis.Shift
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/spec"
 )
 
 // This file says which parts a controller file has. Files are kept for good: a
@@ -31,9 +32,10 @@ func encodeSolution(s Solution) []byte {
 	}
 	w.flag("part", s.Partial)
 	w.diagram("SAFE", s.Safe)
-	encodeLeg(&w, s.legs()[0], s.Problem.Goal())
+	ranked := spec.Of(s.Problem).Ranked()
+	encodeLeg(&w, s.legs()[0], ranked)
 	for _, leg := range s.Later {
-		w.group("NLEG", func(w *writer) { encodeLeg(w, leg, s.Problem.Goal()) })
+		w.group("NLEG", func(w *writer) { encodeLeg(w, leg, ranked) })
 	}
 	if s.Problem.Start != nil {
 		w.diagram("strt", s.Start)
@@ -71,9 +73,10 @@ func decodeSolution(body []byte) (s Solution, err error) {
 		})
 		s.Algorithm, s.Iterations, s.Safe = r.text("ALGO"), r.int("ITER"), r.diagram("SAFE")
 		s.Stage, s.Partial = r.int("stge"), r.flag("part")
-		first := decodeLeg(r, goal)
+		ranked := goal != abstraction.Safety
+		first := decodeLeg(r, ranked)
 		s.Layers, s.Target, s.Steps = first.Layers, first.Target, first.Steps
-		r.groups("NLEG", func(r *reader) { s.Later = append(s.Later, decodeLeg(r, goal)) })
+		r.groups("NLEG", func(r *reader) { s.Later = append(s.Later, decodeLeg(r, ranked)) })
 		if r.has("strt") {
 			s.Start = r.diagram("strt")
 		}
@@ -101,7 +104,7 @@ func decodeSolution(body []byte) (s Solution, err error) {
 	return s, nil
 }
 
-func encodeLeg(w *writer, leg Leg, goal abstraction.Goal) {
+func encodeLeg(w *writer, leg Leg, ranked bool) {
 	for _, l := range leg.Layers {
 		w.group("LAYR", func(w *writer) {
 			w.diagram("EXPL", l.Explored)
@@ -109,13 +112,13 @@ func encodeLeg(w *writer, leg Leg, goal abstraction.Goal) {
 			w.count("unbd", l.Unbounded)
 		})
 	}
-	if goal != abstraction.Safety {
+	if ranked {
 		w.diagram("TRGT", leg.Target)
 		w.diagram("STEP", leg.Steps)
 	}
 }
 
-func decodeLeg(r *reader, goal abstraction.Goal) (leg Leg) {
+func decodeLeg(r *reader, ranked bool) (leg Leg) {
 	r.groups("LAYR", func(r *reader) {
 		leg.Layers = append(leg.Layers, Layer{
 			Explored:  r.diagram("EXPL"),
@@ -123,7 +126,7 @@ func decodeLeg(r *reader, goal abstraction.Goal) (leg Leg) {
 			Unbounded: r.count("unbd", math.MaxUint64),
 		})
 	})
-	if goal != abstraction.Safety {
+	if ranked {
 		leg.Target, leg.Steps = r.diagram("TRGT"), r.diagram("STEP")
 	}
 	return leg
@@ -209,7 +212,8 @@ func encodeProblem(w *writer, p *abstraction.Problem) {
 	w.floats("TAUR", p.TauRatio)
 	w.count("NLAY", uint64(p.Layers))
 	w.count("SUBS", uint64(p.Substeps))
-	if w.text("DYNA", dynamicsOf(p)); !external(p) {
+	w.text("DYNA", dynamicsOf(p))
+	if !external(p) {
 		for _, row := range p.Growth {
 			w.group("GROW", func(w *writer) { w.texts("EXPR", row) })
 		}
@@ -267,7 +271,8 @@ func decodeProblem(r *reader) *abstraction.Problem {
 	p.BetweenSamples = r.flag("TUBE")
 	r.group("strt", func(r *reader) { p.Start = new(decodeRegion(r)) })
 	r.group("filt", func(r *reader) {
-		if p.Filter = (&abstraction.Filter{Clock: r.float("TICK"), Ranges: decodeBox(r)}); p.Filter.Clock == 0 {
+		p.Filter = (&abstraction.Filter{Clock: r.float("TICK"), Ranges: decodeBox(r)})
+		if p.Filter.Clock == 0 {
 			r.failf("the filter's clock is zero")
 		}
 	})
@@ -281,7 +286,8 @@ func decodeTargets(r *reader, goal abstraction.Goal, p *abstraction.Problem) {
 	case abstraction.Stay:
 		r.group("GOAL", func(r *reader) { p.Stay = new(decodeRegion(r)) })
 	case abstraction.Patrol:
-		if r.groups("GOAL", func(r *reader) { p.Patrol = append(p.Patrol, decodeRegion(r)) }); p.Patrol == nil {
+		r.groups("GOAL", func(r *reader) { p.Patrol = append(p.Patrol, decodeRegion(r)) })
+		if p.Patrol == nil {
 			r.failf("the patrol has no target")
 		}
 	}

@@ -96,7 +96,8 @@ func TestAFilterAnswersAsItWasStored(t *testing.T) {
 		{[2]float64{0.52, 0.2}, [2]float64{0.1, 0.6}, [2]float64{0.75, 0.5}},
 	} {
 		u := tick.wanted
-		if newFilter(t, c).Step(tick.x[:], u[:]); u != tick.applied {
+		newFilter(t, c).Step(tick.x[:], u[:])
+		if u != tick.applied {
 			t.Errorf("%v at %v gives %v, want %v", tick.wanted, tick.x, u, tick.applied)
 		}
 	}

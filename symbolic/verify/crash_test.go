@@ -31,7 +31,8 @@ func TestRateFuncThatDoesNotReturnIsAnError(t *testing.T) {
 		for _, workers := range []int{2, 1} {
 			var armed atomic.Bool
 			system := testkit.System(t, contracting(func(dx, x, _ []float64) {
-				if dx[0] = -x[0]; armed.Swap(false) {
+				dx[0] = -x[0]
+				if armed.Swap(false) {
 					test.fail()
 				}
 			}))

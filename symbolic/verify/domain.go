@@ -8,6 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -124,7 +125,8 @@ func (s *domainCheck) touching(i int, b abstraction.Interval) bdd.Node {
 // reached from the lower by going up.
 func (s *domainCheck) faces(i int, b abstraction.Interval) (lo, hi float64) {
 	axis, span := s.finest.Grid.Axes[i], s.problem.States[i].Range
-	if period := span.Hi - span.Lo; axis.Periodic && b.Hi < b.Lo {
+	period := span.Hi - span.Lo
+	if axis.Periodic && b.Hi < b.Lo {
 		b.Hi += period * math.Ceil((b.Lo-b.Hi)/period)
 	}
 	return (b.Lo - axis.Lo) / axis.Eta, (b.Hi - axis.Lo) / axis.Eta
@@ -178,16 +180,16 @@ func (s *domainCheck) pickIn(ctx context.Context, hazard abstraction.Hazard, set
 		return s.pick(atRisk)
 	}
 	// Only the axes that the conditions look at are worth halving, so the
-	// search runs over the shadow that the cells at risk cast on those.
+	// search runs over the projection of the cells at risk on those.
 	var ignored []bdd.Var
 	for i := range s.problem.States {
 		if hazard.Axes>>i&1 == 0 {
 			ignored = append(ignored, s.finest.AxisVars(i)...)
 		}
 	}
-	shadow := s.m.Freeze(s.m.Exists(atRisk, s.m.Cube(ignored)))
-	box := s.finest.Whole()
-	if !condemn(ctx, hazard, shadow, shadow.Root(), s.finest.Bits, box) {
+	projection := s.m.Freeze(s.m.Exists(atRisk, s.m.Cube(ignored)))
+	box, found := unsafeBlock(ctx, hazard, projection, projection.Root(), s.finest.WalkAlong(hazard.Axes))
+	if !found {
 		return nil
 	}
 	return s.pick(s.m.And(atRisk, s.finest.Box(s.m, box)))
@@ -205,28 +207,22 @@ func (s *domainCheck) demand(h abstraction.Hazard) string {
 	return "keep to " + h.Key
 }
 
-// condemn narrows box, which bits split, to one that holds a cell of the set at
-// ref and no safe cell. If there is none, it reports false and keeps the box.
-func condemn(ctx context.Context, h abstraction.Hazard, d bdd.Diagram, ref bdd.Ref, bits []encoding.Bit, box abstraction.Box) bool {
+// unsafeBlock returns a box within a block that holds a cell of the set at ref and no safe cell.
+func unsafeBlock(ctx context.Context, h abstraction.Hazard, d bdd.Diagram, ref bdd.Ref, block *encoding.Block) (box grid.Box, found bool) {
 	if ref == bdd.Empty || ctx.Err() != nil {
-		return false
+		return box, false
 	}
-	verdict := h.Judge(box)
-	for len(bits) > 0 && h.Axes>>bits[0].Axis&1 == 0 {
-		bits = bits[1:]
+	switch verdict := h.Judge(block.Box); {
+	case verdict == abstraction.AllSafe:
+		return box, false
+	case verdict == abstraction.NoneSafe || block.Height() == 0:
+		return grid.Clone(block.Box), true
 	}
-	if verdict != abstraction.Undecided || len(bits) == 0 {
-		return verdict != abstraction.AllSafe
+	halves := block.Split(d, ref)
+	for side := range block.Halves {
+		if box, found = unsafeBlock(ctx, h, d, halves[side], block); found {
+			break
+		}
 	}
-	b := bits[0]
-	low, high := d.Split(ref, b.Var)
-	lo, hi := box.Lo[b.Axis], box.Hi[b.Axis]
-	if box.Hi[b.Axis] = min(hi, lo+b.Weight-1); condemn(ctx, h, d, low, bits[1:], box) {
-		return true
-	}
-	if box.Lo[b.Axis], box.Hi[b.Axis] = lo+b.Weight, hi; condemn(ctx, h, d, high, bits[1:], box) {
-		return true
-	}
-	box.Lo[b.Axis] = lo
-	return false
+	return box, found
 }

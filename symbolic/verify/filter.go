@@ -10,6 +10,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
 
 // A filter's table is proved as a controller of one layer would be, on the system of
@@ -44,14 +45,14 @@ func checkTableCells(c *controller.Controller) *Counterexample {
 	p := c.Problem()
 	e := encoding.New(p, 1)
 	m := bdd.New(e.Vars, 1<<12)
-	outside := newPairSet(p, 1, m.Freeze(m.Minus(m.Thaw(c.Solution().Passes, nil), m.Thaw(c.Winning(), nil))))
-	for b := range outside.blocks(1) {
-		for first := range b.pairs {
+	outside := certify.NewPairSet(p, 1, m.Freeze(m.Minus(m.Thaw(c.Solution().Passes, nil), m.Thaw(c.Winning(), nil))))
+	for b := range outside.Blocks(1) {
+		for first := range b.Pairs {
 			fault := &Counterexample{
 				Check: Domain, Reason: inTable + "a cell is outside the domain", Filter: true,
-				Layer: 1, Cell: bounds(e.Grid, first.cell), Input: make([]float64, len(p.Inputs)), Span: appendSpans(nil, p, first.input),
+				Layer: 1, Cell: bounds(e.Grid, first.Cell), Input: make([]float64, len(p.Inputs)), Span: appendSpans(nil, p, first.Input),
 			}
-			p.InputAt(first.input, fault.Input)
+			p.InputAt(first.Input, fault.Input)
 			return fault
 		}
 	}

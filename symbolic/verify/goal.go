@@ -12,28 +12,30 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// A controller's steps to go are its own claim. Package progress turns them into where each
-// pair has to end, and the checks of safety then hold the pairs to that.
+// A controller's ranks are its own claim. Package certify turns them into where each pair has
+// to end, and the checks of safety then hold the pairs to that.
 
 func sameGoal(p, q *abstraction.Problem) error {
 	switch {
 	case p.Goal() != q.Goal():
 		return fmt.Errorf("the system's goal is %s, and the controller's is %s", p.Goal(), q.Goal())
-	case len(p.Patrol) != len(q.Patrol):
-		return fmt.Errorf("the system has %d targets to patrol, and the controller %d", len(p.Patrol), len(q.Patrol))
+	case len(p.Targets()) != len(q.Targets()):
+		return fmt.Errorf("the system has %d targets to patrol, and the controller %d", len(p.Targets()), len(q.Targets()))
 	}
 	return nil
 }
 
-// checkTarget returns a cell that the way to target number n takes to be in it, and is not.
+// checkTarget returns a cell that is not in the region of state n of the automaton, although the
+// strategy for that state counts it as inside.
 func checkTarget(ctx context.Context, system *abstraction.System, c *controller.Controller, n int) (*Counterexample, error) {
+	state := strategy.State(c.Toward(n))
 	finest, leg := encoding.New(c.Problem(), 1), c.Toward(n).Leg()
 	m := bdd.New(finest.Vars, 1<<12)
 	claimed := strategy.Ranks(c.Toward(n)).Cells(m, 1)
-	if c.Problem().Goal() == abstraction.Stay {
+	if state.Persists() {
 		claimed = m.Or(claimed, m.And(m.Thaw(leg.Target, nil), m.Thaw(c.Winning(), nil)))
 	}
-	cell, _ := unsafeCell(ctx, inside.Of(system).Target(n), m.Freeze(claimed))
+	cell, _ := unsafeCell(ctx, inside.Of(system).Target(state.Region), m.Freeze(claimed))
 	if err := ctx.Err(); err != nil || cell == nil {
 		return nil, err
 	}

@@ -51,7 +51,8 @@ func tampered(t *testing.T, c *controller.Controller, change func(m *bdd.Manager
 	s := c.Solution()
 	leg := c.Toward(len(s.Later) + 1).Leg()
 	leg.Layers = append([]controller.Layer(nil), leg.Layers...)
-	if change(bdd.New(encoding.New(s.Problem, 1).Vars+encoding.RankBits, 1<<10), &leg); len(s.Later) > 0 {
+	change(bdd.New(encoding.New(s.Problem, 1).Vars+encoding.RankBits, 1<<10), &leg)
+	if len(s.Later) > 0 {
 		s.Later = []controller.Leg{leg}
 	} else {
 		s.Layers, s.Target, s.Steps = leg.Layers, leg.Target, leg.Steps

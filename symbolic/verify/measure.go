@@ -29,14 +29,15 @@ func (k *checker) unanswered(x, margin []float64) []float64 {
 	// sides runs through the subsets of faces.
 	for sides := 0; ; sides = (sides - faces) & faces {
 		for i := range axes {
-			switch k.scratch.Lo[i], k.scratch.Hi[i] = lo[i], hi[i]; {
+			k.scratch.Lo[i], k.scratch.Hi[i] = lo[i], hi[i]
+			switch {
 			case sides>>i&1 != 0:
 				k.scratch.Lo[i] = hi[i]
 			case faces>>i&1 != 0:
 				k.scratch.Hi[i] = lo[i]
 			}
 		}
-		gap := k.domain.Gap(k.scratch)
+		gap := k.prover.Target.Gap(k.scratch)
 		if gap == nil {
 			return nil
 		}

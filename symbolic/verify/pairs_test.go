@@ -9,13 +9,14 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/internal/testkit"
+	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
 
 // drawPairs returns a scanner of a few boxes of pairs, and those pairs in their order.
-func drawPairs(t *rapid.T) (*scanner, []pair) {
+func drawPairs(t *rapid.T) (*scanner, []certify.Pair) {
 	p := &abstraction.Problem{Tau: 1, Layers: 2, Inputs: []abstraction.Input{{Values: make([]float64, rapid.IntRange(1, 3).Draw(t, "inputs"))}}}
 	for range rapid.IntRange(1, 3).Draw(t, "states") {
 		p.States = append(p.States, abstraction.State{Range: abstraction.Interval{Hi: 1}, Cells: rapid.IntRange(2, 13).Draw(t, "cells")})
@@ -32,36 +33,36 @@ func drawPairs(t *rapid.T) (*scanner, []pair) {
 		set = m.Or(set, m.And(m.Range(e.Inputs, input, input), e.Box(m, box)))
 	}
 	d := m.Freeze(set)
-	var all []pair
+	var all []certify.Pair
 	for input := range p.InputCount() {
 		for cell := range e.Cells(d, e.WithInput(d, input)) {
-			all = append(all, pair{layer, input, slices.Clone(cell)})
+			all = append(all, certify.Pair{Layer: layer, Input: input, Cell: slices.Clone(cell)})
 		}
 	}
-	pairs := newPairSet(p, layer, d)
-	return &scanner{sets: []*pairSet{pairs}, size: pairs.size()}, all
+	pairs := certify.NewPairSet(p, layer, d)
+	return &scanner{sets: []*certify.PairSet{pairs}, size: pairs.Size()}, all
 }
 
-func samePair(p, q pair) bool { return comparePairs(p, q) == 0 }
+func samePair(p, q certify.Pair) bool { return comparePairs(p, q) == 0 }
 
 func TestBlocksHoldEachPairOnceInTightHulls(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		s, want := drawPairs(t)
 		most := float64(rapid.IntRange(1, 100).Draw(t, "most"))
-		var got []pair
+		var got []certify.Pair
 		for b := range s.blocks(most) {
-			before, hull := len(got), post.NewBox(len(b.first))
-			for p := range b.pairs {
-				got = append(got, pair{p.layer, p.input, slices.Clone(p.cell)})
+			before, hull := len(got), grid.NewBox(len(want[0].Cell))
+			for p := range b.Pairs {
+				got = append(got, certify.Pair{Layer: p.Layer, Input: p.Input, Cell: slices.Clone(p.Cell)})
 			}
 			own := got[before:]
-			if b.size() != float64(len(own)) || b.size() > most {
-				t.Fatalf("a block of size %v has %v", b.size(), own)
+			if b.Size() != float64(len(own)) || b.Size() > most {
+				t.Fatalf("a block of size %v has %v", b.Size(), own)
 			}
-			b.hull(hull)
+			b.Hull(hull)
 			for a := range hull.Lo {
-				along := func(p, q pair) int { return p.cell[a] - q.cell[a] }
-				if hull.Lo[a] != slices.MinFunc(own, along).cell[a] || hull.Hi[a] != slices.MaxFunc(own, along).cell[a] {
+				along := func(p, q certify.Pair) int { return p.Cell[a] - q.Cell[a] }
+				if hull.Lo[a] != slices.MinFunc(own, along).Cell[a] || hull.Hi[a] != slices.MaxFunc(own, along).Cell[a] {
 					t.Fatalf("%v is not the hull of %v", hull, own)
 				}
 			}
@@ -81,7 +82,7 @@ func TestSampleHasItsSizeInDifferentPairs(t *testing.T) {
 			rt.Fatalf("for %d of %d pairs, got %v", size, len(all), sample)
 		}
 		for _, p := range sample {
-			if !s.sets[0].has(p.input, p.cell) {
+			if !s.sets[0].Has(p) {
 				rt.Fatalf("%v is no pair", p)
 			}
 		}
@@ -91,13 +92,15 @@ func TestSampleHasItsSizeInDifferentPairs(t *testing.T) {
 func TestEdgesHaveANeighbourOutside(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		s, all := drawPairs(t)
-		has := func(p pair) bool { return slices.ContainsFunc(all, func(q pair) bool { return samePair(p, q) }) }
+		has := func(p certify.Pair) bool {
+			return slices.ContainsFunc(all, func(q certify.Pair) bool { return samePair(p, q) })
+		}
 		edges := s.drawEdges(5, rand.New(rand.NewPCG(1, 2)))
 		for _, p := range edges {
 			onEdge := false
-			for n := range 2 * len(p.cell) {
-				next := pair{p.layer, p.input, slices.Clone(p.cell)}
-				next.cell[n/2] += n%2*2 - 1
+			for n := range 2 * len(p.Cell) {
+				next := certify.Pair{Layer: p.Layer, Input: p.Input, Cell: slices.Clone(p.Cell)}
+				next.Cell[n/2] += n%2*2 - 1
 				onEdge = onEdge || !has(next)
 			}
 			if !has(p) || !onEdge {
@@ -113,8 +116,9 @@ func TestEdgesHaveANeighbourOutside(t *testing.T) {
 func TestSuspectsDoNotDependOnWhoMetThem(t *testing.T) {
 	var one, other, alone suspects
 	for i := range 3 * mostSuspects {
-		p := pair{layer: 1, cell: abstraction.Cell{i}}
-		if alone.offer(p); i%5 == 0 {
+		p := certify.Pair{Layer: 1, Cell: abstraction.Cell{i}}
+		alone.offer(p)
+		if i%5 == 0 {
 			one.offer(p)
 		} else {
 			other.offer(p)

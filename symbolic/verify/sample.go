@@ -6,6 +6,8 @@ import (
 	"iter"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
 
 const (
@@ -30,6 +32,22 @@ const (
 	mostSuspects = 1 << 14
 )
 
+// What a pair's random numbers are for.
+const (
+	forSample = iota
+	forTrials
+)
+
+// randomFor returns the random numbers of a pair, which are the same in every run.
+func randomFor(p certify.Pair, use uint64) *rand.PCG {
+	const golden = 0x9e3779b97f4a7c15
+	seed := uint64(p.Layer)<<32 | uint64(p.Input)
+	for _, index := range p.Cell {
+		seed = (seed^seed>>29)*golden + uint64(index)
+	}
+	return rand.NewPCG(seed*golden, use)
+}
+
 // test steps the true dynamics from about size pairs, or if that is zero from as many
 // as the budget pays for, and from some that the proof left open.
 func (s *scanner) test(ctx context.Context, size int, proof tally) (tally, *Counterexample, error) {
@@ -41,19 +59,20 @@ func (s *scanner) test(ctx context.Context, size int, proof tally) (tally, *Coun
 	}
 	perJob := int(min(min(float64(size), s.size)/testJobs+1, testJob))
 	if size == AllPairs || float64(size) >= s.size {
-		return s.scan(ctx, Trajectories, s.jobs(float64(perJob), func(k *checker, ctx context.Context, b *block) *Counterexample {
-			return k.each(ctx, b.pairs, k.test)
+		return s.scan(ctx, Trajectories, s.jobs(float64(perJob), func(k *checker, ctx context.Context, b *certify.Block) *Counterexample {
+			return k.each(ctx, b.Pairs, k.test)
 		}), s.size)
 	}
 
-	var suspects []pair
+	var suspects []certify.Pair
 	if float64(proof.unproved) < s.size {
 		suspects = proof.suspects.lowest(size / 4)
 	}
 	return s.scan(ctx, Trajectories, func(yield func(job) bool) {
-		var pairs []pair
+		var pairs []certify.Pair
 		for p := range s.sample(ctx, size, suspects) {
-			if pairs = append(pairs, p); len(pairs) == perJob {
+			pairs = append(pairs, p)
+			if len(pairs) == perJob {
 				if !yield(testOf(pairs)) {
 					return
 				}
@@ -65,20 +84,20 @@ func (s *scanner) test(ctx context.Context, size int, proof tally) (tally, *Coun
 }
 
 // testOf returns the job that steps the true dynamics from some pairs.
-func testOf(pairs []pair) job {
+func testOf(pairs []certify.Pair) job {
 	return job{pairs: float64(len(pairs)), run: func(k *checker, ctx context.Context) *Counterexample {
 		return k.each(ctx, slices.Values(pairs), k.test)
 	}}
 }
 
-func comparePairs(p, q pair) int {
-	return cmp.Or(cmp.Compare(q.layer, p.layer), cmp.Compare(p.input, q.input), slices.Compare(p.cell, q.cell))
+func comparePairs(p, q certify.Pair) int {
+	return cmp.Or(cmp.Compare(q.Layer, p.Layer), cmp.Compare(p.Input, q.Input), slices.Compare(p.Cell, q.Cell))
 }
 
 // sample yields some extra pairs and about size others, each once, and the same in every
 // run. First come those on an edge, and then an even choice of all.
-func (s *scanner) sample(ctx context.Context, size int, extra []pair) iter.Seq[pair] {
-	return func(yield func(pair) bool) {
+func (s *scanner) sample(ctx context.Context, size int, extra []certify.Pair) iter.Seq[certify.Pair] {
+	return func(yield func(certify.Pair) bool) {
 		random := rand.New(rand.NewPCG(1, forSample))
 		chosen := distinct(append(s.drawEdges(int(min(edgeShare*float64(size), mostEdges)), random), extra...))
 		for _, p := range chosen {
@@ -90,11 +109,12 @@ func (s *scanner) sample(ctx context.Context, size int, extra []pair) iter.Seq[p
 		every := max((s.size-float64(len(chosen)))/float64(max(size+len(extra)-len(chosen), 1)), 1)
 		due := random.Float64()
 		for b := range s.blocks(every) {
-			if due += b.size() / every; due < 1 {
+			due += b.Size() / every
+			if due < 1 {
 				continue
 			}
 			due--
-			p := b.draw(random)
+			p := b.Draw(random)
 			if _, again := slices.BinarySearchFunc(chosen, p, comparePairs); ctx.Err() != nil || !again && !yield(p) {
 				return
 			}
@@ -103,21 +123,18 @@ func (s *scanner) sample(ctx context.Context, size int, extra []pair) iter.Seq[p
 }
 
 // distinct sorts some pairs, and keeps one of each.
-func distinct(pairs []pair) []pair {
+func distinct(pairs []certify.Pair) []certify.Pair {
 	slices.SortFunc(pairs, comparePairs)
-	return slices.CompactFunc(pairs, func(p, q pair) bool { return comparePairs(p, q) == 0 })
+	return slices.CompactFunc(pairs, func(p, q certify.Pair) bool { return comparePairs(p, q) == 0 })
 }
 
 // drawEdges returns up to size different pairs on an edge. There may be fewer, so it
 // gives up after a few rounds.
-func (s *scanner) drawEdges(size int, random *rand.Rand) (pairs []pair) {
+func (s *scanner) drawEdges(size int, random *rand.Rand) (pairs []certify.Pair) {
 	const rounds = 3
 	for range rounds {
 		for range size - len(pairs) {
-			set := s.drawSet(random)
-			p := set.draw(random)
-			set.toEdge(p, random)
-			pairs = append(pairs, p)
+			pairs = append(pairs, s.drawSet(random).DrawOnEdge(random))
 		}
 		pairs = distinct(pairs)
 	}
@@ -126,11 +143,11 @@ func (s *scanner) drawEdges(size int, random *rand.Rand) (pairs []pair) {
 
 // drawSet returns a set that has pairs. Mostly its chance goes by their number, but
 // the few pairs of a coarse layer stand for most of the domain.
-func (s *scanner) drawSet(random *rand.Rand) *pairSet {
+func (s *scanner) drawSet(random *rand.Rand) *certify.PairSet {
 	const evenShare = 1.0 / 8
 	for {
 		set := s.sets[random.IntN(len(s.sets))]
-		if set.size() > 0 && random.Float64() < max(set.size()/s.size, evenShare/float64(len(s.sets))) {
+		if set.Size() > 0 && random.Float64() < max(set.Size()/s.size, evenShare/float64(len(s.sets))) {
 			return set
 		}
 	}
@@ -142,23 +159,25 @@ func (s *scanner) drawSet(random *rand.Rand) *pairSet {
 func (s *scanner) affordable(ctx context.Context) (int, error) {
 	pilot, trials := slices.Collect(s.sample(ctx, pilotPairs, nil)), s.checkers[0].trialCount()
 	// In a shuffled order, where the pilot stops is fair to all parts of the domain.
-	slices.SortStableFunc(pilot, func(p, q pair) int { return cmp.Compare(p.dice(forSample).Uint64(), q.dice(forSample).Uint64()) })
-	fly := func(k *checker, ctx context.Context) *Counterexample {
-		return k.each(ctx, slices.Values(pilot), func(_ context.Context, p pair) *Counterexample {
+	slices.SortStableFunc(pilot, func(p, q certify.Pair) int {
+		return cmp.Compare(randomFor(p, forSample).Uint64(), randomFor(q, forSample).Uint64())
+	})
+	runPilot := func(k *checker, ctx context.Context) *Counterexample {
+		return k.each(ctx, slices.Values(pilot), func(_ context.Context, p certify.Pair) *Counterexample {
 			if k.work < pilotBudget {
-				random := rand.New(p.dice(forTrials))
+				random := rand.New(randomFor(p, forTrials))
 				k.trajectories++
 				k.follow(p, k.quick, k.pick(p, random.IntN(trials), random))
 			}
 			return nil
 		})
 	}
-	flown, _, err := dispatch(ctx, s.checkers[:1], slices.Values([]job{{run: fly}}), func(job) {})
+	measured, _, err := dispatch(ctx, s.checkers[:1], slices.Values([]job{{run: runPilot}}), func(job) {})
 	budget := int64(min(leastBudget+s.size, mostBudget))
 	if s.table {
 		budget = tableBudget
 	}
-	return max(int(budget*flown.trajectories/max(flown.work, 1))/trials, fewestPairs), err
+	return max(int(budget*measured.trajectories/max(measured.work, 1))/trials, fewestPairs), err
 }
 
 // suspects holds, of the pairs that were offered, at least the mostSuspects whose
@@ -166,17 +185,18 @@ func (s *scanner) affordable(ctx context.Context) (int, error) {
 type suspects []suspect
 
 type suspect struct {
-	pair
+	pair   certify.Pair
 	number uint64
 }
 
-func (s *suspects) offer(p pair) {
-	number := p.dice(forSample).Uint64()
+func (s *suspects) offer(p certify.Pair) {
+	number := randomFor(p, forSample).Uint64()
 	if len(*s) > mostSuspects && number > (*s)[mostSuspects-1].number {
 		return
 	}
-	p.cell = slices.Clone(p.cell)
-	if *s = append(*s, suspect{p, number}); len(*s)%mostSuspects == 0 {
+	p.Cell = slices.Clone(p.Cell)
+	*s = append(*s, suspect{p, number})
+	if len(*s)%mostSuspects == 0 {
 		s.sort()
 	}
 }
@@ -188,7 +208,7 @@ func (s *suspects) sort() {
 }
 
 // lowest returns up to n of the pairs.
-func (s *suspects) lowest(n int) (pairs []pair) {
+func (s *suspects) lowest(n int) (pairs []certify.Pair) {
 	s.sort()
 	for _, suspect := range (*s)[:min(len(*s), n)] {
 		pairs = append(pairs, suspect.pair)

@@ -3,19 +3,16 @@ package verify
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"iter"
 	"math"
 	"runtime"
-	"runtime/debug"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/parallel"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
-	"github.com/lazysafe/lazysafe/symbolic/internal/progress"
+	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
 
 // A job is some pairs for one checker. Its run returns the fault of the first that
@@ -55,7 +52,7 @@ func (t *tally) add(u tally) {
 // A scanner shares out some sets of pairs among its checkers.
 type scanner struct {
 	// sets are by layer, finest first, and size counts their pairs.
-	sets []*pairSet
+	sets []*certify.PairSet
 	size float64
 	// table says that the one set is the table of a filter.
 	table bool
@@ -69,18 +66,16 @@ type scanner struct {
 func newScanner(system *abstraction.System, c *controller.Controller, table bool, options Options) *scanner {
 	s := &scanner{table: table, progress: options.Progress}
 	if table {
-		s.sets = append(s.sets, newPairSet(c.Problem(), 1, c.Solution().Passes))
+		s.sets = append(s.sets, certify.NewPairSet(c.Problem(), 1, c.Solution().Passes))
 	} else {
-		for i, layer := range c.Leg().Layers {
-			s.sets = append(s.sets, newPairSet(c.Problem(), i+1, layer.Pairs))
-		}
+		s.sets = certify.PairSets(c)
 	}
-	rule := progress.New(system, c)
+	ranking := certify.NewRanking(system, c)
 	for range cmp.Or(options.Workers, runtime.GOMAXPROCS(0)) {
-		s.checkers = append(s.checkers, newChecker(system, c, rule, s.sets, table))
+		s.checkers = append(s.checkers, newChecker(system, c, ranking, s.sets, table))
 	}
 	for _, set := range s.sets {
-		s.size += set.size()
+		s.size += set.Size()
 	}
 	return s
 }
@@ -95,10 +90,10 @@ func saturated(count float64) int64 {
 
 // blocks yields all pairs in blocks of no more than most, from the coarsest layer down.
 // It reuses the block.
-func (s *scanner) blocks(most float64) iter.Seq[*block] {
-	return func(yield func(*block) bool) {
+func (s *scanner) blocks(most float64) iter.Seq[*certify.Block] {
+	return func(yield func(*certify.Block) bool) {
 		for _, set := range slices.Backward(s.sets) {
-			for b := range set.blocks(most) {
+			for b := range set.Blocks(most) {
 				if !yield(b) {
 					return
 				}
@@ -108,12 +103,11 @@ func (s *scanner) blocks(most float64) iter.Seq[*block] {
 }
 
 // jobs yields a job for each block of no more than most pairs.
-func (s *scanner) jobs(most float64, run func(*checker, context.Context, *block) *Counterexample) iter.Seq[job] {
+func (s *scanner) jobs(most float64, run func(*checker, context.Context, *certify.Block) *Counterexample) iter.Seq[job] {
 	return func(yield func(job) bool) {
 		for b := range s.blocks(most) {
-			own := *b
-			own.first = slices.Clone(b.first)
-			if !yield(job{pairs: b.size(), run: func(k *checker, ctx context.Context) *Counterexample { return run(k, ctx, &own) }}) {
+			own := b.Clone()
+			if !yield(job{pairs: b.Size(), run: func(k *checker, ctx context.Context) *Counterexample { return run(k, ctx, own) }}) {
 				return
 			}
 		}
@@ -141,36 +135,36 @@ func (s *scanner) scan(ctx context.Context, check Check, jobs iter.Seq[job], pai
 
 // dispatch is scan for some checkers. It calls sent after each job.
 func dispatch(ctx context.Context, checkers []*checker, jobs iter.Seq[job], sent func(job)) (tally, *Counterexample, error) {
-	var (
-		work    = make(chan job, 4*len(checkers))
-		failed  atomic.Bool
-		workers sync.WaitGroup
-		serial  int64
-	)
 	for _, k := range checkers {
 		k.tally, k.fault = tally{}, nil
-		workers.Go(func() { k.serve(ctx, work, &failed) })
 	}
-	for j := range jobs {
-		if failed.Load() || ctx.Err() != nil {
-			break
+	var failed atomic.Bool
+	numbered := func(yield func(job) bool) {
+		var serial int64
+		for j := range jobs {
+			j.serial = serial
+			if failed.Load() || !yield(j) {
+				return
+			}
+			serial++
+			sent(j)
 		}
-		j.serial, serial = serial, serial+1
-		work <- j
-		sent(j)
 	}
-	close(work)
-	workers.Wait()
-	if err := ctx.Err(); err != nil {
-		return tally{}, nil, err
+	err := parallel.Each(ctx, "during verification", len(checkers), numbered, func(worker int, j job) {
+		if k := checkers[worker]; k.fault == nil {
+			k.serial = j.serial
+			if k.fault = j.run(k, ctx); k.fault != nil {
+				failed.Store(true)
+			}
+		}
+	})
+	if err != nil {
+		return tally{}, nil, cmp.Or(ctx.Err(), err)
 	}
 
 	var sum tally
 	first := checkers[0]
 	for _, k := range checkers {
-		if k.crash != nil {
-			return tally{}, nil, k.crash
-		}
 		sum.add(k.tally)
 		if k.fault != nil && (first.fault == nil || k.serial < first.serial) {
 			first = k
@@ -179,38 +173,14 @@ func dispatch(ctx context.Context, checkers []*checker, jobs iter.Seq[job], sent
 	return sum, first.fault, nil
 }
 
-// serve runs jobs until work is closed, and sets failed if the scan should
-// end. It takes them even after a call of the user's functions has not returned.
-func (k *checker) serve(ctx context.Context, work <-chan job, failed *atomic.Bool) {
-	k.crash = errors.New("the rate or growth function ended its goroutine during verification")
-	defer func() {
-		if cause := recover(); cause != nil {
-			k.crash = fmt.Errorf("panic during verification: %v\n%s", cause, debug.Stack())
-		}
-		for range work {
-			failed.Store(true)
-		}
-	}()
-	for j := range work {
-		if k.fault != nil {
-			continue
-		}
-		k.serial = j.serial
-		if k.fault = j.run(k, ctx); k.fault != nil {
-			failed.Store(true)
-		}
-	}
-	k.crash = nil
-}
-
 // each visits some pairs, and returns the first fault.
-func (k *checker) each(ctx context.Context, pairs iter.Seq[pair], visit func(context.Context, pair) *Counterexample) *Counterexample {
+func (k *checker) each(ctx context.Context, pairs iter.Seq[certify.Pair], visit func(context.Context, certify.Pair) *Counterexample) *Counterexample {
 	for p := range pairs {
 		if ctx.Err() != nil {
 			break
 		}
-		k.problem.InputAt(p.input, k.input)
-		k.domain.At(p.layer, p.cell, p.input)
+		k.problem.InputAt(p.Input, k.input)
+		k.prover.Target.Select(p)
 		if fault := visit(ctx, p); fault != nil {
 			return fault
 		}

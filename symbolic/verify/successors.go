@@ -6,11 +6,12 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
-	"github.com/lazysafe/lazysafe/symbolic/internal/progress"
+	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
 
 // slack is the share of a cell by which the abstraction widens every box,
@@ -23,20 +24,16 @@ type checker struct {
 	// first is the system of one tick.
 	system  *abstraction.System
 	problem *abstraction.Problem
-	// controller is on the leg that is checked, and domain is where the current pair has to end.
+	// controller is in the state of its automaton that is checked.
 	controller *controller.Controller
-	domain     *progress.Aim
 	rk4        post.Integrator
 	follower
-	// These are by layer, finest first. A layer whose steps need be safe only at their
-	// ends has nil for its ways.
-	sets  []*pairSet
+	// sets and grids are by layer, finest first.
+	sets  []*certify.PairSet
 	grids []abstraction.Grid
-	ways  []post.WayCheck
 
-	// provers is by layer, and nil for a Go function. If proved is set, they give
-	// the boxes.
-	provers      []*post.Prover
+	// prover has where the current pair has to end. If proved is set, it gives the boxes too.
+	prover       *certify.Prover
 	proved       bool
 	provedRadius []float64
 
@@ -53,18 +50,15 @@ type checker struct {
 
 	scratch    abstraction.Box
 	start, end []float64
-	backlog    backlog
 
 	tally
 	// serial is that of the last job, and fault what it found.
 	serial int64
 	fault  *Counterexample
-	// crash is why the checker left pairs unchecked, or nil.
-	crash error
 }
 
 // newChecker returns a checker of the sets of c's layers, or of that of its table.
-func newChecker(system *abstraction.System, c *controller.Controller, rule *progress.Rule, sets []*pairSet, table bool) *checker {
+func newChecker(system *abstraction.System, c *controller.Controller, ranking *certify.Ranking, sets []*certify.PairSet, table bool) *checker {
 	p, follower := system.Problem(), newFollower(system, table)
 	if table {
 		system = inside.Of(system).Tick()
@@ -72,27 +66,24 @@ func newChecker(system *abstraction.System, c *controller.Controller, rule *prog
 	dim := len(p.States)
 	vector := func() []float64 { return make([]float64, dim) }
 	k := &checker{
-		system: system, problem: p, sets: sets, controller: c, domain: rule.NewAim(),
+		system: system, problem: p, sets: sets, controller: c, prover: certify.NewProver(system, ranking),
 		rk4: inside.Of(system).Post().Nominal.NewIntegrator(dim), follower: follower, growth: system.NewGrowthFunc(),
-		input: make([]float64, len(p.Inputs)), centre: vector(), box: newBox(dim),
-		scratch: newBox(dim), start: vector(), end: vector(), provedRadius: vector(), backlog: backlog{box: post.NewBox(dim)},
+		input: make([]float64, len(p.Inputs)), centre: vector(), box: grid.NewBox(dim),
+		scratch: grid.NewBox(dim), start: vector(), end: vector(), provedRadius: vector(),
 		substeps: max(p.Substeps, c.Problem().Substeps),
 	}
 	for layer := 1; layer <= len(sets); layer++ {
 		k.grids = append(k.grids, system.Problem().Grid(layer))
-		k.ways = append(k.ways, inside.Of(system).NewWayCheck(layer))
-		if rule := inside.Of(system).Post().Proved(layer); rule != nil {
-			k.provers = append(k.provers, rule.NewProver(k.domain.Holds))
-		}
 	}
-	if k.proved = k.provers != nil && (table || c.Guarantee() == controller.Proved || !inside.Of(system).Post().HasRadii()); k.proved {
+	k.proved = k.prover.Ends != nil && (table || c.Guarantee() == controller.Proved || !inside.Of(system).Post().HasRadii())
+	if k.proved {
 		k.allowance = 0
 	}
 	return k
 }
 
 // prove checks that the abstraction keeps a pair in the domain.
-func (k *checker) prove(ctx context.Context, p pair) *Counterexample {
+func (k *checker) prove(ctx context.Context, p certify.Pair) *Counterexample {
 	reason, outside := k.flaw(p)
 	if reason == "" {
 		if !k.proved && !k.isProved(p) {
@@ -108,7 +99,8 @@ func (k *checker) prove(ctx context.Context, p pair) *Counterexample {
 		fault = k.counterexample(p, reason, k.input)
 		fault.Outside = outside
 	}
-	if fault.Check, fault.Reason = Successors, k.word(reason); k.stalls(fault.Outside) {
+	fault.Check, fault.Reason = Successors, k.word(reason)
+	if k.stalls(fault.Outside) {
 		fault.Check, fault.Reason = Goal, noProgress
 	}
 	return fault
@@ -122,14 +114,14 @@ const (
 
 // flaw returns why a pair is not shown to be safe, or "", and a successor that is
 // outside the domain if that is why.
-func (k *checker) flaw(p pair) (reason string, outside []float64) {
+func (k *checker) flaw(p certify.Pair) (reason string, outside []float64) {
 	if k.proved {
 		reason, outside = k.flawInProof(p)
 	} else {
 		reason, outside = k.flawInEstimate(p)
 	}
-	switch way := k.ways[p.layer-1]; {
-	case reason != "" || way == nil || way.ClearAlone(p.cell, p.input):
+	switch path := k.prover.Paths[p.Layer-1]; {
+	case reason != "" || path == nil || path.ClearAlone(p.Cell, p.Input):
 		return reason, outside
 	case k.discrete:
 		return "the hold is not proved safe at each of its steps", nil
@@ -140,14 +132,15 @@ func (k *checker) flaw(p pair) (reason string, outside []float64) {
 }
 
 // flawInEstimate is flaw for boxes that take the integration to be exact.
-func (k *checker) flawInEstimate(p pair) (reason string, outside []float64) {
-	if k.advance(p); !k.enclose(p, false) {
+func (k *checker) flawInEstimate(p certify.Pair) (reason string, outside []float64) {
+	k.advance(p)
+	if !k.enclose(p, false) {
 		return unbounded, nil
 	}
-	if k.domain.Gap(k.box) != nil {
+	if k.prover.Target.Gap(k.box) != nil {
 		// The solver may have rounded a bound to the other side of a face.
 		k.enclose(p, true)
-		if gap := k.domain.Gap(k.box); gap != nil {
+		if gap := k.prover.Target.Gap(k.box); gap != nil {
 			return leavesDomain, k.middle(gap)
 		}
 	}
@@ -155,9 +148,9 @@ func (k *checker) flawInEstimate(p pair) (reason string, outside []float64) {
 }
 
 // load makes a pair the current one.
-func (k *checker) load(p pair) {
+func (k *checker) load(p certify.Pair) {
 	if k.proved {
-		k.adopt(p, k.provers[p.layer-1].Image(p.cell, p.input))
+		k.adopt(p, k.prover.Ends[p.Layer-1].Image(p.Cell, p.Input))
 		return
 	}
 	k.advance(p)
@@ -165,15 +158,16 @@ func (k *checker) load(p pair) {
 }
 
 // advance integrates the centre and the radius of a pair's cell.
-func (k *checker) advance(p pair) {
-	grid := k.grids[p.layer-1]
+func (k *checker) advance(p certify.Pair) {
+	grid := k.grids[p.Layer-1]
 	for i, axis := range grid.Axes {
-		k.centre[i] = axis.Centre(p.cell[i])
+		k.centre[i] = axis.Centre(p.Cell[i])
 	}
 	k.rk4.Advance(k.centre, k.input, grid.Tau, k.substeps)
 
-	if key := [2]int{p.layer, p.input}; k.growth == nil {
-		k.radius = k.system.Radius(p.layer, p.cell, p.input)
+	key := [2]int{p.Layer, p.Input}
+	if k.growth == nil {
+		k.radius = k.system.Radius(p.Layer, p.Cell, p.Input)
 	} else if key != k.radiusOf {
 		k.radius, k.radiusOf = k.grow(grid), key
 	}
@@ -206,11 +200,11 @@ func (k *checker) margin(axis abstraction.Axis, i int) float64 {
 // enclose sets k.box to the successors of the pair that was advanced, and
 // reports whether they are finite. If lenient, it leaves out cells that the
 // box enters by no more than rounding.
-func (k *checker) enclose(p pair, lenient bool) bool {
+func (k *checker) enclose(p certify.Pair, lenient bool) bool {
 	if k.radius == nil {
 		return false
 	}
-	for i, axis := range k.grids[p.layer-1].Axes {
+	for i, axis := range k.grids[p.Layer-1].Axes {
 		reach := k.radius[i] + k.margin(axis, i)
 		if lenient {
 			reach = max(reach-plant.Rounding(k.grids[0].Axes[i], k.substeps), 0)
@@ -243,10 +237,10 @@ func (k *checker) middle(cell abstraction.Cell) []float64 {
 }
 
 // counterexample returns the fault of a pair under the input values u.
-func (k *checker) counterexample(p pair, reason string, u []float64) *Counterexample {
-	fault := &Counterexample{Reason: k.word(reason), Layer: p.layer, Cell: bounds(k.grids[p.layer-1], p.cell), Input: slices.Clone(u)}
+func (k *checker) counterexample(p certify.Pair, reason string, u []float64) *Counterexample {
+	fault := &Counterexample{Reason: k.word(reason), Layer: p.Layer, Cell: bounds(k.grids[p.Layer-1], p.Cell), Input: slices.Clone(u)}
 	if k.spans != nil {
-		fault.Filter, fault.Span = true, appendSpans(nil, k.problem, p.input)
+		fault.Filter, fault.Span = true, appendSpans(nil, k.problem, p.Input)
 	}
 	return fault
 }

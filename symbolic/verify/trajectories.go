@@ -8,6 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/plant"
+	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
 
 const (
@@ -82,17 +83,17 @@ func (s stray) outranks(t stray) bool {
 }
 
 // test steps the true dynamics from a pair.
-func (k *checker) test(ctx context.Context, p pair) *Counterexample {
+func (k *checker) test(ctx context.Context, p certify.Pair) *Counterexample {
 	k.load(p)
 	k.stepped++
-	return k.stepCorners(ctx, p, rand.New(p.dice(forTrials)))
+	return k.stepCorners(ctx, p, rand.New(randomFor(p, forTrials)))
 }
 
 // search looks for a trajectory that shows a pair without a proof to be unsafe. Some
 // trials are left to chance, so it repeats them while that is cheap.
-func (k *checker) search(ctx context.Context, p pair) (fault *Counterexample) {
+func (k *checker) search(ctx context.Context, p certify.Pair) (fault *Counterexample) {
 	const rounds, mostWork = 16, 100_000
-	random, before := rand.New(p.dice(forTrials)), k.work
+	random, before := rand.New(randomFor(p, forTrials)), k.work
 	for round := 0; round < rounds && fault == nil && k.work-before < mostWork; round++ {
 		fault = k.stepCorners(ctx, p, random)
 	}
@@ -102,7 +103,7 @@ func (k *checker) search(ctx context.Context, p pair) (fault *Counterexample) {
 // stepCorners follows the trials of a pair that was advanced, from its corners on,
 // and returns the first that leaves the safe set or the domain. It leaves those
 // that only miss their box to the tally.
-func (k *checker) stepCorners(ctx context.Context, p pair, random *rand.Rand) *Counterexample {
+func (k *checker) stepCorners(ctx context.Context, p certify.Pair, random *rand.Rand) *Counterexample {
 	for n := range k.trialCount() {
 		if ctx.Err() != nil {
 			return nil
@@ -116,18 +117,18 @@ func (k *checker) stepCorners(ctx context.Context, p pair, random *rand.Rand) *C
 }
 
 // pick sets k.start to that of a pair's trial number n, and returns its hold.
-func (k *checker) pick(p pair, n int, random *rand.Rand) plant.Hold {
+func (k *checker) pick(p certify.Pair, n int, random *rand.Rand) plant.Hold {
 	u, each := k.input, k.trials.Count()
 	if k.spans != nil {
-		u = k.spans.pick(n/each, p.input, random)
+		u = k.spans.pick(n/each, p.Input, random)
 	}
-	start, hold := k.trials.Pick(n%each, k.grids[p.layer-1], p.cell, u, random)
+	start, hold := k.trials.Pick(n%each, k.grids[p.Layer-1], p.Cell, u, random)
 	copy(k.start, start)
 	return hold
 }
 
 // try follows one trial.
-func (k *checker) try(p pair, hold plant.Hold) *Counterexample {
+func (k *checker) try(p certify.Pair, hold plant.Hold) *Counterexample {
 	t := k.follow(p, k.quick, hold)
 	if t.Accurate && k.escape(p, t) != nil || !t.Accurate && t.Slid {
 		if t = k.followAgain(p, hold); t.Accurate {
@@ -152,7 +153,7 @@ func (k *checker) try(p pair, hold plant.Hold) *Counterexample {
 // confirm makes a path that missed its box by some cells the checker's stray, if
 // it is the worst so far and the second opinion agrees. It ranks by the first,
 // so the worst of all does not depend on which checker saw which.
-func (k *checker) confirm(p pair, t path, cells float64) {
+func (k *checker) confirm(p certify.Pair, t path, cells float64) {
 	s := stray{cells: cells, serial: k.serial}
 	if !s.outranks(k.stray) {
 		return
@@ -171,10 +172,10 @@ func (k *checker) confirm(p pair, t path, cells float64) {
 }
 
 // follow integrates from k.start to k.end.
-func (k *checker) follow(p pair, pl *plant.Plant, hold plant.Hold) path {
+func (k *checker) follow(p certify.Pair, pl *plant.Plant, hold plant.Hold) path {
 	t := path{plant: pl, hold: hold}
 	copy(k.end, k.start)
-	switch ticks := k.system.Problem().Ticks(p.layer); {
+	switch ticks := k.system.Problem().Ticks(p.Layer); {
 	case k.problem.BetweenSamples || k.discrete:
 		t.Result, t.breach = pl.Watch(k.end, hold)
 	case ticks > 1:
@@ -188,7 +189,7 @@ func (k *checker) follow(p pair, pl *plant.Plant, hold plant.Hold) path {
 }
 
 // followAgain gives the second opinion on the trajectory that was just followed.
-func (k *checker) followAgain(p pair, hold plant.Hold) path {
+func (k *checker) followAgain(p certify.Pair, hold plant.Hold) path {
 	first := slices.Clone(k.end)
 	t := k.follow(p, k.fine, hold)
 	for i, x := range k.end {
@@ -202,10 +203,11 @@ func (k *checker) followAgain(p pair, hold plant.Hold) path {
 // miss returns how far k.end lies outside the box of the pair that was advanced,
 // in cells of its layer, and whether that is more than the allowance and the
 // integrator's margin, by state, explain.
-func (k *checker) miss(p pair, margin []float64) (cells float64, missed bool) {
+func (k *checker) miss(p certify.Pair, margin []float64) (cells float64, missed bool) {
 	for i, r := range k.radius {
-		axis, offset := k.grids[p.layer-1].Axes[i], k.end[i]-k.centre[i]
-		if span := k.problem.States[i].Range; axis.Periodic && math.Abs(offset) > r {
+		axis, offset := k.grids[p.Layer-1].Axes[i], k.end[i]-k.centre[i]
+		span := k.problem.States[i].Range
+		if axis.Periodic && math.Abs(offset) > r {
 			offset = math.Remainder(offset, span.Hi-span.Lo)
 		}
 		beyond := math.Abs(offset) - r
@@ -215,7 +217,7 @@ func (k *checker) miss(p pair, margin []float64) (cells float64, missed bool) {
 }
 
 // escape returns how a path leaves the safe set or the domain, or nil.
-func (k *checker) escape(p pair, t path) *Counterexample {
+func (k *checker) escape(p certify.Pair, t path) *Counterexample {
 	if t.breach != nil && k.discrete {
 		return k.blame(p, "a trajectory leaves the safe set while its input is held", t.hold, t.breach.Time, t.breach.State)
 	}
@@ -225,7 +227,8 @@ func (k *checker) escape(p pair, t path) *Counterexample {
 	_, exited := t.plant.Exit(k.end, t.Error)
 	if outside := k.unanswered(k.end, t.Error); outside != nil && !exited {
 		fault := k.blame(p, "a trajectory ends where it may be measured outside the domain", t.hold, t.hold.Tau, k.end)
-		if fault.Outside = outside; k.stalls(outside) {
+		fault.Outside = outside
+		if k.stalls(outside) {
 			fault.Reason = noProgress
 		}
 		return fault
@@ -241,7 +244,7 @@ func (k *checker) escape(p pair, t path) *Counterexample {
 
 // blame returns the counterexample of a trajectory from k.start that is at end at
 // the given time.
-func (k *checker) blame(p pair, reason string, hold plant.Hold, time float64, end []float64) *Counterexample {
+func (k *checker) blame(p certify.Pair, reason string, hold plant.Hold, time float64, end []float64) *Counterexample {
 	fault := k.counterexample(p, reason, hold.Input)
 	fault.Check = Trajectories
 	t := &Trajectory{Start: slices.Clone(k.start), End: slices.Clone(end), Time: time}

@@ -95,7 +95,7 @@ type Report struct {
 	// Trajectories the steps.
 	SteppedPairs, Trajectories int64
 	// Overshoot is the farthest that a trajectory ended outside the box computed
-	// for it, in cells of its layer. More than a trifle fails the controller, even
+	// for it, in cells of its layer. More than 1% of a cell fails the controller, even
 	// if no trajectory left the domain, and it is then the counterexample's, which
 	// is within 2% of the farthest.
 	Overshoot float64
@@ -202,7 +202,8 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 	proofs := make([]tally, len(scanners))
 	for i, s := range scanners {
 		proof, fault, err := s.prove(ctx)
-		if proofs[i] = proof; fault != nil || err != nil {
+		proofs[i] = proof
+		if fault != nil || err != nil {
 			return Report{Counterexample: fault}, err
 		}
 	}
@@ -223,7 +224,8 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 		if fault == nil && test.stray.fault != nil {
 			fault, proved.Overshoot = test.stray.fault, test.stray.cells
 		}
-		if proved.Counterexample = fault; fault != nil || err != nil {
+		proved.Counterexample = fault
+		if fault != nil || err != nil {
 			return proved, err
 		}
 		passed.count(test, s.table)
@@ -271,8 +273,4 @@ func bounds(grid abstraction.Grid, cell abstraction.Cell) []abstraction.Interval
 		box[i] = abstraction.Interval{Lo: axis.Face(cell[i]), Hi: axis.Face(cell[i] + 1)}
 	}
 	return box
-}
-
-func newBox(dim int) abstraction.Box {
-	return abstraction.Box{Lo: make(abstraction.Cell, dim), Hi: make(abstraction.Cell, dim)}
 }

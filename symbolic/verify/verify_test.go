@@ -142,7 +142,8 @@ func TestAcceptsBoundsOnFaces(t *testing.T) {
 		if fault := check(t, system, c, verify.Options{}).Counterexample; fault != nil {
 			rt.Fatalf("rejected: %+v %+v", *fault, fault.Trajectory)
 		}
-		if all++; !c.Empty() {
+		all++
+		if !c.Empty() {
 			nonEmpty++
 		}
 	})
@@ -300,7 +301,8 @@ func TestStopsWhenCancelled(t *testing.T) {
 				cancel()
 			}
 		}})
-		if cancel(); !errors.Is(err, context.Canceled) {
+		cancel()
+		if !errors.Is(err, context.Canceled) {
 			t.Errorf("cancelled during %s: got %v", during, err)
 		}
 	}

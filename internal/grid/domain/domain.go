@@ -56,7 +56,8 @@ func (s *Set) Gap(box abstraction.Box) abstraction.Cell {
 		below, above := box.Lo[i] < 0 && !s.states[i].Open.Below(), box.Hi[i] >= axis.Cells && !s.states[i].Open.Above()
 		if !axis.Periodic && (below || above) {
 			copy(s.block, box.Lo)
-			if s.block[i] = min(box.Hi[i], -1); !below {
+			s.block[i] = min(box.Hi[i], -1)
+			if !below {
 				s.block[i] = max(box.Lo[i], axis.Cells)
 			}
 			return s.block
@@ -174,7 +175,8 @@ func (s *Set) Margin(x []float64) float64 {
 		if !(edge >= 0) {
 			return 0
 		}
-		if n.at[i] = q; !axis.Periodic {
+		n.at[i] = q
+		if !axis.Periodic {
 			n.best = min(n.best, edge*edge)
 		}
 	}

@@ -130,7 +130,8 @@ func TestGapOfALargeBoxAlongAFace(t *testing.T) {
 	if gap := set.Gap(box); gap != nil {
 		t.Errorf("got the gap %v", gap)
 	}
-	if box.Lo[2] = 0; set.Gap(box) == nil {
+	box.Lo[2] = 0
+	if set.Gap(box) == nil {
 		t.Error("found no gap beyond the face")
 	}
 }

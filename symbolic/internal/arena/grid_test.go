@@ -25,7 +25,8 @@ func TestWidenAddsTheCellsWithinReach(t *testing.T) {
 		for _, n := range rapid.SliceOfN(rapid.IntRange(0, plain.Size-1), 0, 3).Draw(t, "cells") {
 			box := abstraction.Box{Lo: plain.Cell(n), Hi: plain.Cell(n)}
 			for i, axis := range plain.Axes {
-				if box.Lo[i], box.Hi[i] = box.Lo[i]-k, box.Hi[i]+k; !axis.Periodic {
+				box.Lo[i], box.Hi[i] = box.Lo[i]-k, box.Hi[i]+k
+				if !axis.Periodic {
 					box.Lo[i], box.Hi[i] = max(box.Lo[i], 0), min(box.Hi[i], axis.Cells-1)
 				}
 			}

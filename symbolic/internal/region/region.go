@@ -44,7 +44,7 @@ func Start(ctx context.Context, s *abstraction.System) (bdd.Diagram, error) {
 func cellsOf(ctx context.Context, m *bdd.Manager, e encoding.Encoding, hazard abstraction.Hazard) bdd.Node {
 	cells := wrappedBox(m, e, hazard.Box)
 	if hazard.Judge != nil {
-		cells = m.And(cells, condemned(ctx, m, e, hazard))
+		cells = m.And(cells, unsafeWithin(ctx, m, e.WalkAlong(hazard.Axes), hazard))
 	}
 	return cells
 }
@@ -60,37 +60,19 @@ func wrappedBox(m *bdd.Manager, e encoding.Encoding, box abstraction.Box) bdd.No
 	return set
 }
 
-// condemned returns the cells that a hazard's judge finds unsafe; what it says
-// of cells that do not exist is arbitrary. It halves undecided boxes in the
-// order of the variables, and only along the axes that the judge looks at, so
-// its cost follows the boundary. It stops short once ctx is done.
-func condemned(ctx context.Context, m *bdd.Manager, e encoding.Encoding, hazard abstraction.Hazard) bdd.Node {
-	var bits []encoding.Bit
-	for _, b := range e.Bits {
-		if hazard.Axes>>b.Axis&1 != 0 {
-			bits = append(bits, b)
-		}
+// unsafeWithin returns the cells of a block that a hazard's judge finds unsafe; what it says of
+// cells that do not exist is arbitrary. It halves only undecided blocks, so its cost follows the
+// boundary. It stops short once ctx is done.
+func unsafeWithin(ctx context.Context, m *bdd.Manager, block *encoding.Block, hazard abstraction.Hazard) bdd.Node {
+	switch verdict := hazard.Judge(block.Box); {
+	case verdict == abstraction.AllSafe:
+		return bdd.False
+	case verdict == abstraction.NoneSafe, ctx.Err() != nil:
+		return bdd.True
 	}
-	box := e.Whole()
-	var visit func(bits []encoding.Bit) bdd.Node
-	visit = func(bits []encoding.Bit) bdd.Node {
-		switch verdict := hazard.Judge(box); {
-		case verdict == abstraction.AllSafe:
-			return bdd.False
-		case verdict == abstraction.NoneSafe, ctx.Err() != nil:
-			return bdd.True
-		}
-		b := bits[0]
-		lo, hi := box.Lo[b.Axis], box.Hi[b.Axis]
-		if lo+b.Weight > hi {
-			return visit(bits[1:])
-		}
-		box.Hi[b.Axis] = lo + b.Weight - 1
-		low := visit(bits[1:])
-		box.Lo[b.Axis], box.Hi[b.Axis] = lo+b.Weight, hi
-		high := visit(bits[1:])
-		box.Lo[b.Axis] = lo
-		return m.Branch(b.Var, low, high)
+	var halves [2]bdd.Node
+	for side := range block.Halves {
+		halves[side] = unsafeWithin(ctx, m, block, hazard)
 	}
-	return visit(bits)
+	return m.Branch(block.Bit().Var, halves[0], halves[1])
 }

@@ -81,7 +81,8 @@ func TestSafeCellsOfOneAxis(t *testing.T) {
 		{want: "#####..###", avoid: abstraction.Region{Box: sides{"x": {Lo: 2, Hi: 6.5}}, Where: []string{"x >= 5.5"}}},
 	} {
 		p := resting(10)
-		if p.Safe, p.States[0].Periodic = test.safe, test.periodic; test.imprecise {
+		p.Safe, p.States[0].Periodic = test.safe, test.periodic
+		if test.imprecise {
 			p.States[0].MeasurementError = 0.25
 		}
 		if test.avoid.Box != nil || test.avoid.Where != nil {
@@ -132,7 +133,8 @@ func TestSafeCellsHoldOnlySafeStates(t *testing.T) {
 			if has := e.Has(safe, safe.Root(), cell); has != want {
 				t.Fatalf("cell %v is in the set: %v, but alone it is safe: %v", cell, has, want)
 			}
-			if counted[want]++; want {
+			counted[want]++
+			if want {
 				requireSafeStates(t, s, cell)
 			}
 		}

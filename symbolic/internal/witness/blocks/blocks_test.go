@@ -10,6 +10,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 	. "github.com/lazysafe/lazysafe/symbolic/internal/witness/blocks"
@@ -29,7 +30,7 @@ func randomSpace(t *rapid.T) (*Space, *bdd.Manager) {
 }
 
 // randomBox returns a box, which may wrap, and its set.
-func randomBox(t *rapid.T, s *Space, m *bdd.Manager) (box abstraction.Box, set bdd.Node) {
+func randomBox(t *rapid.T, s *Space, m *bdd.Manager) (box grid.Box, set bdd.Node) {
 	set = bdd.True
 	for a, axis := range s.Grid.Axes {
 		lo := rapid.IntRange(0, axis.Cells-1).Draw(t, "lo")
@@ -73,7 +74,7 @@ func TestBulkEqualsOneBlockAtATime(t *testing.T) {
 
 		var parts []Part
 		var moves []Move
-		want, count, first := bdd.False, 0, make(abstraction.Cell, len(s.Grid.Axes))
+		want, count, first := bdd.False, 0, make(grid.Cell, len(s.Grid.Axes))
 		cells := m.Freeze(some)
 		var visit func(ref bdd.Ref, depth int)
 		visit = func(ref bdd.Ref, depth int) {
@@ -82,7 +83,7 @@ func TestBulkEqualsOneBlockAtATime(t *testing.T) {
 				box, successors := randomBox(t, s, m)
 				parts, count = append(parts, Part{slices.Clone(first), builder.Cells(&mask, height)}), count+mask.Count()
 				moves = append(moves, Move{slices.Clone(first), box})
-				want = m.Or(want, m.And(m.Exists(s.Box(m, abstraction.Box{Lo: first, Hi: first}), within), m.Rename(m.Exists(successors, within), toNext)))
+				want = m.Or(want, m.And(m.Exists(s.Box(m, grid.Box{Lo: first, Hi: first}), within), m.Rename(m.Exists(successors, within), toNext)))
 			} else if ref != bdd.Empty {
 				b := s.Bits[depth]
 				low, high := cells.Split(ref, b.Var)
@@ -127,12 +128,12 @@ func TestMaskHasWhatWasAdded(t *testing.T) {
 func BenchmarkCover(b *testing.B) {
 	s, m := spaceOf([]int{24, 24, 24, 24}, false)
 	ball := bdd.False
-	var boxes []abstraction.Box
+	var boxes []grid.Box
 	for n := range 24 * 24 * 24 {
 		x, y, z := n/576, n/24%24, n%24
 		if r := int(math.Sqrt(max(float64(100-(x-12)*(x-12)-(y-12)*(y-12)-(z-12)*(z-12)), 0))); r > 0 {
-			ball = m.Or(ball, s.Box(m, abstraction.Box{Lo: abstraction.Cell{x, y, z, 12 - r}, Hi: abstraction.Cell{x, y, z, 12 + r}}))
-			boxes = append(boxes, abstraction.Box{Lo: abstraction.Cell{x - 1, y - 1, z - 1, 14 - r}, Hi: abstraction.Cell{x + 1, y + 1, z + 1, 16 - r}})
+			ball = m.Or(ball, s.Box(m, grid.Box{Lo: grid.Cell{x, y, z, 12 - r}, Hi: grid.Cell{x, y, z, 12 + r}}))
+			boxes = append(boxes, grid.Box{Lo: grid.Cell{x - 1, y - 1, z - 1, 14 - r}, Hi: grid.Cell{x + 1, y + 1, z + 1, 16 - r}})
 		}
 	}
 	cover := NewCover(s)

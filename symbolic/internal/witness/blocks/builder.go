@@ -4,8 +4,8 @@ import (
 	"math"
 	"sort"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/numeric/intern"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
@@ -51,13 +51,13 @@ const maxMemo = 1 << 17
 
 // A Part is a block, given by its first cell, and a set over the variables within it.
 type Part struct {
-	First abstraction.Cell
+	First grid.Cell
 	Cells bdd.Node
 }
 
 // Union returns the set of the cells of some parts, which come in the order of the variables.
 func (b *Builder) Union(parts []Part) bdd.Node {
-	return fold(b, parts, 0, func(p Part) abstraction.Cell { return p.First }, func(p Part) bdd.Node { return p.Cells },
+	return fold(b, parts, 0, func(p Part) grid.Cell { return p.First }, func(p Part) bdd.Node { return p.Cells },
 		func(depth int, low, high bdd.Node) bdd.Node { return b.m.Branch(b.space.Bits[depth].Var, low, high) })
 }
 
@@ -77,8 +77,8 @@ func (b *Builder) byInput(vars []bdd.Var, sets []bdd.Node) bdd.Node {
 
 // A Move is a block, given by its first cell, and a box of cells that does not wrap.
 type Move struct {
-	First abstraction.Cell
-	To    abstraction.Box
+	First grid.Cell
+	To    grid.Box
 }
 
 // Transitions returns the relation of each block of some moves, which come in the order
@@ -89,7 +89,7 @@ func (b *Builder) Transitions(moves []Move) bdd.Node {
 	}
 	dim := b.space.dim
 	offsets := make([]int32, 2*dim)
-	root := fold(b, moves, 0, func(m Move) abstraction.Cell { return m.First }, func(m Move) tree {
+	root := fold(b, moves, 0, func(m Move) grid.Cell { return m.First }, func(m Move) tree {
 		for a, width := range b.widths {
 			own := int32(m.First[a]) / width
 			offsets[a], offsets[dim+a] = int32(m.To.Lo[a])/width-own, int32(m.To.Hi[a])/width-own
@@ -101,7 +101,7 @@ func (b *Builder) Transitions(moves []Move) bdd.Node {
 
 // fold joins the values of some blocks, which lie in one block at depth, into the value
 // of that. The zero value stands for no block.
-func fold[B Part | Move, V tree | bdd.Node](b *Builder, blocks []B, depth int, first func(B) abstraction.Cell, value func(B) V, join func(depth int, low, high V) V) V {
+func fold[B Part | Move, V tree | bdd.Node](b *Builder, blocks []B, depth int, first func(B) grid.Cell, value func(B) V, join func(depth int, low, high V) V) V {
 	switch {
 	case len(blocks) == 0:
 		return 0

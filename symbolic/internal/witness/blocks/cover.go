@@ -1,8 +1,9 @@
 package blocks
 
 import (
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
 // A Cover tells whether boxes lie inside a set of cells. Small boxes are tested by
@@ -16,8 +17,8 @@ type Cover struct {
 	// holds anchor.
 	path   []bdd.Ref
 	known  int
-	anchor abstraction.Cell
-	box    abstraction.Box
+	anchor grid.Cell
+	box    grid.Box
 
 	words  *words // may be nil
 	pieces [mostWords]piece
@@ -25,20 +26,21 @@ type Cover struct {
 
 // NewCover returns a cover of the empty set.
 func NewCover(s *Space) *Cover {
-	c := &Cover{space: s, path: make([]bdd.Ref, s.Depth()+1), anchor: make(abstraction.Cell, s.dim), words: newWords(s)}
+	c := &Cover{space: s, path: make([]bdd.Ref, s.Depth()+1), anchor: make(grid.Cell, s.dim), words: newWords(s)}
 	c.Reset(bdd.Diagram{})
 	return c
 }
 
 // Reset replaces the set.
 func (c *Cover) Reset(set bdd.Diagram) {
-	if c.set, c.path[0], c.known = set, set.Root(), 0; c.words != nil {
+	c.set, c.path[0], c.known = set, set.Root(), 0
+	if c.words != nil {
 		c.words.reset(set)
 	}
 }
 
 // Holds reports whether every cell of box, which may wrap, is in the set.
-func (c *Cover) Holds(box abstraction.Box) bool {
+func (c *Cover) Holds(box grid.Box) bool {
 	s := c.space
 	if s.wraps(box) {
 		return s.pieces(box, c.Holds)
@@ -54,10 +56,7 @@ func (c *Cover) Holds(box abstraction.Box) bool {
 	if depth < fork && ref > bdd.Full {
 		for ; depth < fork && ref > bdd.Full; depth++ {
 			b := &s.Bits[depth]
-			low, high := c.set.Split(ref, b.Var)
-			if ref = low; box.Lo[b.Axis]&b.Weight != 0 {
-				ref = high
-			}
+			ref = encoding.Half(&c.set, ref, b.Var, box.Lo[b.Axis]&b.Weight != 0)
 			c.path[depth+1] = ref
 		}
 		c.known = depth

@@ -3,7 +3,6 @@ package blocks
 import (
 	"math/bits"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid"
 )
 
@@ -12,7 +11,7 @@ import (
 type Key uint64
 
 // Key returns the key of a cell.
-func (c *Cover) Key(cell abstraction.Cell) Key {
+func (c *Cover) Key(cell grid.Cell) Key {
 	p := piece{0, ^uint64(0)}
 	for a := range c.words.axes {
 		axis := &c.words.axes[a]
@@ -38,9 +37,9 @@ func (c *Cover) Has(cell Key) bool {
 
 // Gap is the opposite of [Cover.Holds], and also returns a cell of the box that the set
 // lacks. The box is changed meanwhile, and restored.
-func (c *Cover) Gap(box abstraction.Box) (cell Key, found bool) {
+func (c *Cover) Gap(box grid.Box) (cell Key, found bool) {
 	if c.space.wraps(box) {
-		c.space.pieces(box, func(piece abstraction.Box) bool {
+		c.space.pieces(box, func(piece grid.Box) bool {
 			cell, found = c.Gap(piece)
 			return !found
 		})

@@ -3,8 +3,9 @@ package blocks
 import (
 	"math/bits"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
 const (
@@ -60,13 +61,10 @@ func (s *Space) Mask(set bdd.Diagram, ref bdd.Ref, height int) (m Mask) {
 }
 
 // MaskAt is [Space.Mask] for the block that starts at a cell.
-func (s *Space) MaskAt(set bdd.Diagram, first abstraction.Cell, height int) Mask {
+func (s *Space) MaskAt(set bdd.Diagram, first grid.Cell, height int) Mask {
 	ref := set.Root()
 	for _, b := range s.Bits[:s.Depth()-height] {
-		low, high := set.Split(ref, b.Var)
-		if ref = low; first[b.Axis]&b.Weight != 0 {
-			ref = high
-		}
+		ref = encoding.Half(&set, ref, b.Var, first[b.Axis]&b.Weight != 0)
 	}
 	return s.Mask(set, ref, height)
 }

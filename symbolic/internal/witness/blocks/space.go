@@ -12,7 +12,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
@@ -74,7 +74,7 @@ func (s *Space) Offsets(height int) []int {
 }
 
 // fork returns the depth of the smallest block that holds both cells.
-func (s *Space) fork(a, b abstraction.Cell) int {
+func (s *Space) fork(a, b grid.Cell) int {
 	depth := uint16(s.Depth())
 	for axis := range s.depths {
 		depth = min(depth, s.depths[axis][bits.Len32(uint32(a[axis]^b[axis]))&31])
@@ -85,7 +85,7 @@ func (s *Space) fork(a, b abstraction.Cell) int {
 // pieces calls f with the boxes of the grid that a box consists of, when it may
 // wrap around periodic axes, until f reports false. It reports whether f never
 // did. The box is changed meanwhile, and restored.
-func (s *Space) pieces(box abstraction.Box, f func(abstraction.Box) bool) bool {
+func (s *Space) pieces(box grid.Box, f func(grid.Box) bool) bool {
 	for a, hi := range box.Hi {
 		if n := s.Grid.Axes[a].Cells; hi >= n {
 			lo := box.Lo[a]
@@ -100,7 +100,7 @@ func (s *Space) pieces(box abstraction.Box, f func(abstraction.Box) bool) bool {
 	return f(box)
 }
 
-func (s *Space) wraps(box abstraction.Box) bool {
+func (s *Space) wraps(box grid.Box) bool {
 	for a, hi := range box.Hi {
 		if hi >= s.Grid.Axes[a].Cells {
 			return true

@@ -3,8 +3,9 @@ package blocks
 import (
 	"math/bits"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
 // words tests small boxes against a set a word at a time. It reads each block of
@@ -60,7 +61,8 @@ func newWords(s *Space) *words {
 }
 
 func (w *words) reset(set bdd.Diagram) {
-	if w.set, w.epoch = set, w.epoch+1; w.epoch == 0 {
+	w.set, w.epoch = set, w.epoch+1
+	if w.epoch == 0 {
 		clear(w.recent)
 		w.epoch++
 	}
@@ -71,7 +73,7 @@ type piece struct{ number, cells uint64 }
 
 // gap returns cells of a box that does not wrap which the set lacks, or none. It reports
 // false if the box is too large.
-func (w *words) gap(box abstraction.Box, pieces *[mostWords]piece) (gap piece, ok bool) {
+func (w *words) gap(box grid.Box, pieces *[mostWords]piece) (gap piece, ok bool) {
 	pieces[0] = piece{0, ^uint64(0)}
 	n := 1
 	for a := range w.axes {
@@ -101,7 +103,8 @@ func (w *words) gap(box abstraction.Box, pieces *[mostWords]piece) (gap piece, o
 		if r.number != p.number || r.epoch != w.epoch {
 			w.load(r, p.number)
 		}
-		if p.cells &^= r.word; p.cells != 0 {
+		p.cells &^= r.word
+		if p.cells != 0 {
 			return p, true
 		}
 	}
@@ -123,10 +126,8 @@ func (w *words) read(number uint64) uint64 {
 			break
 		}
 		b := &w.space.Bits[i]
-		low, high := w.set.Split(ref, b.Var)
-		if ref = low; number>>w.axes[b.Axis].offset<<w.axes[b.Axis].shift&uint64(b.Weight) != 0 {
-			ref = high
-		}
+		axis := &w.axes[b.Axis]
+		ref = encoding.Half(&w.set, ref, b.Var, number>>axis.offset<<axis.shift&uint64(b.Weight) != 0)
 	}
 	return w.space.word(w.set, ref, w.height)
 }

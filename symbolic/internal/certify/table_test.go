@@ -1,4 +1,4 @@
-package table_test
+package certify_test
 
 import (
 	"context"
@@ -14,7 +14,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/testkit"
-	"github.com/lazysafe/lazysafe/symbolic/internal/table"
+	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
 
 const swing = `
@@ -34,7 +34,7 @@ func solved(t *testing.T, spring string) (tick *abstraction.System, winning bdd.
 
 func build(t *testing.T, tick *abstraction.System, winning bdd.Diagram, budget float64, workers int) bdd.Diagram {
 	t.Helper()
-	d, err := table.Build(t.Context(), tick, winning, budget, workers)
+	d, err := certify.Table(t.Context(), tick, winning, budget, workers)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -77,7 +77,7 @@ func TestBuildEndsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancelCause(t.Context())
 	cause := errors.New("enough")
 	cancel(cause)
-	if _, err := table.Build(ctx, tick, winning, math.Inf(1), 2); !errors.Is(err, cause) {
+	if _, err := certify.Table(ctx, tick, winning, math.Inf(1), 2); !errors.Is(err, cause) {
 		t.Errorf("the error is %v", err)
 	}
 }

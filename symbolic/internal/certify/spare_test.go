@@ -1,4 +1,4 @@
-package proof_test
+package certify_test
 
 import (
 	"slices"
@@ -12,7 +12,7 @@ import (
 
 // Under the first input, one substep takes x = 3 to 2.0001. In truth it comes to 1.9995,
 // in the cell of the obstacle.
-func TestAPairThatMissesByATrifleIsDroppedIfItCanBeSpared(t *testing.T) {
+func TestAPairThatMissesSlightlyIsDroppedIfItCanBeSpared(t *testing.T) {
 	for name, test := range map[string]struct {
 		other   float64
 		trust   bool

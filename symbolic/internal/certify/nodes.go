@@ -1,4 +1,4 @@
-package table
+package certify
 
 import (
 	"github.com/lazysafe/lazysafe/bdd"

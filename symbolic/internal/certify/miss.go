@@ -1,4 +1,4 @@
-package proof
+package certify
 
 import (
 	"fmt"
@@ -15,7 +15,7 @@ import (
 )
 
 // A Miss is a true trajectory that ends outside the solver's box for its pair, and
-// either outside the winning set or by more than a trifle.
+// either outside the winning set or by more than [Tolerance].
 type Miss struct {
 	Pair
 	start, end []float64
@@ -24,7 +24,7 @@ type Miss struct {
 	unknowns []float64
 	// margin is, by state, the error of end.
 	margin []float64
-	// slight says that it misses by no more than a trifle.
+	// slight says that it misses by no more than [Tolerance].
 	slight bool
 }
 
@@ -95,8 +95,8 @@ func describe(p *abstraction.Problem, x []float64, input int) string {
 	return strings.Join(parts, ", ")
 }
 
-// An attack looks for misses. It belongs to one goroutine.
-type attack struct {
+// A falsifier looks for misses. It belongs to one goroutine.
+type falsifier struct {
 	system      *abstraction.System
 	winning     *domain.Set
 	quick, fine *plant.Plant
@@ -104,32 +104,32 @@ type attack struct {
 	imagers     []post.Imager // by layer
 }
 
-func newAttack(system *abstraction.System, winning *domain.Set) *attack {
-	a := &attack{system: system, winning: winning, quick: plant.New(system), fine: plant.NewFine(system), trials: plant.NewTrials(system.Problem())}
+func newFalsifier(system *abstraction.System, winning *domain.Set) *falsifier {
+	f := &falsifier{system: system, winning: winning, quick: plant.New(system), fine: plant.NewFine(system), trials: plant.NewTrials(system.Problem())}
 	for layer := 1; layer <= system.Problem().Layers; layer++ {
-		a.imagers = append(a.imagers, inside.Of(system).Post().Rule(layer).NewImager())
+		f.imagers = append(f.imagers, inside.Of(system).Post().Rule(layer).NewImager())
 	}
-	return a
+	return f
 }
 
-// Trifle is the share of a cell by which a trajectory that stays in the winning set
+// Tolerance is the share of a cell by which a trajectory that stays in the winning set
 // may miss an assumed box, as it may in verification.
-const Trifle = 0.01
+const Tolerance = 0.01
 
 // escapes reports whether a state may be measured outside the winning set.
-func (a *attack) escapes(x []float64) bool {
-	p, box := a.system.Problem(), post.NewBox(len(x))
+func (f *falsifier) escapes(x []float64) bool {
+	p, box := f.system.Problem(), post.NewBox(len(x))
 	for i, axis := range p.Grid(1).Axes {
 		z := p.States[i].MeasurementError
 		box.Lo[i], box.Hi[i] = int(math.Floor((x[i]-z-axis.Lo)/axis.Eta)), int(math.Floor((x[i]+z-axis.Lo)/axis.Eta))
 	}
-	return !a.winning.Holds(box)
+	return !f.winning.Holds(box)
 }
 
 // worst returns the trial of a pair that misses by most, or nil. If there is a
 // suspect, that is the start of each trial.
-func (a *attack) worst(p Pair, suspect []float64) (worst *Miss) {
-	problem, image := a.system.Problem(), a.imagers[p.Layer-1].Image(p.Cell, p.Input)
+func (f *falsifier) worst(p Pair, suspect []float64) (worst *Miss) {
+	problem, image := f.system.Problem(), f.imagers[p.Layer-1].Image(p.Cell, p.Input)
 	grid, u, random := problem.Grid(p.Layer), make([]float64, len(problem.Inputs)), rand.New(rand.NewPCG(1, 1))
 	problem.InputAt(p.Input, u)
 	most := 0.0
@@ -141,19 +141,19 @@ func (a *attack) worst(p Pair, suspect []float64) (worst *Miss) {
 		if !result.Accurate {
 			return nil, 0
 		}
-		if cells, _ := m.cells(grid, image); cells > Trifle || cells > 0 && a.escapes(m.end) {
-			m.slight = cells <= Trifle
+		if cells, _ := m.cells(grid, image); cells > Tolerance || cells > 0 && f.escapes(m.end) {
+			m.slight = cells <= Tolerance
 			return m, cells
 		}
 		return nil, 0
 	}
-	for n := range a.trials.Count() {
-		start, hold := a.trials.Pick(n, grid, p.Cell, u, random)
+	for n := range f.trials.Count() {
+		start, hold := f.trials.Pick(n, grid, p.Cell, u, random)
 		if suspect != nil {
 			start = suspect
 		}
-		if _, cells := follow(a.quick, start, hold); cells > most {
-			if m, cells := follow(a.fine, start, hold); cells > most {
+		if _, cells := follow(f.quick, start, hold); cells > most {
+			if m, cells := follow(f.fine, start, hold); cells > most {
 				worst, most = m, cells
 			}
 		}

@@ -1,4 +1,4 @@
-package proof_test
+package certify_test
 
 import (
 	"testing"
@@ -7,7 +7,7 @@ import (
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic"
-	"github.com/lazysafe/lazysafe/symbolic/internal/proof"
+	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
 
 func BenchmarkCheck(b *testing.B) {
@@ -24,7 +24,7 @@ func BenchmarkCheck(b *testing.B) {
 			}
 			for b.Loop() {
 				// A new system has no tiles yet.
-				if result, err := proof.Check(b.Context(), testkit.System(b, *c.Problem()), c, 1); err != nil || result.Unproved > 0 {
+				if result, err := certify.Check(b.Context(), testkit.System(b, *c.Problem()), c, 1); err != nil || result.Unproved > 0 {
 					b.Fatalf("%+v, %v", result, err)
 				}
 			}
