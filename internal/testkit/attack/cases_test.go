@@ -81,7 +81,7 @@ func checkCase(t *testing.T, name, text string) {
 	floor, winsNothing, mayRefuse := says[1], says[2] != "", says[3] != ""
 	system := testkit.System(t, testkit.Problem(t, text))
 	plant := &attack.Plant{Problem: system.Problem(), Rates: inside.Of(system).Post().Rates.NewFuncOfUnknowns(), Where: note.where, Jumps: note.jumps}
-	if attackBoxes(t, plant, system, *seed, 16**effort) == 0 {
+	if attackBoxes(t, plant, system, testkit.Seed(t, *seed), 16**effort) == 0 {
 		t.Error("no pair has a box")
 	}
 	c, err := symbolic.Synthesize(t.Context(), system, symbolic.Options{})
@@ -106,6 +106,6 @@ func checkCase(t *testing.T, name, text string) {
 		}
 	}
 	if !c.Empty() {
-		attackController(t, plant, c, *seed, max(150/system.Problem().InputCount(), 10)**effort)
+		attackController(t, plant, c, testkit.Seed(t, *seed), max(150/system.Problem().InputCount(), 10)**effort)
 	}
 }

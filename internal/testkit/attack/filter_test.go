@@ -26,10 +26,10 @@ func TestRandomFilters(t *testing.T) {
 	}
 	var all filterTally
 	for _, index := range indices {
-		s := attack.DrawFiltered(*seed, index)
+		s := attack.DrawFiltered(testkit.Seed(t, *seed), index)
 		t.Run(fmt.Sprintf("%d-%s", index, s.Kind), func(t *testing.T) {
 			if attackFiltered(t, s, uint64(index), &all); t.Failed() || *show {
-				t.Logf("seed %d:\n%s", *seed, s.Text)
+				t.Logf("seed %d:\n%s", testkit.Seed(t, *seed), s.Text)
 			}
 		})
 	}

@@ -49,16 +49,16 @@ func TestEveryFeatureWithEveryOther(t *testing.T) {
 	}
 	attacked, fates := map[string]int{}, map[string]int{}
 	for index := range count {
-		s := attack.DrawMixed(*seed, index)
+		s := attack.DrawMixed(testkit.Seed(t, *seed), index)
 		algorithms := []symbolic.Algorithm{symbolic.Lazy, symbolic.Eager, symbolic.Refine, symbolic.MLSafe}
 		if s.Problem.Goal() != abstraction.Safety { // most of them should get to a controller
 			algorithms = slices.Concat(algorithms, slices.Repeat(algorithms[:2], 5))
 		}
-		algorithm := algorithms[rand.New(rand.NewPCG(*seed, uint64(index))).IntN(len(algorithms))]
+		algorithm := algorithms[rand.New(rand.NewPCG(testkit.Seed(t, *seed), uint64(index))).IntN(len(algorithms))]
 		t.Run(fmt.Sprintf("%d-%s-%s-%s", index, s.Kind, s.Problem.Goal(), algorithm), func(t *testing.T) {
 			defer func() {
 				if t.Failed() || *show {
-					t.Logf("seed %d:\n%s", *seed, s.Text)
+					t.Logf("seed %d:\n%s", testkit.Seed(t, *seed), s.Text)
 				}
 			}()
 			fate := takeThrough(t, s, algorithm, uint64(index))

@@ -42,11 +42,11 @@ func TestRandomSystems(t *testing.T) {
 	var all tally
 	byKind := map[string]tally{}
 	for index := range count {
-		s := attack.Draw(*seed, index)
+		s := attack.Draw(testkit.Seed(t, *seed), index)
 		t.Run(fmt.Sprintf("%d-%s", index, s.Kind), func(t *testing.T) {
 			defer func() {
 				if t.Failed() || *show {
-					t.Logf("seed %d:\n%s", *seed, s.Text)
+					t.Logf("seed %d:\n%s", testkit.Seed(t, *seed), s.Text)
 				}
 			}()
 			result := attackSystem(t, s, uint64(index))
