@@ -70,12 +70,15 @@ func Of(p *abstraction.Problem) Automaton {
 // State returns the state with a number.
 func (a Automaton) State(number int) State { return a[number-1] }
 
+// Initial returns the state that a run starts in.
+func (a Automaton) Initial() State { return a[0] }
+
 // Ranked reports whether a strategy needs ranks to show that it makes progress. It needs none if
 // the automaton never waits, as in safety.
 func (a Automaton) Ranked() bool { return a[0].Region != Everywhere }
 
-// Recurs reports whether the automaton has a recurrent edge. A controller for it has to remember
-// the automaton's state, and a solver knows no cell to be winning before it has finished.
+// Recurs reports whether the automaton has a recurrent edge. A solver then knows no cell to be winning
+// before it has finished.
 func (a Automaton) Recurs() bool {
 	for _, state := range a {
 		if state.Recurs() {
@@ -84,3 +87,8 @@ func (a Automaton) Recurs() bool {
 	}
 	return false
 }
+
+// HasMemory reports whether the user of a controller has to keep the number of the automaton's
+// state from one sample to the next. That includes a cycle of one state, so that all cycles have
+// the same interface.
+func (a Automaton) HasMemory() bool { return len(a) > 1 || a.Recurs() }

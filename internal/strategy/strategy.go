@@ -8,6 +8,7 @@
 package strategy
 
 import (
+	"iter"
 	"math/bits"
 
 	"github.com/lazysafe/lazysafe/bdd"
@@ -24,6 +25,17 @@ func State(c *controller.Controller) spec.State {
 		number++
 	}
 	return automaton.State(number)
+}
+
+// InEachState yields the number of each state of the automaton, and the controller in that state.
+func InEachState(c *controller.Controller) iter.Seq2[int, *controller.Controller] {
+	return func(yield func(int, *controller.Controller) bool) {
+		for i := range spec.Of(c.Problem()) {
+			if !yield(i+1, c.Toward(i+1)) {
+				return
+			}
+		}
+	}
 }
 
 // Pairs returns the pairs of each layer, from the finest. If the strategy has ranks, they are
