@@ -43,7 +43,7 @@ func supervise(args []string) (status, bool) {
 	if room.Kills && !slices.ContainsFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "--"+memoryFlag) }) {
 		ceiling = room.Ceiling()
 	}
-	if ceiling == 0 && !process.Soft().RefuseMemory() && memory.Addressable().Free >= room.Free {
+	if ceiling == 0 && !process.Soft().RefuseMemory() {
 		return 0, false
 	}
 	end, err := process.Supervise(int64(ceiling))

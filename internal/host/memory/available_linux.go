@@ -17,7 +17,7 @@ func Available() Room { return available(os.DirFS("/")) }
 
 // Enforced returns how much more memory the process can map before the system
 // refuses it, for a limit of ulimit or for lack of addresses.
-func Enforced() Room { return tighter(enforced(os.DirFS("/"), process.Soft()), Addressable()) }
+func Enforced() Room { return tighter(enforced(os.DirFS("/"), process.Soft()), addressable()) }
 
 func enforced(root fs.FS, limits process.Limits) Room {
 	least := Room{Free: Unlimited}

@@ -24,4 +24,4 @@ func Available() Room {
 
 // Enforced returns how much more memory the process can map before the system
 // refuses it, as far as that is known outside Linux.
-func Enforced() Room { return Addressable() }
+func Enforced() Room { return addressable() }

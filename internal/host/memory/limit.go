@@ -25,9 +25,9 @@ func tighter(a, b Room) Room {
 	return a
 }
 
-// Addressable returns how much more memory the process has addresses for. Every 32-bit system
+// addressable returns how much more memory the process has addresses for. Every 32-bit system
 // gives it at least 2 GiB of them.
-func Addressable() Room {
+func addressable() Room {
 	if bits.UintSize > 32 {
 		return Room{Free: Unlimited}
 	}

@@ -150,8 +150,7 @@ func endOf(err error, dump string) End {
 	if !ok {
 		return End{}
 	}
-	limited := Soft().RefuseMemory() || strconv.IntSize == 32
-	end := End{Status: exit.ExitCode(), Refused: limited && regexp.MustCompile(refusal).MatchString(dump)}
+	end := End{Status: exit.ExitCode(), Refused: Soft().RefuseMemory() && regexp.MustCompile(refusal).MatchString(dump)}
 	if status, ok := exit.Sys().(syscall.WaitStatus); ok && status.Signaled() {
 		end.Status = 128 + int(status.Signal())
 	}
