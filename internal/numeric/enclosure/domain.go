@@ -17,28 +17,44 @@ import (
 // findDomain sets domain for the present input.
 func (f *field) findDomain() {
 	const strip = 0x1p-20 // of the range; a trajectory would have to cross it, however thin
-	if f.domain = nil; f.model.Discrete() {
+	f.domain = nil
+	if f.model.Discrete() || f.model.partial == 0 {
 		return
 	}
-	domain, found := f.model.newBox(), false
+	domain, found := slices.Repeat(Box{anywhere}, len(f.rates)), false
 	for i, s := range f.model.states {
-		domain[i] = interval.Interval{Lo: math.Inf(-1), Hi: math.Inf(1)}
+		if s.Periodic || f.model.partial>>i&1 == 0 {
+			continue
+		}
 		around := s.Range.Widen(strip * s.Range.Width())
-		for j, rate := range f.rates {
-			if s.Periodic || f.model.partial[j]>>i&1 == 0 {
-				continue
-			}
-			if rate.NoValueIn(i, interval.Extended{Lo: around.Lo, Hi: s.Range.Lo, OpenHi: true}) {
-				domain[i].Lo, found = s.Range.Lo, true
-			}
-			if rate.NoValueIn(i, interval.Extended{Lo: s.Range.Hi, Hi: around.Hi, OpenLo: true}) {
-				domain[i].Hi, found = s.Range.Hi, true
-			}
+		if f.noValueFor(i, interval.Extended{Lo: around.Lo, Hi: s.Range.Lo, OpenHi: true}) {
+			domain[i].Lo, found = s.Range.Lo, true
+		}
+		if f.noValueFor(i, interval.Extended{Lo: s.Range.Hi, Hi: around.Hi, OpenLo: true}) {
+			domain[i].Hi, found = s.Range.Hi, true
 		}
 	}
 	if found {
 		f.domain = domain
 	}
+}
+
+var anywhere = interval.Interval{Lo: math.Inf(-1), Hi: math.Inf(1)}
+
+// noValueFor reports whether some rate is known to have no value while one state lies in x,
+// whatever the other states and the unknowns are.
+func (f *field) noValueFor(state int, x interval.Extended) bool {
+	box := slices.Repeat([]interval.Extended{anywhere.Extend()}, len(f.rates))
+	box[state] = x
+	for _, d := range f.model.unknowns {
+		box = append(box, d.Extend())
+	}
+	for i, rate := range f.rates {
+		if f.model.depends(i, state) && rate.NoValueIn(box) {
+			return true
+		}
+	}
+	return false
 }
 
 // inDomain reports whether a box keeps within the ends of the domain.

@@ -86,7 +86,7 @@ func TestAnEquilibriumOnAnEdge(t *testing.T) {
 		"-sqrt(abs(x))": false, "-abs(x)^0.9": false, "ifelse(x < 0, -1e-12, 0)": false, "x * (4 - x) - 1e-20": false,
 		"-abs(x)^1.5": true, "-max(x, 0)^1.5": true, "2 * sqrt(x) - x": true,
 		// These have no value beyond the edge. Those that point out there have no solution.
-		"-sqrt(x)": true, "-x^0.3": true, "sqrt(4 - x)": true, "-sqrt(x) - 1e-20": false, "1e-9 * d - sqrt(x)": false,
+		"-sqrt(x)": true, "-x^0.3": true, "-sqrt((2 + d) * x)": true, "sqrt(4 - x)": true, "-sqrt(x) - 1e-20": false, "1e-9 * d - sqrt(x)": false,
 	} {
 		tube := model(t, false, from(-1, 1), rate).Borrow(nil).Follow(Box{from(0, 4)}, 1, 16)
 		if got := tube != nil && from(0, 4).Covers(tube.End[0]); got != stays {

@@ -65,8 +65,8 @@ type Model struct {
 	users []uint64
 	// steep has, by rate, the states by which it may have no bounded slope.
 	steep []uint64
-	// partial has, by rate, the states on which it may depend whether it has a value.
-	partial []uint64
+	// partial has the states that a function with a limited domain depends on.
+	partial uint64
 	// used and curved are the states that bear on the rates, and on their slopes;
 	// bent is the unknowns that bear on the slopes.
 	used, curved, bent uint64
@@ -85,7 +85,7 @@ func NewModel(graph *expr.Graph, states []State, unknowns Box, discrete bool) *M
 	for i, s := range states {
 		m.rates = append(m.rates, s.Rate)
 		m.used, m.steep = m.used|graph.At(s.Rate).States, append(m.steep, graph.Steep(s.Rate))
-		m.partial = append(m.partial, graph.Partial(s.Rate))
+		m.partial |= graph.Partial(s.Rate)
 		for j := range states {
 			if j != i && m.depends(i, j) {
 				m.users[j] |= 1 << i

@@ -169,11 +169,12 @@ func TestRearrangingAgainstOverflowKeepsTheValue(t *testing.T) {
 
 func TestNoValueBelowZero(t *testing.T) {
 	for text, want := range map[string]bool{
-		"y - sqrt(x)": true, "sqrt(2 * 9.81 * x)": true, "x^1.5": true, "sqrt(x * (1 - x))": true, "ifelse(u > 0, sqrt(x), 0)": true,
+		"y - sqrt(x)": true, "sqrt(2 * 9.81 * x)": true, "x^1.5": true, "x^(0.4 + y / 5)": true,
+		"sqrt(x * (1 + y))": true, "x^(0.5 + y)": false, "sqrt(x * (1 - x))": true, "ifelse(u > 0, sqrt(x), 0)": true,
 		"sqrt(max(x, 0))": false, "x^3": false, "sqrt(x + 1e-300)": false, "sqrt(x * y)": false, "ifelse(y > 0, sqrt(x), 0)": false, "sqrt(x^2)": false,
 	} {
 		_, e := enclosed(t, text, between(0, 1), between(0, 1))
-		if got := e.NoValueIn(0, interval.Extended{Lo: -1e-6, OpenHi: true}); got != want {
+		if got := e.NoValueIn([]interval.Extended{{Lo: -1e-6, OpenHi: true}, {Hi: 1}}); got != want {
 			t.Errorf("%s: got %t", text, got)
 		}
 	}

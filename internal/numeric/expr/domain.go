@@ -18,16 +18,13 @@ func (g *Graph) Partial(root Ref) (states uint64) {
 	return states
 }
 
-// NoValueIn reports whether it can show that the first root has no value wherever one state
-// lies in x, whatever the other states are.
-func (e *Intervals) NoValueIn(state int, x interval.Extended) bool {
+// NoValueIn reports whether it can show that the first root has no value anywhere in a box.
+func (e *Intervals) NoValueIn(box []interval.Extended) bool {
 	c := e.byCases()
 	k := c.start(e.roots[0], false)
 	for _, s := range e.moving {
-		if s.op == State && s.a == state {
-			k.values[s.to] = x
-		} else if s.op == State {
-			k.values[s.to] = wholeLine
+		if s.op == State {
+			k.values[s.to] = box[s.a]
 		}
 	}
 	return c.forward(k) && k.values[e.roots[0]].IsEmpty()

@@ -120,6 +120,8 @@ func extendedPower(a, b interval.Extended) interval.Extended {
 		return rising(Exp, b.Mul(rising(Log, a)))
 	case b.Lo != b.Hi && a.Lo == 0 && b.Above(0):
 		return extendedPower(a.WithoutZero().Hull(exactly(max(min(a.Hi, interval.Huge), 1))), b).Hull(exactly(0))
+	case b.Lo != b.Hi && a.Below(0) && math.Ceil(b.Lo) > b.Hi:
+		return hasNoValue
 	case b.Lo != b.Hi:
 		return mayLackValue
 	case n == 0:
