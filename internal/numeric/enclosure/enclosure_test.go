@@ -110,6 +110,14 @@ func TestAnEquilibriumInACorner(t *testing.T) {
 	}
 }
 
+// From the corner, y = -c·t is a solution for some c > 0: the slope by y has no bound there.
+func TestAGuardedPoleLetsASolutionLeaveAnEdge(t *testing.T) {
+	m := model(t, false, interval.Interval{}, "1", "ifelse(x > 0, 1e-9 * tanh(1e10 * y / x), 0)")
+	if tube := m.Borrow(nil).Follow(Box{from(0, 1), from(0, 1)}, 1, 16); tube != nil && tube.End[1].Lo > -0.99e-9 {
+		t.Errorf("y ends in %v", tube.End[1])
+	}
+}
+
 func TestNoTubeWithoutASolution(t *testing.T) {
 	for _, rate := range []string{"x^2", "-1 / x", "sqrt(x - 1.5)", "1e-9 / (x - 1.5)", "-3 + 0 * log(x)", "-3 - sqrt(x)", "ifelse(x >= 0, -3, -1) + 0 * x^1.5"} {
 		f := model(t, false, interval.Interval{}, rate).Borrow(nil)

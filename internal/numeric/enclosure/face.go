@@ -146,9 +146,16 @@ func (f *face) steepAt(edge float64) uint64 {
 	}
 	around := slices.Clone(f.guess)
 	around[f.axis] = f.side(interval.Point(edge)).Thick()
+	for i, ends := range f.field.domain {
+		around[i] = around[i].Clamp(ends)
+	}
 	s.loadWith(around, f.model.unknowns)
+	rate := s.series.Root(f.axis)
+	if !rate[0].Defined() && f.model.conditional {
+		return ^uint64(0) // a guard may hide a pole, as x > 0 does in tanh(y / x)
+	}
 	for i := range around {
-		if rate := s.series.Root(f.axis); steep>>i&1 != 0 && rate[0].Defined() {
+		if steep>>i&1 != 0 && rate[0].Defined() {
 			s.slopeBy(i)
 			if rate[1].Defined() {
 				steep &^= 1 << i

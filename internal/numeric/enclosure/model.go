@@ -70,7 +70,8 @@ type Model struct {
 	// used and curved are the states that bear on the rates, and on their slopes;
 	// bent is the unknowns that bear on the slopes.
 	used, curved, bent uint64
-	jumps              bool
+	// jumps says that a rate may jump, and conditional that it may do so at a condition.
+	jumps, conditional bool
 	jacobian           *expr.Jacobian // by the states and the unknowns
 	taylor             *expr.Taylor
 	flows              sync.Pool
@@ -110,7 +111,7 @@ func (m *Model) findCurved() {
 	dim := len(m.states)
 	conditions, cuts := m.graph.Switches(m.rates)
 	m.jacobian = m.graph.Jacobian(m.rates, dim+len(m.unknowns))
-	m.curved = m.jacobian.States()
+	m.curved, m.conditional = m.jacobian.States(), len(conditions) > 0
 	for _, ref := range slices.Concat(conditions, cuts) {
 		m.jumps, m.curved = true, m.curved|m.graph.At(ref).States
 	}
