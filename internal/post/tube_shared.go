@@ -9,9 +9,11 @@ import (
 
 const (
 	// A shared sweep has sweepPieces. A pair that it does not settle is looked at witnessTimes
-	// times within its step.
+	// times within its step, and more often from the share firstWitness of it on: a cell at an
+	// edge of the set may leave it only at the very start.
 	sweepPieces  = 8
 	witnessTimes = 16
+	firstWitness = 1.0 / 256
 )
 
 // A tubeClass is what the cells that differ only along ignored axes share, under one input.
@@ -119,8 +121,8 @@ func (t *TubeCheck) witnessesOf(cell []int, input int) []enclosure.Box {
 func (t *TubeCheck) appendWitnesses(witnesses []enclosure.Box, at enclosure.Box, input int) []enclosure.Box {
 	const widest = 1.0 / 8
 	flow := t.flowUnder(t.layer.Input(input))
-	for range witnessTimes {
-		tube := flow.Follow(at, t.layer.Tau/witnessTimes, 1)
+	for now, share := 0.0, firstWitness; now < 1; now, share = now+share, min(now+share, 1.0/witnessTimes) {
+		tube := flow.Follow(at, t.layer.Tau*share, 1)
 		if tube == nil {
 			break
 		}
