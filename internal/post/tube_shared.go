@@ -3,6 +3,7 @@ package post
 import (
 	"slices"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
@@ -50,9 +51,9 @@ func (t *TubeCheck) classOf(cell []int, input int) *tubeClass {
 		}
 	}
 	if t.classes[number] == nil {
-		t.classes[number] = &tubeClass{sweep: t.sweeper.From(t.starts(Box{Lo: cell, Hi: cell}, t.start), input, sweepPieces)}
+		t.classes[number] = &tubeClass{sweep: t.sweeper.From(t.starts(grid.Single(cell), t.start), input, sweepPieces)}
 	}
-	t.sweeper.Starts(t.start, Box{Lo: cell, Hi: cell})
+	t.sweeper.Starts(t.start, grid.Single(cell))
 	return t.classes[number]
 }
 

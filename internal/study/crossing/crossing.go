@@ -13,6 +13,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
@@ -55,19 +56,19 @@ func Find(ctx context.Context, s *abstraction.System, c *controller.Controller) 
 		return nil, nil
 	}
 	p := s.Problem()
-	grid := newSlabGrid(s, c.Solution().Safe)
+	slabs := newSlabGrid(s, c.Solution().Safe)
 	var sets []*stepSet
 	if tick := inside.Of(s).Tick(); tick != nil {
-		sets = append(sets, newStepSet(s, tick, 1, c.Solution().Passes, grid))
+		sets = append(sets, newStepSet(s, tick, 1, c.Solution().Passes, slabs))
 	}
 	for layer := 1; layer <= p.Layers; layer++ {
 		for target := range max(len(p.Targets()), 1) {
 			if pairs := c.Toward(target + 1).Leg().Layers[layer-1].Pairs; pairs.Root() != bdd.Empty {
-				sets = append(sets, newStepSet(s, s, layer, pairs, grid))
+				sets = append(sets, newStepSet(s, s, layer, pairs, slabs))
 			}
 		}
 	}
-	walls := wallsInReach(ctx, grid, sets)
+	walls := wallsInReach(ctx, slabs, sets)
 	var steps []Step
 	for _, set := range sets {
 		if len(walls) == 0 || len(steps) > 0 && steps[len(steps)-1].Layer == set.layer {
@@ -81,24 +82,25 @@ func Find(ctx context.Context, s *abstraction.System, c *controller.Controller) 
 }
 
 // newStepSet returns some pairs of a layer of s, which move by the rates of plant.
-func newStepSet(s, plant *abstraction.System, layer int, pairs bdd.Diagram, grid *slabGrid) *stepSet {
-	p, dim := s.Problem(), len(grid.axes)
+func newStepSet(s, plant *abstraction.System, layer int, pairs bdd.Diagram, slabs *slabGrid) *stepSet {
+	p, dim := s.Problem(), len(slabs.axes)
+	e := encoding.New(p, layer)
 	return &stepSet{
-		layer: layer, encoding: encoding.New(p, layer), inputs: p.InputCount(), pairs: pairs,
-		sweeper: inside.Of(plant).Post().Proved(layer).NewSweeper(), grid: grid, isSafe: inside.Of(s).NewSafeTest(),
+		layer: layer, encoding: e, block: e.Walk(), inputs: p.InputCount(), pairs: pairs,
+		sweeper: inside.Of(plant).Post().Proved(layer).NewSweeper(), slabs: slabs, isSafe: inside.Of(s).NewSafeTest(),
 		reach: make([]int, dim), travel: make([]int, dim),
-		start: make(enclosure.Box, dim), states: make(enclosure.Box, dim), cells: newBox(dim), run: newBox(dim),
+		start: make(enclosure.Box, dim), states: make(enclosure.Box, dim), cells: grid.NewBox(dim), run: grid.NewBox(dim),
 	}
 }
 
 // wallsInReach returns the walls that are thinner than some step of the sets may be long.
-func wallsInReach(ctx context.Context, grid *slabGrid, sets []*stepSet) []*wall {
-	reach := make([]int, len(grid.axes))
+func wallsInReach(ctx context.Context, slabs *slabGrid, sets []*stepSet) []*wall {
+	reach := make([]int, len(slabs.axes))
 	for _, set := range sets {
 		set.findReach(ctx)
 		for a, cells := range set.reach {
 			reach[a] = max(reach[a], cells)
 		}
 	}
-	return findWalls(ctx, grid, reach)
+	return findWalls(ctx, slabs, reach)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/domain"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 	"github.com/lazysafe/lazysafe/internal/post"
@@ -28,7 +29,7 @@ type slabGrid struct {
 
 func newSlabGrid(s *abstraction.System, safe bdd.Diagram) *slabGrid {
 	p, hazards := s.Problem(), s.Hazards()
-	g := &slabGrid{axes: p.Grid(1).Axes, states: p.States, safe: domain.New(p, safe), cells: newBox(len(p.States))}
+	g := &slabGrid{axes: p.Grid(1).Axes, states: p.States, safe: domain.New(p, safe), cells: grid.NewBox(len(p.States))}
 	for a, axis := range g.axes {
 		starts := []int{0}
 		for _, h := range hazards {
@@ -55,7 +56,7 @@ func (g *slabGrid) isCut(axis int) bool {
 
 // whole returns the box of all slabs.
 func (g *slabGrid) whole() abstraction.Box {
-	box := newBox(len(g.axes))
+	box := grid.NewBox(len(g.axes))
 	for a, axis := range g.axes {
 		box.Lo[a], box.Hi[a] = -1, len(g.starts[a])
 		if axis.Periodic {
@@ -155,11 +156,3 @@ func (g *slabGrid) shrink(box abstraction.Box) {
 }
 
 func floorDiv(a, b int) int { return (a - (a%b+b)%b) / b }
-
-func newBox(dim int) abstraction.Box {
-	return abstraction.Box{Lo: make(abstraction.Cell, dim), Hi: make(abstraction.Cell, dim)}
-}
-
-func cloneBox(box abstraction.Box) abstraction.Box {
-	return abstraction.Box{Lo: slices.Clone(box.Lo), Hi: slices.Clone(box.Hi)}
-}

@@ -13,8 +13,9 @@ import (
 )
 
 const (
-	// The sweep of a block has roughPieces, and that of a part of a cell finePieces. A cell is halved
-	// up to mostHalvings times.
+	// The sweep of a block has roughPieces, that of a cell cellPieces, and that of a part of one
+	// finePieces. A cell is halved up to mostHalvings times.
+	cellPieces   = 16
 	roughPieces  = 4
 	finePieces   = 64
 	mostHalvings = 6
@@ -31,7 +32,7 @@ type stepSet struct {
 	inputs   int
 	pairs    bdd.Diagram
 	sweeper  *post.Sweeper
-	grid     *slabGrid
+	slabs    *slabGrid
 	// isSafe accepts the boxes of true states that are proved to be safe.
 	isSafe func(enclosure.Box) bool
 	// reach is a bound on how far any of the steps travels, in finest cells.
@@ -39,7 +40,7 @@ type stepSet struct {
 
 	// The walk is at this input and block.
 	input int
-	block post.Box
+	block *encoding.Block
 
 	start, states enclosure.Box
 	cells, run    abstraction.Box
@@ -48,8 +49,6 @@ type stepSet struct {
 
 // eachInput calls visit with the cells of each input, until it returns false.
 func (s *stepSet) eachInput(visit func(cells bdd.Ref) bool) {
-	whole := s.encoding.Whole()
-	s.block = post.Box{Lo: whole.Lo, Hi: whole.Hi}
 	for s.input = range s.inputs {
 		if !visit(s.encoding.WithInput(s.pairs, s.input)) {
 			return
@@ -57,38 +56,36 @@ func (s *stepSet) eachInput(visit func(cells bdd.Ref) bool) {
 	}
 }
 
-// eachHalf narrows the block, which is at a depth of the diagram, to each of its halves, and calls visit with
-// the cells of that. It stops and reports false once visit does.
-func (s *stepSet) eachHalf(cells bdd.Ref, depth int, visit func(cells bdd.Ref) bool) bool {
-	b := s.encoding.Bits[depth]
-	low, high := s.pairs.Split(cells, b.Var)
-	lo, hi := s.block.Lo[b.Axis], s.block.Hi[b.Axis]
-	s.block.Hi[b.Axis] = min(hi, lo+b.Weight-1)
-	more := visit(low)
-	s.block.Lo[b.Axis], s.block.Hi[b.Axis] = lo+b.Weight, hi
-	more = more && (lo+b.Weight > hi || visit(high))
-	s.block.Lo[b.Axis] = lo
-	return more
+// eachHalf narrows the block to each of its halves, and calls visit with those of some cells that lie in that. It
+// stops and reports false once visit does.
+func (s *stepSet) eachHalf(cells bdd.Ref, visit func(cells bdd.Ref) bool) bool {
+	halves := s.block.Split(s.pairs, cells)
+	for side := range s.block.Halves {
+		if !visit(halves[side]) {
+			return false
+		}
+	}
+	return true
 }
 
 // findReach sets reach.
 func (s *stepSet) findReach(ctx context.Context) {
-	s.eachInput(func(cells bdd.Ref) bool { return s.widenReach(cells, 0) && ctx.Err() == nil })
+	s.eachInput(func(cells bdd.Ref) bool { return s.widenReach(cells) && ctx.Err() == nil })
 }
 
 // widenReach makes reach hold for some cells of the block, and reports whether it is still a bound.
-func (s *stepSet) widenReach(cells bdd.Ref, depth int) bool {
+func (s *stepSet) widenReach(cells bdd.Ref) bool {
 	if cells == bdd.Empty {
 		return true
 	}
-	sweep := s.sweeper.Block(s.block, s.input, roughPieces)
+	sweep := s.sweeper.Block(s.block.Box, s.input, roughPieces)
 	s.setTravel(sweep)
 	far := false
 	for a, travel := range s.travel {
-		far = far || s.grid.isCut(a) && travel > max(s.reach[a], s.grid.axes[a].Cells/farShare)
+		far = far || s.slabs.isCut(a) && travel > max(s.reach[a], s.slabs.axes[a].Cells/farShare)
 	}
-	if far && depth < min(reachHalvings, len(s.encoding.Bits)) {
-		return s.eachHalf(cells, depth, func(half bdd.Ref) bool { return s.widenReach(half, depth+1) })
+	if far && s.block.Depth() < reachHalvings && s.block.Height() > 0 {
+		return s.eachHalf(cells, s.widenReach)
 	}
 	for a, travel := range s.travel {
 		s.reach[a] = max(s.reach[a], travel)
@@ -99,18 +96,18 @@ func (s *stepSet) widenReach(cells bdd.Ref, depth int) bool {
 // setTravel sets travel to that of a sweep, which may be nil.
 func (s *stepSet) setTravel(sweep *post.Sweep) {
 	if sweep != nil {
-		s.grid.reach(s.travel, sweep.Travel)
+		s.slabs.reach(s.travel, sweep.Travel)
 		return
 	}
-	for a, axis := range s.grid.axes {
+	for a, axis := range s.slabs.axes {
 		s.travel[a] = axis.Cells + 1
 	}
 }
 
 // first returns the first step that may pass through one of some walls, or nil.
 func (s *stepSet) first(ctx context.Context, walls []*wall) (found *Step) {
-	var visit func(cells bdd.Ref, depth int, walls []*wall) bool
-	visit = func(cells bdd.Ref, depth int, walls []*wall) bool {
+	var visit func(cells bdd.Ref, walls []*wall) bool
+	visit = func(cells bdd.Ref, walls []*wall) bool {
 		if cells == bdd.Empty {
 			return true
 		}
@@ -120,25 +117,25 @@ func (s *stepSet) first(ctx context.Context, walls []*wall) (found *Step) {
 			return true
 		case ctx.Err() != nil:
 			return false
-		case depth < len(s.encoding.Bits):
-			return s.eachHalf(cells, depth, func(half bdd.Ref) bool { return visit(half, depth+1, walls) })
+		case s.block.Height() > 0:
+			return s.eachHalf(cells, func(half bdd.Ref) bool { return visit(half, walls) })
 		}
-		if s.passed(s.sweeper.Block(s.block, s.input, 4*roughPieces), s.start, walls) != nil {
+		if s.passed(s.sweeper.Block(s.block.Box, s.input, cellPieces), s.start, walls) != nil {
 			found = s.examine(slices.Clone(s.start), walls, 0)
 		}
 		return found == nil
 	}
-	s.eachInput(func(cells bdd.Ref) bool { return visit(cells, 0, walls) })
+	s.eachInput(func(cells bdd.Ref) bool { return visit(cells, walls) })
 	return found
 }
 
 // nearBlock returns those of some walls that a step from the block may have in its bounding box. It leaves the
 // block's states in start, and reorders the walls.
 func (s *stepSet) nearBlock(walls []*wall) []*wall {
-	s.sweeper.Starts(s.start, s.block)
-	s.grid.touched(s.cells, s.start)
+	s.sweeper.Starts(s.start, s.block.Box)
+	s.slabs.touched(s.cells, s.start)
 	for a, reach := range s.reach {
-		if reach > s.grid.axes[a].Cells {
+		if reach > s.slabs.axes[a].Cells {
 			reach = farthest
 		}
 		s.cells.Lo[a], s.cells.Hi[a] = max(s.cells.Lo[a]-reach, -farthest), min(s.cells.Hi[a]+reach, farthest)
@@ -147,13 +144,13 @@ func (s *stepSet) nearBlock(walls []*wall) []*wall {
 	if len(walls) == 0 {
 		return nil
 	}
-	sweep := s.sweeper.Block(s.block, s.input, roughPieces)
+	sweep := s.sweeper.Block(s.block.Box, s.input, roughPieces)
 	if sweep == nil {
 		return walls
 	}
 	s.setTravel(sweep)
 	s.sweeper.Place(s.states, sweep.Hull, s.start)
-	s.grid.touched(s.cells, s.states)
+	s.slabs.touched(s.cells, s.states)
 	return s.within(walls, s.cells, s.travel)
 }
 
@@ -161,7 +158,7 @@ func (s *stepSet) nearBlock(walls []*wall) []*wall {
 func (s *stepSet) within(walls []*wall, box abstraction.Box, reach []int) []*wall {
 	kept := 0
 	for i, w := range walls {
-		if w.within(box, reach, s.grid.axes) {
+		if w.within(box, reach, s.slabs.axes) {
 			walls[kept], walls[i] = w, walls[kept]
 			kept++
 		}
@@ -184,7 +181,7 @@ func (s *stepSet) examine(start enclosure.Box, walls []*wall, halvings int) *Ste
 	}
 	axis, widest := 0, 0.0
 	for a, x := range start {
-		if width := x.Width() / s.grid.axes[a].Eta; width > widest && (s.grid.isCut(a) || s.sweeper.Uses(a)) {
+		if width := x.Width() / s.slabs.axes[a].Eta; width > widest && (s.slabs.isCut(a) || s.sweeper.Uses(a)) {
 			axis, widest = a, width
 		}
 	}
@@ -209,12 +206,12 @@ func (s *stepSet) passed(sweep *post.Sweep, start enclosure.Box, walls []*wall) 
 	inRun, touches := false, false
 	for _, piece := range sweep.Pieces {
 		s.sweeper.Place(s.states, piece, start)
-		s.grid.touched(s.cells, s.states)
-		if !s.grid.hasUnsafe(s.cells) {
+		s.slabs.touched(s.cells, s.states)
+		if !s.slabs.hasUnsafe(s.cells) {
 			inRun, touches = false, false
 			continue
 		}
-		s.grid.shrink(s.cells)
+		s.slabs.shrink(s.cells)
 		for a, lo := range s.cells.Lo {
 			hi := s.cells.Hi[a]
 			if inRun {

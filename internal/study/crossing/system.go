@@ -23,15 +23,15 @@ func Possible(ctx context.Context, s *abstraction.System) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	grid := newSlabGrid(s, safe)
+	slabs := newSlabGrid(s, safe)
 	var sets []*stepSet
 	if tick := inside.Of(s).Tick(); tick != nil {
-		sets = append(sets, newStepSet(s, tick, 1, all, grid))
+		sets = append(sets, newStepSet(s, tick, 1, all, slabs))
 	}
 	for layer := 1; layer <= s.Problem().Layers; layer++ {
-		sets = append(sets, newStepSet(s, s, layer, all, grid))
+		sets = append(sets, newStepSet(s, s, layer, all, slabs))
 	}
-	return len(wallsInReach(ctx, grid, sets)) > 0, context.Cause(ctx)
+	return len(wallsInReach(ctx, slabs, sets)) > 0, context.Cause(ctx)
 }
 
 // Taken reports whether [Find] finds a step of a system's controller. It solves the system only if that is

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 )
 
 // A wall is two safe cells with unsafe ones between them: along each axis on which they differ, the
@@ -49,7 +50,7 @@ func (w *wall) within(box abstraction.Box, reach []int, axes []abstraction.Axis)
 // A wallSearch finds the walls that are thinner than some reach. Its boxes are of slabs.
 type wallSearch struct {
 	ctx   context.Context
-	grid  *slabGrid
+	slabs *slabGrid
 	reach []int
 	walls []*wall
 
@@ -57,18 +58,22 @@ type wallSearch struct {
 	// whether the far side is above it (1), below it (-1) or level with it (0).
 	from  []int
 	signs []int
-	// found has the far sides so far. One that lies behind another adds nothing.
-	found [][]int
-	moved abstraction.Box
+	// found has the offsets of the far sides so far. One that lies behind another adds nothing.
+	found []grid.Cell
+
+	far, moved abstraction.Box
 }
 
 // findWalls returns enough of the walls that are thinner than reach for the promise of [wall] to hold.
-func findWalls(ctx context.Context, grid *slabGrid, reach []int) []*wall {
+func findWalls(ctx context.Context, slabs *slabGrid, reach []int) []*wall {
 	dim := len(reach)
-	s := &wallSearch{ctx: ctx, grid: grid, reach: reach, from: make([]int, dim), signs: make([]int, dim), moved: newBox(dim)}
+	s := &wallSearch{
+		ctx: ctx, slabs: slabs, reach: reach,
+		from: make([]int, dim), signs: make([]int, dim), far: grid.NewBox(dim), moved: grid.NewBox(dim),
+	}
 	for axis := range dim {
-		if grid.isCut(axis) && reach[axis] > 0 {
-			s.nearSides(grid.whole(), axis)
+		if slabs.isCut(axis) && reach[axis] > 0 {
+			s.nearSides(slabs.whole(), axis)
 		}
 	}
 	return s.walls
@@ -80,15 +85,18 @@ func (s *wallSearch) blocked(box abstraction.Box, axis, sign int) bool {
 	copy(s.moved.Hi, box.Hi)
 	s.moved.Lo[axis] += sign
 	s.moved.Hi[axis] += sign
-	return s.grid.hasUnsafe(s.grid.cellsOf(s.moved))
+	return s.slabs.hasUnsafe(s.slabs.cellsOf(s.moved))
 }
 
 // nearSides finds the walls whose first axis across is given, and whose lower side along it is in a box.
 func (s *wallSearch) nearSides(box abstraction.Box, first int) {
-	if !s.blocked(box, first, 1) || !s.grid.hasSafe(s.grid.cellsOf(box)) || s.ctx.Err() != nil {
+	if !s.blocked(box, first, 1) || !s.slabs.hasSafe(s.slabs.cellsOf(box)) || s.ctx.Err() != nil {
 		return
 	}
-	if halve(box, nil, func() { s.nearSides(box, first) }) {
+	if !slices.Equal(box.Lo, box.Hi) {
+		for range grid.Bisect(box) {
+			s.nearSides(box, first)
+		}
 		return
 	}
 	copy(s.from, box.Lo)
@@ -106,7 +114,7 @@ func (s *wallSearch) directions(axis int) {
 	}
 	s.directions(axis + 1)
 	for _, sign := range [...]int{-1, 1} {
-		if s.grid.isCut(axis) && s.reach[axis] > 0 && s.blocked(abstraction.Box{Lo: s.from, Hi: s.from}, axis, sign) {
+		if s.slabs.isCut(axis) && s.reach[axis] > 0 && s.blocked(grid.Single(s.from), axis, sign) {
 			s.signs[axis] = sign
 			s.directions(axis + 1)
 			s.signs[axis] = 0
@@ -114,43 +122,53 @@ func (s *wallSearch) directions(axis int) {
 	}
 }
 
-// inReach returns the slabs in which the far side can be.
+// inReach returns by how many slabs the far side can be from the near side, along each axis.
 func (s *wallSearch) inReach() abstraction.Box {
-	box := abstraction.Box{Lo: slices.Clone(s.from), Hi: slices.Clone(s.from)}
+	offsets := grid.NewBox(len(s.from))
 	for a, from := range s.from {
 		switch s.signs[a] {
 		case 1:
-			box.Lo[a], box.Hi[a] = from+1, s.grid.slabAt(a, s.grid.start(a, from+1)-1+s.reach[a])
+			offsets.Lo[a], offsets.Hi[a] = 1, s.slabs.slabAt(a, s.slabs.start(a, from+1)-1+s.reach[a])-from
 		case -1:
-			box.Lo[a], box.Hi[a] = s.grid.slabAt(a, s.grid.start(a, from)-s.reach[a]), from-1
+			offsets.Lo[a], offsets.Hi[a] = 1, from-s.slabs.slabAt(a, s.slabs.start(a, from)-s.reach[a])
 		}
 	}
-	return box
+	return offsets
 }
 
-// farSides adds the walls whose far side is in a box, the nearest first.
-func (s *wallSearch) farSides(box abstraction.Box) {
-	if slices.ContainsFunc(s.found, func(far []int) bool { return s.isBehind(box, far) }) || !s.grid.hasSafe(s.grid.cellsOf(box)) {
+// farSides adds the walls whose far side is at one of some offsets, the nearest first.
+func (s *wallSearch) farSides(offsets abstraction.Box) {
+	if slices.ContainsFunc(s.found, func(nearer grid.Cell) bool { return isBehind(offsets.Lo, nearer) }) {
+		return
+	}
+	for a, from := range s.from {
+		first, last := from+s.signs[a]*offsets.Lo[a], from+s.signs[a]*offsets.Hi[a]
+		s.far.Lo[a], s.far.Hi[a] = min(first, last), max(first, last)
+	}
+	if !s.slabs.hasSafe(s.slabs.cellsOf(s.far)) {
 		return
 	}
 	for a, sign := range s.signs {
-		if sign != 0 && !s.blocked(box, a, -sign) {
+		if sign != 0 && !s.blocked(s.far, a, -sign) {
 			return
 		}
 	}
-	if halve(box, s.signs, func() { s.farSides(box) }) {
+	if !slices.Equal(offsets.Lo, offsets.Hi) {
+		for range grid.Bisect(offsets) {
+			s.farSides(offsets)
+		}
 		return
 	}
-	s.found = append(s.found, slices.Clone(box.Lo))
-	if w := s.wallTo(box.Lo); !s.isBulge(w) {
+	s.found = append(s.found, slices.Clone(offsets.Lo))
+	if w := s.wallTo(s.far.Lo); !s.isBulge(w) {
 		s.walls = append(s.walls, w)
 	}
 }
 
-// isBehind reports whether all of a box is at least as far from the near side as a slab, along every axis.
-func (s *wallSearch) isBehind(box abstraction.Box, slab []int) bool {
-	for a, sign := range s.signs {
-		if sign > 0 && box.Lo[a] < slab[a] || sign < 0 && box.Hi[a] > slab[a] {
+// isBehind reports whether an offset is at least as large as another along every axis.
+func isBehind(offset, other grid.Cell) bool {
+	for a, n := range offset {
+		if n < other[a] {
 			return false
 		}
 	}
@@ -158,13 +176,13 @@ func (s *wallSearch) isBehind(box abstraction.Box, slab []int) bool {
 }
 
 func (s *wallSearch) wallTo(far []int) *wall {
-	w := &wall{box: newBox(len(far)), unsafe: make(abstraction.Cell, len(far))}
+	w := &wall{box: grid.NewBox(len(far)), unsafe: make(abstraction.Cell, len(far))}
 	for a, from := range s.from {
-		lo, hi := s.grid.start(a, from), s.grid.start(a, from+1)-1
+		lo, hi := s.slabs.start(a, from), s.slabs.start(a, from+1)-1
 		w.unsafe[a] = lo
 		if s.signs[a] != 0 {
 			w.across |= 1 << a
-			lo, hi = s.grid.start(a, min(from, far[a])+1)-1, s.grid.start(a, max(from, far[a]))
+			lo, hi = s.slabs.start(a, min(from, far[a])+1)-1, s.slabs.start(a, max(from, far[a]))
 		}
 		w.box.Lo[a], w.box.Hi[a] = lo, hi
 	}
@@ -198,7 +216,7 @@ func (s *wallSearch) isBulge(w *wall) bool {
 // hasWayOver reports whether the two sides of a wall can move along an axis, through no more than so many
 // safe cells, until all between them is safe.
 func (s *wallSearch) hasWayOver(w *wall, axis, sign, most int) bool {
-	row, near, far := cloneBox(w.box), cloneBox(w.box), cloneBox(w.box)
+	row, near, far := grid.Clone(w.box), grid.Clone(w.box), grid.Clone(w.box)
 	for a, sign := range s.signs {
 		switch sign {
 		case 1:
@@ -212,10 +230,10 @@ func (s *wallSearch) hasWayOver(w *wall, axis, sign, most int) bool {
 			box.Lo[axis] += sign
 			box.Hi[axis] += sign
 		}
-		if s.grid.hasUnsafe(near) || s.grid.hasUnsafe(far) {
+		if s.slabs.hasUnsafe(near) || s.slabs.hasUnsafe(far) {
 			return false
 		}
-		if !s.grid.hasUnsafe(row) {
+		if !s.slabs.hasUnsafe(row) {
 			return true
 		}
 	}
@@ -225,42 +243,16 @@ func (s *wallSearch) hasWayOver(w *wall, axis, sign, most int) bool {
 // widens reports whether a wall's box is all unsafe once it has moved along an axis, by no more than so many
 // cells and not off the grid.
 func (s *wallSearch) widens(w *wall, axis, sign, most int) bool {
-	row := cloneBox(w.box)
+	row := grid.Clone(w.box)
 	for range most {
 		row.Lo[axis] += sign
 		row.Hi[axis] += sign
-		if a := s.grid.axes[axis]; !a.Periodic && (row.Lo[axis] < 0 || row.Lo[axis] >= a.Cells) {
+		if a := s.slabs.axes[axis]; !a.Periodic && (row.Lo[axis] < 0 || row.Lo[axis] >= a.Cells) {
 			return false
 		}
-		if !s.grid.hasSafe(row) {
+		if !s.slabs.hasSafe(row) {
 			return true
 		}
 	}
 	return false
-}
-
-// halve narrows a box to each half of its longest side in turn, calls visit, and restores it. It starts with the
-// upper half where signs has -1. It reports false if the box is a single element.
-func halve(box abstraction.Box, signs []int, visit func()) bool {
-	axis := 0
-	for a := range box.Lo {
-		if box.Hi[a]-box.Lo[a] > box.Hi[axis]-box.Lo[axis] {
-			axis = a
-		}
-	}
-	lo, hi := box.Lo[axis], box.Hi[axis]
-	if lo == hi {
-		return false
-	}
-	middle := lo + (hi-lo)/2
-	halves := [2][2]int{{lo, middle}, {middle + 1, hi}}
-	if signs != nil && signs[axis] < 0 {
-		slices.Reverse(halves[:])
-	}
-	for _, half := range halves {
-		box.Lo[axis], box.Hi[axis] = half[0], half[1]
-		visit()
-	}
-	box.Lo[axis], box.Hi[axis] = lo, hi
-	return true
 }
