@@ -51,7 +51,7 @@ func (f *fallback) receiver(ctx context.Context, result *resultFile) func(*symbo
 			f.waiting.Store(nil)
 		}
 		if err == nil && abrupt {
-			result.checkpoint(c.Write, partialController(c))
+			result.checkpoint(c.Write, partialController(c), !holdsBetter(result.output, c))
 		}
 	}
 }
@@ -112,9 +112,7 @@ func (s *synthesis) salvage(ctx context.Context, con *console, stop *earlyStop) 
 	c, err := s.fallback.controller(ctx, stop)
 	var path string
 	if c != nil {
-		// With --timeout the user has asked for the best that this time gives.
-		inTime := statusOf(stop.cause) == statusLimit && s.watch.timeout > 0 && stop.elapsed >= time.Duration(s.watch.timeout)
-		path, err = s.deliver(con, c, inTime && !holdsBetter(s.output, c))
+		path, err = s.deliver(con, c, !holdsBetter(s.output, c))
 		s.warnOfLateCrossing(ctx, con, c)
 	}
 	var outcome string

@@ -13,8 +13,8 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/process"
 )
 
-// A resultFile is the output of a long run, which may be stopped before it has finished. An
-// unfinished result replaces no file but the run's own: if the output is taken, it goes beside it.
+// A resultFile is the output of a long run, which may be stopped before it has finished. A
+// result that is not to replace an earlier output goes beside it.
 // Its methods are for any goroutine.
 type resultFile struct {
 	output string
@@ -28,13 +28,16 @@ type resultFile struct {
 
 // checkpoint writes the best result so far, in case the run is killed. A supervisor that has to
 // end the run then says that what it names "was written". A failure is left for the last write to report.
-func (r *resultFile) checkpoint(write func(io.Writer) error, what string) {
+func (r *resultFile) checkpoint(write func(io.Writer) error, what string, replace bool) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	if r.closed || isDirect(r.output) {
 		return
 	}
-	path := r.unfinishedPath()
+	path := r.output
+	if !replace {
+		path = r.unfinishedPath()
+	}
 	if atomicfile.Write(path, write) != nil {
 		return
 	}

@@ -47,13 +47,13 @@ func TestAnUnfinishedResultReplacesOnlyTheRunsOwnFile(t *testing.T) {
 			}
 			result := resultFile{output: "t.toml"}
 			put(test.before)
-			result.checkpoint(text("first"), "")
+			result.checkpoint(text("first"), "", false)
 			put(test.meanwhile)
-			result.checkpoint(text("second"), "")
+			result.checkpoint(text("second"), "", false)
 			if test.ending != "killed" {
 				_, err := result.close(newConsole(strings.NewReader(""), io.Discard, io.Discard), text("last"), test.ending == "finished")
 				must(t, err)
-				result.checkpoint(text("too late"), "")
+				result.checkpoint(text("too late"), "", false)
 			}
 			entries, err := os.ReadDir(".")
 			must(t, err)

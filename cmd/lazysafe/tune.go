@@ -162,7 +162,7 @@ func (t *tuning) record(con *console, try tune.Try) {
 		return
 	}
 	if try.Best {
-		t.result.checkpoint(t.writer(try), bestSoFar)
+		t.result.checkpoint(t.writer(try), bestSoFar, false)
 	}
 	if t.tries = append(t.tries, try); t.quiet {
 		return

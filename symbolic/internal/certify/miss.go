@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/domain"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/plant"
@@ -118,10 +119,14 @@ const Tolerance = 0.01
 
 // escapes reports whether a state may be measured outside the winning set.
 func (f *falsifier) escapes(x []float64) bool {
-	p, box := f.system.Problem(), post.NewBox(len(x))
+	p, box := f.system.Problem(), grid.NewBox(len(x))
 	for i, axis := range p.Grid(1).Axes {
 		z := p.States[i].MeasurementError
-		box.Lo[i], box.Hi[i] = int(math.Floor((x[i]-z-axis.Lo)/axis.Eta)), int(math.Floor((x[i]+z-axis.Lo)/axis.Eta))
+		lo, hi := math.Floor((x[i]-z-axis.Lo)/axis.Eta), math.Floor((x[i]+z-axis.Lo)/axis.Eta)
+		if !(max(-lo, hi) < math.MaxInt/4) {
+			return true
+		}
+		box.Lo[i], box.Hi[i] = int(lo), int(hi)
 	}
 	return !f.winning.Holds(box)
 }
