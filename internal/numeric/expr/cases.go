@@ -305,7 +305,8 @@ func (c *cases) backward(k *oneCase, s *intervalStep) bool {
 	if !a.Valid() || !b.Valid() {
 		return true
 	}
-	forA, forB := wholeLine, wholeLine
+	var forA interval.Extended
+	forB := wholeLine
 	switch {
 	case s.op == Abs:
 		forA = withSignOf(a, y)

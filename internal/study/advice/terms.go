@@ -155,8 +155,7 @@ const (
 func suspectPairs(ctx context.Context, finder *post.FaultFinder, e encoding.Encoding, explored bdd.Diagram, inputs int) []suspect {
 	var suspects []suspect
 	for _, input := range spaced(inputs, searchedInputs) {
-		whole := e.Whole()
-		suspects = append(suspects, suspect{post.Box{Lo: whole.Lo, Hi: whole.Hi}, input, explored.Root()})
+		suspects = append(suspects, suspect{post.Box(e.Whole()), input, explored.Root()})
 	}
 	for _, bit := range e.Bits {
 		var halves []suspect
