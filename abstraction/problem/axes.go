@@ -14,7 +14,7 @@ func isWhole(v float64) bool { return math.Abs(v-math.Round(v)) <= tolerance }
 
 func isPositive(v float64) bool { return v > 0 && !math.IsInf(v, 1) }
 
-// derive makes the field from answer for a key that is computed from it.
+// derive records that the value of key is computed from another field, where its mistakes are then reported.
 func (r *reader) derive(key string, from field, ok bool) {
 	r.file.fields[key] = from
 	r.failed[key] = !ok
@@ -40,7 +40,7 @@ func (r *reader) divide(eta field, width float64) int {
 	switch n := width / v; {
 	case !isPositive(v):
 		r.fail(eta, "eta must be positive and finite, not %v", v)
-	case !isPositive(width): // the range is to blame
+	case !isPositive(width): // the mistake is in the range, and is reported there
 	case n > limits.CellsPerAxis+tolerance:
 		r.fail(eta, "eta %v gives %.10g cells, which is more than the limit of %d", v, n, limits.CellsPerAxis)
 	case n < 1-tolerance:
@@ -56,8 +56,8 @@ func (r *reader) divide(eta field, width float64) int {
 // decimalsToShow returns how many decimals it takes to see that v is not whole.
 func decimalsToShow(v float64) int { return int(math.Ceil(-math.Log10(math.Abs(v - math.Round(v))))) }
 
-// inputValues returns the values of an input, of which there may be up to room, and
-// its range if it is given by one.
+// inputValues returns the values of an input, and its range if the file gives one. room is the most values that
+// the limit on the input set still allows.
 func (r *reader) inputValues(table field, room int) (list []float64, whole abstraction.Interval) {
 	values, span, step := table.child("values"), table.child("range"), table.child("step")
 	switch stepped := span.given() || step.given(); {
@@ -110,8 +110,8 @@ func progression(span abstraction.Interval, step float64, count int) []float64 {
 	return values
 }
 
-// shortDecimal returns the decimal of a dozen digits that v misses only by the
-// rounding of sums of the given size, or v if there is none.
+// shortDecimal rounds v to twelve digits if that moves v by no more than the rounding error of a sum of the given
+// size. Otherwise it returns v.
 func shortDecimal(v, size float64) float64 {
 	const digits, rounding = 12, 0x1p-50
 	scale := math.Pow10(max(digits-int(math.Ceil(math.Log10(size))), 0))

@@ -32,7 +32,7 @@ func (e *Error) Error() string {
 // nowhere is the position of what is not written in the file.
 const nowhere = -1
 
-// A mistake is an Error whose position is still an offset in the mended text.
+// A mistake is an Error whose position is still an offset in the normalised text.
 type mistake struct {
 	at      int
 	message string
@@ -43,7 +43,7 @@ type mistake struct {
 func (f *File) Locate(err error) error {
 	var located []mistake
 	var others []error
-	for cause := range causes(err) {
+	for _, cause := range causes(err) {
 		if e, ok := errors.AsType[*abstraction.FieldError](cause); ok {
 			located = append(located, f.place(e))
 		} else {
@@ -56,22 +56,16 @@ func (f *File) Locate(err error) error {
 	return errors.Join(append(others, f.report(located))...)
 }
 
-// causes yields the errors that are joined in err, or else err itself.
-func causes(err error) iter.Seq[error] {
-	return func(yield func(error) bool) {
-		var joined interface{ Unwrap() []error }
-		if !errors.As(err, &joined) {
-			yield(err)
-			return
-		}
-		for _, part := range joined.Unwrap() {
-			for cause := range causes(part) {
-				if !yield(cause) {
-					return
-				}
-			}
-		}
+// causes returns the errors that are joined in err, or else err itself.
+func causes(err error) (all []error) {
+	var joined interface{ Unwrap() []error }
+	if !errors.As(err, &joined) {
+		return []error{err}
 	}
+	for _, part := range joined.Unwrap() {
+		all = append(all, causes(part)...)
+	}
+	return all
 }
 
 // enclosing yields a key and then the keys that it lies in, innermost first.
@@ -84,7 +78,7 @@ func enclosing(key string) iter.Seq[string] {
 	}
 }
 
-// place finds the field of an error, or else the nearest one around it.
+// place locates an error at its field. If that field was never read, it takes the nearest one that encloses it.
 func (f *File) place(e *abstraction.FieldError) mistake {
 	for key := range enclosing(e.Key) {
 		if field, ok := f.fields[key]; ok && key == e.Key {

@@ -14,7 +14,7 @@ import (
 // A field is a place in a problem, whether or not the file fills it.
 type field struct {
 	node *node  // nil if the file leaves it out
-	at   int    // of the value, or else of the table that lacks it
+	at   int    // the offset of the value, or else of the table that lacks it
 	key  string // as in an abstraction.FieldError
 	// A message starts with table, then name: `state "x": rate: ...`.
 	table, name string
@@ -37,10 +37,9 @@ func join(a, between, b string) string {
 // child returns the field for a key of a table.
 func (f field) child(name string) field {
 	child := field{at: f.at, key: join(f.key, ".", name), table: f.label(), name: textin.QuoteOdd(name)}
-	if f.is(unstable.Table) {
-		if child.node = f.node.byName[name]; child.given() {
-			child.at = child.node.at
-		}
+	if f.is(unstable.Table) && f.node.byName[name] != nil {
+		child.node = f.node.byName[name]
+		child.at = child.node.at
 	}
 	return child
 }
@@ -63,7 +62,7 @@ func (f field) mistake(offset int, message string) mistake {
 	return mistake{at, join(label, ": ", message)}
 }
 
-// rawOffset returns where a byte of a string's value is in its TOML spelling.
+// rawOffset converts an offset in a string's value to one in its TOML spelling, with quotes and escapes.
 func rawOffset(raw string, offset int) int {
 	at := 1
 	if strings.HasPrefix(raw, `"""`) || strings.HasPrefix(raw, `'''`) {
@@ -74,7 +73,8 @@ func rawOffset(raw string, offset int) int {
 		if raw[0] == '"' && raw[at] == '\\' {
 			spelt, decoded = escapeLength(raw[at:])
 		}
-		if offset -= decoded; offset < 0 {
+		offset -= decoded
+		if offset < 0 {
 			break
 		}
 		at += spelt

@@ -12,10 +12,10 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 )
 
-// standInCells is the cells of each axis under the option AnyGrid.
-const standInCells = 16
+// placeholderCells is the number of cells of each axis under the option AnyGrid.
+const placeholderCells = 16
 
-// ignoreGrid has nothing said of the keys of the grid.
+// ignoreGrid suppresses all messages about the keys of the grid.
 func (r *reader) ignoreGrid(states []field) {
 	for _, state := range states {
 		if state.child("cells").given() && state.child("eta").given() {
@@ -30,14 +30,14 @@ func (r *reader) ignoreGrid(states []field) {
 	}
 }
 
-// standIn gives a problem a grid that is sure to be valid.
-func standIn(p *abstraction.Problem) {
+// setPlaceholderGrid gives a problem a grid that is sure to be valid.
+func setPlaceholderGrid(p *abstraction.Problem) {
 	p.Tau, p.TauRatio, p.Layers = 1, 0, 1
 	if p.Filter != nil && isPositive(p.Filter.Clock) {
 		p.Tau = p.Filter.Clock
 	}
 	for i := range p.States {
-		p.States[i].Cells, p.States[i].KeepFine = standInCells, false
+		p.States[i].Cells, p.States[i].KeepFine = placeholderCells, false
 	}
 }
 
@@ -45,7 +45,7 @@ func standIn(p *abstraction.Problem) {
 // cells, coarsen, tau, layers and tau_ratio. All else stays as it was written. The problem must
 // be that of the file but for its grid, with its defaults filled in.
 func (f fileInside) WithGrid(p *abstraction.Problem) []byte {
-	e := editor{source: f.source, root: f.root, current: f.System.Problem(), standIn: f.standIn}
+	e := editor{source: f.source, root: f.root, current: f.System.Problem(), anyGrid: f.anyGrid}
 	states := f.root.byName["state"]
 	tables := states.items
 	if states.kind == unstable.Table {
@@ -54,26 +54,26 @@ func (f fileInside) WithGrid(p *abstraction.Problem) []byte {
 	for i, table := range tables {
 		was, is := e.current.States[i], p.States[i]
 		cells := strconv.Itoa(is.Cells)
-		if eta := table.byName["eta"]; eta != nil && (f.standIn || is.Cells != was.Cells) {
-			e.replace(eta.keyAt, eta.end, "cells = "+cells)
-		} else if eta == nil {
+		if eta := table.byName["eta"]; eta == nil {
 			e.set(table, "state", "range", setting{"cells", cells, is.Cells == was.Cells, false})
+		} else if f.anyGrid || is.Cells != was.Cells {
+			e.replace(eta.keyAt, eta.end, "cells = "+cells)
 		}
 		e.set(table, "state", "range", setting{"coarsen", strconv.FormatBool(!is.KeepFine), is.KeepFine == was.KeepFine, !is.KeepFine})
 	}
 
-	usualRatio := (&abstraction.Problem{States: p.States, Tau: 1}).Grid(2).Tau
+	defaultRatio := (&abstraction.Problem{States: p.States, Tau: 1}).Grid(2).Tau
 	settings := []setting{
 		{"tau", tauText(p), p.Tau == e.current.Tau, p.Discrete() && p.Tau == 1},
-		{"layers", strconv.Itoa(p.Layers), p.Layers == e.current.Layers, p.Layers == 1 && !f.standIn},
-		{"tau_ratio", number(p.TauRatio), p.TauRatio == e.current.TauRatio, p.TauRatio == usualRatio},
+		{"layers", strconv.Itoa(p.Layers), p.Layers == e.current.Layers, p.Layers == 1 && !f.anyGrid},
+		{"tau_ratio", formatNumber(p.TauRatio), p.TauRatio == e.current.TauRatio, p.TauRatio == defaultRatio},
 	}
 	if table := f.root.byName["abstraction"]; table != nil {
 		e.set(table, "abstraction", "", settings...)
-	} else if slices.ContainsFunc(settings, func(s setting) bool { return !s.usual }) {
+	} else if slices.ContainsFunc(settings, func(s setting) bool { return !s.isDefault }) {
 		e.appendTable("abstraction", settings)
 	}
-	e.retire(f.root.byName["define"])
+	e.commentOutUnused(f.root.byName["define"])
 	text := e.apply()
 	if f.crlf {
 		text = strings.ReplaceAll(text, "\n", "\r\n")
@@ -81,19 +81,19 @@ func (f fileInside) WithGrid(p *abstraction.Problem) []byte {
 	return []byte(text)
 }
 
-func number(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
+func formatNumber(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
 
 func tauText(p *abstraction.Problem) string {
 	if p.Discrete() {
 		return strconv.Itoa(int(p.Tau))
 	}
-	return number(p.Tau)
+	return formatNumber(p.Tau)
 }
 
-// A setting is a key and its new value. That may be the same as before, and the default.
+// A setting is a key and its new value, which may be unchanged and may be the default.
 type setting struct {
-	key, value  string
-	same, usual bool
+	key, value           string
+	unchanged, isDefault bool
 }
 
 // An editor collects changes to the text of a file as it was written.
@@ -101,11 +101,11 @@ type editor struct {
 	*source
 	root    *node
 	current *abstraction.Problem
-	// standIn says that the current grid is not the file's.
-	standIn bool
+	// anyGrid says that the current grid is a placeholder, and not the file's.
+	anyGrid bool
 	edits   []change
-	// dropped has the values that were replaced.
-	dropped []string
+	// replaced has the values that were replaced.
+	replaced []string
 }
 
 // A change puts text in place of the written bytes from one offset to another.
@@ -114,7 +114,7 @@ type change struct {
 	text     string
 }
 
-// after returns where the mended text up to an offset ends as it was written.
+// after converts the end of some normalised text to the offset at which it ends in the written text.
 func (e *editor) after(end int) int {
 	_, size := utf8.DecodeLastRuneInString(e.text[:end])
 	last := int(e.origin[end-size])
@@ -126,7 +126,8 @@ func (e *editor) replace(from, to int, text string) {
 	e.edits = append(e.edits, change{int(e.origin[from]), e.after(to), text})
 }
 
-// set gives keys of a table their values. New ones follow the key anchor, or else the last.
+// set writes settings into a table. A key that the table lacks is added after the key anchor, or after the table's
+// last key if it has no such anchor.
 func (e *editor) set(table *node, section, anchor string, settings ...setting) {
 	before := table.byName[anchor]
 	if before == nil && len(table.items) > 0 {
@@ -136,10 +137,10 @@ func (e *editor) set(table *node, section, anchor string, settings ...setting) {
 	for _, s := range settings {
 		old, line := table.byName[s.key], s.key+" = "+s.value
 		switch inline := table.declared && e.text[table.at] == '{'; {
-		case old != nil && s.same && !e.standIn, old == nil && s.usual:
+		case old != nil && s.unchanged && !e.anyGrid, old == nil && s.isDefault:
 		case old != nil:
 			e.replace(old.at, old.end, s.value)
-			e.dropped = append(e.dropped, old.text)
+			e.replaced = append(e.replaced, old.text)
 		case inline && before == nil:
 			if !first {
 				line = ", " + line
@@ -160,8 +161,8 @@ func (e *editor) set(table *node, section, anchor string, settings ...setting) {
 
 func (e *editor) insert(at int, text string) { e.edits = append(e.edits, change{at, at, text}) }
 
-// insertLine adds a line below the one in which the mended text up to end ends, with the
-// indent of the line that holds the offset like.
+// insertLine adds a line below the one that holds the offset end. It copies the indent of the line that holds the
+// offset like. Both are offsets in the normalised text.
 func (e *editor) insertLine(end, like int, line string) {
 	model := e.written[strings.LastIndexByte(e.written[:e.origin[like]], '\n')+1:]
 	indent := model[:len(model)-len(strings.TrimLeft(model, " \t"))]
@@ -174,31 +175,31 @@ func (e *editor) appendTable(section string, settings []setting) {
 		text = "\n" + text
 	}
 	for _, s := range settings {
-		if !s.usual {
+		if !s.isDefault {
 			text += s.key + " = " + s.value + "\n"
 		}
 	}
 	e.insert(len(e.written), text)
 }
 
-// retire turns a define into a comment if it is named like an optional key and served only
-// a value that was replaced. Unused, it would be taken for that key gone astray.
-func (e *editor) retire(defines *node) {
+// commentOutUnused turns a define into a comment if it is named like an optional key and only a replaced value
+// used it. Left unused, it would be reported by [reader.misplacedKeys].
+func (e *editor) commentOutUnused(defines *node) {
 	if defines == nil || !defines.declared || e.text[defines.at] == '{' {
 		return
 	}
 	for _, d := range defines.items {
 		uses := func(text string) bool { return strings.Contains(text, d.name) }
-		if slices.Contains(optional, d.name) && slices.ContainsFunc(e.dropped, uses) && !e.usedElsewhere(d) {
+		if slices.Contains(optional, d.name) && slices.ContainsFunc(e.replaced, uses) && !e.usedElsewhere(d) {
 			e.insert(int(e.origin[d.keyAt]), "# ")
 		}
 	}
 }
 
-// usedElsewhere reports whether a define's name stands in more strings than were dropped.
+// usedElsewhere reports whether a define's name occurs in any string besides those that were replaced.
 func (e *editor) usedElsewhere(define *node) bool {
 	count := 0
-	for _, text := range e.dropped {
+	for _, text := range e.replaced {
 		count -= strings.Count(text, define.name)
 	}
 	var visit func(n *node)

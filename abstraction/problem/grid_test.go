@@ -35,7 +35,8 @@ func regridded(t *testing.T, text string, options problem.Options) (string, bool
 		t.Fatalf("%v in\n%s", err, tuned)
 	}
 	got := *back.System.Problem()
-	if got.Defines = want.Defines; !reflect.DeepEqual(got, want) {
+	got.Defines = want.Defines
+	if !reflect.DeepEqual(got, want) {
 		t.Errorf("read back %+v\nwant %+v\nfrom\n%s", got, want, tuned)
 	}
 	return string(tuned), true

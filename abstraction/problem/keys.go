@@ -41,6 +41,16 @@ func headerOf(section string) string {
 	return "[" + section + "]"
 }
 
+// sectionOf returns the first section that has a key, or "" if none has.
+func sectionOf(key string) string {
+	for _, section := range sections {
+		if slices.Contains(keys[section], key) {
+			return section
+		}
+	}
+	return ""
+}
+
 // table checks that f is a table with only the keys of a section.
 func (r *reader) table(f field, section string) field {
 	if !r.has(f, "a table under "+headerOf(section), unstable.Table) || keys[section] == nil {
@@ -55,14 +65,12 @@ func (r *reader) table(f field, section string) field {
 	return f
 }
 
-// adviseOn says what was meant by the unknown key of n. A misspelt key is then
-// read as the right one, so that one slip gives one message.
+// adviseOn returns a hint about the unknown key of n. A misspelt key is from then on read as the right one, so
+// that one typo gives one message.
 func (r *reader) adviseOn(n, table *node, section string) string {
-	for _, home := range sections {
-		if slices.Contains(keys[home], n.name) {
-			r.failed[home+"."+n.name] = true
-			return "; it belongs under " + headerOf(home)
-		}
+	if home := sectionOf(n.name); home != "" {
+		r.failed[home+"."+n.name] = true
+		return "; it belongs under " + headerOf(home)
 	}
 	if nearest, ok := suggest.Nearest(n.name, keys[section]); ok {
 		if table.byName[nearest] == nil {
@@ -73,14 +81,14 @@ func (r *reader) adviseOn(n, table *node, section string) string {
 	return "; the keys here are " + strings.Join(keys[section], ", ")
 }
 
-// optional are the keys that mean something when they are left out.
+// optional are the keys that have a default, so that nothing reports them missing.
 var optional = []string{
 	"disturbance", "measurement_error", "periodic", "coarsen", "layers", "tau_ratio", "substeps", "where", "between_samples",
 }
 
-// strayKeys reports each define that nothing uses and that is named like an
+// misplacedKeys reports each define that nothing uses and that is named like an
 // optional key. Its author believes it to be in effect, and it is not.
-func (r *reader) strayKeys(defines field, p *abstraction.Problem) {
+func (r *reader) misplacedKeys(defines field, p *abstraction.Problem) {
 	names, fields := entries(defines)
 	if len(r.mistakes) > 0 || !slices.ContainsFunc(names, func(name string) bool { return slices.Contains(optional, name) }) {
 		return
@@ -101,8 +109,7 @@ func (r *reader) strayKeys(defines field, p *abstraction.Problem) {
 	}
 	for i, name := range names {
 		if slices.Contains(optional, name) && !r.scope.Used(name) {
-			home := sections[slices.IndexFunc(sections, func(section string) bool { return slices.Contains(keys[section], name) })]
-			r.fail(fields[i], "%s has no effect here, since nothing uses it; the key of that name belongs under %s", name, headerOf(home))
+			r.fail(fields[i], "%s has no effect here, since nothing uses it; the key of that name belongs under %s", name, headerOf(sectionOf(name)))
 		}
 	}
 }

@@ -133,7 +133,8 @@ func TestTheNewerWordsStillServeAsNames(t *testing.T) {
 		for _, old := range []string{"push", "force"} {
 			s := parse(t, strings.ReplaceAll(clean, old, word), problem.Options{})
 			dx := make([]float64, 2)
-			if s.NewRateFunc()(dx, []float64{0, 1}, []float64{3, 2}); dx[1] != 5.5 {
+			s.NewRateFunc()(dx, []float64{0, 1}, []float64{3, 2})
+			if dx[1] != 5.5 {
 				t.Errorf("with %s for %s, the rate is %v, want 5.5", word, old, dx[1])
 			}
 		}

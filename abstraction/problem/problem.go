@@ -18,6 +18,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/host/textin"
 	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 )
 
 // Options override parts of a file. The zero value overrides nothing.
@@ -62,8 +63,8 @@ type File struct {
 	name   string
 	source *source
 	root   *node
-	// standIn is the option AnyGrid, and crlf says how the file ends its lines.
-	standIn, crlf bool
+	// anyGrid is the option AnyGrid, and crlf says that the file ends its lines with CR LF.
+	anyGrid, crlf bool
 	fields        map[string]field // by the Key of an abstraction.FieldError
 }
 
@@ -98,7 +99,7 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 	if err != nil {
 		return nil, &Error{File: name, Message: err.Error()}
 	}
-	f := &File{name: name, source: mend(text), fields: map[string]field{}}
+	f := &File{name: name, source: normalise(text), fields: map[string]field{}}
 	inside.Of(&f.fileDoor).File = f
 	if at := textin.Garbled(data, f.source.text); at >= 0 {
 		return nil, f.report([]mistake{{at, "this text is neither UTF-8 nor Windows-1252; save the file as UTF-8"}})
@@ -110,8 +111,10 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 	if root == nil {
 		return nil, f.report(mistakes)
 	}
-	f.root, f.standIn, f.crlf = root, inside.Of(&options.optionsDoor).AnyGrid, bytes.ContainsRune(data, '\r') && bytes.ContainsRune(data, '\n')
-	r := newReader(f, mistakes)
+	f.root, f.anyGrid = root, inside.Of(&options.optionsDoor).AnyGrid
+	f.crlf = bytes.ContainsRune(data, '\r') && bytes.ContainsRune(data, '\n')
+	r := &reader{file: f, mistakes: mistakes, failed: map[string]bool{}}
+	r.scope = expr.NewScope(&r.graph)
 	p := r.problem(root, options)
 	if p.Name == "" {
 		p.Name = filepath.Base(name)
@@ -122,19 +125,19 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 	if err := cmp.Or(f.report(r.mistakes), err); err != nil {
 		return nil, err
 	}
-	var idle []mistake
+	var warnings []mistake
 	for i, state := range p.States {
 		if state.Open != f.System.Problem().States[i].Open {
-			idle = append(idle, f.place(&abstraction.FieldError{
+			warnings = append(warnings, f.place(&abstraction.FieldError{
 				Key: fmt.Sprintf("state[%d].open", i), Message: "open has no effect, since a run that leaves would never meet the goal; the edge counts as closed",
 			}))
 		}
 	}
 	if p.BetweenSamples && p.Discrete() {
-		idle = append(idle, f.place(&abstraction.FieldError{
+		warnings = append(warnings, f.place(&abstraction.FieldError{
 			Key: "safe.between_samples", Message: "between_samples has no effect in discrete time, where there are no states between two steps; a step can still jump an obstacle",
 		}))
 	}
-	f.Warnings = f.report(idle)
+	f.Warnings = f.report(warnings)
 	return f, nil
 }

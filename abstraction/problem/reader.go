@@ -15,21 +15,15 @@ import (
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 )
 
-// A reader turns a tree into a Problem. It checks how things are written, and
-// leaves what they mean to abstraction.New. It goes on after a mistake, with a
-// stand-in for the value; what New then says of the stand-in is dropped.
+// A reader turns a tree into a Problem. It checks how things are written, and leaves what they mean to
+// abstraction.New. After a mistake it goes on with a placeholder for the value, and it drops the errors that New
+// then finds in placeholders.
 type reader struct {
 	file     *File
 	mistakes []mistake
-	failed   map[string]bool // keys that hold a stand-in
+	failed   map[string]bool // keys that hold a placeholder
 	graph    expr.Graph
 	scope    *expr.Scope // for constant expressions
-}
-
-func newReader(f *File, mistakes []mistake) *reader {
-	r := &reader{file: f, mistakes: mistakes, failed: map[string]bool{}}
-	r.scope = expr.NewScope(&r.graph)
-	return r
 }
 
 func (r *reader) hasFailed(key string) bool {
@@ -53,9 +47,9 @@ func (r *reader) failAt(f field, offset int, message string) {
 	r.failed[f.key] = true
 }
 
-// addUnexplained adds the errors of abstraction.New that are not about stand-ins.
+// addUnexplained adds the errors of abstraction.New that are not about placeholders.
 func (r *reader) addUnexplained(err error) {
-	for cause := range causes(err) {
+	for _, cause := range causes(err) {
 		if e, ok := errors.AsType[*abstraction.FieldError](cause); !ok {
 			r.mistakes = append(r.mistakes, mistake{nowhere, cause.Error()})
 		} else if !r.hasFailed(e.Key) {
@@ -70,9 +64,8 @@ var kindNames = map[unstable.Kind]string{
 	unstable.Integer: "a number", unstable.Float: "a number",
 }
 
-// has reports whether f is given and of one of the kinds; wanted says in words
-// what those are. Every field that is read passes through here, to be found
-// again by its key.
+// has reports whether f is given and is of one of the kinds, which wanted describes for the error message. It also
+// records f under its key, so that later errors can be located. Every field that is read passes through here.
 func (r *reader) has(f field, wanted string, kinds ...unstable.Kind) bool {
 	r.file.fields[f.key] = f
 	switch {
@@ -104,7 +97,7 @@ func (r *reader) text(f field) string {
 	return ""
 }
 
-// expression returns a string as it is, and other scalars in that language.
+// expression returns the text of an expression: a string as it is, and a number or a boolean as a literal.
 func (r *reader) expression(f field) string {
 	switch {
 	case !r.has(f, "a number or an expression in quotes", unstable.String, unstable.Integer, unstable.Float, unstable.Bool):
@@ -116,7 +109,7 @@ func (r *reader) expression(f field) string {
 	if math.IsNaN(v) || math.IsInf(v, 0) {
 		r.fail(f, "%s must be finite, not %s", f.name, f.node.text)
 	}
-	return strconv.FormatFloat(v, 'g', -1, 64)
+	return formatNumber(v)
 }
 
 // number returns the value of f: zero if it is left out, NaN if it is wrong.
@@ -149,7 +142,7 @@ func (r *reader) constant(f field, parse func(string) (expr.Ref, error)) float64
 	if e, ok := errors.AsType[*expr.Error](err); ok {
 		r.failAt(f, e.Offset, e.Message)
 	} else if err != nil {
-		r.failed[f.key] = true // New reports the define that is to blame
+		r.failed[f.key] = true // the mistake is in a define, which New reports
 	} else if n := r.graph.At(ref); !varies(n) {
 		return n.Value
 	} else {
@@ -208,9 +201,8 @@ func (r *reader) list(f field, wanted, noun string) []field {
 	return members
 }
 
-// decimalCommas finds the likes of [0,5, 1,5], which TOML reads as four
-// numbers: a comma hard between digits, where other commas have a space after
-// them or a pair has too many members.
+// decimalCommas finds a list such as [0,5, 1,5], which TOML reads as four numbers. A comma directly between digits
+// is suspect if other commas have a space after them, or if a pair has too many members.
 func decimalCommas(text string, items []*node, pair bool) (at int, message string, found bool) {
 	suspect := pair && len(items) > 2
 	for i := 1; i < len(items); i++ {

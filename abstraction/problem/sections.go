@@ -29,7 +29,7 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 		return p // for New to refuse
 	}
 
-	if r.file.standIn {
+	if r.file.anyGrid {
 		r.ignoreGrid(states)
 	}
 
@@ -57,8 +57,9 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 	}
 	room, ranges := limits.Inputs, map[string]abstraction.Interval{}
 	for i, f := range inputs {
-		var whole abstraction.Interval
-		if p.Inputs[i].Values, whole = r.inputValues(f, room); whole.Lo < whole.Hi {
+		values, whole := r.inputValues(f, room)
+		p.Inputs[i].Values = values
+		if whole.Lo < whole.Hi {
 			ranges[p.Inputs[i].Name] = whole
 		}
 		r.unit(f, p.Inputs[i].Name, &p)
@@ -83,16 +84,16 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 	if patrol := top.child("patrol"); patrol.is(unstable.Array) && len(p.Patrol) == 0 {
 		r.fail(patrol, "patrol has no target; give each under [[patrol]], or remove it")
 	}
-	if r.file.standIn {
-		standIn(&p)
+	if r.file.anyGrid {
+		setPlaceholderGrid(&p)
 	} else {
-		r.strayKeys(top.child("define"), &p)
+		r.misplacedKeys(top.child("define"), &p)
 	}
 	return p
 }
 
-// unknowns returns the tables of the named disturbances. A number in their place is
-// a state's key of the same name that has gone astray.
+// unknowns returns the tables of the named disturbances. A number in their place is a state's key "disturbance"
+// that was written outside its [[state]].
 func (r *reader) unknowns(f field) []field {
 	if f.is(unstable.Integer) || f.is(unstable.Float) || f.is(unstable.String) {
 		r.fail(f, "disturbance belongs under [[state]]; a named one needs a table under [[disturbance]]")
@@ -120,16 +121,10 @@ func entries(table field) (names []string, fields []field) {
 	return names, fields
 }
 
-// override returns f with its value given by a command-line option.
-func override(f field, option string, kind unstable.Kind, text string) field {
-	return field{node: &node{kind: kind, text: text}, at: nowhere, key: f.key, table: option, name: f.name}
-}
-
 func (r *reader) defines(table field, set map[string]string) []abstraction.Define {
 	names, fields := entries(table)
 	for _, target := range slices.Sorted(maps.Keys(set)) {
-		canonical := expr.Canonical(target)
-		if i := slices.IndexFunc(names, func(name string) bool { return expr.Canonical(name) == canonical }); i >= 0 {
+		if i := indexOfName(names, target); i >= 0 {
 			fields[i] = override(fields[i], "--set", unstable.String, set[target])
 		} else {
 			r.mistakes = append(r.mistakes, mistake{nowhere, "--set: " + textin.Quote(target) + " is not in [define]" + adviseOnSet(target, names)})
@@ -216,24 +211,22 @@ func (r *reader) sampling(table field, options Options, p *abstraction.Problem) 
 	}
 	switch {
 	case p.Discrete():
-		if p.Tau = r.number(tau); tau.given() && p.Tau == 0 {
-			r.fail(tau, "tau must be at least 1, not 0")
-		} else if isWhole(p.Tau) && p.Tau > 0.5 {
-			p.Tau = math.Round(p.Tau)
-		}
+		p.Tau = r.discreteTime(tau)
 	case tau.given() || table.given():
 		p.Tau = r.number(r.require(tau, "0.1"))
 	default:
 		r.fail(tau, "tau is missing; add [abstraction] with a line such as tau = 0.1")
 	}
 	substeps := table.child("substeps")
-	if p.Substeps = r.count(substeps, limits.Substeps); substeps.given() && p.Discrete() {
+	p.Substeps = r.count(substeps, limits.Substeps)
+	if substeps.given() && p.Discrete() {
 		r.fail(substeps, "substeps has no meaning in discrete time, where nothing is integrated; remove it")
 	}
 
 	// A Problem takes zero for the default, which a file must leave out instead.
 	ratio := table.child("tau_ratio")
-	if p.TauRatio = r.number(ratio); ratio.given() && p.TauRatio == 0 {
+	p.TauRatio = r.number(ratio)
+	if ratio.given() && p.TauRatio == 0 {
 		r.fail(ratio, "tau_ratio must be positive, not 0")
 	}
 
@@ -248,19 +241,28 @@ func (r *reader) filter(table field, ranges map[string]abstraction.Interval, p *
 	if !table.is(unstable.Table) {
 		return
 	}
+	p.Filter = &abstraction.Filter{}
 	clock := table.child("clock")
-	if !p.Discrete() {
-		r.require(clock, "0.02")
+	if p.Discrete() {
+		p.Filter.Clock = r.discreteTime(clock)
+	} else {
+		p.Filter.Clock = r.number(r.require(clock, "0.02"))
 	}
-	p.Filter = &abstraction.Filter{Clock: r.number(clock)}
 	if len(ranges) > 0 {
 		p.Filter.Ranges = ranges
 	}
-	if p.Discrete() && clock.given() && p.Filter.Clock == 0 {
-		r.fail(clock, "clock must be at least 1, not 0")
-	} else if p.Discrete() && isWhole(p.Filter.Clock) && p.Filter.Clock > 0.5 {
-		p.Filter.Clock = math.Round(p.Filter.Clock)
+}
+
+// discreteTime returns a number of steps. It rounds one that is nearly whole, and leaves any other for New to refuse.
+func (r *reader) discreteTime(f field) float64 {
+	steps := r.number(f)
+	if f.given() && steps == 0 {
+		r.fail(f, "%s must be at least 1, not 0", f.name)
 	}
+	if isWhole(steps) && steps > 0.5 {
+		return math.Round(steps)
+	}
+	return steps
 }
 
 func (r *reader) growth(table field) [][]string {

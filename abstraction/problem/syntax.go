@@ -22,8 +22,8 @@ func startsStatement(text string) bool {
 	return assignment.MatchString(text) || header.MatchString(text)
 }
 
-// recover reports a syntax error, leaves an Invalid node for the key whose value
-// it spoils, and moves to the next statement.
+// recover reports a syntax error and moves to the next statement. If the error is in a value, its key gets an
+// Invalid node, so that the key is not also reported missing.
 func (b *builder) recover(at int, message string) {
 	start := len(b.text) - len(strings.TrimLeft(b.text[b.end:], " \t\n"))
 	at = max(at, start)
@@ -37,7 +37,7 @@ func (b *builder) recover(at int, message string) {
 	if key == nil {
 		b.fail(at, "%s is neither key = value nor a header such as [[state]]: %s; a comment starts with #",
 			textin.Quote(strings.TrimSpace(b.text[start:lineEnd(b.text, start)])), message)
-		b.lost = true
+		b.garbled = true
 		return
 	}
 	name, valueAt := norm.NFC.String(strings.Trim(key[1], `"`)), start+len(key[0])
@@ -51,9 +51,9 @@ func (b *builder) recover(at int, message string) {
 		b.fail(at, "%s: %s", textin.QuoteOdd(name), explain(value, max(at-valueAt, 0), message))
 	}
 	if b.current.byName[name] == nil {
-		spoilt := b.newNode(unstable.Invalid, valueAt)
-		spoilt.text = strings.Trim(value, " \t\n\"'")
-		b.current.add(name, start, spoilt)
+		invalid := b.newNode(unstable.Invalid, valueAt)
+		invalid.text = strings.Trim(value, " \t\n\"'")
+		b.current.add(name, start, invalid)
 	}
 }
 

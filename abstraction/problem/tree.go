@@ -35,11 +35,11 @@ type builder struct {
 	root, current *node
 	nodes         int
 	mistakes      []mistake
-	lost          bool // the tree does not show what the file means
+	garbled       bool // a mistake hides the file's structure, so the tree is of no use
 	stopped       bool
 }
 
-// parseTree returns the tree of mended TOML, or nil if mistakes hide its shape.
+// parseTree returns the tree of normalised TOML, or nil if mistakes hide its shape.
 func parseTree(text string) (*node, []mistake) {
 	b := builder{text: text, root: &node{kind: unstable.Table, at: nowhere}}
 	b.current = b.root
@@ -56,7 +56,7 @@ func parseTree(text string) (*node, []mistake) {
 		}
 		b.recover(min(cap(data)-cap(failure.Highlight), len(text)), failure.Message)
 	}
-	if b.lost {
+	if b.garbled {
 		return nil, b.mistakes
 	}
 	return b.root, b.mistakes
@@ -71,10 +71,11 @@ func (b *builder) fail(at int, format string, args ...any) {
 	}
 }
 
-func (b *builder) stop() { b.lost, b.stopped = true, true }
+func (b *builder) stop() { b.garbled, b.stopped = true, true }
 
 func (b *builder) newNode(kind unstable.Kind, at int) *node {
-	if b.nodes++; b.nodes > limits.ProblemValues {
+	b.nodes++
+	if b.nodes > limits.ProblemValues {
 		b.fail(at, "the file holds more than %d values, which is the limit", limits.ProblemValues)
 		b.stop()
 	}
@@ -103,8 +104,8 @@ func lineEnd(text string, at int) int {
 	return at + len(line)
 }
 
-// descend follows a dotted key from table, and returns the table that its last
-// part lies in. That is a table apart from the tree if the way is barred.
+// descend follows a dotted key from table, and returns the table that holds its last part. If an earlier part
+// names a value that is no table, it reports that and returns a table outside the tree.
 func (b *builder) descend(table *node, n *unstable.Node) (parent *node, name string, at int) {
 	for key, depth := n.Key(), 0; key.Next(); depth++ {
 		name, at = norm.NFC.String(string(key.Node().Data)), b.token(key.Node())
@@ -158,17 +159,18 @@ func (b *builder) header(n *unstable.Node) {
 		table = old
 	case repeated[name]:
 		b.fail(at, "%s is given twice, but not as a list; write [[%[1]s]] above each", name)
-		b.lost = true
+		b.garbled = true
 	default:
 		b.fail(at, "[%s] is given twice; put its keys under one header", textin.QuoteOdd(name))
-		b.lost = true
+		b.garbled = true
 	}
 	table.declared, b.current = true, table
 }
 
 func (b *builder) keyValue(table *node, n *unstable.Node, depth int) {
 	parent, name, at := b.descend(table, n)
-	if value := b.value(n.Value(), depth); parent.byName[name] == nil {
+	value := b.value(n.Value(), depth)
+	if parent.byName[name] == nil {
 		value.end = b.end
 		parent.add(name, at, value)
 	} else {

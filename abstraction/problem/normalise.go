@@ -8,7 +8,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/textin"
 )
 
-// A source is the text of a file, mended into strict TOML.
+// A source is the text of a file, as it was written and normalised to strict TOML.
 type source struct {
 	written string
 	text    string
@@ -22,15 +22,14 @@ func (s *source) position(at int) (line, column int) {
 	return 1 + strings.Count(before, "\n"), 1 + utf8.RuneCountInString(before[start:])
 }
 
-// mend makes typeset quotes, signs and spaces plain, puts words that are not
+// normalise makes typeset quotes, signs and spaces plain, puts words that are not
 // ASCII in quotes, and drops comments. What is inside a string stays as it is.
-func mend(written string) *source {
-	m := mender{written: written, origin: make([]int32, 0, len(written)+1)}
+func normalise(written string) *source {
+	m := normaliser{written: written, origin: make([]int32, 0, len(written)+1)}
 	for m.at < len(written) {
 		switch r, plain, size := m.peek(); {
 		case plain == '#':
-			line, _, _ := strings.Cut(written[m.at:], "\n")
-			m.at += len(line)
+			m.at = lineEnd(written, m.at)
 		case plain == '"', plain == '\'':
 			m.quoted(r, byte(plain))
 		case inWord(plain):
@@ -42,20 +41,20 @@ func mend(written string) *source {
 	return &source{written, m.text.String(), append(m.origin, int32(len(written)))}
 }
 
-type mender struct {
+type normaliser struct {
 	written string
 	at      int
 	text    strings.Builder
 	origin  []int32
 }
 
-func (m *mender) peek() (r, plain rune, size int) {
+func (m *normaliser) peek() (r, plain rune, size int) {
 	r, size = utf8.DecodeRuneInString(m.written[m.at:])
 	return r, textin.PlainRune(r), size
 }
 
-// replace writes r, unless it is negative, for the next size bytes.
-func (m *mender) replace(r rune, size int) {
+// replace consumes the next size bytes and writes r in their place. A negative r writes nothing.
+func (m *normaliser) replace(r rune, size int) {
 	if r >= 0 {
 		m.text.WriteRune(r)
 	}
@@ -65,7 +64,7 @@ func (m *mender) replace(r rune, size int) {
 	m.at += size
 }
 
-func (m *mender) keep(size int) {
+func (m *normaliser) keep(size int) {
 	for end := m.at + size; m.at < end; {
 		r, _, size := m.peek()
 		m.replace(r, size)
@@ -77,7 +76,7 @@ func inWord(r rune) bool {
 }
 
 // word quotes a word such as θ, which TOML does not take as a bare key.
-func (m *mender) word() {
+func (m *normaliser) word() {
 	end, ascii := m.at, true
 	for _, r := range m.written[m.at:] {
 		plain := textin.PlainRune(r)
@@ -99,22 +98,23 @@ func (m *mender) word() {
 }
 
 // quoted copies a string that opens with the character open, a form of quote.
-func (m *mender) quoted(open rune, quote byte) {
+func (m *normaliser) quoted(open rune, quote byte) {
 	if triple := strings.Repeat(string(quote), 3); strings.HasPrefix(m.written[m.at:], triple) {
 		m.keep(multilineLength(m.written[m.at:], triple))
 		return
 	}
 	m.replace(rune(quote), utf8.RuneLen(open))
 	length, closed := stringLength(m.written[m.at:], quote, open != rune(quote))
-	if m.keep(length); closed {
+	m.keep(length)
+	if closed {
 		_, _, size := m.peek()
 		m.replace(rune(quote), size)
 	}
 }
 
-// stringLength returns the length of a one-line string's contents. A straight
-// quote ends it. So does a curly one if it opened with one, or if the line has
-// no further straight one: in valid TOML, curly quotes are text.
+// stringLength returns the length of a one-line string's contents. A straight quote ends the string. A curly quote
+// ends it only if it opened with one, or if the line has no further straight quote, because in valid TOML curly
+// quotes are text.
 func stringLength(text string, quote byte, curly bool) (length int, closed bool) {
 	if !curly {
 		next := strings.IndexAny(text, string(quote)+"\n")
