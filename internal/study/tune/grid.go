@@ -48,9 +48,8 @@ func (g Grid) Size() float64 {
 // Longest returns the time of the coarsest layer.
 func (g Grid) Longest() float64 { return g.Tau * math.Pow(g.TauRatio, float64(g.Layers-1)) }
 
-// keepsTo reports whether every layer holds an input for a whole number of ticks of a clock,
-// unless that is 0.
-func (g Grid) keepsTo(clock float64) bool {
+// fitsClock reports whether every layer holds an input for a whole number of ticks. A clock of 0 fits every grid.
+func (g Grid) fitsClock(clock float64) bool {
 	for layer := 0; layer < g.Layers && clock != 0; layer++ {
 		if ticks := g.Tau * math.Pow(g.TauRatio, float64(layer)) / clock; math.Abs(ticks-math.Round(ticks)) > 1e-12*ticks {
 			return false

@@ -13,8 +13,8 @@ import (
 	"github.com/lazysafe/lazysafe/internal/study/advice"
 )
 
-// A model is what sampled trajectories tell of a plant before any grid is tried. It only
-// steers the search. Its distances are shares of each state's safe span.
+// A model is what sampled trajectories tell of a plant before any grid is tried. It only steers the search. It
+// measures distances as shares of each state's safe span.
 type model struct {
 	system     *abstraction.System
 	problem    *abstraction.Problem
@@ -22,22 +22,22 @@ type model struct {
 	// spans is, by state, the part of its range that the safe box leaves.
 	spans []abstraction.Interval
 	// tick is what every time is a multiple of, or 0.
-	tick       float64
-	usualRatio float64
+	tick         float64
+	defaultRatio float64
 	// starts and inputs are those of the samples.
 	starts, inputs [][]float64
 	// longest is the longest time that an input may be held.
 	longest float64
-	// strays is the straying of some times, from the shortest, each twice the last.
-	strays []stray
-	// substeps counts those of all paths so far.
+	// excursions has the rates for some hold times, from the shortest. Each time is twice the one before.
+	excursions []excursionRate
+	// substeps counts the integration steps of all paths so far, which bounds the work of sampling.
 	substeps int
 }
 
 const (
 	samples = 48
-	// A path is followed in pathParts parts. It may swing out by mostSwing beyond both its
-	// ends, and move by mostMove.
+	// A path is followed in pathParts parts. A hold is too long if paths overshoot both their ends by more than
+	// mostSwing, or move by more than mostMove.
 	pathParts = 8
 	mostSwing = 0.1
 	mostMove  = 2
@@ -45,9 +45,10 @@ const (
 
 func newModel(ctx context.Context, system *abstraction.System, clock float64) *model {
 	p := system.Problem()
-	m := &model{system: system, problem: p, integrator: inside.Of(system).Post().Nominal.NewIntegrator(len(p.States)), usualRatio: 2}
-	if m.tick = cmp.Or(clock, advice.Tick(p)); p.Discrete() {
-		m.usualRatio = 1
+	m := &model{system: system, problem: p, integrator: inside.Of(system).Post().Nominal.NewIntegrator(len(p.States)), defaultRatio: 2}
+	m.tick = cmp.Or(clock, advice.Tick(p))
+	if p.Discrete() {
+		m.defaultRatio = 1
 	}
 	for axis := range p.States {
 		m.spans = append(m.spans, advice.SafeSpan(p, axis))
@@ -59,7 +60,7 @@ func newModel(ctx context.Context, system *abstraction.System, clock float64) *m
 		}
 	}
 	m.longest = m.longestHold(ctx, system.NewRateFunc())
-	m.findStrays(ctx)
+	m.findExcursions(ctx)
 	return m
 }
 
@@ -71,11 +72,12 @@ func (m *model) sample(k int) (x, u []float64) {
 
 func (m *model) width(axis int) float64 { return m.spans[axis].Hi - m.spans[axis].Lo }
 
-// advance moves a state on by a time, with enough substeps for a stiff plant, and reports
-// whether it knows where to.
+// advance moves a state on by a time, with enough substeps for a stiff plant. It reports whether the result is
+// finite and accurate.
 func (m *model) advance(x, u []float64, time float64) bool {
 	start, coarse := slices.Clone(x), slices.Clone(x)
-	if m.integrator.Advance(coarse, u, time, 1); m.problem.Discrete() {
+	m.integrator.Advance(coarse, u, time, 1)
+	if m.problem.Discrete() {
 		copy(x, coarse)
 		return !slices.ContainsFunc(x, func(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) })
 	}
@@ -95,14 +97,14 @@ func (m *model) advance(x, u []float64, time float64) bool {
 	return false
 }
 
-// quantile returns the value that a share of some values, of which there is one, lie below.
+// quantile sorts values, which must not be empty, and returns the one that a share of them lie below.
 func quantile(values []float64, share float64) float64 {
 	slices.Sort(values)
 	return values[int(share*float64(len(values)-1))]
 }
 
-// longestHold returns the longest time in which few paths swing out and back, or leave the
-// range far behind. A longer one would win volume only by not looking between its samples.
+// longestHold returns the longest time in which few paths swing out and back, or leave the range far behind. A
+// longer hold would win more only because safety is not checked between samples.
 func (m *model) longestHold(ctx context.Context, rate func(dx, x, u []float64)) float64 {
 	time, most := m.tick, m.tick*limits.HeldSteps
 	if time == 0 {
@@ -110,12 +112,14 @@ func (m *model) longestHold(ctx context.Context, rate func(dx, x, u []float64)) 
 		for k := range speeds {
 			rate(dx, m.starts[k], m.inputs[k])
 			for i, v := range dx {
-				if v = math.Abs(v) / m.width(i); v > speeds[k] && v <= math.MaxFloat64 {
+				v = math.Abs(v) / m.width(i)
+				if v > speeds[k] && v <= math.MaxFloat64 {
 					speeds[k] = v
 				}
 			}
 		}
-		if time = 1 / (64 * quantile(speeds, 0.9)); math.IsInf(time, 1) { // nothing moves
+		time = 1 / (64 * quantile(speeds, 0.9))
+		if math.IsInf(time, 1) { // nothing moves
 			return 1
 		}
 		most = time * 0x1p24
@@ -135,8 +139,8 @@ func (m *model) longestHold(ctx context.Context, rate func(dx, x, u []float64)) 
 	return time
 }
 
-// paths follows the samples for a time. It returns how far the wilder ones swing out beyond
-// their ends, and how far a typical one moves along its fastest axis, and along its slowest.
+// paths follows the samples for a time. It returns the upper quartile of how far they overshoot their ends, and
+// the medians of how far they move along their fastest and their slowest axis.
 func (m *model) paths(time float64) (swing, move, slowest float64) {
 	parts := pathParts
 	if m.problem.Discrete() {
@@ -168,24 +172,26 @@ func (m *model) paths(time float64) (swing, move, slowest float64) {
 	return quantile(swings, 0.75), quantile(moves, 0.5), quantile(slow, 0.5)
 }
 
-// growth returns, by row and column, how much of a cell's width along the second axis adds to
-// that of its successors along the first, in a time. That tells which axes feed which.
+// growth estimates the magnitudes of the flow's Jacobian over a time. Entry i, j is how much of a cell's width
+// along axis j adds to the width of its successors along axis i.
 func (m *model) growth(time float64) [][]float64 {
-	const nudge = 1.0 / 64
+	const perturbation = 1.0 / 64
 	dim := len(m.problem.States)
 	growth := make([][]float64, dim)
 	for j := range dim {
 		slopes := make([][]float64, dim)
 		for k, start := range m.starts[:samples/3] {
 			x, y := slices.Clone(start), slices.Clone(start)
-			if y[j] += nudge * m.width(j); m.advance(x, m.inputs[k], time) && m.advance(y, m.inputs[k], time) {
+			y[j] += perturbation * m.width(j)
+			if m.advance(x, m.inputs[k], time) && m.advance(y, m.inputs[k], time) {
 				for i := range slopes {
-					slopes[i] = append(slopes[i], math.Abs(y[i]-x[i])/m.width(i)/nudge)
+					slopes[i] = append(slopes[i], math.Abs(y[i]-x[i])/m.width(i)/perturbation)
 				}
 			}
 		}
 		for i := range growth {
-			if growth[i] = append(growth[i], 0); len(slopes[i]) > 0 {
+			growth[i] = append(growth[i], 0)
+			if len(slopes[i]) > 0 {
 				growth[i][j] = quantile(slopes[i], 0.5)
 			}
 		}
@@ -193,9 +199,9 @@ func (m *model) growth(time float64) [][]float64 {
 	return growth
 }
 
-// evenness weighs against cells of unlike shares of their ranges. Without it, an axis that
-// feeds no other would get no cells at all.
-const evenness = 0.15
+// unevenPenalty is the weight of the cost of axes with unlike numbers of cells. Without it, an axis that no other
+// depends on would get no cells at all.
+const unevenPenalty = 0.15
 
 // shape returns the shape of 2^size cells whose boxes of successors have the fewest cells
 // after a time, as Weber, Rungger and Reissig choose it in "Optimized state space grids for
@@ -214,7 +220,7 @@ func (m *model) shape(size, tau float64) shape {
 				box += slope * math.Exp2(-s.cells[j])
 			}
 			uneven := s.cells[i] - size/float64(dim)
-			sum += math.Log2(1+box*math.Exp2(s.cells[i])) + evenness*uneven*uneven
+			sum += math.Log2(1+box*math.Exp2(s.cells[i])) + unevenPenalty*uneven*uneven
 		}
 		return sum
 	}

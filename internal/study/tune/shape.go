@@ -12,7 +12,7 @@ import (
 // A shape is a point of the search, which is rounded to a grid only to be tried. Its
 // numbers are logarithms to the base 2.
 type shape struct {
-	// cells counts those across the safe part of each range.
+	// cells has, by axis, the number of cells across the safe part of the range.
 	cells []float64
 	// tau is the shortest time that an input is held, and span how much longer the longest is.
 	tau, span float64
@@ -25,20 +25,20 @@ const (
 	leastBits = 2
 	// The longest hold is at most 2^mostSpan times the shortest, which the hardware has to keep up with.
 	mostSpan = 6
-	// From manyCells on, layers that only save work are worth their own cost. The coarsest of
-	// them has 2^coarsestBits cells along a typical axis.
+	// From manyCells cells on, it pays to add coarser layers with the same tau, which only save work. The coarsest
+	// of them has 2^coarsestBits cells along a typical axis.
 	manyCells    = 1 << 18
 	coarsestBits = 4
 )
 
-// longer returns s with 2^by times the time on each layer.
-func (s shape) longer(by float64) shape {
+// scaleTau returns s with 2^by times the time on each layer.
+func (s shape) scaleTau(by float64) shape {
 	s.tau += by
 	return s
 }
 
-// taller returns s with more layers on top, which hold an input for longer.
-func (s shape) taller(by float64) shape {
+// addLayers returns s with more layers on top, which hold an input for longer.
+func (s shape) addLayers(by float64) shape {
 	s.span = max(math.Round(s.span)+by, 0)
 	return s
 }
@@ -58,7 +58,7 @@ func (s shape) along(axis int, by float64) shape {
 	return s
 }
 
-// towards is along at the expense of the other axes.
+// towards is along at the expense of the other axes, so that the number of cells stays about the same.
 func (s shape) towards(axis int, by float64) shape {
 	by = max(by, leastBits-s.cells[axis])
 	for other := range s.cells {
@@ -69,12 +69,12 @@ func (s shape) towards(axis int, by float64) shape {
 	return s.along(axis, by)
 }
 
-func (s shape) keeping(fine uint32) shape {
+func (s shape) keepFine(fine uint32) shape {
 	s.fine = fine
 	return s
 }
 
-// allAxes returns the fine of a shape whose layers differ only in their times.
+// allAxes returns the mask of all axes. With all kept fine, the layers differ only in their times.
 func (s shape) allAxes() uint32 { return 1<<len(s.cells) - 1 }
 
 // grid rounds a shape to a grid in which no layer holds an input for too long.
@@ -84,24 +84,24 @@ func (m *model) grid(s shape) Grid {
 		g.Cells = append(g.Cells, m.roundCells(axis, cells))
 	}
 	g.Layers = 1 + int(max(min(math.Round(s.span), math.Log2(m.longest/g.Tau)+1e-9, mostSpan), 0))
-	level := g.Layers == 1
-	if level && g.Size() >= manyCells {
+	sameTau := g.Layers == 1
+	if sameTau && g.Size() >= manyCells {
 		sorted := slices.Sorted(slices.Values(g.Cells))
 		g.Layers, g.TauRatio, s.fine = min(max(bits.Len(uint(sorted[len(sorted)/2]))-coarsestBits, 2), limits.Layers), 1, 0
 	}
 	for i, n := range g.Cells {
 		g.KeepFine[i] = s.fine>>i&1 != 0 || n%(1<<(g.Layers-1)) != 0 || n>>(g.Layers-1) < 1<<leastBits
 	}
-	if g.Layers == 1 || level && !slices.Contains(g.KeepFine, false) {
-		g.Layers, g.TauRatio = 1, m.usualRatio
+	if g.Layers == 1 || sameTau && !slices.Contains(g.KeepFine, false) {
+		g.Layers, g.TauRatio = 1, m.defaultRatio
 		clear(g.KeepFine)
 	}
 	return g
 }
 
-// roundCells returns a count with few leading bits, which layers divide evenly. It is even,
-// which puts a face at the middle of the range, where a rate often changes its sign. It takes
-// a neighbour if that fits the safe box much better.
+// roundCells rounds 2^log to a number of cells with few significant bits, which layers divide evenly. The number
+// is even, which puts a face at the middle of the range, where a rate often changes its sign. A neighbouring
+// number is taken if its faces fit the safe box much better.
 func (m *model) roundCells(axis int, log float64) int {
 	whole, safe := m.problem.States[axis].Range, m.spans[axis]
 	log = min(log+math.Log2((whole.Hi-whole.Lo)/m.width(axis)), math.Log2(limits.CellsPerAxis))
@@ -120,7 +120,7 @@ func (m *model) roundCells(axis int, log float64) int {
 	return int(best)
 }
 
-// leastStep returns a change of tau's logarithm that is at least one tick.
+// leastStep enlarges a change of tau's logarithm so that tau changes by at least one tick.
 func (m *model) leastStep(tau, by float64) float64 {
 	if m.tick == 0 {
 		return by

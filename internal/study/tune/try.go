@@ -8,6 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/study/crossing"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
@@ -19,12 +20,12 @@ type Outcome string
 const (
 	Wins  Outcome = "wins"
 	Empty Outcome = "empty"
-	// Dropped is for a try that had worn down to less than another wins.
+	// Dropped is for a try that was stopped because less was left of its safe set than another try wins.
 	Dropped Outcome = "dropped"
 	TooSlow Outcome = "too slow"
 	// Crosses is for a grid whose controller may pass through an obstacle.
 	Crosses Outcome = "crosses"
-	// Invalid is for one that the problem does not allow.
+	// Invalid is for a grid that the problem does not allow.
 	Invalid Outcome = "invalid"
 )
 
@@ -32,37 +33,37 @@ const (
 type Try struct {
 	Grid
 	Outcome Outcome
-	// Tally is what it wins, or had left when it ended.
+	// Tally is what the grid wins, or what was left of the safe set when the try was stopped.
 	inside.Tally
 	Took time.Duration
 	// Strays is about the share of its longest steps that leave the safe set between two safe
 	// samples.
 	Strays float64
-	// Jumps says that its controller may pass through an obstacle, and that it counts all the same: no grid
-	// has shorter steps, or it is the user's own and wins no goal by that.
+	// Jumps says that its controller may pass through an obstacle, but that the try counts all the same. Either no
+	// grid has shorter steps, or it is the user's own grid for a problem of safety alone.
 	Jumps bool
 	// Best says that it is the best so far.
 	Best bool
 
-	// lifetime ranks empty tries, since it grows without bound as a grid comes near to winning.
-	// It is for how long a state is kept on average, over the root of the longest hold: counted in
-	// holds it would favour those that do not move, and in time those that see nothing.
+	// lifetime ranks empty tries, since it grows without bound as a grid comes near to winning. It is the mean
+	// time until the fixed point removes a state, divided by the square root of the longest hold. Counted in holds
+	// it would favour very short ones, and counted in time very long ones.
 	lifetime float64
-	// room is the share of the range that a try which wins the start has to win too. It is 0 but
-	// for a filter, whose policy is free only within what is won.
-	room float64
+	// minRange is the share of the range that a try has to win besides the start. It is 0 unless the problem has a
+	// filter, whose nominal policy is free only within what is won.
+	minRange float64
 }
 
-// price returns about how long the synthesis on a grid takes, which finds all inputs.
-func (t *Try) price() time.Duration { return time.Duration(float64(t.Took) * (1 + t.Rest)) }
+// synthesisTime estimates how long the full synthesis on the grid takes, which unlike a try finds all inputs.
+func (t *Try) synthesisTime() time.Duration { return time.Duration(float64(t.Took) * (1 + t.Rest)) }
 
 // ended reports whether a try has reached its fixed point.
 func (t *Try) ended() bool { return t.Outcome == Wins || t.Outcome == Empty }
 
-// trifle is the share by which a try must do better than another to count as better.
-const trifle = 5e-4
+// tolerance is the share by which a try must do better than another to count as better.
+const tolerance = 5e-4
 
-// beats reports whether t is the better base for a search than other, which has ended or is nil.
+// beats reports whether t is a better point to search on from than other, which must have ended or be nil.
 func (t *Try) beats(other *Try) bool {
 	switch {
 	case !t.ended():
@@ -74,14 +75,14 @@ func (t *Try) beats(other *Try) bool {
 	case t.Outcome == Empty:
 		return t.lifetime > other.lifetime*1.01
 	case t.Start == 1 && other.Start == 1:
-		return t.Range >= t.room && (other.Range < t.room || t.cost() < other.cost())
+		return t.Range >= t.minRange && (other.Range < t.minRange || t.cost() < other.cost())
 	case t.Start != other.Start:
 		return t.Start > other.Start
 	}
-	return t.won().Range > other.won().Range*(1+trifle) || t.won().Range >= other.won().Range*(1-trifle/4) && 2*t.cost() <= other.cost()
+	return t.won().Range > other.won().Range*(1+tolerance) || t.won().Range >= other.won().Range*(1-tolerance/4) && 2*t.cost() <= other.cost()
 }
 
-// won returns what counts of the wins of t.
+// won returns what t wins, discounted for excursions.
 func (t *Try) won() inside.Tally {
 	if t.Outcome != Wins {
 		return inside.Tally{}
@@ -89,29 +90,28 @@ func (t *Try) won() inside.Tally {
 	return t.discounted(t.Tally)
 }
 
-// discounted takes off what may be won only by straying, and half as much again so that
-// straying does not pay. That volume goes with how far a step strays, which is with tau², while
-// the share of such steps goes with tau³.
+// discounted takes off the volume that may be won only by excursions, and half as much again so that they do not
+// pay. That volume grows with the depth of an excursion, as tau², while their share grows as tau³.
 func (t *Try) discounted(tally inside.Tally) inside.Tally {
 	tally.Range /= 1 + 1.5*math.Pow(t.Strays, 2.0/3)
 	return tally
 }
 
-// fallsShort reports whether a try that has only so much left must win less than a rival.
+// fallsShort reports whether a running try, with so much of its safe set left, must win less than a rival.
 func fallsShort(left, rival inside.Tally) bool {
-	return left.Start < rival.Start || left.Start == rival.Start && rival.Start < 1 && left.Range < rival.Range*(1-trifle/4)
+	return left.Start < rival.Start || left.Start == rival.Start && rival.Start < 1 && left.Range < rival.Range*(1-tolerance/4)
 }
 
 // run tries a grid for up to some time, and drops it once it falls short of a rival.
-func (s *search) run(grid Grid, rival inside.Tally, patience time.Duration) (*Try, error) {
+func (s *search) run(grid Grid, rival inside.Tally, timeLimit time.Duration) (*Try, error) {
 	t := &Try{Grid: grid}
 	system, err := abstraction.New(*grid.On(s.model.problem))
 	if err != nil {
 		t.Outcome = Invalid
 		return t, nil
 	}
-	t.Strays = s.model.straying(grid.Longest())
-	ctx, cancel := context.WithTimeoutCause(s.ctx, patience, errTooSlow)
+	t.Strays = s.model.excursionShare(grid.Longest())
+	ctx, cancel := context.WithTimeoutCause(s.ctx, timeLimit, errTooSlow)
 	defer cancel()
 	var last inside.Tally
 	t.Tally, err = inside.Of(&symbolic.Options{}).Trial(ctx, system, func(left inside.Tally) bool {
@@ -129,29 +129,30 @@ func (s *search) run(grid Grid, rival inside.Tally, patience time.Duration) (*Tr
 	case t.Outcome == Dropped:
 	case t.Range > 0:
 		t.Outcome = Wins
-	case system.Problem().Goal() != abstraction.Safety:
+	case spec.Of(system.Problem()).Ranked():
 		t.Outcome, t.lifetime = Empty, float64(t.Round)*math.Sqrt(grid.Tau)
 	default:
 		t.Outcome = Empty
 	}
 	if t.Outcome == Wins {
-		return t, s.checkCrossing(t, system, max(patience, s.left()))
+		return t, s.checkCrossing(t, system, max(timeLimit, s.left()))
 	}
 	return t, nil
 }
 
-// checkCrossing skips a try whose controller may pass through an obstacle, if another grid might mend that.
-func (s *search) checkCrossing(t *Try, system *abstraction.System, patience time.Duration) error {
+// checkCrossing rejects a try whose controller may pass through an obstacle, if another grid might avoid that.
+// Otherwise it only sets Jumps.
+func (s *search) checkCrossing(t *Try, system *abstraction.System, timeLimit time.Duration) error {
 	p := system.Problem()
-	counts := s.isGiven(system) && p.Goal() == abstraction.Safety || p.Filter != nil || p.Discrete()
-	if counts && !t.beats(s.best) {
+	acceptable := s.isGiven(system) && !spec.Of(p).Ranked() || p.Filter != nil || p.Discrete()
+	if acceptable && !t.beats(s.best) {
 		return nil
 	}
-	ctx, cancel := context.WithTimeoutCause(s.ctx, patience, errTooSlow)
+	ctx, cancel := context.WithTimeoutCause(s.ctx, timeLimit, errTooSlow)
 	defer cancel()
 	taken, err := crossing.Taken(ctx, system)
 	switch {
-	case counts:
+	case acceptable:
 		t.Jumps = taken || err != nil
 	case errors.Is(err, errTooSlow):
 		t.Outcome = TooSlow

@@ -26,9 +26,9 @@ type Options struct {
 	// Tried is called with each try as it ends.
 	Tried func(Try)
 
-	// charge, if not nil, replaces the time that a try took, so that the search does not
+	// fixedTime, if not nil, replaces the time that a try took, so that the search does not
 	// depend on the machine.
-	charge func(*Try) time.Duration
+	fixedTime func(*Try) time.Duration
 }
 
 // An Ending says why a search has ended.
@@ -52,32 +52,32 @@ type search struct {
 	tried   map[string]*Try
 	best    *Try
 	err     error
-	// room is that of the next try.
-	room float64
+	// minRange is that of the next [Try].
+	minRange float64
 
-	// at is the shape that the search stands on, and here how it did.
-	at   shape
-	here *Try
+	// shape is the current point of the search, and current is its try.
+	shape   shape
+	current *Try
 	// slope is about what doubling the cells would add to the share of the range that is won.
 	slope float64
-	// rests has the steps that sit their next turn out, because they have failed.
-	rests map[int]bool
+	// skipNext marks the steps that failed last time, and are skipped once to save time.
+	skipNext map[int]bool
 }
 
 // Search tries grids for a system, whose own grid does not matter. The last try that it
 // reports as the best is its result. There is none if no grid wins.
 func Search(ctx context.Context, system *abstraction.System, options Options) (Ending, error) {
 	start := time.Now()
-	s := &search{ctx: ctx, options: options, model: newModel(ctx, system, options.Clock), tried: map[string]*Try{}, rests: map[int]bool{}}
-	if options.charge == nil {
+	s := &search{ctx: ctx, options: options, model: newModel(ctx, system, options.Clock), tried: map[string]*Try{}, skipNext: map[int]bool{}}
+	if options.fixedTime == nil {
 		s.spent = time.Since(start)
 	}
-	if options.Given != nil && options.Given.keepsTo(options.Clock) {
+	if options.Given != nil && options.Given.fitsClock(options.Clock) {
 		s.try(*options.Given, inside.Tally{}, s.left()/4)
 	}
 	ending := NoGrid
-	if s.begin() {
-		ending = s.climb()
+	if s.findFirstShape() {
+		ending = s.optimise()
 	}
 	if errors.Is(s.err, errOutOfTime) {
 		return OutOfTime, nil
@@ -85,39 +85,42 @@ func Search(ctx context.Context, system *abstraction.System, options Options) (E
 	return ending, s.err
 }
 
-// keptRoom is how much of the most that was won a smaller grid for a filter has to keep.
-const keptRoom = 0.95
+// keptRange is the share of the largest winning set so far that a smaller grid has to win, if there is a filter.
+const keptRange = 0.95
 
 var errOutOfTime = errors.New("the time is up")
 
 func (s *search) left() time.Duration { return s.options.Time - s.spent }
 
 // try returns how a grid does, or nil if the search is over.
-func (s *search) try(grid Grid, rival inside.Tally, patience time.Duration) *Try {
+func (s *search) try(grid Grid, rival inside.Tally, timeLimit time.Duration) *Try {
 	if t := s.tried[grid.key()]; t != nil || s.err != nil {
 		return t
 	}
-	if patience = min(patience, s.left()); patience <= 0 {
+	if timeLimit = min(timeLimit, s.left()); timeLimit <= 0 {
 		s.err = errOutOfTime
 		return nil
 	}
-	if s.options.charge != nil {
-		patience = time.Hour
+	if s.options.fixedTime != nil {
+		timeLimit = time.Hour
 	}
 	start := time.Now()
-	t, err := s.run(grid, rival, patience)
-	if s.err = err; err != nil {
+	t, err := s.run(grid, rival, timeLimit)
+	if err != nil {
+		s.err = err
 		return nil
 	}
-	if t.Took = time.Since(start); s.options.charge != nil {
-		t.Took = s.options.charge(t)
+	t.Took = time.Since(start)
+	if s.options.fixedTime != nil {
+		t.Took = s.options.fixedTime(t)
 	}
 	s.tried[grid.key()], s.spent = t, s.spent+t.Took
 	if s.model.problem.Filter != nil && t.Outcome == Wins && t.Start == 1 {
-		s.room = max(s.room, keptRoom*t.Range)
-		t.room = s.room
+		s.minRange = max(s.minRange, keptRange*t.Range)
+		t.minRange = s.minRange
 	}
-	if t.Best = t.Outcome == Wins && t.beats(s.best); t.Best {
+	t.Best = t.Outcome == Wins && t.beats(s.best)
+	if t.Best {
 		s.best = t
 	}
 	if t.Outcome != Invalid {

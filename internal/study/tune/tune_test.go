@@ -53,9 +53,10 @@ type result struct {
 // find searches on a machine that takes a microsecond for each cell.
 func find(t *testing.T, system *abstraction.System, options Options) (r result) {
 	t.Helper()
-	options.charge = func(try *Try) time.Duration { return time.Duration(try.cost()) * time.Microsecond }
+	options.fixedTime = func(try *Try) time.Duration { return time.Duration(try.cost()) * time.Microsecond }
 	options.Tried = func(try Try) {
-		if r.tries = append(r.tries, try); try.Best {
+		r.tries = append(r.tries, try)
+		if try.Best {
 			r.best = &try
 		}
 	}
@@ -195,17 +196,17 @@ func TestAnAxisThatFeedsAnotherStronglyGetsMoreCells(t *testing.T) {
 	}
 }
 
-func TestStraying(t *testing.T) {
+func TestExcursions(t *testing.T) {
 	// Under u = -1, the cart turns round beyond x = 1 from the states with 0 < v < t/2 and
 	// 1 - v²/2 < x < 1, and from as many with t/2 < v < t. That is t³/24 of an area of 4, for two of
 	// three inputs. About 0.8 of all holds start and end in the range.
 	const hold = 0.4
 	want := hold * hold * hold / 24 / 4 * 2 / 3 / 0.8
 	m := newModel(t.Context(), ungridded(t, cart), 0)
-	if short, long := m.straying(hold), m.straying(3*hold); short > 4*want || long < 27*want/2 || long > 27*want*4 {
+	if short, long := m.excursionShare(hold), m.excursionShare(3*hold); short > 4*want || long < 27*want/2 || long > 27*want*4 {
 		t.Errorf("%v and %v of the holds stray, want about %v and %v", short, long, want, 27*want)
 	}
-	if share := newModel(t.Context(), ungridded(t, cart+"[safe]\nbetween_samples = true\n"), 0).straying(3 * hold); share != 0 {
+	if share := newModel(t.Context(), ungridded(t, cart+"[safe]\nbetween_samples = true\n"), 0).excursionShare(3 * hold); share != 0 {
 		t.Errorf("%v of the holds stray, though they are watched", share)
 	}
 }
@@ -229,7 +230,8 @@ func TestAClockNeedsNoFilter(t *testing.T) {
 func TestAStartLeavesAFilterItsRoom(t *testing.T) {
 	system := ungridded(t, cart+"[start]\nbox = { x = [-0.1, 0.1], v = [0, 0] }\n[filter]\nclock = 0.05\n")
 	r := find(t, system, Options{Time: time.Minute})
-	if r.confirm(t, system); r.ending != StartWon || r.best.Range < 0.8 {
+	r.confirm(t, system)
+	if r.ending != StartWon || r.best.Range < 0.8 {
 		t.Errorf("it has ended as %s with %+v", r.ending, r.best)
 	}
 }
