@@ -31,12 +31,12 @@ type Escape struct {
 }
 
 func (e *Escape) Error() string {
-	return fmt.Sprintf("%s: %s\nstart %v, input %v, pushes %+v\nend %v ± %.2g", e.Pair, e.Fault, e.Start, e.Input, e.Pushes, e.End, e.Slack)
+	return fmt.Sprintf("%s: %s\nstart %v, input %v, pushes %+v\nend %v ± %.2g", e.Pair, e.Fault, e.Start, e.Input, e.Segments, e.End, e.Slack)
 }
 
-// try runs a trial, and returns what the judge still finds wrong with it after two
-// much finer runs, whose difference counts as error.
-func (a *Adversary) try(t Trial, judge func(course) string) *Escape {
+// try runs a trial, and asks judge what is wrong with it. A fault counts only if it remains in two much finer
+// runs, whose difference is added to the allowed error.
+func (a *Adversary) try(t Trial, judge func(trajectory) string) *Escape {
 	a.Trials++
 	if judge(a.follow(t, quick)) == "" {
 		return nil
@@ -55,7 +55,7 @@ func (a *Adversary) try(t Trial, judge func(course) string) *Escape {
 	return nil
 }
 
-// pick returns an end of an interval, or at the given odds some number inside.
+// pick returns a number within an interval with the probability inside, and otherwise one of its ends.
 func (a *Adversary) pick(r abstraction.Interval, inside float64) float64 {
 	switch {
 	case a.random.Float64() < inside:
@@ -81,32 +81,33 @@ func (a *Adversary) startIn(grid abstraction.Grid, cell []int) (measured, truth 
 	return measured, truth
 }
 
-// pushes returns disturbances for a step. Half the time they are constant, which is
+// segments returns disturbances for a step. Half the time they are constant, which is
 // the worst for a monotone system.
-func (a *Adversary) pushes(tau float64) (pushes []Push) {
-	steady := a.random.IntN(2) == 0
+func (a *Adversary) segments(tau float64) (segments []Segment) {
+	constant := a.random.IntN(2) == 0
 	for time := 0.0; time < tau; {
-		var push Push
+		var segment Segment
 		for _, s := range a.Problem.States {
-			push.Added = append(push.Added, a.pick(s.Additive(), 0.1))
+			segment.Added = append(segment.Added, a.pick(s.Additive(), 0.1))
 		}
 		for _, d := range a.Problem.Disturbances {
-			push.Unknowns = append(push.Unknowns, a.pick(d.Range, 0.3))
+			segment.Unknowns = append(segment.Unknowns, a.pick(d.Range, 0.3))
 		}
 		switch {
 		case a.Problem.Discrete():
-			if time++; steady && pushes != nil {
-				push = pushes[0]
+			time++
+			if constant && segments != nil {
+				segment = segments[0]
 			}
-		case steady:
+		case constant:
 			time = tau
 		default:
 			time = min(time+tau*(0.02+0.7*a.random.Float64()), tau)
 		}
-		push.Until = time
-		pushes = append(pushes, push)
+		segment.Until = time
+		segments = append(segments, segment)
 	}
-	return pushes
+	return segments
 }
 
 func (a *Adversary) anyCell(grid abstraction.Grid) (cell []int) {

@@ -28,7 +28,7 @@ func (a *Adversary) Boxes(system *abstraction.System, pairs int) error {
 		}
 		for range trialsPerPair {
 			_, start := a.startIn(grid, cell)
-			if e := a.try(Trial{start, u, a.pushes(grid.Tau)}, func(way course) string { return a.judgeImage(grid, image, way) }); e != nil {
+			if e := a.try(Trial{start, u, a.segments(grid.Tau)}, func(run trajectory) string { return a.judgeImage(grid, image, run) }); e != nil {
 				e.Pair = fmt.Sprintf("layer %d, cell %v, input %d", layer, cell, input)
 				return e
 			}
@@ -37,9 +37,9 @@ func (a *Adversary) Boxes(system *abstraction.System, pairs int) error {
 	return nil
 }
 
-func (a *Adversary) judgeImage(grid abstraction.Grid, image *post.Image, way course) string {
+func (a *Adversary) judgeImage(grid abstraction.Grid, image *post.Image, run trajectory) string {
 	for i, s := range a.Problem.States {
-		ends, x := abstraction.Interval{Lo: image.Ends[i].Lo - way.slack[i], Hi: image.Ends[i].Hi + way.slack[i]}, way.end[i]
+		ends, x := abstraction.Interval{Lo: image.Ends[i].Lo - run.slack[i], Hi: image.Ends[i].Hi + run.slack[i]}, run.end[i]
 		if s.Periodic && a.Problem.Discrete() && !within(x, ends) { // a map may count turns or not
 			x = wrap(x, ends.Lo, width(s.Range))
 		}
@@ -50,8 +50,8 @@ func (a *Adversary) judgeImage(grid abstraction.Grid, image *post.Image, way cou
 	if image.Outcome == post.Leaves {
 		return ""
 	}
-	for _, x := range a.measurements(way.end) {
-		if !nearly(x, way.slack, a.exited) && (image.Outcome == post.Exits || !a.inCells(grid, image.Successors, x, way.slack)) {
+	for _, x := range a.measurements(run.end) {
+		if !nearly(x, run.slack, a.exited) && (image.Outcome == post.Exits || !a.inCells(grid, image.Successors, x, run.slack)) {
 			return fmt.Sprintf("the measurement %v is outside the successors %v (outcome %d)", x, image.Successors, image.Outcome)
 		}
 	}

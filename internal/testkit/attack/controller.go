@@ -26,8 +26,8 @@ func (a *Adversary) Controller(c *controller.Controller, starts int) error {
 			continue
 		}
 		for u := range action.Inputs() {
-			t := Trial{start, u, a.pushes(action.Tau)}
-			if e := a.try(t, func(way course) string { return a.judgeStep(inDomain(c), start, way) }); e != nil {
+			t := Trial{start, u, a.segments(action.Tau)}
+			if e := a.try(t, func(run trajectory) string { return a.judgeStep(inDomain(c), start, run) }); e != nil {
 				e.Pair = fmt.Sprintf("layer %d answers at %v", action.Layer, measured)
 				return e
 			}
@@ -58,8 +58,8 @@ func (a *Adversary) controlledBy(c *controller.Controller) func(cell []int) bool
 	}
 }
 
-// nextCell returns a cell of a set, mostly at its edge, or nil if it finds none. In a
-// small set it goes on from the last, which may be nil.
+// nextCell returns a cell of a set, mostly at its edge, or nil if it finds none. If random draws miss the set, it
+// goes on from the previous cell, unless that is nil.
 func (a *Adversary) nextCell(cell []int, member func([]int) bool) []int {
 	grid := a.Problem.Grid(1)
 	for tries := 0; tries < 50 || cell == nil; tries++ {
@@ -83,7 +83,8 @@ func (a *Adversary) toEdge(cell []int, controlled func([]int) bool) {
 	cells := a.Problem.States[axis].Cells
 	direction, in := 2*a.random.IntN(2)-1, cell[axis]
 	for stride := max(cells/32, 1); stride > 0; {
-		if cell[axis] = in + direction*stride; cell[axis] >= 0 && cell[axis] < cells && controlled(cell) {
+		cell[axis] = in + direction*stride
+		if cell[axis] >= 0 && cell[axis] < cells && controlled(cell) {
 			in = cell[axis]
 		} else {
 			stride /= 2
@@ -92,20 +93,21 @@ func (a *Adversary) toEdge(cell []int, controlled func([]int) bool) {
 	cell[axis] = in
 }
 
-// judgeStep wants a safe way, and an answer to every measurement of its end.
-func (a *Adversary) judgeStep(answers func([]float64) bool, start []float64, way course) string {
-	slack := slices.Clone(way.slack)
+// judgeStep returns what is wrong with a step, or "". Its states have to be safe, and every measurement of its end
+// has to have an answer.
+func (a *Adversary) judgeStep(answers func([]float64) bool, start []float64, run trajectory) string {
+	slack := slices.Clone(run.slack)
 	for i, s := range a.Problem.States {
 		slack[i] += regionTolerance*eta(s) + 2*ulp(s, 0)
 	}
-	for _, x := range slices.Concat([][]float64{start}, way.path, [][]float64{way.end}) {
+	for _, x := range slices.Concat([][]float64{start}, run.path, [][]float64{run.end}) {
 		if !nearly(x, slack, a.safe) {
 			return fmt.Sprintf("the state %v is not safe", x)
 		}
 	}
 	answered := func(x []float64) bool { return answers(x) || a.exited(x) && a.Problem.Goal() == abstraction.Safety }
-	for _, x := range a.measurements(way.end) {
-		if !nearly(x, way.slack, answered) {
+	for _, x := range a.measurements(run.end) {
+		if !nearly(x, run.slack, answered) {
 			return fmt.Sprintf("the measurement %v is outside the domain", x)
 		}
 	}

@@ -34,7 +34,7 @@ func newDraft(seed uint64, index int) *draft {
 	d.problem.TauRatio = choose(d, 2, 2, 1.5, 1)
 	d.problem.Inputs = []abstraction.Input{{Name: "u", Values: choose(d, []float64{-1, 0, 1}, []float64{-1, 1}, []float64{-1, -0.4, 0, 0.3, 1})}}
 	k.draw(d)
-	d.addTrouble()
+	d.addCommonFeatures()
 	return d
 }
 
@@ -43,13 +43,13 @@ type draft struct {
 	*rand.Rand
 	kind    string
 	problem abstraction.Problem
-	// z is by state: its distance from the middle of its range, or an angle itself.
+	// z has, by state, its offset from the middle of its range. For an angle it is the state itself.
 	z, rates []term
 	// hazards are obstacles, each where its term is at most zero. Limits are the
 	// same for the safe region.
 	hazards, limits []term
-	// quiet marks the states whose point any noise would spoil.
-	quiet                      [3]bool
+	// noiseless marks the states that get no disturbance or sensor error, which would spoil what they test.
+	noiseless                  [3]bool
 	discrete, jumps, mayRefuse bool
 }
 
@@ -79,7 +79,7 @@ func (d *draft) addState(s abstraction.State) term {
 	return x
 }
 
-// addAxes adds states whose range is 2 wide, on a grid that suits so many states in all.
+// addAxes adds n states whose range is 2 wide, with as many cells as suit a system of inAll states.
 func (d *draft) addAxes(n, inAll int) {
 	for range n {
 		cells := [...]int{40 + d.IntN(200), 16 + d.IntN(20), 8 + d.IntN(6)}[inAll-1]
@@ -119,12 +119,13 @@ func (d *draft) someState() (int, term) {
 	}
 }
 
-// addTrouble mixes in what any kind of system may have.
-func (d *draft) addTrouble() {
+// addCommonFeatures adds, at random, what any kind of system may have: noise, obstacles and safety between
+// samples.
+func (d *draft) addCommonFeatures() {
 	p := &d.problem
 	for i := range p.States {
 		s := &p.States[i]
-		if d.quiet[i] {
+		if d.noiseless[i] {
 			continue
 		}
 		if d.oneIn(4) {
@@ -167,7 +168,8 @@ func (d *draft) addFilter() {
 		d.add(0, choose(d, v, v.power(2), v.times(input), sin(v.scaled(3))).scaled(d.between(0.03, 0.15)))
 	}
 	for i := range p.Inputs {
-		if in := &p.Inputs[i]; !d.oneIn(3) {
+		if !d.oneIn(3) {
+			in := &p.Inputs[i]
 			p.Filter.Ranges[in.Name], in.Values = abstraction.Interval{Lo: -1, Hi: 1}, nil
 			for value, step := -1.0, choose(d, 2, 1, 1, 0.875, 0.5); value <= 1; value += step {
 				in.Values = append(in.Values, value)

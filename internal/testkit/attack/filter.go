@@ -31,8 +31,8 @@ func (a *Adversary) Table(c *controller.Controller, pairs int) error {
 				u[axis] = a.pick(a.span(axis, listed), 0.3)
 			}
 			_, start := a.startIn(a.Problem.Grid(1), cell)
-			t := Trial{start, u, a.pushes(a.Problem.Filter.Clock)}
-			if escape := a.try(t, func(way course) string { return a.judgeStep(inDomain(c), start, way) }); escape != nil {
+			t := Trial{start, u, a.segments(a.Problem.Filter.Clock)}
+			if escape := a.try(t, func(run trajectory) string { return a.judgeStep(inDomain(c), start, run) }); escape != nil {
 				escape.Pair = fmt.Sprintf("the table has cell %v, input %d", cell, input)
 				return escape
 			}
@@ -41,7 +41,7 @@ func (a *Adversary) Table(c *controller.Controller, pairs int) error {
 	return nil
 }
 
-// span returns the values of an input axis that no listed one is nearer to than this.
+// span returns the values of an input axis whose nearest listed value is the given one.
 func (p *Plant) span(axis int, listed float64) abstraction.Interval {
 	in := p.Problem.Inputs[axis]
 	span, ok := p.Problem.Filter.Ranges[in.Name]
@@ -71,26 +71,26 @@ func (a *Adversary) Filter(c *controller.Controller, runs, ticks int) error {
 		if cell = a.nextCell(cell, a.controlledBy(c)); cell == nil {
 			return errNoStart
 		}
-		if escape := a.drive(filter, cell, ticks); escape != nil {
+		if escape := a.runFilter(filter, cell, ticks); escape != nil {
 			return escape
 		}
 	}
 	return nil
 }
 
-// drive is one run. A hold is one trial, which grows by each tick, so that the errors of
-// its ticks are judged together.
-func (a *Adversary) drive(filter *controller.Filter, cell []int, ticks int) *Escape {
+// runFilter is one run. A hold is one trial, which grows by each tick, so that the errors of its ticks are judged
+// together.
+func (a *Adversary) runFilter(filter *controller.Filter, cell []int, ticks int) *Escape {
 	answers := func(x []float64) bool {
 		other := *filter
 		return other.Step(x, make([]float64, len(a.Problem.Inputs))) != controller.NoGuarantee
 	}
 	measured, x := a.startIn(a.Problem.Grid(1), cell)
-	wanted, stubborn := a.wish(), a.random.IntN(2) == 0
+	wanted, constant := a.wantedInput(), a.random.IntN(2) == 0
 	var t Trial
 	for tick := range ticks {
-		if !stubborn {
-			wanted = a.wish()
+		if !constant {
+			wanted = a.wantedInput()
 		}
 		holding, u := tick > 0 && answers(nil), slices.Clone(wanted)
 		status := filter.Step(measured, u)
@@ -102,12 +102,13 @@ func (a *Adversary) drive(filter *controller.Filter, cell []int, ticks int) *Esc
 		} else {
 			t = Trial{Start: x, Input: u}
 		}
-		t.Pushes = extended(t.Pushes, a.pushes(a.Problem.Filter.Clock))
-		escape := a.try(t, func(way course) string {
-			if x = way.end; !a.valid(u) || (status == controller.Passed) != slices.Equal(u, wanted) {
+		t.Segments = extended(t.Segments, a.segments(a.Problem.Filter.Clock))
+		escape := a.try(t, func(run trajectory) string {
+			x = run.end
+			if !a.valid(u) || (status == controller.Passed) != slices.Equal(u, wanted) {
 				return "that is no right answer"
 			}
-			return a.judgeStep(answers, t.Start, way)
+			return a.judgeStep(answers, t.Start, run)
 		})
 		if escape != nil {
 			escape.Pair = fmt.Sprintf("in tick %d at %v, %v is %v", tick+1, measured, wanted, status)
@@ -122,18 +123,18 @@ func (a *Adversary) drive(filter *controller.Filter, cell []int, ticks int) *Esc
 	return nil
 }
 
-// extended returns some pushes, and then others.
-func extended(pushes, more []Push) []Push {
-	if len(pushes) > 0 {
+// extended appends more segments, whose times it shifts to follow the earlier ones.
+func extended(segments, more []Segment) []Segment {
+	if len(segments) > 0 {
 		for i := range more {
-			more[i].Until += pushes[len(pushes)-1].Until
+			more[i].Until += segments[len(segments)-1].Until
 		}
 	}
-	return append(pushes, more...)
+	return append(segments, more...)
 }
 
-// wish returns a wanted input: in a span or on its end, far out of range, or no number.
-func (a *Adversary) wish() (wanted []float64) {
+// wantedInput returns a wanted input: in a span or on its end, far out of range, or no number.
+func (a *Adversary) wantedInput() (wanted []float64) {
 	for axis, in := range a.Problem.Inputs {
 		value := a.pick(a.span(axis, in.Values[a.random.IntN(len(in.Values))]), 0.4)
 		if a.random.IntN(2) == 0 {

@@ -28,12 +28,14 @@ func TestRandomFilters(t *testing.T) {
 	for _, index := range indices {
 		s := attack.DrawFiltered(testkit.Seed(t, *seed), index)
 		t.Run(fmt.Sprintf("%d-%s", index, s.Kind), func(t *testing.T) {
-			if attackFiltered(t, s, uint64(index), &all); t.Failed() || *show {
+			attackFiltered(t, s, uint64(index), &all)
+			if t.Failed() || *show {
 				t.Logf("seed %d:\n%s", testkit.Seed(t, *seed), s.Text)
 			}
 		})
 	}
-	if t.Logf("%+v", all); all.drawn >= 7 && (2*all.attacked < all.drawn || all.pairs == 0 || all.held == 0) {
+	t.Logf("%+v", all)
+	if all.drawn >= 7 && (2*all.attacked < all.drawn || all.pairs == 0 || all.held == 0) {
 		t.Error("too little was put to the test")
 	}
 }

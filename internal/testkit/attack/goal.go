@@ -20,17 +20,17 @@ func (a *Adversary) Goal(c *controller.Controller, runs int) error {
 			return errNoStart
 		}
 		target := run % len(a.Problem.Targets())
-		if escape := a.pursue(c.Toward(target+1), a.Problem.Targets()[target], cell); escape != nil {
+		if escape := a.runToTarget(c.Toward(target+1), a.Problem.Targets()[target], cell); escape != nil {
 			return escape
 		}
 	}
 	return nil
 }
 
-// afterwards is how many steps a run takes in a target.
-const afterwards = 3
+// stepsInTarget is how many steps a run takes in a target.
+const stepsInTarget = 3
 
-func (a *Adversary) pursue(c *controller.Controller, target abstraction.Region, cell []int) *Escape {
+func (a *Adversary) runToTarget(c *controller.Controller, target abstraction.Region, cell []int) *Escape {
 	measured, x := a.startIn(a.Problem.Grid(1), cell)
 	slack := make([]float64, len(x))
 	for i, s := range a.Problem.States {
@@ -39,7 +39,7 @@ func (a *Adversary) pursue(c *controller.Controller, target abstraction.Region, 
 	inside := func(x []float64) bool {
 		return nearly(x, slack, func(x []float64) bool { return a.inBox(a.wrapped(x), target) })
 	}
-	for extra := afterwards; extra > 0 && measured != nil; {
+	for extra := stepsInTarget; extra > 0 && measured != nil; {
 		steps, ok := c.StepsToGo(measured)
 		if ok && steps == 0 && !inside(x) {
 			return &Escape{Trial: Trial{Start: x}, Pair: fmt.Sprint("at ", measured), Fault: "it has arrived, but is not in the target"}
@@ -58,17 +58,17 @@ func (a *Adversary) pursue(c *controller.Controller, target abstraction.Region, 
 		start, most := x, -1
 		measured = nil
 		for u := range action.Inputs() {
-			var last course
-			escape := a.try(Trial{start, u, a.pushes(action.Tau)}, func(way course) string {
-				last = way
+			var last trajectory
+			escape := a.try(Trial{start, u, a.segments(action.Tau)}, func(run trajectory) string {
+				last = run
 				allowed := limit
-				if a.Problem.Stay != nil && slices.ContainsFunc(way.path, func(x []float64) bool { return !nearly(x, way.slack, inside) }) {
+				if a.Problem.Stay != nil && slices.ContainsFunc(run.path, func(x []float64) bool { return !nearly(x, run.slack, inside) }) {
 					allowed = steps
 				}
 				return a.judgeStep(func(x []float64) bool {
 					after, ok := c.StepsToGo(x)
 					return ok && after < allowed
-				}, start, way)
+				}, start, run)
 			})
 			if escape != nil {
 				escape.Pair = fmt.Sprintf("layer %d answers with %d steps to go", action.Layer, steps)

@@ -17,9 +17,9 @@ var kinds = []struct {
 	{"guarded", guarded}, {"draining", draining}, {"overflowing", overflowing},
 }
 
-// mild adds a linear system whose first state is steered. That is mostly too unstable
+// addLinear adds a linear system whose first state is steered. That is mostly too unstable
 // to win the whole range, so that the dynamics decide where the domain ends.
-func (d *draft) mild(n, inAll int) {
+func (d *draft) addLinear(n, inAll int) {
 	d.addAxes(n, inAll)
 	d.rates[0] = d.z[0].scaled(choose(d, d.between(-1.5, 0.8), d.between(1, 1.8), d.between(1, 1.8))).plus(input.scaled(d.between(0.9, 1.4)))
 	for i := 1; i < n; i++ {
@@ -28,17 +28,17 @@ func (d *draft) mild(n, inAll int) {
 	}
 }
 
-// anyMild adds a mild system of any size, and returns one of its states.
-func (d *draft) anyMild() (int, term) {
+// addAnyLinear adds a linear system of any size, and returns one of its states.
+func (d *draft) addAnyLinear() (int, term) {
 	n := choose(d, 1, 1, 1, 2, 2, 2, 3)
-	d.mild(n, n)
+	d.addLinear(n, n)
 	return d.someState()
 }
 
-// mildOrMap is anyMild, at times in discrete time.
-func (d *draft) mildOrMap() (int, term) {
+// addLinearOrMap is addAnyLinear, at times in discrete time.
+func (d *draft) addLinearOrMap() (int, term) {
 	if !d.oneIn(3) {
-		return d.anyMild()
+		return d.addAnyLinear()
 	}
 	affineMap(d)
 	return d.someState()
@@ -46,7 +46,7 @@ func (d *draft) mildOrMap() (int, term) {
 
 func stiff(d *draft) {
 	n := choose(d, 1, 2, 2)
-	d.mild(n, n)
+	d.addLinear(n, n)
 	target := input
 	if n > 1 {
 		target = choose(d, d.z[0], sin(d.z[0].scaled(2)))
@@ -55,9 +55,9 @@ func stiff(d *draft) {
 	d.add(n-1, lag.scaled(-math.Round(d.magnitude(3, 1000/math.Pow(d.problem.TauRatio, float64(d.problem.Layers-1)))/d.problem.Tau)))
 }
 
-// addMains adds an angle that turns a whole number of times in each of the five
+// addForcingPhase adds an angle that turns a whole number of times in each of the five
 // default substeps, or nearly so, and returns it.
-func (d *draft) addMains() term {
+func (d *draft) addForcingPhase() term {
 	d.problem.Layers = min(d.problem.Layers, 2)
 	phase := d.addAngle()
 	d.rates[len(d.z)-1] = number(2 * math.Pi * choose(d, 5, 10, 10, 10.1) / d.problem.Tau)
@@ -65,13 +65,13 @@ func (d *draft) addMains() term {
 }
 
 func forced(d *draft) {
-	d.mild(1, 2)
-	wave := sin(d.addMains())
+	d.addLinear(1, 2)
+	wave := sin(d.addForcingPhase())
 	d.add(0, choose(d, wave, wave.power(2), wave.power(2).times(input), wave.times(d.z[0])).scaled(d.between(0.3, 1.2)))
 }
 
 func steep(d *draft) {
-	i, z := d.anyMild()
+	i, z := d.addAnyLinear()
 	near := z.shifted(d.between(-0.6, 0.6))
 	d.add(i, choose(d,
 		tanh(near.scaled(d.magnitude(10, 400))).scaled(d.between(-0.7, 0.4)),
@@ -83,7 +83,7 @@ func steep(d *draft) {
 }
 
 func kinked(d *draft) {
-	i, z := d.anyMild()
+	i, z := d.addAnyLinear()
 	_, other := d.someState()
 	near := other.shifted(d.between(-0.6, 0.6))
 	d.add(i, choose(d,
@@ -93,7 +93,7 @@ func kinked(d *draft) {
 
 func periodic(d *draft) {
 	n := choose(d, 1, 1, 1, 2)
-	d.mild(n, n+1)
+	d.addLinear(n, n+1)
 	angle := d.addAngle()
 	d.add(0, choose(d, sin(angle), cos(angle.scaled(2)), abs(sin(angle))).scaled(d.between(-0.6, 0.6)))
 	d.rates[n] = choose(d, d.z[0], input, sin(angle).plus(d.z[0])).scaled(d.between(-3, 3)).shifted(choose(d, 0, d.between(-9, 9)))
@@ -107,7 +107,7 @@ func rotation(d *draft) {
 }
 
 func unknowns(d *draft) {
-	i, z := d.mildOrMap()
+	i, z := d.addLinearOrMap()
 	a := d.addUnknown(d.between(-1, -0.2), d.between(0.2, 1))
 	effect := choose(d, a, a.times(z), a.times(input), a.power(2), sin(a.scaled(5).plus(z)), a.times(z.minus(a)), abs(a.minus(z)))
 	if d.oneIn(3) {
@@ -120,7 +120,7 @@ func unknowns(d *draft) {
 }
 
 func oneSided(d *draft) {
-	i, z := d.mildOrMap()
+	i, z := d.addLinearOrMap()
 	lo := choose(d, 0, -0.15, 0.05, -0.02)
 	d.problem.States[i].DisturbanceRange = abstraction.Interval{Lo: lo, Hi: lo + choose(d, 0.15, 0.1)}
 	if d.oneIn(2) {
@@ -129,7 +129,7 @@ func oneSided(d *draft) {
 }
 
 func open(d *draft) {
-	i, z := d.mildOrMap()
+	i, z := d.addLinearOrMap()
 	d.problem.States[i].Open = choose(d, abstraction.Above, abstraction.Below, abstraction.Both)
 	d.add(i, choose(d, z, number(1), number(-1), z.power(2), sin(z.scaled(2))).scaled(d.between(0.3, 2.5)))
 	if d.oneIn(3) {
@@ -139,11 +139,11 @@ func open(d *draft) {
 
 // still has a state that moves never, under some inputs only, or one way only.
 func still(d *draft) {
-	d.mild(1, 2)
+	d.addLinear(1, 2)
 	d.addAxes(1, 2)
 	x, y := d.z[0], d.z[1]
 	d.add(0, y.scaled(d.between(-0.7, 0.7)).minus(x.scaled(0.5)))
-	d.quiet[1] = true
+	d.noiseless[1] = true
 	d.rates[1] = choose(d,
 		number(0), positive(input).times(y).scaled(-0.3), ifBelow(input, 0.5, number(0), number(-0.2).minus(y)), positive(x.shifted(-0.4)),
 		x.power(2).times(number(1).minus(y)), positive(y).scaled(-1), y.times(number(1).minus(y.power(2))),
@@ -153,7 +153,7 @@ func still(d *draft) {
 // emptying has a state that tends to its lower edge, and at times just past it.
 func emptying(d *draft) {
 	if d.oneIn(2) {
-		d.mild(1, 2)
+		d.addLinear(1, 2)
 	} else {
 		d.discrete, d.problem.Tau, d.problem.TauRatio = true, choose(d, 1.0, 2), 1
 		d.addAxes(1, 2)
@@ -161,7 +161,7 @@ func emptying(d *draft) {
 	}
 	y := d.addState(abstraction.State{Range: abstraction.Interval{Hi: 2}, Cells: 16 + d.IntN(20)})
 	x := d.z[0]
-	d.quiet[1] = true
+	d.noiseless[1] = true
 	inflow := choose(d, number(0), tanh(x.shifted(1)), x.power(2).times(y), x.times(y), x.shifted(0.9), sin(x.scaled(3)).times(y))
 	outflow := choose(d, y, tanh(y), y.times(y.shifted(1)).scaled(0.4), clamp(y, -1, 0.7))
 	d.rates[1] = inflow.scaled(0.15).minus(outflow.scaled(choose(d, 0.5, 0.5, 0.8, 1.1)))
@@ -173,7 +173,7 @@ func emptying(d *draft) {
 
 func jumps(d *draft) {
 	d.jumps = true
-	i, z := d.anyMild()
+	i, z := d.addAnyLinear()
 	_, other := d.someState()
 	near := choose(d, z, z, z.plus(other.scaled(0.5)), other).shifted(choose(d, 0, d.between(-0.6, 0.6)))
 	d.add(i, choose(d,

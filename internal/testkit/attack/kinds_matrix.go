@@ -25,7 +25,7 @@ func (d *draft) withMatrix(n, inAll int, share float64) {
 	d.add(0, input.scaled(d.between(0.5, 2)))
 }
 
-// rightMatrix may still mislead, where even steps alias a forcing.
+// rightMatrix has a valid matrix. The nominal trajectory may still be wrong, where equal substeps alias a forcing.
 func rightMatrix(d *draft) {
 	if d.oneIn(2) {
 		n := 1 + d.IntN(2)
@@ -34,7 +34,7 @@ func rightMatrix(d *draft) {
 	}
 	d.withMatrix(1, 2, 1)
 	gain := d.between(1, 2)
-	d.add(0, sin(d.addMains()).power(2).scaled(gain))
+	d.add(0, sin(d.addForcingPhase()).power(2).scaled(gain))
 	d.problem.Growth[0][1] = decimal(gain)
 	d.problem.Growth = append(d.problem.Growth, []string{"0", "0"})
 }
@@ -53,7 +53,7 @@ func wrongMatrix(d *draft) {
 		// A cliff just beside the centre of the cell in which all else comes to rest.
 		d.problem.Layers, d.problem.Tau = 1, d.between(0.6, 1)
 		d.withMatrix(1, 1, 1)
-		d.quiet[0] = true
+		d.noiseless[0] = true
 		s := &d.problem.States[0]
 		s.Cells = 41 + 2*d.IntN(20)
 		d.add(0, tanh(d.z[0].shifted(-0.004).scaled(1e5)).shifted(1).scaled(d.between(1, 2)))

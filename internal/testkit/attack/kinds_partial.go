@@ -7,7 +7,7 @@ import "github.com/lazysafe/lazysafe/abstraction"
 // guarded has a root, a logarithm or a quotient behind a condition.
 func guarded(d *draft) {
 	d.jumps = true
-	i, z := d.mildOrMap()
+	i, z := d.addLinearOrMap()
 	_, other := d.someState()
 	near := choose(d, z, z, z.plus(other.scaled(0.5)), other).shifted(choose(d, 0, d.between(-0.6, 0.6)))
 	zero, one, opposite := number(0), number(1), near.scaled(-1)
@@ -24,10 +24,10 @@ func guarded(d *draft) {
 
 // draining has a level that runs out through a root, and whose inflow at times turns negative.
 func draining(d *draft) {
-	d.mild(1, 2)
+	d.addLinear(1, 2)
 	level := d.addState(abstraction.State{Range: abstraction.Interval{Hi: 2}, Cells: 16 + d.IntN(20)})
 	x := d.z[0]
-	d.quiet[1] = true
+	d.noiseless[1] = true
 	inflow := choose(d, number(0), positive(input), x.power(2), positive(x), x.shifted(0.9), x.times(level), input)
 	outflow := choose(d, sqrt(level), sqrt(level.scaled(3)), level.raised(0.6), level.raised(1.5), sqrt(level).times(x.shifted(1.5)))
 	d.rates[1] = inflow.scaled(0.15).minus(outflow.scaled(d.between(0.4, 1.1)))
@@ -36,7 +36,7 @@ func draining(d *draft) {
 
 // overflowing has a bounded term in which an exponential overflows within the range.
 func overflowing(d *draft) {
-	i, z := d.mildOrMap()
+	i, z := d.addLinearOrMap()
 	a, one := z.shifted(d.between(-0.6, 0.6)).scaled(choose(d, -1.0, 1)*d.magnitude(700, 3000)), number(1)
 	logistic := func(p *point) float64 { return one.over(exp(a.scaled(-1)).shifted(1)).at(p) }
 	d.add(i, choose(d,

@@ -6,14 +6,15 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 )
 
-// DrawMixed returns a system of [Draw] that may also have, each by itself, what the other kinds
-// are there for, a start, a filter and a goal. Some of those do not go together.
+// DrawMixed returns a system of [Draw] with further features, each drawn independently: the effects that other
+// kinds test, a start, a filter and a goal. Some combinations are not valid problems.
 func DrawMixed(seed uint64, index int) *System {
 	d := newDraft(seed, index)
 	if d.problem.Growth == nil { // which would no longer hold
 		d.addEffects()
 	}
-	if i, _ := d.someState(); d.oneIn(4) {
+	i, _ := d.someState()
+	if d.oneIn(4) {
 		d.problem.States[i].Open = choose(d, abstraction.Above, abstraction.Below, abstraction.Both)
 	}
 	switch d.IntN(8) {
@@ -30,7 +31,7 @@ func DrawMixed(seed uint64, index int) *System {
 	case 5:
 		d.problem.Start = new(d.someBox())
 	}
-	if safety := d.problem.Goal() == abstraction.Safety; safety && d.oneIn(2) || d.oneIn(12) {
+	if d.problem.Goal() == abstraction.Safety && d.oneIn(2) || d.oneIn(12) {
 		d.addFilter()
 	}
 	return d.finish()
@@ -52,7 +53,8 @@ func (d *draft) addEffects() {
 	}
 	if len(d.z) == 1 && d.oneIn(3) {
 		angle := d.addAngle()
-		if d.rates[1] = d.z[0].shifted(d.between(-2, 2)); d.discrete {
+		d.rates[1] = d.z[0].shifted(d.between(-2, 2))
+		if d.discrete {
 			d.add(1, angle)
 		}
 		d.add(0, cos(angle).scaled(size))

@@ -43,7 +43,8 @@ func features(s *attack.System, algorithm symbolic.Algorithm) (names []string) {
 func TestEveryFeatureWithEveryOther(t *testing.T) {
 	count := *systems
 	if count == 0 {
-		if count = 68; !testkit.Thorough() {
+		count = 68
+		if !testkit.Thorough() {
 			count = 10
 		}
 	}
@@ -62,7 +63,8 @@ func TestEveryFeatureWithEveryOther(t *testing.T) {
 				}
 			}()
 			fate := takeThrough(t, s, algorithm, uint64(index))
-			if fates[fate]++; fate == "attacked" {
+			fates[fate]++
+			if fate == "attacked" {
 				for _, name := range features(s, algorithm) {
 					attacked[name]++
 				}

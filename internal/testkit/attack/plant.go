@@ -12,7 +12,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 )
 
-// A Plant is the truth that a controller is held against. It belongs to one goroutine.
+// A Plant is the true system that a controller is tested against. It belongs to one goroutine.
 type Plant struct {
 	// Problem gives the grids, the bounds and the boxes. Its expressions are not read.
 	Problem *abstraction.Problem
@@ -69,7 +69,7 @@ func (p *Plant) inBox(x []float64, r abstraction.Region) bool {
 	return true
 }
 
-// measurements returns a state and all that the sensor can make of it at worst.
+// measurements returns a state and its extreme measurements.
 func (p *Plant) measurements(x []float64) [][]float64 {
 	errors := make([]float64, len(x))
 	for i, s := range p.Problem.States {
@@ -96,7 +96,7 @@ func around(x, radius []float64) [][]float64 {
 	return points
 }
 
-// nearly reports whether a test holds at x, or at some point that x may stand for.
+// nearly reports whether a test holds at x, or at a corner of the box of slack around x.
 func nearly(x, slack []float64, test func([]float64) bool) bool {
 	return test(x) || slices.ContainsFunc(around(x, slack), test)
 }

@@ -35,7 +35,8 @@ func (a tally) plus(b tally) tally {
 func TestRandomSystems(t *testing.T) {
 	count := *systems
 	if count == 0 {
-		if count = 80; !testkit.Thorough() {
+		count = 80
+		if !testkit.Thorough() {
 			count = 20
 		}
 	}

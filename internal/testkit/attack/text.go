@@ -31,7 +31,8 @@ func problemText(p *abstraction.Problem) string {
 		add(s.Open != "", "open = '$'", string(s.Open))
 	}
 	for axis, u := range p.Inputs {
-		if add(true, "[[input]]\nname = '$'", u.Name); p.Continuous(axis) {
+		add(true, "[[input]]\nname = '$'", u.Name)
+		if p.Continuous(axis) {
 			add(true, "range = $\nstep = $", rangeText(p.Filter.Ranges[u.Name]), decimal(u.Values[1]-u.Values[0]))
 		} else {
 			add(true, "values = $", list(u.Values, decimal))

@@ -1,4 +1,4 @@
-// Package explicit is the yardstick of the tests: the abstraction and the
+// Package explicit is the oracle of the tests: the abstraction and the
 // paper's algorithms on plain arrays, one cell at a time, with no BDD and no
 // shortcut. The product does not use it.
 package explicit
@@ -92,7 +92,7 @@ func (l *Layer) Successors(cell abstraction.Cell, input int) []int {
 		return nil
 	}
 	box := abstraction.Box{Lo: make(abstraction.Cell, len(cell)), Hi: make(abstraction.Cell, len(cell))}
-	gone, strip := false, false
+	exits, beyondCells := false, false
 	for a, axis := range l.Axes {
 		state := p.States[a]
 		reach := radius[a] + (state.MeasurementError + 1e-10*axis.Eta)
@@ -101,16 +101,17 @@ func (l *Layer) Successors(cell abstraction.Cell, input int) []int {
 		if !(math.Abs(lo)+math.Abs(hi) < 1<<52) || below && !state.Open.Below() || above && !state.Open.Above() {
 			return nil
 		}
-		if box.Lo[a], box.Hi[a] = int(math.Floor(lo)), int(math.Floor(hi)); !axis.Periodic {
-			gone = gone || box.Hi[a] < 0 || box.Lo[a]<<axis.Shift >= state.Cells
-			strip = strip || above && axis.Cells<<axis.Shift < state.Cells
+		box.Lo[a], box.Hi[a] = int(math.Floor(lo)), int(math.Floor(hi))
+		if !axis.Periodic {
+			exits = exits || box.Hi[a] < 0 || box.Lo[a]<<axis.Shift >= state.Cells
+			beyondCells = beyondCells || above && axis.Cells<<axis.Shift < state.Cells
 			box.Lo[a], box.Hi[a] = max(box.Lo[a], 0), min(box.Hi[a], axis.Cells-1)
 		}
 	}
 	switch {
-	case gone:
+	case exits:
 		return l.Numbers(abstraction.Box{Lo: cell, Hi: cell})
-	case strip:
+	case beyondCells:
 		return nil
 	}
 	return l.Numbers(box)
@@ -153,12 +154,13 @@ func (l *Layer) inner(set []bool, finest *Layer) []bool {
 	return inner
 }
 
-// claim makes the layer control the cells of target that it can keep there and
+// control makes the layer control the cells of target that it can keep there and
 // that are not in won yet, and adds them to won.
-func (l *Layer) claim(target, won []bool, finest *Layer) {
+func (l *Layer) control(target, won []bool, finest *Layer) {
 	taken := l.inner(won, finest)
 	for n := range l.Size {
-		if l.Inputs[n] = nil; !target[n] || taken[n] {
+		l.Inputs[n] = nil
+		if !target[n] || taken[n] {
 			continue
 		}
 		l.explore(n)
@@ -194,12 +196,18 @@ func SafeCells(s *abstraction.System) []bool {
 // LazySafe is Algorithm 1 of the paper. It returns the layers, finest first.
 func LazySafe(s *abstraction.System) []*Layer {
 	layers, safe := setUp(s)
+	fixedPoint(safe, func(set []bool) []bool { return Round(layers, len(layers), set) })
+	return layers
+}
+
+// fixedPoint applies step to a set until that changes it no more.
+func fixedPoint(set []bool, step func([]bool) []bool) []bool {
 	for {
-		kept := Round(layers, len(layers), safe)
-		if slices.Equal(kept, safe) {
-			return layers
+		next := step(set)
+		if slices.Equal(next, set) {
+			return set
 		}
-		safe = kept
+		set = next
 	}
 }
 
@@ -223,8 +231,9 @@ func Controlled(layers []*Layer) []bool {
 func Round(layers []*Layer, n int, set []bool) (kept []bool) {
 	kept = make([]bool, len(set))
 	for i, l := range slices.Backward(layers) {
-		if clear(l.Inputs); i >= len(layers)-n {
-			l.claim(l.inner(set, layers[0]), kept, layers[0])
+		clear(l.Inputs)
+		if i >= len(layers)-n {
+			l.control(l.inner(set, layers[0]), kept, layers[0])
 		}
 	}
 	return kept
@@ -235,16 +244,12 @@ func MLSafe(s *abstraction.System) []*Layer {
 	layers, safe := setUp(s)
 	won := make([]bool, len(safe))
 	for _, l := range slices.Backward(layers) {
-		for target := l.inner(safe, layers[0]); ; {
-			kept := slices.Clone(won)
-			l.claim(target, kept, layers[0])
-			next := l.inner(kept, layers[0])
-			if slices.Equal(next, target) {
-				won = kept
-				break
-			}
-			target = next
-		}
+		coarser := won
+		fixedPoint(l.inner(safe, layers[0]), func(target []bool) []bool {
+			won = slices.Clone(coarser)
+			l.control(target, won, layers[0])
+			return l.inner(won, layers[0])
+		})
 	}
 	return layers
 }

@@ -8,11 +8,11 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 )
 
-// A Game solves a goal by its formula as it stands, on sets of finest cells.
+// A Game solves a goal by iterating its fixed-point formula literally, on sets of finest cells.
 type Game struct {
 	Layers []*Layer
 	Safe   []bool
-	// Targets has the safe cells in each.
+	// Targets has the safe cells of each target.
 	Targets [][]bool
 	goal    abstraction.Goal
 }
@@ -59,7 +59,8 @@ func (g *Game) Pre(region, set []bool) []bool {
 			if !inside {
 				continue
 			}
-			if l.explore(n); len(l.safeInputs(n, target)) > 0 {
+			l.explore(n)
+			if len(l.safeInputs(n, target)) > 0 {
 				for _, part := range l.parts(n, finest) {
 					pre[part] = true
 				}
@@ -79,19 +80,11 @@ func (g *Game) Into(layer int, set []bool) func(n int) []int {
 	}
 }
 
-// fixed iterates from all cells, or from none.
-func (g *Game) fixed(all bool, step func([]bool) []bool) []bool {
-	for set := slices.Repeat([]bool{all}, len(g.Safe)); ; {
-		next := step(set)
-		if slices.Equal(next, set) {
-			return set
-		}
-		set = next
-	}
-}
+func (g *Game) noCells() []bool  { return make([]bool, len(g.Safe)) }
+func (g *Game) allCells() []bool { return slices.Repeat([]bool{true}, len(g.Safe)) }
 
 func (g *Game) reach(target []bool) []bool {
-	return g.fixed(false, func(z []bool) []bool { return or(target, g.Pre(g.Safe, z)) })
+	return fixedPoint(g.noCells(), func(z []bool) []bool { return or(target, g.Pre(g.Safe, z)) })
 }
 
 // Winning returns the winning set.
@@ -100,12 +93,12 @@ func (g *Game) Winning() []bool {
 	case abstraction.Reach:
 		return g.reach(g.Targets[0])
 	case abstraction.Stay:
-		return g.fixed(false, func(x []bool) []bool {
+		return fixedPoint(g.noCells(), func(x []bool) []bool {
 			nearer := g.Pre(g.Safe, x)
-			return g.fixed(true, func(y []bool) []bool { return or(g.Pre(g.Targets[0], y), nearer) })
+			return fixedPoint(g.allCells(), func(y []bool) []bool { return or(g.Pre(g.Targets[0], y), nearer) })
 		})
 	}
-	return g.fixed(true, func(y []bool) []bool {
+	return fixedPoint(g.allCells(), func(y []bool) []bool {
 		all, goesOn := g.Safe, g.Pre(g.Safe, y)
 		for _, target := range g.Targets {
 			all = and(all, g.reach(and(target, goesOn)))

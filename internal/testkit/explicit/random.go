@@ -119,7 +119,8 @@ func (g generator) dynamics(states []abstraction.State, a int) []string {
 		case a != b && !g.affine:
 			rate += fmt.Sprintf(" + %v * %s(%s)", c, []string{"sin", "cos", "tanh"}[(a+b)%3], s.Name)
 		default:
-			if rate += fmt.Sprintf(" + %v * %s", c, s.Name); a == b {
+			rate += fmt.Sprintf(" + %v * %s", c, s.Name)
+			if a == b {
 				slope = c
 			}
 		}
