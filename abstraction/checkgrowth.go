@@ -144,7 +144,8 @@ func (c *growthCheck) sampleInput(input int) {
 		} else {
 			c.checkSecants(x)
 		}
-		if axis := k % c.dim; c.switches != nil {
+		axis := k % c.dim
+		if c.switches != nil {
 			c.checkJump(x, axis, c.problem.sampleState(n / c.dim)[axis])
 		}
 	}
@@ -230,9 +231,9 @@ func (c *growthCheck) compare(i, j int, slope, tolerance float64, x []float64, j
 // checkRadius adds a mistake if RK4 does not follow ṙ = L·r + w on a layer.
 func (s *System) checkRadius(found *mistakes, layer int, matrix [][]float64, u []float64) {
 	p, grid := &s.problem, s.problem.Grid(layer)
-	rule := s.post.Matrix(layer)
+	rule := s.compiled.Post.Matrix(layer)
 	exact := rule.CellRadius()
-	if !enclosure.Solve(exact, matrix, s.post.Spread, grid.Tau) {
+	if !enclosure.Solve(exact, matrix, s.compiled.Post.Spread, grid.Tau) {
 		return // past all that a float can hold, or so stiff that RK4's radius is
 	}
 	r := rule.Grow(matrix, p.Substeps)

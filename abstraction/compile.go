@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"maps"
-	"math"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/internal/host/suggest"
-	"github.com/lazysafe/lazysafe/internal/host/textin"
+	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/post/legacy"
+	"github.com/lazysafe/lazysafe/internal/spec/region"
 )
 
 // New checks and compiles a problem. It keeps a copy, so the caller may go on
@@ -26,10 +26,10 @@ func New(p Problem) (*System, error) {
 	if len(c.mistakes) > 0 {
 		return nil, errors.Join(c.mistakes...)
 	}
-	c.system.post = c.system.newPost()
+	c.link()
 	if c.problem.Filter != nil {
 		var err error
-		if c.system.tick, err = c.system.newTick(); err != nil {
+		if c.system.compiled.Tick, err = c.system.newTick(); err != nil {
 			return nil, errors.Join(err)
 		}
 	}
@@ -52,6 +52,8 @@ type compiler struct {
 	scope      *expr.Scope
 	axisNames  []string // of the states, canonical
 	enumerable bool     // the input set is valid
+	safe       region.Region
+	avoid      []region.Region
 }
 
 // compileSetting compiles all but the dynamics, unless p is too large.
@@ -60,7 +62,8 @@ func compileSetting(p *Problem) (c *compiler, ok bool) {
 	if !c.checkSizes(p) {
 		return c, false
 	}
-	s := (&System{problem: p.withDefaults(), graph: &expr.Graph{}}).opened()
+	s := &System{problem: p.withDefaults(), graph: &expr.Graph{}}
+	s.compiled = inside.Of(&s.systemDoor)
 	c.system, c.problem, c.scope = s, &s.problem, expr.NewScope(s.graph)
 	c.declareNames()
 	c.checkStates(c.problem)
@@ -68,22 +71,34 @@ func compileSetting(p *Problem) (c *compiler, ok bool) {
 	c.checkDisturbances(c.problem)
 	c.checkUnits(c.problem)
 	before := len(c.mistakes)
-	if c.checkLayers(c.problem); c.problem.Filter != nil && c.enumerable && len(c.mistakes) == before {
+	c.checkLayers(c.problem)
+	if c.problem.Filter != nil && c.enumerable && len(c.mistakes) == before {
 		c.checkFilter(c.problem)
 	}
-	s.safe = c.compileRegion("safe", &s.problem.Safe)
+	c.safe = c.compileRegion("safe", &s.problem.Safe)
 	for i := range s.problem.Avoid {
 		key, obstacle := element("avoid", i), &s.problem.Avoid[i]
 		if len(obstacle.Box) == 0 && len(obstacle.Where) == 0 {
 			c.add(key, "an obstacle with neither box nor where would cover every state; give one, or remove it")
 		}
-		s.avoid = append(s.avoid, c.compileRegion(key, obstacle))
+		c.avoid = append(c.avoid, c.compileRegion(key, obstacle))
 	}
 	if s.problem.Start != nil {
 		c.compileStart()
 	}
 	c.compileGoal()
 	return c, true
+}
+
+// link builds the successors and the safe set of a system that has no mistakes.
+func (c *compiler) link() {
+	s, names := c.system, make([]string, len(c.problem.States))
+	for i, state := range c.problem.States {
+		names[i] = state.Name
+	}
+	s.compiled.Post = s.newPost()
+	s.compiled.Radii = legacy.New(s.compiled.Post, c.problem.Layers)
+	s.compiled.Safe = region.NewSet(s.graph, s.compiled.Post.Layer(1).Axes, names, c.safe, c.avoid)
 }
 
 // withDefaults returns a copy that shares no memory with p.
@@ -181,64 +196,4 @@ func (c *compiler) refuseUse(key, text string, ref expr.Ref, forbidden func(expr
 	offset, phrase := c.scope.Uses(text, forbidden)
 	c.addAt(key, offset, rule+", but this uses "+phrase)
 	return false
-}
-
-func (c *compiler) compileRegion(key string, r *Region) region {
-	compiled := region{box: c.compileBox(key+".box", r.Box)}
-	for i, text := range r.Where {
-		key := element(key+".where", i)
-		ref, err := c.scope.Condition(text)
-		if c.passes(key, err) {
-			c.refuseUse(key, text, ref, func(n expr.Node) bool { return n.Inputs || n.States>>len(c.problem.States) != 0 }, "a region is a set of states")
-			compiled.where = append(compiled.where, c.system.graph.WithoutOverflow(ref))
-		}
-	}
-	if len(compiled.where) > 0 {
-		all := compiled.where[0]
-		for _, ref := range compiled.where[1:] {
-			all = c.system.graph.Apply(expr.And, all, ref)
-		}
-		compiled.all = []expr.Ref{all}
-	}
-	return compiled
-}
-
-// compileBox also respells the names in box as the states spell them.
-func (c *compiler) compileBox(key string, box map[string]Interval) []Interval {
-	states := c.problem.States
-	sides, given := make([]Interval, len(states)), make([]bool, len(states))
-	names := make([]string, len(states))
-	for i, s := range states {
-		sides[i], names[i] = Interval{math.Inf(-1), math.Inf(1)}, s.Name
-	}
-	for _, name := range slices.Sorted(maps.Keys(box)) {
-		switch axis := slices.Index(c.axisNames, expr.Canonical(name)); {
-		case axis < 0:
-			c.add(key+"."+name, "%s is not a state%s", textin.Quote(name), suggest.Hint(name, names))
-		case given[axis]:
-			c.add(key+"."+name, "the box bounds %s twice; remove one", textin.Quote(names[axis]))
-		default:
-			c.checkSide(key+"."+name, box[name], states[axis].Periodic)
-			sides[axis], given[axis] = box[name], true
-		}
-	}
-	clear(box)
-	for axis, side := range sides {
-		if given[axis] {
-			box[names[axis]] = side
-		}
-	}
-	return sides
-}
-
-// checkSide allows Lo > Hi on a periodic axis: that side runs across the seam.
-func (c *compiler) checkSide(key string, side Interval, periodic bool) {
-	switch lo, hi := side.Lo, side.Hi; {
-	case periodic && !isFinite(hi-lo):
-		c.add(key, "[%v, %v] must be finite on a periodic axis", lo, hi)
-	case math.IsNaN(lo), math.IsNaN(hi), math.IsInf(lo, 1), math.IsInf(hi, -1):
-		c.add(key, "[%v, %v] holds no number", lo, hi)
-	case lo > hi && !periodic:
-		c.add(key, "[%v, %v] must go from the lower to the higher number", lo, hi)
-	}
 }

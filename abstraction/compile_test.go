@@ -48,14 +48,15 @@ func TestNewCompiles(t *testing.T) {
 		t.Fatal(err)
 	}
 	dx := make([]float64, 2)
-	if s.NewRateFunc()(dx, []float64{0, 4}, []float64{1}); !slices.Equal(dx, []float64{4, -1}) {
+	s.NewRateFunc()(dx, []float64{0, 4}, []float64{1})
+	if !slices.Equal(dx, []float64{4, -1}) {
 		t.Errorf("rates %v", dx)
 	}
 	if got := s.NewGrowthFunc()([]float64{1}); !reflect.DeepEqual(got, [][]float64{{0, 1}, {0, -0.5}}) {
 		t.Errorf("growth %v", got)
 	}
-	if want := []Interval{{math.Inf(-1), math.Inf(1)}, {-1, 1}}; !slices.Equal(s.safe.box, want) {
-		t.Errorf("safe box %v", s.safe.box)
+	if !s.IsSafe([]float64{-1, 1}) || !s.IsSafe([]float64{0.9, -1}) || s.IsSafe([]float64{-1, 1.01}) || s.IsSafe([]float64{0.9, -1.01}) {
+		t.Error("the safe box should bound v to [-1, 1], and leave x free")
 	}
 }
 

@@ -91,7 +91,8 @@ func (m *mistakes) checkFilter(p *Problem) {
 		if !p.Continuous(i) {
 			continue
 		}
-		switch unknowns++; {
+		unknowns++
+		switch {
 		case p.RateFunc != nil:
 			m.add(key, "a filter cannot bound the effect of the inputs between the Values from RateFunc; give the rates as expressions, or leave this input out of Ranges")
 		case unknowns == limits.Disturbances+1:

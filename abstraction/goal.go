@@ -89,18 +89,9 @@ func (c *compiler) compileGoal() {
 		if len(target.Box) == 0 && len(target.Where) == 0 {
 			c.add(key, "a target with neither box nor where would hold every state; give one, or remove it")
 		}
-		c.system.targets = append(c.system.targets, c.compileRegion(key, &target))
+		c.system.compiled.Targets = append(c.system.compiled.Targets, c.compileRegion(key, &target))
 	}
 	for i := range p.States {
 		p.States[i].Open = ""
 	}
-}
-
-// Target returns the same plant with target number n, from 1, for its safe region and with
-// no obstacles. A step that has to be safe on its way must then keep to both that and
-// the safe set of s.
-func (s systemInside) Target(n int) *System {
-	t := &System{problem: s.problem, graph: s.graph, rates: s.rates, growth: s.growth, safe: s.targets[n-1], post: s.post, outer: s.System}
-	t.problem.Safe, t.problem.Avoid = s.problem.Targets()[n-1], nil
-	return t.opened()
 }

@@ -16,7 +16,7 @@ func (s *System) postRates() post.Rates {
 }
 
 func (s *System) newPost() *post.System {
-	p, d := &s.problem, post.Dynamics{Rates: s.postRates(), Written: s.writtenRates}
+	p, d := &s.problem, post.Dynamics{Rates: s.postRates(), Written: s.writtenRates, BetweenSamples: s.problem.BetweenSamples}
 	for _, state := range p.States {
 		d.Disturbance = append(d.Disturbance, interval.Interval(state.Additive()))
 	}
@@ -37,20 +37,17 @@ func (p *Problem) postLayer(number int) post.Layer {
 		layer.Substeps = int(grid.Tau)
 	}
 	for i, axis := range grid.Axes {
-		layer.Axes = append(layer.Axes, p.States[i].postAxis(axis))
+		layer.Axes = append(layer.Axes, p.States[i].quantizer(axis))
 	}
 	return layer
 }
 
-func (s *State) postAxis(axis Axis) post.Axis {
-	return post.Axis{
-		Range: interval.Interval(s.Range), Eta: axis.Eta, Cells: axis.Cells, Shift: axis.Shift, Finest: s.Cells,
-		Periodic: s.Periodic, OpenBelow: s.Open.Below(), OpenAbove: s.Open.Above(), MeasurementError: s.MeasurementError,
+func (s *State) quantizer(axis Axis) post.Quantizer {
+	return post.Quantizer{
+		Axis: axis, Range: interval.Interval(s.Range), Finest: s.Cells,
+		OpenBelow: s.Open.Below(), OpenAbove: s.Open.Above(), MeasurementError: s.MeasurementError,
 	}
 }
-
-// Post returns the rules that give successors.
-func (s systemInside) Post() *post.System { return s.post }
 
 // Radius returns how far, along each axis, a trajectory that starts in a cell
 // of a layer can end from the exact trajectory of the cell's centre: by the
@@ -61,36 +58,12 @@ func (s systemInside) Post() *post.System { return s.post }
 // It is for verifiers. A [Stepper] on a problem without a growth bound has other
 // means too, and allows for the error of integration.
 func (s *System) Radius(layer int, cell Cell, input int) []float64 {
-	return s.post.Radius(layer, cell, input)
+	return s.compiled.Radii.Of(layer, cell, input)
 }
 
-// newTubeCheck returns nil unless a layer's steps have to be safe on their way.
-func (s *System) newTubeCheck(layer int) post.WayCheck {
-	switch p := &s.problem; {
-	case p.Discrete() && p.Grid(layer).Tau > 1, !p.Discrete() && p.BetweenSamples:
-		return s.post.NewTubeCheck(layer, s.newWayTest())
-	case p.Ticks(layer) > 1:
-		return s.post.NewTickCheck(layer, s.newWayTest())
-	}
-	return nil
+func (s *System) newPathCheck(layer int) post.PathCheck {
+	return s.compiled.Post.NewPathCheck(layer, s.compiled.Safe.NewBoxTest)
 }
-
-// newWayTest returns the test of the boxes that a step passes, for one goroutine.
-func (s *System) newWayTest() func([]interval.Interval) bool {
-	own := s.newSafeSet().holds
-	if s.outer == nil {
-		return own
-	}
-	outer := s.outer.newWayTest()
-	return func(box []interval.Interval) bool { return own(box) && outer(box) }
-}
-
-// NewSafeTest returns a function that accepts the boxes of true states that are proved to be safe,
-// for one goroutine.
-func (s systemInside) NewSafeTest() func([]interval.Interval) bool { return s.newWayTest() }
-
-// NewWayCheck is [System.NewTubeCheck] for blocks and batches too.
-func (s systemInside) NewWayCheck(layer int) post.WayCheck { return s.newTubeCheck(layer) }
 
 // NewTubeCheck returns a function that reports whether every trajectory from a
 // cell of a layer is proved to stay in the safe set throughout its step, for
@@ -101,9 +74,9 @@ func (s systemInside) NewWayCheck(layer int) post.WayCheck { return s.newTubeChe
 // It is for verifiers. It accepts the pairs that a [Stepper] does, but starts from
 // the cell's own tube and remembers nothing from one call to the next.
 func (s *System) NewTubeCheck(layer int) func(cell Cell, input int) bool {
-	t := s.newTubeCheck(layer)
+	t := s.newPathCheck(layer)
 	if t == nil {
 		return nil
 	}
-	return func(cell Cell, input int) bool { return t.ClearAlone(cell, input) }
+	return func(cell Cell, input int) bool { return t.ClearCell(cell, input) }
 }

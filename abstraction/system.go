@@ -1,11 +1,11 @@
 package abstraction
 
 import (
-	"sync"
-
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/post"
+	"github.com/lazysafe/lazysafe/internal/post/legacy"
+	"github.com/lazysafe/lazysafe/internal/spec/region"
 )
 
 const (
@@ -16,45 +16,30 @@ const (
 // A System is a checked and compiled [Problem]. It is immutable, and safe for
 // use by many goroutines.
 type System struct {
-	systemDoor
 	problem Problem // with its defaults filled in
+	// compiled is what lies behind the door.
+	compiled *compiled
+	systemDoor
 
 	graph *expr.Graph
 	rates []expr.Ref // by state; nil with a RateFunc
 	// writtenRates are the rates before they were rearranged against overflow.
 	writtenRates []expr.Ref
 	growth       [][]expr.Ref // nil unless the problem gives Growth
-	safe         region
-	avoid        []region
-	start        *region
-	// targets are those of the goal. The system of one of them has the whole for its outer.
-	targets []region
-	outer   *System
-
-	post       *post.System
-	tick       *System               // nil without a filter
-	pointTests sync.Pool             // of *pointTest
-	obstacles  func() *obstacleIndex // made on demand
 }
 
-type systemDoor = inside.Door[systemInside]
+type systemDoor = inside.Door[compiled]
 
-// systemInside has the methods of a [System] that are for lazysafe's own packages.
-type systemInside struct{ *System }
-
-// opened returns s, with its inside.
-func (s *System) opened() *System {
-	inside.Of(&s.systemDoor).System = s
-	s.obstacles = sync.OnceValue(s.newObstacleIndex)
-	return s
-}
-
-// region is a compiled [Region].
-type region struct {
-	box   []Interval // by state; infinite on a free axis
-	where []expr.Ref
-	// all has their conjunction, if there are any. In that, one can guard another.
-	all []expr.Ref
+// compiled is the part of a [System] that package model hands to lazysafe's own packages.
+type compiled struct {
+	Post  *post.System
+	Radii *legacy.Radii
+	Safe  *region.Set
+	// Start is nil if the problem has none. Targets are those of its goal.
+	Start   *region.Region
+	Targets []region.Region
+	// Tick is the system of one tick of the filter's clock, or nil without a filter.
+	Tick *System
 }
 
 // Problem returns the problem, with its defaults filled in. The caller must

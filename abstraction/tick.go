@@ -10,14 +10,12 @@ import (
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
-// Tick returns the system of one tick of the filter's clock, or nil without a filter.
+// newTick returns the system of one tick of the filter's clock.
 // It has one layer, on the finest grid, and the same input numbers.
 //
 // There, each continuous input is the middle of a span, under another name, plus the
 // span's radius times one more named disturbance between -1 and 1. Those follow the
 // problem's own disturbances, in the order of the inputs.
-func (s systemInside) Tick() *System { return s.tick }
-
 func (s *System) newTick() (*System, error) {
 	p, bounded, names := &s.problem, s.hasRootOfInput(), namesOf(&s.problem)
 	q := p.withDefaults()
@@ -28,7 +26,8 @@ func (s *System) newTick() (*System, error) {
 	for i := range q.Inputs {
 		if p.Continuous(i) {
 			value := q.widen(&q.Inputs[i], func(value int) Interval { return p.Span(i, value) }, names)
-			if whole := p.Filter.Ranges[p.Inputs[i].Name]; bounded {
+			whole := p.Filter.Ranges[p.Inputs[i].Name]
+			if bounded {
 				value = fmt.Sprintf("min(max(%s, %v), %v)", value, whole.Lo, whole.Hi)
 			}
 			q.Defines = append(q.Defines, Define{p.Inputs[i].Name, value})
@@ -42,7 +41,7 @@ func (s *System) newTick() (*System, error) {
 	if len(c.mistakes) > 0 {
 		return nil, &FieldError{Key: "filter.clock", Message: fmt.Sprintf("the filter cannot follow the inputs between their values; give them by values (%v)", errors.Join(c.mistakes[:1]...))}
 	}
-	c.system.post = c.system.newPost()
+	c.link()
 	return c.system, nil
 }
 

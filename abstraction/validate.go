@@ -43,7 +43,8 @@ func (m *mistakes) checkStates(p *Problem) {
 		m.checkAxis(key, s)
 		m.checkHalfWidth(key, "disturbance", s.Disturbance)
 		m.checkHalfWidth(key, "measurement_error", s.MeasurementError)
-		if m.checkBounds(key, "disturbance", s.DisturbanceRange); s.Disturbance != 0 && s.DisturbanceRange != (Interval{}) {
+		m.checkBounds(key, "disturbance", s.DisturbanceRange)
+		if s.Disturbance != 0 && s.DisturbanceRange != (Interval{}) {
 			m.add(key+".disturbance", "disturbance is given both as Disturbance and as DisturbanceRange; keep one")
 		}
 		switch {
@@ -139,7 +140,8 @@ func (m *mistakes) checkInputs(p *Problem) bool {
 			m.add(key, "values is empty; an input needs at least one")
 			continue
 		}
-		if count *= int64(len(input.Values)); count > limits.Inputs {
+		count *= int64(len(input.Values))
+		if count > limits.Inputs {
 			m.add(key, "values make an input set of %d or more combinations, and the limit is %d", count, limits.Inputs)
 			break
 		}

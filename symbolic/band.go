@@ -69,7 +69,7 @@ func (r *refinement) narrowParts(k int) bdd.Node {
 func (r *refinement) nextBand(reached bdd.Node, pass int) bdd.Node {
 	// With each pass, the piece of boundary grows about four times, and the depth by √2.
 	const most = 24
-	length, depth := min(max((5+2*pass)/max(len(r.system.Problem().States)-1, 1), pass+1), most), min((pass+1)/2, most)
+	length, depth := min(max((5+2*pass)/max(len(r.system.Problem.States)-1, 1), pass+1), most), min((pass+1)/2, most)
 	along := r.m.And(r.around(r.won, r.width), r.around(reached, r.width<<length))
 	return r.bandOrAll(r.m.Or(r.won, r.m.Or(along, r.around(reached, r.width<<depth))))
 }

@@ -5,8 +5,7 @@ import (
 	"math/big"
 	"time"
 
-	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
@@ -19,8 +18,8 @@ const (
 )
 
 // addFilter gives a solution the table of its filter, if its problem asks for one.
-func addFilter(ctx context.Context, system *abstraction.System, s *controller.Solution, workers int) error {
-	if inside.Of(system).Tick() == nil {
+func addFilter(ctx context.Context, system *model.Model, s *controller.Solution, workers int) error {
+	if system.Tick == nil {
 		return nil
 	}
 	start := time.Now()
@@ -38,7 +37,7 @@ func addFilter(ctx context.Context, system *abstraction.System, s *controller.So
 		least /= 8 * float64(s.Problem.Layers) // all stages together cost a small part of the last
 	}
 	budget := max(tableShare*cells*float64(s.Problem.InputCount()), least)
-	s.Passes, err = certify.Table(ctx, inside.Of(system).Tick(), c.Winning(), budget, workers)
+	s.Passes, err = certify.Table(ctx, system.Tick, c.Winning(), budget, workers)
 	s.Effort.Filter = time.Since(start)
 	return err
 }

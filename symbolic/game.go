@@ -4,23 +4,20 @@ import (
 	"context"
 	"time"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
-	"github.com/lazysafe/lazysafe/symbolic/internal/region"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
 // A game is one run of a solver on the abstraction of a system. Its sets are of finest cells, and
 // its slices have one element for each layer, from the finest.
 type game struct {
-	ctx       context.Context
-	system    *abstraction.System
-	automaton spec.Automaton
-	options   Options
+	ctx     context.Context
+	system  *model.Model
+	options Options
 
 	arena  *arena.Arena
 	m      *bdd.Manager
@@ -49,17 +46,17 @@ type game struct {
 
 // newGame sets up a game with nothing explored. The options must be complete, and the game has
 // to be closed.
-func newGame(ctx context.Context, system *abstraction.System, options Options, started time.Time) *game {
-	p := system.Problem()
-	g := &game{ctx: ctx, system: system, automaton: spec.Of(p), options: options, started: started, lastReport: time.Now()}
+func newGame(ctx context.Context, system *model.Model, options Options, started time.Time) *game {
+	p := system.Problem
+	g := &game{ctx: ctx, system: system, options: options, started: started, lastReport: time.Now()}
 	g.arena = arena.New(ctx, p, p.Layers, options.tuning.TableSize, g.reportIfDue)
 	g.m, g.engine = g.arena.Manager, witness.New(ctx, g.arena, p, options.Workers, *options.tuning)
 	g.explored, g.unbounded = g.arena.NewRoots(p.Layers), make([]uint64, p.Layers)
 	g.arena.AddRoots(&g.safe, &g.start, &g.remaining, &g.won)
 
 	// A run that persists in a region has to keep to that region between its samples too.
-	if first := g.automaton.State(1); first.Persists() && first.Region != spec.Everywhere {
-		system = inside.Of(system).Target(first.Region)
+	if first := g.system.Automaton.State(1); first.Persists() && first.Region != spec.Everywhere {
+		system = system.Within(first.Region)
 	}
 	for _, grid := range g.arena.Grids {
 		g.layers = append(g.layers, g.engine.NewSafetyLayer(grid, system))
@@ -71,11 +68,11 @@ func (g *game) close() { g.engine.Close() }
 
 // findRegions finds the safe cells and the start.
 func (g *game) findRegions() error {
-	safe, err := region.Safe(g.ctx, g.system)
+	safe, err := g.system.SafeCells(g.ctx)
 	if err != nil {
 		return err
 	}
-	start, err := region.Start(g.ctx, g.system)
+	start, err := g.system.StartCells(g.ctx)
 	g.safe, g.start = g.arena.Import(safe), g.arena.Import(start)
 	g.remaining = g.safe
 	return err
@@ -125,7 +122,7 @@ func (g *game) controllerLayers(pairs []bdd.Node) (layers []controller.Layer) {
 func (g *game) solution(legs ...controller.Leg) controller.Solution {
 	g.report()
 	s := controller.Solution{
-		Problem: g.system.Problem(), Algorithm: string(g.options.Algorithm), Iterations: g.iterations,
+		Problem: g.system.Problem, Algorithm: string(g.options.Algorithm), Iterations: g.iterations,
 		Safe: g.arena.Export(g.safe), Start: g.arena.Export(g.start),
 		Layers: legs[0].Layers, Target: legs[0].Target, Steps: legs[0].Steps, Effort: g.arena.Meter.Effort(),
 	}

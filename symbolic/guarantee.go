@@ -8,6 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
@@ -22,9 +23,9 @@ const (
 
 // guaranteed calls solve until its solution is proved or cannot be shown wrong.
 // Where only the integration is wrong, it takes more substeps.
-func guaranteed(ctx context.Context, system *abstraction.System, options Options, solve func(*abstraction.System) (controller.Solution, error)) (c *controller.Controller, err error) {
+func guaranteed(ctx context.Context, system *model.Model, options Options, solve func(*model.Model) (controller.Solution, error)) (c *controller.Controller, err error) {
 	start := time.Now()
-	if system.NewGrowthFunc() != nil && !options.TrustGrowth {
+	if system.Post.NewGrowth != nil && !options.TrustGrowth {
 		if system, err = withStableRadius(system); err != nil {
 			return nil, err
 		}
@@ -46,9 +47,9 @@ func guaranteed(ctx context.Context, system *abstraction.System, options Options
 
 // complete returns the controller of a solution, with its guarantee and its filter, or
 // else a trajectory that shows the solution wrong.
-func complete(ctx context.Context, system *abstraction.System, s controller.Solution, options Options, start time.Time) (c *controller.Controller, miss *certify.Miss, err error) {
-	switch p := system.Problem(); {
-	case system.NewGrowthFunc() == nil:
+func complete(ctx context.Context, system *model.Model, s controller.Solution, options Options, start time.Time) (c *controller.Controller, miss *certify.Miss, err error) {
+	switch p := system.Problem; {
+	case system.Post.NewGrowth == nil:
 	case p.RateFunc != nil || p.GrowthFunc != nil:
 		s.Assumptions = assumptions(p, "a Go function is beyond interval arithmetic")
 	case options.TrustGrowth:
@@ -87,7 +88,7 @@ func assumptions(p *abstraction.Problem, why string) []string {
 
 // prove returns what a solution has to assume, or a trajectory that shows it wrong.
 // It drops the pairs on which the integration errs slightly, if their cells have other inputs.
-func prove(ctx context.Context, system *abstraction.System, s *controller.Solution, workers int) ([]string, *certify.Miss, error) {
+func prove(ctx context.Context, system *model.Model, s *controller.Solution, workers int) ([]string, *certify.Miss, error) {
 	c, err := controller.New(*s)
 	if err != nil {
 		return nil, nil, err
@@ -121,17 +122,21 @@ func prove(ctx context.Context, system *abstraction.System, s *controller.Soluti
 	return assumptions(s.Problem, why+"; remove [growth] for a proof"), nil, nil
 }
 
-func withSubsteps(system *abstraction.System, substeps int) (*abstraction.System, error) {
-	p := *system.Problem()
+func withSubsteps(system *model.Model, substeps int) (*model.Model, error) {
+	p := *system.Problem
 	p.Substeps = min(substeps, limits.Substeps)
-	return abstraction.New(p)
+	finer, err := abstraction.New(p)
+	if err != nil {
+		return nil, err
+	}
+	return model.Of(finer), nil
 }
 
 // withStableRadius returns the system with enough substeps to follow its growth
 // bound, or the error of a matrix that samples show to be wrong.
-func withStableRadius(system *abstraction.System) (*abstraction.System, error) {
+func withStableRadius(system *model.Model) (*model.Model, error) {
 	for {
-		err, substeps := system.CheckGrowth(), system.Problem().Substeps
+		err, substeps := system.System.CheckGrowth(), system.Problem.Substeps
 		if field, ok := errors.AsType[*abstraction.FieldError](err); !ok || field.Key != "abstraction.substeps" || substeps == limits.Substeps {
 			return system, err
 		}
@@ -143,13 +148,13 @@ func withStableRadius(system *abstraction.System) (*abstraction.System, error) {
 
 // withoutMiss returns the system with so many substeps that little is left of a miss,
 // or else the error that the matrix is wrong.
-func withoutMiss(system *abstraction.System, miss *certify.Miss) (*abstraction.System, error) {
+func withoutMiss(system *model.Model, miss *certify.Miss) (*model.Model, error) {
 	const share, negligible = 1.0 / 16, certify.Tolerance / 2 // of the miss, and of a cell
 	before, _ := miss.Cells(system)
-	var enough *abstraction.System
-	for finer := system; finer.Problem().Substeps < limits.Substeps && !finer.Problem().Discrete(); {
+	var enough *model.Model
+	for finer := system; finer.Problem.Substeps < limits.Substeps && !finer.Problem.Discrete(); {
 		var err error
-		if finer, err = withSubsteps(finer, 2*finer.Problem().Substeps); err != nil {
+		if finer, err = withSubsteps(finer, 2*finer.Problem.Substeps); err != nil {
 			return nil, err
 		}
 		// The miss has to be small twice in a row, since it may vanish once by chance.

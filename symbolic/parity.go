@@ -2,10 +2,8 @@ package symbolic
 
 import (
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
-	"github.com/lazysafe/lazysafe/symbolic/internal/region"
 )
 
 // A parityGame is the product of the abstraction with the automaton of a goal. With three
@@ -28,12 +26,12 @@ type parityGame struct {
 }
 
 func newParityGame(g *game, keepStrategy bool) (*parityGame, error) {
-	p := &parityGame{game: g, attractor: newAttractor(g, keepStrategy), targets: g.arena.NewRoots(len(g.system.Problem().Targets()))}
+	p := &parityGame{game: g, attractor: newAttractor(g, keepStrategy), targets: g.arena.NewRoots(len(g.system.Problem.Targets()))}
 	if keepStrategy {
 		p.persistentPairs = g.arena.NewRoots(len(g.layers))
 	}
 	for i := range p.targets {
-		target, err := region.Safe(g.ctx, inside.Of(g.system).Target(i+1))
+		target, err := g.system.Within(i + 1).SafeCells(g.ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -46,10 +44,10 @@ func newParityGame(g *game, keepStrategy bool) (*parityGame, error) {
 // until all of them win the whole of Y.
 func (p *parityGame) solve() ([]controller.Leg, error) {
 	g, a := p.game, p.attractor
-	legs, y := make([]controller.Leg, len(g.automaton)), g.safe
+	legs, y := make([]controller.Leg, len(g.system.Automaton)), g.safe
 	g.arena.AddRoots(&y)
 	for i, settled := 0, 0; settled < len(legs); i = (i + 1) % len(legs) {
-		p.state = g.automaton[i]
+		p.state = g.system.Automaton[i]
 		if err := p.solveState(y); err != nil {
 			return nil, err
 		}

@@ -30,7 +30,7 @@ func (g *game) report() {
 	if g.options.Progress == nil {
 		return
 	}
-	vars := encoding.New(g.system.Problem(), 1).CellVars()
+	vars := encoding.New(g.system.Problem, 1).CellVars()
 	p := Progress{
 		Iteration:     g.iterations,
 		Stage:         g.stage,

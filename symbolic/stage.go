@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -14,7 +14,7 @@ import (
 // its coarser layers alone, or those that a run for the goal to reach or to stay has won so far.
 // It stays valid however the run ends.
 type Stage struct {
-	system  *abstraction.System
+	system  *model.Model
 	options Options
 	// For a stage of refine, solution has no pairs yet, and won is the cells that need them.
 	solution controller.Solution

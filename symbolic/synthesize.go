@@ -13,6 +13,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -33,7 +34,7 @@ func Synthesize(ctx context.Context, system *abstraction.System, options Options
 	}
 	started := time.Now()
 	var partial *Stage
-	c, err := guaranteed(ctx, system, options, func(system *abstraction.System) (s controller.Solution, err error) {
+	c, err := guaranteed(ctx, model.Of(system), options, func(system *model.Model) (s controller.Solution, err error) {
 		g := newGame(ctx, system, options, started)
 		defer g.close()
 		s, err = g.play()
@@ -56,7 +57,7 @@ func (g *game) play() (controller.Solution, error) {
 	}
 	g.report()
 	internal := inside.Of(&g.options.optionsDoor)
-	if g.automaton.Ranked() {
+	if g.system.Automaton.Ranked() {
 		return g.playForGoal(internal.Snapshots)
 	}
 	if internal.Round != nil {
@@ -82,7 +83,7 @@ func (g *game) playForGoal(snapshots bool) (controller.Solution, error) {
 	if err != nil {
 		return controller.Solution{}, err
 	}
-	wantsPartial := g.options.Stage != nil && !g.automaton.Recurs()
+	wantsPartial := g.options.Stage != nil && !g.system.Automaton.Recurs()
 	if wantsPartial && snapshots {
 		due := firstSnapshot
 		p.attractor.afterRound = func() {

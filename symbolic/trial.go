@@ -8,7 +8,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/inside"
-	"github.com/lazysafe/lazysafe/symbolic/internal/region"
+	"github.com/lazysafe/lazysafe/internal/model"
 )
 
 // Trial tells what [Lazy] wins, at less cost than [Synthesize]: it makes no controller, and
@@ -21,12 +21,12 @@ func (internalOptions) Trial(ctx context.Context, system *abstraction.System, go
 	if err != nil {
 		return inside.Tally{}, err
 	}
-	g := newGame(ctx, system, options, time.Now())
+	g := newGame(ctx, model.Of(system), options, time.Now())
 	defer g.close()
 	if err := g.findRegions(); err != nil {
 		return inside.Tally{}, err
 	}
-	if g.automaton.Ranked() {
+	if g.system.Automaton.Ranked() {
 		won, err := g.tryGoal()
 		return g.tally(won), err
 	}
@@ -74,11 +74,6 @@ func (g *game) trySafety(goOn func(inside.Tally) bool) (tally inside.Tally, err 
 	return tally, nil
 }
 
-// SafeCells returns the safe cells of a system's finest layer, without solving anything.
-func (internalOptions) SafeCells(ctx context.Context, system *abstraction.System) (bdd.Diagram, error) {
-	return region.Safe(ctx, system)
-}
-
 // tryGoal returns the cells that win a goal, or none if those are only the cells of a target to
 // reach, which need no controller.
 func (g *game) tryGoal() (bdd.Node, error) {
@@ -96,7 +91,7 @@ func (g *game) tryGoal() (bdd.Node, error) {
 // were tried. A cell on which a layer has failed has had every input, and any other cell about two.
 func (g *game) untriedShare() float64 {
 	var tried, untried float64
-	inputs := float64(g.system.Problem().InputCount())
+	inputs := float64(g.system.Problem.InputCount())
 	g.recordExplored()
 	failed := g.m.Minus(g.explored[0], g.remaining)
 	for l, grid := range g.arena.Grids {

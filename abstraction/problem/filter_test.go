@@ -7,7 +7,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 )
 
 // The names middle_1 and share_1 are those that the system of a tick would take first.
@@ -47,7 +47,7 @@ func TestFilterIsRead(t *testing.T) {
 	if want := []abstraction.Interval{{Lo: -1, Hi: -0.5}, {Lo: -0.5, Hi: 0.5}, {Lo: 0.5, Hi: 1.25}, {Lo: 2, Hi: 2}}; !reflect.DeepEqual(spans, want) {
 		t.Errorf("the spans are %v", spans)
 	}
-	if tick := inside.Of(file.System).Tick().Problem(); p.Ticks(1) != 3 || p.Ticks(2) != 6 || tick.Tau != 0.02 || tick.InputCount() != 6 {
+	if tick := model.Of(file.System).Tick.Problem; p.Ticks(1) != 3 || p.Ticks(2) != 6 || tick.Tau != 0.02 || tick.InputCount() != 6 {
 		t.Errorf("the holds have %d and %d ticks of %+v", p.Ticks(1), p.Ticks(2), tick)
 	}
 }

@@ -101,3 +101,10 @@ func Bisect(box Box) iter.Seq[int] {
 		box.Lo[widest], box.Hi[widest] = lo, hi
 	}
 }
+
+// WithSide returns a copy of a box that has the cells lo to hi along one axis.
+func WithSide(box Box, axis, lo, hi int) Box {
+	box = Clone(box)
+	box.Lo[axis], box.Hi[axis] = lo, hi
+	return box
+}

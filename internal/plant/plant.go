@@ -8,7 +8,7 @@ import (
 	"math"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 )
 
@@ -75,7 +75,7 @@ func newPlant(s *abstraction.System, control ode.Control) *Plant {
 	vector := func() []float64 { return make([]float64, len(problem.States)) }
 	p := &Plant{
 		system: s, states: problem.States, axes: problem.Grid(1).Axes, walls: walls(problem),
-		rates: inside.Of(s).Post().Rates.NewFuncOfUnknowns(), discrete: problem.Discrete(), calm: Calm(problem),
+		rates: model.Of(s).Post.Rates.NewFuncOfUnknowns(), discrete: problem.Discrete(), calm: Calm(problem),
 		margin: vector(), wrapped: vector(), last: vector(), next: vector(), probe: vector(), nudged: vector(),
 	}
 	for _, axis := range p.axes {

@@ -1,5 +1,7 @@
 package post
 
+import "github.com/lazysafe/lazysafe/internal/grid"
+
 // An estimator finds boxes from linear moves in fixed point, which is faster. It only
 // tells those that are clear of every face by more than their tolerance, so it changes none.
 // It has an entry for each axis, or is nil if the numbers do not fit.
@@ -37,7 +39,7 @@ func (e *estimator) add(slope []term, reach, tolerance float64, offsets, cells s
 
 // place writes the box of a cell whose class's first cell has a given move, and reports
 // whether it is sure of it. If so, plain says that it lies within each axis's cells.
-func (e estimator) place(first []float64, cell []int, box *Box) (sure, plain bool) {
+func (e estimator) place(first []float64, cell []int, box *grid.Box) (sure, plain bool) {
 	if e == nil {
 		return false, false
 	}

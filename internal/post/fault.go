@@ -1,6 +1,9 @@
 package post
 
-import "github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+import (
+	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+)
 
 // A FaultFinder tells why pairs are [Unbounded]. It belongs to one goroutine.
 type FaultFinder struct {
@@ -18,7 +21,7 @@ func (s *System) NewFaultFinder(layer int) *FaultFinder {
 }
 
 // Suspects reports whether a block may have such a pair under an input.
-func (f *FaultFinder) Suspects(block Box, input int) bool {
+func (f *FaultFinder) Suspects(block grid.Box, input int) bool {
 	p := &f.placer
 	return p.flowUnder(p.layer.Input(input)).Follow(p.starts(block, p.start), p.layer.Tau, fewPieces) == nil
 }
@@ -30,5 +33,5 @@ func (f *FaultFinder) Fault(cell []int, input int) *enclosure.Fault {
 		return nil
 	}
 	p := &f.placer
-	return p.flowUnder(p.layer.Input(input)).Fault(p.starts(Box{Lo: cell, Hi: cell}, p.start), p.layer.Tau)
+	return p.flowUnder(p.layer.Input(input)).Fault(p.starts(grid.Single(cell), p.start), p.layer.Tau)
 }

@@ -3,12 +3,13 @@ package post
 import (
 	"math"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
 // A Layer is a grid, its sampling time and the inputs.
 type Layer struct {
-	Axes []Axis
+	Axes []Quantizer
 	Tau  float64
 	// Substeps is the number of Runge-Kutta steps, or the least. In discrete time
 	// it is Tau.
@@ -20,14 +21,15 @@ type Layer struct {
 	Input  func(index int) []float64
 }
 
-// An Axis is one axis of a [Layer].
-type Axis struct {
+// A Quantizer is one axis of a [Layer], with all that bears on which of its cells a lookup finds
+// for a true state.
+type Quantizer struct {
+	grid.Axis
 	Range interval.Interval
-	Eta   float64
-	// Cells counts the layer's own, each 2^Shift of the Finest.
-	Cells, Shift, Finest           int
-	Periodic, OpenBelow, OpenAbove bool
-	MeasurementError               float64
+	// Finest counts the cells of the finest layer.
+	Finest               int
+	OpenBelow, OpenAbove bool
+	MeasurementError     float64
 }
 
 // Slack widens every box by this share of a cell, as SCOTS does, so that
@@ -39,10 +41,8 @@ const Slack = 1e-10
 // sum of a few distances no longer fits an int.
 const farAway = min(1<<52, math.MaxInt>>2+1)
 
-func (a *Axis) centre(i int) float64 { return a.Range.Lo + float64((float64(i)+0.5)*a.Eta) }
-
 // finest returns the same axis on the finest layer.
-func (a Axis) finest() Axis {
+func (a Quantizer) finest() Quantizer {
 	a.Eta, a.Cells, a.Shift = math.Ldexp(a.Eta, -a.Shift), a.Finest, 0
 	return a
 }
@@ -58,19 +58,19 @@ func Rounding(whole interval.Interval, periodic bool) float64 {
 }
 
 // slack is the share [Slack] of a finest cell.
-func (a *Axis) slack() float64 { return float64(Slack * a.Eta / float64(int(1)<<a.Shift)) }
+func (a *Quantizer) slack() float64 { return float64(Slack * a.Eta / float64(int(1)<<a.Shift)) }
 
 // Margin is how far a true state can be from a cell that a lookup finds for it.
-func (a *Axis) Margin() float64 {
+func (a *Quantizer) Margin() float64 {
 	return interval.Point(a.MeasurementError).Widen(a.slack() + Rounding(a.Range, a.Periodic)).Hi
 }
 
 // exact reports whether a lookup sees the true state, and so takes none beyond
 // the ends of the axis.
-func (a *Axis) exact() bool { return a.MeasurementError == 0 && !a.Periodic }
+func (a *Quantizer) exact() bool { return a.MeasurementError == 0 && !a.Periodic }
 
 // Starts returns the true states for which a lookup can find the cells lo to hi.
-func (a *Axis) Starts(lo, hi int) interval.Interval {
+func (a *Quantizer) Starts(lo, hi int) interval.Interval {
 	faces := interval.Interval{Lo: float64(lo), Hi: float64(hi + 1)}
 	starts := faces.Mul(interval.Point(a.Eta)).Add(interval.Point(a.Range.Lo)).Widen(a.Margin())
 	if a.exact() {
@@ -81,7 +81,7 @@ func (a *Axis) Starts(lo, hi int) interval.Interval {
 
 // inCells returns a distance, widened by some margins, in cells. It allows for a
 // period that is rounded, however many turns the distance is.
-func (a *Axis) inCells(x interval.Interval, margins float64) interval.Interval {
+func (a *Quantizer) inCells(x interval.Interval, margins float64) interval.Interval {
 	x = x.Widen(margins * a.Margin()).Div(interval.Point(a.Eta))
 	return x.Widen(0x1p-48 * x.Mag())
 }
@@ -102,7 +102,7 @@ func spanOf(x interval.Interval) span {
 func (s span) meet(t span) span { return span{max(s.lo, t.lo), min(s.hi, t.hi)} }
 
 // cellsAt returns cells among which a lookup finds one for each true state of x.
-func (a *Axis) cellsAt(x interval.Interval) span {
+func (a *Quantizer) cellsAt(x interval.Interval) span {
 	s := spanOf(a.inCells(x.Sub(interval.Point(a.Range.Lo)), 1))
 	if a.exact() && x.Lo >= a.Range.Lo {
 		s.lo = max(s.lo, 0)
@@ -116,7 +116,7 @@ func (a *Axis) cellsAt(x interval.Interval) span {
 // cellsAfter is cellsAt for the states of cell 0 after they have moved by drift.
 // A state that does not move down is found no lower than it was, unless the
 // sensor errs.
-func (a *Axis) cellsAfter(drift interval.Interval) span {
+func (a *Quantizer) cellsAfter(drift interval.Interval) span {
 	s := spanOf(a.inCells(drift, 2).Add(interval.Interval{Hi: 1}))
 	if a.MeasurementError == 0 && drift.Lo >= 0 {
 		s.lo = max(s.lo, 0)
@@ -129,7 +129,7 @@ func (a *Axis) cellsAfter(drift interval.Interval) span {
 
 // nearestCells is cellsAt without the cells that x only touches. A lookup tries both
 // sides of a face, so one of them is enough.
-func (a *Axis) nearestCells(x interval.Interval) span {
+func (a *Quantizer) nearestCells(x interval.Interval) span {
 	spare := a.slack() - 8*Rounding(a.Range, a.Periodic)
 	s := a.cellsAt(x)
 	if !a.exact() || spare <= 0 || !a.Range.Covers(x) {
@@ -158,15 +158,16 @@ const (
 func (f fitting) outcome() Outcome { return [...]Outcome{Moves, Leaves, Exits, Leaves}[f] }
 
 // has reports whether the cells lo to hi lie on the axis as they are.
-func (a *Axis) has(lo, hi int) bool { return 0 <= lo && hi < a.Cells }
+func (a *Quantizer) has(lo, hi int) bool { return 0 <= lo && hi < a.Cells }
 
 // fit brings the cells lo to hi onto the axis, as far as it wraps or is open.
-func (a *Axis) fit(lo, hi *int) fitting {
+func (a *Quantizer) fit(lo, hi *int) fitting {
 	switch beyond := (a.Finest-1)>>a.Shift + 1; {
 	case a.has(*lo, *hi):
 	case a.Periodic:
 		width := min(*hi-*lo, a.Cells-1)
-		if *lo = (*lo%a.Cells + a.Cells) % a.Cells; width == a.Cells-1 {
+		*lo = (*lo%a.Cells + a.Cells) % a.Cells
+		if width == a.Cells-1 {
 			*lo = 0
 		}
 		*hi = *lo + width
@@ -183,7 +184,7 @@ func (a *Axis) fit(lo, hi *int) fitting {
 }
 
 // fit brings a box onto the grid.
-func (l *Layer) fit(box Box) Outcome {
+func (l *Layer) fit(box grid.Box) Outcome {
 	worst := fits
 	for a := range l.Axes {
 		if axis := &l.Axes[a]; !axis.has(box.Lo[a], box.Hi[a]) {

@@ -1,6 +1,10 @@
 package post
 
-import "math"
+import (
+	"math"
+
+	"github.com/lazysafe/lazysafe/internal/grid"
+)
 
 // A linearMove is how much farther than the first cell of its class the centre of a
 // cell moves under one input, in cells: slope·cell, to within tolerance.
@@ -35,11 +39,12 @@ func (m *linearMove) at(a int, first float64, cell []int) float64 {
 }
 
 // over is at for a block of one class. It returns the least and the greatest move.
-func (m *linearMove) over(a int, first float64, block Box) (least, most float64) {
+func (m *linearMove) over(a int, first float64, block grid.Box) (least, most float64) {
 	least = m.at(a, first, block.Lo)
 	most = least
 	for _, t := range m.slope[a] {
-		if change := float64(t.slope * float64(block.Hi[t.axis]-block.Lo[t.axis])); t.slope < 0 {
+		change := float64(t.slope * float64(block.Hi[t.axis]-block.Lo[t.axis]))
+		if t.slope < 0 {
 			least += change
 		} else {
 			most += change
@@ -49,7 +54,7 @@ func (m *linearMove) over(a int, first float64, block Box) (least, most float64)
 }
 
 // ends is over for where the centres end, counted from that of cell 0.
-func (m *linearMove) ends(a int, first float64, block Box) (least, most float64) {
+func (m *linearMove) ends(a int, first float64, block grid.Box) (least, most float64) {
 	least = m.at(a, first, block.Lo) + float64(block.Lo[a])
 	most = least
 	own := 1.0

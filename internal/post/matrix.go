@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
@@ -46,13 +47,13 @@ func newMatrix(layer Layer, rates Rates, disturbance []float64, newGrowth func()
 	return m
 }
 
-// z is what SCOTS widens a box by, before and after the step.
-func (a *Axis) z() float64 { return a.MeasurementError + float64(Slack*a.Eta) }
+// Widening is what SCOTS widens a box by, before and after the step. SCOTS calls it z.
+func (a *Quantizer) Widening() float64 { return a.MeasurementError + float64(Slack*a.Eta) }
 
 func (m *Matrix) newReach(radius []float64) *reach {
 	r := &reach{radius: radius}
 	for a, axis := range m.layer.Axes {
-		length := radius[a] + axis.z()
+		length := radius[a] + axis.Widening()
 		// Runge-Kutta can swing below zero where the true radius never does.
 		if !(radius[a] >= 0 && length <= math.MaxFloat64) {
 			return nil
@@ -66,7 +67,7 @@ func (m *Matrix) newReach(radius []float64) *reach {
 func (m *Matrix) CellRadius() []float64 {
 	r := make([]float64, len(m.layer.Axes))
 	for a, axis := range m.layer.Axes {
-		r[a] = axis.Eta/2 + axis.z()
+		r[a] = axis.Eta/2 + axis.Widening()
 	}
 	return r
 }
@@ -93,8 +94,8 @@ func (m *Matrix) grow(r []float64, matrix [][]float64, substeps int) {
 	NewIntegrator(rate, len(r), m.rates.Discrete).Advance(r, nil, m.layer.Tau, substeps)
 }
 
-// radius returns the radius of an input, or nil. The caller must not change it.
-func (m *Matrix) radius(input int) []float64 {
+// Radius returns the radius of an input, or nil. The caller must not change it.
+func (m *Matrix) Radius(input int) []float64 {
 	if r := m.reaches()[input]; r != nil {
 		return r.radius
 	}
@@ -111,7 +112,7 @@ func (m *Matrix) reachOf(input int) *reach {
 
 // place finds the successors of a cell whose centre ends at end. It is the
 // definition that the shortcuts have to agree with.
-func (m *Matrix) place(r *reach, end []float64, box *Box) Outcome {
+func (m *Matrix) place(r *reach, end []float64, box *grid.Box) Outcome {
 	worst := fits
 	for a, x := range end {
 		axis := &m.layer.Axes[a]
@@ -120,7 +121,8 @@ func (m *Matrix) place(r *reach, end []float64, box *Box) Outcome {
 		if !(-farAway < lo && hi < farAway) {
 			return Unbounded
 		}
-		if box.Lo[a], box.Hi[a] = int(math.Floor(lo)), int(math.Floor(hi)); !axis.has(box.Lo[a], box.Hi[a]) {
+		box.Lo[a], box.Hi[a] = int(math.Floor(lo)), int(math.Floor(hi))
+		if !axis.has(box.Lo[a], box.Hi[a]) {
 			worst = max(worst, axis.fit(&box.Lo[a], &box.Hi[a]))
 		}
 		if lo == 0 && !axis.Periodic && !axis.OpenBelow {
@@ -144,16 +146,17 @@ func (m *Matrix) NewImager() Imager {
 }
 
 func newImage(dim int) Image {
-	return Image{Ends: make([]interval.Interval, dim), Successors: NewBox(dim)}
+	return Image{Ends: make([]interval.Interval, dim), Successors: grid.NewBox(dim)}
 }
 
 func (m *matrixImager) Image(cell []int, input int) *Image {
 	r := m.reachOf(input)
-	if m.image.Outcome = Unbounded; r == nil {
+	m.image.Outcome = Unbounded
+	if r == nil {
 		return &m.image
 	}
 	for a, index := range cell {
-		m.end[a] = m.layer.Axes[a].centre(index)
+		m.end[a] = m.layer.Axes[a].Centre(index)
 	}
 	m.integrator.Advance(m.end, m.layer.Input(input), m.layer.Tau, m.layer.Substeps)
 	for a, x := range m.end {

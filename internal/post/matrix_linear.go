@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/grid"
 )
 
 // linearMove returns how the move under the current input changes along the flat axes.
@@ -54,7 +56,8 @@ func (st *matrixStepper) fitLinear() *linearMove {
 		}
 		first, own := st.probe(cell)
 		for a := range axes {
-			if miss := math.Abs(m.at(a, first[a], cell) - own[a]); math.Abs(first[a]) < farAway {
+			miss := math.Abs(m.at(a, first[a], cell) - own[a])
+			if math.Abs(first[a]) < farAway {
 				m.tolerance[a] = max(m.tolerance[a], 32*miss)
 			}
 		}
@@ -71,8 +74,8 @@ func (m *Matrix) rounding() float64 {
 // stepByTable leaves a cell to plain integration if its box is too near a face to tell.
 func (st *matrixStepper) stepByTable() {
 	var ready *page
-	for i := range st.Outcomes {
-		cell, box := st.Cell(i), &st.boxes[i]
+	for i := range st.batch.Outcomes {
+		cell, box := st.batch.Cell(i), &st.batch.boxes[i]
 		first := st.moves.of(cell, st.input, st.layer.Substeps)
 		if ready != st.moves.last {
 			ready = st.moves.last
@@ -82,9 +85,9 @@ func (st *matrixStepper) stepByTable() {
 		case !sure:
 			st.doubtful = append(st.doubtful, i)
 		case plain:
-			st.Outcomes[i] = Moves
+			st.batch.Outcomes[i] = Moves
 		default:
-			st.Outcomes[i] = st.layer.fit(*box)
+			st.batch.Outcomes[i] = st.layer.fit(*box)
 		}
 	}
 }
@@ -102,16 +105,16 @@ func (st *matrixStepper) readyEstimator(farthest []float64) {
 
 func (st *matrixStepper) Shifts() bool { return st.table != nil && len(st.table.paged) == 0 }
 
-func (st *matrixStepper) Shift(block Box, input int) (Box, bool) {
+func (st *matrixStepper) Shift(block grid.Box, input int) (grid.Box, bool) {
 	if !st.Shifts() || !st.setInput(input) {
-		return Box{}, false
+		return grid.Box{}, false
 	}
 	m, first := st.linearMove(), st.moves.of(block.Lo, input, st.layer.Substeps)
 	for a := range block.Lo {
 		least, most := m.over(a, first[a], block)
 		s, ok := offsets(least, most, st.reach.cells[a], m.tolerance[a]+st.rounding()*math.Abs(first[a]))
 		if !ok || !st.layer.Axes[a].has(block.Lo[a]+s.lo, block.Hi[a]+s.hi) {
-			return Box{}, false
+			return grid.Box{}, false
 		}
 		st.shift.Lo[a], st.shift.Hi[a] = s.lo, s.hi
 	}

@@ -1,11 +1,13 @@
 package post
 
+import "github.com/lazysafe/lazysafe/internal/grid"
+
 // A matrixStepper saves work where an axis is flat. That
 // shortcut rounds differently from integrating the cell itself, so it decides
 // only where the box is clear of every face by more than that.
 type matrixStepper struct {
 	*Matrix
-	*Batch
+	batch      *Batch
 	integrator Integrator
 	moves      *moveReader // nil if no axis is flat
 
@@ -16,18 +18,18 @@ type matrixStepper struct {
 
 	doubtful []int     // the cells that are left to plain integration
 	points   []float64 // scratch for the integrator
-	shift    Box
+	shift    grid.Box
 }
 
 // NewStepper is part of [Rule].
 func (m *Matrix) NewStepper() Stepper {
 	dim := len(m.layer.Axes)
-	st := &matrixStepper{Matrix: m, integrator: m.rates.newBatch(dim), input: -1, shift: NewBox(dim)}
+	st := &matrixStepper{Matrix: m, integrator: m.rates.newBatch(dim), input: -1, shift: grid.NewBox(dim)}
 	st.moves = m.table.newReader(st.integrator)
 	return st
 }
 
-func (st *matrixStepper) Load(b *Batch) { st.Batch = b }
+func (st *matrixStepper) Load(b *Batch) { st.batch = b }
 
 // setInput reports whether the input has a radius.
 func (st *matrixStepper) setInput(input int) bool {
@@ -41,19 +43,19 @@ func (st *matrixStepper) Step(input int) {
 	st.doubtful = st.doubtful[:0]
 	switch {
 	case !st.setInput(input):
-		for i := range st.Outcomes {
-			st.Outcomes[i] = Unbounded
+		for i := range st.batch.Outcomes {
+			st.batch.Outcomes[i] = Unbounded
 		}
 	case st.table != nil:
 		st.stepByTable()
 	default:
-		for i := range st.Outcomes {
+		for i := range st.batch.Outcomes {
 			st.doubtful = append(st.doubtful, i)
 		}
 	}
 	ends := st.integrate(st.doubtful)
 	for k, i := range st.doubtful {
-		st.Outcomes[i] = st.place(st.reach, ends[k*st.dim:][:st.dim], &st.boxes[i])
+		st.batch.Outcomes[i] = st.place(st.reach, ends[k*st.batch.dim:][:st.batch.dim], &st.batch.boxes[i])
 	}
 }
 
@@ -61,8 +63,8 @@ func (st *matrixStepper) Step(input int) {
 func (st *matrixStepper) integrate(which []int) []float64 {
 	st.points = st.points[:0]
 	for _, i := range which {
-		for a, index := range st.Cell(i) {
-			st.points = append(st.points, st.layer.Axes[a].centre(index))
+		for a, index := range st.batch.Cell(i) {
+			st.points = append(st.points, st.layer.Axes[a].Centre(index))
 		}
 	}
 	if len(which) > 0 {

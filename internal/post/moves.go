@@ -87,7 +87,7 @@ func (l *Layer) origin(used uint64, axis, index int) float64 {
 	if used>>axis&1 == 0 {
 		return 0
 	}
-	return l.Axes[axis].centre(index)
+	return l.Axes[axis].Centre(index)
 }
 
 // appendOrigin appends the origin of a cell to points.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/internal/testkit"
@@ -50,7 +50,7 @@ func someCells(p *abstraction.Problem, count int) (cells []int) {
 func TestTheTableOfMovesChangesNoBox(t *testing.T) {
 	for name, p := range flatProblems() {
 		p.Growth = [][]string{{"0", "1", "1"}, {"1", "0", "1"}, {"0", "0", "0"}}
-		system := inside.Of(testkit.System(t, p)).Post()
+		system := model.Of(testkit.System(t, p)).Post
 		for _, rule := range []post.Rule{system.Matrix(1), system.Proved(1)} {
 			var batch post.Batch
 			batch.Reset(someCells(&p, 200), len(p.States))
@@ -74,7 +74,7 @@ func TestTheTableOfMovesChangesNoBox(t *testing.T) {
 func TestEndsHoldTheCornersAlongFlatAxes(t *testing.T) {
 	const substeps, accuracy = 200, 1e-9
 	for name, p := range flatProblems() {
-		system := inside.Of(testkit.System(t, p)).Post()
+		system := model.Of(testkit.System(t, p)).Post
 		imager, exact, axes := system.Proved(1).NewImager(), ode.NewRK4(system.Rates.NewFunc(), 3), p.Grid(1).Axes
 		for n, cell := range slices.Collect(slices.Chunk(someCells(&p, 24), 3)) {
 			image := imager.Image(cell, n%3)
@@ -99,16 +99,17 @@ func TestEndsHoldTheCornersAlongFlatAxes(t *testing.T) {
 func TestBlocksAreNotProvedWithoutAnEnd(t *testing.T) {
 	for name, p := range flatProblems() {
 		for _, p.Growth = range [][][]string{nil, {{"0", "1", "1"}, {"1", "0", "1"}, {"0", "0", "0"}}} {
-			system, axes := inside.Of(testkit.System(t, p)).Post(), p.Grid(1).Axes
+			system, axes := model.Of(testkit.System(t, p)).Post, p.Grid(1).Axes
 			var gap []int
-			prover := system.Proved(1).NewProver(func(box post.Box) bool { return gap == nil || !grid.Contains(box, gap) })
+			prover := system.Proved(1).NewProver(func(box grid.Box) bool { return gap == nil || !grid.Contains(box, gap) })
 			exact, proved := ode.NewRK4(system.Rates.NewFunc(), 3), 0
 			for n, first := range slices.Collect(slices.Chunk(someCells(&p, 16), 3)) {
-				block := post.Box{Lo: first, Hi: slices.Clone(first)}
+				block := grid.Box{Lo: first, Hi: slices.Clone(first)}
 				for a := range first {
 					block.Hi[a] = min(first[a]+(n+a)%5, axes[a].Cells-1)
 				}
-				if gap = nil; !prover.Block(block, n%3) {
+				gap = nil
+				if !prover.Block(block, n%3) {
 					continue
 				}
 				proved++

@@ -16,7 +16,7 @@ import (
 type Rule interface {
 	NewStepper() Stepper
 	NewImager() Imager
-	NewLander() *Lander
+	NewBlockPost() *BlockPost
 }
 
 // A Stepper computes the successors of many cells at a time. It may take
@@ -31,7 +31,7 @@ type Stepper interface {
 	// Shift tries to prove that the successors of each cell c of a block are the
 	// cells from c+Lo to c+Hi, which neither leave the grid nor wrap around it.
 	// The offsets count until the next call.
-	Shift(block Box, input int) (offsets Box, ok bool)
+	Shift(block grid.Box, input int) (offsets grid.Box, ok bool)
 }
 
 // An Imager computes the step of one pair at a time, with no shortcut.
@@ -47,7 +47,7 @@ type Image struct {
 	// is Unbounded.
 	Ends []interval.Interval
 	// Successors counts only if the outcome is Moves.
-	Successors Box
+	Successors grid.Box
 }
 
 // An Outcome says whether a pair has successors, or why it is blocked.
@@ -61,39 +61,34 @@ const (
 	Leaves
 	// Unbounded means that no finite box is known.
 	Unbounded
+	// Crosses means that a [PathCheck] has refused the pair.
+	Crosses
 	// Exits means that the box lies wholly beyond an open edge, where it has no
 	// successors and needs none.
 	Exits
 )
-
-// A Box is the cells from Lo to Hi. On a periodic axis Hi may be past the last
-// cell, and the box then wraps around.
-type Box = grid.Box
-
-// NewBox returns the box of the first cell.
-func NewBox(dim int) Box { return Box{Lo: make([]int, dim), Hi: make([]int, dim)} }
 
 // A Batch is some cells, and their results under one input.
 type Batch struct {
 	Outcomes []Outcome
 	// Enough, if not nil, accepts the boxes that lie in some set. A rule may then give
 	// one of those in place of a costlier box within it.
-	Enough func(Box) bool
+	Enough func(grid.Box) bool
 
 	dim   int
 	cells []int
 	// boxes are made once, as to put one together costs as much as to fill it.
-	boxes []Box
+	boxes []grid.Box
 }
 
 // Reset gives the batch the cells with these indices, one cell after another.
 func (b *Batch) Reset(cells []int, dim int) {
 	b.cells, b.Outcomes = cells, resize(b.Outcomes, len(cells)/dim)
 	if len(b.boxes) < len(b.Outcomes) || dim != b.dim {
-		b.dim, b.boxes = dim, make([]Box, cap(b.Outcomes))
+		b.dim, b.boxes = dim, make([]grid.Box, cap(b.Outcomes))
 		indices := make([]int, 2*dim*len(b.boxes))
 		for i := range b.boxes {
-			b.boxes[i] = Box{Lo: indices[2*i*dim:][:dim:dim], Hi: indices[(2*i+1)*dim:][:dim:dim]}
+			b.boxes[i] = grid.Box{Lo: indices[2*i*dim:][:dim:dim], Hi: indices[(2*i+1)*dim:][:dim:dim]}
 		}
 	}
 }
@@ -109,9 +104,5 @@ func resize[T Outcome | int | float64 | *tile](list []T, n int) []T {
 // Cell returns cell number i.
 func (b *Batch) Cell(i int) []int { return b.cells[i*b.dim:][:b.dim] }
 
-// Boxes returns the boxes of all cells, and spare ones. They keep their memory until the
-// batch has more cells than that.
-func (b *Batch) Boxes() []Box { return b.boxes }
-
 // Box returns the successors of cell number i, if its outcome is Moves.
-func (b *Batch) Box(i int) Box { return b.boxes[i] }
+func (b *Batch) Box(i int) grid.Box { return b.boxes[i] }

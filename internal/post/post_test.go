@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -56,7 +56,7 @@ func TestSuccessorsOnALine(t *testing.T) {
 		"into the strip":            {open("0.05", abstraction.Both, 11), 2, 4, blocked, 0},
 		"over the strip":            {open("0.5", abstraction.Both, 11), 2, 4, gone, 0},
 	} {
-		image := inside.Of(testkit.System(t, test.problem)).Post().Proved(test.layer).NewImager().Image([]int{test.cell}, 0)
+		image := model.Of(testkit.System(t, test.problem)).Post.Proved(test.layer).NewImager().Image([]int{test.cell}, 0)
 		lo, hi := image.Successors.Lo[0], image.Successors.Hi[0]
 		if image.Outcome != post.Moves {
 			lo, hi = map[post.Outcome]int{post.Leaves: blocked, post.Exits: gone, post.Unbounded: math.MinInt}[image.Outcome], 0
@@ -71,9 +71,9 @@ func TestSuccessorsOnALine(t *testing.T) {
 // the others.
 func TestOnlyCellsAtASingularityAreBlocked(t *testing.T) {
 	const first, count = 1 << 22, 40
-	imager := inside.Of(testkit.System(t, abstraction.Problem{Tau: 0.01, States: []abstraction.State{
+	imager := model.Of(testkit.System(t, abstraction.Problem{Tau: 0.01, States: []abstraction.State{
 		{Name: "x", Range: abstraction.Interval{Lo: -first, Hi: count}, Cells: first + count, Rate: "-sqrt(20.5 - x)"},
-	}})).Post().
+	}})).Post.
 		Proved(1).NewImager()
 	for x := range count {
 		if bounded := imager.Image([]int{first + x}, 0).Outcome != post.Unbounded; bounded != (x < 20) {
@@ -87,7 +87,7 @@ func TestRatesSeeTheWrappedState(t *testing.T) {
 	p := line(func(s *abstraction.State) { s.Rate, s.Periodic = "0.1", true })
 	p.States = append(p.States, abstraction.State{Name: "y", Range: abstraction.Interval{Hi: 1}, Cells: 10, Rate: "50 * exp(-1e12 * (x - 0.0123)^2)"})
 	want := 0.1 + 50*math.Sqrt(math.Pi/1e12)/0.1
-	if got := inside.Of(testkit.System(t, p)).Post().Proved(1).NewImager().Image([]int{9, 0}, 0).Ends[1]; !got.Has(want) {
+	if got := model.Of(testkit.System(t, p)).Post.Proved(1).NewImager().Image([]int{9, 0}, 0).Ends[1]; !got.Has(want) {
 		t.Errorf("y ends in %v, but reaches %v", got, want)
 	}
 }
@@ -106,7 +106,7 @@ func TestSuccessorsHoldWhatALookupFinds(t *testing.T) {
 			return testkit.Controller(s.Problem(), testkit.Patch{Layer: 1, Box: box})
 		}
 		for cell := axis.Cells - 60; cell < axis.Cells-10; cell++ {
-			image := inside.Of(s).Post().Proved(1).NewImager().Image([]int{cell}, 0)
+			image := model.Of(s).Post.Proved(1).NewImager().Image([]int{cell}, 0)
 			from, to := only(abstraction.Box{Lo: []int{cell}, Hi: []int{cell}}), only(image.Successors)
 			for _, face := range []float64{axis.Face(cell), axis.Face(cell + 1)} {
 				for floats := -4.0; floats <= 4; floats++ {
@@ -133,7 +133,7 @@ func TestBoxesDependOnNoOrder(t *testing.T) {
 		}
 		return nil
 	}
-	inOrder, shared := inside.Of(testkit.System(t, p)).Post().Proved(1).NewImager(), inside.Of(testkit.System(t, p)).Post().Proved(1)
+	inOrder, shared := model.Of(testkit.System(t, p)).Post.Proved(1).NewImager(), model.Of(testkit.System(t, p)).Post.Proved(1)
 	var want [cells * cells][]int
 	for n := range want {
 		want[n] = box(inOrder, n)

@@ -22,9 +22,9 @@ type Proved struct {
 	// eta is by axis, and so is radius: how far from its centre a cell's
 	// trajectories start.
 	eta, radius []float64
-	tiling
-	table  *moveTable                   // nil if no axis is flat, and in discrete time
-	linear []atomic.Pointer[linearMove] // by input, made on demand
+	tiling      tiling
+	table       *moveTable                   // nil if no axis is flat, and in discrete time
+	linear      []atomic.Pointer[linearMove] // by input, made on demand
 
 	// rough, if not nil, is the same rule with a few large tiles, for which isRough is
 	// set. They cost next to nothing and are taken as they come.
@@ -48,7 +48,7 @@ func newProved(layer Layer, rates Rates, model *enclosure.Model) *Proved {
 // addRough lets a [Prover] start with rough boxes. Those mostly do for the steps of a
 // growth matrix, which has to hold on the whole range.
 func (p *Proved) addRough() {
-	if len(p.curved) > 0 {
+	if len(p.tiling.curved) > 0 {
 		rough := *p
 		rough.tiling, rough.isRough = newTiling(&p.layer, p.model, roughTiles), true
 		p.rough = &rough
@@ -58,9 +58,10 @@ func (p *Proved) addRough() {
 func (p *Proved) uses(axis int) bool { return p.model.Used()>>axis&1 != 0 }
 
 // starts returns where the trajectories of a block are followed from.
-func (p *Proved) starts(block Box, box enclosure.Box) enclosure.Box {
+func (p *Proved) starts(block grid.Box, box enclosure.Box) enclosure.Box {
 	for a := range box {
-		if box[a] = (interval.Interval{}); p.uses(a) {
+		box[a] = (interval.Interval{})
+		if p.uses(a) {
 			box[a] = p.layer.Axes[a].Starts(block.Lo[a], block.Hi[a])
 		}
 	}
@@ -97,7 +98,7 @@ func (p *Proved) boundsOf(t *enclosure.Tube) []tubeBound {
 
 // cellsAt returns the cells that some ends need. Only a map meets a face exactly by
 // design, so only there is it worth leaning on how a lookup treats faces.
-func (p *Proved) cellsAt(axis *Axis, x interval.Interval) span {
+func (p *Proved) cellsAt(axis *Quantizer, x interval.Interval) span {
 	if p.rates.Discrete {
 		return axis.nearestCells(x)
 	}
@@ -115,8 +116,8 @@ type placer struct {
 	// all along it.
 	shared map[sharedKey][]tubeBound
 	// enough is as in a [Batch].
-	enough func(Box) bool
-	fitted Box
+	enough func(grid.Box) bool
+	fitted grid.Box
 }
 
 type sharedKey struct {
@@ -130,7 +131,7 @@ const mostShared = 1 << 14
 func (p *Proved) ignoresAnAxis() bool { return p.model.Used() != 1<<len(p.eta)-1 }
 
 func (p *Proved) newPlacer() placer {
-	return placer{Proved: p, start: make(enclosure.Box, len(p.eta)), fitted: NewBox(len(p.eta))}
+	return placer{Proved: p, start: make(enclosure.Box, len(p.eta)), fitted: grid.NewBox(len(p.eta))}
 }
 
 func (p *placer) flowUnder(u []float64) enclosure.Follower {
@@ -144,8 +145,9 @@ func (p *placer) flowUnder(u []float64) enclosure.Follower {
 // place writes the successors of a cell of a tile to box, on axes that go on for
 // ever, and reports whether there is a bound on them. If the tile has a reach,
 // move is how far the cell's centre moves, in cells.
-func (p *placer) place(t *tile, cell []int, u, move []float64, box Box) bool {
-	if p.own = nil; !t.direct {
+func (p *placer) place(t *tile, cell []int, u, move []float64, box grid.Box) bool {
+	p.own = nil
+	if !t.direct {
 		return p.meet(t, cell, move, box)
 	}
 	slot := t.keptFor(cell, p.model.Used())
@@ -153,7 +155,7 @@ func (p *placer) place(t *tile, cell []int, u, move []float64, box Box) bool {
 		p.own = *slot.Load()
 		return p.meet(t, cell, move, box)
 	}
-	accuracy, early := p.accuracy, false
+	accuracy, early := p.tiling.budget.accuracy, false
 	if p.enough != nil && !p.rates.Discrete && !p.ignoresAnAxis() {
 		if p.meet(t, cell, move, box) && p.accepts(box) {
 			return true
@@ -165,7 +167,8 @@ func (p *placer) place(t *tile, cell []int, u, move []float64, box Box) bool {
 		}
 	}
 	own := p.ownBounds(t, cell, u, accuracy)
-	if p.own = own; slot != nil && !early {
+	p.own = own
+	if slot != nil && !early {
 		slot.Store(&own)
 	}
 	return p.meet(t, cell, move, box)
@@ -183,7 +186,7 @@ func (p *placer) ownBounds(t *tile, cell []int, u []float64, accuracy enclosure.
 	if ok {
 		return own
 	}
-	own = p.boundsOf(p.flowUnder(u).Tighten(p.starts(Box{Lo: cell, Hi: cell}, p.start), p.layer.Tau, p.eta, accuracy))
+	own = p.boundsOf(p.flowUnder(u).Tighten(p.starts(grid.Single(cell), p.start), p.layer.Tau, p.eta, accuracy))
 	if p.ignoresAnAxis() {
 		if p.shared == nil || len(p.shared) == mostShared {
 			p.shared = map[sharedKey][]tubeBound{}
@@ -194,7 +197,7 @@ func (p *placer) ownBounds(t *tile, cell []int, u []float64, accuracy enclosure.
 }
 
 // meet is place with the cell's own bounds as they are, if it has any.
-func (p *placer) meet(t *tile, cell []int, move []float64, box Box) bool {
+func (p *placer) meet(t *tile, cell []int, move []float64, box grid.Box) bool {
 	bounds, reach, own := t.bounds[:len(cell)], t.reach, p.own
 	for a, index := range cell {
 		offsets, cells := bounds[a].offsets, bounds[a].cells
@@ -214,7 +217,7 @@ func (p *placer) meet(t *tile, cell []int, move []float64, box Box) bool {
 }
 
 // accepts reports whether a box from meet is enough.
-func (p *placer) accepts(box Box) bool {
+func (p *placer) accepts(box grid.Box) bool {
 	copy(p.fitted.Lo, box.Lo)
 	copy(p.fitted.Hi, box.Hi)
 	outcome := p.layer.fit(p.fitted)
@@ -256,7 +259,8 @@ func (p *provedImager) integrate(cell []int, substeps int) {
 }
 
 func (p *provedImager) Image(cell []int, input int) *Image {
-	if p.setInput(input); p.tile == nil || !grid.Contains(p.tile.cells, cell) {
+	p.setInput(input)
+	if p.tile == nil || !grid.Contains(p.tile.cells, cell) {
 		p.tile = p.tileOf(cell, input)
 	}
 	t := p.tile
@@ -271,14 +275,15 @@ func (p *provedImager) Image(cell []int, input int) *Image {
 	case t.reach != nil:
 		p.integrate(cell, t.substeps)
 	}
-	if p.image.Outcome = Unbounded; !p.place(t, cell, p.u, p.move, p.image.Successors) {
+	p.image.Outcome = Unbounded
+	if !p.place(t, cell, p.u, p.move, p.image.Successors) {
 		return &p.image
 	}
 	for a, index := range cell {
 		axis := &p.layer.Axes[a]
 		starts, end := axis.Starts(index, index), anywhere
 		if t.reach != nil {
-			end = interval.Around(axis.centre(index)+p.move[a]*axis.Eta, t.reach[a]*axis.Eta-axis.MeasurementError)
+			end = interval.Around(axis.Centre(index)+p.move[a]*axis.Eta, t.reach[a]*axis.Eta-axis.MeasurementError)
 		}
 		for _, bounds := range [...][]tubeBound{t.bounds, p.own} {
 			if len(bounds) > 0 && bounds[a].drift != anywhere {

@@ -10,7 +10,7 @@ import (
 // A provedStepper integrates in batches, or looks moves up.
 type provedStepper struct {
 	placer
-	*Batch
+	batch      *Batch
 	integrator Integrator
 	moves      *moveReader // nil if no axis is flat
 	affine     bool
@@ -18,32 +18,32 @@ type provedStepper struct {
 	tiles          []*tile // by cell, for those that wait
 	waiting, ready []int
 	points         []float64
-	shift          Box
+	shift          grid.Box
 }
 
 // NewStepper is part of [Rule].
 func (p *Proved) NewStepper() Stepper {
 	dim := len(p.eta)
-	st := &provedStepper{placer: p.newPlacer(), integrator: p.rates.newBatch(dim), affine: p.rates.affine(), shift: NewBox(dim)}
+	st := &provedStepper{placer: p.newPlacer(), integrator: p.rates.newBatch(dim), affine: p.rates.affine(), shift: grid.NewBox(dim)}
 	st.moves = p.table.newReader(st.integrator)
 	return st
 }
 
-func (st *provedStepper) Load(b *Batch) { st.Batch, st.tiles = b, resize(st.tiles, len(b.Outcomes)) }
+func (st *provedStepper) Load(b *Batch) { st.batch, st.tiles = b, resize(st.tiles, len(b.Outcomes)) }
 
 func (st *provedStepper) Step(input int) {
 	u := st.layer.Input(input)
-	st.waiting, st.enough = st.waiting[:0], st.Enough
+	st.waiting, st.enough = st.waiting[:0], st.batch.Enough
 	var t *tile
 	var move [limits.States]float64
-	for i := range st.Outcomes {
-		cell := st.Cell(i)
+	for i := range st.batch.Outcomes {
+		cell := st.batch.Cell(i)
 		if t == nil || !grid.Contains(t.cells, cell) {
 			t = st.tileOf(cell, input)
 		}
 		if t.linear != nil {
-			if _, plain := t.estimator.place(t.firstMove(cell, input, st.moves), cell, &st.boxes[i]); plain {
-				st.Outcomes[i] = Moves
+			if _, plain := t.estimator.place(t.firstMove(cell, input, st.moves), cell, &st.batch.boxes[i]); plain {
+				st.batch.Outcomes[i] = Moves
 				continue
 			}
 			t.moveOf(move[:], cell, input, st.moves)
@@ -59,9 +59,10 @@ func (st *provedStepper) Step(input int) {
 }
 
 func (st *provedStepper) finish(i int, t *tile, u, move []float64) {
-	box := st.Box(i)
-	if st.Outcomes[i] = Unbounded; st.place(t, st.Cell(i), u, move, box) {
-		st.Outcomes[i] = st.layer.fit(box)
+	box := st.batch.Box(i)
+	st.batch.Outcomes[i] = Unbounded
+	if st.place(t, st.batch.Cell(i), u, move, box) {
+		st.batch.Outcomes[i] = st.layer.fit(box)
 	}
 }
 
@@ -72,26 +73,26 @@ func (st *provedStepper) integrate(u []float64, substeps int) {
 		if st.tiles[i].substeps != substeps {
 			return false
 		}
-		st.ready, st.points = append(st.ready, i), st.layer.appendOrigin(st.points, st.model.Used(), st.Cell(i))
+		st.ready, st.points = append(st.ready, i), st.layer.appendOrigin(st.points, st.model.Used(), st.batch.Cell(i))
 		return true
 	})
 	st.integrator.Advance(st.points, u, st.layer.Tau, substeps)
 	for k, i := range st.ready {
-		move := st.points[k*st.dim:][:st.dim]
-		st.layer.toMove(move, st.model.Used(), st.Cell(i))
+		move := st.points[k*st.batch.dim:][:st.batch.dim]
+		st.layer.toMove(move, st.model.Used(), st.batch.Cell(i))
 		st.finish(i, st.tiles[i], u, move)
 	}
 }
 
 func (st *provedStepper) Shifts() bool { return st.affine }
 
-func (st *provedStepper) Shift(block Box, input int) (Box, bool) {
+func (st *provedStepper) Shift(block grid.Box, input int) (grid.Box, bool) {
 	if !st.affine {
-		return Box{}, false
+		return grid.Box{}, false
 	}
 	t := st.tileOf(block.Lo, input)
 	if t.affine == nil {
-		return Box{}, false
+		return grid.Box{}, false
 	}
 	for a, bound := range t.bounds {
 		least, most := t.linear.over(a, t.affine[a], block)
@@ -99,7 +100,7 @@ func (st *provedStepper) Shift(block Box, input int) (Box, bool) {
 		s = s.meet(bound.offsets)
 		cut := block.Lo[a]+s.lo < bound.cells.lo || block.Hi[a]+s.hi > bound.cells.hi
 		if !ok || cut || !st.layer.Axes[a].has(block.Lo[a]+s.lo, block.Hi[a]+s.hi) {
-			return Box{}, false
+			return grid.Box{}, false
 		}
 		st.shift.Lo[a], st.shift.Hi[a] = s.lo, s.hi
 	}

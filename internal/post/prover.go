@@ -3,6 +3,7 @@ package post
 import (
 	"slices"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
@@ -12,9 +13,9 @@ import (
 // them. It belongs to one goroutine.
 type Prover struct {
 	*provedImager
-	inside func(Box) bool
+	inside func(grid.Box) bool
 	finest Layer
-	box    Box
+	box    grid.Box
 	work   int
 
 	// steppers are made on demand, from rough to fine. Each gets the cells that the one
@@ -23,21 +24,21 @@ type Prover struct {
 	batch    Batch
 	left     []int
 	// class is a block's cells of one class, and hull where those of all classes end.
-	class, hull Box
+	class, hull grid.Box
 }
 
 // NewProver returns a prover for the set whose boxes inside accepts.
-func (p *Proved) NewProver(inside func(Box) bool) *Prover {
-	prover := &Prover{provedImager: p.newImager(), inside: inside, box: NewBox(len(p.eta)), class: NewBox(len(p.eta)), hull: NewBox(len(p.eta))}
+func (p *Proved) NewProver(inside func(grid.Box) bool) *Prover {
+	prover := &Prover{provedImager: p.newImager(), inside: inside, box: grid.NewBox(len(p.eta)), class: grid.NewBox(len(p.eta)), hull: grid.NewBox(len(p.eta))}
 	for _, axis := range p.layer.Axes {
 		prover.finest.Axes = append(prover.finest.Axes, axis.finest())
 	}
 	prover.moves = p.table.newReader(p.rates.newBatch(len(p.eta)))
-	prover.batch.Enough = func(box Box) bool { return prover.holds(Moves, box) }
+	prover.batch.Enough = func(box grid.Box) bool { return prover.holds(Moves, box) }
 	return prover
 }
 
-func (p *Prover) statesOf(block Box) enclosure.Box {
+func (p *Prover) statesOf(block grid.Box) enclosure.Box {
 	for a := range p.start {
 		p.start[a] = p.layer.Axes[a].Starts(block.Lo[a], block.Hi[a])
 	}
@@ -80,7 +81,7 @@ func (p *Prover) Pair(cell []int, input int) (*Image, bool) {
 }
 
 // holds reports whether a step with a box of the layer's own cells is proved.
-func (p *Prover) holds(outcome Outcome, box Box) bool {
+func (p *Prover) holds(outcome Outcome, box grid.Box) bool {
 	if outcome != Moves {
 		return outcome == Exits
 	}
@@ -102,7 +103,7 @@ func (p *Prover) holdsStates(states enclosure.Box) bool {
 }
 
 const (
-	// Persist looks at up to mostParts parts of a cell, each halved up to mostHalvings
+	// Bisect looks at up to mostParts parts of a cell, each halved up to mostHalvings
 	// times for each axis, and counts one more for every partWork pieces of a tube.
 	// Their integration error and the slack of their tubes are these shares of a cell.
 	mostParts      = 96
@@ -112,17 +113,18 @@ const (
 	closeAccuracy  = 1.0 / 64
 )
 
-// Persist tries much harder than Pair: it integrates more finely, and halves the
+// Bisect tries much harder than Pair: it integrates more finely, and halves the
 // cell. It returns nil if that proves the step, and else some of the cell's states
 // from which it could not.
-func (p *Prover) Persist(cell []int, input int) enclosure.Box {
+func (p *Prover) Bisect(cell []int, input int) enclosure.Box {
 	p.setInput(input)
 	p.work = 0
-	return p.persist(slices.Clone(p.statesOf(Box{Lo: cell, Hi: cell})), 0)
+	return p.bisect(slices.Clone(p.statesOf(grid.Single(cell))), 0)
 }
 
-func (p *Prover) persist(start enclosure.Box, halvings int) (unproved enclosure.Box) {
-	if p.work++; p.provesStates(start) {
+func (p *Prover) bisect(start enclosure.Box, halvings int) (unproved enclosure.Box) {
+	p.work++
+	if p.provesStates(start) {
 		return nil
 	}
 	widest := -1
@@ -138,7 +140,7 @@ func (p *Prover) persist(start enclosure.Box, halvings int) (unproved enclosure.
 	for _, end := range [...]float64{whole.Lo, whole.Hi} {
 		half := slices.Clone(start)
 		half[widest] = interval.Point(end).Hull(interval.Point(whole.Mid()))
-		if unproved = p.persist(half, halvings+1); unproved != nil {
+		if unproved = p.bisect(half, halvings+1); unproved != nil {
 			break
 		}
 	}

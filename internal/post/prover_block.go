@@ -3,6 +3,7 @@ package post
 import (
 	"cmp"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
@@ -14,7 +15,7 @@ const (
 )
 
 // Block reports whether one cheap bound proves the steps of all cells of a block.
-func (p *Prover) Block(block Box, input int) bool {
+func (p *Prover) Block(block grid.Box, input int) bool {
 	p.setInput(input)
 	if p.findHull(block) {
 		if ok := p.holds(p.layer.fit(p.hull), p.hull); ok || p.rough == nil || p.size(block, allAxes) < manyCells {
@@ -27,7 +28,7 @@ func (p *Prover) Block(block Box, input int) bool {
 
 // findHull sets hull to a box around the successors of a block's cells. It reports false
 // unless that takes only a few linear moves.
-func (p *Prover) findHull(block Box) bool {
+func (p *Prover) findHull(block grid.Box) bool {
 	for a := range p.eta {
 		p.hull.Lo[a], p.hull.Hi[a] = farAway, -farAway
 	}
@@ -46,14 +47,15 @@ func (p *Prover) findHull(block Box) bool {
 
 // addClasses widens the hull by the classes of a block that differ from the current one
 // only along some axes.
-func (p *Prover) addClasses(block Box, axes []pagedAxis) bool {
+func (p *Prover) addClasses(block grid.Box, axes []pagedAxis) bool {
 	if len(axes) == 0 {
 		t := cmp.Or(p.rough, p.Proved).tileOf(p.class.Lo, p.input)
 		return t.linear != nil && p.widenHull(t, p.class)
 	}
 	a := axes[0].axis
 	for index := block.Lo[a]; index <= block.Hi[a]; index++ {
-		if p.class.Lo[a], p.class.Hi[a] = index, index; !p.addClasses(block, axes[1:]) {
+		p.class.Lo[a], p.class.Hi[a] = index, index
+		if !p.addClasses(block, axes[1:]) {
 			return false
 		}
 	}
@@ -62,7 +64,7 @@ func (p *Prover) addClasses(block Box, axes []pagedAxis) bool {
 
 // widenHull adds the successors of some cells of one class, and reports whether there is
 // a bound on them.
-func (p *Prover) widenHull(t *tile, cells Box) bool {
+func (p *Prover) widenHull(t *tile, cells grid.Box) bool {
 	first := t.firstMove(cells.Lo, p.input, p.moves)
 	for a, lo := range cells.Lo {
 		least, most := t.linear.ends(a, first[a], cells)

@@ -112,7 +112,7 @@ func (r Rates) used() (states uint64) {
 // flat has bit i set if state i occurs in the rates only times a coefficient, if at
 // all, and only in those of such states. A step is then linear along these axes, with
 // the same slopes everywhere.
-func (r Rates) flat(axes []Axis) uint64 {
+func (r Rates) flat(axes []Quantizer) uint64 {
 	if r.Func != nil {
 		return 0
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
@@ -45,8 +46,8 @@ func (p *Proved) NewSweeper() *Sweeper {
 func (s *Sweeper) Uses(axis int) bool { return s.placer.uses(axis) }
 
 // Starts writes to states a box around those for which a lookup can find a cell of a block. It
-// is a little larger than that of [Axis.Starts], and much cheaper.
-func (s *Sweeper) Starts(states enclosure.Box, block Box) {
+// is a little larger than that of [Quantizer.Starts], and much cheaper.
+func (s *Sweeper) Starts(states enclosure.Box, block grid.Box) {
 	for a := range states {
 		axis := &s.placer.layer.Axes[a]
 		states[a] = interval.Interval{
@@ -67,7 +68,7 @@ func (s *Sweeper) Place(states, box, start enclosure.Box) {
 }
 
 // Block is [Sweeper.From] the states of a block. It remembers the sweeps that other blocks share.
-func (s *Sweeper) Block(block Box, input, pieces int) *Sweep {
+func (s *Sweeper) Block(block grid.Box, input, pieces int) *Sweep {
 	key := sweepKey{input: input, pieces: pieces}
 	for a, lo := range block.Lo {
 		if s.Uses(a) {

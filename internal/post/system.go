@@ -21,6 +21,8 @@ type Dynamics struct {
 	// NewGrowth returns the growth matrix as a function for one goroutine. It is nil
 	// if none is given.
 	NewGrowth func() func(u []float64) [][]float64
+	// BetweenSamples says that a step has to be safe at all times.
+	BetweenSamples bool
 }
 
 // A System is the rules of all layers of a problem. It is safe for use by many
@@ -41,7 +43,6 @@ type rules struct {
 	layer  Layer
 	matrix *Matrix // nil unless the problem gives a growth bound
 	proved func() *Proved
-	radii  func() *growth.Table
 	// ticks gives the rules for the times within a hold, proved where they can be.
 	ticks func() []Rule
 }
@@ -77,7 +78,6 @@ func NewSystem(d Dynamics, layers []Layer) *System {
 				}
 				return p
 			}),
-			radii: sync.OnceValue(func() *growth.Table { return s.smooth().NewTable(growthLayer(layer)) }),
 		}
 		if d.NewGrowth != nil {
 			r.matrix = newMatrix(layer, s.Nominal, s.Spread, d.NewGrowth)
@@ -89,7 +89,7 @@ func NewSystem(d Dynamics, layers []Layer) *System {
 
 // findNominal sets Nominal and Spread, and returns the states of the model. In
 // expressions, a disturbance that is not symmetric becomes one more unknown.
-func (s *System) findNominal(axes []Axis) (states []enclosure.State) {
+func (s *System) findNominal(axes []Quantizer) (states []enclosure.State) {
 	rates, shift := s.Rates, make([]float64, len(axes))
 	rates.Roots, rates.Unknowns = nil, append([]interval.Interval(nil), rates.Unknowns...)
 	for i, w := range s.Disturbance {
@@ -97,7 +97,8 @@ func (s *System) findNominal(axes []Axis) (states []enclosure.State) {
 		if rates.Func == nil {
 			state.Rate = s.Rates.Roots[i]
 		}
-		if s.Spread = append(s.Spread, w.Hi); w.Lo != -w.Hi {
+		s.Spread = append(s.Spread, w.Hi)
+		if w.Lo != -w.Hi {
 			s.Spread[i], shift[i], state.Disturbance = w.Width()/2, w.Mid(), 0
 			if rates.Func == nil {
 				state.Rate = rates.Graph.Apply(expr.Add, state.Rate, rates.Graph.State(len(axes)+len(rates.Unknowns)))
@@ -116,14 +117,6 @@ func (s *System) findNominal(axes []Axis) (states []enclosure.State) {
 	}
 	s.Nominal = rates
 	return states
-}
-
-func growthLayer(layer Layer) growth.Layer {
-	result := growth.Layer{Tau: layer.Tau, Inputs: layer.Inputs, Input: layer.Input}
-	for _, a := range layer.Axes {
-		result.Axes = append(result.Axes, growth.Axis{Lo: a.Range.Lo, Eta: a.Eta, Cells: a.Cells, Periodic: a.Periodic, Margin: a.z()})
-	}
-	return result
 }
 
 // Rule returns the rule that the solver uses on a layer.
@@ -145,17 +138,20 @@ func (s *System) Proved(layer int) *Proved {
 	return s.layers[layer-1].proved()
 }
 
-// HasRadii reports whether [System.Radius] knows any.
-func (s *System) HasRadii() bool { return s.NewGrowth != nil || s.smooth() != nil }
+// Layer returns a layer.
+func (s *System) Layer(layer int) *Layer { return &s.layers[layer-1].layer }
 
-// Radius returns how far the trajectories of a cell can end from the exact one of its
-// centre, or nil. It is that of the given growth bound, or else of package growth.
-func (s *System) Radius(layer int, cell []int, input int) []float64 {
-	switch r := s.layers[layer-1]; {
-	case r.matrix != nil:
-		return r.matrix.radius(input)
-	case s.HasRadii():
-		return r.radii().Radius(cell, input)
+// Smooth returns the model of the rates for Taylor steps, or nil if those cannot follow the rates.
+func (s *System) Smooth() *growth.Model { return s.smooth() }
+
+// NewPathCheck returns the check that the steps of a layer stay in a set, or nil if they need be
+// safe only at their ends. Only if it needs one does it call newInside for a test of boxes of the set.
+func (s *System) NewPathCheck(layer int, newInside func() func(enclosure.Box) bool) PathCheck {
+	switch l := s.Layer(layer); {
+	case s.Rates.Discrete && l.Tau > 1, !s.Rates.Discrete && s.BetweenSamples:
+		return s.NewTubeCheck(layer, newInside())
+	case l.Ticks > 1:
+		return s.newTickCheck(layer, newInside())
 	}
 	return nil
 }

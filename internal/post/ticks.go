@@ -3,19 +3,20 @@ package post
 import (
 	"math/bits"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 )
 
-// A WayCheck proves that steps are safe on their way, and not only at their end. It
+// A PathCheck proves that steps are safe along their whole path, and not only at their end. It
 // belongs to one goroutine.
-type WayCheck interface {
-	// Sift gives the outcome refused to those cells of a batch that move, but are
-	// not clear.
-	Sift(b *Batch, input int, refused Outcome)
+type PathCheck interface {
+	// Sift gives the outcome [Crosses] to those cells of a batch that move, but whose paths are not
+	// proved to be clear of all that is unsafe.
+	Sift(b *Batch, input int)
 	// ClearBlock reports whether one bound shows all cells of a block to be clear.
-	ClearBlock(block Box, input int) bool
-	// ClearAlone has the verdict of Sift on one cell, and remembers nothing.
-	ClearAlone(cell []int, input int) bool
+	ClearBlock(block grid.Box, input int) bool
+	// ClearCell has the verdict of Sift on one cell, and remembers nothing.
+	ClearCell(cell []int, input int) bool
 }
 
 // A tickCheck proves that a hold is in a set at each tick before its end. A pair is
@@ -29,7 +30,7 @@ type tickCheck struct {
 	ticks []tick // none if there are too many
 	// everywhere says that the whole grid lies in the set, and wideInside that wide does.
 	everywhere, wideInside bool
-	wide                   Box
+	wide                   grid.Box
 
 	batch   Batch
 	pending []int // places in the batch that is sifted
@@ -69,18 +70,19 @@ func tickRules(layer Layer, tubes bool, rule func(Layer) Rule) (rules []Rule) {
 	return rules
 }
 
-// NewTickCheck returns a check of the ticks within a layer's holds, for the set whose
+// newTickCheck returns a check of the ticks within a layer's holds, for the set whose
 // boxes inside accepts.
-func (s *System) NewTickCheck(layer int, inside func(enclosure.Box) bool) WayCheck {
+func (s *System) newTickCheck(layer int, inside func(enclosure.Box) bool) PathCheck {
 	r := &s.layers[layer-1]
 	dim := len(r.layer.Axes)
 	t := &tickCheck{layer: &r.layer, inside: inside, states: make(enclosure.Box, dim)}
-	t.wide = NewBox(dim)
+	t.wide = grid.NewBox(dim)
 	for a, axis := range r.layer.Axes {
 		t.wide.Hi[a] = axis.Cells - 1
 	}
 	t.wideInside = t.boxInside(t.wide)
-	if t.everywhere = t.wideInside; s.Rates.Func == nil {
+	t.everywhere = t.wideInside
+	if s.Rates.Func == nil {
 		t.tube = s.NewTubeCheck(layer, inside)
 	}
 	if r.layer.Ticks <= fewTicks {
@@ -92,13 +94,13 @@ func (s *System) NewTickCheck(layer int, inside func(enclosure.Box) bool) WayChe
 	return t
 }
 
-func (t *tickCheck) Sift(b *Batch, input int, refused Outcome) {
+func (t *tickCheck) Sift(b *Batch, input int) {
 	t.pending = t.pending[:0]
 	for i, outcome := range b.Outcomes {
 		switch {
 		case outcome != Moves, t.tube != nil && t.tube.clearAbove(b.Cell(i), input, t.least):
 		case t.ticks == nil:
-			b.Outcomes[i] = refused
+			b.Outcomes[i] = Crosses
 		default:
 			t.pending = append(t.pending, i)
 		}
@@ -120,27 +122,27 @@ func (t *tickCheck) Sift(b *Batch, input int, refused Outcome) {
 			if t.cellsInside(t.batch.Outcomes[k], t.batch.Box(k)) || t.imageInside(tick, b.Cell(i), input) {
 				kept = append(kept, i)
 			} else {
-				b.Outcomes[i] = refused
+				b.Outcomes[i] = Crosses
 			}
 		}
 		t.pending = kept
 	}
 }
 
-func (t *tickCheck) ClearBlock(block Box, input int) bool {
+func (t *tickCheck) ClearBlock(block grid.Box, input int) bool {
 	return t.tube != nil && t.tube.clearAbove(block.Lo, input, max(levelOf(block), t.least))
 }
 
-func (t *tickCheck) ClearAlone(cell []int, input int) bool {
+func (t *tickCheck) ClearCell(cell []int, input int) bool {
 	each := t.ticks != nil
 	for n := range t.ticks {
 		each = each && t.imageInside(&t.ticks[n], cell, input)
 	}
-	return each || t.tube != nil && t.tube.clearAloneAbove(cell, input, t.least)
+	return each || t.tube != nil && t.tube.clearCellAbove(cell, input, t.least)
 }
 
 // cellsInside reports whether all states of a box of successors lie in the set.
-func (t *tickCheck) cellsInside(outcome Outcome, box Box) bool {
+func (t *tickCheck) cellsInside(outcome Outcome, box grid.Box) bool {
 	if outcome != Moves {
 		return outcome == Exits
 	}
@@ -160,7 +162,7 @@ func (t *tickCheck) cellsInside(outcome Outcome, box Box) bool {
 	return t.wideInside || t.boxInside(box)
 }
 
-func (t *tickCheck) boxInside(box Box) bool {
+func (t *tickCheck) boxInside(box grid.Box) bool {
 	for a := range t.states {
 		t.states[a] = t.layer.Axes[a].Starts(box.Lo[a], box.Hi[a])
 	}
@@ -177,7 +179,7 @@ func (t *tickCheck) imageInside(tick *tick, cell []int, input int) bool {
 }
 
 // levelOf returns the level of the smallest block of a [TubeCheck] that holds a box.
-func levelOf(box Box) int {
+func levelOf(box grid.Box) int {
 	differ := 0
 	for a, lo := range box.Lo {
 		differ |= lo ^ box.Hi[a]

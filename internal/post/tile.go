@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
@@ -13,7 +14,7 @@ import (
 // A tile is a box of cells, and the bounds that hold for each of them under one
 // input. It is safe for use by many goroutines.
 type tile struct {
-	cells Box
+	cells grid.Box
 	// split, if not nil, leaves the cells to two halves. No other field counts then.
 	split *split
 
@@ -95,7 +96,7 @@ func (p *Proved) demand(radius []float64, tolerance func(int) float64) *enclosur
 
 // measure returns the tile of some cells with the bounds that hold for all of
 // them, and about the greatest share of a box's width that a smaller tile could save.
-func (p *Proved) measure(flow *enclosure.Flow, cells Box) (t *tile, doubt float64) {
+func (p *Proved) measure(flow *enclosure.Flow, cells grid.Box) (t *tile, doubt float64) {
 	start, least := p.starts(cells, make(enclosure.Box, len(p.eta))), fewPieces
 	if p.size(cells, allAxes) >= largeTile {
 		least *= 2
@@ -104,7 +105,7 @@ func (p *Proved) measure(flow *enclosure.Flow, cells Box) (t *tile, doubt float6
 	if t, doubt = p.certify(flow, cells, tube); tube == nil || t.reach == nil || doubt <= fineDoubt {
 		return t, doubt
 	}
-	if pieces := min(4*flow.Path(tube, start, p.eta), min(max(pieceBudget/float64(p.count*p.layer.Inputs), 32), 2048)); pieces > float64(len(tube.Pieces)) {
+	if pieces := min(4*flow.Path(tube, start, p.eta), min(max(pieceBudget/float64(p.tiling.count*p.layer.Inputs), 32), 2048)); pieces > float64(len(tube.Pieces)) {
 		if finer, less := p.certify(flow, cells, flow.Follow(start, p.layer.Tau, enclosure.PowerOfTwo(pieces))); finer.reach != nil {
 			return finer, less
 		}
@@ -112,7 +113,7 @@ func (p *Proved) measure(flow *enclosure.Flow, cells Box) (t *tile, doubt float6
 	return t, doubt
 }
 
-func (p *Proved) certify(flow *enclosure.Flow, cells Box, tube *enclosure.Tube) (t *tile, doubt float64) {
+func (p *Proved) certify(flow *enclosure.Flow, cells grid.Box, tube *enclosure.Tube) (t *tile, doubt float64) {
 	t = &tile{cells: cells, bounds: p.boundsOf(tube)}
 	if tube == nil {
 		return t, math.Inf(1)
@@ -132,11 +133,11 @@ func (p *Proved) certify(flow *enclosure.Flow, cells Box, tube *enclosure.Tube) 
 }
 
 // affineTile returns the one tile of affine rates, or nil if they are not.
-func (p *Proved) affineTile(flow enclosure.Follower, cells Box) *tile {
+func (p *Proved) affineTile(flow enclosure.Follower, cells grid.Box) *tile {
 	dim := len(p.eta)
 	origin := make([]float64, dim)
 	for a := range origin {
-		origin[a] = p.layer.Axes[a].centre(0)
+		origin[a] = p.layer.Axes[a].Centre(0)
 	}
 	step := flow.Affine(origin, p.eta, p.layer.Tau)
 	if step == nil {
@@ -191,7 +192,8 @@ func (p *Proved) linearMoveOf(matrix enclosure.Box, axes uint64) *linearMove {
 // reach is still of use.
 func (t *tile) widenReach() bool {
 	for a, tolerance := range t.linear.tolerance {
-		if t.reach[a] = interval.Point(t.reach[a]).Widen(tolerance).Hi; !(t.reach[a] < farAway) {
+		t.reach[a] = interval.Point(t.reach[a]).Widen(tolerance).Hi
+		if !(t.reach[a] < farAway) {
 			return false
 		}
 	}
@@ -238,7 +240,7 @@ func (p *Proved) addEstimator(t *tile) {
 
 // mapTile returns the one tile of a system in discrete time. Unless that is affine,
 // nothing is cheaper than to enclose each cell's own step.
-func (p *Proved) mapTile(cells Box, input int) *tile {
+func (p *Proved) mapTile(cells grid.Box, input int) *tile {
 	orbit := p.model.NewFollower()
 	orbit.SetInput(p.layer.Input(input))
 	if t := p.affineTile(orbit, cells); t != nil {

@@ -2,9 +2,9 @@ package post
 
 import (
 	"math/bits"
-	"slices"
 	"sync/atomic"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 )
 
@@ -25,7 +25,7 @@ type tiling struct {
 	curved []tiledAxis
 	count  int
 	slots  []atomic.Pointer[[]atomic.Pointer[tile]] // by input and tile
-	care
+	budget errorBudget
 }
 
 type tiledAxis struct {
@@ -34,7 +34,7 @@ type tiledAxis struct {
 
 // newTiling returns a tiling with up to limit tiles for each input.
 func newTiling(layer *Layer, model *enclosure.Model, limit int) tiling {
-	t := tiling{slots: make([]atomic.Pointer[[]atomic.Pointer[tile]], layer.Inputs), care: careFor(layer, model.Used())}
+	t := tiling{slots: make([]atomic.Pointer[[]atomic.Pointer[tile]], layer.Inputs), budget: budgetFor(layer, model.Used())}
 	for a, axis := range layer.Axes {
 		if model.Curved()>>a&1 != 0 && !model.Discrete() {
 			t.curved = append(t.curved, tiledAxis{axis: a, shift: bits.Len(uint(axis.Cells - 1))})
@@ -46,7 +46,8 @@ func newTiling(layer *Layer, model *enclosure.Model, limit int) tiling {
 		for i := range t.curved {
 			if c := &t.curved[i]; c.shift > 0 {
 				c.shift--
-				if t.number(layer); t.count > limit {
+				t.number(layer)
+				if t.count > limit {
 					c.shift++
 				} else {
 					progress = true
@@ -68,13 +69,13 @@ func (t *tiling) number(layer *Layer) {
 
 // tileOf returns the tile that holds a cell and is not split.
 func (p *Proved) tileOf(cell []int, input int) *tile {
-	slots := p.slots[input].Load()
+	slots := p.tiling.slots[input].Load()
 	if slots == nil {
-		p.slots[input].CompareAndSwap(nil, new(make([]atomic.Pointer[tile], p.count)))
-		slots = p.slots[input].Load()
+		p.tiling.slots[input].CompareAndSwap(nil, new(make([]atomic.Pointer[tile], p.tiling.count)))
+		slots = p.tiling.slots[input].Load()
 	}
 	index := 0
-	for _, c := range p.curved {
+	for _, c := range p.tiling.curved {
 		index += cell[c.axis] >> c.shift * c.stride
 	}
 	t := (*slots)[index].Load()
@@ -89,7 +90,7 @@ func (p *Proved) tileOf(cell []int, input int) *tile {
 			slot, lo, hi = &s.halves[1], s.middle, t.cells.Hi[s.axis]
 		}
 		if slot.Load() == nil {
-			slot.Store(p.newTile(withRun(t.cells, s.axis, lo, hi), input))
+			slot.Store(p.newTile(grid.WithSide(t.cells, s.axis, lo, hi), input))
 		}
 		t = slot.Load()
 	}
@@ -97,21 +98,14 @@ func (p *Proved) tileOf(cell []int, input int) *tile {
 }
 
 // firstTile returns the cells of the tile around a cell, before any is split.
-func (p *Proved) firstTile(cell []int) Box {
-	box := NewBox(len(cell))
+func (p *Proved) firstTile(cell []int) grid.Box {
+	box := grid.NewBox(len(cell))
 	for a, axis := range p.layer.Axes {
 		box.Hi[a] = axis.Cells - 1
 	}
-	for _, c := range p.curved {
+	for _, c := range p.tiling.curved {
 		box.Lo[c.axis] = cell[c.axis] >> c.shift << c.shift
 		box.Hi[c.axis] = min(box.Hi[c.axis], box.Lo[c.axis]+1<<c.shift-1)
 	}
 	return box
-}
-
-// withRun returns the box with other cells along one axis.
-func withRun(b Box, axis, lo, hi int) Box {
-	b = Box{Lo: slices.Clone(b.Lo), Hi: slices.Clone(b.Hi)}
-	b.Lo[axis], b.Hi[axis] = lo, hi
-	return b
 }

@@ -3,6 +3,7 @@ package post
 import (
 	"math/bits"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/growth"
 )
@@ -71,17 +72,17 @@ func (p *Proved) newTubeCheck(smooth *growth.Model, inside func(enclosure.Box) b
 // set throughout its step.
 func (t *TubeCheck) Clear(cell []int, input int) bool { return t.clearAbove(cell, input, 0) }
 
-// Sift is part of [WayCheck].
-func (t *TubeCheck) Sift(b *Batch, input int, refused Outcome) {
+// Sift is part of [PathCheck].
+func (t *TubeCheck) Sift(b *Batch, input int) {
 	for i, outcome := range b.Outcomes {
 		if outcome == Moves && !t.Clear(b.Cell(i), input) {
-			b.Outcomes[i] = refused
+			b.Outcomes[i] = Crosses
 		}
 	}
 }
 
-// ClearBlock is part of [WayCheck].
-func (t *TubeCheck) ClearBlock(block Box, input int) bool {
+// ClearBlock is part of [PathCheck].
+func (t *TubeCheck) ClearBlock(block grid.Box, input int) bool {
 	return t.clearAbove(block.Lo, input, levelOf(block))
 }
 
@@ -112,11 +113,11 @@ func (t *TubeCheck) clearAbove(cell []int, input, least int) bool {
 	return least == 0 && t.stays(cell, input, 0)
 }
 
-// ClearAlone has the result of Clear, but starts from the cell's own tube and
+// ClearCell has the result of Clear, but starts from the cell's own tube and
 // remembers no verdict.
-func (t *TubeCheck) ClearAlone(cell []int, input int) bool { return t.clearAloneAbove(cell, input, 0) }
+func (t *TubeCheck) ClearCell(cell []int, input int) bool { return t.clearCellAbove(cell, input, 0) }
 
-func (t *TubeCheck) clearAloneAbove(cell []int, input, least int) bool {
+func (t *TubeCheck) clearCellAbove(cell []int, input, least int) bool {
 	if least == 0 && t.sweeper != nil && t.sweepStays(cell, input) {
 		return true
 	}
@@ -141,7 +142,8 @@ func (b *checkedBlock) has(cell []int, level int) bool {
 func (t *TubeCheck) stays(cell []int, input, level int) bool {
 	if t.input != input {
 		t.input, t.u = input, t.layer.Input(input)
-		if t.seams = t.model.Seams(t.u) != 0; t.taylor != nil {
+		t.seams = t.model.Seams(t.u) != 0
+		if t.taylor != nil {
 			t.taylor.SetInput(t.u)
 		}
 	}
@@ -153,7 +155,8 @@ func (t *TubeCheck) stays(cell []int, input, level int) bool {
 		return false
 	}
 	if t.taylor != nil && !t.seams {
-		if t.refused = false; t.taylor.Stays(t.start, t.layer.Tau, t.watched, level == 0) {
+		t.refused = false
+		if t.taylor.Stays(t.start, t.layer.Tau, t.watched, level == 0) {
 			return true
 		}
 		// Taylor steps also give up for want of slopes, and pass any edge they start on.

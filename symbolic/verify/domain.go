@@ -10,6 +10,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -26,7 +27,7 @@ type domainCheck struct {
 }
 
 // checkDomain returns a controlled cell that is not safe, if there is one.
-func checkDomain(ctx context.Context, system *abstraction.System, c *controller.Controller) (*Counterexample, error) {
+func checkDomain(ctx context.Context, system *model.Model, c *controller.Controller) (*Counterexample, error) {
 	cell, reason := unsafeCell(ctx, system, c.Winning())
 	if err := ctx.Err(); err != nil || cell == nil {
 		return nil, err
@@ -39,8 +40,8 @@ func checkDomain(ctx context.Context, system *abstraction.System, c *controller.
 }
 
 // unsafeCell returns a cell of a set that is not proved safe, and why.
-func unsafeCell(ctx context.Context, system *abstraction.System, set bdd.Diagram) (abstraction.Cell, string) {
-	s := domainCheck{problem: system.Problem(), finest: encoding.New(system.Problem(), 1)}
+func unsafeCell(ctx context.Context, system *model.Model, set bdd.Diagram) (abstraction.Cell, string) {
+	s := domainCheck{problem: system.Problem, finest: encoding.New(system.Problem, 1)}
 	if cell, reason := s.checkBoxes(ctx, set); cell != nil {
 		return cell, reason
 	}
@@ -152,8 +153,8 @@ func (s *domainCheck) run(i int, first, last float64) bdd.Node {
 
 // checkConditions returns a cell of the domain that intervals do not prove to
 // keep to the problem's where conditions.
-func (s *domainCheck) checkConditions(ctx context.Context, system *abstraction.System, d bdd.Diagram) (abstraction.Cell, string) {
-	for _, hazard := range system.Hazards() {
+func (s *domainCheck) checkConditions(ctx context.Context, system *model.Model, d bdd.Diagram) (abstraction.Cell, string) {
+	for _, hazard := range system.Safe.Hazards() {
 		if hazard.Judge == nil {
 			continue
 		}

@@ -7,7 +7,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -27,7 +27,7 @@ func sameGoal(p, q *abstraction.Problem) error {
 
 // checkTarget returns a cell that is not in the region of state n of the automaton, although the
 // strategy for that state counts it as inside.
-func checkTarget(ctx context.Context, system *abstraction.System, c *controller.Controller, n int) (*Counterexample, error) {
+func checkTarget(ctx context.Context, system *model.Model, c *controller.Controller, n int) (*Counterexample, error) {
 	state := strategy.State(c.Toward(n))
 	finest, leg := encoding.New(c.Problem(), 1), c.Toward(n).Leg()
 	m := bdd.New(finest.Vars, 1<<12)
@@ -35,7 +35,7 @@ func checkTarget(ctx context.Context, system *abstraction.System, c *controller.
 	if state.Persists() {
 		claimed = m.Or(claimed, m.And(m.Thaw(leg.Target, nil), m.Thaw(c.Winning(), nil)))
 	}
-	cell, _ := unsafeCell(ctx, inside.Of(system).Target(state.Region), m.Freeze(claimed))
+	cell, _ := unsafeCell(ctx, system.Within(state.Region), m.Freeze(claimed))
 	if err := ctx.Err(); err != nil || cell == nil {
 		return nil, err
 	}

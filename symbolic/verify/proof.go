@@ -49,7 +49,7 @@ func (k *checker) flawInProof(p certify.Pair) (reason string, outside []float64)
 	image, proved := prover.Pair(p.Cell, p.Input)
 	k.adopt(p, image)
 	switch {
-	case proved, k.inProvedBlock(p), prover.Persist(p.Cell, p.Input) == nil:
+	case proved, k.inProvedBlock(p), prover.Bisect(p.Cell, p.Input) == nil:
 		return "", nil
 	case k.radius == nil:
 		return unbounded, nil

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/parallel"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
@@ -63,7 +63,7 @@ type scanner struct {
 }
 
 // newScanner returns a scanner of the pairs of c's layers, or of those of its table.
-func newScanner(system *abstraction.System, c *controller.Controller, table bool, options Options) *scanner {
+func newScanner(system *model.Model, c *controller.Controller, table bool, options Options) *scanner {
 	s := &scanner{table: table, progress: options.Progress}
 	if table {
 		s.sets = append(s.sets, certify.NewPairSet(c.Problem(), 1, c.Solution().Passes))

@@ -7,7 +7,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/domain"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -28,7 +28,8 @@ func checkStart(ctx context.Context, c *controller.Controller) (*Counterexample,
 		if err != nil {
 			return nil, err
 		}
-		start := *inside.Of(regions).StartCells()
+		compiled := model.Of(regions)
+		start := compiled.Safe.Needed(*compiled.Start)
 		box = s.boxOf(start)
 		missing := s.pickIn(ctx, start, s.m.Not(stored))
 		if err := ctx.Err(); err != nil {

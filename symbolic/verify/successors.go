@@ -7,7 +7,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -22,7 +22,7 @@ const slack = 1e-10
 type checker struct {
 	// system gives the boxes, and problem is the user's. For a filter's table, the
 	// first is the system of one tick.
-	system  *abstraction.System
+	system  *model.Model
 	problem *abstraction.Problem
 	// controller is in the state of its automaton that is checked.
 	controller *controller.Controller
@@ -58,24 +58,24 @@ type checker struct {
 }
 
 // newChecker returns a checker of the sets of c's layers, or of that of its table.
-func newChecker(system *abstraction.System, c *controller.Controller, ranking *certify.Ranking, sets []*certify.PairSet, table bool) *checker {
-	p, follower := system.Problem(), newFollower(system, table)
+func newChecker(system *model.Model, c *controller.Controller, ranking *certify.Ranking, sets []*certify.PairSet, table bool) *checker {
+	p, follower := system.Problem, newFollower(system, table)
 	if table {
-		system = inside.Of(system).Tick()
+		system = system.Tick
 	}
 	dim := len(p.States)
 	vector := func() []float64 { return make([]float64, dim) }
 	k := &checker{
 		system: system, problem: p, sets: sets, controller: c, prover: certify.NewProver(system, ranking),
-		rk4: inside.Of(system).Post().Nominal.NewIntegrator(dim), follower: follower, growth: system.NewGrowthFunc(),
+		rk4: system.Post.Nominal.NewIntegrator(dim), follower: follower, growth: system.System.NewGrowthFunc(),
 		input: make([]float64, len(p.Inputs)), centre: vector(), box: grid.NewBox(dim),
 		scratch: grid.NewBox(dim), start: vector(), end: vector(), provedRadius: vector(),
 		substeps: max(p.Substeps, c.Problem().Substeps),
 	}
 	for layer := 1; layer <= len(sets); layer++ {
-		k.grids = append(k.grids, system.Problem().Grid(layer))
+		k.grids = append(k.grids, system.Problem.Grid(layer))
 	}
-	k.proved = k.prover.Ends != nil && (table || c.Guarantee() == controller.Proved || !inside.Of(system).Post().HasRadii())
+	k.proved = k.prover.Ends != nil && (table || c.Guarantee() == controller.Proved || !system.Radii.Exist())
 	if k.proved {
 		k.allowance = 0
 	}
@@ -121,7 +121,7 @@ func (k *checker) flaw(p certify.Pair) (reason string, outside []float64) {
 		reason, outside = k.flawInEstimate(p)
 	}
 	switch path := k.prover.Paths[p.Layer-1]; {
-	case reason != "" || path == nil || path.ClearAlone(p.Cell, p.Input):
+	case reason != "" || path == nil || path.ClearCell(p.Cell, p.Input):
 		return reason, outside
 	case k.discrete:
 		return "the hold is not proved safe at each of its steps", nil
@@ -167,7 +167,7 @@ func (k *checker) advance(p certify.Pair) {
 
 	key := [2]int{p.Layer, p.Input}
 	if k.growth == nil {
-		k.radius = k.system.Radius(p.Layer, p.Cell, p.Input)
+		k.radius = k.system.Radii.Of(p.Layer, p.Cell, p.Input)
 	} else if key != k.radiusOf {
 		k.radius, k.radiusOf = k.grow(grid), key
 	}
@@ -181,7 +181,7 @@ func (k *checker) grow(grid abstraction.Grid) []float64 {
 		r[i] = axis.Eta/2 + k.margin(axis, i)
 	}
 	post.NewIntegrator(func(dr, r, _ []float64) {
-		for i, w := range inside.Of(k.system).Post().Spread {
+		for i, w := range k.system.Post.Spread {
 			sum := 0.0
 			for j := range r {
 				sum += float64(matrix[i][j] * r[j])

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
@@ -35,13 +36,13 @@ type follower struct {
 	allowance float64
 }
 
-func newFollower(system *abstraction.System, table bool) follower {
+func newFollower(system *model.Model, table bool) follower {
 	f := follower{
-		quick: plant.New(system), fine: plant.NewFine(system), trials: plant.NewTrials(system.Problem()),
-		discrete: system.Problem().Discrete(), allowance: estimatedAllowance,
+		quick: plant.New(system.System), fine: plant.NewFine(system.System), trials: plant.NewTrials(system.Problem),
+		discrete: system.Problem.Discrete(), allowance: estimatedAllowance,
 	}
 	if table {
-		f.spans = newSpanTrials(system.Problem())
+		f.spans = newSpanTrials(system.Problem)
 	}
 	return f
 }
@@ -175,7 +176,7 @@ func (k *checker) confirm(p certify.Pair, t path, cells float64) {
 func (k *checker) follow(p certify.Pair, pl *plant.Plant, hold plant.Hold) path {
 	t := path{plant: pl, hold: hold}
 	copy(k.end, k.start)
-	switch ticks := k.system.Problem().Ticks(p.Layer); {
+	switch ticks := k.system.Problem.Ticks(p.Layer); {
 	case k.problem.BetweenSamples || k.discrete:
 		t.Result, t.breach = pl.Watch(k.end, hold)
 	case ticks > 1:

@@ -28,7 +28,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -163,13 +163,17 @@ type Switch struct {
 //
 // A controller that fails gives a report with a counterexample, not an error.
 func Controller(ctx context.Context, system *abstraction.System, c *controller.Controller, options Options) (Report, error) {
-	if err := sameGrids(system.Problem(), c.Problem()); err != nil {
+	return check(ctx, model.Of(system), c, options)
+}
+
+func check(ctx context.Context, system *model.Model, c *controller.Controller, options Options) (Report, error) {
+	if err := sameGrids(system.Problem, c.Problem()); err != nil {
 		return Report{}, err
 	}
-	if err := sameFilter(system.Problem(), c.Problem()); err != nil {
+	if err := sameFilter(system.Problem, c.Problem()); err != nil {
 		return Report{}, err
 	}
-	if err := sameGoal(system.Problem(), c.Problem()); err != nil {
+	if err := sameGoal(system.Problem, c.Problem()); err != nil {
 		return Report{}, err
 	}
 	if options.Workers < 0 || options.Samples < 0 {
@@ -192,7 +196,7 @@ func Controller(ctx context.Context, system *abstraction.System, c *controller.C
 	if scanners == nil {
 		scanners = append(scanners, newScanner(system, c, false, options))
 	}
-	if inside.Of(system).Tick() != nil {
+	if system.Tick != nil {
 		if fault := checkTableCells(c); fault != nil {
 			return Report{Counterexample: fault}, nil
 		}

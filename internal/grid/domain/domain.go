@@ -8,9 +8,9 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/grid/rank"
-	"github.com/lazysafe/lazysafe/internal/post"
 )
 
 // A Set is a set of finest cells, with scratch space for one goroutine.
@@ -89,7 +89,7 @@ func (s *Set) Meets(box abstraction.Box) bool {
 }
 
 // Holds reports whether a box has no gap.
-func (s *Set) Holds(box post.Box) bool { return s.Gap(box) == nil }
+func (s *Set) Holds(box grid.Box) bool { return s.Gap(box) == nil }
 
 // findInPieces cuts box at the seams of the periodic axes from number i on, and
 // searches each piece.

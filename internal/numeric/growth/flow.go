@@ -2,13 +2,12 @@
 // arithmetic, where f has slopes. That gives tubes, and growth bounds around the
 // exact trajectory of a cell's centre.
 //
-// Controllers without a recorded guarantee are verified against these bounds. A
+// Package legacy verifies the controllers of the first release against these bounds. A
 // change that makes any of them larger, however sound, rejects some that are right.
 package growth
 
 import (
 	"math/bits"
-	"sync"
 
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
@@ -24,7 +23,6 @@ type Model struct {
 	disturbance []float64
 	// ticks is the number of the shortest pieces in a step, a power of two.
 	ticks int
-	flows sync.Pool
 }
 
 // How a step is cut into pieces.
@@ -48,12 +46,11 @@ const (
 func NewModel(graph *expr.Graph, rates []expr.Ref, disturbance []float64, substeps int) *Model {
 	m := &Model{graph: graph, rates: rates, jacobian: graph.Jacobian(rates, len(rates)), disturbance: disturbance}
 	m.ticks = max(leastTicks, 1<<bits.Len(uint(ticksPerSubstep*substeps-1)))
-	m.flows.New = func() any { return m.NewFlow() }
 	return m
 }
 
-// curvedAxes has bit i set if state i bears on the Jacobian during a step.
-func (m *Model) curvedAxes() uint64 {
+// CurvedAxes has bit i set if state i bears on the Jacobian during a step.
+func (m *Model) CurvedAxes() uint64 {
 	axes := m.jacobian.States()
 	for range m.rates {
 		for i, rate := range m.rates {
@@ -101,6 +98,9 @@ func (f *Flow) SetInput(u []float64) {
 	f.rates.SetInput(u)
 	f.jacobian.SetInput(u)
 }
+
+// End returns the box in which the trajectories were when the flow last stopped following them.
+func (f *Flow) End() []interval.Interval { return f.from }
 
 // A review is what becomes of a piece of a step.
 type review uint8
@@ -239,11 +239,11 @@ func (f *Flow) Stays(start []interval.Interval, tau float64, inside func([]inter
 	})
 }
 
-// spread replaces r by a bound on how far apart two trajectories from the box
+// Spread replaces r by a bound on how far apart two trajectories from the box
 // start can be after the time tau, if they begin no more than r apart and one
 // is undisturbed. doubt is about the share of that bound which is owed to the
 // width of the Jacobian's intervals.
-func (f *Flow) spread(r []float64, start []interval.Interval, tau float64) (doubt float64, ok bool) {
+func (f *Flow) Spread(r []float64, start []interval.Interval, tau float64) (doubt float64, ok bool) {
 	dim := len(r)
 	ok = f.walk(start, tau, roughExcess, func(h float64) review {
 		if !f.spreader.Advance(r, h) {
@@ -263,8 +263,8 @@ func (f *Flow) spread(r []float64, start []interval.Interval, tau float64) (doub
 	return doubt, ok
 }
 
-// spreadAffine is spread for a Jacobian that depends on no state.
-func (f *Flow) spreadAffine(r []float64, anywhere []interval.Interval, tau float64) bool {
+// SpreadAffine is Spread for a Jacobian that depends on no state.
+func (f *Flow) SpreadAffine(r []float64, anywhere []interval.Interval, tau float64) bool {
 	if !f.jacobian.Eval(f.values, anywhere) {
 		return false
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/model"
 )
 
 // A disturbance may act anywhere in a rate, so the way to learn what it causes is
@@ -34,7 +35,7 @@ func (v *sampler) calmed(calms ...calm) *sampler {
 	if err != nil {
 		return nil
 	}
-	return newSampler(s, v.safe)
+	return newSampler(model.Of(s), v.safe)
 }
 
 func middle(b abstraction.Interval) float64 { return b.Lo/2 + b.Hi/2 }

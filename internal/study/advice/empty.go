@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -26,7 +27,7 @@ type Explanation struct {
 // Empty explains why a solution for the system controls no state. It tries changes to the
 // problem until one wins, or ctx ends.
 func Empty(ctx context.Context, s *abstraction.System, solution controller.Solution) Explanation {
-	v := newSampler(s, solution.Safe)
+	v := newSampler(model.Of(s), solution.Safe)
 	if solution.Safe.Root() == bdd.Empty {
 		return v.explain(ctx, []finding{v.noSafeCell()}, nil)
 	}
@@ -77,7 +78,7 @@ func (v *sampler) explain(ctx context.Context, found []finding, facts []string) 
 
 func (v *sampler) noSafeCell() finding {
 	grid := v.encoding.Grid
-	for _, h := range v.system.Hazards() {
+	for _, h := range v.system.Safe.Hazards() {
 		covers := h.Judge == nil || h.Judge(h.Box) == abstraction.NoneSafe
 		for i, axis := range grid.Axes {
 			covers = covers && h.Box.Hi[i]-h.Box.Lo[i]+1 == axis.Cells

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -50,7 +51,7 @@ func (v *sampler) findings(inner [][]step, edges []edge, solution controller.Sol
 	return found
 }
 
-func isUnbounded(s step) bool { return s.outcome == abstraction.Unbounded }
+func isUnbounded(s step) bool { return s.outcome == post.Unbounded }
 
 func anyBounded(steps [][]step) bool { return share(steps, isUnbounded) < 1 }
 
@@ -80,7 +81,7 @@ func (v *sampler) blocked(steps [][]step) (found []finding) {
 		}
 		found = append(found, f)
 	}
-	if part := share(steps, func(s step) bool { return s.outcome == abstraction.Crosses }); part >= notable {
+	if part := share(steps, func(s step) bool { return s.outcome == post.Crosses }); part >= notable {
 		found = append(found, finding{text: percent(part) + " of the sampled pairs may leave the safe set " + between, changes: v.shorter()})
 	}
 	return found
@@ -108,7 +109,7 @@ func (v *sampler) longStep(steps [][]step) []finding {
 // unconfined reports whether no edge and no region bounds an axis.
 func (v *sampler) unconfined(axis int) bool {
 	state := v.problem.States[axis]
-	return state.Open == abstraction.Both && !slices.ContainsFunc(v.system.Hazards(), func(h abstraction.Hazard) bool {
+	return state.Open == abstraction.Both && !slices.ContainsFunc(v.system.Safe.Hazards(), func(h abstraction.Hazard) bool {
 		return h.Axes>>axis&1 != 0 || h.Box.Hi[axis]-h.Box.Lo[axis]+1 < state.Cells
 	})
 }

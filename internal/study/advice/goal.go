@@ -10,7 +10,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -46,7 +46,7 @@ func Goal(ctx context.Context, s *abstraction.System, c *controller.Controller) 
 	if c.Solution().Safe.Root() == bdd.Empty {
 		return Empty(ctx, s, c.Solution())
 	}
-	v, counts := newSampler(s, c.Solution().Safe), c.Summary()
+	v, counts := newSampler(model.Of(s), c.Solution().Safe), c.Summary()
 	safe := ratio(counts.SafeCells, counts.Cells)
 	if !c.Empty() {
 		v.won = ratio(counts.WinningCells, counts.Cells) + tiny*safe
@@ -59,8 +59,7 @@ func Goal(ctx context.Context, s *abstraction.System, c *controller.Controller) 
 	}
 	if s.Problem().Goal() == abstraction.Stay && c.Empty() {
 		// This is a safety game in the target, whose changes are to the whole problem.
-		inner := newSampler(inside.Of(s).Target(1), c.Leg().Target)
-		inner.whole = s
+		inner := newSampler(v.system.Within(1), c.Leg().Target)
 		why := inner.diagnose(ctx, c.Solution())
 		why.Facts = slices.Insert(why.Facts, 0, "no cell of the target can be kept in it, so that is the safe set meant here")
 		return why

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
@@ -54,7 +55,7 @@ func TestAPatrolNamesTheWayThatIsMissing(t *testing.T) {
 		"v":                                   "",
 	} {
 		got := ""
-		for _, f := range newSampler(cart(t, corners, rateOfY(rate)), bdd.Diagram{}).brokenLeg(t.Context()) {
+		for _, f := range newSampler(model.Of(cart(t, corners, rateOfY(rate))), bdd.Diagram{}).brokenLeg(t.Context()) {
 			got += f.text
 		}
 		if got != want {
@@ -106,7 +107,7 @@ func TestAWayThroughAnObstacleGetsAWarning(t *testing.T) {
 
 func TestNoTipLeadsThroughAnObstacle(t *testing.T) {
 	s := cart(t, wavyWall(0.005))
-	v := newSampler(s, bdd.Diagram{})
+	v := newSampler(model.Of(s), bdd.Diagram{})
 	if tip := v.newTrier().first(t.Context(), v.times(10)); tip == "" {
 		t.Error("short steps should win the near side")
 	}

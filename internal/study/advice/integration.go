@@ -8,7 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 )
 
@@ -68,7 +68,7 @@ func IntegrationError(s *abstraction.System) *abstraction.FieldError {
 	if p.Discrete() {
 		return nil
 	}
-	d := doubler{p, ode.NewRK4(inside.Of(s).Post().Nominal.NewFunc(), len(p.States))}
+	d := doubler{p, ode.NewRK4(model.Of(s).Post.Nominal.NewFunc(), len(p.States))}
 	var layers []int
 	var failed []*trial
 	for layer := 1; layer <= p.Layers; layer++ {

@@ -7,7 +7,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
@@ -21,7 +21,7 @@ const (
 // A step is what becomes of one pair. Its numbers are in cells, by axis.
 type step struct {
 	cell    abstraction.Cell
-	outcome abstraction.Outcome
+	outcome post.Outcome
 	// move is the displacement of the middle, and growth is how much farther than
 	// the cell's own faces the box reaches around it. They are nil if unbounded.
 	move, growth []float64
@@ -34,11 +34,11 @@ type step struct {
 
 // A sampler steps sampled safe cells of the finest layer.
 type sampler struct {
-	system   *abstraction.System
+	system   *model.Model
 	problem  *abstraction.Problem
 	encoding encoding.Encoding
 	safe     bdd.Diagram
-	stepper  *abstraction.Stepper
+	stepper  *post.Explorer
 	imager   post.Imager
 	inputs   []int
 	// whole is the system that changes are made to, which have to win more than the share won.
@@ -46,11 +46,11 @@ type sampler struct {
 	won   float64
 }
 
-func newSampler(s *abstraction.System, safe bdd.Diagram) *sampler {
-	p := s.Problem()
+func newSampler(s *model.Model, safe bdd.Diagram) *sampler {
+	p := s.Problem
 	v := &sampler{
-		system: s, whole: s, problem: p, encoding: encoding.New(p, 1), safe: safe,
-		stepper: s.NewStepper(1), imager: inside.Of(s).Post().Rule(1).NewImager(),
+		system: s, whole: s.System, problem: p, encoding: encoding.New(p, 1), safe: safe,
+		stepper: s.NewExplorer(1), imager: s.Post.Rule(1).NewImager(),
 	}
 	// The first and the last input are extreme on every axis.
 	v.inputs = spaced(p.InputCount(), sampledInputs)
@@ -98,11 +98,11 @@ func (v *sampler) step(cell abstraction.Cell, input int) (s step) {
 	s.cell = cell
 	v.stepper.Step(input, nil)
 	var box abstraction.Box
-	if box, s.outcome = v.stepper.Successors(0); s.outcome == abstraction.Unbounded {
+	if box, s.outcome = v.stepper.Successors(0); s.outcome == post.Unbounded {
 		return s
 	}
 	image := v.imager.Image(cell, input)
-	s.safe = s.outcome == abstraction.Moves && (image.Outcome == post.Exits || v.allSafe(box))
+	s.safe = s.outcome == post.Moves && (image.Outcome == post.Exits || v.allSafe(box))
 
 	for i, end := range image.Ends {
 		axis, state, x := grid.Axes[i], &p.States[i], end.Mid()

@@ -10,8 +10,9 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 	"github.com/lazysafe/lazysafe/internal/post"
@@ -81,7 +82,7 @@ func BlockingTerms(ctx context.Context, s *abstraction.System, solution controll
 		if layer.Unbounded == 0 {
 			continue
 		}
-		finder := inside.Of(s).Post().NewFaultFinder(i + 1)
+		finder := model.Of(s).Post.NewFaultFinder(i + 1)
 		if finder == nil {
 			return nil
 		}
@@ -138,7 +139,7 @@ func toGrain(x interval.Interval, length float64) interval.Interval {
 // A suspect is a block of cells that may have no enclosure under an input. explored is its
 // part of the diagram of explored cells.
 type suspect struct {
-	cells    post.Box
+	cells    grid.Box
 	input    int
 	explored bdd.Ref
 }
@@ -155,7 +156,7 @@ const (
 func suspectPairs(ctx context.Context, finder *post.FaultFinder, e encoding.Encoding, explored bdd.Diagram, inputs int) []suspect {
 	var suspects []suspect
 	for _, input := range spaced(inputs, searchedInputs) {
-		suspects = append(suspects, suspect{post.Box(e.Whole()), input, explored.Root()})
+		suspects = append(suspects, suspect{grid.Box(e.Whole()), input, explored.Root()})
 	}
 	for _, bit := range e.Bits {
 		var halves []suspect

@@ -15,7 +15,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -55,16 +55,16 @@ func Find(ctx context.Context, s *abstraction.System, c *controller.Controller) 
 	if c.Empty() || !matters(s) {
 		return nil, nil
 	}
-	p := s.Problem()
+	p, system := s.Problem(), model.Of(s)
 	slabs := newSlabGrid(s, c.Solution().Safe)
 	var sets []*stepSet
-	if tick := inside.Of(s).Tick(); tick != nil {
-		sets = append(sets, newStepSet(s, tick, 1, c.Solution().Passes, slabs))
+	if tick := system.Tick; tick != nil {
+		sets = append(sets, newStepSet(system, tick, 1, c.Solution().Passes, slabs))
 	}
 	for layer := 1; layer <= p.Layers; layer++ {
 		for target := range max(len(p.Targets()), 1) {
 			if pairs := c.Toward(target + 1).Leg().Layers[layer-1].Pairs; pairs.Root() != bdd.Empty {
-				sets = append(sets, newStepSet(s, s, layer, pairs, slabs))
+				sets = append(sets, newStepSet(system, system, layer, pairs, slabs))
 			}
 		}
 	}
@@ -82,12 +82,12 @@ func Find(ctx context.Context, s *abstraction.System, c *controller.Controller) 
 }
 
 // newStepSet returns some pairs of a layer of s, which move by the rates of plant.
-func newStepSet(s, plant *abstraction.System, layer int, pairs bdd.Diagram, slabs *slabGrid) *stepSet {
-	p, dim := s.Problem(), len(slabs.axes)
+func newStepSet(s, plant *model.Model, layer int, pairs bdd.Diagram, slabs *slabGrid) *stepSet {
+	p, dim := s.Problem, len(slabs.axes)
 	e := encoding.New(p, layer)
 	return &stepSet{
 		layer: layer, encoding: e, block: e.Walk(), inputs: p.InputCount(), pairs: pairs,
-		sweeper: inside.Of(plant).Post().Proved(layer).NewSweeper(), slabs: slabs, isSafe: inside.Of(s).NewSafeTest(),
+		sweeper: plant.Post.Proved(layer).NewSweeper(), slabs: slabs, isSafe: s.Safe.NewBoxTest(),
 		reach: make([]int, dim), travel: make([]int, dim),
 		start: make(enclosure.Box, dim), states: make(enclosure.Box, dim), cells: grid.NewBox(dim), run: grid.NewBox(dim),
 	}

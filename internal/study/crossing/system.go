@@ -5,7 +5,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 
@@ -15,7 +15,8 @@ func Possible(ctx context.Context, s *abstraction.System) (bool, error) {
 	if !matters(s) {
 		return false, nil
 	}
-	safe, err := inside.Of(&symbolic.Options{}).SafeCells(ctx, s)
+	system := model.Of(s)
+	safe, err := system.SafeCells(ctx)
 	if err != nil {
 		return false, err
 	}
@@ -25,11 +26,11 @@ func Possible(ctx context.Context, s *abstraction.System) (bool, error) {
 	}
 	slabs := newSlabGrid(s, safe)
 	var sets []*stepSet
-	if tick := inside.Of(s).Tick(); tick != nil {
-		sets = append(sets, newStepSet(s, tick, 1, all, slabs))
+	if tick := system.Tick; tick != nil {
+		sets = append(sets, newStepSet(system, tick, 1, all, slabs))
 	}
 	for layer := 1; layer <= s.Problem().Layers; layer++ {
-		sets = append(sets, newStepSet(s, s, layer, all, slabs))
+		sets = append(sets, newStepSet(system, system, layer, all, slabs))
 	}
 	return len(wallsInReach(ctx, slabs, sets)) > 0, context.Cause(ctx)
 }

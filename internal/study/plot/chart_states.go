@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 )
 
@@ -135,10 +136,10 @@ func (ch *chart) behind(ctx context.Context, b band, i int) *raster {
 
 // inTarget reports whether state i is within a target: within its side, if that is a plain box.
 func (ch *chart) inTarget(x []float64, i int) bool {
-	return slices.ContainsFunc(ch.ground.targets, func(t *abstraction.System) bool {
-		region := t.Problem().Safe
+	return slices.ContainsFunc(ch.ground.targets, func(t *model.Model) bool {
+		region := t.Problem.Safe
 		if len(region.Where) > 0 {
-			return t.IsSafe(x)
+			return t.Safe.Contains(x)
 		}
 		side, bounded := region.Box[ch.Names[i]]
 		return bounded && slices.ContainsFunc(ch.pieces(i, side), func(b abstraction.Interval) bool { return b.Lo <= x[i] && x[i] <= b.Hi })

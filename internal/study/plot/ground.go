@@ -9,7 +9,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/domain"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -17,8 +17,8 @@ import (
 type ground struct {
 	system      *abstraction.System
 	unsafeCells bdd.Diagram
-	// targets has the system of each target of the goal.
-	targets []*abstraction.System
+	// targets has the model of each target of the goal.
+	targets []*model.Model
 }
 
 func newGround(c *controller.Controller) (ground, error) {
@@ -31,7 +31,7 @@ func newGround(c *controller.Controller) (ground, error) {
 	m := bdd.New(e.Vars, 1<<12)
 	g := ground{system: system, unsafeCells: m.Freeze(m.Minus(e.Box(m, e.Whole()), m.Thaw(c.Solution().Safe, nil)))}
 	for i := range p.Targets() {
-		g.targets = append(g.targets, inside.Of(system).Target(i+1))
+		g.targets = append(g.targets, model.Of(system).Within(i+1))
 	}
 	return g, nil
 }

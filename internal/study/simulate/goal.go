@@ -4,7 +4,8 @@ import (
 	"math"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
+	"github.com/lazysafe/lazysafe/internal/spec/region"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 )
 
@@ -34,8 +35,8 @@ type quest struct {
 	// target is the controller's memory, and the next measurement has to have fewer than
 	// limit steps to go there.
 	target, limit int
-	// inside is the system of the target to stay in.
-	inside *abstraction.System
+	// inside is the set of the target to stay in.
+	inside *region.Set
 }
 
 func newQuest(system *abstraction.System) *quest {
@@ -44,7 +45,7 @@ func newQuest(system *abstraction.System) *quest {
 	case abstraction.Safety:
 		return nil
 	case abstraction.Stay:
-		q.inside = inside.Of(system).Target(1)
+		q.inside = model.Of(system).Within(1).Safe
 	}
 	return q
 }
@@ -106,7 +107,7 @@ func (l *loop) note(r *Result, row trace.Row) {
 			arrive((q.target-1+i)%targets + 1)
 		}
 		g.Met = len(g.Arrivals) >= targets
-	case row.ToGo == 0 || q.inside.IsSafe(row.State):
+	case row.ToGo == 0 || q.inside.Contains(row.State):
 		if q.limit++; !g.Met {
 			arrive(1)
 		}

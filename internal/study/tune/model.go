@@ -8,7 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	compiled "github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
 )
@@ -45,7 +45,7 @@ const (
 
 func newModel(ctx context.Context, system *abstraction.System, clock float64) *model {
 	p := system.Problem()
-	m := &model{system: system, problem: p, integrator: inside.Of(system).Post().Nominal.NewIntegrator(len(p.States)), defaultRatio: 2}
+	m := &model{system: system, problem: p, integrator: compiled.Of(system).Post.Nominal.NewIntegrator(len(p.States)), defaultRatio: 2}
 	m.tick = cmp.Or(clock, advice.Tick(p))
 	if p.Discrete() {
 		m.defaultRatio = 1

@@ -5,7 +5,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/internal/testkit/attack"
 )
@@ -16,7 +16,7 @@ func TestAdversaryBreaksATrustedWrongMatrix(t *testing.T) {
 		t.Fatal(err)
 	}
 	system, c := testkit.Solve(t, testkit.Problem(t, string(text)))
-	plant := &attack.Plant{Problem: system.Problem(), Rates: inside.Of(system).Post().Rates.NewFuncOfUnknowns()}
+	plant := &attack.Plant{Problem: system.Problem(), Rates: model.Of(system).Post.Rates.NewFuncOfUnknowns()}
 	wantEscape(t, attack.NewAdversary(plant, 1).Controller(c, 60))
 }
 

@@ -4,7 +4,8 @@ import (
 	"fmt"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
@@ -22,7 +23,7 @@ func (a *Adversary) Boxes(system *abstraction.System, pairs int) error {
 		grid, u := a.Problem.Grid(layer), make([]float64, len(p.Inputs))
 		a.Problem.InputAt(input, u)
 		cell := a.anyCell(grid)
-		image := inside.Of(system).Post().Proved(layer).NewImager().Image(cell, input)
+		image := model.Of(system).Post.Proved(layer).NewImager().Image(cell, input)
 		if image.Outcome == post.Unbounded {
 			continue
 		}
@@ -58,7 +59,7 @@ func (a *Adversary) judgeImage(grid abstraction.Grid, image *post.Image, run tra
 	return ""
 }
 
-func (a *Adversary) inCells(grid abstraction.Grid, box post.Box, point, slack []float64) bool {
+func (a *Adversary) inCells(grid abstraction.Grid, box grid.Box, point, slack []float64) bool {
 	for i, s := range a.Problem.States {
 		x, margin := point[i], slack[i]+faceTolerance*eta(s)+2*ulp(s, point[i])
 		cells := abstraction.Interval{Lo: grid.Axes[i].Face(box.Lo[i]) - margin, Hi: grid.Axes[i].Face(box.Hi[i]+1) + margin}

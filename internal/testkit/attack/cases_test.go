@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/internal/testkit/attack"
 	"github.com/lazysafe/lazysafe/symbolic"
@@ -80,7 +80,7 @@ func checkCase(t *testing.T, name, text string) {
 	}
 	floor, winsNothing, mayRefuse := says[1], says[2] != "", says[3] != ""
 	system := testkit.System(t, testkit.Problem(t, text))
-	plant := &attack.Plant{Problem: system.Problem(), Rates: inside.Of(system).Post().Rates.NewFuncOfUnknowns(), Where: note.where, Jumps: note.jumps}
+	plant := &attack.Plant{Problem: system.Problem(), Rates: model.Of(system).Post.Rates.NewFuncOfUnknowns(), Where: note.where, Jumps: note.jumps}
 	if attackBoxes(t, plant, system, testkit.Seed(t, *seed), 16**effort) == 0 {
 		t.Error("no pair has a box")
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
@@ -35,9 +35,9 @@ func NewLayer(s *abstraction.System, number int) *Layer {
 	for _, axis := range l.Axes {
 		l.Size *= axis.Cells
 	}
-	l.rk4 = inside.Of(s).Post().Nominal.NewIntegrator(len(l.Axes))
+	l.rk4 = model.Of(s).Post.Nominal.NewIntegrator(len(l.Axes))
 	if s.NewGrowthFunc() == nil {
-		l.proved = inside.Of(s).Post().Rule(number).NewImager()
+		l.proved = model.Of(s).Post.Rule(number).NewImager()
 	}
 	l.Explored, l.Inputs, l.successors = make([]bool, l.Size), make([][]int, l.Size), make([][][]int, l.Size)
 	return l

@@ -1,8 +1,8 @@
 package arena
 
 import (
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/model"
 )
 
 // A Layer is the finite abstraction of a system on one grid, with the operators of the paper.
@@ -47,8 +47,8 @@ type ReachLayer interface {
 // An Engine makes the layers of an arena. A step of theirs that has to be safe between its
 // samples keeps to the safe set of the given system.
 type Engine interface {
-	NewSafetyLayer(*Grid, *abstraction.System) SafetyLayer
-	NewReachLayer(*Grid, *abstraction.System) ReachLayer
+	NewSafetyLayer(*Grid, *model.Model) SafetyLayer
+	NewReachLayer(*Grid, *model.Model) ReachLayer
 	// Close returns when no goroutine of the engine is left.
 	Close()
 }

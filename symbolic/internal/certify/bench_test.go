@@ -5,6 +5,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
@@ -24,7 +25,7 @@ func BenchmarkCheck(b *testing.B) {
 			}
 			for b.Loop() {
 				// A new system has no tiles yet.
-				if result, err := certify.Check(b.Context(), testkit.System(b, *c.Problem()), c, 1); err != nil || result.Unproved > 0 {
+				if result, err := certify.Check(b.Context(), model.Of(testkit.System(b, *c.Problem())), c, 1); err != nil || result.Unproved > 0 {
 					b.Fatalf("%+v, %v", result, err)
 				}
 			}

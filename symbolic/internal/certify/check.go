@@ -3,7 +3,7 @@ package certify
 import (
 	"context"
 
-	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/parallel"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -39,7 +39,7 @@ const (
 // pair gets a proved box. The system's rates must be expressions.
 //
 // The result does not depend on the number of workers.
-func Check(ctx context.Context, system *abstraction.System, c *controller.Controller, workers int) (Result, error) {
+func Check(ctx context.Context, system *model.Model, c *controller.Controller, workers int) (Result, error) {
 	k := &checker{ctx: ctx, system: system, ranking: NewRanking(system, c), workers: make([]*checkWorker, workers)}
 	doubtful, unlisted, err := k.findDoubtful(PairSets(c))
 	if err != nil {
@@ -83,13 +83,13 @@ func Check(ctx context.Context, system *abstraction.System, c *controller.Contro
 // A checker shares out the work of [Check].
 type checker struct {
 	ctx     context.Context
-	system  *abstraction.System
+	system  *model.Model
 	ranking *Ranking
 	workers []*checkWorker // made on demand
 }
 
 type checkWorker struct {
-	system    *abstraction.System
+	system    *model.Model
 	prover    *Prover
 	falsifier *falsifier // made on demand
 }
@@ -151,7 +151,7 @@ func (w *checkWorker) examine(p Pair, bisect bool) finding {
 	if miss := w.falsifier.worst(p, nil); miss != nil || !bisect {
 		return finding{miss: miss}
 	}
-	unproved := w.prover.Ends[p.Layer-1].Persist(p.Cell, p.Input)
+	unproved := w.prover.Ends[p.Layer-1].Bisect(p.Cell, p.Input)
 	if unproved == nil {
 		return finding{proved: true}
 	}

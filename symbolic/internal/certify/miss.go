@@ -10,7 +10,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/domain"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
@@ -31,8 +31,8 @@ type Miss struct {
 
 // Cells returns by how many cells the trajectory misses the box that a system
 // gives its pair, and along which axis.
-func (m *Miss) Cells(system *abstraction.System) (cells float64, axis int) {
-	return m.cells(system.Problem().Grid(m.Layer), inside.Of(system).Post().Rule(m.Layer).NewImager().Image(m.Cell, m.Input))
+func (m *Miss) Cells(system *model.Model) (cells float64, axis int) {
+	return m.cells(system.Problem.Grid(m.Layer), system.Post.Rule(m.Layer).NewImager().Image(m.Cell, m.Input))
 }
 
 func (m *Miss) cells(grid abstraction.Grid, image *post.Image) (cells float64, axis int) {
@@ -56,10 +56,10 @@ func (m *Miss) cells(grid abstraction.Grid, image *post.Image) (cells float64, a
 }
 
 // Describe tells of the trajectory, and of the box that a system gives it.
-func (m *Miss) Describe(system *abstraction.System) string {
-	p := system.Problem()
+func (m *Miss) Describe(system *model.Model) string {
+	p := system.Problem
 	_, axis := m.Cells(system)
-	box, name := inside.Of(system).Post().Rule(m.Layer).NewImager().Image(m.Cell, m.Input).Ends[axis], p.States[axis].Name
+	box, name := system.Post.Rule(m.Layer).NewImager().Image(m.Cell, m.Input).Ends[axis], p.States[axis].Name
 	under, reaches := "", fmt.Sprintf("%s reaches %.9g", name, m.end[axis])
 	if m.disturbed {
 		under = " and the worst disturbance"
@@ -98,17 +98,17 @@ func describe(p *abstraction.Problem, x []float64, input int) string {
 
 // A falsifier looks for misses. It belongs to one goroutine.
 type falsifier struct {
-	system      *abstraction.System
+	system      *model.Model
 	winning     *domain.Set
 	quick, fine *plant.Plant
 	trials      *plant.Trials
 	imagers     []post.Imager // by layer
 }
 
-func newFalsifier(system *abstraction.System, winning *domain.Set) *falsifier {
-	f := &falsifier{system: system, winning: winning, quick: plant.New(system), fine: plant.NewFine(system), trials: plant.NewTrials(system.Problem())}
-	for layer := 1; layer <= system.Problem().Layers; layer++ {
-		f.imagers = append(f.imagers, inside.Of(system).Post().Rule(layer).NewImager())
+func newFalsifier(system *model.Model, winning *domain.Set) *falsifier {
+	f := &falsifier{system: system, winning: winning, quick: plant.New(system.System), fine: plant.NewFine(system.System), trials: plant.NewTrials(system.Problem)}
+	for layer := 1; layer <= system.Problem.Layers; layer++ {
+		f.imagers = append(f.imagers, system.Post.Rule(layer).NewImager())
 	}
 	return f
 }
@@ -119,7 +119,7 @@ const Tolerance = 0.01
 
 // escapes reports whether a state may be measured outside the winning set.
 func (f *falsifier) escapes(x []float64) bool {
-	p, box := f.system.Problem(), grid.NewBox(len(x))
+	p, box := f.system.Problem, grid.NewBox(len(x))
 	for i, axis := range p.Grid(1).Axes {
 		z := p.States[i].MeasurementError
 		lo, hi := math.Floor((x[i]-z-axis.Lo)/axis.Eta), math.Floor((x[i]+z-axis.Lo)/axis.Eta)
@@ -134,7 +134,7 @@ func (f *falsifier) escapes(x []float64) bool {
 // worst returns the trial of a pair that misses by most, or nil. If there is a
 // suspect, that is the start of each trial.
 func (f *falsifier) worst(p Pair, suspect []float64) (worst *Miss) {
-	problem, image := f.system.Problem(), f.imagers[p.Layer-1].Image(p.Cell, p.Input)
+	problem, image := f.system.Problem, f.imagers[p.Layer-1].Image(p.Cell, p.Input)
 	grid, u, random := problem.Grid(p.Layer), make([]float64, len(problem.Inputs)), rand.New(rand.NewPCG(1, 1))
 	problem.InputAt(p.Input, u)
 	most := 0.0

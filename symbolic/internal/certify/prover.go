@@ -7,9 +7,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
@@ -21,7 +20,7 @@ type Prover struct {
 	// function, and the prover can then prove nothing.
 	Ends []*post.Prover
 	// Paths has, by layer, the check that a step is safe between its samples, or nil if none is needed.
-	Paths []post.WayCheck
+	Paths []post.PathCheck
 
 	// pendingEnds and pendingPaths list the cells for which no block has proved that claim.
 	pendingEnds, pendingPaths []int
@@ -40,12 +39,12 @@ const (
 )
 
 // NewProver returns a prover of the steps of a system.
-func NewProver(system *abstraction.System, ranking *Ranking) *Prover {
-	p := system.Problem()
+func NewProver(system *model.Model, ranking *Ranking) *Prover {
+	p := system.Problem
 	prover := &Prover{Target: ranking.newTarget(p), box: grid.NewBox(len(p.States))}
 	for layer := 1; layer <= p.Layers; layer++ {
-		prover.Paths = append(prover.Paths, inside.Of(system).NewWayCheck(layer))
-		if rule := inside.Of(system).Post().Proved(layer); rule != nil {
+		prover.Paths = append(prover.Paths, system.NewPathCheck(layer))
+		if rule := system.Post.Proved(layer); rule != nil {
 			prover.Ends = append(prover.Ends, rule.NewProver(prover.Target.Holds))
 		}
 	}
@@ -121,7 +120,7 @@ func (p *Prover) flush(b *Block, doubt func(Pair) bool) bool {
 		for i := range p.batch.Outcomes {
 			p.batch.Outcomes[i] = post.Moves
 		}
-		p.Paths[layer-1].Sift(&p.batch, b.input, post.Leaves)
+		p.Paths[layer-1].Sift(&p.batch, b.input)
 		for i, outcome := range p.batch.Outcomes {
 			if outcome != post.Moves {
 				add(p.batch.Cell(i))

@@ -4,10 +4,9 @@ import (
 	"context"
 	"math/big"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/parallel"
 )
 
@@ -16,7 +15,7 @@ const partBits = 4
 
 // A tableBuilder makes tables for one winning set.
 type tableBuilder struct {
-	tick     *abstraction.System
+	tick     *model.Model
 	encoding encoding.Encoding
 	winning  bdd.Diagram
 	// pairs is the winning cells times the inputs.
@@ -32,11 +31,11 @@ type tableBuilder struct {
 // so its cost follows the boundary of the winning set. It takes about budget steps of single pairs at most. Where single cells would take
 // more, the table keeps to the smallest blocks that the budget allows, and so lacks
 // some pairs near the boundary.
-func Table(ctx context.Context, tick *abstraction.System, winning bdd.Diagram, budget float64, workers int) (bdd.Diagram, error) {
-	b := &tableBuilder{tick: tick, encoding: encoding.New(tick.Problem(), 1), winning: winning, workers: make([]*tableWorker, workers)}
+func Table(ctx context.Context, tick *model.Model, winning bdd.Diagram, budget float64, workers int) (bdd.Diagram, error) {
+	b := &tableBuilder{tick: tick, encoding: encoding.New(tick.Problem, 1), winning: winning, workers: make([]*tableWorker, workers)}
 	cells, _ := new(big.Float).SetInt(winning.Count(b.encoding.CellVars())).Float64()
-	b.pairs = cells * float64(tick.Problem().InputCount())
-	if b.pairs <= budget || inside.Of(tick).Post().Proved(1) == nil {
+	b.pairs = cells * float64(tick.Problem.InputCount())
+	if b.pairs <= budget || tick.Post.Proved(1) == nil {
 		table, _, err := b.pass(ctx, 0)
 		return table, err
 	}
@@ -84,7 +83,7 @@ type part struct {
 // pass returns the table in which no block of 2^floor cells is split.
 func (b *tableBuilder) pass(ctx context.Context, floor int) (bdd.Diagram, effort, error) {
 	top := min(partBits, len(b.encoding.Bits))
-	parts := make([]part, b.tick.Problem().InputCount()<<top)
+	parts := make([]part, b.tick.Problem.InputCount()<<top)
 	for k := range b.workers {
 		if b.workers[k] == nil {
 			b.workers[k] = b.newWorker(ctx)

@@ -8,11 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/domain"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
@@ -26,13 +25,13 @@ const swing = `
 	abstraction = { tau = 0.1, layers = 2 }
 	filter = { clock = 0.05 }`
 
-func solved(t *testing.T, spring string) (tick *abstraction.System, winning bdd.Diagram) {
+func solved(t *testing.T, spring string) (tick *model.Model, winning bdd.Diagram) {
 	t.Helper()
 	system, c := testkit.Solve(t, testkit.Problem(t, strings.Replace(swing, "SPRING", spring, 1)))
-	return inside.Of(system).Tick(), c.Winning()
+	return model.Of(system).Tick, c.Winning()
 }
 
-func build(t *testing.T, tick *abstraction.System, winning bdd.Diagram, budget float64, workers int) bdd.Diagram {
+func build(t *testing.T, tick *model.Model, winning bdd.Diagram, budget float64, workers int) bdd.Diagram {
 	t.Helper()
 	d, err := certify.Table(t.Context(), tick, winning, budget, workers)
 	if err != nil {
@@ -44,8 +43,8 @@ func build(t *testing.T, tick *abstraction.System, winning bdd.Diagram, budget f
 func TestTableAgainstSinglePairs(t *testing.T) {
 	for _, spring := range []string{"x", "sin(x)"} {
 		tick, winning := solved(t, spring)
-		p := tick.Problem()
-		e, prover := encoding.New(p, 1), inside.Of(tick).Post().Proved(1).NewProver(domain.New(p, winning).Holds)
+		p := tick.Problem
+		e, prover := encoding.New(p, 1), tick.Post.Proved(1).NewProver(domain.New(p, winning).Holds)
 		whole, cheap := build(t, tick, winning, math.Inf(1), 1), build(t, tick, winning, 1000, 1)
 		if !reflect.DeepEqual(whole, build(t, tick, winning, math.Inf(1), 3)) || !reflect.DeepEqual(cheap, build(t, tick, winning, 1000, 3)) {
 			t.Errorf("%s: the table depends on the workers", spring)
@@ -56,7 +55,7 @@ func TestTableAgainstSinglePairs(t *testing.T) {
 				_, proved := prover.Pair(cell, input)
 				for i, d := range [...]bdd.Diagram{whole, cheap} {
 					has := e.Has(d, e.WithInput(d, input), cell)
-					if has && !proved && prover.Persist(cell, input) != nil || !has && proved && i == 0 {
+					if has && !proved && prover.Bisect(cell, input) != nil || !has && proved && i == 0 {
 						t.Fatalf("%s: input %d at %v is in table %d: %v, and is proved: %v", spring, input, cell, i, has, proved)
 					}
 					if has {

@@ -4,10 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/post"
 )
 
 const (
@@ -22,10 +21,10 @@ const (
 
 // A tableWorker finds parts of a table. It belongs to one goroutine at a time.
 type tableWorker struct {
-	ctx     context.Context
-	winning bdd.Diagram
-	stepper *abstraction.Stepper
-	prover  *Prover
+	ctx      context.Context
+	winning  bdd.Diagram
+	explorer *post.Explorer
+	prover   *Prover
 	// least is the height of the smallest block that is cheaper than its cells.
 	least     int
 	blockWork float64
@@ -55,10 +54,10 @@ const undecided bdd.Ref = -1
 
 func (b *tableBuilder) newWorker(ctx context.Context) *tableWorker {
 	w := &tableWorker{
-		ctx: ctx, winning: b.winning, stepper: b.tick.NewStepper(1), prover: NewProver(b.tick, &Ranking{winning: b.winning}),
+		ctx: ctx, winning: b.winning, explorer: b.tick.NewExplorer(1), prover: NewProver(b.tick, &Ranking{winning: b.winning}),
 		block: b.encoding.Walk(), least: 2, blockWork: affineWork,
 	}
-	if !w.stepper.Shifts() {
+	if !w.explorer.Shifts() {
 		w.least, w.blockWork = min(max(int(math.Log2(b.pairs+1))-fewPairs, 0)+2, 8), curvedWork
 	}
 	return w
@@ -126,14 +125,14 @@ func (w *tableWorker) batch(cells bdd.Ref) bdd.Ref {
 	w.leaves, w.single = w.leaves[:0], w.single[:0]
 	w.listLeaves(cells)
 	if len(w.single) > 0 {
-		w.stepper.Load(w.single)
-		inside.Of(w.stepper).Check(w.input, w.prover.Target.Holds)
+		w.explorer.Load(w.single)
+		w.explorer.Check(w.input, w.prover.Target.Holds)
 	}
 	stepped := 0
 	for i, l := range w.leaves {
 		if l.table == undecided {
 			w.leaves[i].table = bdd.Empty
-			if _, outcome := w.stepper.Successors(stepped); outcome == abstraction.Moves {
+			if _, outcome := w.explorer.Successors(stepped); outcome == post.Moves {
 				w.leaves[i].table = bdd.Full
 			}
 			stepped++

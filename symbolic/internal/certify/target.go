@@ -9,7 +9,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/domain"
 	"github.com/lazysafe/lazysafe/internal/grid/rank"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/strategy"
@@ -31,11 +31,11 @@ type Ranking struct {
 	// If the state persists, persistent is the cells of its region, and region the plant with that
 	// region for its safe set.
 	persistent bdd.Diagram
-	region     *abstraction.System
+	region     *model.Model
 }
 
 // NewRanking returns the ranking for the state that a controller is in.
-func NewRanking(system *abstraction.System, c *controller.Controller) *Ranking {
+func NewRanking(system *model.Model, c *controller.Controller) *Ranking {
 	r := &Ranking{winning: c.Winning()}
 	if !spec.Of(c.Problem()).Ranked() {
 		return r
@@ -47,7 +47,7 @@ func NewRanking(system *abstraction.System, c *controller.Controller) *Ranking {
 		r.binding = strategy.BindingRanks(c)
 	}
 	if state.Persists() {
-		r.persistent, r.region = c.Leg().Target, inside.Of(system).Target(state.Region)
+		r.persistent, r.region = c.Leg().Target, system.Within(state.Region)
 	}
 	return r
 }
@@ -61,7 +61,7 @@ type Target struct {
 	// persistent is nil unless the state persists. If a layer has a check in paths, a step counts as
 	// within the region only if its whole path is.
 	persistent *domain.Set
-	paths      []post.WayCheck
+	paths      []post.PathCheck
 
 	box    grid.Box
 	sorted []limitedCell
@@ -77,7 +77,7 @@ func (r *Ranking) newTarget(p *abstraction.Problem) *Target {
 	for layer := 1; layer <= p.Layers; layer++ {
 		t.grids = append(t.grids, p.Grid(layer))
 		if r.region != nil {
-			t.paths = append(t.paths, inside.Of(r.region).NewWayCheck(layer))
+			t.paths = append(t.paths, r.region.NewPathCheck(layer))
 		}
 	}
 	if r.region != nil {
@@ -99,7 +99,7 @@ func (t *Target) Select(p Pair) {
 	if t.persistent == nil || t.Limit == rank.Never || !t.persistent.Holds(t.box) {
 		return
 	}
-	if path := t.paths[p.Layer-1]; path == nil || path.ClearAlone(p.Cell, p.Input) {
+	if path := t.paths[p.Layer-1]; path == nil || path.ClearCell(p.Cell, p.Input) {
 		t.Limit++
 	}
 }

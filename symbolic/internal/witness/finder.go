@@ -3,9 +3,8 @@ package witness
 import (
 	"slices"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness/blocks"
 )
 
@@ -28,7 +27,7 @@ type finder struct {
 	relation *chunkRelation
 	space    *blocks.Space
 	dim      int
-	stepper  *abstraction.Stepper
+	explorer *post.Explorer
 
 	// z has the set of the search.
 	search *search
@@ -63,7 +62,7 @@ const minShifted = 4
 func newFinder(r *chunkRelation) *finder {
 	dim := len(r.space.Grid.Axes)
 	return &finder{
-		relation: r, space: r.space, dim: dim, stepper: r.system.NewStepper(r.grid.Number), z: blocks.NewCover(r.space),
+		relation: r, space: r.space, dim: dim, explorer: r.system.NewExplorer(r.grid.Number), z: blocks.NewCover(r.space),
 		reader: reader{offsets: grid.NewBox(dim)}, block: grid.NewBox(dim), image: grid.NewBox(dim),
 	}
 }
@@ -181,33 +180,33 @@ func (f *finder) try(input int32) {
 			f.divide(part{p.visit, input, p.subBlock})
 		}
 	}
-	f.stepper.Load(f.singles)
+	f.explorer.Load(f.singles)
 	if f.mode == anyInput {
-		f.stepper.Step(f.relation.engine.order[input], f.z.Holds)
+		f.explorer.Step(f.relation.engine.order[input], f.z.Holds)
 		f.open = f.open[:0]
 	} else {
-		inside.Of(f.stepper).Check(f.relation.engine.order[input], f.z.Holds)
+		f.explorer.Check(f.relation.engine.order[input], f.z.Holds)
 	}
 
 	single, shifted := 0, f.shifted
 	for _, p := range f.parts {
-		box, outcome := grid.Box{}, abstraction.Leaves
+		box, outcome := grid.Box{}, post.Leaves
 		switch {
 		case p.from > input:
 		case p.height > 0:
-			box, outcome = grid.Box{Lo: shifted[:f.dim], Hi: shifted[f.dim:][:f.dim]}, abstraction.Moves
+			box, outcome = grid.Box{Lo: shifted[:f.dim], Hi: shifted[f.dim:][:f.dim]}, post.Moves
 			shifted = shifted[2*f.dim:]
 		default:
-			box, outcome = f.stepper.Successors(single)
+			box, outcome = f.explorer.Successors(single)
 			single++
 		}
-		if outcome == abstraction.Unbounded {
+		if outcome == post.Unbounded {
 			f.batch.unbounded++
 		}
 		switch {
-		case outcome == abstraction.Moves && f.mode == anyInput:
+		case outcome == post.Moves && f.mode == anyInput:
 			f.addWitness(p, box)
-		case outcome == abstraction.Moves:
+		case outcome == post.Moves:
 			f.addChoice(p)
 		case f.mode == anyInput:
 			f.open = append(f.open, p)
@@ -261,9 +260,9 @@ func (f *finder) addWitness(p part, box grid.Box) {
 // divide adds a block to the parts for the input p.from, in as few pieces as it can.
 func (f *finder) divide(p part) {
 	switch {
-	case p.height >= minShifted && f.stepper.Shifts() && f.shift(p):
+	case p.height >= minShifted && f.explorer.Shifts() && f.shift(p):
 		f.parts = append(f.parts, p)
-	case p.height > minShifted && f.stepper.Shifts():
+	case p.height > minShifted && f.explorer.Shifts():
 		for _, half := range p.halves() {
 			f.divide(part{p.visit, p.from, half})
 		}
@@ -286,7 +285,7 @@ func (f *finder) shift(p part) bool {
 	for a, width := range f.space.Widths(int(p.height)) {
 		f.block.Lo[a], f.block.Hi[a] = first[a]+within[a], first[a]+within[a]+int(width)-1
 	}
-	offsets, ok := f.stepper.Shift(f.block, f.relation.engine.order[p.from])
+	offsets, ok := f.explorer.Shift(f.block, f.relation.engine.order[p.from])
 	if !ok || !f.endsInZ(p, offsets) {
 		return false
 	}

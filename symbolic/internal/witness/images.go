@@ -6,7 +6,6 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness/blocks"
 )
@@ -15,7 +14,7 @@ import (
 // all its pairs. A block gets its box only when z has come near the block that it is half of.
 type imageTree struct {
 	relation  *chunkRelation
-	blockPost *post.Lander // made on demand
+	blockPost *post.BlockPost // made on demand
 	root      *imageNode
 
 	// These belong to the walk under way.
@@ -37,7 +36,7 @@ func newImageTree(r *chunkRelation) *imageTree {
 // leaving returns the chunks that have some of the cells, and whose steps may end outside a set.
 func (t *imageTree) leaving(cells, set bdd.Diagram) []blocks.Part {
 	if t.blockPost == nil {
-		t.blockPost = inside.Of(t.relation.system).Post().Rule(t.relation.grid.Number).NewLander()
+		t.blockPost = t.relation.system.Post.Rule(t.relation.grid.Number).NewBlockPost()
 	}
 	t.cells, t.found = cells, nil
 	t.set.Reset(set)
@@ -51,7 +50,7 @@ func (t *imageTree) walk(node **imageNode, cells bdd.Ref) {
 	}
 	if *node == nil {
 		*node = &imageNode{image: grid.NewBox(len(t.block.Lo))}
-		t.blockPost.Landing(t.block.Box, (*node).image)
+		t.blockPost.Image(t.block.Box, (*node).image)
 	}
 	switch {
 	case t.set.Holds((*node).image):

@@ -10,6 +10,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
@@ -95,7 +96,7 @@ func (f *fixture) checkCPre(layer arena.Layer, z, among, explored bdd.Node) bdd.
 func TestCPreOfASafetyLayerIsThePapersWhateverCameBefore(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		f := newFixture(t)
-		m, layer := f.arena.Manager, f.engine.NewSafetyLayer(f.grid, f.system)
+		m, layer := f.arena.Manager, f.engine.NewSafetyLayer(f.grid, model.Of(f.system))
 		z, explored := f.grid.Box(m, f.grid.Whole()), bdd.False
 		for range 4 {
 			cells := f.box()
@@ -113,7 +114,7 @@ func TestCPreOfASafetyLayerIsThePapersWhateverCameBefore(t *testing.T) {
 func TestCPreOfAReachLayerIsThePapersWhateverCameBefore(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		f := newFixture(t)
-		m, layer := f.arena.Manager, f.engine.NewReachLayer(f.grid, f.system)
+		m, layer := f.arena.Manager, f.engine.NewReachLayer(f.grid, model.Of(f.system))
 		var z, explored, strategy bdd.Node
 		among, overlap := f.grid.Box(m, f.grid.Whole()), rapid.Bool().Draw(t, "overlap")
 		for range 4 {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness/blocks"
 )
@@ -37,7 +38,7 @@ type reachLayer struct {
 const reachHeight = 8
 
 // NewReachLayer is part of [arena.Engine].
-func (e *Engine) NewReachLayer(g *arena.Grid, system *abstraction.System) arena.ReachLayer {
+func (e *Engine) NewReachLayer(g *arena.Grid, system *model.Model) arena.ReachLayer {
 	r := e.newRelation(g, system, min(e.tuning.ChunkHeight, reachHeight))
 	l := &reachLayer{chunkRelation: r, images: newImageTree(r), waiters: make([]*waiter, e.workers)}
 	e.arena.AddRoots(&l.z, &l.among, &l.region, &l.gained, &l.unexplored, &l.won, &l.earlier)

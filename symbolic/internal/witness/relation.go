@@ -3,6 +3,7 @@ package witness
 import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness/blocks"
 )
@@ -12,7 +13,7 @@ import (
 type chunkRelation struct {
 	engine  *Engine
 	m       *bdd.Manager
-	system  *abstraction.System
+	system  *model.Model
 	grid    *arena.Grid
 	space   *blocks.Space
 	builder *blocks.Builder
@@ -33,7 +34,7 @@ type chunkRelation struct {
 // leastChunkBits leaves a small grid enough chunks to share among the workers.
 const leastChunkBits = 4
 
-func (e *Engine) newRelation(g *arena.Grid, system *abstraction.System, chunkHeight int) *chunkRelation {
+func (e *Engine) newRelation(g *arena.Grid, system *model.Model, chunkHeight int) *chunkRelation {
 	r := &chunkRelation{engine: e, m: e.arena.Manager, system: system, grid: g, space: blocks.NewSpace(g.Encoding)}
 	r.chunkHeight = min(chunkHeight, blocks.MaskHeight, max(r.space.Depth()-leastChunkBits, 0))
 	r.builder, r.offsets = blocks.NewBuilder(r.m, r.space, r.chunkHeight), r.space.Offsets(r.chunkHeight)

@@ -1,8 +1,8 @@
 package witness
 
 import (
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness/blocks"
 )
@@ -20,7 +20,7 @@ type safetyLayer struct {
 }
 
 // NewSafetyLayer is part of [arena.Engine].
-func (e *Engine) NewSafetyLayer(g *arena.Grid, system *abstraction.System) arena.SafetyLayer {
+func (e *Engine) NewSafetyLayer(g *arena.Grid, system *model.Model) arena.SafetyLayer {
 	l := &safetyLayer{chunkRelation: e.newRelation(g, system, e.tuning.ChunkHeight), finders: make([]*finder, e.workers)}
 	e.arena.AddRoots(&l.z, &l.kept)
 	return l

@@ -3,10 +3,9 @@ package witness
 import (
 	"slices"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
-	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness/blocks"
 )
 
@@ -33,9 +32,9 @@ type reachSets struct {
 type waiter struct {
 	relation *chunkRelation
 	dim      int
-	stepper  *abstraction.Stepper
-	// within tests a box of successors before the stepper checks the path to it. It is nil if the
-	// stepper checks no paths, since the test would then cost more than it saves.
+	explorer *post.Explorer
+	// within tests a box of successors before the explorer checks the path to it. It is nil if the
+	// explorer checks no paths, since the test would then cost more than it saves.
 	within func(grid.Box) bool
 
 	// The covers have the sets of the current search.
@@ -55,10 +54,10 @@ type waiter struct {
 func newWaiter(r *chunkRelation) *waiter {
 	dim := len(r.space.Grid.Axes)
 	w := &waiter{
-		relation: r, dim: dim, stepper: r.system.NewStepper(r.grid.Number), image: grid.NewBox(dim),
+		relation: r, dim: dim, explorer: r.system.NewExplorer(r.grid.Number), image: grid.NewBox(dim),
 		z: blocks.NewCover(r.space), region: blocks.NewCover(r.space), unchanged: blocks.NewCover(r.space),
 	}
-	if inside.Of(r.system).NewWayCheck(r.grid.Number) != nil {
+	if w.explorer.ChecksPaths() {
 		w.within = w.region.Holds
 	}
 	return w
@@ -100,7 +99,7 @@ func (w *waiter) explore(b *batch, v *visit, first grid.Cell, cells blocks.Mask)
 		}
 	}
 	b.explored += len(w.positions)
-	w.stepper.Load(w.cells)
+	w.explorer.Load(w.cells)
 
 	c := v.after
 	if c == nil {
@@ -111,7 +110,7 @@ func (w *waiter) explore(b *batch, v *visit, first grid.Cell, cells blocks.Mask)
 	}
 	w.pairs, w.offsets, w.recent = append(w.pairs[:0], c.waiting...), append(w.offsets[:0], c.offsets...), [256]int32{}
 	for input := 0; input < len(r.engine.order) && r.engine.ctx.Err() == nil; input++ {
-		w.stepper.Step(input, w.within)
+		w.explorer.Step(input, w.within)
 		b.unbounded += w.addPairs(input, c.reach)
 	}
 	if len(w.pairs) == 0 {
@@ -126,16 +125,16 @@ func (w *waiter) explore(b *batch, v *visit, first grid.Cell, cells blocks.Mask)
 	v.after, v.grown = c, true
 }
 
-// addPairs takes the stepper's results for an input, and widens reach by the pairs that have to
+// addPairs takes the explorer's results for an input, and widens reach by the pairs that have to
 // wait. It returns how many pairs have no bounded successors.
 func (w *waiter) addPairs(input int, reach grid.Box) (unbounded uint64) {
 	for i, position := range w.positions {
-		box, outcome := w.stepper.Successors(i)
-		if outcome == abstraction.Unbounded {
+		box, outcome := w.explorer.Successors(i)
+		if outcome == post.Unbounded {
 			unbounded++
 		}
 		cell := w.cells[i*w.dim:][:w.dim]
-		if outcome != abstraction.Moves || !w.sets.selfLoops && grid.Contains(box, cell) {
+		if outcome != post.Moves || !w.sets.selfLoops && grid.Contains(box, cell) {
 			continue
 		}
 		if awaited := w.z.Key(box.Lo); w.region.Has(awaited) {

@@ -1,5 +1,4 @@
-// Package region finds the finest cells that lie in the regions of a problem.
-package region
+package model
 
 import (
 	"context"
@@ -7,15 +6,14 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
-	"github.com/lazysafe/lazysafe/internal/inside"
 )
 
-// Safe returns the safe finest cells, in the variables of a controller.
-func Safe(ctx context.Context, s *abstraction.System) (bdd.Diagram, error) {
-	e := encoding.New(s.Problem(), 1)
+// SafeCells returns the safe finest cells, in the variables of a controller.
+func (model *Model) SafeCells(ctx context.Context) (bdd.Diagram, error) {
+	e := encoding.New(model.Problem, 1)
 	m := bdd.New(e.Vars, 1<<12)
 	safe := e.Box(m, e.Whole())
-	for _, hazard := range s.Hazards() {
+	for _, hazard := range model.Safe.Hazards() {
 		unsafe := cellsOf(ctx, m, e, hazard)
 		if err := context.Cause(ctx); err != nil {
 			return bdd.Diagram{}, err
@@ -25,16 +23,15 @@ func Safe(ctx context.Context, s *abstraction.System) (bdd.Diagram, error) {
 	return m.Freeze(safe).Trim(), nil
 }
 
-// Start returns the finest cells that have to win for the problem's start to be won. They
+// StartCells returns the finest cells that have to win for the problem's start to be won. They
 // are none if it has no start.
-func Start(ctx context.Context, s *abstraction.System) (bdd.Diagram, error) {
-	start := inside.Of(s).StartCells()
-	if start == nil {
+func (model *Model) StartCells(ctx context.Context) (bdd.Diagram, error) {
+	if model.Start == nil {
 		return bdd.Diagram{}, nil
 	}
-	e := encoding.New(s.Problem(), 1)
+	e := encoding.New(model.Problem, 1)
 	m := bdd.New(e.Vars, 1<<12)
-	cells := m.And(e.Box(m, e.Whole()), cellsOf(ctx, m, e, *start))
+	cells := m.And(e.Box(m, e.Whole()), cellsOf(ctx, m, e, model.Safe.Needed(*model.Start)))
 	if err := context.Cause(ctx); err != nil || cells != bdd.False {
 		return m.Freeze(cells).Trim(), err
 	}

@@ -1,4 +1,4 @@
-package abstraction
+package region
 
 import (
 	"iter"
@@ -24,7 +24,7 @@ func (s bitSet) add(i int) { s[i/64] |= 1 << (i % 64) }
 
 type indexedAxis struct {
 	axis  int
-	state *State
+	state *state
 	scale float64 // buckets per unit of the state
 	// By bucket, started has the obstacles that start in it or below, and unfinished those
 	// that end in it or above.
@@ -41,21 +41,21 @@ func (a *indexedAxis) wraps(x interval.Interval) bool {
 	return a.state.Periodic && (x.Lo <= a.state.Range.Lo || x.Hi >= a.state.Range.Hi)
 }
 
-func (s *System) newObstacleIndex() *obstacleIndex {
+func (s *Set) newObstacleIndex() *obstacleIndex {
 	words := (len(s.avoid) + 63) / 64
 	index := &obstacleIndex{all: make(bitSet, words)}
 	for i := range s.avoid {
 		index.all.add(i)
 	}
-	for axis := range s.problem.States {
-		state := &s.problem.States[axis]
+	for axis := range s.states {
+		state := &s.states[axis]
 		a := indexedAxis{axis: axis, state: state, scale: indexBuckets / state.period()}
 		for b := range indexBuckets {
 			a.started[b], a.unfinished[b] = make(bitSet, words), make(bitSet, words)
 		}
 		bounded := false
 		for i, obstacle := range s.avoid {
-			side := interval.Interval(state.arc(obstacle.box[axis]))
+			side := state.arc(obstacle.Box[axis])
 			first, last := 0, indexBuckets-1
 			if !a.wraps(side) {
 				first, last = a.bucket(side.Lo), a.bucket(side.Hi)

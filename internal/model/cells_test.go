@@ -1,4 +1,4 @@
-package region_test
+package model_test
 
 import (
 	"context"
@@ -14,9 +14,9 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
-	"github.com/lazysafe/lazysafe/symbolic/internal/region"
 )
 
 type sides = map[string]abstraction.Interval
@@ -33,7 +33,7 @@ func resting(cells ...int) abstraction.Problem {
 
 func safeOf(t rapid.TB, s *abstraction.System) bdd.Diagram {
 	t.Helper()
-	safe, err := region.Safe(context.Background(), s)
+	safe, err := model.Of(s).SafeCells(context.Background())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -207,7 +207,7 @@ func TestSafeCellsStopWithTheContext(t *testing.T) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	enough := errors.New("enough")
 	cancel(enough)
-	if _, err := region.Safe(ctx, testkit.System(t, p)); !errors.Is(err, enough) {
+	if _, err := model.Of(testkit.System(t, p)).SafeCells(ctx); !errors.Is(err, enough) {
 		t.Errorf("the error is %v", err)
 	}
 }

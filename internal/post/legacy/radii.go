@@ -1,36 +1,57 @@
-package growth
+// Package legacy has the radii with which the first release bounded a step when no growth matrix
+// was given. No synthesis uses them. They serve to verify the controllers of that release, and the
+// public System.Radius.
+//
+// Nothing here may change a radius: a larger one, however sound, rejects controllers that are right.
+package legacy
 
 import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync"
 	"sync/atomic"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/numeric/growth"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
+	"github.com/lazysafe/lazysafe/internal/post"
 )
 
-// A Layer is a grid and its sampling time.
-type Layer struct {
-	Tau  float64
-	Axes []Axis
-	// Inputs is the size of the input set, and Input returns a member.
-	Inputs int
-	Input  func(index int) []float64
+// Radii are those of all layers of a system. They are safe for use by many goroutines.
+type Radii struct {
+	system *post.System
+	tables []func() *table // made on demand
 }
 
-// An Axis is one axis of a [Layer].
-type Axis struct {
-	Lo, Eta  float64
-	Cells    int
-	Periodic bool
-	// Margin is how far outside its cell a trajectory may start.
-	Margin float64
+// New returns the radii of a system with some layers.
+func New(system *post.System, layers int) *Radii {
+	r := &Radii{system: system}
+	for layer := 1; layer <= layers; layer++ {
+		r.tables = append(r.tables, sync.OnceValue(func() *table { return newTable(system.Smooth(), system.Layer(layer)) }))
+	}
+	return r
 }
 
-// Span returns where the trajectories of the cells lo to hi start.
-func (a Axis) Span(lo, hi int) interval.Interval {
+// Exist reports whether [Radii.Of] knows any radius.
+func (r *Radii) Exist() bool { return r.system.NewGrowth != nil || r.system.Smooth() != nil }
+
+// Of returns how far the trajectories of a cell can end from the exact one of its centre, or nil.
+// With a given growth matrix it is that matrix's radius. The caller must not change it.
+func (r *Radii) Of(layer int, cell grid.Cell, input int) []float64 {
+	switch matrix := r.system.Matrix(layer); {
+	case matrix != nil:
+		return matrix.Radius(input)
+	case r.Exist():
+		return r.tables[layer-1]().radius(cell, input)
+	}
+	return nil
+}
+
+// starts returns where the trajectories of the cells lo to hi start.
+func starts(a *post.Quantizer, lo, hi int) interval.Interval {
 	faces := interval.Interval{Lo: float64(lo), Hi: float64(hi + 1)}
-	return faces.Mul(interval.Point(a.Eta)).Add(interval.Point(a.Lo)).Add(interval.Around(0, a.Margin))
+	return faces.Mul(interval.Point(a.Eta)).Add(interval.Point(a.Lo)).Add(interval.Around(0, a.Widening()))
 }
 
 // How a layer is cut into tiles.
@@ -52,12 +73,12 @@ const (
 	fewCells = 16
 )
 
-// A Table is the derived growth bound of a layer. It has one radius for each
+// A table is the derived growth bound of a layer. It has one radius for each
 // input and tile of cells, which it computes when it is first asked for, from
 // those two alone. It is safe for use by many goroutines.
-type Table struct {
-	model  *Model
-	layer  Layer
+type table struct {
+	flows  sync.Pool // of *growth.Flow
+	layer  *post.Layer
 	curved []tiledAxis
 	count  int                      // of tiles
 	tiles  []atomic.Pointer[tiling] // by input
@@ -81,26 +102,16 @@ type tile struct {
 }
 
 type split struct {
-	box          cellBox
+	box          grid.Box
 	depth        int
 	axis, middle int // the upper half starts at middle
 	halves       [2]atomic.Pointer[tile]
 }
 
-// A cellBox is the cells from lo to hi, both included.
-type cellBox struct{ lo, hi []int }
-
-// with returns the box with other cells along one axis.
-func (b cellBox) with(axis, lo, hi int) cellBox {
-	b = cellBox{slices.Clone(b.lo), slices.Clone(b.hi)}
-	b.lo[axis], b.hi[axis] = lo, hi
-	return b
-}
-
-// NewTable returns the growth bound of a layer.
-func (m *Model) NewTable(layer Layer) *Table {
-	t := &Table{model: m, layer: layer, tiles: make([]atomic.Pointer[tiling], layer.Inputs)}
-	for axes := m.curvedAxes(); axes != 0; axes &= axes - 1 {
+func newTable(m *growth.Model, layer *post.Layer) *table {
+	t := &table{layer: layer, tiles: make([]atomic.Pointer[tiling], layer.Inputs)}
+	t.flows.New = func() any { return m.NewFlow() }
+	for axes := m.CurvedAxes(); axes != 0; axes &= axes - 1 {
 		axis := bits.TrailingZeros64(axes)
 		t.curved = append(t.curved, tiledAxis{axis: axis, shift: bits.Len(uint(layer.Axes[axis].Cells))})
 	}
@@ -110,7 +121,7 @@ func (m *Model) NewTable(layer Layer) *Table {
 
 // cut halves the tiles along each curved axis in turn, while no more than limit
 // come of it.
-func (t *Table) cut(limit int) {
+func (t *table) cut(limit int) {
 	number := func() int {
 		count := 1
 		for i, c := range t.curved {
@@ -123,7 +134,8 @@ func (t *Table) cut(limit int) {
 		progress = false
 		for i := range t.curved {
 			if c := &t.curved[i]; c.shift > 0 {
-				if c.shift--; number() > limit {
+				c.shift--
+				if number() > limit {
 					c.shift++
 				} else {
 					progress = true
@@ -134,10 +146,10 @@ func (t *Table) cut(limit int) {
 	t.count = number()
 }
 
-// Radius returns how far, along each axis, the trajectories of a cell can end
+// radius returns how far, along each axis, the trajectories of a cell can end
 // from the undisturbed one of its centre, or nil if the step has no enclosure.
 // The caller must not change it.
-func (t *Table) Radius(cell []int, input int) []float64 {
+func (t *table) radius(cell []int, input int) []float64 {
 	index := 0
 	for _, c := range t.curved {
 		index += cell[c.axis] >> c.shift * c.stride
@@ -155,40 +167,40 @@ func (t *Table) Radius(cell []int, input int) []float64 {
 		slot.Store(current)
 	}
 	for s := current.split; s != nil; s = current.split {
-		slot, lo, hi := &s.halves[0], s.box.lo[s.axis], s.middle-1
+		slot, lo, hi := &s.halves[0], s.box.Lo[s.axis], s.middle-1
 		if cell[s.axis] >= s.middle {
-			slot, lo, hi = &s.halves[1], s.middle, s.box.hi[s.axis]
+			slot, lo, hi = &s.halves[1], s.middle, s.box.Hi[s.axis]
 		}
 		if current = slot.Load(); current == nil {
-			current = t.newTile(s.box.with(s.axis, lo, hi), input, s.depth+1)
+			current = t.newTile(grid.WithSide(s.box, s.axis, lo, hi), input, s.depth+1)
 			slot.Store(current)
 		}
 	}
 	return current.radius
 }
 
-func (t *Table) tileOf(cell []int) cellBox {
-	box := cellBox{make([]int, len(cell)), make([]int, len(cell))}
+func (t *table) tileOf(cell []int) grid.Box {
+	box := grid.NewBox(len(cell))
 	for i, axis := range t.layer.Axes {
-		box.hi[i] = axis.Cells - 1
+		box.Hi[i] = axis.Cells - 1
 	}
 	for _, c := range t.curved {
-		box.lo[c.axis] = cell[c.axis] >> c.shift << c.shift
-		box.hi[c.axis] = min(box.hi[c.axis], box.lo[c.axis]+1<<c.shift-1)
+		box.Lo[c.axis] = cell[c.axis] >> c.shift << c.shift
+		box.Hi[c.axis] = min(box.Hi[c.axis], box.Lo[c.axis]+1<<c.shift-1)
 	}
 	return box
 }
 
-func (t *Table) newTile(box cellBox, input, depth int) *tile {
-	flow := t.model.flows.Get().(*Flow)
-	defer t.model.flows.Put(flow)
+func (t *table) newTile(box grid.Box, input, depth int) *tile {
+	flow := t.flows.Get().(*growth.Flow)
+	defer t.flows.Put(flow)
 	flow.SetInput(t.layer.Input(input))
 
 	radius, doubt := t.radiusOver(flow, box)
 	if (radius == nil || doubt > maxDoubt) && depth < maxSplits {
 		if axis, ok := t.axisToSplit(flow, box, t.size(radius)); ok {
 			// Halves start at multiples of a power of two.
-			middle := box.lo[axis] + 1<<(bits.Len(uint(box.hi[axis]-box.lo[axis]))-1)
+			middle := box.Lo[axis] + 1<<(bits.Len(uint(box.Hi[axis]-box.Lo[axis]))-1)
 			return &tile{split: &split{box: box, depth: depth, axis: axis, middle: middle}}
 		}
 	}
@@ -196,18 +208,18 @@ func (t *Table) newTile(box cellBox, input, depth int) *tile {
 }
 
 // radiusOver returns a radius that holds for every cell of a box, or nil.
-func (t *Table) radiusOver(flow *Flow, box cellBox) (radius []float64, doubt float64) {
-	radius = make([]float64, len(box.lo))
-	start := make([]interval.Interval, len(box.lo))
+func (t *table) radiusOver(flow *growth.Flow, box grid.Box) (radius []float64, doubt float64) {
+	radius = make([]float64, len(box.Lo))
+	start := make([]interval.Interval, len(box.Lo))
 	for i, axis := range t.layer.Axes {
-		start[i] = axis.Span(box.lo[i], box.hi[i])
-		radius[i] = interval.Point(axis.Eta / 2).Add(interval.Point(axis.Margin)).Hi
+		start[i] = starts(&axis, box.Lo[i], box.Hi[i])
+		radius[i] = interval.Point(axis.Eta / 2).Add(interval.Point(axis.Widening())).Hi
 	}
 	var ok bool
 	if len(t.curved) == 0 {
-		ok = flow.spreadAffine(radius, start, t.layer.Tau)
+		ok = flow.SpreadAffine(radius, start, t.layer.Tau)
 	} else {
-		doubt, ok = flow.spread(radius, start, t.layer.Tau)
+		doubt, ok = flow.Spread(radius, start, t.layer.Tau)
 	}
 	if !ok {
 		return nil, 0
@@ -216,7 +228,7 @@ func (t *Table) radiusOver(flow *Flow, box cellBox) (radius []float64, doubt flo
 }
 
 // size measures a radius in cells.
-func (t *Table) size(radius []float64) (cells float64) {
+func (t *table) size(radius []float64) (cells float64) {
 	if radius == nil {
 		return math.Inf(1)
 	}
@@ -228,12 +240,12 @@ func (t *Table) size(radius []float64) (cells float64) {
 
 // axisToSplit returns the axis along which one end of a box has the least
 // radius, or else the longest. It reports false if splitting is not worthwhile.
-func (t *Table) axisToSplit(flow *Flow, box cellBox, size float64) (best int, ok bool) {
-	sizeOver := func(box cellBox) float64 {
+func (t *table) axisToSplit(flow *growth.Flow, box grid.Box, size float64) (best int, ok bool) {
+	sizeOver := func(box grid.Box) float64 {
 		radius, _ := t.radiusOver(flow, box)
 		return t.size(radius)
 	}
-	length := func(axis int) int { return box.hi[axis] - box.lo[axis] }
+	length := func(axis int) int { return box.Hi[axis] - box.Lo[axis] }
 	var long []int
 	cells := 1.0
 	for _, c := range t.curved {
@@ -241,7 +253,7 @@ func (t *Table) axisToSplit(flow *Flow, box cellBox, size float64) (best int, ok
 			long, cells = append(long, c.axis), cells*float64(length(c.axis)+1)
 		}
 	}
-	better := func(cell cellBox) bool { return sizeOver(cell)*worthwhile < size && t.meetsRange(flow.from) }
+	better := func(cell grid.Box) bool { return sizeOver(cell)*worthwhile < size && t.meetsRange(flow.End()) }
 	if len(long) == 0 || !slices.ContainsFunc(probes(box, long), better) {
 		return 0, false
 	}
@@ -251,8 +263,8 @@ func (t *Table) axisToSplit(flow *Flow, box cellBox, size float64) (best int, ok
 	}
 	least := size / worthwhile
 	for _, axis := range long {
-		for _, end := range [...]int{box.lo[axis], box.hi[axis]} {
-			if s := sizeOver(box.with(axis, end, end)); s < least {
+		for _, end := range [...]int{box.Lo[axis], box.Hi[axis]} {
+			if s := sizeOver(grid.WithSide(box, axis, end, end)); s < least {
 				best, least = axis, s
 			}
 		}
@@ -260,9 +272,9 @@ func (t *Table) axisToSplit(flow *Flow, box cellBox, size float64) (best int, ok
 	return best, true
 }
 
-func (t *Table) meetsRange(box []interval.Interval) bool {
+func (t *table) meetsRange(box []interval.Interval) bool {
 	for i, axis := range t.layer.Axes {
-		if !axis.Periodic && box[i].Meet(axis.Span(0, axis.Cells-1)).IsEmpty() {
+		if !axis.Periodic && box[i].Meet(starts(&axis, 0, axis.Cells-1)).IsEmpty() {
 			return false
 		}
 	}
@@ -271,18 +283,18 @@ func (t *Table) meetsRange(box []interval.Interval) bool {
 
 // probes returns the box narrowed to one cell along the given axes: at its
 // middle, and at up to four corners.
-func probes(box cellBox, axes []int) []cellBox {
+func probes(box grid.Box, axes []int) []grid.Box {
 	// The places, in halves of the box, along the even and the odd axes.
 	places := [][2]int{{1, 1}, {0, 0}, {2, 2}, {0, 2}, {2, 0}}
 	if len(axes) == 1 {
 		places = places[:3]
 	}
-	cells := make([]cellBox, len(places))
+	cells := make([]grid.Box, len(places))
 	for k, place := range places {
 		cells[k] = box
 		for i, axis := range axes {
-			at := box.lo[axis] + (box.hi[axis]-box.lo[axis])*place[i%2]/2
-			cells[k] = cells[k].with(axis, at, at)
+			at := box.Lo[axis] + (box.Hi[axis]-box.Lo[axis])*place[i%2]/2
+			cells[k] = grid.WithSide(cells[k], axis, at, at)
 		}
 	}
 	return cells

@@ -4,66 +4,70 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
-// A Lander tells where the steps from a whole block may land, at about the cost of
+// A BlockPost tells where the steps from a whole block may end, at about the cost of
 // stepping one cell under every input. It belongs to one goroutine.
-type Lander struct {
+type BlockPost struct {
 	layer *Layer
 	// used has the axes along which blocks differ in how they move. Along the others, ends is
 	// only asked about blocks that start at cell 0.
 	used uint64
 	// ends returns states among which each pair of a block and an input has a successor, or nil
 	// if it knows no bound.
-	ends  func(block Box, input int) []interval.Interval
+	ends  func(block grid.Box, input int) []interval.Interval
 	known map[blockKey][]span
-	block Box
+	block grid.Box
 }
 
 type blockKey [2 * limits.States]int32
 
 const (
-	// landingSpare is the cells by which a landing is widened, for what integration errs.
-	landingSpare = 1
-	// mostKnown bounds the entries of each of a lander's maps.
+	// imageMargin is the cells by which an image is widened, for what integration errs.
+	imageMargin = 1
+	// mostKnown bounds the entries of each of a BlockPost's maps.
 	mostKnown = 1 << 14
 )
 
-func newLander(layer *Layer, rates Rates, ends func(block Box, input int) []interval.Interval) *Lander {
-	return &Lander{layer, rates.used(), ends, map[blockKey][]span{}, NewBox(len(layer.Axes))}
+func newBlockPost(layer *Layer, rates Rates, ends func(block grid.Box, input int) []interval.Interval) *BlockPost {
+	return &BlockPost{layer, rates.used(), ends, map[blockKey][]span{}, grid.NewBox(len(layer.Axes))}
 }
 
-// Landing writes a box that meets the box of successors of every pair of the block that
+// Image writes a box that meets the box of successors of every pair of the block that
 // has one. It lies on the grid, and may wrap.
-func (l *Lander) Landing(block, landing Box) {
+func (l *BlockPost) Image(block, image grid.Box) {
 	var key blockKey
 	for a, lo := range block.Lo {
-		if l.block.Lo[a], l.block.Hi[a] = lo, block.Hi[a]; l.used>>a&1 == 0 {
+		l.block.Lo[a], l.block.Hi[a] = lo, block.Hi[a]
+		if l.used>>a&1 == 0 {
 			l.block.Lo[a], l.block.Hi[a] = 0, block.Hi[a]-lo
 		}
 		key[2*a], key[2*a+1] = int32(l.block.Lo[a]), int32(l.block.Hi[a])
 	}
 	spans, ok := l.known[key]
 	if !ok {
-		if spans = l.spans(); len(l.known) == mostKnown {
+		spans = l.spans()
+		if len(l.known) == mostKnown {
 			clear(l.known)
 		}
 		l.known[key] = spans
 	}
 	for a, s := range spans {
 		axis, shift := &l.layer.Axes[a], block.Lo[a]-l.block.Lo[a]
-		lo, hi := s.lo+shift-landingSpare, s.hi+shift+landingSpare
-		if landing.Lo[a], landing.Hi[a] = min(max(lo, 0), axis.Cells-1), min(max(hi, 0), axis.Cells-1); axis.Periodic {
+		lo, hi := s.lo+shift-imageMargin, s.hi+shift+imageMargin
+		image.Lo[a], image.Hi[a] = min(max(lo, 0), axis.Cells-1), min(max(hi, 0), axis.Cells-1)
+		if axis.Periodic {
 			axis.fit(&lo, &hi)
-			landing.Lo[a], landing.Hi[a] = lo, hi
+			image.Lo[a], image.Hi[a] = lo, hi
 		}
 	}
 }
 
 // spans returns the cells that hold the ends of l.block under all inputs.
-func (l *Lander) spans() []span {
+func (l *BlockPost) spans() []span {
 	spans := slices.Repeat([]span{{farAway, -farAway}}, len(l.layer.Axes))
 	for input := range l.layer.Inputs {
 		ends := l.ends(l.block, input)
@@ -78,10 +82,10 @@ func (l *Lander) spans() []span {
 	return spans
 }
 
-// NewLander is part of [Rule]. It follows the true trajectories, which every box holds.
-func (p *Proved) NewLander() *Lander {
+// NewBlockPost is part of [Rule]. It follows the true trajectories, which every box holds.
+func (p *Proved) NewBlockPost() *BlockPost {
 	own := p.newPlacer()
-	return newLander(&p.layer, p.rates, func(block Box, input int) []interval.Interval {
+	return newBlockPost(&p.layer, p.rates, func(block grid.Box, input int) []interval.Interval {
 		for a := range own.start {
 			own.start[a] = p.layer.Axes[a].Starts(block.Lo[a], block.Hi[a])
 		}
@@ -92,17 +96,17 @@ func (p *Proved) NewLander() *Lander {
 	})
 }
 
-// NewLander is part of [Rule]. It treats a block as one large cell, whose box holds the ends of
+// NewBlockPost is part of [Rule]. It treats a block as one large cell, whose box holds the ends of
 // the centres of the small ones.
-func (m *Matrix) NewLander() *Lander {
+func (m *Matrix) NewBlockPost() *BlockPost {
 	dim := len(m.layer.Axes)
 	integrator, matrixAt, radii := m.rates.NewIntegrator(dim), m.newGrowth(), map[blockKey][]float64{}
 	centre, ends := make([]float64, dim), make([]interval.Interval, dim)
-	return newLander(&m.layer, m.rates, func(block Box, input int) []interval.Interval {
+	return newBlockPost(&m.layer, m.rates, func(block grid.Box, input int) []interval.Interval {
 		u, shape := m.layer.Input(input), blockKey{limits.States: int32(input)}
 		for a := range centre {
 			axis := &m.layer.Axes[a]
-			centre[a], shape[a] = (axis.centre(block.Lo[a])+axis.centre(block.Hi[a]))/2, int32(block.Hi[a]-block.Lo[a]+1)
+			centre[a], shape[a] = (axis.Centre(block.Lo[a])+axis.Centre(block.Hi[a]))/2, int32(block.Hi[a]-block.Lo[a]+1)
 		}
 		if radii[shape] == nil {
 			if len(radii) == mostKnown {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 )
 
@@ -13,16 +14,16 @@ import (
 // halve it, or follow each cell on its own. It tries sample cells to decide, which
 // bears on how much is won and how fast, and never on soundness.
 
-// care is how much work tightness is worth on a layer. The fewer pairs there are
+// An errorBudget is how much work tightness is worth on a layer. The fewer pairs there are
 // to follow, the more.
-type care struct {
+type errorBudget struct {
 	// worthwhile is the share of a box's width that is worth saving.
 	worthwhile float64
 	// accuracy is that to which a single cell is followed.
 	accuracy enclosure.Accuracy
 }
 
-func careFor(layer *Layer, used uint64) care {
+func budgetFor(layer *Layer, used uint64) errorBudget {
 	pairs := float64(layer.Inputs)
 	for a, axis := range layer.Axes {
 		if used>>a&1 != 0 {
@@ -30,7 +31,7 @@ func careFor(layer *Layer, used uint64) care {
 		}
 	}
 	share := min(max(math.Sqrt(pairs)/1024, 1.0/16), 1.0/2)
-	return care{worthwhile: share, accuracy: enclosure.Accuracy{Share: share / 3, Pieces: min(max(0x1p20/pairs, 32), 1024)}}
+	return errorBudget{worthwhile: share, accuracy: enclosure.Accuracy{Share: share / 3, Pieces: min(max(0x1p20/pairs, 32), 1024)}}
 }
 
 const (
@@ -45,13 +46,13 @@ const (
 	cheapSubsteps = 2048
 )
 
-func (p *Proved) newTile(cells Box, input int) *tile {
+func (p *Proved) newTile(cells grid.Box, input int) *tile {
 	t := p.boundedTile(cells, input)
 	p.addEstimator(t)
 	return t
 }
 
-func (p *Proved) boundedTile(cells Box, input int) *tile {
+func (p *Proved) boundedTile(cells grid.Box, input int) *tile {
 	if p.rates.Discrete {
 		return p.mapTile(cells, input)
 	}
@@ -65,7 +66,7 @@ func (p *Proved) boundedTile(cells Box, input int) *tile {
 	return t
 }
 
-func (p *Proved) certifiedTile(flow *enclosure.Flow, cells Box) *tile {
+func (p *Proved) certifiedTile(flow *enclosure.Flow, cells grid.Box) *tile {
 	if p.isRough {
 		t, _ := p.certify(flow, cells, flow.Follow(p.starts(cells, make(enclosure.Box, len(p.eta))), p.layer.Tau, fewPieces))
 		return t
@@ -91,7 +92,8 @@ func (p *Proved) certifiedTile(flow *enclosure.Flow, cells Box) *tile {
 // makeDirect has each cell of a tile followed on its own: in place of its
 // Runge-Kutta steps, or beside them.
 func (p *Proved) makeDirect(t *tile, inPlace bool) {
-	if t.direct = true; inPlace {
+	t.direct = true
+	if inPlace {
 		t.reach = nil
 	}
 	if n := p.size(t.cells, p.model.Used()); n <= mostKept {
@@ -100,7 +102,7 @@ func (p *Proved) makeDirect(t *tile, inPlace bool) {
 }
 
 func (p *Proved) isGood(t *tile, doubt float64) bool {
-	return doubt <= 2*p.worthwhile && !p.isCostly(t)
+	return doubt <= 2*p.tiling.budget.worthwhile && !p.isCostly(t)
 }
 
 func (p *Proved) isCostly(t *tile) bool { return t.substeps > max(cheapSubsteps, p.layer.Substeps) }
@@ -108,7 +110,7 @@ func (p *Proved) isCostly(t *tile) bool { return t.substeps > max(cheapSubsteps,
 const allAxes = ^uint64(0)
 
 // size counts the cells of a box along some axes.
-func (p *Proved) size(cells Box, axes uint64) float64 {
+func (p *Proved) size(cells grid.Box, axes uint64) float64 {
 	n := 1.0
 	for a, lo := range cells.Lo {
 		if axes>>a&1 != 0 {
@@ -119,7 +121,7 @@ func (p *Proved) size(cells Box, axes uint64) float64 {
 }
 
 // looser reports whether a tile's boxes are wider than another's by enough to matter.
-func (p *Proved) looser(t, than *tile) bool { return p.looserBy(p.worthwhile, t, than) }
+func (p *Proved) looser(t, than *tile) bool { return p.looserBy(p.tiling.budget.worthwhile, t, than) }
 
 func (p *Proved) looserBy(share float64, t, than *tile) bool {
 	for a := range p.eta {
@@ -144,10 +146,10 @@ func (p *Proved) probe(flow *enclosure.Flow, t *tile) (v verdict) {
 		best, doubt := p.measure(flow, cell)
 		if p.isGood(best, doubt) {
 			v.split, cheaper = v.split || p.looser(t, best) || p.isCostly(t), false
-		} else if tube := flow.Tighten(p.starts(cell, make(enclosure.Box, len(p.eta))), p.layer.Tau, p.eta, p.accuracy); tube != nil {
+		} else if tube := flow.Tighten(p.starts(cell, make(enclosure.Box, len(p.eta))), p.layer.Tau, p.eta, p.tiling.budget.accuracy); tube != nil {
 			alone, own := best, &tile{bounds: p.boundsOf(tube)}
 			cheaper = cheaper && pieceCost*tube.Work < t.substeps && !p.looser(own, t)
-			v.tighter = v.tighter || p.looserBy(p.worthwhile*max(float64(len(tube.Pieces))/p.accuracy.Pieces, 1), t, own)
+			v.tighter = v.tighter || p.looserBy(p.tiling.budget.worthwhile*max(float64(len(tube.Pieces))/p.tiling.budget.accuracy.Pieces, 1), t, own)
 			v.split = v.split || p.looser(t, alone) && !p.looser(alone, own) && !p.isCostly(alone)
 			best = own
 		} else {
@@ -175,18 +177,18 @@ func (p *Proved) probe(flow *enclosure.Flow, t *tile) (v verdict) {
 
 // samples returns single cells of a box: its middle, and up to four corners along
 // the curved axes.
-func (p *Proved) samples(box Box) (cells []Box) {
+func (p *Proved) samples(box grid.Box) (cells []grid.Box) {
 	// The places, in halves of the box, along the even and the odd curved axes.
 	for _, place := range [...][2]int{{1, 1}, {0, 0}, {2, 2}, {0, 2}, {2, 0}} {
 		cell := make([]int, len(box.Lo))
 		for a, lo := range box.Lo {
 			cell[a] = (lo + box.Hi[a]) / 2
 		}
-		for i, c := range p.curved {
+		for i, c := range p.tiling.curved {
 			cell[c.axis] = box.Lo[c.axis] + (box.Hi[c.axis]-box.Lo[c.axis])*place[i%2]/2
 		}
-		if !slices.ContainsFunc(cells, func(b Box) bool { return slices.Equal(b.Lo, cell) }) {
-			cells = append(cells, Box{Lo: cell, Hi: cell})
+		if !slices.ContainsFunc(cells, func(b grid.Box) bool { return slices.Equal(b.Lo, cell) }) {
+			cells = append(cells, grid.Single(cell))
 		}
 	}
 	return cells
@@ -197,7 +199,7 @@ func (p *Proved) samples(box Box) (cells []Box) {
 func (p *Proved) axisToSplit(flow *enclosure.Flow, t *tile) int {
 	length := func(axis int) int { return t.cells.Hi[axis] - t.cells.Lo[axis] }
 	var long []int
-	for _, c := range p.curved {
+	for _, c := range p.tiling.curved {
 		if length(c.axis) > 0 {
 			long = append(long, c.axis)
 		}
@@ -208,7 +210,7 @@ func (p *Proved) axisToSplit(flow *enclosure.Flow, t *tile) int {
 	}
 	for _, axis := range long {
 		for _, end := range [...]int{t.cells.Lo[axis], t.cells.Hi[axis]} {
-			if slice, _ := p.measure(flow, withRun(t.cells, axis, end, end)); p.looser(t, slice) && !p.looser(slice, t) {
+			if slice, _ := p.measure(flow, grid.WithSide(t.cells, axis, end, end)); p.looser(t, slice) && !p.looser(slice, t) {
 				best, t = axis, &tile{cells: t.cells, bounds: slice.bounds, reach: slice.reach}
 			}
 		}

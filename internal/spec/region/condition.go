@@ -1,10 +1,10 @@
-package abstraction
+package region
 
 import (
 	"cmp"
 	"math/bits"
 
-	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
@@ -15,17 +15,17 @@ import (
 // It sees only states within the range: a periodic state is wrapped into it, and
 // any other is unsafe beyond it whatever the condition says.
 type condition struct {
-	states   []State
+	states   []state
 	obstacle bool
 	axes     uint64 // has bit i set if it depends on state i
 	eval     *expr.Intervals
 	x, out   []interval.Interval
 }
 
-func (s *System) newCondition(where []expr.Ref, obstacle bool) *condition {
+func (s *Set) newCondition(where []expr.Ref, obstacle bool) *condition {
 	c := &condition{
-		states: s.problem.States, obstacle: obstacle, eval: s.graph.Intervals(where),
-		x: make([]interval.Interval, len(s.problem.States)), out: make([]interval.Interval, len(where)),
+		states: s.states, obstacle: obstacle, eval: s.graph.Intervals(where),
+		x: make([]interval.Interval, len(s.states)), out: make([]interval.Interval, len(where)),
 	}
 	for _, ref := range where {
 		c.axes |= s.graph.At(ref).States
@@ -59,16 +59,6 @@ func (c *condition) wrap(box []interval.Interval, axes uint64) interval.Interval
 	return value
 }
 
-// intoRange returns the part of the range that x stands for, which is in two
-// pieces if x crosses the seam of a periodic axis.
-func (s *State) intoRange(x interval.Interval) (first, second interval.Interval, crosses bool) {
-	whole := interval.Interval(s.Range)
-	if !s.Periodic {
-		return x.Clamp(whole), second, false
-	}
-	return enclosure.Wrap(x, whole)
-}
-
 // verdict says whether the condition leaves the states of a box safe. Where it
 // has no value, it does not.
 func (c *condition) verdict(box []interval.Interval) Verdict {
@@ -86,18 +76,18 @@ func (c *condition) verdict(box []interval.Interval) Verdict {
 }
 
 // newJudge returns the condition as the judge of a [Hazard] on the finest grid.
-func (c *condition) newJudge(grid Grid) func(Box) Verdict {
+func (c *condition) newJudge() func(grid.Box) Verdict {
 	states := make([]interval.Interval, len(c.states))
-	return func(box Box) Verdict {
+	return func(box grid.Box) Verdict {
 		single := true
 		for axes := c.axes; axes != 0; axes &= axes - 1 {
 			i := bits.TrailingZeros64(axes)
-			axis, state := &grid.Axes[i], &c.states[i]
+			state := &c.states[i]
 			reach := state.MeasurementError - state.tolerance()
 			if c.obstacle {
 				reach = state.MeasurementError + state.tolerance() + state.rounding()
 			}
-			states[i] = interval.Interval{Lo: axis.Face(box.Lo[i]) - reach, Hi: axis.Face(box.Hi[i]+1) + reach}
+			states[i] = interval.Interval{Lo: state.Face(box.Lo[i]) - reach, Hi: state.Face(box.Hi[i]+1) + reach}
 			single = single && box.Lo[i] == box.Hi[i]
 		}
 		if !single {
@@ -125,7 +115,8 @@ func (c *condition) proves(box []interval.Interval, due uint64, halvings int) bo
 	whole := box[i]
 	defer func() { box[i] = whole }()
 	for _, end := range [...]float64{whole.Lo, whole.Hi} {
-		if box[i] = interval.Point(end).Hull(interval.Point(whole.Mid())); !c.proves(box, due&(due-1), halvings-1) {
+		box[i] = interval.Point(end).Hull(interval.Point(whole.Mid()))
+		if !c.proves(box, due&(due-1), halvings-1) {
 			return false
 		}
 	}
