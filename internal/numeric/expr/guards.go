@@ -138,8 +138,9 @@ func (g *guards) addPivot(p pivot) {
 	}
 }
 
-// markTerms marks the guarded terms of the roots: what is left of them without the sums and
-// the coefficients. Each is evaluated on its own, and only when one of its states changes.
+// markTerms marks the terms of the roots that are guarded or may overflow, without the sums
+// and the coefficients around them. Each is evaluated on its own, and only when one of its
+// states changes.
 func (e *Intervals) markTerms(g *guards) {
 	hasGuard, isTerm := make([]bool, len(g.steps)), make([]bool, len(g.steps))
 	for _, s := range e.moving {
@@ -150,14 +151,14 @@ func (e *Intervals) markTerms(g *guards) {
 	}
 	for i := range slices.Backward(e.moving) {
 		s := &e.moving[i]
-		if !isTerm[s.to] || !hasGuard[s.to] {
+		if !isTerm[s.to] {
 			continue
 		}
 		scales := s.op == Mul && g.steps[s.a].states == 0 || (s.op == Mul || s.op == Div) && g.steps[s.b].states == 0
 		if s.op == Add || s.op == Sub || s.op == Neg || scales {
 			isTerm[s.a], isTerm[s.b] = true, true
 		} else {
-			s.guarded = true
+			s.guarded, s.overflows = hasGuard[s.to], g.grows[s.to]
 		}
 	}
 }

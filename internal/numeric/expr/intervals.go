@@ -46,8 +46,8 @@ type intervalStep struct {
 	to      int
 	a, b, c int // b is a if there is one operand; a is the index of a State or Input
 	states  uint64
-	// guarded says that the step gives a term which may need an evaluation by cases.
-	guarded bool
+	// These say that the step gives a term which may need an evaluation by cases.
+	guarded, overflows bool
 }
 
 func newStep(n *Node, to int, place func(Ref) int) intervalStep {
@@ -131,7 +131,7 @@ func (e *Intervals) Update(out, x []interval.Interval, states uint64) bool {
 			v[s.to] = x[s.a]
 		default:
 			v[s.to] = e.apply(s)
-			if s.guarded && e.nearGuard(s.to) {
+			if s.guarded && e.nearGuard(s.to) || s.overflows && !v[s.to].Defined() {
 				v[s.to] = e.improve(s.to)
 			}
 		}

@@ -14,7 +14,7 @@ var kinds = []struct {
 	{"right-matrix", rightMatrix}, {"wrong-matrix", wrongMatrix},
 	{"affine-map", affineMap}, {"curved-map", curvedMap}, {"cut-map", cutMap},
 	{"unknowns", unknowns}, {"one-sided", oneSided}, {"open", open}, {"still", still}, {"jumps", jumps}, {"emptying", emptying},
-	{"guarded", guarded}, {"draining", draining}, {"overflowing", overflowing},
+	{"overflowing", overflowing}, {"guarded", guarded}, {"draining", draining},
 }
 
 // addLinear adds a linear system whose first state is steered. That is mostly too unstable
