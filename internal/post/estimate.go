@@ -2,17 +2,18 @@ package post
 
 import "github.com/lazysafe/lazysafe/internal/grid"
 
-// An estimator finds boxes from linear moves in fixed point, which is faster. It only
-// tells those that are clear of every face by more than their tolerance, so it changes none.
+// An estimator finds boxes from linear moves in fixed-point arithmetic, which is faster. It answers
+// only where a box is clear of every face by more than its tolerance, so it never changes a result.
 // It has an entry for each axis, or is nil if the numbers do not fit.
 type estimator []axisEstimator
 
 type axisEstimator struct {
 	slope []term
-	// A move plus below is where a box starts at the earliest, and plus above where it
-	// ends at the earliest. Either may be later by doubt.
-	below, above, doubt int64
-	// A box is cut to offsets, and needs a second look unless it lies in cells.
+	// The lower end of a box is at least the move plus below, and its upper end at least the move
+	// plus above. Either end may be higher by up to uncertainty.
+	below, above, uncertainty int64
+	// A box is cut to offsets from its own cell. Unless it then lies within cells, it has to be
+	// fitted to the grid.
 	offsets, cells span
 }
 
@@ -37,8 +38,8 @@ func (e *estimator) add(slope []term, reach, tolerance float64, offsets, cells s
 	return true
 }
 
-// place writes the box of a cell whose class's first cell has a given move, and reports
-// whether it is sure of it. If so, plain says that it lies within each axis's cells.
+// place writes the box of a cell, given the move of the first cell of its class. It reports whether
+// the box is certain, and whether it also lies within the cells of each axis.
 func (e estimator) place(first []float64, cell []int, box *grid.Box) (sure, plain bool) {
 	if e == nil {
 		return false, false
@@ -55,7 +56,7 @@ func (e estimator) place(first []float64, cell []int, box *grid.Box) (sure, plai
 		}
 		fixed := int64(move * fixedOne)
 		start, end := fixed+axis.below, fixed+axis.above
-		if ((start^(start+axis.doubt))|(end^(end+axis.doubt)))>>fixedBits != 0 {
+		if ((start^(start+axis.uncertainty))|(end^(end+axis.uncertainty)))>>fixedBits != 0 {
 			return false, false
 		}
 		lo, hi := cell[a]+max(int(start>>fixedBits), axis.offsets.lo), cell[a]+min(int(end>>fixedBits), axis.offsets.hi)

@@ -113,9 +113,8 @@ func (a *Quantizer) cellsAt(x interval.Interval) span {
 	return s
 }
 
-// cellsAfter is cellsAt for the states of cell 0 after they have moved by drift.
-// A state that does not move down is found no lower than it was, unless the
-// sensor errs.
+// cellsAfter returns the successors of cell 0, if its states move by drift. A state that does not
+// move down is found in no lower cell than before, unless the sensor errs.
 func (a *Quantizer) cellsAfter(drift interval.Interval) span {
 	s := spanOf(a.inCells(drift, 2).Add(interval.Interval{Hi: 1}))
 	if a.MeasurementError == 0 && drift.Lo >= 0 {
@@ -143,8 +142,8 @@ func (a *Quantizer) nearestCells(x interval.Interval) span {
 	}
 }
 
-// A fitting is what becomes of the successors along one axis. That of a box is the
-// greatest of its axes'.
+// A fitting says how the successors along one axis lie on the grid. The fitting of a box is the
+// greatest of those of its axes.
 type fitting uint8
 
 const (

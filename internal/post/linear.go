@@ -6,8 +6,8 @@ import (
 	"github.com/lazysafe/lazysafe/internal/grid"
 )
 
-// A linearMove is how much farther than the first cell of its class the centre of a
-// cell moves under one input, in cells: slope·cell, to within tolerance.
+// A linearMove gives the move of a cell's centre under one input, relative to the move of the first
+// cell of its class. In cells, that difference is slope·cell, to within tolerance.
 type linearMove struct {
 	slope     [][]term // by axis
 	tolerance []float64
@@ -38,7 +38,7 @@ func (m *linearMove) at(a int, first float64, cell []int) float64 {
 	return first
 }
 
-// over is at for a block of one class. It returns the least and the greatest move.
+// over returns the least and the greatest move along an axis within a block of one class.
 func (m *linearMove) over(a int, first float64, block grid.Box) (least, most float64) {
 	least = m.at(a, first, block.Lo)
 	most = least
@@ -53,7 +53,8 @@ func (m *linearMove) over(a int, first float64, block grid.Box) (least, most flo
 	return least, most
 }
 
-// ends is over for where the centres end, counted from that of cell 0.
+// ends returns the lowest and the highest end of the centres of a block of one class, measured from
+// the centre of cell 0.
 func (m *linearMove) ends(a int, first float64, block grid.Box) (least, most float64) {
 	least = m.at(a, first, block.Lo) + float64(block.Lo[a])
 	most = least

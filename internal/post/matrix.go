@@ -23,10 +23,10 @@ type Matrix struct {
 	linear      []atomic.Pointer[linearMove] // by input, made on demand
 }
 
-// A reach is the radius of one input.
+// A reach is how far the box of successors extends from the end of a centre, under one input.
 type reach struct {
 	radius []float64
-	// length has the margin at the end added, and cells is that in cells.
+	// length is radius plus the widening after the step, and cells is length in cells.
 	length, cells []float64
 }
 

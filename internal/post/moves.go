@@ -37,7 +37,7 @@ type pagedAxis struct {
 type page struct {
 	pageKey
 	moves []float64
-	// farthest is the longest of them along each axis, but for those that count no cells.
+	// farthest is the longest move along each axis, leaving out those beyond farAway.
 	farthest []float64
 }
 
@@ -142,8 +142,8 @@ func (t *moveTable) newReader(integrator Integrator) *moveReader {
 	return &moveReader{moveTable: t, integrator: integrator, last: &page{pageKey: pageKey{input: -1}}}
 }
 
-// of returns the move of the first cell of a cell's class, and after it other numbers.
-// The caller must not change them.
+// of returns a slice that starts with the move of the first cell of a cell's class. The caller must
+// not change it.
 func (r *moveReader) of(cell []int, input, substeps int) []float64 {
 	class, elsewhere := 0, (input^r.last.input)|(substeps^r.last.substeps)
 	for _, p := range r.paged {
@@ -152,12 +152,12 @@ func (r *moveReader) of(cell []int, input, substeps int) []float64 {
 		elsewhere |= (index ^ int(r.last.first[p.axis])) >> (p.bits & 63)
 	}
 	if elsewhere != 0 {
-		r.turnTo(cell, input, substeps)
+		r.loadPage(cell, input, substeps)
 	}
 	return r.last.moves[class*len(cell):]
 }
 
-func (r *moveReader) turnTo(cell []int, input, substeps int) {
+func (r *moveReader) loadPage(cell []int, input, substeps int) {
 	key := pageKey{input: input, substeps: substeps}
 	number := (uint64(substeps)*uint64(r.layer.Inputs) + uint64(input)) * r.pages
 	for _, p := range r.paged {

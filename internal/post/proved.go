@@ -26,8 +26,8 @@ type Proved struct {
 	table       *moveTable                   // nil if no axis is flat, and in discrete time
 	linear      []atomic.Pointer[linearMove] // by input, made on demand
 
-	// rough, if not nil, is the same rule with a few large tiles, for which isRough is
-	// set. They cost next to nothing and are taken as they come.
+	// rough, if not nil, is the same rule with a few large tiles, and has isRough set. Its tiles
+	// cost next to nothing, and are never refined.
 	rough   *Proved
 	isRough bool
 }
@@ -45,8 +45,9 @@ func newProved(layer Layer, rates Rates, model *enclosure.Model) *Proved {
 	return p
 }
 
-// addRough lets a [Prover] start with rough boxes. Those mostly do for the steps of a
-// growth matrix, which has to hold on the whole range.
+// addRough lets a [Prover] start with rough boxes. They usually suffice for a controller that was
+// made with a growth matrix, since such a matrix has to hold on the whole range and so is loose
+// itself.
 func (p *Proved) addRough() {
 	if len(p.tiling.curved) > 0 {
 		rough := *p
@@ -96,8 +97,8 @@ func (p *Proved) boundsOf(t *enclosure.Tube) []tubeBound {
 	return bounds
 }
 
-// cellsAt returns the cells that some ends need. Only a map meets a face exactly by
-// design, so only there is it worth leaning on how a lookup treats faces.
+// cellsAt returns the successors for an interval of end states. A map often ends exactly on a face
+// by design, so for a map the cell that is only touched is left out.
 func (p *Proved) cellsAt(axis *Quantizer, x interval.Interval) span {
 	if p.rates.Discrete {
 		return axis.nearestCells(x)
@@ -112,8 +113,8 @@ type placer struct {
 	start enclosure.Box
 	// own is the bounds of the last cell's own tube, if it got one.
 	own []tubeBound
-	// shared has such bounds for recent cells, if the rates ignore an axis. They hold
-	// all along it.
+	// shared has the same bounds for recent cells, if the rates ignore an axis. They hold for every
+	// cell along that axis.
 	shared map[sharedKey][]tubeBound
 	// enough is as in a [Batch].
 	enough func(grid.Box) bool
@@ -196,7 +197,7 @@ func (p *placer) ownBounds(t *tile, cell []int, u []float64, accuracy enclosure.
 	return own
 }
 
-// meet is place with the cell's own bounds as they are, if it has any.
+// meet intersects all bounds that are known for a cell, without computing its own tube.
 func (p *placer) meet(t *tile, cell []int, move []float64, box grid.Box) bool {
 	bounds, reach, own := t.bounds[:len(cell)], t.reach, p.own
 	for a, index := range cell {

@@ -12,7 +12,8 @@ import (
 // A Prover proves that steps end in a set of finest cells, whichever rule chose
 // them. It belongs to one goroutine.
 type Prover struct {
-	*provedImager
+	*Proved
+	imager *provedImager
 	inside func(grid.Box) bool
 	finest Layer
 	box    grid.Box
@@ -29,24 +30,24 @@ type Prover struct {
 
 // NewProver returns a prover for the set whose boxes inside accepts.
 func (p *Proved) NewProver(inside func(grid.Box) bool) *Prover {
-	prover := &Prover{provedImager: p.newImager(), inside: inside, box: grid.NewBox(len(p.eta)), class: grid.NewBox(len(p.eta)), hull: grid.NewBox(len(p.eta))}
+	prover := &Prover{Proved: p, imager: p.newImager(), inside: inside, box: grid.NewBox(len(p.eta)), class: grid.NewBox(len(p.eta)), hull: grid.NewBox(len(p.eta))}
 	for _, axis := range p.layer.Axes {
 		prover.finest.Axes = append(prover.finest.Axes, axis.finest())
 	}
-	prover.moves = p.table.newReader(p.rates.newBatch(len(p.eta)))
+	prover.imager.moves = p.table.newReader(p.rates.newBatch(len(p.eta)))
 	prover.batch.Enough = func(box grid.Box) bool { return prover.holds(Moves, box) }
 	return prover
 }
 
 func (p *Prover) statesOf(block grid.Box) enclosure.Box {
-	for a := range p.start {
-		p.start[a] = p.layer.Axes[a].Starts(block.Lo[a], block.Hi[a])
+	for a := range p.imager.start {
+		p.imager.start[a] = p.layer.Axes[a].Starts(block.Lo[a], block.Hi[a])
 	}
-	return p.start
+	return p.imager.start
 }
 
-// Cells calls unproved with each of some cells, given one after another, whose
-// image does not prove its step.
+// Cells takes some cells, one after another, and calls unproved with each whose box does not prove
+// its step.
 func (p *Prover) Cells(cells []int, input int, unproved func(cell []int)) {
 	if p.steppers == nil {
 		if p.rough != nil {
@@ -71,12 +72,15 @@ func (p *Prover) Cells(cells []int, input int, unproved func(cell []int)) {
 	}
 }
 
+// Image is that of an [Imager].
+func (p *Prover) Image(cell []int, input int) *Image { return p.imager.Image(cell, input) }
+
 // Pair returns an image of a pair, and whether that proves its step. If so, it may
 // be larger than the pair's own.
 func (p *Prover) Pair(cell []int, input int) (*Image, bool) {
-	p.enough = p.batch.Enough
-	image := p.Image(cell, input)
-	p.enough = nil
+	p.imager.enough = p.batch.Enough
+	image := p.imager.Image(cell, input)
+	p.imager.enough = nil
 	return image, p.holds(image.Outcome, image.Successors)
 }
 
@@ -103,9 +107,9 @@ func (p *Prover) holdsStates(states enclosure.Box) bool {
 }
 
 const (
-	// Bisect looks at up to mostParts parts of a cell, each halved up to mostHalvings
-	// times for each axis, and counts one more for every partWork pieces of a tube.
-	// Their integration error and the slack of their tubes are these shares of a cell.
+	// Bisect looks at up to mostParts parts of a cell, and halves a part up to mostHalvings times
+	// for each axis. Every partWork pieces of a tube count as one more part. closeTolerance is the
+	// integration error and closeAccuracy the slack of a tube, both as shares of a cell.
 	mostParts      = 96
 	partWork       = 1024
 	mostHalvings   = 24
@@ -117,7 +121,7 @@ const (
 // cell. It returns nil if that proves the step, and else some of the cell's states
 // from which it could not.
 func (p *Prover) Bisect(cell []int, input int) enclosure.Box {
-	p.setInput(input)
+	p.imager.setInput(input)
 	p.work = 0
 	return p.bisect(slices.Clone(p.statesOf(grid.Single(cell))), 0)
 }
@@ -149,7 +153,7 @@ func (p *Prover) bisect(start enclosure.Box, halvings int) (unproved enclosure.B
 
 // provesStates reports whether the steps from a box of states are proved.
 func (p *Prover) provesStates(start enclosure.Box) bool {
-	flow := p.flowUnder(p.u)
+	flow := p.imager.flowUnder(p.imager.u)
 	tube := flow.Tighten(start, p.layer.Tau, p.eta, enclosure.Accuracy{Share: closeAccuracy, Pieces: 256})
 	if tube == nil {
 		return false
@@ -157,7 +161,7 @@ func (p *Prover) provesStates(start enclosure.Box) bool {
 	p.work += tube.Work / partWork
 	var radius [limits.States]float64
 	for a, x := range start {
-		p.move[a], radius[a] = x.Mid(), x.Radius()
+		p.imager.move[a], radius[a] = x.Mid(), x.Radius()
 	}
 	if p.holdsStates(tube.End) {
 		return true
@@ -170,8 +174,8 @@ func (p *Prover) provesStates(start enclosure.Box) bool {
 	if c == nil {
 		return false
 	}
-	p.rk4.Advance(p.move, p.u, p.layer.Tau, c.Substeps)
-	for a, x := range p.move {
+	p.imager.rk4.Advance(p.imager.move, p.imager.u, p.layer.Tau, c.Substeps)
+	for a, x := range p.imager.move {
 		tube.End[a] = tube.End[a].Meet(interval.Around(x, c.Radius[a]))
 	}
 	return p.holdsStates(tube.End)

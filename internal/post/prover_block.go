@@ -8,21 +8,21 @@ import (
 )
 
 const (
-	// The tube of a block costs about as much as mostClasses of its classes. It is worth
-	// a try after their rough boxes if the block has manyCells.
+	// A tube around a block costs about as much as the boxes of mostClasses of its classes. If their
+	// rough boxes fail, the tube is still worth a try for a block of manyCells.
 	mostClasses = 64
 	manyCells   = 1 << 10
 )
 
 // Block reports whether one cheap bound proves the steps of all cells of a block.
 func (p *Prover) Block(block grid.Box, input int) bool {
-	p.setInput(input)
+	p.imager.setInput(input)
 	if p.findHull(block) {
 		if ok := p.holds(p.layer.fit(p.hull), p.hull); ok || p.rough == nil || p.size(block, allAxes) < manyCells {
 			return ok
 		}
 	}
-	tube := p.flowUnder(p.u).Follow(p.statesOf(block), p.layer.Tau, fewPieces)
+	tube := p.imager.flowUnder(p.imager.u).Follow(p.statesOf(block), p.layer.Tau, fewPieces)
 	return tube != nil && p.holdsStates(tube.End)
 }
 
@@ -33,7 +33,7 @@ func (p *Prover) findHull(block grid.Box) bool {
 		p.hull.Lo[a], p.hull.Hi[a] = farAway, -farAway
 	}
 	if p.model.Curved() == 0 {
-		if t := p.tileOf(block.Lo, p.input); t.affine != nil {
+		if t := p.tileOf(block.Lo, p.imager.input); t.affine != nil {
 			return p.widenHull(t, block)
 		}
 	}
@@ -49,7 +49,7 @@ func (p *Prover) findHull(block grid.Box) bool {
 // only along some axes.
 func (p *Prover) addClasses(block grid.Box, axes []pagedAxis) bool {
 	if len(axes) == 0 {
-		t := cmp.Or(p.rough, p.Proved).tileOf(p.class.Lo, p.input)
+		t := cmp.Or(p.rough, p.Proved).tileOf(p.class.Lo, p.imager.input)
 		return t.linear != nil && p.widenHull(t, p.class)
 	}
 	a := axes[0].axis
@@ -65,7 +65,7 @@ func (p *Prover) addClasses(block grid.Box, axes []pagedAxis) bool {
 // widenHull adds the successors of some cells of one class, and reports whether there is
 // a bound on them.
 func (p *Prover) widenHull(t *tile, cells grid.Box) bool {
-	first := t.firstMove(cells.Lo, p.input, p.moves)
+	first := t.firstMove(cells.Lo, p.imager.input, p.imager.moves)
 	for a, lo := range cells.Lo {
 		least, most := t.linear.ends(a, first[a], cells)
 		// The last term is for the rounding of a cell's own index in those sums.

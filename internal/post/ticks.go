@@ -28,7 +28,8 @@ type tickCheck struct {
 	tube  *TubeCheck
 	least int
 	ticks []tick // none if there are too many
-	// everywhere says that the whole grid lies in the set, and wideInside that wide does.
+	// everywhere says that the whole grid lies in the set. wide is the last box that was widened to
+	// whole blocks, and wideInside says that it lies in the set.
 	everywhere, wideInside bool
 	wide                   grid.Box
 
@@ -46,11 +47,12 @@ type tick struct {
 }
 
 const (
-	// Up to fewTicks are cheaper to step than a cell's own tube is to follow. Beyond
-	// mostTicks, a tube is as good.
+	// For a hold of up to fewTicks, a box for each tick is cheaper than the cell's own tube. Beyond
+	// mostTicks, the tube is no looser than those boxes.
 	fewTicks  = 16
 	mostTicks = 64
-	// A tube is worth trying first on blocks of 2^tubeHeight cells, and of tubeLevel.
+	// For a short hold, a tube is tried first only on blocks of at least 2^tubeHeight cells and of
+	// at least the level tubeLevel.
 	tubeHeight = 6
 	tubeLevel  = 3
 	// wideCells is the width of the blocks that a box is first widened to.

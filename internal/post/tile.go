@@ -20,17 +20,18 @@ type tile struct {
 
 	// bounds come from the tube of the whole tile.
 	bounds []tubeBound
-	// reach, if not nil, is how many cells from the end of its centre a cell's
-	// successors lie. That end comes from Runge-Kutta substeps: of the cell itself, or
-	// of the first of its class if linear is not nil. For affine rates all cells are
-	// one class, and affine is the move of the first.
+	// reach, if not nil, is how many cells the successors of a cell extend from the end of its
+	// centre. That end is found by Runge-Kutta substeps from the cell itself or, if linear is not
+	// nil, from the first cell of its class. For affine rates all cells form one class, and affine
+	// is the move of its first cell.
 	reach    []float64
 	substeps int
 	linear   *linearMove
 	affine   []float64
 	// estimator, if not nil, finds most boxes faster.
 	estimator estimator
-	// direct gives each cell a tube of its own too. A small tile keeps their bounds.
+	// direct says that each cell also gets a tube of its own. A small tile remembers the bounds from
+	// those tubes in kept.
 	direct bool
 	kept   []atomic.Pointer[[]tubeBound]
 }
@@ -70,13 +71,13 @@ type split struct {
 }
 
 const (
-	// A tile's tube has fewPieces, and twice that if it serves largeTile cells. It gets
-	// more if it is long and they might take the share fineDoubt off its radius. Those
-	// of a layer share pieceBudget.
+	// The tube of a tile has fewPieces, or twice as many if the tile has largeTile cells. A long
+	// tube gets more pieces if those might take the share fineExcess off its radius. All tubes of a
+	// layer together get about pieceBudget pieces.
 	fewPieces   = 4
 	largeTile   = 1 << 13
 	pieceBudget = 1 << 17
-	fineDoubt   = 1.0 / 64
+	fineExcess  = 1.0 / 64
 )
 
 // tolerance is the integration error, in cells, at which more substeps are no
@@ -94,26 +95,26 @@ func (p *Proved) demand(radius []float64, tolerance func(int) float64) *enclosur
 	}
 }
 
-// measure returns the tile of some cells with the bounds that hold for all of
-// them, and about the greatest share of a box's width that a smaller tile could save.
-func (p *Proved) measure(flow *enclosure.Flow, cells grid.Box) (t *tile, doubt float64) {
+// measure returns the tile of some cells, with the bounds that hold for all of them. Its excess is
+// about the greatest share of a box's width that a smaller tile could save.
+func (p *Proved) measure(flow *enclosure.Flow, cells grid.Box) (t *tile, excess float64) {
 	start, least := p.starts(cells, make(enclosure.Box, len(p.eta))), fewPieces
 	if p.size(cells, allAxes) >= largeTile {
 		least *= 2
 	}
 	tube := flow.Follow(start, p.layer.Tau, least)
-	if t, doubt = p.certify(flow, cells, tube); tube == nil || t.reach == nil || doubt <= fineDoubt {
-		return t, doubt
+	if t, excess = p.certify(flow, cells, tube); tube == nil || t.reach == nil || excess <= fineExcess {
+		return t, excess
 	}
 	if pieces := min(4*flow.Path(tube, start, p.eta), min(max(pieceBudget/float64(p.tiling.count*p.layer.Inputs), 32), 2048)); pieces > float64(len(tube.Pieces)) {
 		if finer, less := p.certify(flow, cells, flow.Follow(start, p.layer.Tau, enclosure.PowerOfTwo(pieces))); finer.reach != nil {
 			return finer, less
 		}
 	}
-	return t, doubt
+	return t, excess
 }
 
-func (p *Proved) certify(flow *enclosure.Flow, cells grid.Box, tube *enclosure.Tube) (t *tile, doubt float64) {
+func (p *Proved) certify(flow *enclosure.Flow, cells grid.Box, tube *enclosure.Tube) (t *tile, excess float64) {
 	t = &tile{cells: cells, bounds: p.boundsOf(tube)}
 	if tube == nil {
 		return t, math.Inf(1)
@@ -127,9 +128,9 @@ func (p *Proved) certify(flow *enclosure.Flow, cells grid.Box, tube *enclosure.T
 		// The second term is for the rounding of a move, and of a box around it.
 		axis := &p.layer.Axes[a]
 		reach := axis.inCells(interval.Point(r), 1).Widen(0x1p-48 * (1 + tube.Drift[a].Mag()/axis.Eta))
-		t.reach, doubt = append(t.reach, reach.Hi), max(doubt, c.Doubt[a]/(r+axis.Eta/2))
+		t.reach, excess = append(t.reach, reach.Hi), max(excess, c.Doubt[a]/(r+axis.Eta/2))
 	}
-	return t, doubt
+	return t, excess
 }
 
 // affineTile returns the one tile of affine rates, or nil if they are not.

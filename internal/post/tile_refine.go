@@ -14,8 +14,8 @@ import (
 // halve it, or follow each cell on its own. It tries sample cells to decide, which
 // bears on how much is won and how fast, and never on soundness.
 
-// An errorBudget is how much work tightness is worth on a layer. The fewer pairs there are
-// to follow, the more.
+// An errorBudget says how much work tighter boxes are worth on a layer. A layer with fewer pairs can
+// afford more.
 type errorBudget struct {
 	// worthwhile is the share of a box's width that is worth saving.
 	worthwhile float64
@@ -35,8 +35,8 @@ func budgetFor(layer *Layer, used uint64) errorBudget {
 }
 
 const (
-	// fewCells is the size up to which following each cell of a troubled tile costs
-	// less than deciding whether to.
+	// A loose tile of up to fewCells cells gives each cell a tube of its own, since that costs less
+	// than deciding whether to.
 	fewCells = 8
 	// mostKept is the size up to which a tile keeps the bounds of its cells.
 	mostKept = 64
@@ -71,8 +71,8 @@ func (p *Proved) certifiedTile(flow *enclosure.Flow, cells grid.Box) *tile {
 		t, _ := p.certify(flow, cells, flow.Follow(p.starts(cells, make(enclosure.Box, len(p.eta))), p.layer.Tau, fewPieces))
 		return t
 	}
-	t, doubt := p.measure(flow, cells)
-	if p.isGood(t, doubt) {
+	t, excess := p.measure(flow, cells)
+	if p.isTight(t, excess) {
 		return t
 	}
 	if p.size(cells, p.model.Used()) <= fewCells {
@@ -101,8 +101,8 @@ func (p *Proved) makeDirect(t *tile, inPlace bool) {
 	}
 }
 
-func (p *Proved) isGood(t *tile, doubt float64) bool {
-	return doubt <= 2*p.tiling.budget.worthwhile && !p.isCostly(t)
+func (p *Proved) isTight(t *tile, excess float64) bool {
+	return excess <= 2*p.tiling.budget.worthwhile && !p.isCostly(t)
 }
 
 func (p *Proved) isCostly(t *tile) bool { return t.substeps > max(cheapSubsteps, p.layer.Substeps) }
@@ -132,19 +132,20 @@ func (p *Proved) looserBy(share float64, t, than *tile) bool {
 	return false
 }
 
-// A verdict is what the sample cells of a tile would gain.
-type verdict struct {
-	// split says that a smaller tile would do for some. The others say that their
-	// own tubes would be tighter, or as tight and cheaper.
+// An assessment is what the sample cells of a tile would gain.
+type assessment struct {
+	// split says that a smaller tile would be tight for some sample. tighter says that the samples'
+	// own tubes would give tighter boxes, and cheaper that they would give equally tight ones with
+	// less work.
 	split, tighter, cheaper bool
 }
 
-func (p *Proved) probe(flow *enclosure.Flow, t *tile) (v verdict) {
+func (p *Proved) probe(flow *enclosure.Flow, t *tile) (v assessment) {
 	below, above := p.model.Curved(), p.model.Curved() // the edges that every sample ends beyond
 	cheaper := t.reach != nil
 	for _, cell := range p.samples(t.cells) {
-		best, doubt := p.measure(flow, cell)
-		if p.isGood(best, doubt) {
+		best, excess := p.measure(flow, cell)
+		if p.isTight(best, excess) {
 			v.split, cheaper = v.split || p.looser(t, best) || p.isCostly(t), false
 		} else if tube := flow.Tighten(p.starts(cell, make(enclosure.Box, len(p.eta))), p.layer.Tau, p.eta, p.tiling.budget.accuracy); tube != nil {
 			alone, own := best, &tile{bounds: p.boundsOf(tube)}
@@ -169,7 +170,7 @@ func (p *Proved) probe(flow *enclosure.Flow, t *tile) (v verdict) {
 		}
 	}
 	if below|above != 0 {
-		return verdict{}
+		return assessment{}
 	}
 	v.cheaper = cheaper
 	return v

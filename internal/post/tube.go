@@ -86,7 +86,7 @@ func (t *TubeCheck) ClearBlock(block grid.Box, input int) bool {
 	return t.clearAbove(block.Lo, input, levelOf(block))
 }
 
-// clearAbove is Clear with the blocks down to a level only.
+// clearAbove is Clear with only the blocks whose level is at least least.
 func (t *TubeCheck) clearAbove(cell []int, input, least int) bool {
 	if least == 0 && t.sweeper != nil {
 		if t.sweepStays(cell, input) {
@@ -159,7 +159,8 @@ func (t *TubeCheck) stays(cell []int, input, level int) bool {
 		if t.taylor.Stays(t.start, t.layer.Tau, t.watched, level == 0) {
 			return true
 		}
-		// Taylor steps also give up for want of slopes, and pass any edge they start on.
+		// The slower flow may still succeed where Taylor steps had no slopes, or where they started
+		// on an edge of the range, which their boxes always cross.
 		if level > 0 || t.refused && !t.startsOnAnEdge() && t.isPlain(t.tileOf(cell, input)) {
 			return false
 		}
@@ -176,7 +177,8 @@ func (t *TubeCheck) startsOnAnEdge() bool {
 	return false
 }
 
-// isPlain reports whether a tile is far from all that makes bounds hard.
+// isPlain reports whether a tile is smooth and not stiff, so that Taylor steps bound it about as
+// tightly as any method.
 func (p *Proved) isPlain(t *tile) bool {
 	return !t.direct && t.reach != nil && t.substeps <= 2*p.layer.Substeps && t.affine == nil
 }

@@ -44,12 +44,12 @@ func checkTarget(ctx context.Context, system *model.Model, c *controller.Control
 	}, nil
 }
 
-// stalls reports whether a measured state, which a step may not end in, is in the domain all
-// the same.
-func (k *checker) stalls(outside []float64) bool {
+// lacksProgress takes a measured state in which a step may end but must not. It reports whether that
+// state is winning, so that only its rank is at fault.
+func (k *checker) lacksProgress(outside []float64) bool {
 	_, ok := k.controller.StepsToGo(outside)
 	return ok
 }
 
-// noProgress is the reason of a step that stalls.
+// noProgress is the reason for such a step.
 const noProgress = "a step may end no nearer to the target, so a run may never get there"

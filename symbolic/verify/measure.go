@@ -8,10 +8,10 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
-// unanswered returns a measurement of the state x that is outside the domain,
+// measurementOutside returns a measurement of the state x that is outside the domain,
 // or nil. Cells are closed, and x is taken to be exact but for an error of up to
 // margin, by state.
-func (k *checker) unanswered(x, margin []float64) []float64 {
+func (k *checker) measurementOutside(x, margin []float64) []float64 {
 	var lo, hi [limits.States]int
 	faces := 0 // has bit i set if either side of a face of axis i will do
 	axes := k.grids[0].Axes

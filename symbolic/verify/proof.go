@@ -47,7 +47,7 @@ func (k *checker) inProvedBlock(p certify.Pair) bool {
 func (k *checker) flawInProof(p certify.Pair) (reason string, outside []float64) {
 	prover := k.prover.Ends[p.Layer-1]
 	image, proved := prover.Pair(p.Cell, p.Input)
-	k.adopt(p, image)
+	k.setImage(p, image)
 	switch {
 	case proved, k.inProvedBlock(p), prover.Bisect(p.Cell, p.Input) == nil:
 		return "", nil
@@ -57,8 +57,8 @@ func (k *checker) flawInProof(p certify.Pair) (reason string, outside []float64)
 	return leavesDomain, k.middle(k.prover.Target.Gap(k.box))
 }
 
-// adopt makes an image that of the current pair.
-func (k *checker) adopt(p certify.Pair, image *post.Image) {
+// setImage makes an image that of the current pair.
+func (k *checker) setImage(p certify.Pair, image *post.Image) {
 	k.radius = nil
 	if image.Outcome == post.Unbounded {
 		return

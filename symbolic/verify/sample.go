@@ -180,8 +180,8 @@ func (s *scanner) affordable(ctx context.Context) (int, error) {
 	return max(int(budget*measured.trajectories/max(measured.work, 1))/trials, fewestPairs), err
 }
 
-// suspects holds, of the pairs that were offered, at least the mostSuspects whose
-// random numbers are lowest. Those do not depend on who was offered which.
+// suspects is a sample of the unproved pairs: at least the mostSuspects with the lowest random
+// numbers. That choice does not depend on which checker was offered which pair.
 type suspects []suspect
 
 type suspect struct {

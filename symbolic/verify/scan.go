@@ -28,7 +28,7 @@ type job struct {
 type tally struct {
 	stepped, unproved, trajectories, unresolved int64
 	overshoot                                   float64
-	stray                                       stray
+	boxMiss                                     boxMiss
 	// work is what the trajectories took, in the unit of the budget.
 	work int64
 	// suspects is a sample of the unproved pairs.
@@ -44,8 +44,8 @@ func (t *tally) add(u tally) {
 	t.work += u.work
 	t.overshoot = max(t.overshoot, u.overshoot)
 	t.suspects = append(t.suspects, u.suspects...)
-	if u.stray.outranks(t.stray) {
-		t.stray = u.stray
+	if u.boxMiss.worseThan(t.boxMiss) {
+		t.boxMiss = u.boxMiss
 	}
 }
 
@@ -114,9 +114,8 @@ func (s *scanner) jobs(most float64, run func(*checker, context.Context, *certif
 	}
 }
 
-// scan runs jobs that have so many pairs in all, and returns the fault of the first
-// one that has any. Every job that was handed out is finished, so which fault that
-// is does not depend on timing.
+// scan runs some jobs, given the number of their pairs, and returns the fault of the first job that
+// has any. Every job that was handed out is finished, so that fault does not depend on timing.
 func (s *scanner) scan(ctx context.Context, check Check, jobs iter.Seq[job], pairs float64) (tally, *Counterexample, error) {
 	done := 0.0
 	sum, fault, err := dispatch(ctx, s.checkers, jobs, func(j job) {
@@ -125,7 +124,7 @@ func (s *scanner) scan(ctx context.Context, check Check, jobs iter.Seq[job], pai
 		}
 		done += j.pairs
 	})
-	for _, fault := range [...]*Counterexample{fault, sum.stray.fault} {
+	for _, fault := range [...]*Counterexample{fault, sum.boxMiss.fault} {
 		if fault != nil {
 			fault.Target = s.target
 		}

@@ -99,8 +99,8 @@ func (k *checker) prove(ctx context.Context, p certify.Pair) *Counterexample {
 		fault = k.counterexample(p, reason, k.input)
 		fault.Outside = outside
 	}
-	fault.Check, fault.Reason = Successors, k.word(reason)
-	if k.stalls(fault.Outside) {
+	fault.Check, fault.Reason = Successors, k.qualified(reason)
+	if k.lacksProgress(fault.Outside) {
 		fault.Check, fault.Reason = Goal, noProgress
 	}
 	return fault
@@ -150,7 +150,7 @@ func (k *checker) flawInEstimate(p certify.Pair) (reason string, outside []float
 // load makes a pair the current one.
 func (k *checker) load(p certify.Pair) {
 	if k.proved {
-		k.adopt(p, k.prover.Ends[p.Layer-1].Image(p.Cell, p.Input))
+		k.setImage(p, k.prover.Ends[p.Layer-1].Image(p.Cell, p.Input))
 		return
 	}
 	k.advance(p)
@@ -238,15 +238,15 @@ func (k *checker) middle(cell abstraction.Cell) []float64 {
 
 // counterexample returns the fault of a pair under the input values u.
 func (k *checker) counterexample(p certify.Pair, reason string, u []float64) *Counterexample {
-	fault := &Counterexample{Reason: k.word(reason), Layer: p.Layer, Cell: bounds(k.grids[p.Layer-1], p.Cell), Input: slices.Clone(u)}
+	fault := &Counterexample{Reason: k.qualified(reason), Layer: p.Layer, Cell: bounds(k.grids[p.Layer-1], p.Cell), Input: slices.Clone(u)}
 	if k.spans != nil {
 		fault.Filter, fault.Span = true, appendSpans(nil, k.problem, p.Input)
 	}
 	return fault
 }
 
-// word returns a reason as the user reads it.
-func (k *checker) word(reason string) string {
+// qualified adds to a reason that the pair is one of the filter's table, if it is.
+func (k *checker) qualified(reason string) string {
 	if k.spans != nil {
 		return inTable + reason
 	}

@@ -16,15 +16,15 @@ const (
 	// estimatedAllowance is the allowance for a box whose integration error was
 	// estimated rather than bounded.
 	estimatedAllowance = 0.01
-	// disagreement is the share of the distance between the two plants' ends that
-	// counts as error of the fine one. That distance shows how far the flow spreads
-	// errors, which neither plant can tell alone.
+	// disagreement is the share of the distance between the ends of the quick and the fine
+	// trajectory that counts as error of the fine one. That distance shows how far the flow spreads
+	// errors, which neither integrator can tell alone.
 	disagreement = 1.0 / 16
 )
 
 // A follower is the part of a checker that follows true trajectories.
 type follower struct {
-	// quick follows them all, and fine those that seem to fail, so that the
+	// quick follows every trajectory, and fine repeats those that seem to fail, so that the
 	// integrator's own error fails no controller.
 	quick, fine *plant.Plant
 	trials      *plant.Trials
@@ -65,19 +65,19 @@ type path struct {
 	breach *plant.Moment
 }
 
-// A stray is a trajectory that stays in the domain, but misses its box by some
+// A boxMiss is a trajectory that stays in the domain, but misses its box by some
 // cells. It does not end a scan, since one that leaves the domain is the better
 // evidence. The zero value is none.
-type stray struct {
+type boxMiss struct {
 	fault  *Counterexample
 	cells  float64
 	serial int64 // of its job
 }
 
-// outranks reports whether s misses by more than t, or by as much and earlier.
+// worseThan reports whether s misses by more than t, or by as much and earlier.
 // Misses count as equal if they agree in their first seven bits, so that a slowly
 // growing miss does not ask for a second opinion on every pair.
-func (s stray) outranks(t stray) bool {
+func (s boxMiss) worseThan(t boxMiss) bool {
 	const ignored = 46
 	a, b := math.Float64bits(s.cells)>>ignored, math.Float64bits(t.cells)>>ignored
 	return a > b || a == b && s.serial < t.serial
@@ -151,12 +151,12 @@ func (k *checker) try(p certify.Pair, hold plant.Hold) *Counterexample {
 	return nil
 }
 
-// confirm makes a path that missed its box by some cells the checker's stray, if
-// it is the worst so far and the second opinion agrees. It ranks by the first,
-// so the worst of all does not depend on which checker saw which.
+// confirm records a path that missed its box by some cells, if it is the worst so far and the fine
+// integrator agrees. Misses are compared by their first measurement, so the worst of all does not
+// depend on which checker saw which.
 func (k *checker) confirm(p certify.Pair, t path, cells float64) {
-	s := stray{cells: cells, serial: k.serial}
-	if !s.outranks(k.stray) {
+	s := boxMiss{cells: cells, serial: k.serial}
+	if !s.worseThan(k.boxMiss) {
 		return
 	}
 	if t.plant != k.fine {
@@ -165,11 +165,11 @@ func (k *checker) confirm(p certify.Pair, t path, cells float64) {
 	if _, missed := k.miss(p, t.Error); !missed || !t.Accurate {
 		return
 	}
-	s.fault = k.blame(p, "a trajectory ends outside the box computed for it", t.hold, t.hold.Tau, k.end)
+	s.fault = k.trajectoryFault(p, "a trajectory ends outside the box computed for it", t.hold, t.hold.Tau, k.end)
 	for i, r := range k.radius {
 		s.fault.Box = append(s.fault.Box, abstraction.Interval{Lo: k.centre[i] - r, Hi: k.centre[i] + r})
 	}
-	k.stray = s
+	k.boxMiss = s
 }
 
 // follow integrates from k.start to k.end.
@@ -189,7 +189,7 @@ func (k *checker) follow(p certify.Pair, pl *plant.Plant, hold plant.Hold) path 
 	return t
 }
 
-// followAgain gives the second opinion on the trajectory that was just followed.
+// followAgain repeats the trajectory that was just followed, with the fine integrator.
 func (k *checker) followAgain(p certify.Pair, hold plant.Hold) path {
 	first := slices.Clone(k.end)
 	t := k.follow(p, k.fine, hold)
@@ -220,16 +220,16 @@ func (k *checker) miss(p certify.Pair, margin []float64) (cells float64, missed 
 // escape returns how a path leaves the safe set or the domain, or nil.
 func (k *checker) escape(p certify.Pair, t path) *Counterexample {
 	if t.breach != nil && k.discrete {
-		return k.blame(p, "a trajectory leaves the safe set while its input is held", t.hold, t.breach.Time, t.breach.State)
+		return k.trajectoryFault(p, "a trajectory leaves the safe set while its input is held", t.hold, t.breach.Time, t.breach.State)
 	}
 	if !t.plant.Safe(k.end, t.Error) {
-		return k.blame(p, "a trajectory ends outside the safe set", t.hold, t.hold.Tau, k.end)
+		return k.trajectoryFault(p, "a trajectory ends outside the safe set", t.hold, t.hold.Tau, k.end)
 	}
 	_, exited := t.plant.Exit(k.end, t.Error)
-	if outside := k.unanswered(k.end, t.Error); outside != nil && !exited {
-		fault := k.blame(p, "a trajectory ends where it may be measured outside the domain", t.hold, t.hold.Tau, k.end)
+	if outside := k.measurementOutside(k.end, t.Error); outside != nil && !exited {
+		fault := k.trajectoryFault(p, "a trajectory ends where it may be measured outside the domain", t.hold, t.hold.Tau, k.end)
 		fault.Outside = outside
-		if k.stalls(outside) {
+		if k.lacksProgress(outside) {
 			fault.Reason = noProgress
 		}
 		return fault
@@ -238,14 +238,14 @@ func (k *checker) escape(p certify.Pair, t path) *Counterexample {
 	case t.breach == nil:
 		return nil
 	case k.problem.BetweenSamples:
-		return k.blame(p, "a trajectory leaves the safe set between two samples", t.hold, t.breach.Time, t.breach.State)
+		return k.trajectoryFault(p, "a trajectory leaves the safe set between two samples", t.hold, t.breach.Time, t.breach.State)
 	}
-	return k.blame(p, "a trajectory is outside the safe set at a tick of the filter's clock", t.hold, t.breach.Time, t.breach.State)
+	return k.trajectoryFault(p, "a trajectory is outside the safe set at a tick of the filter's clock", t.hold, t.breach.Time, t.breach.State)
 }
 
-// blame returns the counterexample of a trajectory from k.start that is at end at
+// trajectoryFault returns the counterexample of a trajectory from k.start that is at end at
 // the given time.
-func (k *checker) blame(p certify.Pair, reason string, hold plant.Hold, time float64, end []float64) *Counterexample {
+func (k *checker) trajectoryFault(p certify.Pair, reason string, hold plant.Hold, time float64, end []float64) *Counterexample {
 	fault := k.counterexample(p, reason, hold.Input)
 	fault.Check = Trajectories
 	t := &Trajectory{Start: slices.Clone(k.start), End: slices.Clone(end), Time: time}

@@ -225,8 +225,8 @@ func check(ctx context.Context, system *model.Model, c *controller.Controller, o
 	passed.UnprovedPairs = unproved
 	for i, s := range scanners {
 		test, fault, err := s.test(ctx, options.Samples, proofs[i])
-		if fault == nil && test.stray.fault != nil {
-			fault, proved.Overshoot = test.stray.fault, test.stray.cells
+		if fault == nil && test.boxMiss.fault != nil {
+			fault, proved.Overshoot = test.boxMiss.fault, test.boxMiss.cells
 		}
 		proved.Counterexample = fault
 		if fault != nil || err != nil {

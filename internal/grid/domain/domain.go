@@ -15,9 +15,10 @@ import (
 
 // A Set is a set of finest cells, with scratch space for one goroutine.
 type Set struct {
-	// Limit counts if the set is made from a map of steps: it has the cells below that.
+	// Limit applies to a set that is made from ranks: the set has the cells whose ranks are below
+	// it.
 	Limit int
-	steps *rank.Map
+	ranks *rank.Map
 
 	diagram bdd.Diagram
 	bits    []encoding.Bit
@@ -42,7 +43,7 @@ func New(p *abstraction.Problem, d bdd.Diagram) *Set {
 // NewBelow returns the set of the cells of a map, which its Limit can narrow. It has no Margin.
 func NewBelow(p *abstraction.Problem, m *rank.Map) *Set {
 	s := New(p, m.Diagram())
-	s.Limit, s.steps = rank.Never, m
+	s.Limit, s.ranks = rank.Never, m
 	return s
 }
 
@@ -118,8 +119,8 @@ func (s *Set) findInPieces(box abstraction.Box, i int) bool {
 // findInBlock searches the current block, which meets the box from s.lo to s.hi
 // and is split by bits. It leaves the cell that it finds in s.block.
 func (s *Set) findInBlock(ref bdd.Ref, bits []encoding.Bit) bool {
-	if s.steps != nil {
-		ref = s.steps.Below(ref, s.Limit)
+	if s.ranks != nil {
+		ref = s.ranks.Below(ref, s.Limit)
 	}
 	switch ref {
 	case s.sought:
@@ -135,8 +136,8 @@ func (s *Set) findInBlock(ref bdd.Ref, bits []encoding.Bit) bool {
 	middle := s.block[b.Axis] + b.Weight
 	below, above := s.lo[b.Axis] < middle, s.hi[b.Axis] >= middle
 	if low == high && below && above {
-		// Of two halves that are alike, one that the box spans stands for both. Else a
-		// large box along a face of the set would cost its area.
+		// If the set is the same in both halves, a half that the box spans stands for both.
+		// Otherwise a large box along a face of the set would take time in proportion to its area.
 		above = s.lo[b.Axis] > s.block[b.Axis]
 		below = !above || s.hi[b.Axis] < middle+b.Weight-1
 	}

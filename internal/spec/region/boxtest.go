@@ -6,9 +6,8 @@ import (
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
-// cutOff writes a box of states to within, without what lies beyond open edges. It
-// reports whether the box is known to keep off the closed edges, and whether nothing
-// is left of it.
+// cutOff copies a box of states to within, without what lies beyond open edges. kept says that the
+// box crosses no closed edge, and gone that nothing is left of it.
 func (s *Set) cutOff(within, box []interval.Interval) (kept, gone bool) {
 	for i, x := range box {
 		state := &s.states[i]

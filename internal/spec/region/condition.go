@@ -36,7 +36,8 @@ func (s *Set) newCondition(where []expr.Ref, obstacle bool) *condition {
 // truth returns the value of the condition over a box of states.
 func (c *condition) truth(box []interval.Interval) interval.Interval { return c.wrap(box, c.axes) }
 
-// wrap is truth, when x already holds the box's sides along all but some axes.
+// wrap is truth for a box whose sides are already in c.x, except along some axes. Where a side
+// crosses the seam of a periodic axis, both pieces have to give the same value.
 func (c *condition) wrap(box []interval.Interval, axes uint64) interval.Interval {
 	if axes == 0 {
 		c.eval.Eval(c.out, c.x)

@@ -37,9 +37,8 @@ func (s *state) arc(b interval.Interval) interval.Interval {
 
 func (s *state) coversTurn(b interval.Interval) bool { return b.Hi-b.Lo >= s.period()-s.tolerance() }
 
-// leeway is how far a true state may be outside the range or the safe region:
-// a safe cell sticks out by up to the tolerance and rounding, and a state out
-// of its cell by less.
+// leeway is how far a true state may be outside the range or the safe region. A safe cell sticks out
+// by up to the tolerance and rounding, and a state sticks out of its cell by less than that.
 func (s *state) leeway() float64 { return 2 * (s.tolerance() + s.rounding()) }
 
 // turn returns the bounds b of a box, widened by reach. On a periodic axis it

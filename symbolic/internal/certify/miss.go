@@ -131,8 +131,8 @@ func (f *falsifier) escapes(x []float64) bool {
 	return !f.winning.Holds(box)
 }
 
-// worst returns the trial of a pair that misses by most, or nil. If there is a
-// suspect, that is the start of each trial.
+// worst follows the trials of a pair, and returns the one that misses its box by most, or nil. If
+// suspect is not nil, each trial starts there.
 func (f *falsifier) worst(p Pair, suspect []float64) (worst *Miss) {
 	problem, image := f.system.Problem, f.imagers[p.Layer-1].Image(p.Cell, p.Input)
 	grid, u, random := problem.Grid(p.Layer), make([]float64, len(problem.Inputs)), rand.New(rand.NewPCG(1, 1))

@@ -37,8 +37,8 @@ type tableWorker struct {
 
 	input int
 	block *encoding.Block
-	// A batch is first walked, which lists its leaves and the single cells among them,
-	// and then built from those.
+	// A batch is walked twice: first to list its leaves and the single cells among them, and then to
+	// build its table from the results.
 	leaves []leaf
 	single []int
 }

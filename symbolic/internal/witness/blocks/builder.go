@@ -22,8 +22,8 @@ type Builder struct {
 	// The cells of the forest are the blocks.
 	*forest
 
-	// A view is a subtree seen from one block of next states: the subtree, then
-	// for each axis how far that block lies from the subtree's own.
+	// A view is a subtree together with one block of next states: the subtree's number, and for each
+	// axis how far that block lies from the subtree's own.
 	views  *intern.Table
 	ofView []bdd.Node
 }
@@ -99,8 +99,8 @@ func (b *Builder) Transitions(moves []Move) bdd.Node {
 	return b.transitions(root, 0, make([]int32, dim))
 }
 
-// fold joins the values of some blocks, which lie in one block at depth, into the value
-// of that. The zero value stands for no block.
+// fold combines the values of some blocks into the value of the block at depth that holds them all.
+// The zero value stands for no block.
 func fold[B Part | Move, V tree | bdd.Node](b *Builder, blocks []B, depth int, first func(B) grid.Cell, value func(B) V, join func(depth int, low, high V) V) V {
 	switch {
 	case len(blocks) == 0:
@@ -122,8 +122,8 @@ func (b *Builder) cells(t tree, depth int) bdd.Node {
 	return n.cells
 }
 
-// transitions returns those from a subtree's cells into the block of the same
-// size at the given distance, over the bits from depth on.
+// transitions returns the transitions from the cells of a subtree into the block of the same size at
+// the given distance, over the bits from depth on.
 func (b *Builder) transitions(t tree, depth int, distance []int32) bdd.Node {
 	if t == none {
 		return bdd.False

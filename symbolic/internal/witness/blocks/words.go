@@ -8,8 +8,8 @@ import (
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
-// words tests small boxes against a set a word at a time. It reads each block of
-// wordHeight from the set's diagram once, and keeps the recent ones.
+// words tests small boxes against a set, 64 cells at a time. It reads each block of the height
+// wordHeight from the set's diagram into one machine word, and caches the recent words.
 type words struct {
 	space  *Space
 	height int
@@ -22,7 +22,8 @@ type words struct {
 
 // A wordAxis says where one axis is in a block's number, and in its word.
 type wordAxis struct {
-	// shift takes a cell's index to its block's, and offset that to its bits in the number.
+	// shift turns the index of a cell into the index of its block. offset is where the bits of that
+	// index start in the block's number.
 	shift, offset uint8
 	// from[i] is the cells that are at least i along the axis from the block's start.
 	from []uint64
@@ -71,8 +72,8 @@ func (w *words) reset(set bdd.Diagram) {
 // A piece is the part of a box within one block.
 type piece struct{ number, cells uint64 }
 
-// gap returns cells of a box that does not wrap which the set lacks, or none. It reports
-// false if the box is too large.
+// gap takes a box that does not wrap, and returns some of its cells that the set lacks, or none. It
+// reports false if the box is too large for this method.
 func (w *words) gap(box grid.Box, pieces *[mostWords]piece) (gap piece, ok bool) {
 	pieces[0] = piece{0, ^uint64(0)}
 	n := 1
