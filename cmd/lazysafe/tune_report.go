@@ -38,8 +38,8 @@ func describeOutcome(p *abstraction.Problem, try tune.Try) string {
 		if p.Start != nil {
 			wins = share(try.Start) + " of the start, " + wins
 		}
-		if try.Strays >= noticeable {
-			wins += fmt.Sprintf(" (%s of its holds stray)", share(try.Strays))
+		if try.Excursions >= noticeable {
+			wins += fmt.Sprintf(" (%s of its holds stray)", share(try.Excursions))
 		}
 		return "wins " + wins
 	case tune.Empty:
@@ -84,7 +84,7 @@ func printTuned(con *console, p *abstraction.Problem, best *tune.Try, path strin
 	if best.Jumps {
 		con.say("warning: it is not proved that no step on this grid can cross an obstacle; synth says where, and what mends it")
 	}
-	if best.Strays >= noticeable {
+	if best.Excursions >= noticeable {
 		con.printf("a hold strays if it leaves the safe set between two safe samples, which this problem allows;\n" +
 			"to rule that out, set between_samples = true in [safe] and tune again\n")
 	}
@@ -135,7 +135,7 @@ func (t *tuning) report(best *tune.Try, path string, ending tune.Ending, took ti
 	p := t.file.System.Problem()
 	r.StateNames = stateNames(p)
 	for i, try := range t.tries {
-		one := tryReport{Cells: try.Cells, Tau: try.Tau, TauRatio: try.TauRatio, Layers: try.Layers, Outcome: try.Outcome, Strays: try.Strays, Rounds: try.Round, Seconds: try.Took.Seconds()}
+		one := tryReport{Cells: try.Cells, Tau: try.Tau, TauRatio: try.TauRatio, Layers: try.Layers, Outcome: try.Outcome, Strays: try.Excursions, Rounds: try.Round, Seconds: try.Took.Seconds()}
 		for _, fine := range try.KeepFine {
 			one.Coarsen = append(one.Coarsen, !fine)
 		}

@@ -32,7 +32,7 @@ func TestIterates(t *testing.T) {
 		switches           []Switch
 		end, breach, exits float64
 	}{
-		{"calm", 4, nil, nil, 8.5, 0, 0},
+		{"nominal", 4, nil, nil, 8.5, 0, 0},
 		{"through the obstacle", 1, by(0), nil, 4, 2, 0},
 		{"over it", 1, by(0), []Switch{{1, by(1)}, {2, by(0.5)}}, 5.5, 0, 0},
 		{"out for good", 8.5, by(0), nil, 11.5, 0, 2},

@@ -11,7 +11,7 @@ import (
 type Hold struct {
 	Input []float64
 	// Disturbance acts up to the first of Switches. It has the elements of
-	// [Disturbances], and nil is [Calm].
+	// [Disturbances], and nil is [NominalDisturbance].
 	Disturbance []float64
 	// Switches are in the order of their times, which lie between 0 and Tau. In
 	// discrete time they are whole, and a switch at time n acts on step n+1.
@@ -61,9 +61,9 @@ func Disturbances(p *abstraction.Problem) (bounds []abstraction.Interval) {
 	return bounds
 }
 
-// Calm returns the disturbance that stands for none: it adds as little as its bounds
+// NominalDisturbance returns the disturbance that stands for none: it adds as little as its bounds
 // allow, and has each unknown at the middle of its range.
-func Calm(p *abstraction.Problem) (w []float64) {
+func NominalDisturbance(p *abstraction.Problem) (w []float64) {
 	for _, state := range p.States {
 		w = append(w, min(max(0, state.Additive().Lo), state.Additive().Hi))
 	}

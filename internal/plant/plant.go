@@ -49,7 +49,7 @@ type Plant struct {
 
 	// input and disturbance act at present, and margin is the error so far.
 	input, disturbance, margin []float64
-	calm                       []float64
+	nominal                    []float64
 
 	wrapped, last, next, probe, nudged []float64
 }
@@ -75,7 +75,7 @@ func newPlant(s *abstraction.System, control ode.Control) *Plant {
 	vector := func() []float64 { return make([]float64, len(problem.States)) }
 	p := &Plant{
 		system: s, states: problem.States, axes: problem.Grid(1).Axes, walls: walls(problem),
-		rates: model.Of(s).Post.Rates.NewFuncOfUnknowns(), discrete: problem.Discrete(), calm: Calm(problem),
+		rates: model.Of(s).Post.Rates.NewFuncOfUnknowns(), discrete: problem.Discrete(), nominal: NominalDisturbance(problem),
 		margin: vector(), wrapped: vector(), last: vector(), next: vector(), probe: vector(), nudged: vector(),
 	}
 	for _, axis := range p.axes {
@@ -107,7 +107,7 @@ func (p *Plant) disturbedRates(dx, x []float64) {
 
 func (p *Plant) disturb(disturbance []float64) {
 	if p.disturbance = disturbance; disturbance == nil {
-		p.disturbance = p.calm
+		p.disturbance = p.nominal
 	}
 }
 

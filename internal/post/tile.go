@@ -84,12 +84,12 @@ const (
 // longer worth their cost.
 func tolerance(substeps int) float64 { return min(float64(substeps)*float64(substeps)*0x1p-17, 1.0/16) }
 
-func (p *Proved) demand(radius []float64, tolerance func(int) float64) *enclosure.Demand {
+func (p *Proved) demand(radius []float64, tolerance func(int) float64) *enclosure.Request {
 	most := limits.Substeps
 	if p.isRough {
 		most = min(most, 4*p.layer.Substeps)
 	}
-	return &enclosure.Demand{
+	return &enclosure.Request{
 		Tau: p.layer.Tau, Radius: radius, Cell: p.eta, Tolerance: tolerance,
 		LeastSubsteps: p.layer.Substeps, MostSubsteps: most,
 	}
@@ -128,7 +128,7 @@ func (p *Proved) certify(flow *enclosure.Flow, cells grid.Box, tube *enclosure.T
 		// The second term is for the rounding of a move, and of a box around it.
 		axis := &p.layer.Axes[a]
 		reach := axis.inCells(interval.Point(r), 1).Widen(0x1p-48 * (1 + tube.Drift[a].Mag()/axis.Eta))
-		t.reach, excess = append(t.reach, reach.Hi), max(excess, c.Doubt[a]/(r+axis.Eta/2))
+		t.reach, excess = append(t.reach, reach.Hi), max(excess, c.Overestimate[a]/(r+axis.Eta/2))
 	}
 	return t, excess
 }

@@ -15,13 +15,13 @@ type Certificate struct {
 	// Radius is how near the trajectories end. It includes the method's error and
 	// its rounding.
 	Radius []float64
-	// Doubt is about how much of the radius comes from the width of the intervals,
+	// Overestimate is about how much of the radius comes from the width of the intervals,
 	// and so could be saved on a smaller box. Nothing is proved by it.
-	Doubt []float64
+	Overestimate []float64
 }
 
-// A Demand is what a [Certificate] is asked for.
-type Demand struct {
+// A Request is what a [Certificate] is asked for.
+type Request struct {
 	Tau float64
 	// Radius is how near the point the trajectories start. They start in the box too.
 	Radius []float64
@@ -51,7 +51,7 @@ func newCertifier(m *Model) *certifier {
 
 // Certify returns a certificate for the starts of a tube, or nil if the rates may
 // lack a slope along it or are too stiff.
-func (f *Flow) Certify(t *Tube, d *Demand) *Certificate {
+func (f *Flow) Certify(t *Tube, d *Request) *Certificate {
 	cert, stiffness := f.spread(t, d)
 	if cert == nil {
 		return nil
@@ -92,7 +92,7 @@ func (c *Certificate) with(bound []float64) *Certificate {
 		return nil
 	}
 	for i, e := range bound {
-		c.Radius[i], c.Doubt[i] = sum(c.Radius[i], e), c.Doubt[i]+e
+		c.Radius[i], c.Overestimate[i] = sum(c.Radius[i], e), c.Overestimate[i]+e
 	}
 	return c
 }
@@ -102,10 +102,10 @@ func sum(a, b float64) float64 { return interval.Point(a).Add(interval.Point(b))
 
 // spread returns a certificate for exact integration: the growth bound, with the
 // slopes of each piece. It also returns about the fewest substeps that are stable.
-func (f *Flow) spread(t *Tube, d *Demand) (cert *Certificate, stiffness float64) {
+func (f *Flow) spread(t *Tube, d *Request) (cert *Certificate, stiffness float64) {
 	c, dim := f.certifier, len(d.Radius)
-	cert = &Certificate{Radius: slices.Clone(d.Radius), Doubt: slices.Clone(d.Radius)}
-	least := cert.Doubt
+	cert = &Certificate{Radius: slices.Clone(d.Radius), Overestimate: slices.Clone(d.Radius)}
+	least := cert.Overestimate
 	for _, p := range t.Pieces {
 		for i, x := range p.States {
 			c.box[i] = x.Thick()
@@ -125,7 +125,7 @@ func (f *Flow) spread(t *Tube, d *Demand) (cert *Certificate, stiffness float64)
 		c.advance(least, c.mild, d.Tau*p.Length)
 	}
 	for i, r := range cert.Radius {
-		cert.Doubt[i] = r - least[i]
+		cert.Overestimate[i] = r - least[i]
 	}
 	return cert, stiffness
 }

@@ -147,7 +147,7 @@ func TestCertificatesBoundTheErrorOfRungeKutta(t *testing.T) {
 			for i, x := range test.start {
 				start[i] = interval.Point(x)
 			}
-			c := f.Certify(f.Follow(start, 1, 64), &Demand{
+			c := f.Certify(f.Follow(start, 1, 64), &Request{
 				Tau: 1, Radius: m.newVector(), Cell: []float64{1, 1}[:dim], LeastSubsteps: 2, MostSubsteps: 10_000,
 				Tolerance: func(int) float64 { return tolerance },
 			})
@@ -168,7 +168,7 @@ func TestCertificatesBoundTheErrorOfRungeKutta(t *testing.T) {
 
 func TestNoCertificateAcrossAJump(t *testing.T) {
 	f := model(t, false, interval.Interval{}, "1 + floor(x)").Borrow(nil)
-	d := &Demand{Tau: 0.2, Radius: []float64{0.01}, Cell: []float64{1}, LeastSubsteps: 5, MostSubsteps: 100, Tolerance: func(int) float64 { return 1e-3 }}
+	d := &Request{Tau: 0.2, Radius: []float64{0.01}, Cell: []float64{1}, LeastSubsteps: 5, MostSubsteps: 100, Tolerance: func(int) float64 { return 1e-3 }}
 	for start, want := range map[float64]bool{0.5: true, 0.9: false, 1: false} {
 		if got := f.Certify(f.Follow(Box{from(start, start+0.02)}, d.Tau, 4), d) != nil; got != want {
 			t.Errorf("from %v, that there is a certificate is %t", start, got)

@@ -37,7 +37,7 @@ func newLocalError(m *Model) localError {
 // The step is cut into slots of equal length, each a whole number of substeps. In
 // a slot, every substep adds a local error, and what has been added so far
 // spreads by the growth bound. So the local error acts as a disturbance does.
-func (f *Flow) methodError(t *Tube, d *Demand, cert *Certificate, slots int) []float64 {
+func (f *Flow) methodError(t *Tube, d *Request, cert *Certificate, slots int) []float64 {
 	c, pieces := f.certifier, t.Pieces
 	h := interval.Point(d.Tau).Div(interval.Point(float64(cert.Substeps))).Hi
 	for i, width := range d.Cell {

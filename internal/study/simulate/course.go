@@ -41,7 +41,7 @@ func (l *loop) during(c course, row trace.Row) trace.Row {
 // lasts up to tau. The constant ones come first, so that they win ties.
 func (l *loop) courses(tau float64) []course {
 	if l.Disturbance != Random && l.Disturbance != Worst || !slices.ContainsFunc(l.disturbances, plant.Varies) {
-		return []course{{first: plant.Calm(l.problem)}}
+		return []course{{first: plant.NominalDisturbance(l.problem)}}
 	}
 	corners := l.draw(l.disturbances)
 	if l.Disturbance == Random {

@@ -19,7 +19,7 @@ import (
 type Policy string
 
 const (
-	// None is no sensor error, and the disturbance of [plant.Calm].
+	// None is no sensor error, and the disturbance of [plant.NominalDisturbance].
 	None Policy = "none"
 	// First is the first permitted input, as in the exported C.
 	First Policy = "first"

@@ -36,9 +36,9 @@ type Try struct {
 	// Tally is what the grid wins, or what was left of the safe set when the try was stopped.
 	inside.Tally
 	Took time.Duration
-	// Strays is about the share of its longest steps that leave the safe set between two safe
+	// Excursions is about the share of its longest steps that leave the safe set between two safe
 	// samples.
-	Strays float64
+	Excursions float64
 	// Jumps says that its controller may pass through an obstacle, but that the try counts all the same. Either no
 	// grid has shorter steps, or it is the user's own grid for a problem of safety alone.
 	Jumps bool
@@ -93,7 +93,7 @@ func (t *Try) won() inside.Tally {
 // discounted takes off the volume that may be won only by excursions, and half as much again so that they do not
 // pay. That volume grows with the depth of an excursion, as tau², while their share grows as tau³.
 func (t *Try) discounted(tally inside.Tally) inside.Tally {
-	tally.Range /= 1 + 1.5*math.Pow(t.Strays, 2.0/3)
+	tally.Range /= 1 + 1.5*math.Pow(t.Excursions, 2.0/3)
 	return tally
 }
 
@@ -110,7 +110,7 @@ func (s *search) run(grid Grid, rival inside.Tally, timeLimit time.Duration) (*T
 		t.Outcome = Invalid
 		return t, nil
 	}
-	t.Strays = s.model.excursionShare(grid.Longest())
+	t.Excursions = s.model.excursionShare(grid.Longest())
 	ctx, cancel := context.WithTimeoutCause(s.ctx, timeLimit, errTooSlow)
 	defer cancel()
 	var last inside.Tally
