@@ -148,7 +148,7 @@ func (p *Plant) follow(x []float64, h Hold, stepped func()) Result {
 	for n := range len(h.Switches) + 1 {
 		disturbance, until := h.piece(n)
 		p.disturb(disturbance)
-		for m.Aim(until); m.Step(); {
+		for m.SetEnd(until); m.Step(); {
 			stepped()
 		}
 	}
@@ -156,7 +156,7 @@ func (p *Plant) follow(x []float64, h Hold, stepped func()) Result {
 	p.updateMargin()
 	result := Result{Ended: m.Status() != ode.Stalled, Slid: m.Slid(), Error: p.margin, Steps: m.Steps()}
 	switch m.Status() {
-	case ode.Held:
+	case ode.WithinTolerance:
 		result.Accurate = !m.Slid() || m.Error() <= telling
 	case ode.Loosened:
 		result.Accurate = m.Error() <= negligible || m.Slid() && m.Error() <= telling

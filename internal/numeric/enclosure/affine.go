@@ -25,18 +25,18 @@ func finite(m *AffineMap) *AffineMap {
 	return m
 }
 
-// A linearPart is affine rates in scaled coordinates: a·ξ + b, and a share between -1
-// and 1 of each of the pushes.
+// A linearPart is affine rates in scaled coordinates: a·ξ + b, plus each of the disturbance vectors times a number
+// between -1 and 1.
 type linearPart struct {
-	a      square
-	b      Box
-	pushes []Box
+	a            matrix
+	b            Box
+	disturbances []Box
 }
 
-// linearPart returns the rates times a time, or nil if they are not affine.
+// linearPart returns the rates multiplied by a time, or nil if they are not affine.
 func (s *slopes) linearPart(f *field, origin, scale []float64, time float64) *linearPart {
 	m, dim := s.model, len(origin)
-	l, unit := &linearPart{a: square{dim, make(Box, dim*dim)}, b: m.newBox()}, m.newBox()
+	l, unit := &linearPart{a: matrix{dim, make(Box, dim*dim)}, b: m.newBox()}, m.newBox()
 	for i, x := range origin {
 		l.b[i], unit[i] = interval.Point(x), interval.Point(time).Div(interval.Point(scale[i]))
 	}
@@ -49,28 +49,28 @@ func (s *slopes) linearPart(f *field, origin, scale []float64, time float64) *li
 			l.a.row(i)[j] = s.jacobian[i*dim+j].Mul(unit[i]).Mul(interval.Point(scale[j]))
 		}
 		if state.Disturbance > 0 {
-			l.pushes = append(l.pushes, m.newBox())
-			l.pushes[len(l.pushes)-1][i] = interval.Point(state.Disturbance).Mul(unit[i])
+			l.disturbances = append(l.disturbances, m.newBox())
+			l.disturbances[len(l.disturbances)-1][i] = interval.Point(state.Disturbance).Mul(unit[i])
 		}
 	}
 	for k, d := range m.unknowns {
 		if !s.slopeBy(dim + k) {
 			return nil
 		}
-		push := m.newBox()
-		for i := range push {
-			push[i] = s.series.Root(i)[1].Mul(interval.Point(d.Radius())).Mul(unit[i])
+		vector := m.newBox()
+		for i := range vector {
+			vector[i] = s.series.Root(i)[1].Mul(interval.Point(d.Radius())).Mul(unit[i])
 		}
-		l.pushes = append(l.pushes, push)
+		l.disturbances = append(l.disturbances, vector)
 	}
 	return l
 }
 
-// push returns at least base plus how far the pushes reach after a linear map.
-func (l *linearPart) push(after square, base []float64) []float64 {
+// addDisturbances returns an upper bound on base plus the reach of the disturbances after a linear map.
+func (l *linearPart) addDisturbances(after matrix, base []float64) []float64 {
 	total := slices.Clone(base)
-	for _, push := range l.pushes {
-		for i, y := range after.apply(push) {
+	for _, vector := range l.disturbances {
+		for i, y := range after.apply(vector) {
 			total[i] = sum(total[i], y.Mag())
 		}
 	}
@@ -87,15 +87,15 @@ func (f *Flow) Affine(origin, scale []float64, tau float64) *AffineMap {
 	return finite(&AffineMap{flow.entries, integral.apply(l.b), f.certifier.spreadOf(l)})
 }
 
-// Linear returns the matrix of a step, in the coordinates of an [AffineMap], of the terms
-// that are one of some states times a coefficient. Those states must occur in no other
-// way. The entries are not Defined if they overflow.
+// Linear returns the matrix of a step, in the coordinates of an [AffineMap], for the part of the rates that is
+// linear in some states. Those states must occur only multiplied by a coefficient. The entries are not Defined if
+// they overflow.
 func (f *Flow) Linear(states uint64, scale []float64, tau float64) Box {
 	m, dim := f.model, len(scale)
 	if states == 0 {
 		return identity(dim).entries
 	}
-	a, slopes, variables := square{dim, make(Box, dim*dim)}, m.jacobian.Intervals(), len(f.field.variables)
+	a, slopes, variables := matrix{dim, make(Box, dim*dim)}, m.jacobian.Intervals(), len(f.field.variables)
 	values := make(Box, dim+dim*variables)
 	slopes.SetInput(f.field.input)
 	slopes.Eval(values, make(Box, variables))
@@ -105,7 +105,9 @@ func (f *Flow) Linear(states uint64, scale []float64, tau float64) Box {
 			if states>>j&1 == 0 {
 				continue
 			}
-			if a.row(i)[j] = slope.Mul(unit).Mul(interval.Point(scale[j])); !slope.Defined() {
+			if slope.Defined() {
+				a.row(i)[j] = slope.Mul(unit).Mul(interval.Point(scale[j]))
+			} else {
 				a.row(i)[j] = interval.Undefined()
 			}
 		}
@@ -117,21 +119,22 @@ func (f *Flow) Linear(states uint64, scale []float64, tau float64) Box {
 	return flow.entries
 }
 
-// greatestNorm is that beyond which a matrix has no exponential of any use.
+// greatestNorm is the norm beyond which a matrix's exponential is of no use.
 const greatestNorm = 0x1p40
 
 // spreadParts is the number of parts in which the disturbance's effect is summed.
 const spreadParts = 64
 
-// spreadOf bounds how far the pushes reach in the time 1. The growth bound does for a
-// short part of that, and each part moves on by the flow.
+// spreadOf bounds how far the disturbances move a state in the time 1. The growth bound covers a short part of
+// that time, and the exact flow carries the effect of each part to the end.
 func (c *certifier) spreadOf(l *linearPart) []float64 {
 	a, part, total := l.a, c.model.newVector(), c.model.newVector()
-	if l.pushes == nil {
+	if l.disturbances == nil {
 		return total
 	}
 	h := min(a.shortTime(1), 1.0/spreadParts)
-	if copy(c.push, l.push(identity(a.dim), total)); !c.advance(part, a.entries, h) {
+	copy(c.forcing, l.addDisturbances(identity(a.dim), total))
+	if !c.advance(part, a.entries, h) {
 		return []float64{math.Inf(1)}
 	}
 	step, _ := a.exponential(h)

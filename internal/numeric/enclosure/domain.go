@@ -14,14 +14,14 @@ import (
 // continued rates is a true one, so none ends early at a state from which it cannot go on.
 // A tube that passes the edge is refused.
 
-// findDomain sets domain for the present input.
+// findDomain finds the edges of the range beyond which a rate has no value under the current input.
 func (f *field) findDomain() {
 	const strip = 0x1p-20 // of the range; a trajectory would have to cross it, however thin
 	f.domain = nil
 	if f.model.Discrete() || f.model.partial == 0 {
 		return
 	}
-	domain, found := slices.Repeat(Box{anywhere}, len(f.rates)), false
+	domain, found := slices.Repeat(Box{wholeLine}, len(f.rates)), false
 	for i, s := range f.model.states {
 		if s.Periodic || f.model.partial>>i&1 == 0 {
 			continue
@@ -39,12 +39,12 @@ func (f *field) findDomain() {
 	}
 }
 
-var anywhere = interval.Interval{Lo: math.Inf(-1), Hi: math.Inf(1)}
+var wholeLine = interval.Interval{Lo: math.Inf(-1), Hi: math.Inf(1)}
 
 // noValueFor reports whether some rate is known to have no value while one state lies in x,
 // whatever the other states and the unknowns are.
 func (f *field) noValueFor(state int, x interval.Extended) bool {
-	box := slices.Repeat([]interval.Extended{anywhere.Extend()}, len(f.rates))
+	box := slices.Repeat([]interval.Extended{wholeLine.Extend()}, len(f.rates))
 	box[state] = x
 	for _, d := range f.model.unknowns {
 		box = append(box, d.Extend())

@@ -15,7 +15,7 @@ import (
 // outside it, then no trajectory gets past: Müller's theorem, which in this
 // form holds for Filippov's solutions too.
 type face struct {
-	*Flow
+	flow  *Flow
 	axis  int
 	upper bool
 	from  float64
@@ -23,14 +23,14 @@ type face struct {
 }
 
 const (
-	// excess is the share of a move by which a guess overshoots it, and within
-	// which a search stops.
-	excess = 1.0 / 8
+	// inflation is the share of a move by which a guess overshoots it. A search stops at that relative accuracy
+	// too.
+	inflation = 1.0 / 8
 	// searches bounds the evaluations of one search.
 	searches = 8
 )
 
-// side returns the interval x as the face sees it.
+// side returns x for the lower face, and -x for the upper one.
 func (f *face) side(x interval.Interval) interval.Interval {
 	if f.upper {
 		return x.Neg()
@@ -40,17 +40,17 @@ func (f *face) side(x interval.Interval) interval.Interval {
 
 // speed returns the least rate while the face is between lo and hi, or NaN.
 func (f *face) speed(lo, hi float64) float64 {
-	held := f.guess[f.axis]
-	f.guess[f.axis] = f.side(interval.Interval{Lo: f.outside(interval.Point(lo)).Lo, Hi: hi})
-	rate := f.side(f.field.over(f.axis, f.guess))
-	f.guess[f.axis] = held
-	if f.closed {
-		return rate.Thick().Lo
+	held := f.flow.guess[f.axis]
+	f.flow.guess[f.axis] = f.side(interval.Interval{Lo: f.flow.outside(interval.Point(lo)).Lo, Hi: hi})
+	rate := f.side(f.flow.field.over(f.axis, f.flow.guess))
+	f.flow.guess[f.axis] = held
+	if f.flow.closed {
+		return rate.Inflate().Lo
 	}
 	return rate.Lo
 }
 
-// reach returns where the face ends at the given speed, or a little short of it.
+// reach returns where the face ends at the given speed, rounded outward.
 func (f *face) reach(speed float64) float64 {
 	to := interval.Point(f.from).Add(interval.Point(speed).Mul(interval.Point(f.h))).Lo
 	if speed >= 0 {
@@ -71,27 +71,27 @@ func (f *face) move() float64 {
 	return f.from + speed
 }
 
-// inward is move for a face that starts at a positive speed. It must go no
-// faster than it could at its end, which is the implicit Euler method.
+// inward is move for a face that starts at a positive speed. The face must go no faster than the rate at its end
+// allows, which is the implicit Euler method.
 func (f *face) inward(speed float64) float64 {
-	hope := f.reach(speed)
-	to := f.reach(f.speed(f.from, hope))
-	if to >= f.from && hope-to <= excess*(hope-f.from) {
-		return min(to, hope)
+	explicit := f.reach(speed)
+	to := f.reach(f.speed(f.from, explicit))
+	if to >= f.from && explicit-to <= inflation*(explicit-f.from) {
+		return min(to, explicit)
 	}
-	return f.search(f.from, hope-f.from, hope, to-hope, func(at float64) float64 { return f.reach(f.speed(f.from, at)) - at })
+	return f.search(f.from, explicit-f.from, explicit, to-explicit, func(at float64) float64 { return f.reach(f.speed(f.from, at)) - at })
 }
 
 // outward is move for a face that starts at a negative speed.
 func (f *face) outward(speed float64) float64 {
-	first, to := f.reach(speed), f.outrun(speed)
+	first, to := f.reach(speed), f.outpace(speed)
 
-	// A face may as well stand still, anywhere that the rate does not point out.
-	// That stops it where the rate is stiff or jumps, and at an edge of the range.
+	// A face may also stand still, anywhere that the rate does not point outward. That stops it where the rate is
+	// stiff or jumps, and at an edge of the range.
 	standing := func(at float64) float64 { return f.speed(at, at) }
-	state := &f.model.states[f.axis]
-	if edge := f.side(state.Range).Lo; !state.Periodic && edge <= f.from && orElse(to, first-excess*(f.from-first)) < edge {
-		if there := standing(edge); there >= 0 || f.rests(edge, there) {
+	state := &f.flow.model.states[f.axis]
+	if edge := f.side(state.Range).Lo; !state.Periodic && edge <= f.from && orElse(to, first-inflation*(f.from-first)) < edge {
+		if there := standing(edge); there >= 0 || f.restsAt(edge, there) {
 			return f.search(edge, max(there, 0), f.from, speed, standing)
 		}
 	}
@@ -103,55 +103,55 @@ func (f *face) outward(speed float64) float64 {
 		if !math.IsNaN(to) || there < 0 {
 			break
 		}
-		at = f.from + float64((at-f.from)*excess)
+		at = f.from + float64((at-f.from)*inflation)
 	}
 	return to
 }
 
-// rests reports whether a face may stand at an edge although the rate just outside
+// restsAt reports whether a face may stand at an edge although the rate just outside
 // the box may be as low as speed < 0, as where a population or a share is at 0 or 1.
 // The states just outside need not count along an axis where the rate has a bounded
 // slope: by Grönwall's lemma, no trajectory then gets away from the box.
 //
-// No trajectory passes an end of the domain in any case. There it remains to show that
-// none is driven against it, for which only the rates on the face count, and their limits.
-func (f *face) rests(edge, speed float64) bool {
-	const slight = 0x1p-20 // of the range; a rate that moves further is not worth the look
-	if f.closed || !(-speed*f.h <= slight*f.model.states[f.axis].Range.Width()) {
+// No trajectory passes an end of the domain in any case. There it remains to show that none is driven against that
+// end, for which only the rates on the face and their limits count.
+func (f *face) restsAt(edge, speed float64) bool {
+	const slight = 0x1p-20 // of the range; a face that moves further is unlikely to rest
+	if f.flow.closed || !(-speed*f.h <= slight*f.flow.model.states[f.axis].Range.Width()) {
 		return false
 	}
-	box := slices.Clone(f.core)
+	box := slices.Clone(f.flow.core)
 	box[f.axis] = f.side(interval.Point(edge))
-	if f.field.domain != nil && f.side(f.field.domain[f.axis]).Lo == edge && f.field.seams == 0 {
-		return f.side(f.field.limits(f.axis, box)).Lo >= 0
+	if f.flow.field.domain != nil && f.side(f.flow.field.domain[f.axis]).Lo == edge && f.flow.field.seams == 0 {
+		return f.side(f.flow.field.limits(f.axis, box)).Lo >= 0
 	}
-	steep := f.steepAt(edge) | f.field.seams
+	steep := f.steepAt(edge) | f.flow.field.seams
 	for i := range box {
 		if steep>>i&1 != 0 {
-			box[i] = f.guess[i]
+			box[i] = f.flow.guess[i]
 		}
 	}
 	if steep>>f.axis&1 != 0 {
-		box[f.axis] = f.side(interval.Interval{Lo: f.outside(interval.Point(edge)).Lo, Hi: edge})
+		box[f.axis] = f.side(interval.Interval{Lo: f.flow.outside(interval.Point(edge)).Lo, Hi: edge})
 	}
-	return f.side(f.field.sharply(f.axis, box)).Lo >= 0
+	return f.side(f.flow.field.overSharp(f.axis, box)).Lo >= 0
 }
 
 // steepAt returns the states by which the rate may have no bounded slope, around a face
 // that stands at an edge.
 func (f *face) steepAt(edge float64) uint64 {
-	steep, s := f.model.steep[f.axis], f.certifier.slopes
+	steep, s := f.flow.model.steep[f.axis], f.flow.certifier.slopes
 	if steep == 0 {
 		return 0
 	}
-	around := slices.Clone(f.guess)
-	around[f.axis] = f.side(interval.Point(edge)).Thick()
-	for i, ends := range f.field.domain {
+	around := slices.Clone(f.flow.guess)
+	around[f.axis] = f.side(interval.Point(edge)).Inflate()
+	for i, ends := range f.flow.field.domain {
 		around[i] = around[i].Clamp(ends)
 	}
-	s.loadWith(around, f.model.unknowns)
+	s.loadWith(around, f.flow.model.unknowns)
 	rate := s.series.Root(f.axis)
-	if !rate[0].Defined() && f.model.conditional {
+	if !rate[0].Defined() && f.flow.model.conditional {
 		return ^uint64(0) // a guard may hide a pole, as x > 0 does in tanh(y / x)
 	}
 	for i := range around {
@@ -165,21 +165,21 @@ func (f *face) steepAt(edge float64) uint64 {
 	return steep
 }
 
-// outrun returns where a face ends that moves out at least as fast as the rate
-// anywhere on its way, or NaN. It tries ever higher speeds: three, and more while
-// the rate gains less and less on them, as that of a root does.
-func (f *face) outrun(speed float64) float64 {
-	guess, gained := f.reach(speed*(1+excess)), math.Inf(1)
+// outpace returns where a face ends that moves out at least as fast as the rate anywhere on its way, or NaN. It
+// tries three ever higher speeds, and more while the ratio of the rate to the speed keeps falling, as it does for
+// a square root.
+func (f *face) outpace(speed float64) float64 {
+	guess, gained := f.reach(speed*(1+inflation)), math.Inf(1)
 	for try := 0; try < 2*searches && !math.IsNaN(guess); try++ {
 		least := f.speed(guess, f.from)
 		if end := f.reach(least); end >= guess {
 			return end
 		}
 		gain := least / speed
-		if try >= 2 && !(gain < (1-excess)*gained) {
+		if try >= 2 && !(gain < (1-inflation)*gained) {
 			break
 		}
-		guess, speed, gained = f.reach(least*(1+4*excess)), least, gain
+		guess, speed, gained = f.reach(least*(1+4*inflation)), least, gain
 	}
 	return math.NaN()
 }
@@ -192,21 +192,21 @@ func orElse(x, otherwise float64) float64 {
 	return x
 }
 
-// search returns a place between good and bad at which spare is not negative,
-// near the last such place. Spare is atGood ≥ 0 at the one and atBad at the other.
-func (f *face) search(good, atGood, bad, atBad float64, spare func(float64) float64) float64 {
+// search returns a place between good and bad at which slack is not negative, near the last such place, by regula
+// falsi. The slack is atGood ≥ 0 at good, and atBad at bad.
+func (f *face) search(good, atGood, bad, atBad float64, slack func(float64) float64) float64 {
 	for range searches {
 		share := orElse(atGood/(atGood-atBad), 0.5)
 		if atGood == 0 {
 			share = 0.5
 		}
 		root := good + float64(share*(bad-good))
-		near := excess * math.Abs(root-f.from)
+		near := inflation * math.Abs(root-f.from)
 		if root-good <= near {
 			break
 		}
 		at := root - near/4
-		if there := spare(at); there >= 0 {
+		if there := slack(at); there >= 0 {
 			good, atGood = at, there
 		} else {
 			bad, atBad = at, there

@@ -12,7 +12,7 @@ type Fault struct {
 	expr.Fault
 	// Rate is the state in whose rate the term stands.
 	Rate int
-	// Where has the states and then the unknowns. It counts along those that the term uses.
+	// Where has the states and then the unknowns. Only the sides of those that the term uses have a meaning.
 	Where Box
 }
 
@@ -22,7 +22,7 @@ type failure struct {
 	variables Box
 }
 
-// anyRate stands for a rate that has yet to be found.
+// anyRate is the rate of a failure for which it is not known which rate failed.
 const anyRate = -1
 
 // Fault is part of [Follower].
@@ -63,7 +63,7 @@ func (f *field) fault() *Fault {
 		}
 		for axis := range where {
 			if fault.States>>axis&1 != 0 {
-				shave(where, axis, func() bool { return !rate.Eval(f.value[:], where) })
+				trim(where, axis, func() bool { return !rate.Eval(f.value[:], where) })
 			}
 		}
 		return &Fault{fault, i, where}
@@ -71,22 +71,23 @@ func (f *field) fault() *Fault {
 	return nil
 }
 
-// shave takes the parts over which a test does not fail off both ends of one side of a box.
-// The test reads the box.
-func shave(box Box, axis int, fails func() bool) {
+// trim narrows one side of a box from both ends, by removing the parts over which a test passes. The test reads
+// the box.
+func trim(box Box, axis int, fails func() bool) {
 	const halvings = 24
 	for range 2 {
 		whole := box[axis]
-		good, bad := whole.Lo, whole.Hi
+		passing, failing := whole.Lo, whole.Hi
 		for range halvings {
-			middle := (good + bad) / 2
-			if box[axis] = interval.Point(whole.Lo).Hull(interval.Point(middle)); fails() {
-				bad = middle
+			middle := (passing + failing) / 2
+			box[axis] = interval.Point(whole.Lo).Hull(interval.Point(middle))
+			if fails() {
+				failing = middle
 			} else {
-				good = middle
+				passing = middle
 			}
 		}
 		// The ends are swapped for the second round, and swapped back by it.
-		box[axis] = interval.Interval{Lo: whole.Hi, Hi: good}
+		box[axis] = interval.Interval{Lo: whole.Hi, Hi: passing}
 	}
 }

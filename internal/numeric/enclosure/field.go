@@ -22,8 +22,8 @@ type field struct {
 	// split has, by rate, the unknowns whose ranges are taken part by part.
 	split []uint64
 
-	// variables is the states and then the unknowns, and last is, by rate, what they
-	// were before. Mostly few change.
+	// variables is the states and then the unknowns. last has, by rate, the variables of its last evaluation, so
+	// that only what depends on a changed one is computed again.
 	variables Box
 	last      []Box
 	value     [1]interval.Interval
@@ -41,7 +41,7 @@ func newField(m *Model, roots []expr.Ref) *field {
 	return f
 }
 
-// setInput reports whether u is another input than before.
+// setInput fixes the input, and reports whether it has changed.
 func (f *field) setInput(u []float64) bool {
 	if f.input != nil && slices.Equal(f.input, u) {
 		return false
@@ -64,8 +64,8 @@ func (f *field) forget(i int) {
 }
 
 const (
-	// An unknown is split if that leaves no more than the share splitGain of a rate's
-	// width at one of splitSamples states. At most mostSplit of a rate are.
+	// An unknown's range is split if that narrows a rate to the share splitGain of its width, at one of
+	// splitSamples states. At most mostSplit unknowns are split for each rate.
 	splitGain    = 0.95
 	splitSamples = 4
 	mostSplit    = 4
@@ -105,8 +105,8 @@ func (f *field) over(i int, box Box) interval.Interval {
 	return rate
 }
 
-// sharply is over, but keeps what is exact.
-func (f *field) sharply(i int, box Box) interval.Interval {
+// overSharp is over with [expr.Intervals.Sharp], which does not round an exact result outward.
+func (f *field) overSharp(i int, box Box) interval.Interval {
 	was := f.rates[i].Sharp
 	f.rates[i].Sharp = true
 	f.forget(i)
@@ -116,16 +116,16 @@ func (f *field) sharply(i int, box Box) interval.Interval {
 	return rate
 }
 
-// limits is sharply, and holds every value that the rate tends to at the states of the box.
+// limits is overSharp, and also holds every value that the rate tends to at the states of the box.
 func (f *field) limits(i int, box Box) interval.Interval {
 	f.rates[i].Limits = true
-	rate := f.sharply(i, box)
+	rate := f.overSharp(i, box)
 	f.rates[i].Limits = false
 	return rate
 }
 
-// wrapped is the undisturbed rate. Beyond the seams of the given axes, it holds
-// both that at the wrapped state and that of the formula as it stands.
+// wrapped returns the undisturbed rate over the variables. Where they pass the seam of one of the given periodic
+// axes, it holds both the rate at the wrapped state and that of the formula as it is written.
 func (f *field) wrapped(i int, seams uint64) interval.Interval {
 	if seams == 0 {
 		return f.byParts(i, f.split[i], max(16>>bits.OnesCount64(f.split[i]), 2))
@@ -139,7 +139,8 @@ func (f *field) wrapped(i int, seams uint64) interval.Interval {
 	first, second, crosses := Wrap(x, whole)
 	f.variables[axis] = first
 	rate = rate.Hull(f.wrapped(i, rest))
-	if f.variables[axis] = second; crosses {
+	if crosses {
+		f.variables[axis] = second
 		rate = rate.Hull(f.wrapped(i, rest))
 	}
 	f.variables[axis] = x

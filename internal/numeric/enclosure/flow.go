@@ -13,15 +13,15 @@ import (
 type Flow struct {
 	model *Model
 	field *field
-	// A piece takes the trajectories from one box to another, and the rates of
-	// each face are taken over guess, which is core with the states just outside it.
+	// A piece takes the trajectories from the box from to the box to. core is a guess at the states on the way,
+	// and guess is core with the states just outside it. The rates of each face are taken over guess.
 	from, to, core, guess Box
-	// closed says that the rates have no value just outside the box. They are then
-	// continuous, and the faces move strictly more slowly than they.
+	// closed says that the rates have no value just outside the box. The states there are then left out, which is
+	// sound if the rates are continuous and each face moves strictly more slowly than its rate.
 	closed bool
 
 	tube Tube
-	// end and drift are those of the try before.
+	// end and drift are those of the previous try of Tighten.
 	end, drift Box
 	certifier  *certifier
 }
@@ -39,6 +39,16 @@ type Tube struct {
 	store Box
 }
 
+func (m *Model) newTube() Tube {
+	return Tube{End: m.newBox(), Drift: m.newBox(), Travel: m.newVector()}
+}
+
+func (t *Tube) reset() {
+	t.Pieces, t.store, t.Work = t.Pieces[:0], t.store[:0], 0
+	clear(t.Drift)
+	clear(t.Travel)
+}
+
 // A Piece holds the trajectories from the share Start of a step, for the share
 // Length of it. Both are exact.
 type Piece struct {
@@ -47,19 +57,19 @@ type Piece struct {
 }
 
 const (
-	// A piece that fails is halved, down to the share shortest of a step, until
-	// spareWork more pieces have been tried than were asked for.
-	shortest  = 0x1p-24
-	spareWork = 4096
-	// A box that is so many times as wide as the range is of no more use.
-	hopeless = 256
+	// A piece that fails is halved, down to the share shortest of a step. A step fails once extraPieces more have
+	// been tried than twice the number that was asked for.
+	shortest    = 0x1p-24
+	extraPieces = 4096
+	// A box that is mostWidth times as wide as the range is of no use.
+	mostWidth = 256
 )
 
 // NewFlow returns a flow of the model, whose input has to be set.
 func (m *Model) NewFlow() *Flow {
 	return &Flow{
 		model: m, field: newField(m, m.rates), from: m.newBox(), to: m.newBox(), core: m.newBox(), guess: m.newBox(),
-		end: m.newBox(), drift: m.newBox(), tube: Tube{End: m.newBox(), Drift: m.newBox(), Travel: m.newVector()}, certifier: newCertifier(m),
+		end: m.newBox(), drift: m.newBox(), tube: m.newTube(), certifier: newCertifier(m),
 	}
 }
 
@@ -73,16 +83,15 @@ func (f *Flow) SetInput(u []float64) {
 // Follow is part of [Follower].
 func (f *Flow) Follow(start Box, tau float64, pieces int) *Tube {
 	t := &f.tube
-	t.Pieces, t.store, t.Work = t.Pieces[:0], t.store[:0], 0
-	clear(t.Drift)
-	clear(t.Travel)
+	t.reset()
 	copy(f.from, start)
 	if !f.field.inDomain(start) || !f.field.all(f.to, start) {
 		return nil
 	}
 	longest := 1 / float64(pieces)
 	for now, length := 0.0, longest; now < 1; {
-		if t.Work++; length < shortest || t.Work > 2*pieces+spareWork {
+		t.Work++
+		if length < shortest || t.Work > 2*pieces+extraPieces {
 			return nil
 		}
 		if !f.advance(tau*length) || !f.record(now, length, tau) {
@@ -90,10 +99,12 @@ func (f *Flow) Follow(start Box, tau float64, pieces int) *Tube {
 			continue
 		}
 		f.field.forgetFailure()
-		if f.from, f.to = f.to, f.from; f.isHopeless() {
+		f.from, f.to = f.to, f.from
+		if f.isTooWide() {
 			return nil
 		}
-		if now += length; length < longest && math.Mod(now, 4*length) == 0 {
+		now += length
+		if length < longest && math.Mod(now, 4*length) == 0 {
 			length *= 2
 		}
 	}
@@ -106,12 +117,13 @@ func (f *Flow) outside(x interval.Interval) interval.Interval {
 	if f.closed {
 		return x
 	}
-	return x.Thick()
+	return x.Inflate()
 }
 
-// advance finds to, and reports whether it could.
+// advance sets f.to to the box after the time h, and reports whether it found one.
 func (f *Flow) advance(h float64) bool {
-	if f.closed = false; f.moveFaces(h) {
+	f.closed = false
+	if f.moveFaces(h) {
 		return true
 	}
 	f.closed = true
@@ -124,30 +136,31 @@ func (f *Flow) moveFaces(h float64) bool {
 	for i, x := range f.from {
 		f.core[i], f.guess[i] = x, f.outside(x)
 	}
-	due := uint64(1)<<len(f.from) - 1
-	for i, turns := 0, 0; due != 0; turns++ {
+	pending := uint64(1)<<len(f.from) - 1
+	for i, turns := 0, 0; pending != 0; turns++ {
 		if turns == (4+len(f.from)/2)*len(f.from) {
 			return false
 		}
-		if i = bits.TrailingZeros64(due >> i << i); i == 64 {
-			i = bits.TrailingZeros64(due)
+		if i = bits.TrailingZeros64(pending >> i << i); i == 64 {
+			i = bits.TrailingZeros64(pending)
 		}
-		due &^= 1 << i
+		pending &^= 1 << i
 		from, to := f.from[i], f.moveAxis(i, h)
-		if f.to[i] = to; !to.Defined() {
+		f.to[i] = to
+		if !to.Defined() {
 			return false
 		}
 		if swept := from.Hull(to); !f.core[i].Covers(swept) {
-			swept.Lo -= float64(excess * (from.Lo - swept.Lo))
-			swept.Hi += float64(excess * (swept.Hi - from.Hi))
+			swept.Lo -= float64(inflation * (from.Lo - swept.Lo))
+			swept.Hi += float64(inflation * (swept.Hi - from.Hi))
 			f.core[i] = f.core[i].Hull(f.upToEdges(i, swept, from.Hull(to)))
-			f.guess[i], due = f.outside(f.core[i]), due|f.model.users[i]
+			f.guess[i], pending = f.outside(f.core[i]), pending|f.model.dependents[i]
 		}
 	}
 	return true
 }
 
-// upToEdges cuts a guess off at those edges of the range that swept keeps to.
+// upToEdges cuts a guess off at those edges of the range that swept does not pass.
 func (f *Flow) upToEdges(i int, guess, swept interval.Interval) interval.Interval {
 	whole := f.model.states[i].Range
 	if swept.Lo >= whole.Lo {
@@ -166,19 +179,20 @@ func (f *Flow) moveAxis(i int, h float64) interval.Interval {
 	}
 	rate := f.field.over(i, f.guess)
 	if f.closed {
-		rate = rate.Thick()
+		rate = rate.Inflate()
 	}
 	return interval.Interval{Lo: lower.reach(rate.Lo), Hi: -upper.reach(-rate.Hi)}
 }
 
-// record adds the piece that ends in to, if the rates have a value all over it.
+// record adds the piece that ends in f.to to the tube, if the rates have a value all over it.
 func (f *Flow) record(now, length, tau float64) bool {
 	t, dim := &f.tube, len(f.from)
 	t.store = slices.Grow(t.store, 2*dim)
 	states, rates := t.store[len(t.store):][:dim], t.store[len(t.store)+dim:len(t.store)+2*dim]
 	for i, from := range f.from {
-		if states[i] = from.Hull(f.to[i]); f.model.jumps || f.field.seams != 0 {
-			states[i] = states[i].Thick()
+		states[i] = from.Hull(f.to[i])
+		if f.model.jumps || f.field.seams != 0 {
+			states[i] = states[i].Inflate()
 		}
 	}
 	if !f.field.inDomain(f.to) || !f.field.all(rates, states) {
@@ -193,9 +207,9 @@ func (f *Flow) record(now, length, tau float64) bool {
 	return true
 }
 
-func (f *Flow) isHopeless() bool {
+func (f *Flow) isTooWide() bool {
 	for i, s := range f.model.states {
-		if !s.Periodic && f.from[i].Width() > hopeless*s.Range.Width() {
+		if !s.Periodic && f.from[i].Width() > mostWidth*s.Range.Width() {
 			return true
 		}
 	}
@@ -206,18 +220,18 @@ const (
 	// A box is first followed in fewPieces, and at most in mostPieces.
 	fewPieces  = 4
 	mostPieces = 1 << 13
-	// stride is how many of its own widths a box may move in one piece, so that no
-	// feature of the rates is blurred in every try alike.
+	// stride is how many of its own widths a box may move in one piece. With longer pieces, two tries could blur a
+	// feature of the rates alike, and more pieces would seem to gain nothing.
 	stride = 4
 )
 
 // An Accuracy says how closely a box is worth following.
 type Accuracy struct {
-	// Share is the part of the end's width, counted with one cell added, that is
-	// not worth saving. Beyond so many Pieces, it grows with their number.
+	// Share is the relative gain in the width of the end, counted with one cell added, that is not worth more
+	// pieces. Beyond Pieces pieces, that threshold grows in proportion to their number.
 	Share, Pieces float64
-	// Enough, if not nil, may accept a tube before that. The End and the Drift of
-	// each later one would lie within its own.
+	// Enough, if not nil, may accept a tube earlier. The End and the Drift of each later tube would lie within
+	// those of the accepted one.
 	Enough func(*Tube) bool
 }
 
@@ -228,7 +242,7 @@ func (a Accuracy) at(pieces int) float64 { return a.Share * max(float64(pieces)/
 func (f *Flow) Tighten(start Box, tau float64, cell []float64, accuracy Accuracy) *Tube {
 	pieces := fewPieces
 	t := f.Follow(start, tau, pieces)
-	if work := f.tube.Work; t == nil && work > 1 && work < spareWork { // long pieces may have strayed
+	if work := f.tube.Work; t == nil && work > 1 && work < extraPieces { // long pieces may have overshot the rates' domain
 		pieces *= 8
 		t = f.Follow(start, tau, pieces)
 	}
@@ -246,17 +260,18 @@ func (f *Flow) Tighten(start Box, tau float64, cell []float64, accuracy Accuracy
 		} else {
 			t = f.Follow(start, tau, pieces)
 		}
-		// The width that is still to be gained falls in proportion to the pieces.
+		// The width that is still to be gained is inversely proportional to the number of pieces.
 		left := 0.0
 		for i, end := range t.End {
 			left = max(left, (f.end[i].Width()-end.Width())/(end.Width()+cell[i]))
 			t.End[i], t.Drift[i] = end.Meet(f.end[i]), t.Drift[i].Meet(f.drift[i])
 		}
 		left /= max(float64(pieces)/float64(before)-1, 1)
-		if work += t.Work; left <= accuracy.at(pieces) || pieces != more || pieces == mostPieces {
+		work += t.Work
+		if left <= accuracy.at(pieces) || pieces != more || pieces == mostPieces {
 			break
 		}
-		// That many more would do, or as many as make the two meet.
+		// Take enough pieces to reach the accuracy, whose threshold may grow with their number.
 		factor = min(left/accuracy.Share, math.Sqrt(left*accuracy.Pieces/(accuracy.Share*float64(pieces))), 8)
 	}
 	t.Work = work
@@ -278,5 +293,5 @@ func (f *Flow) Path(t *Tube, start Box, cell []float64) (most float64) {
 	return most
 }
 
-// PowerOfTwo returns the least one that is no less than x ≥ 1.
+// PowerOfTwo returns the least power of two that is no less than x ≥ 1.
 func PowerOfTwo(x float64) int { return 1 << bits.Len(uint(math.Ceil(min(x, 1<<30)))-1) }

@@ -31,21 +31,20 @@ type State struct {
 }
 
 // A Follower encloses the trajectories from boxes of states. It belongs to one
-// goroutine, and its results count until its next call.
+// goroutine, and its results are valid until its next call.
 type Follower interface {
 	// SetInput fixes the input for the calls that follow.
 	SetInput(u []float64)
 	// Follow returns the tube from a box over the time tau, or nil if it finds none.
 	// In continuous time it has at least so many pieces, a power of two.
 	Follow(start Box, tau float64, pieces int) *Tube
-	// Tighten is Follow with as many pieces as are worth it for cells of this size.
+	// Tighten is Follow with as many pieces as are worth their cost for cells of the given size.
 	Tighten(start Box, tau float64, cell []float64, accuracy Accuracy) *Tube
-	// Stays reports whether it can prove that all trajectories from a box stay in a
-	// set on their way. inside must accept only boxes that lie in it. With persist,
-	// it tries harder.
-	Stays(start Box, tau float64, inside func(Box) bool, persist bool) bool
-	// Fault follows a box, and returns the term for lack of whose value it finds no
-	// tube. It is nil if it finds one, or fails for another reason.
+	// Stays reports whether it can prove that all trajectories from a box stay in a set on their way. inside must
+	// accept only boxes that lie in the set. With refine, it tries tighter tubes if the first fails.
+	Stays(start Box, tau float64, inside func(Box) bool, refine bool) bool
+	// Fault follows a box. If it finds no tube because a term may have no value, it returns that term, and
+	// otherwise nil.
 	Fault(start Box, tau float64) *Fault
 	// Affine returns the map of a step, or nil if the rates are not affine or the
 	// map overflows.
@@ -59,17 +58,17 @@ type Model struct {
 	rates  []expr.Ref
 	// increments is nil in continuous time, and else each rate minus its state.
 	increments []expr.Ref
-	// The rates take the unknowns for further states.
+	// The rates treat the unknowns as further states. middles has the middle of each.
 	unknowns, middles Box
-	// users has, by state, the other states whose rates depend on it.
-	users []uint64
+	// dependents has, by state, the other states whose rates depend on it.
+	dependents []uint64
 	// steep has, by rate, the states by which it may have no bounded slope.
 	steep []uint64
 	// partial has the states that a function with a limited domain depends on.
 	partial uint64
-	// used and curved are the states that bear on the rates, and on their slopes;
-	// bent is the unknowns that bear on the slopes.
-	used, curved, bent uint64
+	// used has the states that the rates depend on, and curved those that their derivatives depend on during a
+	// step. curvedUnknowns has the unknowns that the derivatives depend on.
+	used, curved, curvedUnknowns uint64
 	// jumps says that a rate may jump, and conditional that it may do so at a condition.
 	jumps, conditional bool
 	jacobian           *expr.Jacobian // by the states and the unknowns
@@ -79,7 +78,7 @@ type Model struct {
 
 // NewModel returns the model of some states and unknowns, whose rates are in graph.
 func NewModel(graph *expr.Graph, states []State, unknowns Box, discrete bool) *Model {
-	m := &Model{graph: graph.Clone(), states: states, unknowns: unknowns, users: make([]uint64, len(states))}
+	m := &Model{graph: graph.Clone(), states: states, unknowns: unknowns, dependents: make([]uint64, len(states))}
 	for _, d := range unknowns {
 		m.middles = append(m.middles, interval.Point(d.Mid()))
 	}
@@ -89,14 +88,15 @@ func NewModel(graph *expr.Graph, states []State, unknowns Box, discrete bool) *M
 		m.partial |= graph.Partial(s.Rate)
 		for j := range states {
 			if j != i && m.depends(i, j) {
-				m.users[j] |= 1 << i
+				m.dependents[j] |= 1 << i
 			}
 		}
 	}
 	m.findCurved()
 	all, highest := uint64(1)<<len(states)-1, expr.Order
-	if m.used &= all; discrete {
-		// A next value is no move, so there is no axis along which all move alike.
+	m.used &= all
+	if discrete {
+		// A next value is a position and no displacement, so no axis is free of influence on it.
 		m.used, highest = all, 1
 		for i, rate := range m.rates {
 			m.increments = append(m.increments, m.graph.Increment(rate, i))
@@ -115,7 +115,7 @@ func (m *Model) findCurved() {
 	for _, ref := range slices.Concat(conditions, cuts) {
 		m.jumps, m.curved = true, m.curved|m.graph.At(ref).States
 	}
-	m.bent = m.curved >> dim
+	m.curvedUnknowns = m.curved >> dim
 	for range dim {
 		for i, rate := range m.rates {
 			if m.curved>>i&1 != 0 {

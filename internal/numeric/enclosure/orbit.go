@@ -8,28 +8,28 @@ import (
 
 // An orbit is the [Follower] of a system in discrete time, where tau counts steps.
 //
-// Each step is enclosed in two ways: directly, and by the mean value theorem around
-// a centre. The second keeps the states as the centre plus a sum of segments, which
-// a step only turns and stretches, so that an affine map loses nothing.
+// Each step is enclosed in two ways: directly, and by the mean value theorem around a centre. The second
+// keeps the states as a zonotope, whose generators a step only turns and stretches, so that an affine map
+// loses nothing to wrapping.
 type orbit struct {
 	*slopes
 	next, increments *field
 
 	states, hull, image Box
 	centre              []float64
-	// segments has one box after another. A state is the centre plus a share between
-	// -1 and 1 of a vector from each.
-	segments Box
-	tube     Tube
+	// generators has one interval vector after another. A state is the centre plus each of them times a number
+	// between -1 and 1.
+	generators Box
+	tube       Tube
 }
 
-// mostSegments is how many segments there may be for each state.
-const mostSegments = 8
+// mostGenerators is how many generators there may be for each state.
+const mostGenerators = 8
 
 func (m *Model) newOrbit() *orbit {
 	return &orbit{
 		slopes: newSlopes(m), next: newField(m, m.rates), increments: newField(m, m.increments),
-		states: m.newBox(), hull: m.newBox(), image: m.newBox(), centre: m.newVector(), tube: Tube{End: m.newBox(), Drift: m.newBox(), Travel: m.newVector()},
+		states: m.newBox(), hull: m.newBox(), image: m.newBox(), centre: m.newVector(), tube: m.newTube(),
 	}
 }
 
@@ -43,9 +43,7 @@ func (o *orbit) SetInput(u []float64) {
 // Follow gives the tube a piece for each state between the start and the end.
 func (o *orbit) Follow(start Box, tau float64, _ int) *Tube {
 	t, dim := &o.tube, len(start)
-	t.Pieces, t.store = t.Pieces[:0], t.store[:0]
-	clear(t.Drift)
-	clear(t.Travel)
+	t.reset()
 	copy(o.states, start)
 	o.restart()
 	for step := range int(tau) {
@@ -64,13 +62,12 @@ func (o *orbit) Follow(start Box, tau float64, _ int) *Tube {
 			}
 			t.Drift[i], t.Travel[i] = t.Drift[i].Add(move), sum(t.Travel[i], move.Mag())
 		}
-		linear := o.linearise(t.End)
-		if linear {
+		if o.linearise(t.End) {
 			o.cutAtCorners(t.End)
+			copy(o.states, t.End)
 		} else {
 			o.cutAtZero(t.End)
-		}
-		if copy(o.states, t.End); !linear {
+			copy(o.states, t.End)
 			o.restart()
 		}
 	}
@@ -86,23 +83,28 @@ func (o *orbit) Stays(start Box, tau float64, inside func(Box) bool, _ bool) boo
 	return t != nil && !slices.ContainsFunc(t.Pieces, func(p Piece) bool { return !inside(p.States) })
 }
 
-// restart makes the segments those of the box of states.
+// restart makes the zonotope equal to the box of states.
 func (o *orbit) restart() {
-	o.segments = o.segments[:0]
-	for i, x := range o.states {
+	o.generators = o.generators[:0]
+	o.recentre(o.states)
+}
+
+// recentre moves the centre to the middle of a box, and adds the generators that span the box.
+func (o *orbit) recentre(box Box) {
+	for i, x := range box {
 		o.centre[i] = x.Mid()
-		o.addSegment()[i] = interval.Point(x.Radius())
+		o.addGenerator()[i] = interval.Point(x.Radius())
 	}
 }
 
-func (o *orbit) addSegment() Box {
+func (o *orbit) addGenerator() Box {
 	dim := len(o.states)
-	o.segments = append(o.segments, make(Box, dim)...)
-	return o.segments[len(o.segments)-dim:]
+	o.generators = append(o.generators, make(Box, dim)...)
+	return o.generators[len(o.generators)-dim:]
 }
 
-// linearise takes the centre and the segments through a step, and cuts end down to
-// them. It reports false if the map may lack a slope.
+// linearise takes the zonotope through a step, and intersects end with its bounding box. It reports false if the
+// map may have no derivative.
 func (o *orbit) linearise(end Box) bool {
 	m, dim := o.model, len(end)
 	for i, x := range o.states {
@@ -118,34 +120,32 @@ func (o *orbit) linearise(end Box) bool {
 	if o.next.crossesSeam(o.hull) || !o.loadWith(o.hull, m.unknowns) || !o.findJacobian() {
 		return false
 	}
-	a := square{dim, o.jacobian}
-	for segment := range slices.Chunk(o.segments, dim) {
-		a.applyTo(o.hull, segment)
-		copy(segment, o.hull)
+	a := matrix{dim, o.jacobian}
+	for generator := range slices.Chunk(o.generators, dim) {
+		a.applyTo(o.hull, generator)
+		copy(generator, o.hull)
 	}
 	for k, d := range m.unknowns {
 		if !o.slopeBy(dim + k) {
 			return false
 		}
-		for i, segment := 0, o.addSegment(); i < dim; i++ {
-			segment[i] = o.series.Root(i)[1].Mul(interval.Point(d.Radius()))
+		generator := o.addGenerator()
+		for i := range generator {
+			generator[i] = o.series.Root(i)[1].Mul(interval.Point(d.Radius()))
 		}
 	}
-	// The oldest of the segments that steps have added go into those of this one.
-	for len(o.segments) > mostSegments*dim*dim {
-		for i, entry := range o.segments[dim*dim:][:dim] {
+	// Reduce the order: the oldest generators that steps have added are absorbed in the box that this step adds.
+	for len(o.generators) > mostGenerators*dim*dim {
+		for i, entry := range o.generators[dim*dim:][:dim] {
 			o.image[i] = o.image[i].Widen(entry.Mag())
 		}
-		o.segments = slices.Delete(o.segments, dim*dim, dim*dim+dim)
+		o.generators = slices.Delete(o.generators, dim*dim, dim*dim+dim)
 	}
-	for i, x := range o.image {
-		o.centre[i] = x.Mid()
-		o.addSegment()[i] = interval.Point(x.Radius())
-	}
+	o.recentre(o.image)
 	for i, centre := range o.centre {
 		reach := 0.0
-		for k := i; k < len(o.segments); k += dim {
-			reach = sum(reach, o.segments[k].Mag())
+		for k := i; k < len(o.generators); k += dim {
+			reach = sum(reach, o.generators[k].Mag())
 		}
 		if o.hull[i] = interval.Around(centre, reach); !o.hull[i].Defined() {
 			return false
@@ -157,9 +157,8 @@ func (o *orbit) linearise(end Box) bool {
 	return true
 }
 
-// cutAtCorners takes a second look at each end that passes an edge of the range, where
-// the least excess loses the cell. A next value that is monotone in a state is least
-// and greatest on that state's faces.
+// cutAtCorners tightens each end that passes an edge of the range, since there the smallest overestimate loses the
+// cell. A next value that is monotone in a state takes its extremes on that state's faces.
 func (o *orbit) cutAtCorners(end Box) {
 	dim := len(end)
 	for i, state := range o.model.states {
@@ -181,8 +180,8 @@ func (o *orbit) cutAtCorners(end Box) {
 	}
 }
 
-// cutAtZero is cutAtCorners for a map without slopes, at an edge that is zero. A root of
-// the state has none there, but may be a factor of a term that vanishes faster than the state.
+// cutAtZero is cutAtCorners for a map without derivatives, at an edge that is zero. A square root of the state has
+// no derivative there, but it may be a factor of a term that vanishes faster than the state.
 func (o *orbit) cutAtZero(end Box) {
 	for i, state := range o.model.states {
 		if state.Periodic || state.Range.Covers(end[i]) || !o.states[i].Has(0) || o.next.seams != 0 {
@@ -209,7 +208,7 @@ func (o *orbit) Affine(origin, scale []float64, tau float64) *AffineMap {
 		for i, moved := range power.apply(l.b) {
 			offset[i] = offset[i].Add(moved)
 		}
-		spread = l.push(power, spread)
+		spread = l.addDisturbances(power, spread)
 		power = l.a.times(power)
 	}
 	return finite(&AffineMap{power.entries, offset, spread})

@@ -7,29 +7,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
-// localError is the scratch space for the error of the classical Runge-Kutta
-// method, as package ode computes it.
-type localError struct {
-	// base holds where the substeps of a slot start, and region their stages and
-	// the true trajectories from those starts.
-	base, region Box
-	// stage and mean are the expansions, in the length of the substep, of the
-	// latest stage's rate and of the weighted mean of all four.
-	stage, mean []expr.Coefficients
-	// states is one coefficient of the states, and zero for the unknowns.
-	states Box
-	// error bounds how far the method is from the true trajectory, and room is what
-	// it was assumed to stay within.
-	error, room, peak, noise []float64
-}
-
-func newLocalError(m *Model) localError {
-	expansions := func() []expr.Coefficients { return make([]expr.Coefficients, len(m.states)) }
-	return localError{
-		base: m.newBox(), region: m.newBox(), states: make(Box, len(m.states)+len(m.unknowns)), stage: expansions(), mean: expansions(),
-		error: m.newVector(), room: m.newVector(), peak: m.newVector(), noise: m.newVector(),
-	}
-}
+// This file bounds the error of the classical Runge-Kutta method, as package ode computes it.
 
 // methodError bounds how far the certificate's substeps end from the undisturbed
 // trajectory, from any start of a tube. It returns nil if it finds no bound.
@@ -54,10 +32,10 @@ func (f *Flow) methodError(t *Tube, d *Request, cert *Certificate, slots int) []
 				c.base[i] = c.base[i].Hull(pieces[k].States[i])
 			}
 			size := max(d.Cell[i], cert.Radius[i])
-			c.room[i] = 2*c.error[i] + float64(max(8*d.Tolerance(cert.Substeps), 1.0/64)*size) + float64(float64(cert.Substeps)*8*roundoff*c.base[i].Mag())
-			c.base[i] = c.base[i].Widen(c.room[i])
+			c.assumed[i] = 2*c.error[i] + float64(max(8*d.Tolerance(cert.Substeps), 1.0/64)*size) + float64(float64(cert.Substeps)*8*roundoff*c.base[i].Mag())
+			c.base[i] = c.base[i].Widen(c.assumed[i])
 		}
-		if !c.findRegion(h) || f.field.crossesSeam(c.region) || !c.findJacobian() || !c.findPush(h) || !c.accumulate(d.Tau/float64(slots)) {
+		if !c.findRegion(h) || f.field.crossesSeam(c.region) || !c.findJacobian() || !c.findLocalError(h) || !c.accumulate(d.Tau/float64(slots)) {
 			return nil
 		}
 	}
@@ -74,7 +52,7 @@ func (c *certifier) findRegion(h float64) bool {
 	for range 3 + len(c.base)/2 {
 		for i, base := range c.base {
 			rate := c.series.Root(i)[0]
-			c.region[i] = base.Add(span.Mul(rate.Widen(2 * excess * rate.Mag()))).Widen(c.room[i])
+			c.region[i] = base.Add(span.Mul(rate.Widen(2 * inflation * rate.Mag()))).Widen(c.assumed[i])
 		}
 		if !c.load(c.region) {
 			return false
@@ -118,22 +96,22 @@ func (c *certifier) findNoise(h float64) bool {
 	return true
 }
 
-// findPush sets push to the local error of a substep, as a rate.
+// findLocalError sets forcing to the local error of a substep, as a rate.
 //
 // A substep is x + h·Ψ(h), and the true trajectory x + h·Φ(h). The two means Ψ and
 // Φ agree at h = 0 in the coefficients below the fourth, as far as those exist. So
 // for any k ≤ 4, they differ by h^k times the difference of their k-th
 // coefficients, each somewhere between 0 and h. At a kink only k ≤ 1 will do.
-func (c *certifier) findPush(h float64) bool {
+func (c *certifier) findLocalError(h float64) bool {
 	c.expandMethod(h)
 	for k := 1; k <= expr.Order; k++ { // along the true trajectories
-		for i := range c.push {
+		for i := range c.forcing {
 			c.states[i] = c.series.Root(i)[k-1].Div(interval.Point(float64(k)))
 		}
 		c.series.Expand(k, c.states)
 	}
 	step := interval.Point(h)
-	for i := range c.push {
+	for i := range c.forcing {
 		least, power := math.Inf(1), interval.Point(1)
 		for k, rate := range c.series.Root(i) {
 			if e := rate.Div(interval.Point(float64(k + 1))).Sub(c.mean[i][k]).Mul(power); e.Defined() {
@@ -143,10 +121,11 @@ func (c *certifier) findPush(h float64) bool {
 		}
 		// An error that comes at the end of a substep has not decayed during it. The
 		// last factor makes up for h being rounded up.
-		decay := max(-c.jacobian[i*len(c.push)+i].Hi, 0)
-		push := interval.Point(c.stageRounding(i, h)).Div(step).Widen(least).Widen(c.noise[i])
-		push = push.Mul(interval.Point(decay).Mul(step).Exp()).Mul(interval.Point(1 + 4*roundoff))
-		if c.push[i] = push.Hi; !push.Defined() {
+		decay := max(-c.jacobian[i*len(c.forcing)+i].Hi, 0)
+		forcing := interval.Point(c.stageRounding(i, h)).Div(step).Widen(least).Widen(c.noise[i])
+		forcing = forcing.Mul(interval.Point(decay).Mul(step).Exp()).Mul(interval.Point(1 + 4*roundoff))
+		c.forcing[i] = forcing.Hi
+		if !forcing.Defined() {
 			return false
 		}
 	}
@@ -177,21 +156,21 @@ func (c *certifier) expandMethod(h float64) {
 	}
 }
 
-// accumulate advances the error over a slot, and reports whether it stays within
-// its room all the while.
+// accumulate advances the error over a slot, and reports whether it stays below the assumed bound all the while.
 func (c *certifier) accumulate(length float64) bool {
 	// Without decay the bound only rises, so its end is its peak.
 	dim := len(c.error)
-	copy(c.mild, c.jacobian)
+	copy(c.modified, c.jacobian)
 	for i := range dim {
-		c.mild[i*dim+i] = interval.Point(max(c.jacobian[i*dim+i].Hi, 0))
+		c.modified[i*dim+i] = interval.Point(max(c.jacobian[i*dim+i].Hi, 0))
 	}
-	if copy(c.peak, c.error); !c.advance(c.peak, c.mild, length) {
+	copy(c.peak, c.error)
+	if !c.advance(c.peak, c.modified, length) {
 		return false
 	}
 	for i, peak := range c.peak {
-		// With decay, it does not rise past where that balances what feeds it.
-		feed := interval.Point(c.push[i])
+		// With decay, the error does not rise past the level at which decay balances what feeds it.
+		feed := interval.Point(c.forcing[i])
 		for j, slope := range c.jacobian[i*dim:][:dim] {
 			if j != i {
 				feed = feed.Add(slope.Abs().Mul(interval.Point(c.peak[j])))
@@ -200,7 +179,7 @@ func (c *certifier) accumulate(length float64) bool {
 		if decay := -c.jacobian[i*dim+i].Hi; decay > 0 {
 			peak = min(peak, max(c.error[i], feed.Div(interval.Point(decay)).Hi))
 		}
-		if !(peak < c.room[i]) {
+		if !(peak < c.assumed[i]) {
 			return false
 		}
 	}

@@ -2,6 +2,7 @@ package enclosure
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
@@ -34,8 +35,8 @@ func (s *slopes) loadWith(box, unknowns Box) bool {
 	return s.series.Load(s.variables)
 }
 
-// slopeBy makes coefficient 1 of each rate its slope by a state or an unknown, and
-// reports whether all have one.
+// slopeBy sets coefficient 1 of each rate to its derivative by a state or an unknown, and reports whether all have
+// one.
 func (s *slopes) slopeBy(variable int) bool {
 	clear(s.direction)
 	s.direction[variable] = interval.Point(1)
@@ -48,7 +49,7 @@ func (s *slopes) slopeBy(variable int) bool {
 	return true
 }
 
-// findJacobian finds it over what is loaded, and reports whether there is one.
+// findJacobian encloses the Jacobian over the loaded box, and reports whether it exists there.
 func (s *slopes) findJacobian() bool {
 	dim := len(s.model.states)
 	for j := range dim {
@@ -69,15 +70,15 @@ func (s *slopes) findJacobian() bool {
 // slopes depend on it.
 const sideParts = 4
 
-// effect bounds, by state, how far the unknowns can take the rates over a box from
+// unknownsEffect bounds, by state, how far the unknowns can take the rates over a box from
 // what they are with each unknown at its middle. The bound is infinite where a rate
 // lacks a slope. It moves the unknowns one after another, out from the middle.
-func (s *slopes) effect(box Box, bound []float64) {
+func (s *slopes) unknownsEffect(box Box, bound []float64) {
 	m, dim := s.model, len(box)
-	total, one, sofar, unknowns := m.newBox(), m.newBox(), m.newBox(), append(Box(nil), m.middles...)
+	total, one, sofar, unknowns := m.newBox(), m.newBox(), m.newBox(), slices.Clone(m.middles)
 	for k, d := range m.unknowns {
 		clear(one)
-		parts := 1 + (sideParts-1)*int(m.bent>>k&1)
+		parts := 1 + (sideParts-1)*int(m.curvedUnknowns>>k&1)
 		for _, end := range [...]float64{d.Lo, d.Hi} {
 			clear(sofar)
 			for part, from := 1, d.Mid(); part <= parts; part++ {
@@ -103,14 +104,16 @@ func (s *slopes) effect(box Box, bound []float64) {
 		}
 	}
 	for i, e := range total {
-		if bound[i] = math.Inf(1); e.Defined() {
+		if e.Defined() {
 			bound[i] = e.Mag()
+		} else {
+			bound[i] = math.Inf(1)
 		}
 	}
 }
 
-// between returns the place after so many of some equal parts of a way, of which
-// the last is its end exactly.
+// between returns the point after some of the equal parts of the way from one number to another. After the last
+// part, that is exactly to.
 func between(from, to float64, part, parts int) float64 {
 	if part == parts {
 		return to

@@ -7,13 +7,13 @@ import (
 )
 
 const (
-	// seriesTail is the share of the start below which a term ends the series.
+	// seriesTail is the size of a term, relative to the initial radius, that ends the series.
 	seriesTail = 0x1p-42
 	maxTerms   = 1000
 	// maxDecay is the most that a·h may be in one series, which sums e^(a·h).
 	maxDecay  = 32
 	maxSeries = 1 << 12
-	// leastRadius keeps radii positive, as the end of the series needs them to be.
+	// leastRadius keeps radii positive, so that the test which ends the series can pass.
 	leastRadius = 0x1p-500
 	roundoff    = 0x1p-52
 )
@@ -74,7 +74,8 @@ func (s *Spreader) SetJacobian(jacobian []interval.Interval) {
 func (s *Spreader) Advance(r []float64, h float64) bool {
 	parts := 1
 	for ; s.a*h > maxDecay; h /= 2 {
-		if parts *= 2; parts > maxSeries {
+		parts *= 2
+		if parts > maxSeries {
 			return false
 		}
 	}
@@ -107,7 +108,8 @@ func (s *Spreader) series(r []float64, h float64) bool {
 			small = small && t <= seriesTail*r[i]
 		}
 		term, next = next, term
-		if one *= s.a * scale; small && one <= seriesTail {
+		one *= s.a * scale
+		if small && one <= seriesTail {
 			// Each term has been rounded dim+5 times more than the one before.
 			return s.finish(r, h, 2*seriesTail+float64(float64(k*(dim+5))*roundoff))
 		}
@@ -121,7 +123,8 @@ func (s *Spreader) finish(r []float64, h, allowance float64) bool {
 		factor *= interval.Point(-s.a).Mul(interval.Point(h)).Exp().Hi
 	}
 	for i := range r {
-		if r[i] = s.sum[i] * factor; !(r[i] <= math.MaxFloat64) {
+		r[i] = s.sum[i] * factor
+		if !(r[i] <= math.MaxFloat64) {
 			return false
 		}
 	}

@@ -5,8 +5,7 @@ package expr
 // only simplification would show.
 func (g *Graph) Affine(roots []Ref) bool { return g.Nonlinear(roots) == 0 }
 
-// Nonlinear has bit i set unless the form of the roots shows that state i occurs only
-// in terms that are it times a coefficient.
+// Nonlinear has bit i set unless the form of the roots shows that state i occurs only multiplied by a coefficient.
 func (g *Graph) Nonlinear(roots []Ref) (states uint64) {
 	for _, ref := range g.Needed(roots) {
 		n := g.nodes[ref]

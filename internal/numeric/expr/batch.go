@@ -13,13 +13,13 @@ type Batch struct {
 	steps    []batchStep
 	hoisted  *Scalar
 	values   []float64        // of hoisted
-	uniforms []*vector.Vector // where each of values is spread
+	uniforms []*vector.Vector // each is filled with one of values
 }
 
 type batchStep struct {
 	op           Op
 	out, a, b, c *vector.Vector
-	// A Sin step gives the cosine of its angle too. That or out is nil if not needed.
+	// A Sin step gives the cosine of its angle too. Either result is nil if it is not needed.
 	cosine *vector.Vector
 }
 
@@ -32,20 +32,17 @@ func (g *Graph) Batch(roots []Ref, dim int) *Batch {
 	vectors := map[Ref]*vector.Vector{}
 	var hoisted []Ref
 	vectorOf := func(ref Ref) *vector.Vector {
-		v, ok := vectors[ref]
-		switch n := g.nodes[ref]; {
-		case ok:
-			return v
-		case n.Op == State:
+		n := g.nodes[ref]
+		if n.Op == State {
 			return b.In[n.Index]
-		case n.States == 0:
-			v = new(vector.Vector)
-			hoisted, b.uniforms = append(hoisted, ref), append(b.uniforms, v)
-		default:
-			v = new(vector.Vector)
 		}
-		vectors[ref] = v
-		return v
+		if vectors[ref] == nil {
+			vectors[ref] = new(vector.Vector)
+			if n.States == 0 {
+				hoisted, b.uniforms = append(hoisted, ref), append(b.uniforms, vectors[ref])
+			}
+		}
+		return vectors[ref]
 	}
 
 	angles := map[Ref]int{} // the step that takes the sine or cosine of a node

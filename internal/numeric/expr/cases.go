@@ -15,7 +15,7 @@ import (
 type cases struct {
 	*guards
 	plain *Intervals
-	// sums has, by value, the sum that it is or whose sign it tests. There are sumCount.
+	// sums has, by value, the sum that the value is, or whose sign it tests. There are sumCount different sums.
 	sums     []signedSum
 	sumCount int
 	// needed are the values that are computed, in order. The last is the root.
@@ -79,8 +79,8 @@ func (c *cases) start(root int, limits bool) *oneCase {
 	return k
 }
 
-// enclose returns the value of root over that box. If it is not bounded, visit is called
-// with a case in which it is not, unless visit is nil.
+// enclose returns the value of root over the box that the plain intervals have last seen. If the value is not
+// bounded, it calls visit, unless that is nil, with a case in which it is not.
 func (c *cases) enclose(root int, limits bool, visit func(*oneCase)) interval.Interval {
 	c.start(root, limits)
 	if value := c.hull(root, 0, visit); value.Defined() {
@@ -89,8 +89,8 @@ func (c *cases) enclose(root int, limits bool, visit func(*oneCase)) interval.In
 	return interval.Undefined()
 }
 
-// hull returns the value of root in the case at some depth, which is Empty if no state
-// meets its assumptions.
+// hull returns the value of root in the case at some depth. The value is Empty if no state meets the assumptions
+// of the case.
 func (c *cases) hull(root, depth int, visit func(*oneCase)) interval.Interval {
 	k := c.stack[depth]
 	if !c.forward(k) {
@@ -183,7 +183,8 @@ func (c *cases) forward(k *oneCase) bool {
 func (c *cases) update(k *oneCase, i int) bool {
 	s := &c.steps[i]
 	if s.op.Arity() > 0 {
-		if value := c.apply(k, s); !k.values[i].Valid() {
+		value := c.apply(k, s)
+		if !k.values[i].Valid() {
 			k.values[i] = value
 		} else if !c.restrict(k, i, value) {
 			return false
@@ -196,7 +197,7 @@ func (c *cases) update(k *oneCase, i int) bool {
 	return true
 }
 
-// restrict meets a valid value with another enclosure of it, and reports whether any is left.
+// restrict intersects a valid value with another enclosure of it, and reports whether any number is left.
 func (c *cases) restrict(k *oneCase, i int, enclosure interval.Extended) bool {
 	if enclosure.Valid() {
 		k.values[i] = k.values[i].Meet(enclosure)
@@ -204,7 +205,7 @@ func (c *cases) restrict(k *oneCase, i int, enclosure interval.Extended) bool {
 	return k.values[i].Valid()
 }
 
-// beside returns the numbers whose difference from one of x has a sign.
+// beside returns the numbers that are less than, equal to or greater than some number of x, as sign is -1, 0 or 1.
 func (c *cases) beside(x interval.Extended, sign int8) interval.Extended {
 	switch sign {
 	case -1:
@@ -338,7 +339,7 @@ func (c *cases) backward(k *oneCase, s *intervalStep) bool {
 	return c.narrow(k, s.a, forA) && c.narrow(k, s.b, forB)
 }
 
-// withSignOf returns numbers that hold those of a whose absolute value lies in size.
+// withSignOf encloses the numbers of a whose absolute value lies in size.
 func withSignOf(a, size interval.Extended) interval.Extended {
 	switch {
 	case a.Meet(size.Neg()).IsEmpty():

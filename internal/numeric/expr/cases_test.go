@@ -139,7 +139,8 @@ func TestLimitsHoldBothSidesOfAJump(t *testing.T) {
 		_, e := enclosed(t, text, between(0, 0.25), between(0, 0))
 		e.Limits = true
 		out := make([]interval.Interval, 1)
-		if e.Eval(out, []interval.Interval{between(0, 0.25), {}}); out[0] != want {
+		e.Eval(out, []interval.Interval{between(0, 0.25), {}})
+		if out[0] != want {
 			t.Errorf("%s: got %v, want %v", text, out[0], want)
 		}
 	}

@@ -14,7 +14,7 @@ type Jacobian struct {
 	// graph extends a copy of the expressions' graph. What it adds is not
 	// folded, so that intervals can round it outward.
 	graph   *Graph
-	written Ref // the first node that was added
+	written Ref // the nodes below this one come from the expressions as they were written
 	roots   []Ref
 	entries []Ref // row by row
 }
@@ -34,7 +34,8 @@ func (g *Graph) Jacobian(roots []Ref, dim int) *Jacobian {
 	slopes := make([]Ref, len(g.nodes))
 	for state := range dim {
 		for _, ref := range needed {
-			if slopes[ref] = absent; g.nodes[ref].States>>state&1 != 0 {
+			slopes[ref] = absent
+			if g.nodes[ref].States>>state&1 != 0 {
 				args := g.nodes[ref].Args
 				slopes[ref] = j.chain(ref, [3]Ref{slopes[args[0]], slopes[args[1]], slopes[args[2]]})
 			}
@@ -153,16 +154,11 @@ func (j *Jacobian) powerSlope(a, b Ref) Ref {
 
 // node is [Graph.Apply] without folding.
 func (j *Jacobian) node(op Op, args ...Ref) Ref {
-	g, n := j.graph, Node{Op: op}
-	for i, arg := range args {
-		n.Args[i] = arg
-		n.States |= g.nodes[arg].States
-		n.Inputs = n.Inputs || g.nodes[arg].Inputs
-	}
+	g, n := j.graph, j.graph.newNode(op, args)
 	if n.States != 0 {
 		return g.intern(n)
 	}
-	// A written node that looks the same stands for a rounded number.
+	// This node must not be shared with an equal one that was written, which stands for its rounded value.
 	g.nodes = append(g.nodes, n)
 	return Ref(len(g.nodes) - 1)
 }

@@ -71,7 +71,8 @@ func checkFormulas(t *testing.T, jumps bool, property func(*rapid.T, formulaCase
 				y := x + rapid.SampledFrom([]float64{0.01, -0.1, 0.7, -2}).Draw(t, "width")
 				c.x, c.y, c.box = append(c.x, x), append(c.y, y), append(c.box, interval.Point(x).Hull(interval.Point(y)))
 			}
-			if all++; property(t, c) {
+			all++
+			if property(t, c) {
 				applied++
 			}
 		}
@@ -90,7 +91,8 @@ func (c formulaCase) at(x []float64) float64 {
 func TestIntervalsHoldThePointResults(t *testing.T) {
 	checkFormulas(t, true, func(t *rapid.T, c formulaCase) bool {
 		e, out := c.graph.Intervals(c.roots), make([]interval.Interval, 1)
-		if e.SetInput(c.u); !e.Eval(out, c.box) {
+		e.SetInput(c.u)
+		if !e.Eval(out, c.box) {
 			return false
 		}
 		for _, x := range [][]float64{c.x, c.y, {c.x[0], c.y[1]}, {c.box[0].Mid(), c.box[1].Mid()}} {

@@ -45,20 +45,21 @@ func (e *Intervals) Fault() (fault Fault, found bool) {
 	c := e.byCases()
 	c.enclose(e.roots[0], false, func(k *oneCase) {
 		found = true
-		for i := e.roots[0]; i >= 0; {
+		for i := e.roots[0]; ; {
 			value := k.values[i]
 			if text, ok := e.graph.texts[e.refs[i]]; ok {
 				fault = Fault{text, c.steps[i].states, value.Valid()}
 			}
-			// A part without a value is to blame before one that is only unbounded.
+			// An operand without a value is reported in preference to one that is only unbounded.
 			operands := k.decisive(&c.steps[i])
 			n := slices.IndexFunc(operands, func(j int) bool { return !k.values[j].Valid() })
 			if n < 0 && (value.Valid() || c.grows[i]) {
 				n = slices.IndexFunc(operands, func(j int) bool { return math.IsInf(k.values[j].Closure().Mag(), 0) })
 			}
-			if i = -1; n >= 0 {
-				i = operands[n]
+			if n < 0 {
+				return
 			}
+			i = operands[n]
 		}
 	})
 	return fault, found

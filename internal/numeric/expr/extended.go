@@ -91,9 +91,9 @@ func within(a, domain interval.Extended, value func() interval.Extended) interva
 // rising applies a function that rises strictly to an operand in its domain.
 func rising(op Op, a interval.Extended) interval.Extended {
 	const (
-		// exp, sinh and cosh are beyond interval.Huge from overflows on.
+		// exp, sinh and cosh exceed interval.Huge for an operand beyond overflows.
 		overflows = 700
-		// Intervals have a logarithm from leastLog on.
+		// Plain intervals enclose the logarithm only from leastLog on.
 		leastLog = 0x1p-900
 	)
 	c := a.Rising(func(x float64) interval.Interval {
@@ -158,7 +158,7 @@ func extendedPower(a, b interval.Extended) interval.Extended {
 	return within(a, notNegative, value)
 }
 
-// sharpFunction applies a function of one operand, and keeps what is exact.
+// sharpFunction applies a function of one operand, and does not round an exact result outward.
 func sharpFunction(op Op, a interval.Interval) interval.Interval {
 	if c, ok := sharply(op, a, a, true); ok {
 		return c

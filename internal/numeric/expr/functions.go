@@ -44,8 +44,8 @@ func (f function) arity() int {
 
 func (g *Graph) clamp(x, lo, hi Ref) Ref { return g.Apply(Min, g.Apply(Max, x, lo), hi) }
 
-// mod has the sign of b. The clamp changes no exact value, but keeps the intervals
-// narrow across a jump.
+// mod returns a modulo b, with the sign of b. The clamp changes no exact value, but keeps the intervals narrow
+// across a jump.
 func (g *Graph) mod(a, b Ref) Ref {
 	rest, zero := g.Apply(Sub, a, g.Apply(Mul, b, g.Apply(Floor, g.Apply(Div, a, b)))), g.Const(0)
 	return g.clamp(rest, g.Apply(Min, zero, b), g.Apply(Max, zero, b))

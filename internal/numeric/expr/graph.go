@@ -14,7 +14,7 @@ type Ref int32
 // A Node is one operation.
 type Node struct {
 	Op    Op
-	Args  [3]Ref  // the first Op.Arity() count
+	Args  [3]Ref  // only the first Op.Arity() are used
 	Index int     // which State or Input
 	Value float64 // of a Const
 	// States has bit i set if the value depends on state i.
@@ -30,7 +30,7 @@ type Node struct {
 type Graph struct {
 	nodes []Node
 	index map[nodeKey]Ref
-	// texts has how an operation was first written, if it was.
+	// texts has, for the nodes that were parsed, how each was first written.
 	texts map[Ref]string
 }
 
@@ -84,21 +84,25 @@ func (g *Graph) State(i int) Ref { return g.intern(Node{Op: State, Index: i, Sta
 // Input returns input number i.
 func (g *Graph) Input(i int) Ref { return g.intern(Node{Op: Input, Index: i, Inputs: true}) }
 
+func (g *Graph) newNode(op Op, args []Ref) Node {
+	n := Node{Op: op}
+	for i, arg := range args {
+		n.Args[i] = arg
+		n.States |= g.nodes[arg].States
+		n.Inputs = n.Inputs || g.nodes[arg].Inputs
+	}
+	return n
+}
+
 // Apply returns op applied to its op.Arity() operands.
 func (g *Graph) Apply(op Op, args ...Ref) Ref {
-	n := Node{Op: op}
-	var values [3]float64
-	for i, arg := range args {
-		operand := g.nodes[arg]
-		n.Args[i], values[i] = arg, operand.Value
-		n.States |= operand.States
-		n.Inputs = n.Inputs || operand.Inputs
-	}
+	n := g.newNode(op, args)
+	value := func(i int) float64 { return g.nodes[n.Args[i]].Value }
 	switch {
 	case n.States == 0 && !n.Inputs:
-		return g.Const(op.Eval(values[0], values[1], values[2]))
+		return g.Const(op.Eval(value(0), value(1), value(2)))
 	case op == IfElse && g.nodes[args[0]].Op == Const:
-		if values[0] != 0 {
+		if value(0) != 0 {
 			return args[1]
 		}
 		return args[2]
@@ -112,18 +116,16 @@ func (g *Graph) Needed(roots []Ref) []Ref {
 	for _, root := range roots {
 		needed[root] = true
 	}
+	var refs []Ref
 	for ref := len(g.nodes) - 1; ref >= 0; ref-- {
-		if n := &g.nodes[ref]; needed[ref] {
+		if needed[ref] {
+			refs = append(refs, Ref(ref))
+			n := &g.nodes[ref]
 			for _, arg := range n.Args[:n.Op.Arity()] {
 				needed[arg] = true
 			}
 		}
 	}
-	var refs []Ref
-	for ref, ok := range needed {
-		if ok {
-			refs = append(refs, Ref(ref))
-		}
-	}
+	slices.Reverse(refs)
 	return refs
 }

@@ -4,10 +4,10 @@ import (
 	"slices"
 )
 
-// guards is what the form of some expressions tells an evaluation by [cases]. Its numbers
-// are places among the values of an [Intervals], and its lists of flags are by place.
+// guards is what the form of some expressions tells an evaluation by [cases]. It refers to a value of an
+// [Intervals] by its index, called its place, and its lists of flags are indexed by place.
 type guards struct {
-	// steps has one for each value. That of a constant has only its place.
+	// steps has a step for each value. The step of a constant has only its place.
 	steps []intervalStep
 	// isTest marks the comparisons that choose a branch, and share a state with an
 	// operation that may have no value.
@@ -23,11 +23,12 @@ type guards struct {
 	knownSources [][]int
 }
 
-// A pivot is what both operands of a guarded product or quotient are computed from, as x is
-// in sin(x) / x. It may also be that value minus a number, as x - 1 is in log(x) / (x - 1).
+// A pivot is a value that both operands of a guarded product or quotient are computed from, as x is in sin(x) / x.
+// It may also be that value minus a number, as x - 1 is in log(x) / (x - 1).
 type pivot struct {
 	place int
-	// The pivot is the value at source minus centre. last is the last of those operations.
+	// The pivot is the value at source minus centre. last is the place of the last product or quotient that it
+	// serves.
 	source, last int
 	centre       float64
 }
@@ -105,7 +106,8 @@ func (e *Intervals) findPivots(g *guards, tested uint64) {
 		if s.op != Mul && s.op != Div || !singular[s.to] || g.steps[s.a].states&g.steps[s.b].states&tested == 0 {
 			continue
 		}
-		if searched++; searched > mostSearched {
+		searched++
+		if searched > mostSearched {
 			return
 		}
 		place := -1
@@ -138,9 +140,8 @@ func (g *guards) addPivot(p pivot) {
 	}
 }
 
-// markTerms marks the terms of the roots that are guarded or may overflow, without the sums
-// and the coefficients around them. Each is evaluated on its own, and only when one of its
-// states changes.
+// markTerms marks the terms of the roots that are guarded or may overflow. A term is what remains when sums and
+// coefficients are taken apart. Each is evaluated on its own, and only when one of its states changes.
 func (e *Intervals) markTerms(g *guards) {
 	hasGuard, isTerm := make([]bool, len(g.steps)), make([]bool, len(g.steps))
 	for _, s := range e.moving {

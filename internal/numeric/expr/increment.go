@@ -22,9 +22,9 @@ func (g *Graph) Increment(root Ref, state int) Ref {
 			result = g.Const(0)
 		case n.States>>state&1 == 0:
 		case (n.Op == Add || n.Op == Sub) && cancel(a) != absent:
-			result = g.Apply(n.Op, g.exactly(cancel(a), x), b)
+			result = g.Apply(n.Op, g.dependentOn(cancel(a), x), b)
 		case n.Op == Add && cancel(b) != absent:
-			result = g.Apply(Add, a, g.exactly(cancel(b), x))
+			result = g.Apply(Add, a, g.dependentOn(cancel(b), x))
 		case n.Op == Mul && a == one:
 			result = cancel(b)
 		case n.Op == Mul && b == one:
@@ -40,9 +40,9 @@ func (g *Graph) Increment(root Ref, state int) Ref {
 	return orPlain(root)
 }
 
-// exactly returns ref as a node that counts as depending on the state x. Sums with
+// dependentOn returns ref as a node that counts as depending on the state x. Sums with
 // it are then rounded outward, as they were before x was taken out.
-func (g *Graph) exactly(ref, x Ref) Ref {
+func (g *Graph) dependentOn(ref, x Ref) Ref {
 	if g.nodes[ref].States != 0 {
 		return ref
 	}

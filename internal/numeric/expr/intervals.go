@@ -19,8 +19,8 @@ type Intervals struct {
 	// conditions on the state is continuous wherever it is defined. It also
 	// keeps to plain intervals, so that a root is defined only if its parts are.
 	Continuous bool
-	// Sharp rounds sums, products, squares and quotients outward only if they are not
-	// exact, and keeps the value of a rising function at zero. It is slower.
+	// Sharp rounds sums, products, squares and quotients outward only if they are not exact, and keeps the exact
+	// value of an increasing function at zero. It is slower.
 	Sharp bool
 	// Limits makes a result also hold the limits of the root at the states of the box,
 	// from outside it too, as far as the root has a value there. It is much slower.
@@ -158,7 +158,7 @@ func (e *Intervals) nearGuard(term int) bool {
 	})
 }
 
-// improve returns a value with what an evaluation by cases adds.
+// improve returns a value, tightened by an evaluation by cases where that helps.
 func (e *Intervals) improve(root int) interval.Interval {
 	plain := e.values[root]
 	if e.Continuous || plain.IsEmpty() {

@@ -7,9 +7,9 @@ import (
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
-// Intervals take the two parts of sin(x) / x or x * log(x) to vary apart, and so find no
-// useful bound near x = 0. This file writes each part as a power of |x| times a factor that
-// varies little, so that the powers cancel. x is called the pivot.
+// Intervals treat the two parts of sin(x) / x or x * log(x) as independent, and so find no useful bound near x =
+// 0. This file writes each part as a power of |x| times a factor that varies little, so that the powers cancel. x
+// is called the pivot.
 
 // A leadingTerm stands for constant + |pivot|^power · factor, for some number of factor.
 type leadingTerm struct {
@@ -33,7 +33,7 @@ func (t leadingTerm) isConstant() bool { return t.factor == interval.Extended{} 
 
 func (t leadingTerm) neg() leadingTerm { return leadingTerm{-t.constant, t.power, t.factor.Neg()} }
 
-// asLeadingTerm is that of a value of which nothing more is known.
+// asLeadingTerm returns the term of a value of which only an enclosure is known.
 func asLeadingTerm(value interval.Extended) leadingTerm {
 	if value.Lo == value.Hi {
 		return leadingTerm{constant: value.Lo}
@@ -41,8 +41,8 @@ func asLeadingTerm(value interval.Extended) leadingTerm {
 	return leadingTerm{factor: value}
 }
 
-// AroundZero encloses the first root over the box of the last evaluation, with a state for
-// a further pivot. That shows x - x * sqrt(x) not to be negative for a small x.
+// AroundZero encloses the first root over the box of the last evaluation, with a state as a further pivot. That
+// shows, for example, that x - x * sqrt(x) is not negative for a small x.
 func (e *Intervals) AroundZero(state int) interval.Interval {
 	c, root := e.byCases(), e.roots[0]
 	pivots := c.pivots

@@ -16,7 +16,7 @@ const (
 	endToken tokenKind = iota
 	numberToken
 	nameToken
-	signToken   // an operator, a bracket, a comma or a stray character
+	signToken   // an operator, a bracket, a comma or any other character
 	raisedToken // an exponent in superscript
 )
 
@@ -126,7 +126,8 @@ func lowered(r rune) rune {
 func (l *lexer) sign() string {
 	first, end := l.peek()
 	l.at = end
-	if second, end := l.peek(); strings.ContainsRune("*&|<>=!", first) {
+	if strings.ContainsRune("*&|<>=!", first) {
+		second, end := l.peek()
 		if pair := string(first) + string(second); spellings[pair] != "" {
 			l.at = end
 			return pair
@@ -143,8 +144,10 @@ func (l *lexer) number() bool {
 		l.at = start
 		return false
 	}
-	if end := l.at; l.take(oneOf("eE")) {
-		if l.take(oneOf("+-")); !l.digits() {
+	end := l.at
+	if l.take(oneOf("eE")) {
+		l.take(oneOf("+-"))
+		if !l.digits() {
 			l.at = end
 		}
 	}

@@ -85,8 +85,8 @@ func (p *parser) afterOperand() error {
 	}
 }
 
-// betweenDigits reports whether the current token has a whole number hard
-// before it and digits hard after it. It returns those, and what follows them.
+// betweenDigits reports whether the current token has a whole number directly before it and digits directly after
+// it. It returns those digits, and the token that follows them.
 func (p *parser) betweenDigits() (digits, following token, ok bool) {
 	if !p.last.whole() || p.last.end != p.token.start {
 		return token{}, token{}, false
@@ -108,8 +108,8 @@ func (p *parser) decimalComma() error {
 	return errorAt(p.token.start, "%s", textin.DecimalComma(p.last.text, digits.text))
 }
 
-// raisedPoint returns an error if the current token is the dot of 2·5, which
-// is a decimal point in some print and a product in other. 2·10^3 is clear.
+// raisedPoint returns an error if the current token is the dot of 2·5, which some texts use as a decimal point and
+// others as a product. 2·10^3 is taken for a product.
 func (p *parser) raisedPoint() error {
 	if p.lexer.text[p.token.start:p.token.end] != "·" {
 		return nil
@@ -169,8 +169,8 @@ func (s *Scope) unknownName(name token) error {
 	return errorAt(name.start, "unknown name %s%s", textin.Quote(name.text), s.hint(name.text))
 }
 
-// hint offers the nearest name. Each search reads all names, so only as many
-// are made as a user would see, and fewer when the names are very many.
+// hint offers the nearest name. Each search reads all names, so the total number of names that are read is
+// bounded.
 func (s *Scope) hint(name string) string {
 	if s.searched > 100*limits.Mistakes {
 		return ""

@@ -66,7 +66,7 @@ func (op Op) Arity() int {
 // IsCondition reports whether the result is a truth value.
 func (op Op) IsCondition() bool { return op == Not || Less <= op && op <= Or }
 
-// jumps reports whether the result takes steps as its operands move.
+// jumps reports whether the result is piecewise constant in the operands.
 func (op Op) jumps() bool { return op.IsCondition() || op == Floor }
 
 // isSmoothFunction reports whether op is a function, other than those of

@@ -5,10 +5,9 @@ import (
 	"slices"
 )
 
-// WithoutOverflow returns an expression with the same exact value as root, in which no
-// quotient or logarithm has to undo an overflow. Floating point makes NaN of
-// exp(a) / (1 + exp(a)) for a large a, and intervals are far too wide long before. Neither
-// holds for 1 / (exp(-a) + 1). Any other expression is returned as it is.
+// WithoutOverflow returns an expression with the same exact value as root, in which no quotient or logarithm has
+// to undo an overflow. For a large a, exp(a) / (1 + exp(a)) is NaN in floating point, and its intervals are far
+// too wide long before that. 1 / (exp(-a) + 1) has neither fault. Any other expression is returned as it is.
 func (g *Graph) WithoutOverflow(root Ref) Ref {
 	replaced := map[Ref]Ref{}
 	for _, ref := range g.Needed([]Ref{root}) {
@@ -63,7 +62,8 @@ func (g *Graph) exponentials(ref Ref) []exponential {
 		n := g.nodes[ref]
 		a, b := n.Args[0], n.Args[1]
 		var sum []exponential
-		switch budget--; {
+		budget--
+		switch {
 		case budget < 0 || n.States == 0:
 		case n.Op == Exp:
 			sum = []exponential{{absent, a}}
@@ -93,7 +93,8 @@ func (g *Graph) exponentials(ref Ref) []exponential {
 	return terms(ref)
 }
 
-// multiplyExactly reports whether a product would not be a new coefficient, which is rounded.
+// multiplyExactly reports whether a product adds no rounding. A product of two coefficients is a new coefficient,
+// which is rounded.
 func (g *Graph) multiplyExactly(a, b Ref) bool {
 	return slices.ContainsFunc([]Node{g.nodes[a], g.nodes[b]}, func(n Node) bool {
 		return n.States != 0 || n.Op == Const && math.Abs(n.Value) == 1
@@ -214,7 +215,7 @@ func (g *Graph) logOfSum(operand Ref) Ref {
 		}
 		sum = g.plus(sum, g.Apply(Mul, g.orOne(t.factor), g.Apply(Exp, exponent)))
 	}
-	// Nor does the maximum: the sum is above half the least factor, if a term is constant.
+	// This maximum changes no exact value either: if a term is constant, the sum is above half the least factor.
 	if slices.ContainsFunc(terms, func(t exponential) bool { return !t.grows() }) {
 		least := math.Inf(1)
 		for _, t := range terms {

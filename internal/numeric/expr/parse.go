@@ -14,8 +14,8 @@ type value struct {
 	ref       Ref
 	condition bool
 	start     int
-	// flaw says why a constant part is not finite. It is an error only if the
-	// value is used: ifelse(k == 0, 0, 1/k) has none.
+	// flaw says why a constant part is not finite. That is an error only if the value is used, so ifelse(k == 0,
+	// 0, 1/k) is valid for k = 0.
 	flaw *Error
 }
 
@@ -42,7 +42,8 @@ type parser struct {
 
 func (s *Scope) parse(text string) (value, error) {
 	p := parser{scope: s, lexer: lexer{text: text}}
-	if p.advance(); p.token.kind == endToken {
+	p.advance()
+	if p.token.kind == endToken {
 		return value{}, errorAt(0, "the expression is empty")
 	}
 	v := p.or()
@@ -152,7 +153,8 @@ func (p *parser) comparison() value {
 		if r.direction > 0 {
 			a, b = b, a
 		}
-		if link := p.apply(sign, r.op, a, b); first {
+		link := p.apply(sign, r.op, a, b)
+		if first {
 			all = link
 		} else {
 			all = p.apply(sign, And, all, link)
@@ -190,7 +192,8 @@ func (p *parser) operand() value {
 	case t.kind == numberToken:
 		return p.literal()
 	case t.kind == nameToken:
-		if p.advance(); p.accept("(") {
+		p.advance()
+		if p.accept("(") {
 			return p.call(t)
 		}
 		v, err := p.scope.lookUp(t)
@@ -276,7 +279,8 @@ func (p *parser) build(name token, f function, args []value) value {
 		}
 		return math.NaN()
 	}
-	switch v.ref = f.formula(g, refs); {
+	v.ref = f.formula(g, refs)
+	switch {
 	case v.flaw != nil:
 	case name.text == "mod" && constant(1) == 0:
 		v.flaw = errorAt(args[1].start, "division by zero")
@@ -340,10 +344,7 @@ func (p *parser) apply(sign token, op Op, args ...value) value {
 	var refs [3]Ref
 	for i, arg := range args {
 		p.expect(arg, op == Not || op == And || op == Or || op == IfElse && i == 0)
-		refs[i], v.start = arg.ref, min(v.start, arg.start)
-		if v.flaw == nil {
-			v.flaw = arg.flaw
-		}
+		refs[i], v.start, v.flaw = arg.ref, min(v.start, arg.start), cmp.Or(v.flaw, arg.flaw)
 	}
 	if p.err != nil {
 		return value{}

@@ -6,9 +6,9 @@ import "math"
 // from the true one, as 2 * pi does from 2π.
 const periodRounding = 0x1p-49
 
-// Gains returns how much each root grows, under the input u, when a state grows by
-// period. That is NaN unless the form of the root shows it to be the same
-// everywhere: zero, if the state occurs only in angles that grow by whole turns.
+// Gains returns how much each root grows, under the input u, when a state grows by period. A gain is NaN unless
+// the form of the root shows it to be the same everywhere. It is zero if the state occurs only in angles that grow
+// by whole turns.
 func (g *Graph) Gains(roots []Ref, state int, period float64, u []float64) []float64 {
 	// gain is how much each node grows in a period, or NaN if that varies.
 	gain, values := make([]float64, len(g.nodes)), make([]float64, len(g.nodes))
@@ -63,8 +63,8 @@ func gainOf(n *Node, gain, values []float64) float64 {
 	return math.NaN()
 }
 
-// Whole returns the whole number that some turns are but for the rounding of a
-// period, or NaN.
+// Whole rounds a number of turns that is whole but for the rounding of a period. For any other number it returns
+// NaN.
 func Whole(turns float64) float64 {
 	if whole := math.Round(turns); math.Abs(turns-whole) <= periodRounding*math.Abs(turns) {
 		return whole

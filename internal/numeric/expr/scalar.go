@@ -7,11 +7,10 @@ import "math"
 type Scalar struct {
 	roots          []Ref
 	states, inputs []load
-	// held are the operations that depend on no state, and fresh says that they
-	// have yet to be computed.
-	held, moving []operation
-	fresh        bool
-	values       []float64 // by Ref
+	// fixed are the operations that depend on no state, and stale says that they have to be computed again.
+	fixed, moving []operation
+	stale         bool
+	values        []float64 // by Ref
 }
 
 // A load copies a state or an input to its node.
@@ -27,7 +26,7 @@ type operation struct {
 
 // Scalar returns an evaluator of the roots.
 func (g *Graph) Scalar(roots []Ref) *Scalar {
-	s := &Scalar{roots: roots, values: make([]float64, len(g.nodes)), fresh: true}
+	s := &Scalar{roots: roots, values: make([]float64, len(g.nodes)), stale: true}
 	for _, ref := range g.Needed(roots) {
 		n := &g.nodes[ref]
 		switch o := (operation{n.Op, ref, n.Args[0], n.Args[1], n.Args[2]}); {
@@ -38,7 +37,7 @@ func (g *Graph) Scalar(roots []Ref) *Scalar {
 		case n.Op == Input:
 			s.inputs = append(s.inputs, load{ref, n.Index})
 		case n.States == 0:
-			s.held = append(s.held, o)
+			s.fixed = append(s.fixed, o)
 		default:
 			s.moving = append(s.moving, o)
 		}
@@ -51,12 +50,12 @@ func (s *Scalar) Eval(out, x, u []float64) {
 	v := s.values
 	for _, l := range s.inputs {
 		if math.Float64bits(v[l.to]) != math.Float64bits(u[l.index]) {
-			v[l.to], s.fresh = u[l.index], true
+			v[l.to], s.stale = u[l.index], true
 		}
 	}
-	if s.fresh {
-		s.fresh = false
-		perform(s.held, v)
+	if s.stale {
+		s.stale = false
+		perform(s.fixed, v)
 	}
 	for _, l := range s.states {
 		v[l.to] = x[l.index]
@@ -67,7 +66,7 @@ func (s *Scalar) Eval(out, x, u []float64) {
 	}
 }
 
-// perform spares the commonest operations the call of [Op.Eval].
+// perform runs some operations. It inlines the commonest ones, which saves the call of [Op.Eval].
 func perform(operations []operation, v []float64) {
 	for i := range operations {
 		o := &operations[i]

@@ -129,9 +129,9 @@ func (s *Scope) Used(name string) bool {
 // Number parses an expression whose value is a number.
 func (s *Scope) Number(text string) (Ref, error) { return s.typed(text, false) }
 
-// Float is [Scope.Number] for a value that need not be finite. What that would refuse
-// in a constant part, such as a division by zero, is only a doubt here.
-func (s *Scope) Float(text string) (ref Ref, doubt *Error, err error) {
+// Float is [Scope.Number] for a value that need not be finite. What Number would refuse in a constant part, such
+// as a division by zero, is only a warning here.
+func (s *Scope) Float(text string) (ref Ref, warning *Error, err error) {
 	s.resolve()
 	v, err := s.parse(text)
 	if err != nil {
@@ -155,9 +155,8 @@ func (s *Scope) typed(text string, condition bool) (Ref, error) {
 	return v.ref, v.mismatch(condition)
 }
 
-// Uses looks in an expression that parses for the first name whose node
-// matches. It returns where that is, and a phrase such as `the state "x"` or
-// `the state "x", through "speed"`; the phrase is empty if there is none.
+// Uses finds the first name whose node matches in an expression that parses. It returns the name's offset, and a
+// phrase such as `the state "x"` or `the state "x", through "speed"`. The phrase is empty if no name matches.
 func (s *Scope) Uses(text string, matches func(Node) bool) (offset int, phrase string) {
 	first, offset := s.firstUse(text, matches)
 	if first == nil {

@@ -145,8 +145,7 @@ func (s *Series) Load(box []interval.Interval) bool {
 	return !slices.ContainsFunc(s.plan.roots, func(root int) bool { return !s.nodes[root][0].Defined() })
 }
 
-// orUndefined spoils both ends of what is no interval, as arithmetic needs to
-// pass that on.
+// orUndefined makes both ends NaN if a is not Defined, so that arithmetic passes that on.
 func orUndefined(a interval.Interval) interval.Interval {
 	if a.Defined() {
 		return a
@@ -265,7 +264,7 @@ var shares = func() (shares [Order + 1]Coefficients) {
 // convolve returns the sum of a[j]·b[k-j] over j from first to k.
 func convolve(a, b *Coefficients, first, k int) (sum interval.Interval) {
 	for j := first; j <= k; j++ {
-		// Many are zero, which saves work but must not hide what has no value.
+		// Skipping the many zeros saves work, but a zero must not hide a factor that has no value.
 		if p, q := a[j], b[k-j]; !(p == interval.Interval{} && q.Lo <= q.Hi || q == interval.Interval{} && p.Lo <= p.Hi) {
 			sum = sum.Add(p.Mul(q))
 		}

@@ -13,7 +13,8 @@ import (
 // alongLine expands a formula along the line from its x to its y, over a box.
 func (c formulaCase) alongLine(box []interval.Interval) (Coefficients, bool) {
 	s := c.graph.Taylor(c.roots, Order).NewSeries()
-	if s.SetInput(c.u); !s.Load(box) {
+	s.SetInput(c.u)
+	if !s.Load(box) {
 		return Coefficients{}, false
 	}
 	s.Expand(1, []interval.Interval{interval.Point(c.y[0]).Sub(interval.Point(c.x[0])), interval.Point(c.y[1]).Sub(interval.Point(c.x[1]))})
@@ -40,7 +41,8 @@ func TestEveryDefinedCoefficientIsARemainder(t *testing.T) {
 			if bound, value := sum.Add(over[k]), c.at(c.y); !bound.Widen(1e-12 * (1 + bound.Mag())).Has(value) {
 				t.Fatalf("with coefficient %d as the remainder, %v is not in %v", k, value, bound)
 			}
-			if sum = sum.Add(at[k]); k == Order && over[k].Mag() > 0 {
+			sum = sum.Add(at[k])
+			if k == Order && over[k].Mag() > 0 {
 				highest++
 			}
 		}
@@ -115,7 +117,8 @@ func TestIncrementCancelsTheState(t *testing.T) {
 		g, out := &Graph{}, make([]interval.Interval, 1)
 		e := g.Intervals([]Ref{g.Increment(parsed(t, g, text), 0)})
 		e.SetInput([]float64{0})
-		if e.Eval(out, []interval.Interval{{Hi: 1}, {Lo: -1, Hi: 1}}); !out[0].Covers(want) || out[0].Lo < want.Lo*1.001 || out[0].Hi > want.Hi*1.001 {
+		e.Eval(out, []interval.Interval{{Hi: 1}, {Lo: -1, Hi: 1}})
+		if !out[0].Covers(want) || out[0].Lo < want.Lo*1.001 || out[0].Hi > want.Hi*1.001 {
 			t.Errorf("%s moves x by %v, want %v", text, out[0], want)
 		}
 	}

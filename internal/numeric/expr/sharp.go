@@ -26,7 +26,8 @@ func sharply(op Op, a, b interval.Interval, same bool) (interval.Interval, bool)
 	return keepSide(unaryIntervals[op](a), a, 0, op.Eval(0, 0, 0)), true
 }
 
-// keepSide narrows the value over a of a function that rises, and is exactly y at x.
+// keepSide narrows the value over a of an increasing function that is exactly y at x: if a lies on one side of x,
+// the value lies on that side of y.
 func keepSide(value, a interval.Interval, x, y float64) interval.Interval {
 	if a.Lo >= x {
 		value.Lo = max(value.Lo, y)

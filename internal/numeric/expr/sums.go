@@ -7,14 +7,14 @@ import (
 	"slices"
 )
 
-// A signedSum names a sum of terms in any order, or with sign -1 its negative. So x > y + r
-// tells the sign of x - y - r and of y + r - x.
+// A signedSum identifies a sum, whatever the order of its terms. With sign -1 it is the negative of that sum. So x
+// > y + r tells the sign of x - y - r and of y + r - x.
 type signedSum struct {
 	number int
 	sign   int8
 }
 
-// A term is one of a sum: a value, or else a positive number.
+// A term is one term of a sum: the value at a place, or else a positive number.
 type term struct {
 	place  int
 	number float64
@@ -29,8 +29,8 @@ func negated(terms []term) []term {
 	return terms
 }
 
-// matchSums returns, by value, the sum that it is or whose sign it tests, and how many
-// numbers those have.
+// matchSums returns, by value, the sum that the value is or whose sign it tests. The numbers of the sums are below
+// count.
 func (e *Intervals) matchSums() (sums []signedSum, count int) {
 	const mostTerms = 8 // up to which sums are matched
 	g := e.guards

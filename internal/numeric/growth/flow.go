@@ -34,8 +34,8 @@ const (
 	// ticksPerSubstep lets pieces get short enough for any system on which
 	// Runge-Kutta is stable.
 	ticksPerSubstep = 16
-	// guesses is how often an enclosure is sought before a piece is halved,
-	// beside one time for each state: a push takes that long through a chain.
+	// An enclosure is sought guesses times, and once more for each state, before a piece is halved. An effect
+	// needs one try for each state to pass through a chain of integrators.
 	guesses = 2
 	// inflation is the share by which a guess exceeds the rates seen so far.
 	inflation = 0.125
@@ -73,10 +73,10 @@ type Flow struct {
 	// throughout it, and in to when it ends.
 	from, during, to []interval.Interval
 	// values are f and then its Jacobian, over during.
-	values      []interval.Interval
-	push, point []interval.Interval
-	rate        []interval.Interval
-	radius      []float64
+	values           []interval.Interval
+	rateBound, point []interval.Interval
+	rate             []interval.Interval
+	radius           []float64
 }
 
 // NewFlow returns a flow of the model.
@@ -86,7 +86,7 @@ func (m *Model) NewFlow() *Flow {
 	f := &Flow{
 		model: m, rates: m.graph.Intervals(m.rates), jacobian: m.jacobian.Intervals(),
 		spreader: enclosure.NewSpreader(m.disturbance),
-		from:     box(), during: box(), to: box(), push: box(), point: box(), rate: box(),
+		from:     box(), during: box(), to: box(), rateBound: box(), point: box(), rate: box(),
 		values: make([]interval.Interval, dim+dim*dim), radius: make([]float64, dim),
 	}
 	f.rates.Continuous, f.jacobian.Continuous = true, true
@@ -102,20 +102,19 @@ func (f *Flow) SetInput(u []float64) {
 // End returns the box in which the trajectories were when the flow last stopped following them.
 func (f *Flow) End() []interval.Interval { return f.from }
 
-// A review is what becomes of a piece of a step.
-type review uint8
+// A verdict says what to do with a piece of a step.
+type verdict uint8
 
 const (
-	keep review = iota
+	keep verdict = iota
 	halve
 	giveUp
 )
 
-// walk follows the box start for the time tau, shows each piece and its length
-// to visit, and reports whether it came to the end, which is then in from. It
-// halves a piece that has no enclosure, or that adds more than the share excess
-// to the box's radius.
-func (f *Flow) walk(start []interval.Interval, tau, excess float64, visit func(h float64) review) bool {
+// walk follows the box start for the time tau, and calls visit with the length of each piece. It reports whether
+// it came to the end, which is then in f.from. It halves a piece that has no enclosure, or that adds more than the
+// share excess to the box's radius.
+func (f *Flow) walk(start []interval.Interval, tau, excess float64, visit func(h float64) verdict) bool {
 	copy(f.from, start)
 	if !f.rates.Eval(f.values, start) {
 		return false
@@ -125,14 +124,15 @@ func (f *Flow) walk(start []interval.Interval, tau, excess float64, visit func(h
 		h := tau * (float64(size) / float64(ticks))
 		outcome := halve
 		if f.enclose(h) {
-			if added, ok := f.land(h); ok && (added <= excess || size <= ticks/accuratePieces) {
+			if added, ok := f.taylorStep(h); ok && (added <= excess || size <= ticks/accuratePieces) {
 				outcome = visit(h)
 			}
 		}
 		switch {
 		case outcome == keep:
 			f.from, f.to = f.to, f.from
-			if now += size; now%(4*size) == 0 && size < ticks/leastPieces {
+			now += size
+			if now%(4*size) == 0 && size < ticks/leastPieces {
 				size *= 2
 			}
 		case outcome == giveUp, size == 1, !f.rates.Eval(f.values, f.from):
@@ -144,9 +144,8 @@ func (f *Flow) walk(start []interval.Interval, tau, excess float64, visit func(h
 	return true
 }
 
-// enclose finds during, and the values over it, starting from a guess at the
-// rates in values. It rests on Picard's theorem: if from + [0, h]·(f(B) + W)
-// lies in the box B, then so do all trajectories.
+// enclose finds f.during and the values over it, starting from a guess at the rates in f.values. It rests on
+// Picard's theorem: if from + [0, h]·(f(B) + W) lies in the box B, then so do all trajectories.
 func (f *Flow) enclose(h float64) bool {
 	span := interval.Interval{Hi: h}
 	rates := f.values[:len(f.from)]
@@ -156,15 +155,15 @@ func (f *Flow) enclose(h float64) bool {
 			// rates may have no value.
 			rate = f.disturbed(i, rate)
 			spare := float64(inflation * rate.Mag())
-			f.push[i] = interval.Interval{Lo: min(rate.Lo-spare, 0), Hi: max(rate.Hi+spare, 0)}
-			f.during[i] = f.from[i].Add(span.Mul(f.push[i]))
+			f.rateBound[i] = interval.Interval{Lo: min(rate.Lo-spare, 0), Hi: max(rate.Hi+spare, 0)}
+			f.during[i] = f.from[i].Add(span.Mul(f.rateBound[i]))
 		}
 		if !f.rates.Eval(rates, f.during) {
 			return false
 		}
 		held := true
 		for i, rate := range rates {
-			held = held && f.push[i].Covers(f.disturbed(i, rate))
+			held = held && f.rateBound[i].Covers(f.disturbed(i, rate))
 		}
 		if held {
 			for i, rate := range rates {
@@ -181,11 +180,10 @@ func (f *Flow) disturbed(i int, rate interval.Interval) interval.Interval {
 	return rate.Add(interval.Interval{Lo: -w, Hi: w})
 }
 
-// land finds to: the Taylor step of the middle of from, with its remainder
-// h²/2·J·f, widened by the growth bound of the piece. Unlike from + h·(f + W),
-// with which it is cut, that shrinks where the system contracts. It returns the
-// greatest share of a radius that the remainder adds.
-func (f *Flow) land(h float64) (added float64, ok bool) {
+// taylorStep sets f.to to the Taylor step of the middle of f.from, with its remainder h²/2·J·f, widened by the
+// growth bound of the piece. That shrinks where the system contracts, unlike from + h·(f + W), with which it is
+// intersected. It returns the greatest share of a radius that the remainder adds.
+func (f *Flow) taylorStep(h float64) (added float64, ok bool) {
 	dim := len(f.from)
 	rates, jacobian := f.values[:dim], f.values[dim:]
 	for i, x := range f.from {
@@ -197,13 +195,13 @@ func (f *Flow) land(h float64) (added float64, ok bool) {
 	}
 	step, halfStep := interval.Point(h), interval.Point(h/2)
 	for i := range f.to {
-		var bend interval.Interval
+		var acceleration interval.Interval
 		for j, slope := range jacobian[i*dim:][:dim] {
 			if slope != (interval.Interval{}) {
-				bend = bend.Add(slope.Mul(rates[j]))
+				acceleration = acceleration.Add(slope.Mul(rates[j]))
 			}
 		}
-		move := f.rate[i].Add(bend.Mul(halfStep)).Mul(step)
+		move := f.rate[i].Add(acceleration.Mul(halfStep)).Mul(step)
 		added = max(added, move.Radius()/f.radius[i])
 		taylor := f.point[i].Add(move).Add(interval.Around(0, f.radius[i]))
 		if f.to[i] = taylor.Meet(f.from[i].Add(f.disturbed(i, rates[i]).Mul(step))); !f.to[i].Defined() {
@@ -219,33 +217,31 @@ const (
 	fineExcess  = 1.0 / 256
 )
 
-// Stays reports whether it can prove that, for the time tau, all trajectories
-// from the box start stay in a set. inside must accept only boxes that lie in
-// it. With persist, the tube is tighter, and a piece that inside refuses is
-// tried again in halves.
-func (f *Flow) Stays(start []interval.Interval, tau float64, inside func([]interval.Interval) bool, persist bool) bool {
+// Stays reports whether it can prove that, for the time tau, all trajectories from the box start stay in a set.
+// inside must accept only boxes that lie in the set. With refine, the tube is tighter, and a piece that inside
+// refuses is tried again in halves.
+func (f *Flow) Stays(start []interval.Interval, tau float64, inside func([]interval.Interval) bool, refine bool) bool {
 	excess := roughExcess
-	if persist {
+	if refine {
 		excess = fineExcess
 	}
-	return inside(start) && f.walk(start, tau, excess, func(float64) review {
+	return inside(start) && f.walk(start, tau, excess, func(float64) verdict {
 		switch {
 		case inside(f.during):
 			return keep
-		case persist && inside(f.to):
+		case refine && inside(f.to):
 			return halve
 		}
 		return giveUp
 	})
 }
 
-// Spread replaces r by a bound on how far apart two trajectories from the box
-// start can be after the time tau, if they begin no more than r apart and one
-// is undisturbed. doubt is about the share of that bound which is owed to the
-// width of the Jacobian's intervals.
-func (f *Flow) Spread(r []float64, start []interval.Interval, tau float64) (doubt float64, ok bool) {
+// Spread replaces r by a bound on how far apart two trajectories from the box start can be after the time tau, if
+// they begin no more than r apart and one is undisturbed. overestimate is about the share of that bound which is
+// owed to the width of the Jacobian's intervals.
+func (f *Flow) Spread(r []float64, start []interval.Interval, tau float64) (overestimate float64, ok bool) {
 	dim := len(r)
-	ok = f.walk(start, tau, roughExcess, func(h float64) review {
+	ok = f.walk(start, tau, roughExcess, func(h float64) verdict {
 		if !f.spreader.Advance(r, h) {
 			return giveUp
 		}
@@ -257,10 +253,10 @@ func (f *Flow) Spread(r []float64, start []interval.Interval, tau float64) (doub
 			}
 			worst = max(worst, sum/r[i])
 		}
-		doubt += float64(worst * h)
+		overestimate += float64(worst * h)
 		return keep
 	})
-	return doubt, ok
+	return overestimate, ok
 }
 
 // SpreadAffine is Spread for a Jacobian that depends on no state.

@@ -100,7 +100,8 @@ func TestTrajectoriesEndInTheirSuccessorBox(t *testing.T) {
 			stepper.Load(cell)
 			stepper.Step(input, nil)
 			box, outcome := stepper.Successors(0)
-			if pairs++; outcome == abstraction.Unbounded {
+			pairs++
+			if outcome == abstraction.Unbounded {
 				continue
 			}
 			if s.Radius(layer, cell, input) != nil {
@@ -154,7 +155,8 @@ func TestTrajectoriesStayInTheirTube(t *testing.T) {
 		free, grid := testkit.System(t, p), p.Grid(layer)
 		for range 5 {
 			cell, input := drawCell(random, grid), random.IntN(p.InputCount())
-			if pairs++; !free.NewTubeCheck(layer)(cell, input) {
+			pairs++
+			if !free.NewTubeCheck(layer)(cell, input) {
 				continue
 			}
 			cleared++

@@ -37,9 +37,6 @@ func (t *Table) Reset() {
 	}
 }
 
-// Words returns a copy of all tuples, one after another.
-func (t *Table) Words() []int32 { return slices.Clone(t.words) }
-
 // Add returns the number of a tuple, and whether it is new.
 func (t *Table) Add(tuple []int32) (id int32, isNew bool) {
 	var hash uint64

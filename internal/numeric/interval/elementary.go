@@ -13,7 +13,7 @@ const (
 	pi     = 2 * halfPi
 )
 
-// LibraryError holds some multiple of the error of a function of package math
+// LibraryError returns an interval around zero that holds a multiple of the error of a function of package math
 // whose value lies in a.
 func (a Interval) LibraryError(times float64) Interval {
 	return Around(0, float64(a.Mag()*libraryError*times)+tiny)
@@ -103,8 +103,8 @@ func (a Interval) Cos() Interval { return a.sinusoid(math.Cos, 0) }
 // sinusoid returns the range of a sinusoid that peaks at the given share of a turn.
 func (a Interval) sinusoid(f func(float64) float64, peak float64) Interval {
 	const (
-		farthest = 1e8  // up to which turns are counted to within doubt
-		doubt    = 1e-7 // of a turn; a peak that is this near counts as reached
+		farthest  = 1e8  // up to this angle, turns are counted to within turnError
+		turnError = 1e-7 // of a turn; a peak that is this near counts as reached
 	)
 	whole := Interval{-1, 1}
 	if a.Mag() > farthest {
@@ -116,7 +116,7 @@ func (a Interval) sinusoid(f func(float64) float64, peak float64) Interval {
 		q = f(a.Hi)
 	}
 	c := Interval{min(p, q) - libraryError, max(p, q) + libraryError}
-	from, to := a.Lo/(2*math.Pi)-peak-doubt, a.Hi/(2*math.Pi)-peak+doubt
+	from, to := a.Lo/(2*math.Pi)-peak-turnError, a.Hi/(2*math.Pi)-peak+turnError
 	if math.Ceil(from) <= to {
 		c.Hi = 1
 	}

@@ -2,8 +2,8 @@ package interval
 
 import "math"
 
-// An Extended is an interval of real numbers that may be unbounded, and may leave out an
-// end. It holds a value that overflows, and the x of x > 0. It is slower than an [Interval].
+// An Extended is an interval of real numbers that may be unbounded, and whose ends may be open. So it can hold a
+// value that overflows, or the x for which x > 0. It is slower than an [Interval].
 //
 // As for an Interval, NaN stands for a result that may have no value, and Lo > Hi for one
 // that has none. Operands must be [Extended.Valid]. A finite end is at most [Huge] in size.
@@ -53,7 +53,7 @@ func (a Extended) WithoutZero() Extended {
 	return Extended{a.Lo, a.Hi, a.OpenLo || a.Lo == 0, a.OpenHi || a.Hi == 0}
 }
 
-// Meet returns what a and b have in common. It takes NaN, which says nothing.
+// Meet returns the intersection of a and b. An operand that is NaN does not restrict the other.
 func (a Extended) Meet(b Extended) Extended {
 	if math.IsNaN(a.Lo) || math.IsNaN(a.Hi) {
 		return b
@@ -73,7 +73,7 @@ func (a Extended) Hull(b Extended) Extended {
 	return Extended{lo, hi, a.Above(lo) && b.Above(lo), a.Below(hi) && b.Below(hi)}
 }
 
-// AndBelow returns the numbers that are at most one of a, or with strict less than one.
+// AndBelow returns the numbers that are at most some number of a, or with strict less than some number of a.
 func (a Extended) AndBelow(strict bool) Extended {
 	return Extended{Lo: math.Inf(-1), Hi: a.Hi, OpenHi: a.OpenHi || strict}
 }
@@ -128,7 +128,7 @@ func (a Extended) Mul(b Extended) Extended {
 	}
 	return a.product(b, corners(a.Closure(), b.Closure(), func(x, y float64) Interval {
 		switch {
-		case x == 0 || y == 0: // the other stands for finite numbers
+		case x == 0 || y == 0: // an infinite end stands for finite numbers, so the product is zero
 			return Interval{}
 		case math.Abs(x*y) > 2*Huge:
 			return Point(x * y)
@@ -156,7 +156,7 @@ func (a Extended) Div(b Extended) Extended {
 	}))
 }
 
-// product returns ends, which hold a · b or a / b, without those that it cannot take.
+// product returns ends, which hold a · b or a / b, with those ends open that the result cannot attain.
 func (a Extended) product(b Extended, ends Interval) Extended {
 	c := ends.Extend()
 	switch {

@@ -69,9 +69,9 @@ const (
 	tiny = 0x1p-960
 )
 
-// down and up undo one rounding to nearest that did not underflow, as a sum
-// never does. They leave zero alone. The conversions keep compilers from fusing
-// operations, so that results are the same on every processor.
+// down and up move a result past the error of one rounding to nearest, provided that it did not underflow, which a
+// sum never does. They leave zero alone. The conversions keep compilers from fusing operations, so that results
+// are the same on every processor.
 func down(x float64) float64 { return x - float64(math.Abs(x)*ulp) }
 func up(x float64) float64   { return x + float64(math.Abs(x)*ulp) }
 
@@ -80,8 +80,8 @@ func (a Interval) Clamp(bounds Interval) Interval {
 	return a.Max(Point(bounds.Lo)).Min(Point(bounds.Hi))
 }
 
-// Thick returns an interval that has a in its interior, and hardly more.
-func (a Interval) Thick() Interval { return Interval{down(a.Lo) - tiny, up(a.Hi) + tiny} }
+// Inflate returns an interval that has a in its interior, and hardly more.
+func (a Interval) Inflate() Interval { return Interval{down(a.Lo) - tiny, up(a.Hi) + tiny} }
 
 // Widen returns the numbers within r of a.
 func (a Interval) Widen(r float64) Interval { return a.Add(Interval{-r, r}) }
@@ -149,12 +149,14 @@ func outward(a, b Interval, lo, hi float64) Interval {
 	sizeLo, sizeHi := math.Abs(lo), math.Abs(hi)
 	c := Interval{lo - float64(sizeLo*ulp), hi + float64(sizeHi*ulp)}
 	if sizeLo < tiny {
-		if c.Lo = 0; a.Lo < 0 && b.Hi > 0 || a.Hi > 0 && b.Lo < 0 {
+		c.Lo = 0
+		if a.Lo < 0 && b.Hi > 0 || a.Hi > 0 && b.Lo < 0 {
 			c.Lo = -tiny
 		}
 	}
 	if sizeHi < tiny {
-		if c.Hi = 0; a.Hi > 0 && b.Hi > 0 || a.Lo < 0 && b.Lo < 0 {
+		c.Hi = 0
+		if a.Hi > 0 && b.Hi > 0 || a.Lo < 0 && b.Lo < 0 {
 			c.Hi = tiny
 		}
 	}

@@ -2,11 +2,12 @@ package interval
 
 // A condition is the number 1 where it holds and 0 where it does not, so over
 // an interval it is 1, 0 or both. Any number but 0 counts as true.
+// Except in comparisons, the operands in this file need not be defined.
 
-// IsTrue reports whether a is defined and true throughout. It takes any a.
+// IsTrue reports whether a is defined and true throughout.
 func (a Interval) IsTrue() bool { return a.Defined() && !a.Has(0) }
 
-// IsFalse reports whether a is defined and false throughout. It takes any a.
+// IsFalse reports whether a is defined and false throughout.
 func (a Interval) IsFalse() bool { return a == Interval{} }
 
 func condition(always, never bool) Interval {
@@ -30,7 +31,7 @@ func (a Interval) Equal(b Interval) Interval {
 	return condition(a.Lo == a.Hi && a == b, a.Hi < b.Lo || b.Hi < a.Lo)
 }
 
-// Not returns the opposite of a. It takes any a.
+// Not returns the opposite of a.
 func (a Interval) Not() Interval {
 	if !a.Defined() {
 		return a
@@ -38,8 +39,7 @@ func (a Interval) Not() Interval {
 	return condition(a.IsFalse(), a.IsTrue())
 }
 
-// And returns the conjunction of any a and b. Where one is false, the other
-// need not be defined.
+// And returns the conjunction of a and b. It is false if one is false, even if the other is not defined.
 func (a Interval) And(b Interval) Interval {
 	switch {
 	case a.IsFalse() || b.IsFalse():
@@ -52,12 +52,10 @@ func (a Interval) And(b Interval) Interval {
 	return Undefined()
 }
 
-// Or returns the disjunction of any a and b. Where one is true, the other need
-// not be defined.
+// Or returns the disjunction of a and b. It is true if one is true, even if the other is not defined.
 func (a Interval) Or(b Interval) Interval { return a.Not().And(b.Not()).Not() }
 
-// Choose returns yes where a is true and no elsewhere. It takes any operands,
-// and the one that is not chosen need not be defined.
+// Choose returns yes where a is true and no elsewhere. The operand that is not chosen has no effect.
 func (a Interval) Choose(yes, no Interval) Interval {
 	switch {
 	case !a.Defined():

@@ -2,11 +2,11 @@ package interval
 
 import "math"
 
-// The operations of this file keep an end that is exact, and move any other to the
-// next float. They find out by computing the rounding error, which is a float too.
+// The operations of this file round outward only where a result is inexact, and then only to the next float. They
+// tell by computing the rounding error exactly, which is a float too.
 
-// rounded returns the floats around an exact result that was rounded to x, and is
-// greater than x by something of the sign of excess.
+// rounded returns the floats around an exact result that was rounded to x. excess has the sign of the exact result
+// minus x.
 func rounded(x, excess float64) Interval {
 	switch {
 	case excess > 0:

@@ -24,14 +24,14 @@ type Control struct {
 	Steps int
 }
 
-// A Status says how far an [Adaptive] can be believed.
+// A Status says how far the result of an [Adaptive] can be trusted.
 type Status uint8
 
 const (
-	// Held means that every step was within the tolerance.
-	Held Status = iota
-	// Loosened means that the tolerance was given up to get on, as where a rate is
-	// infinitely steep.
+	// WithinTolerance means that every step was within the tolerance.
+	WithinTolerance Status = iota
+	// Loosened means that the tolerance was relaxed in order to make progress, as where a rate is infinitely
+	// steep.
 	Loosened
 	// Stalled means that the steps ran out, and the state is not the end.
 	Stalled
@@ -46,23 +46,23 @@ const (
 	noise = 4 * epsilon
 	// A state counts as infinite once it has gone so many units, or is so fast that
 	// its stages are about to overflow.
-	gone, fastest = 0x1p60, 0x1p1000
-	// patience is over how many steps the pace is judged while the tolerance holds.
-	// It outlasts a fast transient. Once the tolerance is lost, it is loosened after
-	// every so many steps until the whole time would take looseSteps.
-	patience, loosePatience, looseSteps = 4096, 128, 2048
+	farthest, fastest = 0x1p60, 0x1p1000
+	// The pace is the time that the steps of a window cover. While the tolerance holds, a window has paceWindow
+	// steps, which outlasts a fast transient. After that it has loosePaceWindow steps, and each loosens the
+	// tolerance further until the whole time would take no more than looseSteps.
+	paceWindow, loosePaceWindow, looseSteps = 4096, 128, 2048
 	// loosest bounds a loosened tolerance.
 	loosest = 1e-2
-	// landings is how often in a row a trajectory may run into the edge of where
-	// its rate has a value, before it counts as having crossed it.
-	landings = 8
+	// mostEdgeHits is how often in a row a trajectory may run into the edge of its rate's domain before it counts
+	// as having crossed that edge.
+	mostEdgeHits = 8
 )
 
 // An Adaptive follows ẋ = rate(x) in steps whose length it picks by their error.
 // It is deterministic, allocates nothing, and belongs to one goroutine.
 //
 //	m.Start(x, tau)
-//	for m.Aim(tau); m.Step(); {
+//	for m.SetEnd(tau); m.Step(); {
 //	}
 type Adaptive struct {
 	control Control
@@ -70,8 +70,8 @@ type Adaptive struct {
 	slide   slide
 	status  Status
 
-	// shadow is that of a slide, and probe and probeRate serve to look for a jump.
-	shadow, probe, probeRate []float64
+	// coarse is the coarse solution of a [slide]. probe and probeRate serve to look for a jump.
+	coarse, probe, probeRate []float64
 
 	start, x         []float64
 	tau, time, until float64
@@ -80,11 +80,10 @@ type Adaptive struct {
 	// moved says that the pair holds the step that led to x.
 	moved bool
 
-	steps, landed int
-	// looseness multiplies the tolerance. The pace was last judged at judgedStep
-	// and judgedTime.
-	looseness, judgedTime float64
-	judgedStep            int
+	steps, edgeHits int
+	// looseness multiplies the tolerance. The current window began at windowStep and windowTime.
+	looseness, windowTime float64
+	windowStep            int
 	// These are in units: the sum and the largest of the steps' estimated errors,
 	// and the sum of their rounding.
 	errorSum, errorMax, rounding float64
@@ -95,32 +94,32 @@ func NewAdaptive(rate func(dx, x []float64), control Control) *Adaptive {
 	dim := len(control.Unit)
 	vector := func() []float64 { return make([]float64, dim) }
 	return &Adaptive{
-		control: control, pair: newPair(rate, dim), start: vector(), x: vector(), shadow: vector(), probe: vector(), probeRate: vector(),
+		control: control, pair: newPair(rate, dim), start: vector(), x: vector(), coarse: vector(), probe: vector(), probeRate: vector(),
 	}
 }
 
 // Start puts the state at x and the time at 0, to be followed up to tau.
 func (m *Adaptive) Start(x []float64, tau float64) {
 	*m = Adaptive{
-		control: m.control, pair: m.pair, start: m.start, x: m.x, shadow: m.shadow, probe: m.probe, probeRate: m.probeRate,
+		control: m.control, pair: m.pair, start: m.start, x: m.x, coarse: m.coarse, probe: m.probe, probeRate: m.probeRate,
 		tau: tau, next: m.control.Longest * tau, looseness: 1,
 	}
 	copy(m.start, x)
 	copy(m.x, x)
 }
 
-// Aim sets the time at which [Adaptive.Step] stops. The rate may have changed
+// SetEnd sets the time at which [Adaptive.Step] stops. The rate may have changed
 // since the last step.
-func (m *Adaptive) Aim(until float64) {
+func (m *Adaptive) SetEnd(until float64) {
 	m.until, m.moved = until, false
 	if m.running() && !m.pair.evaluate(0, m.x) {
-		m.lose()
+		m.setNotFinite()
 	}
 }
 
 func (m *Adaptive) running() bool { return m.time < m.until && m.status < Stalled }
 
-// Step takes one step, and reports false if it is at its aim or cannot go on.
+// Step takes one step, and reports false if the end is reached or the trajectory cannot go on.
 func (m *Adaptive) Step() bool {
 	p := &m.pair
 	if m.moved {
@@ -130,13 +129,14 @@ func (m *Adaptive) Step() bool {
 	}
 	copy(p.from, m.x)
 	m.moved = false
-	for growth := 5.0; m.running() && m.spend(); growth = 1 {
+	for growth := 5.0; m.running() && m.countStep(); growth = 1 {
 		if m.slide.active && m.stepSlide() {
 			return m.status != NotFinite
 		}
 		h := m.length()
 		if !p.take(h) {
-			if m.next = h; m.land(h) {
+			m.next = h
+			if m.stepToEdge(h) {
 				return m.status != NotFinite
 			}
 			m.next = h / 4
@@ -145,9 +145,10 @@ func (m *Adaptive) Step() bool {
 		if m.beginSlide() {
 			continue
 		}
-		excess, estimate := m.judge()
-		if m.next = h * min(rescale(excess), growth); excess <= 1 {
-			m.landed = 0
+		excess, estimate := m.estimateError()
+		m.next = h * min(rescale(excess), growth)
+		if excess <= 1 {
+			m.edgeHits = 0
 			m.accept(estimate)
 			return m.status != NotFinite
 		}
@@ -155,7 +156,7 @@ func (m *Adaptive) Step() bool {
 	return false
 }
 
-// length returns that of the step to try.
+// length returns the length of the next step to try.
 func (m *Adaptive) length() float64 {
 	speed := 0.0
 	for i, unit := range m.control.Unit {
@@ -165,9 +166,9 @@ func (m *Adaptive) length() float64 {
 	return min(m.next, stride, m.control.Longest*m.tau, m.until-m.time)
 }
 
-// judge returns the estimated error of the step that was tried, as a share of
+// estimateError returns the estimated error of the step that was tried, as a share of
 // what is allowed and in units.
-func (m *Adaptive) judge() (excess, estimate float64) {
+func (m *Adaptive) estimateError() (excess, estimate float64) {
 	for i, unit := range m.control.Unit {
 		e := math.Abs(m.pair.sum(i, errorWeights))
 		excess, estimate = max(excess, e/m.allowed(i)), max(estimate, e/unit)
@@ -180,12 +181,12 @@ func (m *Adaptive) allowed(i int) float64 {
 	return m.looseness * max(m.control.Tolerance*m.control.Unit[i], noise*math.Abs(m.x[i]))
 }
 
-// rescale returns what to multiply a step by whose error is excess times what is
-// allowed. The power is 3/16 for 1/5, as roots are the same on every processor.
+// rescale returns the factor for the length of a step whose error is excess times what is allowed. It uses the
+// power 3/16 in place of 1/5, because square roots round alike on every processor.
 func rescale(excess float64) float64 {
-	const caution, least = 0.85, 0.1
+	const safety, least = 0.85, 0.1
 	eighth := math.Sqrt(math.Sqrt(math.Sqrt(excess)))
-	if factor := caution / (eighth * math.Sqrt(eighth)); factor > least {
+	if factor := safety / (eighth * math.Sqrt(eighth)); factor > least {
 		return factor
 	}
 	return least
@@ -202,7 +203,7 @@ func (m *Adaptive) accept(estimate float64) {
 	for i, unit := range m.control.Unit {
 		m.x[i] = m.pair.to[i]
 		size = max(size, math.Abs(m.x[i])/unit)
-		if way := m.x[i] - m.start[i]; math.Abs(way) > gone*unit || math.Abs(m.pair.dx[i]) > fastest {
+		if way := m.x[i] - m.start[i]; math.Abs(way) > farthest*unit || math.Abs(m.pair.dx[i]) > fastest {
 			m.x[i], m.status = math.Copysign(math.Inf(1), way), NotFinite
 		}
 	}
@@ -211,32 +212,31 @@ func (m *Adaptive) accept(estimate float64) {
 	m.rounding += float64(epsilon * size)
 }
 
-// spend counts a step, and reports whether there is one left. It loosens the
+// countStep counts a step, and reports whether there is one left. It loosens the
 // tolerance if at the present pace there would not be enough.
-func (m *Adaptive) spend() bool {
+func (m *Adaptive) countStep() bool {
 	if m.steps == m.control.Steps {
 		m.status = Stalled
 		return false
 	}
 	m.steps++
-	window, affordable := patience, m.control.Steps
+	window, affordable := paceWindow, m.control.Steps
 	if m.status == Loosened {
-		window, affordable = loosePatience, looseSteps
+		window, affordable = loosePaceWindow, looseSteps
 	}
-	if m.steps-m.judgedStep >= window {
-		if !m.slide.active && (m.time-m.judgedTime)*float64(affordable) < m.tau*float64(window) {
+	if m.steps-m.windowStep >= window {
+		if !m.slide.active && (m.time-m.windowTime)*float64(affordable) < m.tau*float64(window) {
 			m.status, m.looseness = Loosened, max(min(10*m.looseness, loosest/m.control.Tolerance), 1)
 		}
-		m.judgedStep, m.judgedTime = m.steps, m.time
+		m.windowStep, m.windowTime = m.steps, m.time
 	}
 	return true
 }
 
-// land handles a step that is not finite although it moves by less than the
-// tolerance, and reports whether this was one. The state is then at the edge of
-// where the rate has a value, which shorter steps would approach for ever. So it
-// goes straight to the edge, where a rate such as -sqrt(x) lets it rest.
-func (m *Adaptive) land(h float64) bool {
+// stepToEdge handles a step that is not finite although it moves by less than the tolerance, and reports whether
+// this step was one. The state is then at the edge of the rate's domain, which shorter steps would approach for
+// ever. So it moves straight to the edge, where a rate such as -sqrt(x) lets it rest.
+func (m *Adaptive) stepToEdge(h float64) bool {
 	p := &m.pair
 	for i := range m.x {
 		if h*math.Abs(p.slopes[i][0]) > m.allowed(i) {
@@ -252,8 +252,9 @@ func (m *Adaptive) land(h float64) bool {
 	if defined(h) {
 		return false
 	}
-	if m.landed++; m.landed > landings {
-		m.lose()
+	m.edgeHits++
+	if m.edgeHits > mostEdgeHits {
+		m.setNotFinite()
 		return true
 	}
 	inside, outside := 0.0, h
@@ -275,8 +276,8 @@ func (m *Adaptive) land(h float64) bool {
 	return true
 }
 
-// lose ends a trajectory whose last rate was not finite.
-func (m *Adaptive) lose() {
+// setNotFinite ends a trajectory whose last rate was not finite.
+func (m *Adaptive) setNotFinite() {
 	m.status = NotFinite
 	for i, slope := range m.pair.dx {
 		m.x[i] += float64(0 * slope)
@@ -306,7 +307,7 @@ func (m *Adaptive) Within(x []float64, share float64) {
 // Status says how the trajectory has gone so far.
 func (m *Adaptive) Status() Status { return m.status }
 
-// Steps returns how many were tried, at up to six rates each.
+// Steps returns the number of steps that were tried. Each evaluates the rate up to six times.
 func (m *Adaptive) Steps() int { return m.steps }
 
 // Error returns a generous estimate of the error so far, in units. It is one

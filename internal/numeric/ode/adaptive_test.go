@@ -17,7 +17,7 @@ func adaptive(dim int, rate func(dx, x []float64)) *Adaptive {
 
 func finish(m *Adaptive, x []float64, tau float64) []float64 {
 	m.Start(x, tau)
-	for m.Aim(tau); m.Step(); {
+	for m.SetEnd(tau); m.Step(); {
 	}
 	return m.State()
 }
@@ -48,7 +48,7 @@ func TestAdaptiveAgainstExactSolutions(t *testing.T) {
 	} {
 		m := scalar(test.rate)
 		got := finish(m, []float64{test.from}, 1)[0]
-		if off := math.Abs(got-test.want) / unit; m.Status() != Held || m.Time() != 1 || !(off <= m.Error() && m.Error() <= test.most) {
+		if off := math.Abs(got-test.want) / unit; m.Status() != WithinTolerance || m.Time() != 1 || !(off <= m.Error() && m.Error() <= test.most) {
 			t.Errorf("%s: %v is off by %g units, estimated as %g, with status %d after %d steps", test.name, got, off, m.Error(), m.Status(), m.Steps())
 		}
 	}
@@ -59,7 +59,7 @@ func TestNoPeriodAliases(t *testing.T) {
 	for periods := 1.0; periods <= 200; periods++ {
 		m := adaptive(2, func(dx, x []float64) { dx[0], dx[1] = 2*math.Pow(math.Sin(math.Pi*periods*x[1]), 2), 1 })
 		m.control.Stride = math.Inf(1)
-		if got := finish(m, []float64{0, 0}, 1)[0]; math.Abs(got-1) > 1e-6*unit || m.Status() != Held {
+		if got := finish(m, []float64{0, 0}, 1)[0]; math.Abs(got-1) > 1e-6*unit || m.Status() != WithinTolerance {
 			t.Errorf("%v periods: got %v with status %d", periods, got, m.Status())
 		}
 	}
@@ -103,7 +103,7 @@ func TestAdaptiveSaysWhatWentWrong(t *testing.T) {
 func TestWithinAStep(t *testing.T) {
 	m, x := scalar(func(x float64) float64 { return -x }), []float64{1}
 	m.Start(x, 1)
-	m.Aim(1)
+	m.SetEnd(1)
 	for began := 0.0; m.Step(); began = m.Time() {
 		m.Within(x, 0.4)
 		if want := math.Exp(-began - 0.4*(m.Time()-began)); math.Abs(x[0]-want) > 1e-8*unit {
@@ -118,10 +118,11 @@ func TestWithinAStep(t *testing.T) {
 func TestAdaptiveForgetsItsLastTrajectory(t *testing.T) {
 	m := scalar(func(x float64) float64 { return -math.Copysign(1, x) - x })
 	want, steps := finish(m, []float64{5}, 1)[0], m.Steps()
-	if finish(m, []float64{0.1}, 1); m.Status() != Loosened {
+	finish(m, []float64{0.1}, 1)
+	if m.Status() != Loosened {
 		t.Fatalf("sliding gives the status %d", m.Status())
 	}
-	if got := finish(m, []float64{5}, 1)[0]; got != want || m.Steps() != steps || m.Status() != Held {
+	if got := finish(m, []float64{5}, 1)[0]; got != want || m.Steps() != steps || m.Status() != WithinTolerance {
 		t.Errorf("got %v in %d steps, and before %v in %d", got, m.Steps(), want, steps)
 	}
 }

@@ -23,7 +23,8 @@ func randomRates(t *rapid.T, dim int) (*expr.Graph, []expr.Ref) {
 	for range rapid.IntRange(0, 20).Draw(t, "nodes") {
 		op := expr.Op(rapid.IntRange(int(expr.Neg), int(expr.IfElse)).Draw(t, "op"))
 		args := []expr.Ref{pick(), pick(), pick()}
-		if refs = append(refs, g.Apply(op, args[:op.Arity()]...)); op == expr.Sin || op == expr.Cos {
+		refs = append(refs, g.Apply(op, args[:op.Arity()]...))
+		if op == expr.Sin || op == expr.Cos {
 			refs = append(refs, g.Apply(expr.Add, refs[len(refs)-1], g.Apply(expr.Sin+expr.Cos-op, args[0])))
 		}
 	}

@@ -40,16 +40,15 @@ func newPair(rate func(dx, x []float64), dim int) pair {
 	return pair{rate: rate, from: vector(), to: vector(), dx: vector(), slopes: make([][stages]float64, dim)}
 }
 
-// evaluate sets a stage's slope to the rate at x, and reports whether both are
-// finite.
+// evaluate sets a stage's slope to the rate at x, and reports whether x and the rate are finite.
 func (p *pair) evaluate(stage int, x []float64) bool {
 	p.rate(p.dx, x)
-	poison := 0.0
+	nanIfNotFinite := 0.0
 	for i, slope := range p.dx {
 		p.slopes[i][stage] = slope
-		poison += 0*slope + 0*x[i]
+		nanIfNotFinite += 0*slope + 0*x[i]
 	}
-	return poison == 0
+	return nanIfNotFinite == 0
 }
 
 // take steps from p.from, whose slope is known, to p.to. It reports whether all

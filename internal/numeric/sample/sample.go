@@ -19,5 +19,5 @@ func Share(k, axis int) float64 {
 	return share
 }
 
-// Index returns coordinate number axis of point number k as one of n things.
+// Index returns coordinate number axis of point number k, scaled to a whole number below n.
 func Index(k, axis, n int) int { return int(Share(k, axis) * float64(n)) }

@@ -2,24 +2,24 @@ package enclosure
 
 import "github.com/lazysafe/lazysafe/internal/numeric/interval"
 
-// A square is a matrix of intervals, row by row.
-type square struct {
+// A matrix is a square matrix of intervals, row by row.
+type matrix struct {
 	dim     int
 	entries Box
 }
 
-func identity(dim int) square {
-	a := square{dim, make(Box, dim*dim)}
+func identity(dim int) matrix {
+	a := matrix{dim, make(Box, dim*dim)}
 	for i := range dim {
 		a.entries[i*dim+i] = interval.Point(1)
 	}
 	return a
 }
 
-func (a square) row(i int) Box { return a.entries[i*a.dim:][:a.dim] }
+func (a matrix) row(i int) Box { return a.entries[i*a.dim:][:a.dim] }
 
-// norm is at least the greatest sum of a row's magnitudes.
-func (a square) norm() (most float64) {
+// norm returns an upper bound on the maximum row sum norm.
+func (a matrix) norm() (most float64) {
 	for i := range a.dim {
 		total := 0.0
 		for _, entry := range a.row(i) {
@@ -30,8 +30,8 @@ func (a square) norm() (most float64) {
 	return most
 }
 
-func (a square) times(b square) square {
-	c := square{a.dim, make(Box, len(a.entries))}
+func (a matrix) times(b matrix) matrix {
+	c := matrix{a.dim, make(Box, len(a.entries))}
 	for i := range a.dim {
 		for k, factor := range a.row(i) {
 			for j, entry := range b.row(k) {
@@ -45,21 +45,21 @@ func (a square) times(b square) square {
 }
 
 // scaled returns factor·a + b.
-func (a square) scaled(factor interval.Interval, b square) square {
-	c := square{a.dim, make(Box, len(a.entries))}
+func (a matrix) scaled(factor interval.Interval, b matrix) matrix {
+	c := matrix{a.dim, make(Box, len(a.entries))}
 	for k, entry := range a.entries {
 		c.entries[k] = entry.Mul(factor).Add(b.entries[k])
 	}
 	return c
 }
 
-func (a square) apply(x Box) Box {
+func (a matrix) apply(x Box) Box {
 	y := make(Box, a.dim)
 	a.applyTo(y, x)
 	return y
 }
 
-func (a square) applyTo(y, x Box) {
+func (a matrix) applyTo(y, x Box) {
 	clear(y)
 	for i := range y {
 		for j, entry := range a.row(i) {
@@ -68,8 +68,8 @@ func (a square) applyTo(y, x Box) {
 	}
 }
 
-// addMoved returns at least base + |a|·r.
-func (a square) addMoved(base, r []float64) []float64 {
+// addMoved returns base + |a|·r, rounded up.
+func (a matrix) addMoved(base, r []float64) []float64 {
 	box, moved := make(Box, a.dim), make([]float64, a.dim)
 	for i := range box {
 		box[i] = interval.Around(0, r[i])
@@ -81,15 +81,15 @@ func (a square) addMoved(base, r []float64) []float64 {
 }
 
 // shortTime halves the time t until a·t has a norm of at most 1.
-func (a square) shortTime(t float64) float64 {
+func (a matrix) shortTime(t float64) float64 {
 	for norm := a.norm(); norm*t > 1; {
 		t /= 2
 	}
 	return t
 }
 
-// exponential returns e^(a·t), and its integral from 0 to t, which is a power of two.
-func (a square) exponential(t float64) (flow, integral square) {
+// exponential returns e^(a·t) and its integral from 0 to t, by scaling and squaring. t must be a power of two.
+func (a matrix) exponential(t float64) (flow, integral matrix) {
 	// With a norm of at most 1, the terms after these add up to less than tail.
 	const terms, tail = 24, 0x1p-80
 	h, one := a.shortTime(t), identity(a.dim)
@@ -103,7 +103,7 @@ func (a square) exponential(t float64) (flow, integral square) {
 			series.entries[k] = entry.Widen(tail)
 		}
 	}
-	integral = series.scaled(interval.Point(h), square{a.dim, make(Box, len(a.entries))})
+	integral = series.scaled(interval.Point(h), matrix{a.dim, make(Box, len(a.entries))})
 	flow = a.times(integral).scaled(interval.Point(1), one)
 	for ; h < t; h *= 2 {
 		integral, flow = flow.times(integral).scaled(interval.Point(1), integral), flow.times(flow)
