@@ -13,17 +13,11 @@ type goalSummary struct {
 	Goal abstraction.Goal `json:"goal"`
 	Met  bool             `json:"goal_met"`
 	// Step and Time say when it was met.
-	Step     *int            `json:"goal_step"`
-	Time     *float64        `json:"goal_time"`
-	Bound    int             `json:"steps_to_go_at_start"`
-	ToGo     int             `json:"steps_to_go"`
-	Arrivals []arrivalReport `json:"arrivals"`
-}
-
-type arrivalReport struct {
-	Target int     `json:"target"`
-	Step   int     `json:"step"`
-	Time   float64 `json:"time"`
+	Step     *int               `json:"goal_step"`
+	Time     *float64           `json:"goal_time"`
+	Bound    int                `json:"steps_to_go_at_start"`
+	ToGo     int                `json:"steps_to_go"`
+	Arrivals []simulate.Arrival `json:"arrivals"`
 }
 
 // newGoalSummary returns nil for a run without a goal.
@@ -31,10 +25,7 @@ func newGoalSummary(p *abstraction.Problem, g *simulate.Progress) *goalSummary {
 	if g == nil {
 		return nil
 	}
-	s := &goalSummary{Goal: p.Goal(), Met: g.Met, Bound: g.Bound, ToGo: g.ToGo, Arrivals: []arrivalReport{}}
-	for _, a := range g.Arrivals {
-		s.Arrivals = append(s.Arrivals, arrivalReport(a))
-	}
+	s := &goalSummary{Goal: p.Goal(), Met: g.Met, Bound: g.Bound, ToGo: g.ToGo, Arrivals: append([]simulate.Arrival{}, g.Arrivals...)}
 	if g.Met {
 		last := &g.Arrivals[len(p.Targets())-1]
 		s.Step, s.Time = &last.Step, &last.Time

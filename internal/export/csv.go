@@ -10,8 +10,10 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/grid/rank"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -31,35 +33,41 @@ func writeCSV(ctx context.Context, w io.Writer, c *controller.Controller) error 
 			inputs[i] += "," + gridset.Exact(value)
 		}
 	}
-	for target := 1; target <= max(len(p.Patrol), 1); target++ {
-		if err := writeLeg(ctx, w, c.Toward(target), target, inputs); err != nil {
+	for number, inState := range strategy.InEachState(c) {
+		if err := writeRows(ctx, w, inState, number, inputs); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// writeLeg writes the rows on the way to one target, given the columns of each input.
-func writeLeg(ctx context.Context, w io.Writer, c *controller.Controller, target int, inputs []string) error {
+// writeRows writes the rows of a controller that is in the automaton's state with the given number.
+// inputs has the formatted columns of each input.
+func writeRows(ctx context.Context, w io.Writer, c *controller.Controller, number int, inputs []string) error {
 	p := c.Problem()
-	bounds, answered := newBounds(p), make([]*rank.Map, p.Layers)
-	if p.Goal() != abstraction.Safety {
-		answered = strategy.RanksByLayer(c)
+	automaton, bounds, box := spec.Of(p), newBounds(p), grid.NewBox(len(p.States))
+	ranks := make([]*rank.Map, p.Layers)
+	if automaton.Ranked() {
+		ranks = strategy.RanksByLayer(c)
 	}
+	var targetColumn string
+	if automaton.HasMemory() {
+		targetColumn = "," + strconv.Itoa(number)
+	}
+	var row, end []byte
 	for i, l := range c.Leg().Layers {
 		e := encoding.New(p, i+1)
-		start, divider := strconv.Itoa(i+1)+","+gridset.Exact(e.Grid.Tau), newDivider(e.Grid, answered[i])
-		var row, end []byte
-		err := eachCell(e, l.Pairs, len(inputs), func(cell abstraction.Cell, choices []choice) error {
-			return divider.each(cell, func(box abstraction.Box, steps int) error {
-				if row, end = bounds.append(append(row[:0], start...), box), end[:0]; answered[i] != nil {
+		start := strconv.Itoa(i+1) + "," + gridset.Exact(e.Grid.Tau)
+		err := eachCell(e, l.Pairs, len(inputs), func(cell grid.Cell, choices []choice) error {
+			grid.Refine(e.Grid, cell, box)
+			return splitByRank(box, ranks[i], func(steps int) error {
+				row, end = bounds.append(append(row[:0], start...), box), end[:0]
+				if ranks[i] != nil {
 					end = strconv.AppendInt(append(end, ','), int64(steps), 10)
 				}
-				if len(p.Patrol) > 0 {
-					end = strconv.AppendInt(append(end, ','), int64(target), 10)
-				}
+				end = append(append(end, targetColumn...), '\n')
 				for _, c := range choices {
-					if _, err := w.Write(append(append(append(row, inputs[c.input]...), end...), '\n')); err != nil {
+					if _, err := w.Write(append(append(row, inputs[c.input]...), end...)); err != nil {
 						return err
 					}
 				}
@@ -73,8 +81,28 @@ func writeLeg(ctx context.Context, w io.Writer, c *controller.Controller, target
 	return nil
 }
 
-// csvHeader names the columns, each differently: a reader that goes by name must
-// not take a torque called tau for the sampling time.
+// splitByRank narrows box to each of its parts in which all cells have the same rank, and calls
+// visit with that rank. It skips cells without a rank. If ranks is nil, the box is one part.
+func splitByRank(box grid.Box, ranks *rank.Map, visit func(steps int) error) error {
+	if ranks == nil {
+		return visit(0)
+	}
+	switch least, most := ranks.Span(box); least {
+	case rank.Never:
+		return nil
+	case most:
+		return visit(least)
+	}
+	for range grid.Bisect(box) {
+		if err := splitByRank(box, ranks, visit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// csvHeader returns distinct names for the columns, so that an input called tau is not mistaken for
+// the sampling time.
 func csvHeader(p *abstraction.Problem) []string {
 	header := []string{"layer", "tau"}
 	for _, s := range p.States {
@@ -84,10 +112,10 @@ func csvHeader(p *abstraction.Problem) []string {
 	for _, input := range p.Inputs {
 		header = append(header, asText(input.Name))
 	}
-	if p.Goal() != abstraction.Safety {
+	if spec.Of(p).Ranked() {
 		header = append(header, "steps")
 	}
-	if len(p.Patrol) > 0 {
+	if spec.Of(p).HasMemory() {
 		header = append(header, "target")
 	}
 	for i := fixed; i < len(header); i++ {
@@ -101,11 +129,11 @@ func csvHeader(p *abstraction.Problem) []string {
 	return header
 }
 
-// bounds formats the faces of cells. That is most of the work, and neighbouring
-// rows share their faces, so it remembers some.
+// bounds formats the faces of cells. Formatting is most of the work of an export, and neighbouring
+// rows share their faces, so the texts are cached.
 type bounds struct {
 	problem *abstraction.Problem
-	grid    abstraction.Grid
+	grid    grid.Grid
 	known   [][256]knownBounds // by axis, and the low bits of the index
 }
 
@@ -119,7 +147,7 @@ func newBounds(p *abstraction.Problem) *bounds {
 }
 
 // append appends the faces of a box of finest cells.
-func (b *bounds) append(row []byte, box abstraction.Box) []byte {
+func (b *bounds) append(row []byte, box grid.Box) []byte {
 	for axis, lo := range box.Lo {
 		hi := box.Hi[axis]
 		known := &b.known[axis][uint8(lo/(hi-lo+1))]
@@ -136,7 +164,7 @@ func (b *bounds) append(row []byte, box abstraction.Box) []byte {
 	return row
 }
 
-// A choice is an input, and the node of its cells.
+// A choice is the number of an input, and the node of the cells that permit this input.
 type choice struct {
 	input int
 	cells bdd.Ref
@@ -144,38 +172,36 @@ type choice struct {
 
 // eachCell visits the cells of a set of pairs, each with its inputs. It walks
 // the diagrams of all inputs side by side.
-func eachCell(e encoding.Encoding, pairs bdd.Diagram, inputs int, visit func(abstraction.Cell, []choice) error) error {
+func eachCell(e encoding.Encoding, pairs bdd.Diagram, inputs int, visit func(grid.Cell, []choice) error) error {
 	live := make([][]choice, len(e.Bits)+1) // by depth
 	for input := range inputs {
 		if ref := e.WithInput(pairs, input); ref != bdd.Empty {
 			live[0] = append(live[0], choice{input, ref})
 		}
 	}
-	cell := make(abstraction.Cell, len(e.Grid.Axes))
-	var descend func(depth int) error
-	descend = func(depth int) error {
+	block := e.Walk()
+	var descend func() error
+	descend = func() error {
+		depth := block.Depth()
 		if len(live[depth]) == 0 {
 			return nil
 		}
-		if depth == len(e.Bits) {
-			return visit(cell, live[depth])
+		if block.Height() == 0 {
+			return visit(block.Lo, live[depth])
 		}
-		b := e.Bits[depth]
-		for side := range 2 {
+		v := block.Bit().Var
+		for side := range block.Halves {
 			live[depth+1] = live[depth+1][:0]
 			for _, c := range live[depth] {
-				var halves [2]bdd.Ref
-				if halves[0], halves[1] = pairs.Split(c.cells, b.Var); halves[side] != bdd.Empty {
-					live[depth+1] = append(live[depth+1], choice{c.input, halves[side]})
+				if half := encoding.Half(&pairs, c.cells, v, side == 1); half != bdd.Empty {
+					live[depth+1] = append(live[depth+1], choice{c.input, half})
 				}
 			}
-			cell[b.Axis] += side * b.Weight
-			if err := descend(depth + 1); err != nil {
+			if err := descend(); err != nil {
 				return err
 			}
-			cell[b.Axis] -= side * b.Weight
 		}
 		return nil
 	}
-	return descend(0)
+	return descend()
 }

@@ -62,7 +62,7 @@ func legend(s *gridset.Set) []string {
 			lines = append(lines, a.Name+": "+a.Points())
 		}
 	}
-	// Assumptions have no bound on their length, and a label has.
+	// The assumptions are left out, since they could exceed the longest label that Graphviz reads.
 	return append(lines, "guarantee: "+s.Guarantee)
 }
 

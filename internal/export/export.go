@@ -15,6 +15,8 @@ import (
 	"github.com/lazysafe/lazysafe/internal/exchange/scots"
 	"github.com/lazysafe/lazysafe/internal/export/code"
 	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
+	"github.com/lazysafe/lazysafe/internal/spec"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -45,17 +47,17 @@ type Options struct {
 	Path string
 	// Prefix starts the names in C.
 	Prefix string
-	// Target, if not zero, is the only one of a patrol to write the way to. A format that
-	// holds one way needs it, unless that is for SCOTS.
+	// Target, if not zero, selects one state of the goal's automaton. DDDMP and DOT hold only one
+	// state, so they need it if there are several. For SCOTS it is optional.
 	Target int
 }
 
 // A File is one file of an export, not yet written.
 type File struct {
 	atomicfile.File
-	// Layer is the one layer that a file for SCOTS holds, and else zero.
+	// Layer is the layer that a file for SCOTS holds. It is zero in other formats.
 	Layer int
-	// Target is the one that such a file leads to, if the export has several.
+	// Target is the automaton's state that a file for SCOTS holds, if the export has several.
 	Target int
 	// Report is empty unless the file is code.
 	Report code.Report
@@ -63,15 +65,15 @@ type File struct {
 
 // Plan returns the files of an export. It fails if the format cannot hold c.
 func Plan(ctx context.Context, c *controller.Controller, o Options) ([]File, error) {
-	all := slices.Contains([]Format{CSV, C, CHeader, Python, MATLAB}, o.Format)
+	holdsAll := slices.Contains([]Format{CSV, C, CHeader, Python, MATLAB}, o.Format)
 	_, forSCOTS := versions[o.Format]
-	switch targets := len(c.Problem().Patrol); {
-	case o.Target != 0 && all:
+	switch states := len(spec.Of(c.Problem())); {
+	case o.Target != 0 && holdsAll:
 		return nil, fmt.Errorf("--target: the format %s holds the ways to all targets", o.Format)
 	case o.Target != 0:
 		c = c.Toward(o.Target)
-	case targets > 1 && !all && !forSCOTS:
-		return nil, fmt.Errorf("the format %s holds the way to one target; choose it with --target, from 1 to %d", o.Format, targets)
+	case states > 1 && !holdsAll && !forSCOTS:
+		return nil, fmt.Errorf("the format %s holds the way to one target; choose it with --target, from 1 to %d", o.Format, states)
 	}
 	var write func(io.Writer) error
 	switch o.Format {
@@ -121,13 +123,12 @@ func planSCOTS(ctx context.Context, c *controller.Controller, o Options) ([]File
 	if _, name := filepath.Split(stem); strings.Trim(name, ".") == "" {
 		return nil, fmt.Errorf("the output %q names no file; write one such as %s", o.Path, filepath.Join(stem, "controller"))
 	}
-	targets := len(c.Problem().Patrol)
-	if targets < 2 || o.Target != 0 {
+	if len(spec.Of(c.Problem())) == 1 || o.Target != 0 {
 		return planLayers(ctx, c, o.Format, stem)
 	}
 	var files []File
-	for target := 1; target <= targets; target++ {
-		own, err := planLayers(ctx, c.Toward(target), o.Format, fmt.Sprintf("%s.target%d", stem, target))
+	for target, inState := range strategy.InEachState(c) {
+		own, err := planLayers(ctx, inState, o.Format, fmt.Sprintf("%s.target%d", stem, target))
 		if err != nil {
 			return nil, err
 		}
@@ -139,7 +140,7 @@ func planSCOTS(ctx context.Context, c *controller.Controller, o Options) ([]File
 	return files, nil
 }
 
-// planLayers returns the files for SCOTS of the way that c is on.
+// planLayers returns the files for SCOTS of the automaton's state that c is in.
 func planLayers(ctx context.Context, c *controller.Controller, format Format, stem string) ([]File, error) {
 	version := versions[format]
 	w, err := scots.NewWriter(gridset.FromController(c), version)

@@ -172,7 +172,8 @@ func TestExportsReadBackEqual(t *testing.T) {
 					for axis, index := range tuple {
 						point[axis] = l.Axes[axis].Point(index)
 					}
-					if want--; !answers(c, point[:set.States], point[set.States:], l.Tau) {
+					want--
+					if !answers(c, point[:set.States], point[set.States:], l.Tau) {
 						t.Fatalf("%s: layer %d has %v", format, i+1, point)
 					}
 				}
@@ -388,7 +389,8 @@ func TestNamesStayText(t *testing.T) {
 type fullDisk struct{ room int }
 
 func (d *fullDisk) Write(data []byte) (int, error) {
-	if d.room -= len(data); d.room < 0 {
+	d.room -= len(data)
+	if d.room < 0 {
 		return 0, io.ErrShortWrite
 	}
 	return len(data), nil

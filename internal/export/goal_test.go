@@ -82,7 +82,8 @@ func TestARowOfAGoalIsWhereItIsTheAnswer(t *testing.T) {
 				}
 			})
 		}
-		if slices.Sort(lines); !slices.Equal(lines, lookups(c)) {
+		slices.Sort(lines)
+		if !slices.Equal(lines, lookups(c)) {
 			t.Fatalf("the rows give\n%q\nand the lookup\n%q", lines, lookups(c))
 		}
 	})

@@ -22,7 +22,7 @@ func oneLine(text string) string {
 	return string(runes)
 }
 
-// asText returns a column's name so that a spreadsheet takes it for no formula.
+// asText quotes the name of a column if a spreadsheet would take it for a formula.
 func asText(name string) string {
 	if name = oneLine(name); strings.IndexAny(strings.TrimSpace(name), "=+-@") == 0 {
 		return "'" + name

@@ -44,8 +44,8 @@ type edge int32
 
 func (e edge) node() int { return int(max(e, -e)) }
 
-// node is a node of the file. Its variable counts the listed ones in their
-// order, and that of the terminal is their number.
+// node is a node of the file. Its variable is an index into the listed variables. The terminal's
+// variable is one past the last.
 type node struct {
 	v         bdd.Var
 	then, els edge
@@ -53,7 +53,7 @@ type node struct {
 
 func (n node) terminal() bool { return n.then == 0 }
 
-// How binary mode gives each of a node's variable, then child and else child.
+// The codes by which binary mode gives the variable and the two children of a node.
 const (
 	codeTerminal = iota
 	codeAbsolute

@@ -30,7 +30,8 @@ func holds(f *File, root, x int) bool {
 	ref := d.Root()
 	for ref > bdd.Full {
 		b := d.At(ref)
-		if ref = b.Low; x>>f.Vars[b.Var].ID&1 != 0 {
+		ref = b.Low
+		if x>>f.Vars[b.Var].ID&1 != 0 {
 			ref = b.High
 		}
 	}

@@ -20,7 +20,7 @@ type header struct {
 	nodes int
 	roots []int
 
-	entries map[string]lines.Line // by keyword, which is not among their fields
+	entries map[string]lines.Line // the lines by their keyword, which is cut from their fields
 	end     lines.Line
 }
 
@@ -88,7 +88,8 @@ func (h *header) readMode() error {
 	if err != nil {
 		return err
 	}
-	if h.Binary = l.Fields[0] == "B"; !h.Binary && l.Fields[0] != "A" {
+	h.Binary = l.Fields[0] == "B"
+	if !h.Binary && l.Fields[0] != "A" {
 		return l.Errorf(".mode is %s, neither A (text) nor B (binary)", textin.Quote(l.Fields[0]))
 	}
 	return nil

@@ -177,7 +177,7 @@ func (t *table) readCoded(r *binaryReader) error {
 	return t.add(n)
 }
 
-// binaryReader reads the nodes of binary mode. Its first error sticks.
+// binaryReader reads the nodes of binary mode. After an error it reads nothing more.
 type binaryReader struct {
 	data []byte
 	at   int
@@ -219,7 +219,8 @@ func (r *binaryReader) operand(code byte) int {
 	n := 0
 	for range 4 {
 		c := r.byte()
-		if n = n<<7 | int(c>>1); c&1 == 0 {
+		n = n<<7 | int(c>>1)
+		if c&1 == 0 {
 			return n
 		}
 	}
@@ -239,7 +240,7 @@ func (r *binaryReader) child(code byte, number int) edge {
 // extract makes the diagram of each root, in which a node that is reached with
 // and without a complement becomes two.
 func (t *table) extract(h *header) error {
-	// What earlier roots left in refs is told apart by being at most done.
+	// An entry of refs that is at most done belongs to an earlier root, so refs needs no clearing.
 	refs, done := make([]int32, 2*len(t.nodes)), int32(0)
 	for i, root := range h.roots {
 		var branches []bdd.Branch
@@ -262,7 +263,8 @@ func (t *table) extract(h *header) error {
 			return bdd.Full + bdd.Ref(*slot-done)
 		}
 		top := visit(edge(root))
-		if done += int32(len(branches)); done > 2*limits.ForeignNodes {
+		done += int32(len(branches))
+		if done > 2*limits.ForeignNodes {
 			return h.end.Errorf("the roots together reach more than %d nodes", 2*limits.ForeignNodes)
 		}
 		var err error

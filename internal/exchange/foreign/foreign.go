@@ -42,10 +42,10 @@ type File struct {
 	Paths []string
 	// Set is nil for a DDDMP file that does not say what its variables mean.
 	Set *gridset.Set
-	// Bare is such a file.
+	// Bare is the content of a file whose Set is nil.
 	Bare *dddmp.File
-	// Layers is how many layers the controller has that we exported this file
-	// from, of which Set may hold only one. It is zero in other files.
+	// Layers is the number of layers of the controller, if the file is one of our exports, and else
+	// zero. Set may hold only one of them.
 	Layers int
 
 	ids [][]int

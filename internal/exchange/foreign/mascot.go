@@ -12,14 +12,14 @@ import (
 // MASCOT names a folder and its files alike: C/C1.bdd, C/C2.bdd and so on.
 const (
 	mascotStem = "C" // the controllers
-	// mascotDomains are the sets that those win, and mascotGoals the target on each layer.
+	// mascotDomains are the domains of the controllers, and mascotGoals the target on each layer.
 	mascotDomains = "Z"
 	mascotGoals   = "G"
 )
 
-// areStages reports whether files are from a run of MASCOT for reaching a target.
-// For safety it writes each layer once, from the coarsest, with variables of its
-// own. For a target it writes one file whenever it leaves a layer, and comes back.
+// areStages reports whether files are from a run of MASCOT for reaching a target. For safety MASCOT
+// writes each layer once, from the coarsest, with variables of its own. For a target it writes a file
+// whenever it leaves a layer, and it may return to that layer.
 func areStages(files []*File) bool {
 	if len(files) < 2 || files[0].Format != V01 || files[0].Layers != 0 {
 		return false

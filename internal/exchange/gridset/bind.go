@@ -15,7 +15,7 @@ import (
 // ErrTooLarge says that diagrams grew past [limits.WorkNodes].
 var ErrTooLarge = fmt.Errorf("the diagrams grow past the limit of %d nodes", limits.WorkNodes)
 
-// Check returns why work in m has to stop, if it has to.
+// Check returns an error if m has grown too large or ctx has ended.
 func Check(ctx context.Context, m *bdd.Manager) error {
 	if m.Size() > limits.WorkNodes {
 		return ErrTooLarge
@@ -42,12 +42,12 @@ func Bind(ctx context.Context, f *dddmp.File, root int, axes []Axis, ids [][]int
 	for _, v := range f.Vars {
 		levels[v.ID] = v.Level
 	}
-	var order []Bit // until they are numbered, with IDs for variables
+	var order []Bit // Var holds the file's ID until the bits are numbered
 	for i := range axes {
 		for j, id := range ids[i] {
 			order = append(order, Bit{bdd.Var(id), i, len(ids[i]) - 1 - j})
 			if _, listed := levels[id]; !listed {
-				levels[id] = id // its place, unless the writer reordered
+				levels[id] = id // a variable's level is its ID, unless the writer reordered them
 			}
 		}
 	}

@@ -43,7 +43,7 @@ func (s *Set) WriteDDDMP(w io.Writer) error {
 		if a.Values == nil {
 			fmt.Fprintln(&head, Mark, "grid first", Exact(a.First), "eta", Exact(a.Eta), "cells", a.Count)
 		}
-		for some := range slices.Chunk(a.Values, 12) { // CUDD chokes on a long comment
+		for some := range slices.Chunk(a.Values, 12) { // CUDD cannot read a long comment
 			fmt.Fprintln(&head, Mark, "values", Join(some))
 		}
 		fmt.Fprintln(&head, Mark, "bits", Join(a.Vars))
@@ -114,7 +114,7 @@ func (d *layout) read(key string, l lines.Line) (err error) {
 		d.open.Count = len(d.open.Values)
 	case "bits":
 		if d.open.Count == 0 || !slices.IsSorted(d.open.Values) || len(d.axes) == limits.ForeignAxes ||
-			len(l.Fields) != max(Width(d.open.Count), 1) {
+			len(l.Fields) != IndexBits(d.open.Count) {
 			return l.Errorf("these bits do not fit the grid or the values before them; the file is damaged")
 		}
 		var ids []int

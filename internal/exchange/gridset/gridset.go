@@ -17,6 +17,8 @@ import (
 	"strconv"
 
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
 // A Set is a controller, or a plain set of states.
@@ -32,24 +34,26 @@ type Set struct {
 	// Layers start with the finest, and have equally many axes. Where several
 	// hold a state, the coarsest counts.
 	Layers []Layer
-	// Staged says that Layers are instead the stages of a way to a target, from the
-	// one nearest to it, in which a grid may recur. The first that holds a state counts.
+	// Staged says that Layers are instead the stages of a controller for reaching a target, starting
+	// with the stage nearest to the target. Stages may share a grid. Where several hold a state, the
+	// first counts.
 	Staged bool
-	// Preferred is [answering.Preferred] in the variables of the first layer. It is nil for
-	// another tool's file, in which the rank of the layers decides.
+	// Preferred is [strategy.Preferred] in the variables of the first layer. It is nil for another
+	// tool's file, where the order of [Set.ByPrecedence] decides.
 	Preferred func() []bdd.Diagram
 }
 
-// ByRank yields the layers and their places, each before those that give way to it.
-func (s *Set) ByRank() iter.Seq2[int, Layer] {
+// ByPrecedence yields the layers with their indices. Where several hold a state, the one that comes
+// first here counts.
+func (s *Set) ByPrecedence() iter.Seq2[int, Layer] {
 	if s.Staged {
 		return slices.All(s.Layers)
 	}
 	return slices.Backward(s.Layers)
 }
 
-// Grids returns the different grids of a set, from the finest, each as the places
-// of the layers that are on it. Only stages share one.
+// Grids returns the different grids of a set, from the finest, each as the indices of the layers that
+// are on it. Only stages can share a grid.
 func (s *Set) Grids() (grids [][]int) {
 	for i, l := range s.Layers {
 		at := slices.IndexFunc(grids, func(on []int) bool { return s.Staged && s.Layers[on[0]].SameGrid(l) })
@@ -127,6 +131,9 @@ func (a Axis) Valid() error {
 // Width returns how many bits it takes to number n points.
 func Width(n int) int { return bits.Len(uint(n - 1)) }
 
+// IndexBits returns how many variables SCOTS gives an axis of n points, which is at least one.
+func IndexBits(n int) int { return max(Width(n), 1) }
+
 // Point returns point i: the centre of a cell, or the value of an input.
 func (a Axis) Point(i int) float64 {
 	if a.Values != nil {
@@ -143,7 +150,7 @@ func (a Axis) at(steps float64) float64 {
 	if x := a.First + way; math.Abs(x) > 1e-14*math.Abs(way) {
 		return x
 	}
-	return 0 // all that was left of it is rounding
+	return 0 // the terms have cancelled, and x is only their rounding error
 }
 
 // Slack returns how far rounding may have moved the point that lies some steps
@@ -158,7 +165,7 @@ func (a Axis) Slack(steps float64) float64 {
 // Rounding returns the error of a number written with six significant digits.
 func Rounding(x float64) float64 { return 5e-6 * math.Pow(10, math.Floor(math.Log10(math.Abs(x)))) }
 
-// Label returns the name of an axis, or else its place i, for a message.
+// Label returns the name of an axis for a message, or else its number, given its index i.
 func (a Axis) Label(i int) string { return cmp.Or(Word(a.Name), "axis "+strconv.Itoa(i+1)) }
 
 // Extent describes the axis as a row of cells.
@@ -239,28 +246,17 @@ func Numbered(axes []Axis, order []Bit) []Axis {
 	return axes
 }
 
-// All yields the tuples in the order of the variables. It reuses the slice.
-func (l Layer) All() iter.Seq[[]int] {
-	return func(yield func([]int) bool) {
-		order, tuple := Bits(l.Axes), make([]int, len(l.Axes))
-		var visit func(ref bdd.Ref, rest []Bit) bool
-		visit = func(ref bdd.Ref, rest []Bit) bool {
-			if ref == bdd.Empty {
-				return true
-			}
-			if len(rest) == 0 {
-				return yield(tuple)
-			}
-			b := rest[0]
-			low, high := l.Tuples.Split(ref, b.Var)
-			if !visit(low, rest[1:]) {
-				return false
-			}
-			tuple[b.Axis] += 1 << b.Place
-			more := visit(high, rest[1:])
-			tuple[b.Axis] -= 1 << b.Place
-			return more
-		}
-		visit(l.Tuples.Root(), order)
+// Encoding returns the cells and the variables of some axes. An axis of listed values has cells
+// without a width.
+func Encoding(axes []Axis) (e encoding.Encoding) {
+	for _, a := range axes {
+		e.Grid.Axes = append(e.Grid.Axes, grid.Axis{Lo: a.Face(0), Eta: a.Eta, Cells: a.Count, Periodic: a.Periodic})
 	}
+	for _, b := range Bits(axes) {
+		e.Bits = append(e.Bits, encoding.Bit{Var: b.Var, Axis: b.Axis, Weight: 1 << b.Place})
+	}
+	return e
 }
+
+// All yields the tuples in the order of the variables. It reuses the slice.
+func (l Layer) All() iter.Seq[grid.Cell] { return Encoding(l.Axes).Cells(l.Tuples, l.Tuples.Root()) }

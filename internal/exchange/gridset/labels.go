@@ -3,6 +3,7 @@ package gridset
 import (
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -18,8 +19,8 @@ const Mark = "#lazysafe"
 // of 500 bytes.
 const longestText = 300
 
-// Word returns a name as one word that means nothing to any of the formats or
-// to a terminal: all but letters, digits and a few signs is written as in a URL.
+// Word returns a name as one word that no format or terminal interprets. Characters other than
+// letters, digits and a few signs are escaped as in a URL.
 func Word(name string) string { return escape(name, "_-.") }
 
 func escape(text, kept string) string {
@@ -51,9 +52,9 @@ func unescape(fields []string) string {
 type Labels struct {
 	Problem        string
 	States, Inputs []string
-	// Layers is how many the controller has, of which the file holds some.
+	// Layers is how many layers the controller has. The file may hold fewer.
 	Layers int
-	// Taus are the sampling times of those.
+	// Taus are the sampling times of the layers in the file.
 	Taus []float64
 }
 
@@ -66,8 +67,8 @@ func (s *Set) Label(layer int) string {
 	return text + s.layerLabel(layer)
 }
 
-// LabelLine is [Set.Label] as the end of a line of other text, for a format whose
-// readers count lines. It is ASCII, since one of them decodes by its locale.
+// LabelLine is [Set.Label] as the end of a line of other text, for a format whose readers count lines.
+// It is ASCII, because one such reader decodes the file by its locale.
 func (s *Set) LabelLine(layer int) string {
 	var out strings.Builder
 	for line := range strings.Lines(s.Label(layer)) {
@@ -100,7 +101,7 @@ func (s *Set) problemLabel() string {
 	return fmt.Sprintln(Mark, "problem", escape(s.Problem, "_-. ()/+='"))
 }
 
-// guaranteeLabel is for people: no reader takes it back.
+// guaranteeLabel returns comments for people, which [ReadLabels] ignores.
 func (s *Set) guaranteeLabel() string {
 	text := fmt.Sprintln(Mark, "guarantee", s.Guarantee)
 	for _, assumption := range s.Assumptions {
@@ -156,9 +157,9 @@ func ReadLabels(comments []lines.Line) (Labels, error) {
 	return labels, nil
 }
 
-// Apply gives s what the labels say, if they say anything.
+// Apply copies the names and the sampling times of the labels into s, if there are any.
 func (labels Labels) Apply(s *Set) error {
-	names := append(labels.States[:len(labels.States):len(labels.States)], labels.Inputs...)
+	names := slices.Concat(labels.States, labels.Inputs)
 	if len(names) == 0 {
 		return nil
 	}
@@ -167,7 +168,7 @@ func (labels Labels) Apply(s *Set) error {
 		return fmt.Errorf("the %s comments do not fit the file's axes and layers; it is damaged", Mark)
 	}
 	for _, l := range s.Layers {
-		if l.Extra != nil { // we write none
+		if l.Extra != nil { // our exports have no such variables
 			return fmt.Errorf("the BDD tests variable %d, which belongs to no axis of the grid; it is damaged, or of another export", l.Extra[0])
 		}
 	}

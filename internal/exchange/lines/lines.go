@@ -89,7 +89,7 @@ func (l Line) Errorf(format string, args ...any) error {
 // Quoted returns the start of the line, fit for a message.
 func (l Line) Quoted() string { return textin.Quote(strings.TrimSpace(l.text)) }
 
-// Expect checks that the line has n fields, which hold what.
+// Expect checks that the line has n fields. The error calls them what.
 func (l Line) Expect(n int, what string) error {
 	if len(l.Fields) == n {
 		return nil
@@ -103,7 +103,7 @@ func (l Line) After(n int) Line {
 	return l
 }
 
-// Int reads field i, which holds what, as a whole number from lo to hi.
+// Int reads field i as a whole number from lo to hi. An error calls the field what.
 func (l Line) Int(i int, what string, lo, hi int) (int, error) {
 	if i >= len(l.Fields) {
 		return 0, l.Errorf("%s is missing", what)
@@ -123,7 +123,7 @@ func (l Line) Ints(what string, lo, hi int) ([]int, error) {
 	return all(l, func(i int) (int, error) { return l.Int(i, what, lo, hi) })
 }
 
-// Float reads field i, which holds what, as a finite number.
+// Float reads field i as a finite number. An error calls the field what.
 func (l Line) Float(i int, what string) (float64, error) {
 	if i >= len(l.Fields) {
 		return 0, l.Errorf("%s is missing", what)

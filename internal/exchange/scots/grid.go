@@ -59,8 +59,8 @@ func spaced(a gridset.Axis) (gridset.Axis, bool) {
 	return a, a.Eta > 0
 }
 
-// snapped returns the axis that SCOTS v0.2 makes of a, whose points are
-// multiples of eta, if that is the same axis.
+// snapped returns a as SCOTS v0.2 reads it, with its points at multiples of eta, and reports whether
+// that leaves the axis unchanged.
 func snapped(a gridset.Axis) (gridset.Axis, bool) {
 	first, last := a.Point(0), a.Point(a.Count-1)
 	steps := math.Round(first / a.Eta)
@@ -92,7 +92,8 @@ func fit(s *gridset.Set, v Version) ([]gridset.Axis, error) {
 			uneven = append(uneven, fmt.Errorf("input %s: SCOTS holds only evenly spaced inputs, and %s are not", a.Label(i), a.Points()))
 			continue
 		}
-		if axes[i] = even; v == V01 {
+		axes[i] = even
+		if v == V01 {
 			continue
 		}
 		if axes[i], ok = snapped(even); !ok && i < s.States {
@@ -110,9 +111,11 @@ func fit(s *gridset.Set, v Version) ([]gridset.Axis, error) {
 	return axes, numberable(axes, s.States, v)
 }
 
-// misreadState says what SCOTS v0.2 would do to a state, and which range it would keep.
+// misreadState returns an error that says how SCOTS v0.2 would move the cells of a state, and suggests
+// a range that it would read correctly.
 func misreadState(a gridset.Axis, i int) error {
-	// The range bounds the safe set, so it may shrink but not move, unless it has to.
+	// The range bounds the safe set, so the suggested one lies within it, unless the axis is periodic
+	// or has one cell.
 	lo, cells := math.Ceil(a.First/a.Eta)-0.5, a.Count
 	if !a.Periodic && cells > 1 {
 		cells--

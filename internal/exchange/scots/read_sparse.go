@@ -13,7 +13,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
-// mostPoints leaves room to add to the number of a grid point.
+// mostPoints bounds the points of a grid, so that sums of their numbers do not overflow.
 const mostPoints = math.MaxInt / 4
 
 // points returns how many points a grid has, or more than mostPoints.
@@ -35,7 +35,7 @@ func inRowOrder(axes []gridset.Axis, states int) []gridset.Axis {
 	var order []gridset.Bit
 	for _, part := range [][2]int{{0, states}, {states, len(axes)}} {
 		for i := part[1] - 1; i >= part[0]; i-- {
-			for place := max(gridset.Width(axes[i].Count), 1) - 1; place >= 0; place-- {
+			for place := gridset.IndexBits(axes[i].Count) - 1; place >= 0; place-- {
 				order = append(order, gridset.Bit{Axis: i, Place: place})
 			}
 		}
@@ -160,8 +160,7 @@ func (r *reader) finish(ctx context.Context, t *table) (*File, error) {
 	return newFile(r.File, t.states, gridset.Layer{Axes: t.axes, Tuples: t.m.Freeze(set).Trim()}, labels, nil)
 }
 
-// A run is the grid points numbered from from up to but without to, which all
-// lead to the same node.
+// A run is the grid points with numbers in [from, to), which all lead to the same node.
 type run struct {
 	from, to int
 	node     bdd.Node
@@ -211,8 +210,9 @@ func (t *table) inputSet(numbers []int) bdd.Node {
 // build returns the diagram that leads from each point of a grid to the node of
 // its run. Indices past the end of an axis may lead anywhere.
 func (t *table) build(axes []gridset.Axis, runs []run) bdd.Node {
-	// block is the points numbered from from up to to, which the last vars of an
-	// axis tell apart, with all axes before it. The runs are those that meet it.
+	// block returns the diagram of the points with numbers in [from, to). They differ in vars, which
+	// are the lowest bits of the given axis, and along all axes before that one. runs are the runs
+	// that overlap these points.
 	var block func(axis int, vars []bdd.Var, from, to int, runs []run) bdd.Node
 	block = func(axis int, vars []bdd.Var, from, to int, runs []run) bdd.Node {
 		switch {

@@ -121,7 +121,7 @@ func (h v01Header) axes(exact bool) ([]gridset.Axis, error) {
 func (h v01Header) ids(axes []gridset.Axis) ([][]int, error) {
 	ids, total := make([][]int, len(axes)), 0
 	for i, a := range axes {
-		ids[i] = make([]int, max(gridset.Width(a.Count), 1))
+		ids[i] = make([]int, gridset.IndexBits(a.Count))
 		total += len(ids[i])
 	}
 	l, err := h.entry("index", total)

@@ -41,14 +41,10 @@ func IsV02(l lines.Line) bool {
 }
 
 // IsSymbolic reports whether the text of a .scs file is the grid of a BDD.
-func IsSymbolic(text string) bool { return hasType(text, typeSymbolic) }
+func IsSymbolic(text string) bool { return newReader("", text).expect(typeSymbolic) == nil }
 
 // IsSparse reports whether the text of a .scs file is a whole controller.
-func IsSparse(text string) bool { return hasType(text, typeSparse) }
-
-func hasType(text, kind string) bool {
-	return newReader("", text).expect(kind) == nil
-}
+func IsSparse(text string) bool { return newReader("", text).expect(typeSparse) == nil }
 
 // ReadSparse reads the text of a .scs file that needs no other: a controller,
 // or a set of grid points.
@@ -78,7 +74,7 @@ func ReadSymbolic(ctx context.Context, name, text, bddName string, diagram *dddm
 	ids := make([][]int, len(axes))
 	for i, a := range axes {
 		key := vectorIDs + strconv.Itoa(i+1)
-		err := r.vector(key, max(gridset.Width(a.Count), 1), 32, func() error {
+		err := r.vector(key, gridset.IndexBits(a.Count), 32, func() error {
 			id, err := r.Int(0, "a variable's ID", 0, math.MaxInt32)
 			ids[i] = append(ids[i], id)
 			return err
@@ -113,7 +109,8 @@ type reader struct {
 
 func newReader(name, text string) *reader { return &reader{Scanner: lines.NewScanner(name, text)} }
 
-// next moves to the next line that is no comment, which should hold what.
+// next moves to the next line that is not a comment. If the file ends, the error says that what is
+// missing.
 func (r *reader) next(what string) error {
 	for r.Next() {
 		// The first release gave each label a line of its own.
@@ -154,7 +151,8 @@ func (r *reader) begin(key string) error {
 	if !ok {
 		return r.unexpected(begin)
 	}
-	if r.Fields[0] = size; size == "" {
+	r.Fields[0] = size
+	if size == "" {
 		r.Line = r.After(1)
 	}
 	return nil

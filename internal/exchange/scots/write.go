@@ -19,8 +19,8 @@ import (
 type Writer struct {
 	set  *gridset.Set
 	axes []gridset.Axis
-	// ids are those that SCOTS would give the variables itself, so that its own
-	// sets on the same grid fit the loaded one. The order stays ours.
+	// ids are the IDs that SCOTS itself would give the variables, so that its own sets on the same
+	// grid fit the loaded controller. The variables keep our order.
 	ids [][]int
 }
 
@@ -103,8 +103,8 @@ func grid(kind string, axes []gridset.Axis) string {
 	return fmt.Sprintf("%s\n%s\n%d\n", kind, memberDim, len(axes)) + vector(vectorEta, etas) + vector(vectorFirst, firsts) + vector(vectorLast, lasts)
 }
 
-// version is the first line of a .scs file. Our labels add no line to those of
-// SCOTS, because dtControl finds each number by counting them.
+// version is the first line of a .scs file. Our labels are appended to the lines of SCOTS, because
+// dtControl finds each number by counting lines.
 const version = remark + "v0.2"
 
 // Grid writes the .scs file of a [Symbolic] controller.

@@ -50,7 +50,7 @@ func CHeader(c *controller.Controller, prefix string) (Source, error) {
 	return Source{Write: cLanguage(prefix, "header.h").writer(cFile{t, newFloats(t)})}, nil
 }
 
-// cLanguage has the prefix where its templates have pre_, or in capitals PRE_.
+// cLanguage returns the given C templates, with prefix in place of pre_ and, in capitals, of PRE_.
 func cLanguage(prefix string, files ...string) language {
 	prefix = strings.TrimRight(prefix, "_") + "_"
 	for i := range files {
@@ -75,25 +75,26 @@ type cFile struct {
 
 // A cReal is the data of the templates that are filled in for each floating type.
 type cReal struct {
-	cFile
-	Type        string
-	Inputs      []inputAxis
-	Taus        []float64
-	LeastCost   float64
-	size        int
-	literalFunc func(float64) string
+	// table has its inputs and its sampling times rounded to the type.
+	*table
+	Type      string
+	LeastCost float64
+	size      int
+	literal   func(float64) string
 }
 
 // Double returns the data for double.
-func (f cFile) Double() cReal { return cReal{f, "double", f.Inputs, f.Taus, leastCost, 8, cDouble} }
+func (f cFile) Double() cReal { return cReal{f.table, "double", leastCost, 8, cDouble} }
 
 // Float returns the data for float.
 func (f cFile) Float() cReal {
-	return cReal{f, "float", f.Floats.Inputs, f.Floats.Taus, leastFloatCost, 4, cFloat}
+	rounded := *f.table
+	rounded.Inputs, rounded.Taus = f.Floats.Inputs, f.Floats.Taus
+	return cReal{&rounded, "float", leastFloatCost, 4, cFloat}
 }
 
 // Literal returns a constant of the type.
-func (r cReal) Literal(x float64) string { return r.literalFunc(x) }
+func (r cReal) Literal(x float64) string { return r.literal(x) }
 
 // List returns the lines of an array's elements.
 func (r cReal) List(list []float64) string {
@@ -106,11 +107,11 @@ type cDiagram struct {
 	Name string
 }
 
-// Diagram returns the data for a diagram whose names in C have a word in them.
+// Diagram returns the data for a diagram whose identifiers in C contain name.
 func (cFile) Diagram(name string, d diagram) cDiagram { return cDiagram{d, name} }
 
-// Seal tells this filter's memory from another's.
-func (f cFile) Seal() uint32 {
+// Checksum identifies the filter, so that the C can reject the memory of another one.
+func (f cFile) Checksum() uint32 {
 	hash := crc32.NewIEEE()
 	_, _ = fmt.Fprint(hash, f.States, f.Inputs, f.Filter.Clock, f.Filter.Ticks, len(f.Filter.Diagram.Branches), f.Filter.Diagram.Leaves)
 	return hash.Sum32()
@@ -131,8 +132,8 @@ func cDouble(x float64) string { return "(double)" + cDigits(x, 64, 17) + "L" }
 // cFloat returns the constant for the float nearest to x.
 func cFloat(x float64) string { return cDigits(nearestFloat(x), 32, 9) + "f" }
 
-// cDigits returns the shortest digits of a float of some size in bits, or enough
-// digits if the shortest turn into another number by way of a wider type.
+// cDigits returns the shortest digits of a float with size bits. If a compiler that first rounds them
+// to a wider type would get another number, it returns enough digits instead.
 func cDigits(x float64, size, enough int) string {
 	text := strconv.FormatFloat(x, 'g', -1, size)
 	for _, precision := range []uint{53, 64, 106, 113} {
@@ -149,9 +150,8 @@ func cDigits(x float64, size, enough int) string {
 // longestName keeps a line within the 4095 characters that C99 promises to read.
 const longestName = 200
 
-// cQuote returns a user's text in quotes for a comment. No line break is left in
-// it, and a backslash parts the pairs that would open or close a comment or
-// start a trigraph.
+// cQuote returns a user's text in quotes for a comment. It escapes line breaks, and puts a backslash
+// between any two characters that would open or close a comment or start a trigraph.
 func cQuote(text string) string {
 	if runes := []rune(text); len(runes) > longestName {
 		text = string(runes[:longestName]) + "..."

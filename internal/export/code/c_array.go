@@ -15,7 +15,7 @@ const largestObject = math.MaxInt16
 // a small processor allows one object to be.
 type cArray struct {
 	Name, Element string
-	// Parts are one array, unless the preprocessor makes each its own.
+	// Parts are joined into one array, unless PRE_SPLIT_TABLES makes each an array of its own.
 	Parts []cArrayPart
 }
 

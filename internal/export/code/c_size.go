@@ -8,7 +8,7 @@ import (
 const (
 	// nearBytes is what a pointer of 16 bits reaches.
 	nearBytes = 64 << 10
-	// largestAVRFlash is that of an ATxmega384. Splitting a larger array would serve no one.
+	// largestAVRFlash is the flash of an ATxmega384. A larger array fits no AVR, so it is not split.
 	largestAVRFlash = 384 << 10
 	// A report measures the C against the flash of these two.
 	atmega328Flash  = 32 << 10
@@ -54,7 +54,7 @@ func (d diagram) bytes() int {
 	return len(d.Leaves)*d.leafBytes() + max(len(d.Branches), 1)*d.branchBytes()
 }
 
-// leastBytes returns the size of all tables, without those in doubles if the file can do without.
+// leastBytes returns the size of all tables, in floats if the file has those and else in doubles.
 func (f cFile) leastBytes() int {
 	only := f.Double()
 	if f.Floats.Cells {

@@ -38,19 +38,22 @@ const noFilter = "the controller has no safety filter; add [filter] with its clo
 
 // A language is some templates, and how they spell things.
 type language struct {
-	// files starts with the one to execute.
+	// files are the names of the templates. The first is executed.
 	files []string
 	funcs template.FuncMap
-	// names, if not nil, changes the text of the templates, and so never a user's.
+	// names, if not nil, is applied to the templates before they are parsed, so it never changes a
+	// user's text.
 	names *strings.Replacer
 }
 
 // writer returns the function that fills in the templates with data.
 func (l language) writer(data any) func(io.Writer) error {
 	funcs := template.FuncMap{
-		"fold":     fold,
-		"face":     func() float64 { return post.Slack },
-		"noFilter": func() string { return noFilter },
+		"fold":      fold,
+		"number":    decimal,
+		"leastCost": func() float64 { return leastCost },
+		"face":      func() float64 { return post.Slack },
+		"noFilter":  func() string { return noFilter },
 	}
 	maps.Copy(funcs, l.funcs)
 	all := template.New("").Funcs(funcs)
@@ -87,7 +90,7 @@ func pointed(number string) string {
 // lineWidth is about how long a line of a table is.
 const lineWidth = 96
 
-// rows spells n items, each with a mark after it, on indented lines.
+// rows formats n items, each followed by mark, on indented lines.
 func rows(n int, indent, mark string, item func(i int) string) string {
 	var b strings.Builder
 	start := 0
@@ -105,8 +108,7 @@ func rows(n int, indent, mark string, item func(i int) string) string {
 	return b.String()
 }
 
-// fold cuts a sentence into short lines, after spaces where it can. Together they
-// are the sentence.
+// fold cuts a sentence into short lines, after spaces where it can. It drops no character.
 func fold(text string) (lines []string) {
 	const width = 76
 	runes := []rune(text)

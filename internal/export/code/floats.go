@@ -12,8 +12,8 @@ import (
 
 // floats is what the C can offer to a processor without 64-bit doubles.
 type floats struct {
-	// Cells is whether it has the functions that take a cell's indices. Inputs and
-	// Taus count only then.
+	// Cells is whether the C has the functions that take a cell's indices. Inputs and Taus are valid
+	// only then.
 	Cells  bool
 	Inputs []inputAxis
 	Taus   []float64
@@ -27,7 +27,7 @@ const (
 	// floatRounding bounds the relative error of rounding to the nearest float, also
 	// by way of a wider type.
 	floatRounding = 0x1p-24 + 0x1p-50
-	// leastFloat is the least normal one. A processor may flush any below it to zero.
+	// leastFloat is the least normal float. A processor may flush smaller ones to zero.
 	leastFloat = 0x1p-126
 	// leastFloatCost takes the place of leastCost.
 	leastFloatCost = 0x1p-100
@@ -40,8 +40,9 @@ func newFloats(t *table) floats {
 	}
 	// With no measurement error, the proof counts on a lookup that tries both sides of a face.
 	f.Cells = !slices.ContainsFunc(t.States, func(s stateAxis) bool { return s.MeasurementError == 0 })
-	if f.States = f.cover(t.States); f.Cells {
-		f.noteStandIns(t.Inputs)
+	f.States = f.cover(t.States)
+	if f.Cells {
+		f.noteRoundedInputs(t.Inputs)
 	}
 	return f
 }
@@ -61,13 +62,13 @@ func floatFrom(x float64, sign int) float64 {
 	return float64(near)
 }
 
-// tame reports whether floats hold x to their full precision, with room for a few sums.
-func tame(x float64) bool { return x == 0 || 0x1p-100 <= math.Abs(x) && math.Abs(x) <= 0x1p100 }
+// fitsFloat reports whether floats hold x to their full precision, with room for a few sums.
+func fitsFloat(x float64) bool { return x == 0 || 0x1p-100 <= math.Abs(x) && math.Abs(x) <= 0x1p100 }
 
-// narrow finds the inputs and times in floats, and reports whether there are such.
+// narrow rounds the inputs and the sampling times to floats, and reports whether they all fit.
 func (f *floats) narrow(t *table) bool {
 	for _, tau := range t.Taus {
-		if !tame(tau) {
+		if !fitsFloat(tau) {
 			f.notef("no functions for floats or cells: the time %v does not fit into a float; use another unit", tau)
 			return false
 		}
@@ -84,8 +85,8 @@ func (f *floats) narrow(t *table) bool {
 	return true
 }
 
-// inFloats returns the axis with only floats. The span of a continuous axis shrinks,
-// so that all of it is proved. A listed value gives way to the nearest float.
+// inFloats returns the axis rounded to floats. A span of a continuous axis is rounded inwards, so it
+// stays within what is proved. A listed value is rounded to the nearest float.
 func (a inputAxis) inFloats() (inputAxis, bool) {
 	narrow, seen := a, map[float64]bool{}
 	narrow.Values, narrow.Lows, narrow.Highs = nil, nil, nil
@@ -104,11 +105,11 @@ func (a inputAxis) inFloats() (inputAxis, bool) {
 		narrow.Values, narrow.Lows, narrow.Highs = append(narrow.Values, value), append(narrow.Lows, lo), append(narrow.Highs, hi)
 		narrow.Lo, narrow.Hi = min(narrow.Lo, lo), max(narrow.Hi, hi)
 	}
-	return narrow, tame(max(-narrow.Lo, narrow.Hi)) && tame(narrow.HalfWidth())
+	return narrow, fitsFloat(max(-narrow.Lo, narrow.Hi)) && fitsFloat(narrow.HalfWidth())
 }
 
-// noteStandIns says where floats give an input that is not quite the proved one.
-func (f *floats) noteStandIns(exact []inputAxis) {
+// noteRoundedInputs adds a note for each axis on which rounding has changed a proved input.
+func (f *floats) noteRoundedInputs(exact []inputAxis) {
 	for i, axis := range exact {
 		worst, gap := 0, 0.0
 		for k, value := range axis.Values {
@@ -124,7 +125,7 @@ func (f *floats) noteStandIns(exact []inputAxis) {
 	}
 }
 
-// Scale is the cells in one unit of the state.
+// Scale returns the number of cells in one unit of the state.
 func (s stateAxis) Scale() float64 { return 1 / s.Eta }
 
 // floatError bounds how far the C's floats can misplace a reading r that is within
@@ -157,7 +158,7 @@ func (f *floats) cover(states []stateAxis) bool {
 	}
 	var needed, left []string
 	for _, s := range states {
-		if !tame(max(-s.Lo, s.Hi)) || !tame(s.Eta) {
+		if !fitsFloat(max(-s.Lo, s.Hi)) || !fitsFloat(s.Eta) {
 			f.notef("no functions for %s: the range of %s does not fit into a float; use another unit", lacks, s.Name)
 			return false
 		}

@@ -140,7 +140,8 @@ func checkFloats(t *testing.T, all []vector, r reply) {
 func misplaced(s stateAxis, x, cell float64) (centre, off float64) {
 	width := s.Hi - s.Lo
 	if cell < 0 || cell >= float64(s.Cells) {
-		if off = min(x-s.Lo, s.Hi-x); s.Periodic {
+		off = min(x-s.Lo, s.Hi-x)
+		if s.Periodic {
 			off += width
 		}
 		if !(off > 0) {
@@ -149,7 +150,8 @@ func misplaced(s stateAxis, x, cell float64) (centre, off float64) {
 		return math.NaN(), off
 	}
 	centre = s.Lo + (cell+0.5)*s.Eta
-	if off = x - centre; s.Periodic {
+	off = x - centre
+	if s.Periodic {
 		off = math.Remainder(off, width)
 	}
 	if math.IsNaN(off) {

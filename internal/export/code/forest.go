@@ -35,15 +35,15 @@ type node struct {
 
 func (n node) leaf() leaf { return leaf{int32(n.low), int32(n.high)} }
 
-// A forest holds reduced decision diagrams over the bits of a finest cell. A
-// controller has its inputs on top, and so takes one walk for each of them; with
-// the inputs in the leaves, a single walk finds all.
+// A forest holds reduced decision diagrams over the bits of a finest cell. A controller's BDD has the
+// input bits on top, so a lookup needs one walk for each input. Here the inputs are in the leaves, and
+// a single walk finds them all.
 type forest struct {
 	ctx    context.Context
 	finest encoding.Encoding
 	nodes  []node
 	unique map[node]ref
-	// err is why the forest has stopped growing. No diagram counts after that.
+	// err is why the forest has stopped growing. Once it is set, all diagrams are invalid.
 	err error
 }
 
@@ -79,8 +79,8 @@ func (f *forest) split(r ref, v bdd.Var) (low, high ref) {
 	return r, r
 }
 
-// merger returns an operation on two diagrams. It follows both down until settle
-// knows the result, which it must for two leaves.
+// merger returns a binary operation on diagrams. The operation descends both until settle gives the
+// result. For two leaves, settle must give one.
 func (f *forest) merger(settle func(a, b ref) (ref, bool)) func(a, b ref) ref {
 	known := map[[2]ref]ref{}
 	var merge func(a, b ref) ref
@@ -112,21 +112,21 @@ func (f *forest) overlay(top, bottom ref) ref {
 	})(top, bottom)
 }
 
-// painter returns the function that turns a node of d into the diagram with one
-// answer on its cells.
-func (f *forest) painter(d bdd.Diagram, answer leaf) func(bdd.Ref) ref {
-	painted := map[bdd.Ref]ref{bdd.Empty: none, bdd.Full: f.addLeaf(answer)}
-	var paint func(bdd.Ref) ref
-	paint = func(at bdd.Ref) ref {
-		r, ok := painted[at]
+// labeller returns a function that converts a node of d into the diagram that has the given answer for
+// the cells of that node, and no answer for others.
+func (f *forest) labeller(d bdd.Diagram, answer leaf) func(bdd.Ref) ref {
+	labelled := map[bdd.Ref]ref{bdd.Empty: none, bdd.Full: f.addLeaf(answer)}
+	var label func(bdd.Ref) ref
+	label = func(at bdd.Ref) ref {
+		r, ok := labelled[at]
 		if !ok {
 			b := d.At(at)
-			r = f.add(node{b.Var, paint(b.Low), paint(b.High)})
-			painted[at] = r
+			r = f.add(node{b.Var, label(b.Low), label(b.High)})
+			labelled[at] = r
 		}
 		return r
 	}
-	return paint
+	return label
 }
 
 // firstInput returns the diagram that gives each cell of some pairs a layer and the
@@ -138,7 +138,7 @@ func (f *forest) firstInput(pairs bdd.Diagram, layer int32) ref {
 		case at == bdd.Empty || f.err != nil:
 			return none
 		case len(open) == 0:
-			return f.painter(pairs, leaf{layer, input})(at)
+			return f.labeller(pairs, leaf{layer, input})(at)
 		}
 		low, high := pairs.Split(at, open[0])
 		first := visit(low, open[1:], input)
@@ -150,7 +150,7 @@ func (f *forest) firstInput(pairs bdd.Diagram, layer int32) ref {
 	return visit(pairs.Root(), f.finest.Inputs, 0)
 }
 
-// stepsToGo returns the diagram that gives each cell of a map layer 1, and its number.
+// stepsToGo returns the diagram that gives each cell with a rank layer 1 and that rank.
 func (f *forest) stepsToGo(numbers *rank.Map) ref {
 	d := numbers.Diagram()
 	made := make([]ref, max(d.Root(), bdd.Full)+1)
@@ -167,7 +167,7 @@ func (f *forest) stepsToGo(numbers *rank.Map) ref {
 // allInputs returns the diagram that gives each cell of some pairs a layer and the
 // set of its inputs.
 func (f *forest) allInputs(pairs bdd.Diagram, layer int32, sets *inputSets) ref {
-	paint := f.painter(pairs, leaf{layer, wholeSet})
+	label := f.labeller(pairs, leaf{layer, wholeSet})
 	join := f.merger(func(low, high ref) (ref, bool) {
 		a, b := f.nodes[low], f.nodes[high]
 		if a.variable != leafVar || b.variable != leafVar || low == none && high == none {
@@ -178,7 +178,7 @@ func (f *forest) allInputs(pairs bdd.Diagram, layer int32, sets *inputSets) ref 
 	var visit func(at bdd.Ref, open []bdd.Var) ref
 	visit = func(at bdd.Ref, open []bdd.Var) ref {
 		if len(open) == 0 || at <= bdd.Full {
-			return paint(at)
+			return label(at)
 		}
 		low, high := pairs.Split(at, open[0])
 		return join(visit(low, open[1:]), visit(high, open[1:]))
@@ -191,7 +191,7 @@ func (f *forest) allInputs(pairs bdd.Diagram, layer int32, sets *inputSets) ref 
 type diagram struct {
 	Leaves   []leaf
 	Branches []branch
-	// Roots are those that it was made from.
+	// Roots are the numbers of the nodes that were given to [forest.diagram].
 	Roots []int32
 }
 

@@ -75,9 +75,7 @@ func MATLAB(ctx context.Context, c *controller.Controller, path string) (Source,
 	matlab := language{
 		files: []string{"function.m.tmpl"},
 		funcs: template.FuncMap{
-			"quote":     matlabQuote,
-			"number":    decimal,
-			"leastCost": func() float64 { return leastCost },
+			"quote": matlabQuote,
 			"column": func(list []float64) string {
 				return "[\n" + rows(len(list), "    ", ";", func(i int) string { return decimal(list[i]) }) + "]"
 			},
@@ -87,8 +85,8 @@ func MATLAB(ctx context.Context, c *controller.Controller, path string) (Source,
 	return Source{matlab.writer(file), report}, nil
 }
 
-// A matlabText is digits of six bits each. Both programs read text much faster than
-// a list of numbers, and neither can inflate data without Java or a file.
+// A matlabText is digits of six bits each. MATLAB and Octave read text much faster than a list of
+// numbers, and neither can decompress data without Java or a file.
 type matlabText []byte
 
 const digitBits = 6
@@ -115,7 +113,7 @@ func (t matlabText) String() string {
 	return b.String() + "]"
 }
 
-// Digits returns how many a [matlabText] takes for any node or item.
+// Digits returns how many digits of a [matlabText] hold the number of any node or item.
 func (d diagram) Digits() int {
 	return (bits.Len(uint(d.Last()+1)) + digitBits - 1) / digitBits
 }
@@ -146,8 +144,8 @@ func matlabSets(sets [][]byte, inputs int) (t matlabText) {
 	return t
 }
 
-// matlabQuote returns an expression for a user's text. All but short and plain ASCII
-// goes by its bytes, because the two programs share neither escapes nor an encoding.
+// matlabQuote returns an expression for a user's text. Text that is long or not plain ASCII is written
+// as a list of bytes, because MATLAB and Octave share neither escapes nor an encoding.
 func matlabQuote(text string) string {
 	if len(text) <= 4*lineWidth && !strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r > '~' }) {
 		return "'" + strings.ReplaceAll(text, "'", "''") + "'"

@@ -34,10 +34,8 @@ func Python(ctx context.Context, c *controller.Controller) (Source, error) {
 		files: []string{"module.py.tmpl", "lookup.py.tmpl", "goal.py.tmpl", "filter.py.tmpl"},
 		funcs: template.FuncMap{
 			// Go's escapes are all Python's too.
-			"quote":     strconv.Quote,
-			"number":    decimal,
-			"leastCost": func() float64 { return leastCost },
-			"bool":      func(b bool) string { return map[bool]string{false: "False", true: "True"}[b] },
+			"quote": strconv.Quote,
+			"bool":  func(b bool) string { return map[bool]string{false: "False", true: "True"}[b] },
 			"list": func(indent int, list []float64) string {
 				return rows(len(list), strings.Repeat(" ", indent), ",", func(i int) string { return decimal(list[i]) })
 			},
@@ -76,8 +74,8 @@ func pythonPack(data []byte) string {
 	return string(bytes.Join(slices.Collect(slices.Chunk(text, lineWidth)), []byte("\n")))
 }
 
-// Rising reports whether the values go up in steps that no rounding of a sum of
-// costs can hide.
+// Rising reports whether the values ascend in steps that are too large for the rounding of a sum of
+// costs to hide.
 func (a inputAxis) Rising() bool {
 	for i := 1; i < len(a.Values); i++ {
 		if step := min(a.Values[i]-a.Values[i-1], a.Highs[i]-a.Highs[i-1]); !(step > 0x1p-18*a.HalfWidth()) {

@@ -6,14 +6,14 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
-// The first two sets, both in [inputSets] and in the code.
+// The numbers of the empty and the whole set, both in [inputSets] and in the generated code.
 const (
 	emptySet = 0
 	wholeSet = 1
 )
 
-// inputSets numbers sets of inputs, each as its lower and its upper half. A number
-// says nothing of how many inputs it spans, so equal halves share one.
+// inputSets numbers sets of inputs, each as the pair of its lower and its upper half. A number does
+// not depend on how many inputs the set spans, so equal halves share a number.
 type inputSets struct {
 	halves  [][2]int32
 	numbers map[[2]int32]int32
@@ -36,7 +36,8 @@ func (s *inputSets) join(lower, upper int32) int32 {
 	return set
 }
 
-// mark sets the bits of a set that spans some inputs from first, as far as they exist.
+// mark sets the bit in mask of each member of a set that spans the inputs from first to first+span-1.
+// Only the given number of inputs exist.
 func (s *inputSets) mark(mask []byte, set int32, first, span, inputs int) {
 	switch set {
 	case emptySet:

@@ -6,11 +6,12 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// A table is all that code in any language knows of a controller.
+// A table is the data about a controller that the templates of all languages share.
 type table struct {
 	Name         string
 	Guarantee    controller.Guarantee
@@ -23,10 +24,12 @@ type table struct {
 	Listed int
 	// Taus has the sampling time of each layer.
 	Taus []float64
-	Goal abstraction.Goal
-	// Targets counts those of the goal.
+	// Goal is only printed. What the code can do follows from Automaton.
+	Goal      abstraction.Goal
+	Automaton spec.Automaton
+	// Targets is the number of the goal's targets.
 	Targets int
-	// Lookup gives a cell its layer and its first safe input. For a goal it has the roots of Ways.
+	// Lookup gives a cell its layer and its first safe input. For its roots, see [table.StateRoots].
 	Lookup diagram
 	// Filter is nil unless the problem asks for one.
 	Filter *filterTable
@@ -51,8 +54,8 @@ type stateAxis struct {
 // An inputAxis is one axis of the input set.
 type inputAxis struct {
 	quantity
-	// Value i stands for all from Lows[i] to Highs[i], which is more than itself only
-	// if the axis is Continuous.
+	// Values[i] represents the interval from Lows[i] to Highs[i], which is a single point unless the
+	// axis is Continuous.
 	Values, Lows, Highs []float64
 	Continuous          bool
 	// Stride is what the next value adds to an input's number.
@@ -64,27 +67,28 @@ type filterTable struct {
 	Clock float64
 	// Ticks has the length of each layer's hold.
 	Ticks []int
-	// Diagram gives a cell the set of inputs that pass, with layer 0. Where none does,
-	// it gives the layer of a hold and the set of inputs that may start one.
+	// Diagram gives a cell the set of inputs that pass, with layer 0. If no input passes, it gives the
+	// layer of a hold and the set of inputs that may start that hold.
 	Diagram diagram
 	// Sets have one bit for each input, from the lowest of the first byte.
 	Sets [][]byte
 }
 
-// leastCost is that of any gap between inputs, as in [controller.Filter].
+// leastCost is the lowest cost of a change to an input, as in [controller.Filter].
 const leastCost = 0x1p-1000
 
 func newTable(ctx context.Context, c *controller.Controller) (*table, error) {
 	t := describe(c)
 	f := newForest(ctx, encoding.New(c.Problem(), 1))
 	var roots []ref
-	for target := 1; target <= max(t.Targets, 1); target++ {
+	for _, inState := range strategy.InEachState(c) {
 		root := none
-		for i, pairs := range strategy.Pairs(c.Toward(target)) {
+		for i, pairs := range strategy.Pairs(inState) {
 			root = f.overlay(f.firstInput(pairs, int32(i+1)), root)
 		}
-		if roots = append(roots, root); t.Targets > 0 {
-			roots = append(roots, f.stepsToGo(strategy.Ranks(c.Toward(target))))
+		roots = append(roots, root)
+		if t.Automaton.Ranked() {
+			roots = append(roots, f.stepsToGo(strategy.Ranks(inState)))
 		}
 	}
 	if f.err != nil {
@@ -117,7 +121,7 @@ func describe(c *controller.Controller) *table {
 	p := c.Problem()
 	named := func(name string, r abstraction.Interval) quantity { return quantity{name, p.Units[name], r.Lo, r.Hi} }
 	t := &table{Name: p.Name, Guarantee: c.Guarantee(), Assumptions: c.Assumptions(), Discrete: p.Discrete(), Listed: 1}
-	t.Goal, t.Targets = p.Goal(), len(p.Targets())
+	t.Goal, t.Automaton, t.Targets = p.Goal(), spec.Of(p), len(p.Targets())
 	for i, axis := range p.Grid(1).Axes {
 		s := p.States[i]
 		t.States = append(t.States, stateAxis{named(s.Name, s.Range), axis.Eta, axis.Cells, s.Periodic, s.Open, s.MeasurementError})
@@ -147,19 +151,16 @@ func describe(c *controller.Controller) *table {
 	return t
 }
 
-// A way is the roots for one target: that of the inputs, and that of the steps to go.
-type way struct{ Input, Steps int32 }
+// stateRoots are the roots of the inputs and of the steps to go, in one state of the automaton.
+type stateRoots struct{ Input, Steps int32 }
 
-// Ways returns one for each target.
-func (t *table) Ways() (ways []way) {
+// StateRoots returns the roots of the lookup for each state of an automaton that has ranks.
+func (t *table) StateRoots() (all []stateRoots) {
 	for roots := range slices.Chunk(t.Lookup.Roots, 2) {
-		ways = append(ways, way{roots[0], roots[1]})
+		all = append(all, stateRoots{roots[0], roots[1]})
 	}
-	return ways
+	return all
 }
-
-// Patrol reports whether that is the goal.
-func (t *table) Patrol() bool { return t.Goal == abstraction.Patrol }
 
 // Periodic reports whether some axis wraps around.
 func (t *table) Periodic() bool {
@@ -184,10 +185,10 @@ func (s stateAxis) Edges() string {
 	return ""
 }
 
-// Middle is what a wanted NaN counts as.
+// Middle returns the value that replaces a wanted input of NaN.
 func (a inputAxis) Middle() float64 { return float64(a.Lo/2) + float64(a.Hi/2) }
 
-// HalfWidth cannot overflow, as the width can.
+// HalfWidth returns half the width of the range. Unlike the width, it cannot overflow.
 func (a inputAxis) HalfWidth() float64 { return float64(a.Hi/2) - float64(a.Lo/2) }
 
 // LongestHold returns the most ticks that a layer holds an input.

@@ -47,7 +47,7 @@ type Reader struct {
 	layout Layout
 	text   *textin.Stream
 	header
-	// held is a line that was read in the search for the header, and is a row.
+	// held is the first row, if the search for the header has already read it.
 	held     string
 	line     int // where the latest row starts
 	fields   []string
@@ -107,7 +107,8 @@ func (r *Reader) field(column int) string {
 }
 
 func (r *Reader) nextLine() (line string, err error) {
-	if line, r.held = r.held, ""; line == "" {
+	line, r.held = r.held, ""
+	if line == "" {
 		line, err = r.text.Next()
 	}
 	r.line = r.text.Number
@@ -145,7 +146,7 @@ func (r *Reader) nextRow() error {
 	}
 }
 
-// isComment does not take a spreadsheet's "#N/A" for one.
+// isComment reports whether a line is a comment. A spreadsheet's "#N/A" is not one.
 func isComment(line string) bool { return line == "#" || strings.HasPrefix(line, "# ") }
 
 // names lists the columns that a file must have.

@@ -59,7 +59,8 @@ func (r *Reader) findHeader() error {
 			separators = []byte{given[0]} // Excel's way to declare it
 			continue
 		}
-		// Blanks also part the words of a title, so only a row below makes those a header.
+		// Blanks also separate the words of a title, so a line that is split at blanks counts as the
+		// header only if a row of numbers follows.
 		if best != nil && best.missing == 0 {
 			if fields, _ := split(nil, line, blanks, nil); slices.ContainsFunc(fields, isNumber) {
 				r.held = line
@@ -74,7 +75,8 @@ func (r *Reader) findHeader() error {
 		above = append(above, title{line, r.line})
 		for _, separator := range separators {
 			if h := r.asHeader(above[len(above)-1], separator); h != nil && (best == nil || h.missing < best.missing) {
-				if best = h; h.missing == 0 && separator != blanks {
+				best = h
+				if h.missing == 0 && separator != blanks {
 					return r.adopt(h)
 				}
 			}
@@ -117,8 +119,8 @@ func (r *Reader) asRow(line string, separators []byte) (row *header) {
 	return row
 }
 
-// checkTitles refuses the lines above a first row if one can have been meant as a
-// header, whose columns may be in another order, or as a row.
+// checkTitles returns an error if a line above the first row looks like a faulty header or a faulty
+// row. Ignoring such a header could put the columns in the wrong order.
 func (r *Reader) checkTitles(above []title) error {
 	var meant *header
 	for _, t := range above {
@@ -161,7 +163,8 @@ func (r *Reader) asHeader(t title, separator byte) *header {
 		if place < 0 { // a spreadsheet may capitalise, but x and X can be two states
 			place = slices.IndexFunc(names, func(title string) bool { return strings.EqualFold(title, name) && !slices.Contains(taken, title) })
 		}
-		if h.places = append(h.places, place); place < 0 && !column.Optional {
+		h.places = append(h.places, place)
+		if place < 0 && !column.Optional {
 			h.missing++
 		}
 	}
@@ -185,7 +188,7 @@ func cutUnit(title string) (name, unit string) {
 	return title, ""
 }
 
-// adopt makes h the header, unless it lacks a column or leaves a doubt.
+// adopt makes h the header. It fails if a column is missing, ambiguous or in another unit.
 func (r *Reader) adopt(h *header) error {
 	r.header, r.line = *h, h.titleLine
 	names := h.names()

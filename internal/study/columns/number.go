@@ -11,8 +11,8 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/textin"
 )
 
-// decimals tells of a file's first number with a point, and its first with a
-// comma that is known to be a decimal one. A file has only one kind.
+// decimals describes, for an error, a file's first number with a decimal point and its first with a
+// decimal comma. A file may have only one of the two kinds.
 type decimals struct{ point, comma string }
 
 var thousands = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`) })
@@ -22,13 +22,13 @@ func parse(field string) (float64, bool) {
 	return x, err == nil && !strings.ContainsAny(field, "_xX")
 }
 
-// isNumber takes "nan" and "inf" for names, which they can be.
+// isNumber reports whether a field is a finite number. "nan" and "inf" may be names of columns.
 func isNumber(field string) bool {
 	x, ok := parse(clean(field))
 	return ok && math.Abs(x) <= math.MaxFloat64
 }
 
-// isGap reports whether a field that is no number is what programs write in the place of one.
+// isGap reports whether a field that is not a finite number stands for a missing one.
 func isGap(field string) bool {
 	_, ok := parse(clean(field))
 	return ok || clean(field) == ""
@@ -61,9 +61,9 @@ func (r *Reader) remember(first *string, field string) {
 	}
 }
 
-// hasDecimalCommas looks for a sign that a number such as 1,234 is x, and not a
-// thousand times that. If it finds a decimal point instead, it notes that as the
-// contradiction. It looks only at the rows that are at hand, and so never waits.
+// hasDecimalCommas looks for evidence that a number such as 1,234 is x, and not a thousand times x. If
+// it finds a decimal point instead, it records that point and reports true, so that the caller reports
+// the conflict. It looks only at buffered rows, so it never waits for input.
 func (r *Reader) hasDecimalCommas(x float64, column Column) bool {
 	ahead := *r
 	ahead.text, ahead.fields = r.text.Ahead(), append([]string(nil), r.fields...)

@@ -40,7 +40,8 @@ func split(fields []string, line string, separator byte, more func() (string, er
 			end := fieldEnd(line, separator)
 			field, line = line[:end], line[end:]
 		}
-		if fields = append(fields, field); line == "" || separator == blanks && strings.TrimLeft(line, padding) == "" {
+		fields = append(fields, field)
+		if line == "" || separator == blanks && strings.TrimLeft(line, padding) == "" {
 			return fields, nil
 		}
 		line = line[1:]

@@ -7,23 +7,17 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
-	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/study/plot"
 )
 
 // Draw draws where the controllers named a and b differ. States without a name
 // are x1, x2 and so on.
 func (r *Result) Draw(ctx context.Context, w io.Writer, a, b string, options plot.Options) error {
-	space := plot.Space{Title: "A: " + a + ", B: " + b}
+	space := plot.Space{Title: "A: " + a + ", B: " + b, Encoding: gridset.Encoding(r.Grid)}
 	for i, axis := range r.Grid {
 		space.Names = append(space.Names, cmp.Or(axis.Name, "x"+strconv.Itoa(i+1)))
-		space.Encoding.Grid.Axes = append(space.Encoding.Grid.Axes, abstraction.Axis{Lo: axis.Face(0), Eta: axis.Eta, Cells: axis.Count, Periodic: axis.Periodic})
-	}
-	for _, bit := range gridset.Bits(r.Grid) {
-		space.Encoding.Bits = append(space.Encoding.Bits, encoding.Bit{Var: bit.Var, Axis: bit.Axis, Weight: 1 << bit.Place})
 	}
 	sets := func(same, differ, onlyA, onlyB bdd.Diagram) []plot.Set {
 		return []plot.Set{
@@ -62,7 +56,7 @@ func (s *space) preferred(ctx context.Context, side int) (sets []bdd.Node, err e
 		sets = append(sets, s.m.Exists(set, s.inputCube()))
 	}
 	if operand.Preferred == nil {
-		for i, layer := range operand.ByRank() {
+		for i, layer := range operand.ByPrecedence() {
 			add(i, layer.Tuples)
 		}
 		return sets, err

@@ -41,7 +41,7 @@ func (s *space) order() []gridset.Bit {
 // several layers that hold a cell, the first in rank gives its inputs.
 func (s *space) flatten(ctx context.Context, side int) (pairs, cells bdd.Node, err error) {
 	m := s.m
-	for i, l := range s.operands[side].ByRank() {
+	for i, l := range s.operands[side].ByPrecedence() {
 		own, err := s.translate(ctx, l, s.maps[side][i])
 		if err != nil {
 			return bdd.False, bdd.False, err

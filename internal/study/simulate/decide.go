@@ -12,8 +12,8 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// maxExtremes is the most corners of a box of uncertainty that the adversary
-// tries in one step. Of more, it tries a random choice.
+// maxExtremes is the most corners of a box of uncertainty that the adversary tries in one step. If
+// there are more, it tries a random choice of them.
 const maxExtremes = 64
 
 // decide picks the measurement of the state x, the input and the disturbance.
@@ -26,19 +26,20 @@ func (l *loop) decide(ctx context.Context, time float64, x []float64, first bool
 		answered := l.plant.Near(measured, l.drift, l.answers)
 		if answered == nil {
 			if _, exits := l.exit(measured); exits {
-				ending.Measured = measured // which is safe, so any other is worse
+				ending.Measured = measured // an exit is safe, so any other measurement is worse
 				continue
 			}
 			return trace.Row{State: x, Measured: measured}
 		}
 		copy(measured, answered)
-		if heading := l.heading(measured); heading.ToGo == 0 && l.problem.Reach != nil {
-			ending, ending.Measured = heading, measured // it has arrived, so any other is worse
+		if row := l.goalRow(measured); row.Target > 0 && row.ToGo == 0 && l.monitor.automaton.State(row.Target).Final() {
+			ending, ending.Measured = row, measured // the run has arrived, so any other measurement is worse
 			continue
 		}
 		earlier := options
 		for _, row := range l.choices(time, measured) {
-			if row.State, row.Measured = x, measured; !slices.ContainsFunc(earlier, actsLike(row)) {
+			row.State, row.Measured = x, measured
+			if !slices.ContainsFunc(earlier, actsLike(row)) {
 				options = append(options, row)
 			}
 		}
@@ -50,14 +51,14 @@ func (l *loop) decide(ctx context.Context, time float64, x []float64, first bool
 	}
 
 	longest := slices.MaxFunc(options, func(a, b trace.Row) int { return cmp.Compare(a.Tau, b.Tau) })
-	courses := l.courses(longest.Tau)
-	worst, least := l.during(courses[0], options[0]), math.Inf(1)
-	if len(options)*len(courses) == 1 {
+	signals := l.signals(longest.Tau)
+	worst, least := l.during(signals[0], options[0]), math.Inf(1)
+	if len(options)*len(signals) == 1 {
 		return worst
 	}
 	end := make([]float64, len(x))
 	for _, option := range options {
-		for _, c := range courses {
+		for _, c := range signals {
 			if ctx.Err() != nil {
 				return worst
 			}
@@ -87,7 +88,7 @@ func (l *loop) choices(time float64, measured []float64) (rows []trace.Row) {
 	if l.filter != nil {
 		return l.filtered(time, measured)
 	}
-	row := l.heading(measured)
+	row := l.goalRow(measured)
 	action, _ := l.controller.Toward(max(row.Target, 1)).Lookup(measured)
 	for _, u := range l.inputs(action) {
 		row.Layer, row.Tau, row.Input = action.Layer, action.Tau, u
@@ -96,9 +97,9 @@ func (l *loop) choices(time float64, measured []float64) (rows []trace.Row) {
 	return rows
 }
 
-// try moves x through a step, and returns the margin that this leaves. It is least
-// if a tick or a step of discrete time is unsafe, and greatest beyond an open edge,
-// where it no longer matters how near the domain's edge is.
+// try moves x through a step, and returns the margin at its end. The margin is -Inf if a tick or a
+// step of discrete time is unsafe, and +Inf beyond an open edge, where the distance from the edge of
+// the domain no longer matters.
 func (l *loop) try(x []float64, row trace.Row) (margin float64, ended bool) {
 	var result plant.Result
 	var breach *plant.Moment
@@ -117,14 +118,14 @@ func (l *loop) try(x []float64, row trace.Row) (margin float64, ended bool) {
 	if _, exits := l.preview.Exit(x, result.Error); exits {
 		return math.Inf(1), result.Ended
 	}
-	if l.quest != nil {
+	if l.monitor != nil {
 		return min(l.domain.Margin(x), widestMargin-1) - l.delay(x, row), result.Ended
 	}
 	return min(l.domain.Margin(x), math.MaxFloat64), result.Ended
 }
 
-// exit returns an open edge that a measurement without an answer is beyond, or may
-// be for the integrator's error.
+// exit returns an open edge that a measurement without an answer is beyond, allowing for the
+// integrator's error.
 func (l *loop) exit(measured []float64) (edge plant.Edge, beyond bool) {
 	l.plant.Near(measured, l.drift, func(x []float64) bool {
 		edge, beyond = l.preview.Exit(x, l.exact)
@@ -133,21 +134,21 @@ func (l *loop) exit(measured []float64) (edge plant.Edge, beyond bool) {
 	return edge, beyond
 }
 
-// answers reports whether a measurement is in the controller's domain, or a hold of
-// the filter goes on. For a goal it must be near enough.
+// answers reports whether a measurement is in the controller's domain, or a hold of the filter goes
+// on. With a goal, the measurement must also keep the bound on the steps to go.
 func (l *loop) answers(measured []float64) bool {
-	if l.quest != nil {
-		return l.nearer(measured)
+	if l.monitor != nil {
+		return l.keepsBound(measured)
 	}
 	if l.filter != nil {
-		return l.foresee(measured, make([]float64, len(l.problem.Inputs))).Status != controller.NoGuarantee
+		return l.previewTick(measured, make([]float64, len(l.problem.Inputs))).Status != controller.NoGuarantee
 	}
 	_, ok := l.controller.Lookup(measured)
 	return ok
 }
 
-// measurements returns what the sensor may say of x. The first of a run are
-// all in the domain.
+// measurements returns the readings that the sensor may give for x. For the first sample of a run, it
+// returns only readings in the domain.
 func (l *loop) measurements(x []float64, first bool) [][]float64 {
 	all := l.draw(l.errors)
 	for _, measured := range all {
@@ -211,7 +212,8 @@ func (l *loop) extremes(box []abstraction.Interval) [][]float64 {
 		}
 		corners[n] = make([]float64, len(box))
 		for i, side := range box {
-			if corners[n][i] = side.Lo; plant.Varies(side) {
+			corners[n][i] = side.Lo
+			if plant.Varies(side) {
 				corners[n][i] = [...]float64{side.Lo, side.Hi}[signs&1]
 				signs >>= 1
 			}

@@ -10,23 +10,23 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// A Wish is a policy of the user's: it writes the inputs that it wants at a tick. The
-// adversary asks it about several measurements, so one with a memory must learn from
-// the rows that are recorded, and not from its calls.
-type Wish func(wanted []float64, time float64, measured []float64)
+// A NominalPolicy is the user's own controller, whose inputs go through the filter. It writes the
+// inputs that it wants at a tick. The adversary calls it for several measurements in one tick, so a
+// policy with memory must update that from the recorded rows, and not from its calls.
+type NominalPolicy func(wanted []float64, time float64, measured []float64)
 
 // filtered returns the ticks that may follow a measurement.
 func (l *loop) filtered(time float64, measured []float64) (rows []trace.Row) {
-	for _, wanted := range l.wishes(time, measured) {
-		if row := l.foresee(measured, wanted); !slices.ContainsFunc(rows, actsLike(row)) {
+	for _, wanted := range l.wantedInputs(time, measured) {
+		if row := l.previewTick(measured, wanted); !slices.ContainsFunc(rows, actsLike(row)) {
 			rows = append(rows, row)
 		}
 	}
 	return rows
 }
 
-// foresee returns what the filter would do, and leaves its hold as it is.
-func (l *loop) foresee(measured, wanted []float64) trace.Row {
+// previewTick returns what the filter would do, without changing the filter's state.
+func (l *loop) previewTick(measured, wanted []float64) trace.Row {
 	row, filter := trace.Row{Layer: 1, Tau: l.problem.Filter.Clock, Input: slices.Clone(wanted), Wanted: wanted}, *l.filter
 	row.Status = filter.Step(measured, row.Input)
 	return row
@@ -39,14 +39,14 @@ func (l *loop) commit(r *Result, row trace.Row) {
 	}
 }
 
-// wishes returns the wanted inputs that the policy considers.
-func (l *loop) wishes(time float64, measured []float64) [][]float64 {
-	if l.Wish == nil && l.Input == Worst {
+// wantedInputs returns the wanted inputs that the policy considers.
+func (l *loop) wantedInputs(time float64, measured []float64) [][]float64 {
+	if l.Nominal == nil && l.Input == Worst {
 		return l.spanEnds()
 	}
 	wanted := make([]float64, len(l.problem.Inputs))
-	if l.Wish != nil {
-		l.Wish(wanted, time, measured)
+	if l.Nominal != nil {
+		l.Nominal(wanted, time, measured)
 		return [][]float64{wanted}
 	}
 	for axis, input := range l.problem.Inputs {
@@ -59,9 +59,9 @@ func (l *loop) wishes(time float64, measured []float64) [][]float64 {
 	return [][]float64{wanted}
 }
 
-// spanEnds returns the inputs that are at an end of a span on each axis, since those are
-// the farthest that the filter lets a policy go. Of too many, it returns some corners
-// of the whole set of inputs, and a random choice of the others.
+// spanEnds returns the inputs that are at an end of a span on each axis, since those are the farthest
+// that the filter lets a policy go. If there are too many, it returns some corners of the whole set of
+// inputs, and a random choice of the others.
 func (l *loop) spanEnds() (all [][]float64) {
 	ends, box, count := make([][]float64, len(l.problem.Inputs)), make([]abstraction.Interval, len(l.problem.Inputs)), 1
 	for axis, input := range l.problem.Inputs {
@@ -79,9 +79,10 @@ func (l *loop) spanEnds() (all [][]float64) {
 	for _, n := range l.random.Perm(count) {
 		wanted := make([]float64, len(ends))
 		for axis, values := range ends {
-			if wanted[axis], n = values[n%len(values)], n/len(values); count > maxExtremes {
-				wanted[axis] = values[l.random.IntN(len(values))]
+			if count > maxExtremes {
+				n = l.random.IntN(len(values))
 			}
+			wanted[axis], n = values[n%len(values)], n/len(values)
 		}
 		all = append(all, wanted)
 	}

@@ -76,17 +76,18 @@ func TestPolicies(t *testing.T) {
 		{"time = 7\ninf = 1", "time, time_ * inf", "[7 3] []"},
 	} {
 		var options Options
-		doubts, err := options.SetPolicy(twoInputs(t, test.define), test.text)
+		warnings, err := options.SetPolicy(twoInputs(t, test.define), test.text)
 		if err != nil {
 			t.Fatalf("%s: %v", test.text, err)
 		}
 		wanted := make([]float64, 2)
-		if options.Wish(wanted, 3, []float64{4}); fmt.Sprint(wanted, doubts) != test.want {
-			t.Errorf("%s gives %v %v, want %s", test.text, wanted, doubts, test.want)
+		options.Nominal(wanted, 3, []float64{4})
+		if fmt.Sprint(wanted, warnings) != test.want {
+			t.Errorf("%s gives %v %v, want %s", test.text, wanted, warnings, test.want)
 		}
 	}
 	var options Options
-	if _, err := options.SetPolicy(twoInputs(t, ""), "worst"); err != nil || !options.Filtered || options.Input != Worst || options.Wish != nil {
+	if _, err := options.SetPolicy(twoInputs(t, ""), "worst"); err != nil || !options.Filtered || options.Input != Worst || options.Nominal != nil {
 		t.Errorf("worst gives %+v, %v", options, err)
 	}
 	if _, err := options.SetPolicy(twoInputs(t, "worst = 1"), "worst"); err == nil {

@@ -62,7 +62,8 @@ func TestWorstCaseRunsMeetTheirGoalWithinTheBound(t *testing.T) {
 				t.Fatalf("%s: %+v gives %+v, %+v", goal, options, r, r.Progress)
 			}
 			away := slices.DeleteFunc(slices.Clone(rows[:r.Progress.Arrivals[0].Step]), func(row trace.Row) bool { return p.Stay != nil && within(p, 1, row.State) })
-			if longest = max(longest, len(away)); len(away) > r.Progress.Bound {
+			longest = max(longest, len(away))
+			if len(away) > r.Progress.Bound {
 				t.Errorf("%s: %d steps, though the bound was %d", goal, len(away), r.Progress.Bound)
 			}
 			for k, a := range r.Progress.Arrivals {

@@ -72,7 +72,7 @@ func hostileRun(random *rand.Rand, c *controller.Controller, n, ticks int) Optio
 		},
 	}[n%hostileKinds]
 	if each != nil {
-		options.Wish = func(wanted []float64, time float64, x []float64) {
+		options.Nominal = func(wanted []float64, time float64, x []float64) {
 			for axis := range wanted {
 				wanted[axis] = each(axis, time, x)
 			}
@@ -104,7 +104,8 @@ func attackFilter(t *testing.T, system *abstraction.System, c *controller.Contro
 		case !unsafe && r.Outcome == Exited:
 			sum.exited++
 		case unsafe || r.Outcome != Safe || r.Steps != ticks || r.UnresolvedSteps > 0:
-			if sum.failed++; sum.first == "" {
+			sum.failed++
+			if sum.first == "" {
 				sum.first = fmt.Sprintf("run %d from %v gives %+v", n, options.From, r)
 			}
 		}
@@ -115,7 +116,8 @@ func attackFilter(t *testing.T, system *abstraction.System, c *controller.Contro
 func TestHostilePoliciesStaySafe(t *testing.T) {
 	names, count, ticks := append([]string{"reactor"}, filteredPlants...), *runs, 200
 	if count == 0 {
-		if names, count, ticks = filteredPlants, 2*hostileKinds, 25; testing.Short() {
+		names, count, ticks = filteredPlants, 2*hostileKinds, 25
+		if testing.Short() {
 			names = names[:2]
 		}
 	}
@@ -123,7 +125,8 @@ func TestHostilePoliciesStaySafe(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			system, c := solveFiltered(t, name)
 			sum := attackFilter(t, system, c, count, ticks)
-			if t.Logf("%+v", sum); sum.failed > 0 || sum.overridden == 0 || sum.overridden == sum.ticks {
+			t.Logf("%+v", sum)
+			if sum.failed > 0 || sum.overridden == 0 || sum.overridden == sum.ticks {
 				t.Error("want safe runs, with some ticks overridden and some not")
 			}
 			if sum = attackFilter(t, system, passingAll(t, c), hostileKinds, ticks); sum.failed == 0 {
@@ -152,7 +155,7 @@ func TestGoodPoliciesOnTheReactorAreLeftAlone(t *testing.T) {
 	}
 	system, c := solveFiltered(t, "reactor")
 	var integral float64
-	pi := Options{Filtered: true, Wish: func(wanted []float64, _ float64, x []float64) { wanted[0] = 299.3 - 5*(x[1]-345) - 4*integral }}
+	pi := Options{Filtered: true, Nominal: func(wanted []float64, _ float64, x []float64) { wanted[0] = 299.3 - 5*(x[1]-345) - 4*integral }}
 	var feedback Options
 	if _, err := feedback.SetPolicy(c.Problem(), "299.3 - 8*(T - 345) - 40*(Ca - 0.589)"); err != nil {
 		t.Fatal(err)

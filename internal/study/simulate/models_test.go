@@ -82,7 +82,8 @@ func TestARandomDisturbanceChangesAtEachStep(t *testing.T) {
 		x := row.State[0]
 		for n, s := range append([]plant.Switch{{Disturbance: row.Disturbance}}, row.Switches...) {
 			w, d := s.Disturbance[0], s.Disturbance[1]
-			if x = x/2 + d + w; s.Time != float64(n) || w <= 1 || w >= 2 || d <= 0 || d >= 1 {
+			x = x/2 + d + w
+			if s.Time != float64(n) || w <= 1 || w >= 2 || d <= 0 || d >= 1 {
 				t.Fatalf("got %+v", row)
 			}
 		}

@@ -2,6 +2,7 @@
 package simulate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -24,7 +25,7 @@ const (
 	// First is the first permitted input, as in the exported C.
 	First Policy = "first"
 	// Random draws uniformly: anew at each sample, and the disturbance also at a
-	// few moments within the step, or at each step of discrete time.
+	// few switchTimes within the step, or at each step of discrete time.
 	Random Policy = "random"
 	// Worst takes the extreme that ends the step nearest to the domain's edge, or for a goal
 	// farthest from the target. An extreme disturbance may turn into its opposite within the step, and the
@@ -44,10 +45,10 @@ type Options struct {
 	// Input picks among the permitted inputs: First, Random or Worst.
 	Input Policy
 	Seed  uint64
-	// Filtered runs the controller's filter, so that each step is one tick. The wanted
-	// inputs come from Wish. Without one, Input picks them among all: Random or Worst.
+	// Filtered runs the controller's filter, so that each step is one tick. The wanted inputs come
+	// from Nominal. If that is nil, Input picks them among all inputs: Random or Worst.
 	Filtered bool
-	Wish     Wish
+	Nominal  NominalPolicy
 }
 
 // An Outcome is how a run ended.
@@ -77,14 +78,13 @@ const (
 // A Result tells of a run.
 type Result struct {
 	Outcome Outcome
-	// Steps counts those that were begun, and LayerSteps those of each layer,
-	// finest first.
+	// Steps counts the steps that were begun, and LayerSteps those of each layer, finest first.
 	Steps      int
 	LayerSteps []int
 	// Time and State are where the run ended, and Measured is the last measurement.
 	Time            float64
 	State, Measured []float64
-	// Edge is the one that a run has Exited by.
+	// Edge is the open edge that the run left by, if it has Exited.
 	Edge plant.Edge
 	// Margin is the least distance of a sampled state from the domain's edge, in
 	// finest cells. A state beyond an open edge does not count.
@@ -94,7 +94,7 @@ type Result struct {
 	// its time from the start of the run.
 	Crossings     int
 	FirstCrossing *plant.Moment
-	// UnresolvedSteps counts those in which the integrator lost its tolerance.
+	// UnresolvedSteps counts the steps in which the integrator could not hold its tolerance.
 	UnresolvedSteps int
 	// Overridden counts the steps in which the filter changed the wanted input.
 	Overridden int
@@ -114,15 +114,15 @@ type loop struct {
 	random     *rand.Rand
 	// filter is nil unless the run is Filtered.
 	filter *controller.Filter
-	// quest is nil without a goal.
-	quest *quest
+	// monitor is nil without a goal.
+	monitor *monitor
 	// plant takes the run's steps, and preview those that the adversary tries.
 	plant, preview *plant.Plant
 	discrete       bool
-	// errors are the sensor's bounds, and disturbances those of a hold's.
+	// errors bounds the sensor's error, and disturbances the disturbance during a hold.
 	errors, disturbances []abstraction.Interval
-	// drift is, by state, the integrator's largest error in a step so far: a state
-	// that comes to rest keeps the error that it came with. exact is all zero.
+	// drift is, for each state, the integrator's largest error in any step so far. The largest is kept
+	// because a state that comes to rest keeps its error. exact is all zeros.
 	drift, exact []float64
 }
 
@@ -146,7 +146,7 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 	}
 	p := system.Problem()
 	l := loop{
-		Options: options, problem: p, controller: c, filter: filter, quest: newQuest(system),
+		Options: options, problem: p, controller: c, filter: filter, monitor: newMonitor(system),
 		plant: plant.NewFine(system), preview: plant.NewRough(system), discrete: p.Discrete(),
 		drift: make([]float64, len(p.States)), exact: make([]float64, len(p.States)), disturbances: plant.Disturbances(p),
 		domain: domain.New(p, c.Winning()), random: rand.New(rand.NewPCG(options.Seed, 0)),
@@ -156,10 +156,10 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 	}
 
 	r := Result{LayerSteps: make([]int, p.Layers), State: slices.Clone(options.From), Margin: math.Inf(1)}
-	if l.quest != nil {
+	if l.monitor != nil {
 		r.Progress = &Progress{}
 	}
-	for last := (passage{accurate: true}); r.Outcome == ""; {
+	for last := (stepResult{accurate: true}); r.Outcome == ""; {
 		if err := ctx.Err(); err != nil {
 			return Result{}, err
 		}
@@ -177,7 +177,7 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 			r.Outcome = last.verdict(l.unanswered(&r, row))
 		}
 		if row.Target > 0 {
-			l.note(&r, row)
+			l.recordProgress(&r, row)
 		}
 		if r.Outcome == "" && l.finished(&r) {
 			r.Outcome = Safe
@@ -196,8 +196,9 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 // unanswered returns the outcome of a run whose last row has no input.
 func (l *loop) unanswered(r *Result, row trace.Row) Outcome {
 	_, wins := l.controller.StepsToGo(row.Measured)
-	var exited bool
-	switch r.Edge, exited = l.exit(row.Measured); {
+	edge, exited := l.exit(row.Measured)
+	r.Edge = edge
+	switch {
 	case row.Target > 0:
 		return Arrived
 	case wins:
@@ -208,12 +209,13 @@ func (l *loop) unanswered(r *Result, row trace.Row) Outcome {
 	return Lost
 }
 
-// A passage tells how a step went: whether it stopped short of its end, and
+// A stepResult tells how a step went: whether it stopped short of its end, and
 // whether the integrator can be believed.
-type passage struct{ stopped, accurate bool }
+type stepResult struct{ stopped, accurate bool }
 
-// verdict returns the outcome of a run that seems to end early after this step.
-func (p passage) verdict(seeming Outcome) Outcome {
+// verdict returns the outcome of a run that seems to end early after this step: Unresolved, if the
+// integrator was not accurate.
+func (p stepResult) verdict(seeming Outcome) Outcome {
 	if !p.accurate {
 		return Unresolved
 	}
@@ -232,7 +234,7 @@ func (l *loop) ticks(row trace.Row) int {
 // step takes the step that row describes. It stops early if the path leaves the
 // safe set when the problem forbids it, or leaves by an open edge for the rest of a
 // hold of discrete time. It stays put if the integrator stalls.
-func (l *loop) step(r *Result, row trace.Row) passage {
+func (l *loop) step(r *Result, row trace.Row) stepResult {
 	r.Steps++
 	r.LayerSteps[row.Layer-1]++
 	if l.filter != nil {
@@ -242,7 +244,7 @@ func (l *loop) step(r *Result, row trace.Row) passage {
 		if result, breach := l.plant.WatchTicks(slices.Clone(row.State), row.Hold(), ticks); breach != nil && !l.plant.Safe(breach.State, l.drift) {
 			l.plant.Wrap(breach.State)
 			r.Time, r.State = row.Time+breach.Time, breach.State
-			return passage{stopped: true, accurate: result.Accurate}
+			return stepResult{stopped: true, accurate: result.Accurate}
 		}
 	}
 	end := slices.Clone(row.State)
@@ -252,19 +254,19 @@ func (l *loop) step(r *Result, row trace.Row) passage {
 	}
 	if !result.Accurate {
 		r.UnresolvedSteps++
-		clear(l.drift) // it is too large to excuse a state by
+		clear(l.drift) // an error this large must not count as a tolerance
 	} else {
 		l.plant.Settle(end, result.Error)
 	}
 	if !result.Ended {
-		return passage{stopped: true}
+		return stepResult{stopped: true}
 	}
 	if breach != nil {
 		breach.Time += row.Time
 		l.plant.Wrap(breach.State)
 		if l.problem.BetweenSamples || l.discrete {
 			r.Time, r.State = breach.Time, breach.State
-			return passage{stopped: true, accurate: result.Accurate}
+			return stepResult{stopped: true, accurate: result.Accurate}
 		}
 	}
 	r.Time, r.State = row.Time+row.Tau, end
@@ -275,9 +277,8 @@ func (l *loop) step(r *Result, row trace.Row) passage {
 		r.Time, r.State = row.Time+left.Time, left.State
 	}
 	if breach != nil && result.Accurate && l.plant.Safe(end, l.drift) {
-		if r.Crossings++; r.FirstCrossing == nil {
-			r.FirstCrossing = breach
-		}
+		r.Crossings++
+		r.FirstCrossing = cmp.Or(r.FirstCrossing, breach)
 	}
-	return passage{accurate: result.Accurate}
+	return stepResult{accurate: result.Accurate}
 }

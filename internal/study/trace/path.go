@@ -47,7 +47,7 @@ func (p *Path) Append(other *Path) {
 	p.Times, p.States, p.Signals = append(p.Times, other.Times...), append(p.States, other.States...), append(p.Signals, other.Signals...)
 }
 
-// Span returns an interval of some length that holds the times.
+// Span returns an interval of positive length that holds the times.
 func (p *Path) Span() abstraction.Interval {
 	span := abstraction.Interval{Lo: slices.Min(p.Times), Hi: slices.Max(p.Times)}
 	if size := max(-span.Lo, span.Hi); span.Hi-span.Lo <= max(1e-12*size, 1e-100) {
@@ -56,8 +56,8 @@ func (p *Path) Span() abstraction.Interval {
 	return span
 }
 
-// addSignals adds a row from the applied inputs, the wanted ones and the status. A log
-// that has wanted inputs but no status was corrected where they differ from the applied.
+// addSignals adds a row from the applied inputs, the wanted ones and the status. If a log has wanted
+// inputs but no status, a row counts as corrected where the two inputs differ.
 func (p *Path) addSignals(values []float64, hasWanted bool) {
 	inputs, status := len(values)/2, values[len(values)-1]
 	values = slices.Clone(values[:2*inputs])

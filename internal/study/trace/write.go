@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/plant"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -23,14 +24,14 @@ type Row struct {
 	Input []float64
 	// Disturbance has the elements of [plant.Disturbances].
 	Disturbance []float64
-	// Switches change the disturbance within the step. A trace has its mean.
+	// Switches change the disturbance within the step. A trace has the mean disturbance.
 	Switches []plant.Switch
-	// Wanted is what a policy asked of the filter, and Status what that did. Wanted is
-	// nil in a run without a policy.
+	// Wanted is the input that a policy asked of the filter, and Status is the filter's decision.
+	// Wanted is nil in a run without a policy.
 	Wanted []float64
 	Status controller.Status
-	// Target is the number of the one that the controller heads for, and ToGo bounds the steps
-	// there. Target is 0 without a goal, and outside the domain.
+	// Target is the number of the automaton's state, and ToGo bounds the steps to that state's region.
+	// Target is 0 without a goal, and outside the domain.
 	Target, ToGo int
 }
 
@@ -44,13 +45,15 @@ type Writer struct {
 	problem *abstraction.Problem
 	csv     *csv.Writer
 	fields  []string
-	// filtered adds the columns of a run through the filter.
-	filtered bool
+	// filtered, ranked and hasMemory add the columns of the filter, the steps to go and the target.
+	filtered, ranked, hasMemory bool
 }
 
 // NewWriter returns a writer of the traces of p, and writes the header. A filtered
 // trace also has the wanted inputs and the status.
 func NewWriter(w io.Writer, p *abstraction.Problem, filtered bool) *Writer {
+	automaton := spec.Of(p)
+	t := &Writer{problem: p, csv: csv.NewWriter(w), filtered: filtered, ranked: automaton.Ranked(), hasMemory: automaton.HasMemory()}
 	header := slices.Concat([]string{ownColumn(p, "time")}, names(p)[:len(p.States)+len(p.Inputs)], []string{ownColumn(p, "layer"), ownColumn(p, "tau")})
 	for _, s := range p.States {
 		if s.MeasurementError > 0 {
@@ -66,14 +69,13 @@ func NewWriter(w io.Writer, p *abstraction.Problem, filtered bool) *Writer {
 	if filtered {
 		header = append(header, filterColumns(p)...)
 	}
-	if p.Goal() != abstraction.Safety {
+	if t.ranked {
 		header = append(header, ownColumn(p, "steps"))
 	}
-	if p.Goal() == abstraction.Patrol {
+	if t.hasMemory {
 		header = append(header, ownColumn(p, "target"))
 	}
-	t := &Writer{problem: p, csv: csv.NewWriter(w), filtered: filtered}
-	_ = t.csv.Write(header) // an error stays for Flush
+	_ = t.csv.Write(header) // Flush reports any error
 	return t
 }
 
@@ -85,7 +87,7 @@ func filterColumns(p *abstraction.Problem) (all []string) {
 	return append(all, ownColumn(p, "status"))
 }
 
-// names returns those of the states, the inputs and the unknowns.
+// names returns the names of the states, the inputs and the unknowns.
 func names(p *abstraction.Problem) (all []string) {
 	for _, s := range p.States {
 		all = append(all, s.Name)
@@ -99,8 +101,7 @@ func names(p *abstraction.Problem) (all []string) {
 	return all
 }
 
-// ownColumn returns the name of a column that is not among the problem's names,
-// and gives way to those.
+// ownColumn returns name, with underscores added until it differs from the problem's names.
 func ownColumn(p *abstraction.Problem, name string) string {
 	for taken := names(p); slices.Contains(taken, name); {
 		name += "_"
@@ -146,15 +147,15 @@ func (t *Writer) Write(r Row) error {
 		}
 		add(own, 3)
 	}
-	var heading []float64
+	var progress []float64
 	if r.Target > 0 {
-		heading = []float64{float64(r.ToGo), float64(r.Target)}
+		progress = []float64{float64(r.ToGo), float64(r.Target)}
 	}
-	if t.problem.Goal() != abstraction.Safety {
-		add(heading, 0)
+	if t.ranked {
+		add(progress, 0)
 	}
-	if t.problem.Goal() == abstraction.Patrol {
-		add(heading, 1)
+	if t.hasMemory {
+		add(progress, 1)
 	}
 	return t.csv.Write(t.fields)
 }

@@ -16,17 +16,17 @@ const (
 	innerValues = 8
 )
 
-// A course is a disturbance over a step of any length: the times of its switches
-// are shares of the step. In discrete time they are the times themselves, and those
-// after the step's end do not count.
-type course struct {
+// A signal is a disturbance over a step of any length. In continuous time, the times of its switches
+// are fractions of the step. In discrete time they count steps, and switches after the end of the hold
+// are ignored.
+type signal struct {
 	first    []float64
 	switches []plant.Switch
 }
 
-// during returns row with a disturbance.
-func (l *loop) during(c course, row trace.Row) trace.Row {
-	row.Disturbance, row.Switches = c.first, slices.Clone(c.switches)
+// during returns row with the signal as its disturbance.
+func (l *loop) during(d signal, row trace.Row) trace.Row {
+	row.Disturbance, row.Switches = d.first, slices.Clone(d.switches)
 	if l.discrete {
 		row.Switches = slices.DeleteFunc(row.Switches, func(s plant.Switch) bool { return s.Time >= row.Tau })
 		return row
@@ -37,34 +37,34 @@ func (l *loop) during(c course, row trace.Row) trace.Row {
 	return row
 }
 
-// courses returns the disturbances that the policy considers for one step, which
+// signals returns the disturbances that the policy considers for one step, which
 // lasts up to tau. The constant ones come first, so that they win ties.
-func (l *loop) courses(tau float64) []course {
+func (l *loop) signals(tau float64) []signal {
 	if l.Disturbance != Random && l.Disturbance != Worst || !slices.ContainsFunc(l.disturbances, plant.Varies) {
-		return []course{{first: plant.NominalDisturbance(l.problem)}}
+		return []signal{{first: plant.NominalDisturbance(l.problem)}}
 	}
 	corners := l.draw(l.disturbances)
 	if l.Disturbance == Random {
-		c := course{first: corners[0]}
-		for _, moment := range l.moments(tau) {
-			c.switches = append(c.switches, plant.Switch{Time: moment, Disturbance: l.draw(l.disturbances)[0]})
+		d := signal{first: corners[0]}
+		for _, at := range l.switchTimes(tau) {
+			d.switches = append(d.switches, plant.Switch{Time: at, Disturbance: l.draw(l.disturbances)[0]})
 		}
-		return []course{c}
+		return []signal{d}
 	}
 
-	var all []course
+	var all []signal
 	for _, w := range slices.Concat(corners, l.inner(corners)) {
-		all = append(all, course{first: w})
+		all = append(all, signal{first: w})
 	}
-	turns := l.turns(tau)
+	reversals := l.reversals(tau)
 	for _, first := range corners {
 		ends := [...][]float64{l.opposite(first), first}
-		for _, moments := range turns {
-			c := course{first: first}
-			for n, moment := range moments {
-				c.switches = append(c.switches, plant.Switch{Time: moment, Disturbance: ends[n%2]})
+		for _, switchTimes := range reversals {
+			d := signal{first: first}
+			for n, at := range switchTimes {
+				d.switches = append(d.switches, plant.Switch{Time: at, Disturbance: ends[n%2]})
 			}
-			all = append(all, c)
+			all = append(all, d)
 		}
 	}
 	return all
@@ -86,8 +86,8 @@ func (l *loop) inner(corners [][]float64) (all [][]float64) {
 	return all
 }
 
-// moments returns when a random disturbance switches, in order.
-func (l *loop) moments(tau float64) []float64 {
+// switchTimes returns when a random disturbance switches, in order.
+func (l *loop) switchTimes(tau float64) []float64 {
 	if l.discrete {
 		return plant.EachStep(tau)
 	}
@@ -99,10 +99,10 @@ func (l *loop) moments(tau float64) []float64 {
 	return shares
 }
 
-// turns returns the series of moments at which the adversary may turn an extreme
-// into its opposite. Half way is the worst for a system that swings once in a step,
-// and every step for a map that changes its sign.
-func (l *loop) turns(tau float64) [][]float64 {
+// reversals returns the sequences of times at which the adversary may switch an extreme disturbance to
+// its opposite. Half way is the worst for a system that swings once in a step, and every step is the
+// worst for a map that changes its sign.
+func (l *loop) reversals(tau float64) [][]float64 {
 	if !l.discrete {
 		return [][]float64{{0.5}, {l.random.Float64()}}
 	}
