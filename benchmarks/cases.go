@@ -87,7 +87,8 @@ func paperSet() set {
 	for _, algorithm := range []string{"lazy", "eager", "ml-safe"} {
 		for layers := 1; layers <= 7; layers++ {
 			c := builtIn("dcdc", fmt.Sprintf("--layers %d", layers))
-			if c.series, c.x = algorithm, float64(layers); algorithm != "lazy" {
+			c.series, c.x = algorithm, float64(layers)
+			if algorithm != "lazy" {
 				c.flags += " --algorithm " + algorithm
 			}
 			s.cases = append(s.cases, c)

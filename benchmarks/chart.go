@@ -103,7 +103,8 @@ func (c chart) plot() (*plot.Plot, error) {
 			p.Legend.Add(name, line, points)
 		}
 	}
-	if p.X.Tick.Marker = ticks; c.logX {
+	p.X.Tick.Marker = ticks
+	if c.logX {
 		logarithmic(&p.X)
 	}
 	p.Y.Max *= 3 // room for the legend

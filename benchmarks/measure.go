@@ -122,7 +122,8 @@ func (b bench) measure(c benchCase) (result, error) {
 		if err := json.Unmarshal(text, &out); err != nil {
 			return r, err
 		}
-		if outputs, ours = append(outputs, out), append(ours, spent); len(outputs) == 1 {
+		outputs, ours = append(outputs, out), append(ours, spent)
+		if len(outputs) == 1 {
 			r.Checked, err = b.check(c, out.Counts, controller)
 		} else {
 			err = outputs[0].Check(out.Counts)
@@ -135,7 +136,8 @@ func (b bench) measure(c benchCase) (result, error) {
 				continue
 			}
 			_, spent, err := timed("sh", slices.Concat([]string{"-c", p.command + ` "$@"`, p.name}, args)...)
-			if theirs[i] = append(theirs[i], spent); err != nil {
+			theirs[i] = append(theirs[i], spent)
+			if err != nil {
 				r.Peers[i].Failure = err.Error()
 			}
 		}
@@ -144,7 +146,8 @@ func (b bench) measure(c benchCase) (result, error) {
 	r.summarise(outputs, ours)
 	for i, p := range b.peers {
 		one := &r.Peers[i]
-		if one.Name = p.name; one.Failure == "" {
+		one.Name = p.name
+		if one.Failure == "" {
 			one.cost = medianCost(theirs[i])
 			one.Ratio = one.Seconds / r.Seconds
 		}

@@ -12,9 +12,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
-	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/study/compare"
-	"github.com/lazysafe/lazysafe/internal/study/plot"
 )
 
 var compareCommand = command{
@@ -33,9 +32,9 @@ The exit status is 0 if they are equal, and 1 if not.`,
 		flags.BoolVar(&o.ByPosition, "by-position", false, "match inputs by their order, not by their values")
 		flags.BoolVar(&o.Refine, "refine", false, "allow cells that are whole blocks of the other file's")
 		flags.BoolVar(&o.asJSON, "json", false, "print JSON")
-		flags.StringVarP(&o.output, "output", "o", "", "draw the difference in `FILE`, which ends in .png, .svg or .pdf")
-		flags.StringVar(&o.axes, "axes", "", "the picture's axes `A,B`; states without a name are x1, x2, ...")
-		flags.StringArrayVar(&o.at, "at", nil, "hold a state that is not drawn, as `NAME=VALUE`; may be repeated")
+		flags.StringVarP(&o.picture.output, "output", "o", "", "draw the difference in `FILE`, which ends in .png, .svg or .pdf")
+		flags.StringVar(&o.picture.axes, "axes", "", "the picture's axes `A,B`; states without a name are x1, x2, ...")
+		flags.StringArrayVar(&o.picture.at, "at", nil, "hold a state that is not drawn, as `NAME=VALUE`; may be repeated")
 		o.target = newTargetFlag(flags, "compare the ways to target `N` of a patrol")
 		return func(ctx context.Context, con *console, operands []string) error {
 			if err := o.check(flags); err != nil {
@@ -48,15 +47,13 @@ The exit status is 0 if they are equal, and 1 if not.`,
 
 type compareOptions struct {
 	compare.Options
-	asJSON       bool
-	output, axes string
-	at           []string
-	picture      plot.Options
-	target       *targetFlag
+	asJSON  bool
+	picture view
+	target  *targetFlag
 }
 
 // check reads the flags of the picture, and refuses those that make no sense.
-func (o *compareOptions) check(flags *pflag.FlagSet) (err error) {
+func (o *compareOptions) check(flags *pflag.FlagSet) error {
 	switch {
 	case flags.Changed("states") && o.States < 1:
 		return errors.New("--states must be at least 1")
@@ -66,14 +63,8 @@ func (o *compareOptions) check(flags *pflag.FlagSet) (err error) {
 		return errors.New("--axes and --at are for a picture; add -o FILE.png")
 	case !flags.Changed("output"):
 		return nil
-	case flags.Changed("axes"):
-		o.picture.Axes = expr.Split(o.axes)
 	}
-	if o.picture.Format, err = plot.FormatOf(o.output); err != nil {
-		return err
-	}
-	o.picture.At, err = parseSettings("at", "NAME=VALUE", o.at, parseNumber)
-	return err
+	return o.picture.parse(flags)
 }
 
 func runCompare(ctx context.Context, con *console, paths []string, o compareOptions) error {
@@ -85,8 +76,8 @@ func runCompare(ctx context.Context, con *console, paths []string, o compareOpti
 	if err != nil {
 		return err
 	}
-	if o.output != "" {
-		if err := checkOutput(o.output, append(filesA, filesB...)...); err != nil {
+	if o.picture.output != "" {
+		if err := checkOutput(o.picture.output, append(filesA, filesB...)...); err != nil {
 			return err
 		}
 	}
@@ -102,11 +93,11 @@ func runCompare(ctx context.Context, con *console, paths []string, o compareOpti
 	for _, note := range r.Notes {
 		con.notef("note: %s", note)
 	}
-	if o.output != "" {
+	if o.picture.output != "" {
 		draw := func(w io.Writer) error {
-			return r.Draw(ctx, w, filepath.Base(a.Name), filepath.Base(b.Name), o.picture)
+			return r.Draw(ctx, w, filepath.Base(a.Name), filepath.Base(b.Name), o.picture.Options)
 		}
-		if err := con.writeOutput(o.output, draw); err != nil {
+		if err := con.writeOutput(o.picture.output, draw); err != nil {
 			return err
 		}
 	}
@@ -131,7 +122,7 @@ func (c *console) loadOperand(ctx context.Context, path string, target *targetFl
 		if err != nil {
 			return operand, nil, fmt.Errorf("%s: %w", operand.Name, err)
 		}
-		if targets := len(ctrl.Problem().Patrol); targets > 1 && target.number == 0 {
+		if targets := len(spec.Of(ctrl.Problem())); targets > 1 && target.number == 0 {
 			c.notef("note: %s is compared on its way to target 1 of %d; --target chooses another", operand.Name, targets)
 		}
 		operand.Set = gridset.FromController(ctrl.Toward(n))

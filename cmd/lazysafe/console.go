@@ -19,9 +19,9 @@ import (
 type console struct {
 	stdin  io.Reader
 	stdout *bufio.Writer
-	// width returns that of the terminal on standard error, or 0.
+	// width returns the width of the terminal on standard error, or 0.
 	width func() int
-	// halted gets the limit that ends the process without waiting for its command.
+	// halted receives the error of a limit that ends the process without waiting for the command.
 	halted chan error
 	// savesOnInterrupt says that the command may write a file after Ctrl-C.
 	savesOnInterrupt atomic.Bool
@@ -35,7 +35,7 @@ func newConsole(stdin io.Reader, stdout, stderr io.Writer) *console {
 	return &console{stdin: stdin, stdout: bufio.NewWriter(stdout), stderr: stderr, width: terminalWidth, halted: make(chan error, 1)}
 }
 
-// halt is for any goroutine.
+// halt asks main to end the process because a limit is reached. Any goroutine may call it.
 func (c *console) halt(limit error) {
 	select {
 	case c.halted <- fmt.Errorf("%w\n%s", limit, unfinished):

@@ -12,6 +12,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
 	"github.com/lazysafe/lazysafe/internal/host/suggest"
+	"github.com/lazysafe/lazysafe/internal/spec"
 )
 
 var exampleCommand = command{
@@ -39,7 +40,7 @@ func runExample(_ context.Context, con *console, operands []string) error {
 
 // features names what a reader may be looking for an example of.
 func features(p *abstraction.Problem) (names []string) {
-	if p.Goal() != abstraction.Safety {
+	if spec.Of(p).Ranked() {
 		names = append(names, string(p.Goal()))
 	}
 	if p.Discrete() {

@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
 	"github.com/lazysafe/lazysafe/internal/export"
 	"github.com/lazysafe/lazysafe/internal/export/code"
 	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -46,7 +46,8 @@ a patrol gives PATH.target1, PATH.target2 and so on.`,
 		flags.StringVar(&o.Prefix, "prefix", code.DefaultPrefix, "start the names in C with `NAME`")
 		target := newTargetFlag(flags, "write only the way to target `N` of a patrol, as a BDD or for SCOTS")
 		return func(ctx context.Context, con *console, operands []string) error {
-			if o.Format = *format; o.Format != export.C && o.Format != export.CHeader && flags.Changed("prefix") {
+			o.Format = *format
+			if o.Format != export.C && o.Format != export.CHeader && flags.Changed("prefix") {
 				return errors.New("--prefix goes only with --format c or c-header")
 			}
 			if err := code.CheckPrefix(o.Prefix); err != nil {
@@ -142,7 +143,7 @@ func printExport(con *console, c *controller.Controller, files []export.File) {
 		con.printf("A cell is in one file at most. Hold its input for that file's sampling time.\n")
 	}
 	switch {
-	case p.Goal() == abstraction.Reach:
+	case strategy.State(c).Final():
 		con.printf("As in SCOTS, the cells of the target are left out.\n")
 	case files[0].Target > 0:
 		con.printf("Each target has files of its own. Go on to those of the next once the state is in it.\n")

@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	// The controller of a stage that ends this early in a run is only made if the run
-	// is stopped: it is soon done then, and would be a large part of a short run.
+	// If a stage ends this early in a run, its controller is only built if the run is stopped.
+	// Building it is quick at that point, but would still be a large part of a short run.
 	early = 500 * time.Millisecond
 	// finishing is how long a stopped run may take to make a controller, or as long as it has run
 	// if that is more.
@@ -27,7 +27,7 @@ const (
 // A fallback is what a run delivers if it is stopped: the last stage of refine, or what a run
 // for a goal has won so far.
 type fallback struct {
-	// ready is the last controller that was made of a stage, and waiting a later stage, if any.
+	// ready is the last controller that was built from a stage. waiting is a later stage, if any.
 	ready   atomic.Pointer[controller.Controller]
 	waiting atomic.Pointer[symbolic.Stage]
 	// comesOnStop says that the solver hands over its partial result only once it has been stopped.
@@ -73,7 +73,7 @@ func holdsBetter(path string, c *controller.Controller) bool {
 	if err != nil || earlier.Summary().WinningCells.Cmp(c.Summary().WinningCells) <= 0 {
 		return false
 	}
-	// Only after the way through a file are equal problems equal in every field.
+	// Equal problems are equal in every field only after both have been written and read back.
 	var file bytes.Buffer
 	if c.Write(&file) != nil {
 		return true
@@ -82,7 +82,7 @@ func holdsBetter(path string, c *controller.Controller) bool {
 	return err != nil || reflect.DeepEqual(stored.Problem(), earlier.Problem())
 }
 
-// controller returns the best that there is, which may be nil, after a run has been stopped.
+// controller returns the best controller of a run that has been stopped, or nil if there is none.
 func (f *fallback) controller(ctx context.Context, stop *earlyStop) (*controller.Controller, error) {
 	limit := max(finishing, stop.elapsed).Round(time.Second)
 	ctx, cancel := context.WithTimeoutCause(context.WithoutCancel(ctx), limit, fmt.Errorf("it takes more than %v", limit))
@@ -107,8 +107,8 @@ func (f *fallback) controller(ctx context.Context, stop *earlyStop) (*controller
 	return c, err
 }
 
-// salvage ends a run that was stopped, and delivers its last stage if it has one.
-func (s *synthesis) salvage(ctx context.Context, con *console, stop *earlyStop) error {
+// deliverPartial ends a run that was stopped, and delivers its last stage if it has one.
+func (s *synthesis) deliverPartial(ctx context.Context, con *console, stop *earlyStop) error {
 	c, err := s.fallback.controller(ctx, stop)
 	var path string
 	if c != nil {
@@ -136,7 +136,7 @@ func (s *synthesis) salvage(ctx context.Context, con *console, stop *earlyStop) 
 	return exitf(statusOf(stop.cause), "%v\n%s", stop, outcome)
 }
 
-// faster returns what else may bring a run within its limit.
+// faster returns advice on what else may bring a run within its limit.
 func (s *synthesis) faster() string {
 	var p *abstraction.Problem
 	if file := s.read.Load(); file != nil {

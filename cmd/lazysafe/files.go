@@ -65,7 +65,7 @@ func (c *console) openStream(path string, read func(name string, stream *bufio.R
 	return read(path, bufio.NewReader(f))
 }
 
-// readController leaves a stream that holds no controller as it was.
+// readController reads a controller. If the stream holds something else, it consumes nothing.
 func readController(name string, stream *bufio.Reader) (*controller.Controller, error) {
 	const longerThanMagic = 64
 	start, _ := stream.Peek(longerThanMagic)

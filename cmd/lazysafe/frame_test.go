@@ -78,7 +78,8 @@ func TestProgress(t *testing.T) {
 		w := &watch{quiet: test.quiet}
 		w.record(someProgress)
 		w.show(con, 1500*time.Millisecond, test.width)
-		if con.say("next"); stderr.String() != test.want+"next\n" {
+		con.say("next")
+		if stderr.String() != test.want+"next\n" {
 			t.Errorf("%+v: got %q", test, stderr)
 		}
 	}
@@ -89,7 +90,8 @@ func TestProgressShowsTheStage(t *testing.T) {
 	w, p := &watch{}, someProgress
 	p.Stage, p.Stages, p.WonCells = 3, 10, big.NewInt(5000)
 	w.record(p)
-	if w.show(con, time.Second, 80); stderr.String() != "\rstage 3 of 10, iteration 7: 5,000 cells won, 1,234 explored, 1.0 s\r" {
+	w.show(con, time.Second, 80)
+	if stderr.String() != "\rstage 3 of 10, iteration 7: 5,000 cells won, 1,234 explored, 1.0 s\r" {
 		t.Errorf("got %q", stderr)
 	}
 }
@@ -97,7 +99,8 @@ func TestProgressShowsTheStage(t *testing.T) {
 func TestOnlyALongRunOnTheSlowKernelMentionsTheTagOnce(t *testing.T) {
 	con, _, stderr := testConsole()
 	w := &watch{}
-	if w.show(con, longRun-1, 0); stderr.Len() > 0 {
+	w.show(con, longRun-1, 0)
+	if stderr.Len() > 0 {
 		t.Errorf("a short run says %q", stderr)
 	}
 	w.show(con, longRun, 0)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/study/simulate"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -23,7 +24,7 @@ func newTargetFlag(flags *pflag.FlagSet, usage string) *targetFlag {
 	return t
 }
 
-// of returns the number of the target of a controller, which is 1 unless one was given.
+// of returns the number that was given, or else 1. It fails if c has no such target.
 func (t *targetFlag) of(c *controller.Controller) (int, error) {
 	switch targets := len(c.Problem().Targets()); {
 	case !t.flags.Changed("target"):
@@ -45,28 +46,33 @@ type targetReport struct {
 func targetReports(c *controller.Controller) []targetReport {
 	targets := []targetReport{} // a list even if empty
 	for i := range c.Problem().Targets() {
-		way := c.Toward(i + 1)
-		targets = append(targets, targetReport{way.Leg().Target.Count(encoding.New(c.Problem(), 1).CellVars()), way.MaxSteps()})
+		inState := c.Toward(i + 1)
+		targets = append(targets, targetReport{inState.Leg().Target.Count(encoding.New(c.Problem(), 1).CellVars()), inState.MaxSteps()})
 	}
 	return targets
 }
 
-func printGoal(con *console, r report) {
-	steps := func(t targetReport, claim string) string {
-		if r.WinningCells.Sign() == 0 {
-			return ""
-		}
-		return fmt.Sprintf(claim, plural(t.MaxSteps, "step"))
+// A goalSummary is the part of a [runSummary] that is about the goal.
+type goalSummary struct {
+	Goal abstraction.Goal `json:"goal"`
+	Met  bool             `json:"goal_met"`
+	// MetStep and MetTime say when the goal was met.
+	MetStep  *int               `json:"goal_step"`
+	MetTime  *float64           `json:"goal_time"`
+	Bound    int                `json:"steps_to_go_at_start"`
+	ToGo     int                `json:"steps_to_go"`
+	Arrivals []simulate.Arrival `json:"arrivals"`
+}
+
+// newGoalSummary returns nil for a run without a goal.
+func newGoalSummary(p *abstraction.Problem, g *simulate.Progress) *goalSummary {
+	if g == nil {
+		return nil
 	}
-	switch r.Goal {
-	case abstraction.Reach:
-		con.printf("goal: reach a target of %s%s\n", several(r.Targets[0].Cells, "cell"), steps(r.Targets[0], ", in at most %s"))
-	case abstraction.Stay:
-		con.printf("goal: stay in a target of %s%s\n", several(r.Targets[0].Cells, "cell"), steps(r.Targets[0], ", after at most %s outside it"))
-	case abstraction.Patrol:
-		con.printf("goal: patrol %s; the table is of the way to the first\n", plural(len(r.Targets), "target"))
-		for i, t := range r.Targets {
-			con.printf("  - target %d: %s%s\n", i+1, several(t.Cells, "cell"), steps(t, ", reached in at most %s"))
-		}
+	s := &goalSummary{Goal: p.Goal(), Met: g.Met, Bound: g.Bound, ToGo: g.ToGo, Arrivals: append([]simulate.Arrival{}, g.Arrivals...)}
+	if g.Met {
+		last := &g.Arrivals[len(p.Targets())-1]
+		s.MetStep, s.MetTime = &last.Step, &last.Time
 	}
+	return s
 }

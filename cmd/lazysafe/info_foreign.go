@@ -67,11 +67,12 @@ func newForeignReport(ctx context.Context, con *console, path string, f *foreign
 		r.addBare(f.Bare)
 		return r, nil
 	}
-	r.Name, r.States = f.Set.Problem, f.Set.States
+	r.Name, r.States, r.Extra = f.Set.Problem, f.Set.States, extraVariables(f.Set)
 	r.addGrids(f.Set)
 	if r.States > 0 {
 		var err error
-		if r.DomainCells, err = compare.Cells(ctx, compare.Operand{Name: path, Set: f.Set}); ctx.Err() != nil {
+		r.DomainCells, err = compare.Cells(ctx, compare.Operand{Name: path, Set: f.Set})
+		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		} else if err != nil {
 			con.warnf("the cells of the domain are not counted: %v", err)
@@ -81,7 +82,7 @@ func newForeignReport(ctx context.Context, con *console, path string, f *foreign
 }
 
 func (r *foreignReport) addGrids(s *gridset.Set) {
-	if r.Extra = extraVariables(s); s.Staged {
+	if s.Staged {
 		r.Stages = make([]stageReport, len(s.Layers))
 	}
 	for _, on := range s.Grids() {
@@ -93,7 +94,8 @@ func (r *foreignReport) addGrids(s *gridset.Set) {
 			l := s.Layers[i]
 			elements := l.Elements()
 			g.Elements.Add(g.Elements, elements)
-			if g.Nodes += l.Tuples.Size(); s.Staged {
+			g.Nodes += l.Tuples.Size()
+			if s.Staged {
 				r.Stages[i] = stageReport{l.Source, len(r.Grids) + 1, elements}
 			} else {
 				g.File = l.Source
@@ -104,7 +106,7 @@ func (r *foreignReport) addGrids(s *gridset.Set) {
 	}
 }
 
-// extraVariables returns those of all layers.
+// extraVariables returns the IDs of the variables that some layer's BDD tests and no axis has.
 func extraVariables(s *gridset.Set) (ids []int) {
 	for _, l := range s.Layers {
 		ids = append(ids, l.Extra...)

@@ -63,7 +63,7 @@ func main() {
 		case <-time.After(2 * finishing):
 		}
 	}
-	// Even these can block, on a stalled disk or a full pipe.
+	// Even the cleanup below can block, on a stalled disk or a full pipe.
 	time.AfterFunc(3*grace, func() { os.Exit(int(statusInterrupted)) })
 	interrupt(errInterrupted)
 	atomicfile.Abandon()
@@ -75,8 +75,8 @@ func main() {
 	os.Exit(int(statusInterrupted))
 }
 
-// again is closed at a further signal. One Ctrl-C can arrive twice, from the
-// terminal and from a process that passes it on, so one that comes at once does not count.
+// again returns a channel that is closed at a further signal. One Ctrl-C can arrive twice, from the
+// terminal and from a process that passes it on, so an immediate repeat does not count.
 func again(signals <-chan os.Signal) <-chan struct{} {
 	further, first := make(chan struct{}), time.Now()
 	go func() {

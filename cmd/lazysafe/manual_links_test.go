@@ -32,7 +32,8 @@ func anchors(text string) (all []string) {
 	seen := map[string]int{}
 	for _, title := range pageTitle.FindAllStringSubmatch(text, -1) {
 		slug := strings.ReplaceAll(notInSlug.ReplaceAllString(strings.ToLower(title[1]), ""), " ", "-")
-		if seen[slug]++; seen[slug] > 1 {
+		seen[slug]++
+		if seen[slug] > 1 {
 			slug = fmt.Sprint(slug, "-", seen[slug]-1)
 		}
 		all = append(all, slug)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/study/plot"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 )
@@ -39,7 +40,7 @@ lazysafe plot cruise.lsc --show time --trace trace.csv --zoom time=0:20 -o run.p
 		var p picture
 		flags.StringVarP(&p.output, "output", "o", "", "write the picture to `FILE`, which ends in .png, .svg or .pdf")
 		show := choiceFlag(flags, "show", plot.Layers, []plot.Show{plot.Layers, plot.Explored, plot.Inputs, plot.Steps, plot.Passes, plot.Time}, "what to draw")
-		axes := flags.String("axes", "", "the axes `A,B`: states, or expressions of them (default: the first two states)")
+		flags.StringVar(&p.axes, "axes", "", "the axes `A,B`: states, or expressions of them (default: the first two states)")
 		flags.StringArrayVar(&p.at, "at", nil, "hold a state that is not drawn, as `NAME=VALUE`; may be repeated")
 		flags.StringArrayVar(&p.zoom, "zoom", nil, "show part of a drawn state's range, as `NAME=LO:HI`; may be repeated")
 		flags.StringArrayVar(&p.traces, "trace", nil, "draw the run in `FILE.csv`, as simulate writes it; may be repeated")
@@ -48,9 +49,6 @@ lazysafe plot cruise.lsc --show time --trace trace.csv --zoom time=0:20 -o run.p
 		flags.StringVar(&p.Title, "title", "", "the `TEXT` on top (default: the problem's name)")
 		flags.IntVar(&p.DPI, "dpi", plot.DefaultDPI, "the resolution: `N` dots per inch")
 		return func(ctx context.Context, con *console, operands []string) error {
-			if flags.Changed("axes") {
-				p.Axes = expr.Split(*axes)
-			}
 			switch given := flags.Changed("input"); {
 			case given && !flags.Changed("show"):
 				*show = plot.Passes
@@ -60,27 +58,43 @@ lazysafe plot cruise.lsc --show time --trace trace.csv --zoom time=0:20 -o run.p
 				return errors.New("--show passes needs --input U1,U2,..., the wanted input")
 			}
 			p.showGiven = flags.Changed("show") || flags.Changed("input")
+			if err := p.parse(flags); err != nil {
+				return err
+			}
 			return p.run(ctx, con, operands[0], *show)
 		}
 	},
 }
 
+// A view is the flags that every command with a picture has: its file, --axes and --at.
+type view struct {
+	plot.Options
+	output, axes string
+	at           []string
+}
+
+// parse fills in the options from the flags.
+func (v *view) parse(flags *pflag.FlagSet) (err error) {
+	if flags.Changed("axes") {
+		v.Axes = expr.Split(v.axes)
+	}
+	if v.Format, err = plot.FormatOf(v.output); err != nil {
+		return err
+	}
+	v.At, err = parseSettings("at", "NAME=VALUE", v.at, parseNumber)
+	return err
+}
+
 // A picture is the flags of plot.
 type picture struct {
-	plot.Options
-	output, input    string
-	traces, at, zoom []string
-	target           *targetFlag
-	showGiven        bool
+	view
+	input        string
+	traces, zoom []string
+	target       *targetFlag
+	showGiven    bool
 }
 
 func (p *picture) run(ctx context.Context, con *console, path string, show plot.Show) (err error) {
-	if p.Format, err = plot.FormatOf(p.output); err != nil {
-		return err
-	}
-	if p.At, err = parseSettings("at", "NAME=VALUE", p.at, parseNumber); err != nil {
-		return err
-	}
 	if p.Zoom, err = parseSettings("zoom", "NAME=LO:HI", p.zoom, parseInterval); err != nil {
 		return err
 	}
@@ -100,7 +114,7 @@ func (p *picture) run(ctx context.Context, con *console, path string, show plot.
 	if p.Target, err = p.target.of(ctrl); err != nil {
 		return err
 	}
-	if !p.showGiven && ctrl.Problem().Goal() != abstraction.Safety {
+	if !p.showGiven && spec.Of(ctrl.Problem()).Ranked() {
 		show = plot.Steps
 	}
 	if err := p.loadTraces(con, ctrl.Problem(), show); err != nil {

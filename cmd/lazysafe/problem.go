@@ -21,13 +21,14 @@ type problemText struct {
 	data []byte
 }
 
-// readProblem reads the file at path, which may be "-", as far as Parse needs to refuse one
-// that is too large.
+// readProblem reads the file at path, which may be "-". It stops one byte past the size limit, so that
+// [problem.Parse] refuses a file that is too large.
 func readProblem(stdin io.Reader, path string) (problemText, error) {
 	name := stdinName
 	if path != standardStream {
 		file, err := os.Open(path)
-		if base := strings.TrimSuffix(path, ".toml"); errors.Is(err, fs.ErrNotExist) {
+		if errors.Is(err, fs.ErrNotExist) {
+			base := strings.TrimSuffix(path, ".toml")
 			if _, builtIn := problems.Source(base); builtIn {
 				err = fmt.Errorf("%w; \"lazysafe example %s > %[2]s.toml\" writes the built-in problem of that name", err, base)
 			}
@@ -49,7 +50,8 @@ func (t problemText) parse(options problem.Options) (*problem.File, error) {
 // lacksGrid reports whether the error of parse says that keys of the grid are missing, and
 // nothing else is wrong.
 func (t problemText) lacksGrid(options problem.Options, err error) bool {
-	if inside.Of(&options).AnyGrid = true; !strings.Contains(err.Error(), " is missing") {
+	inside.Of(&options).AnyGrid = true
+	if !strings.Contains(err.Error(), " is missing") {
 		return false
 	}
 	_, err = t.parse(options)

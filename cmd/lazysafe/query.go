@@ -65,7 +65,8 @@ func queryState(con *console, path, state string, target *targetFlag, asJSON boo
 	if err != nil {
 		return err
 	}
-	if a.find(x); a.target > 0 && !asJSON {
+	a.find(x)
+	if a.target > 0 && !asJSON {
 		con.printf("%s\n", a.describeGoal())
 	}
 	if asJSON {

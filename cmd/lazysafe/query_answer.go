@@ -2,11 +2,11 @@ package main
 
 import (
 	"encoding/json"
-	"fmt"
 	"slices"
 	"strconv"
 
-	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/spec"
+	"github.com/lazysafe/lazysafe/internal/study/columns"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -18,13 +18,15 @@ type answer struct {
 	inputs [][]float64
 	// passes are the listed inputs that a filter with no hold in progress leaves unchanged.
 	passes [][]float64
-	// For a goal, the state is at most steps from the target with that number, which is 0 outside
-	// the domain. arrived says that it is in the target that was asked about.
+	// asked is the automaton's state that the user has given, and arrived says that the plant is in
+	// its region. target is the automaton's state after that, or 0 outside the domain and without a
+	// goal. steps bounds the steps to the region of target.
 	target, steps int
 	arrived       bool
 	asked         int
 
 	controller *controller.Controller
+	automaton  spec.Automaton
 	filter     *controller.Filter // nil if the controller has none
 	// listed is the input set, and mask has an element for each.
 	listed [][]float64
@@ -39,7 +41,7 @@ func newAnswer(c *controller.Controller, target *targetFlag) (*answer, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &answer{controller: c, asked: asked, numbers: map[float64][]byte{}}
+	a := &answer{controller: c, automaton: spec.Of(c.Problem()), asked: asked, numbers: map[float64][]byte{}}
 	if filter, err := c.NewFilter(); err == nil {
 		p := c.Problem()
 		a.filter, a.listed, a.mask = filter, make([][]float64, p.InputCount()), make([]bool, p.InputCount())
@@ -53,38 +55,22 @@ func newAnswer(c *controller.Controller, target *targetFlag) (*answer, error) {
 
 func (a *answer) outside() bool { return a.layer == 0 && a.target == 0 }
 
-// describeGoal says how far a state in the domain is from the goal.
-func (a *answer) describeGoal() string {
-	steps := plural(a.steps, "step")
-	switch goal := a.controller.Problem().Goal(); {
-	case goal == abstraction.Patrol && a.arrived:
-		return fmt.Sprintf("arrived at target %d; at most %s to go to target %d", a.asked, steps, a.target)
-	case goal == abstraction.Patrol:
-		return fmt.Sprintf("at most %s to go to target %d", steps, a.target)
-	case goal == abstraction.Stay && a.arrived:
-		return "arrived: the state is in the target, and these inputs keep it there"
-	case a.arrived:
-		return "arrived: the state is in the target, and needs no input"
-	}
-	return fmt.Sprintf("at most %s to go", steps)
-}
-
-// appendGoal appends the steps to go, whether the state has arrived, and a patrol's target,
-// each after its own of some keys. Outside the domain it has none for a number.
+// appendGoal appends the steps to go, whether the state has arrived, and the target if the
+// controller has memory. Each follows its key. Outside the domain, none replaces the numbers.
 func (a *answer) appendGoal(text []byte, keys [3]string, none string) []byte {
-	goal := a.controller.Problem().Goal()
-	if goal == abstraction.Safety {
+	if !a.automaton.Ranked() {
 		return text
 	}
 	add := func(key string, n int) {
-		if text = append(text, key...); a.target == 0 {
-			text = append(text, none...)
+		if a.target == 0 {
+			text = append(append(text, key...), none...)
 		} else {
-			text = strconv.AppendInt(text, int64(n), 10)
+			text = strconv.AppendInt(append(text, key...), int64(n), 10)
 		}
 	}
 	add(keys[0], a.steps)
-	if text = strconv.AppendBool(append(text, keys[1]...), a.arrived); goal == abstraction.Patrol {
+	text = strconv.AppendBool(append(text, keys[1]...), a.arrived)
+	if a.automaton.HasMemory() {
 		add(keys[2], a.target)
 	}
 	return text
@@ -92,7 +78,8 @@ func (a *answer) appendGoal(text []byte, keys [3]string, none string) []byte {
 
 // find makes a the answer for the state x.
 func (a *answer) find(x []float64) {
-	a.layer, a.tau, a.inputs, a.target, a.arrived = 0, 0, a.inputs[:0], 0, false
+	a.layer, a.tau, a.target, a.arrived = 0, 0, 0, false
+	a.inputs, a.passes = a.inputs[:0], a.passes[:0]
 	if steps, ok := a.controller.Toward(a.asked).StepsToGo(x); ok {
 		a.target, a.arrived = a.controller.NextTarget(a.asked, x), steps == 0
 		a.steps, _ = a.controller.Toward(a.target).StepsToGo(x)
@@ -100,7 +87,7 @@ func (a *answer) find(x []float64) {
 	if action, ok := a.controller.Toward(max(a.target, 1)).Lookup(x); ok {
 		a.layer, a.tau, a.inputs = action.Layer, action.Tau, slices.AppendSeq(a.inputs, action.Inputs())
 	}
-	if a.passes = a.passes[:0]; a.filter != nil {
+	if a.filter != nil {
 		a.filter.Allowed(x, a.mask)
 	}
 	for i, allowed := range a.mask {
@@ -152,20 +139,15 @@ func (a *answer) appendJSON(text []byte) []byte {
 // csvHeader names the fields of appendCSV. As in a trace, a name of ours gives way to the problem's.
 func (a *answer) csvHeader() []string {
 	p := a.controller.Problem()
-	own := func(name string) string {
-		for slices.Contains(stateNames(p), name) || slices.Contains(inputNames(p), name) {
-			name += "_"
-		}
-		return name
-	}
+	own := func(name string) string { return columns.FreeName(name, slices.Concat(stateNames(p), inputNames(p))) }
 	header := slices.Concat(stateNames(p), []string{own("layer"), own("tau")}, inputNames(p), []string{own("inputs")})
 	if a.filter != nil {
 		header = append(header, own("passes"))
 	}
-	if p.Goal() != abstraction.Safety {
+	if a.automaton.Ranked() {
 		header = append(header, own("steps"), own("arrived"))
 	}
-	if p.Goal() == abstraction.Patrol {
+	if a.automaton.HasMemory() {
 		header = append(header, own("target"))
 	}
 	return header

@@ -31,7 +31,7 @@ func queryStates(ctx context.Context, con *console, path, statesPath string, tar
 		return err
 	}
 	err = con.openStream(statesPath, func(name string, stream *bufio.Reader) error {
-		rows, err := trace.States(name, prompt{con, stream}, ctrl.Problem())
+		rows, err := trace.States(name, flushingReader{con, stream}, ctrl.Problem())
 		if err != nil {
 			return err
 		}
@@ -43,15 +43,15 @@ func queryStates(ctx context.Context, con *console, path, statesPath string, tar
 	return err
 }
 
-// A prompt is a reader that first hands over the answers so far, since the
-// program at the other end may wait for them before it writes more.
-type prompt struct {
+// A flushingReader writes out the answers so far before each read, since the program at the other end
+// may wait for them before it sends more states.
+type flushingReader struct {
 	con    *console
 	source io.Reader
 }
 
-func (p prompt) Read(data []byte) (int, error) {
-	_ = p.con.stdout.Flush() // the error stays for the next write
+func (p flushingReader) Read(data []byte) (int, error) {
+	_ = p.con.stdout.Flush() // the next write reports any error
 	return p.source.Read(data)
 }
 
@@ -77,8 +77,10 @@ func answerRows(ctx context.Context, con *console, rows *columns.Reader, a *answ
 			return err
 		}
 		all++
-		if a.find(x); a.outside() {
-			if outside++; outside == 1 {
+		a.find(x)
+		if a.outside() {
+			outside++
+			if outside == 1 {
 				p := a.controller.Problem()
 				first = fmt.Sprintf("%s on line %d%s", quantities(p, stateNames(p), x), rows.Line(), outOfRange(p, x))
 			}

@@ -33,8 +33,8 @@ func watchResources(ctx context.Context, budget memory.Budget, stop func(error))
 	}
 }
 
-// supervise runs the command in a second process if the system would end it
-// without a word for taking too much memory, and reports whether it has.
+// supervise runs the command in a second process if the system could end it without a message for
+// taking too much memory. It reports whether it has run the command.
 func supervise(args []string) (status, bool) {
 	if process.Supervised() {
 		return 0, false
@@ -52,7 +52,7 @@ func supervise(args []string) (status, bool) {
 		room = memory.Enforced()
 		fallthrough
 	case end.Killed:
-		_, _ = fmt.Fprintf(os.Stderr, "lazysafe: %s\n%s\n", plain(room.Reached()), cmp.Or(end.Will, unfinished))
+		_, _ = fmt.Fprintf(os.Stderr, "lazysafe: %s\n%s\n", plain(room.Reached()), cmp.Or(end.ExitMessage, unfinished))
 		return statusLimit, true
 	case end.Terminated(): // before the run could take the signal
 		return statusInterrupted, true

@@ -13,21 +13,21 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/process"
 )
 
-// A resultFile is the output of a long run, which may be stopped before it has finished. A
-// result that is not to replace an earlier output goes beside it.
-// Its methods are for any goroutine.
+// A resultFile is the output of a long run, which may be stopped before it has finished. A result
+// that must not replace an earlier output is written beside it. Any goroutine may call the methods.
 type resultFile struct {
 	output string
 
 	mutex sync.Mutex // guards the rest
-	// ownPath is where the run last put an unfinished result, and own that file as it was then.
+	// ownPath is where the run last put an unfinished result, and own describes that file as written.
 	ownPath string
 	own     fs.FileInfo
 	closed  bool
 }
 
-// checkpoint writes the best result so far, in case the run is killed. A supervisor that has to
-// end the run then says that what it names "was written". A failure is left for the last write to report.
+// checkpoint writes the best result so far, in case the run is killed. If a supervisor has to end the
+// run, it prints a sentence that starts with what and says where the result is. Errors are ignored
+// here, since the final write reports them.
 func (r *resultFile) checkpoint(write func(io.Writer) error, what string, replace bool) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
@@ -44,12 +44,12 @@ func (r *resultFile) checkpoint(write func(io.Writer) error, what string, replac
 	r.ownPath = path
 	r.own, _ = os.Stat(path)
 	if process.MayEndAbruptly() {
-		process.LeaveWill(r.written(what, path))
+		process.SetExitMessage(r.written(what, path))
 	}
 }
 
-// close writes the run's last result, and returns where. Only with replace does that take the
-// place of an earlier output. If it cannot be written, it is kept in the temporary folder.
+// close writes the run's last result, and returns its path. It replaces an earlier output only if
+// replace is set. If the write fails, it tries to save the result in the temporary folder.
 func (r *resultFile) close(con *console, write func(io.Writer) error, replace bool) (string, error) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()

@@ -40,7 +40,8 @@ func TestSignalsEndBlockedCommands(t *testing.T) {
 			input, err := os.OpenFile(pipe, os.O_WRONLY, 0) // returns when the command has opened it
 			must(t, err)
 			must(t, cmd.Process.Signal(test.signal))
-			if err := cmd.Wait(); cmd.ProcessState.ExitCode() != 130 || !strings.HasPrefix(stderr.String(), test.want) {
+			err = cmd.Wait()
+			if cmd.ProcessState.ExitCode() != 130 || !strings.HasPrefix(stderr.String(), test.want) {
 				t.Errorf("%v, with the message %q", err, &stderr)
 			}
 			must(t, input.Close())
@@ -61,9 +62,11 @@ func TestAnInterruptedRefinementWritesItsLastStage(t *testing.T) {
 		must(t, cmd.Start())
 		time.Sleep(wait)
 		must(t, cmd.Process.Signal(syscall.SIGINT))
-		if err := cmd.Wait(); strings.Contains(stderr.String(), "its controller was written") {
+		err := cmd.Wait()
+		if strings.Contains(stderr.String(), "its controller was written") {
 			c, loading := controller.Load(output)
-			if must(t, loading); cmd.ProcessState.ExitCode() != 130 || c.Solution().Stage == 0 || c.Guarantee() != controller.Proved {
+			must(t, loading)
+			if cmd.ProcessState.ExitCode() != 130 || c.Solution().Stage == 0 || c.Guarantee() != controller.Proved {
 				t.Errorf("%v, with stage %d, which is %s", err, c.Solution().Stage, c.Guarantee())
 			}
 			return

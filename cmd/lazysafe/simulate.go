@@ -14,6 +14,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/plant"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/study/simulate"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 )
@@ -126,18 +127,18 @@ func (s *simulation) run(ctx context.Context, con *console, path string) error {
 }
 
 func (s *simulation) readPolicy(con *console, path string, p *abstraction.Problem) error {
-	if p.Goal() != abstraction.Safety {
+	if spec.Of(p).Ranked() {
 		return fmt.Errorf("%s: --policy needs a safety filter, which cannot go with the goal %s", path, p.Goal())
 	}
 	if p.Filter == nil {
 		return fmt.Errorf("%s: --policy needs a safety filter, and this controller has none; add [filter] with its clock to the problem, and synthesise it again", path)
 	}
-	doubts, err := s.SetPolicy(p, s.policy)
+	warnings, err := s.SetPolicy(p, s.policy)
 	if err != nil {
 		return fmt.Errorf("--policy %q: %w", s.policy, err)
 	}
-	for _, doubt := range doubts {
-		con.warnf("--policy %q: %s", s.policy, doubt)
+	for _, warning := range warnings {
+		con.warnf("--policy %q: %s", s.policy, warning)
 	}
 	return nil
 }
@@ -228,7 +229,8 @@ func (s *simulation) describe(p *abstraction.Problem, r simulate.Result) string 
 	step, scope := "step", "at every sample"
 	switch {
 	case p.Discrete():
-		if scope = "at every step"; p.Grid(p.Layers).Tau > 1 {
+		scope = "at every step"
+		if p.Grid(p.Layers).Tau > 1 {
 			step = "hold"
 		}
 	case p.BetweenSamples:
@@ -261,7 +263,7 @@ func (s *simulation) describe(p *abstraction.Problem, r simulate.Result) string 
 		headline = fmt.Sprintf("exited: the run stayed safe %s, and left by the open edge %s %s.\nThe guarantee ends there.",
 			scope, describeEdge(p, r.Edge), when)
 	}
-	lines := slices.Concat([]string{headline}, describeGoal(p, r.Progress), []string{"  last state    " + state})
+	lines := slices.Concat([]string{headline}, describeProgressToGoal(p, r.Progress), []string{"  last state    " + state})
 	if !math.IsInf(r.Margin, 1) {
 		lines = append(lines, fmt.Sprintf("  least margin  %.3g finest cells from the edge of the domain", r.Margin))
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/suggest"
 	"github.com/lazysafe/lazysafe/internal/host/textin"
+	"github.com/lazysafe/lazysafe/internal/study/trace"
 )
 
 // parseState reads the value of a flag that gives one number per state of p:
@@ -68,20 +69,10 @@ func parseNumber(text string) (float64, error) {
 	return x, nil
 }
 
-func stateNames(p *abstraction.Problem) []string {
-	names := make([]string, len(p.States))
-	for i, s := range p.States {
-		names[i] = s.Name
-	}
-	return names
-}
+func stateNames(p *abstraction.Problem) []string { return trace.Names(p)[:len(p.States)] }
 
 func inputNames(p *abstraction.Problem) []string {
-	names := make([]string, len(p.Inputs))
-	for i, input := range p.Inputs {
-		names[i] = input.Name
-	}
-	return names
+	return trace.Names(p)[len(p.States):][:len(p.Inputs)]
 }
 
 // assignments returns "il = 1.2, vc = 5.6".

@@ -9,6 +9,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/spec"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -27,7 +29,7 @@ type report struct {
 	Guarantee    string           `json:"guarantee"`
 	Assumptions  []string         `json:"assumptions"`
 	Goal         abstraction.Goal `json:"goal"`
-	// MaxSteps is the most of any target.
+	// MaxSteps is the largest of the targets' bounds.
 	MaxSteps   *int              `json:"max_steps,omitempty"`
 	Targets    []targetReport    `json:"targets"`
 	OpenEdges  []openEdge        `json:"open_edges"`
@@ -153,10 +155,10 @@ func printSummary(con *console, c *controller.Controller, terms ...advice.Blocki
 		all := new(big.Int).Mul(r.WinningCells, big.NewInt(int64(c.Problem().InputCount())))
 		con.printf("filter: clock %.6g, passes %s of the inputs in winning cells, built in %s\n", f.Clock, percent(f.Pairs, all), seconds(effort.Filter))
 	}
-	printGoal(con, r)
+	printGoal(con, spec.Of(c.Problem()), r)
 	if s := r.Start; s != nil {
 		early := ""
-		if r.Goal == abstraction.Reach && s.WinningCells.Cmp(s.Cells) == 0 {
+		if strategy.State(c).Final() && s.WinningCells.Cmp(s.Cells) == 0 {
 			early = "; the search stopped there"
 		}
 		con.printf("start: %s won (%s of %s)%s\n", percent(s.WinningCells, s.Cells), count(s.WinningCells), count(s.Cells), early)

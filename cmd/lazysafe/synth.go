@@ -52,7 +52,7 @@ type synthesis struct {
 	watch       watch
 	json, quiet bool
 	erosion     erosionPicture
-	// read is the problem, once it has been.
+	// read is the problem file, once it has been parsed.
 	read     atomic.Pointer[problem.File]
 	fallback fallback
 	result   resultFile
@@ -106,7 +106,7 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 		})
 	})
 	if stop, ok := errors.AsType[*earlyStop](err); ok {
-		return s.salvage(ctx, con, stop)
+		return s.deliverPartial(ctx, con, stop)
 	}
 	if err != nil {
 		return err
@@ -119,7 +119,7 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 		return err
 	}
 	if ctrl.Empty() {
-		_ = con.stdout.Flush() // its error is kept for the end
+		_ = con.stdout.Flush() // the console reports any error at the end
 		return s.explain(ctx, path, ctrl, time.Since(start))
 	}
 	if err := s.warnIfTiny(ctx, con, path, ctrl, time.Since(start)); err != nil {
@@ -146,7 +146,8 @@ func (s *synthesis) checkFlags() error {
 	s.problem.Set = map[string]string{}
 	for _, set := range s.sets {
 		name, value, _ := strings.Cut(set, "=")
-		if name, value = strings.TrimSpace(name), strings.TrimSpace(value); name == "" || value == "" {
+		name, value = strings.TrimSpace(name), strings.TrimSpace(value)
+		if name == "" || value == "" {
 			return fmt.Errorf("--set %q: write NAME=VALUE, such as n=1600", set)
 		}
 		s.problem.Set[name] = value
@@ -154,7 +155,7 @@ func (s *synthesis) checkFlags() error {
 	return s.checkGrid()
 }
 
-// checkOutputs settles where the results go, and that they can.
+// checkOutputs chooses where the results go, and checks that they can be written there.
 func (s *synthesis) checkOutputs(path string) error {
 	if !s.flags.Changed("output") {
 		s.output = defaultOutput(path)
@@ -227,8 +228,9 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 	if system.Problem().Growth != nil && (ctrl.Empty() || ctrl.Guarantee() != controller.Proved) {
 		warn(advice.IntegrationError(system))
 	}
-	// A run that is stopped meanwhile checks the controller that it then delivers.
-	if crossing := advice.Crossing(ctx, system, ctrl); ctx.Err() == nil {
+	// If the run is stopped during this check, deliverPartial checks the controller that it delivers.
+	crossing := advice.Crossing(ctx, system, ctrl)
+	if ctx.Err() == nil {
 		warn(crossing)
 	}
 	return ctrl, nil

@@ -16,13 +16,9 @@ type termReport struct {
 	Where  map[string][2]float64 `json:"where"`
 }
 
-// blockingTerms returns the terms for lack of whose value a run has blocked steps.
+// blockingTerms returns the terms that have blocked steps of a run by having no value or no bound.
 func (s *synthesis) blockingTerms(ctx context.Context, ctrl *controller.Controller, took time.Duration) []advice.BlockingTerm {
-	allowed := mostAdvising
-	if s.watch.timeout > 0 {
-		allowed = min(allowed, time.Duration(s.watch.timeout)-took)
-	}
-	ctx, stop := context.WithTimeout(ctx, allowed)
+	ctx, stop := s.watch.allow(ctx, mostAdvising, took)
 	defer stop()
 	return advice.BlockingTerms(ctx, s.read.Load().System, ctrl.Solution())
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// warnOfLateCrossing is the check of crossings for the controller of a run that was stopped. It gets a little
-// more time.
+// warnOfLateCrossing checks the controller of a stopped run for steps that cross an obstacle. The
+// check gets a little time of its own.
 func (s *synthesis) warnOfLateCrossing(ctx context.Context, con *console, c *controller.Controller) {
 	system, err := abstraction.New(*c.Problem())
 	if err != nil {

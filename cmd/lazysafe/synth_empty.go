@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/memory"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -19,25 +20,21 @@ const (
 	mostAdvising  = 10 * time.Second
 )
 
-// advise returns the lines on why a controller is empty or tiny, after a run that took some time.
-// The limits of the run only cut its trials short.
+// advise returns lines that say why a controller is empty or tiny. took is how long the run has taken.
+// A limit that is reached here only cuts the trials short, and is not an error.
 func (s *synthesis) advise(ctx context.Context, path string, ctrl *controller.Controller, took time.Duration) (lines []string, err error) {
 	system, err := abstraction.New(*ctrl.Problem())
 	if err != nil {
 		return nil, err
 	}
-	allowed := min(max(2*took, leastAdvising), mostAdvising)
-	if s.watch.timeout > 0 {
-		allowed = min(allowed, time.Duration(s.watch.timeout)-took)
-	}
-	trials, stop := context.WithTimeout(ctx, allowed)
+	trials, stop := s.watch.allow(ctx, min(max(2*took, leastAdvising), mostAdvising), took)
 	defer stop()
 	watchResources(trials, memory.NewBudget(s.watch.memory, "--"+memoryFlag), func(error) { stop() })
 	var why advice.Explanation
-	if ctrl.Problem().Goal() == abstraction.Safety {
-		why = advice.Empty(trials, system, ctrl.Solution())
-	} else {
+	if spec.Of(ctrl.Problem()).Ranked() {
 		why = advice.Goal(trials, system, ctrl)
+	} else {
+		why = advice.Empty(trials, system, ctrl.Solution())
 	}
 	if why.Cause != "" {
 		lines = append(lines, why.Cause)
@@ -65,8 +62,8 @@ func (s *synthesis) explain(ctx context.Context, path string, ctrl *controller.C
 	if info, err := os.Stat(s.output); err == nil && info.Mode().IsRegular() && !isDirect(s.output) {
 		lines[0] += fmt.Sprintf("; %s is from an earlier run", s.output)
 	}
-	if rounds := ctrl.Solution().Iterations; ctrl.Summary().SafeCells.Sign() > 0 && ctrl.Problem().Goal() == abstraction.Safety {
-		lines = append(lines, fmt.Sprintf("the last safe cells were lost in round %d", rounds))
+	if ctrl.Summary().SafeCells.Sign() > 0 && !spec.Of(ctrl.Problem()).Ranked() {
+		lines = append(lines, fmt.Sprintf("the last safe cells were lost in round %d", ctrl.Solution().Iterations))
 		if s.erosion.output == "" && erodes(*s.algorithm) {
 			lines[len(lines)-1] += "; --erosion lost.png draws when each was"
 		}
@@ -76,14 +73,14 @@ func (s *synthesis) explain(ctx context.Context, path string, ctrl *controller.C
 
 // warnIfTiny explains a goal that is won from hardly anywhere but its targets.
 func (s *synthesis) warnIfTiny(ctx context.Context, con *console, path string, ctrl *controller.Controller, took time.Duration) error {
-	if ctrl.Problem().Goal() == abstraction.Safety {
+	if !spec.Of(ctrl.Problem()).Ranked() {
 		return nil
 	}
 	won, tiny := advice.Tiny(ctrl)
 	if !tiny {
 		return nil
 	}
-	_ = con.stdout.Flush() // its error is kept for the end
+	_ = con.stdout.Flush() // the console reports any error at the end
 	headline := "no cell outside the target wins"
 	if won.Sign() > 0 {
 		headline = "outside the target, the controller wins only " + several(won, "cell")

@@ -8,7 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/inside"
-	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/study/plot"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -19,14 +19,12 @@ func erodes(a symbolic.Algorithm) bool { return a == symbolic.Lazy || a == symbo
 
 // An erosionPicture is --erosion and the flags that go with it.
 type erosionPicture struct {
-	output, axes string
-	at           []string
-	options      plot.Options
-	rounds       plot.Erosion
+	view
+	rounds plot.Erosion
 }
 
-// checkErosion reads those flags, and has the rounds recorded.
-func (s *synthesis) checkErosion(path string) (err error) {
+// checkErosion reads --erosion and its flags, and makes the solver record its rounds.
+func (s *synthesis) checkErosion(path string) error {
 	e := &s.erosion
 	switch {
 	case !s.flags.Changed("erosion") && (s.flags.Changed("axes") || s.flags.Changed("at")):
@@ -38,14 +36,8 @@ func (s *synthesis) checkErosion(path string) (err error) {
 	case samePath(e.output, s.output) || s.profile != "" && samePath(e.output, s.profile):
 		return fmt.Errorf("--erosion %s: the picture needs a file of its own", e.output)
 	}
-	if e.options.Format, err = plot.FormatOf(e.output); err != nil {
+	if err := e.parse(s.flags); err != nil {
 		return err
-	}
-	if e.options.At, err = parseSettings("at", "NAME=VALUE", e.at, parseNumber); err != nil {
-		return err
-	}
-	if s.flags.Changed("axes") {
-		e.options.Axes = expr.Split(e.axes)
 	}
 	inside.Of(&s.solver).Round = e.rounds.Record
 	return checkOutput(e.output, path)
@@ -53,10 +45,10 @@ func (s *synthesis) checkErosion(path string) (err error) {
 
 // check reports whether the picture suits a problem.
 func (e *erosionPicture) check(p *abstraction.Problem) error {
-	if p.Goal() != abstraction.Safety {
+	if spec.Of(p).Ranked() {
 		return fmt.Errorf("--erosion is for safety alone, and the goal is %s; \"lazysafe plot\" draws when each cell was won", p.Goal())
 	}
-	return plot.CheckView(p, e.options)
+	return plot.CheckView(p, e.Options)
 }
 
 func (s *synthesis) drawErosion(ctx context.Context, con *console, ctrl *controller.Controller) error {
@@ -64,7 +56,7 @@ func (s *synthesis) drawErosion(ctx context.Context, con *console, ctrl *control
 	if e.output == "" {
 		return nil
 	}
-	err := con.writeOutput(e.output, func(w io.Writer) error { return e.rounds.Draw(ctx, w, ctrl, e.options) })
+	err := con.writeOutput(e.output, func(w io.Writer) error { return e.rounds.Draw(ctx, w, ctrl, e.Options) })
 	if err == nil && !s.quiet && !s.json && !isStdout(s.output) {
 		con.printf("wrote %s\n", plain(e.output))
 	}

@@ -18,7 +18,8 @@ func (s *synthesis) checkGrid() error {
 	for _, text := range s.cells {
 		for _, setting := range expr.Split(text) {
 			name, value, _ := strings.Cut(setting, "=")
-			if name, value = expr.Canonical(strings.TrimSpace(name)), strings.TrimSpace(value); name == "" || value == "" {
+			name, value = expr.Canonical(strings.TrimSpace(name)), strings.TrimSpace(value)
+			if name == "" || value == "" {
 				return fmt.Errorf("--cells %q: write the name of a state and its cells, such as speed=200", text)
 			}
 			s.problem.Cells[name] = value

@@ -11,8 +11,8 @@ import (
 	"unicode/utf8"
 )
 
-// steers reports whether r acts on a terminal or on the text around it.
-func steers(r rune) bool {
+// isControl reports whether r acts on a terminal or on the text around it.
+func isControl(r rune) bool {
 	return unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
 
@@ -22,7 +22,7 @@ func plain(text string) string {
 	var b strings.Builder
 	for len(text) > 0 {
 		r, size := utf8.DecodeRuneInString(text)
-		if steers(r) || r == utf8.RuneError && size == 1 {
+		if isControl(r) || r == utf8.RuneError && size == 1 {
 			b.WriteString(strings.Trim(strconv.Quote(text[:size]), `"`))
 		} else {
 			b.WriteString(text[:size])
@@ -44,9 +44,9 @@ func wrap(line string, width int) string {
 	b.WriteString(line[:indent])
 	column := indent
 	for _, word := range unbreakable.FindAllString(text, -1) {
-		if bare := strings.TrimLeft(word, " "); column > indent && column+utf8.RuneCountInString(word) > width {
+		if column > indent && column+utf8.RuneCountInString(word) > width {
 			b.WriteString("\n" + strings.Repeat(" ", indent))
-			word, column = bare, indent
+			word, column = strings.TrimLeft(word, " "), indent
 		}
 		b.WriteString(word)
 		column += utf8.RuneCountInString(word)
@@ -61,7 +61,7 @@ var unbreakable = regexp.MustCompile(` *(--\S+ [^ -]\S*|\S+)`)
 func plainJSON(data []byte) string {
 	var b strings.Builder
 	for _, r := range string(data) {
-		if steers(r) {
+		if isControl(r) {
 			fmt.Fprintf(&b, `\u%04x`, r)
 		} else {
 			b.WriteRune(r)

@@ -134,7 +134,7 @@ func (t *tuning) search(ctx context.Context, con *console, path string) (tune.En
 	return ending, nil
 }
 
-// readClock returns that of --clock, or 0.
+// readClock returns the value of --clock, or 0.
 func (t *tuning) readClock(p *abstraction.Problem) (float64, error) {
 	if !t.flags.Changed("clock") {
 		return 0, nil
@@ -164,7 +164,8 @@ func (t *tuning) record(con *console, try tune.Try) {
 	if try.Best {
 		t.result.checkpoint(t.writer(try), bestSoFar, false)
 	}
-	if t.tries = append(t.tries, try); t.quiet {
+	t.tries = append(t.tries, try)
+	if t.quiet {
 		return
 	}
 	p, mark := t.file.System.Problem(), ""
@@ -176,7 +177,7 @@ func (t *tuning) record(con *console, try tune.Try) {
 
 const bestSoFar = "The best grid so far"
 
-// writer returns what writes the problem with the grid of a try.
+// writer returns a function that writes the problem with the grid of a try.
 func (t *tuning) writer(try tune.Try) func(io.Writer) error {
 	return func(w io.Writer) error {
 		_, err := w.Write(inside.Of(t.file).WithGrid(try.On(t.file.System.Problem())))

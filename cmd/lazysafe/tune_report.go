@@ -13,14 +13,15 @@ import (
 	"github.com/lazysafe/lazysafe/internal/study/tune"
 )
 
-// noticeable is the share of straying steps from which the user is told.
+// noticeable is the least share of steps that leave the safe set between samples that is reported.
 const noticeable = 0.002
 
 // describeGrid marks an axis that is kept fine with a star.
 func describeGrid(g tune.Grid) string {
 	cells := make([]string, len(g.Cells))
 	for i, n := range g.Cells {
-		if cells[i] = strconv.Itoa(n); g.KeepFine[i] {
+		cells[i] = strconv.Itoa(n)
+		if g.KeepFine[i] {
 			cells[i] += "*"
 		}
 	}
@@ -142,10 +143,12 @@ func (t *tuning) report(best *tune.Try, path string, ending tune.Ending, took ti
 		if try.Outcome != tune.Wins {
 			try.Range, try.Start = 0, 0
 		}
-		if one.Share = try.Range; p.Start != nil {
+		one.Share = try.Range
+		if p.Start != nil {
 			one.Start = &try.Start
 		}
-		if r.Tries = append(r.Tries, one); best == &t.tries[i] {
+		r.Tries = append(r.Tries, one)
+		if best == &t.tries[i] {
 			r.Best = &one
 		}
 	}

@@ -1,10 +1,10 @@
 package main
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/study/trace"
 )
 
 // unitOf returns what follows a value of the named quantity: a space and its unit,
@@ -35,12 +35,8 @@ func quantities(p *abstraction.Problem, names []string, values []float64) string
 
 // printUnits lists the units, for a summary that does not describe the problem.
 func printUnits(con *console, p *abstraction.Problem) {
-	names := slices.Concat(stateNames(p), inputNames(p))
-	for _, d := range p.Disturbances {
-		names = append(names, d.Name)
-	}
 	var parts []string
-	for _, name := range names {
+	for _, name := range trace.Names(p) {
 		if p.Units[name] != "" {
 			parts = append(parts, withUnit(p, name))
 		}

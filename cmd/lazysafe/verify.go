@@ -14,6 +14,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/plant"
+	"github.com/lazysafe/lazysafe/internal/spec"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/verify"
 )
@@ -61,7 +63,8 @@ func runVerify(ctx context.Context, con *console, path string, samples int, asJS
 		return err
 	}
 	report, err := verify.Controller(ctx, system, ctrl, verify.Options{Samples: samples, Progress: verifyProgress(con)})
-	if con.overwrite(""); err != nil {
+	con.overwrite("")
+	if err != nil {
 		return err
 	}
 	fault := report.Counterexample
@@ -139,13 +142,8 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 		con.printf("start:         the file has every cell that it needs, and %s of them win\n", percent(won, cells))
 	}
 	con.printf("successors:    %s\n", all(allPairs(ctrl), "pairs "+stay+tubes))
-	switch steps := plural(ctrl.MaxSteps(), "step"); p.Goal() {
-	case abstraction.Reach:
-		con.printf("goal:          every step gets nearer, so every run arrives within %s\n", steps)
-	case abstraction.Stay:
-		con.printf("goal:          every step gets nearer or keeps to the target, so a run is outside it for at most %s\n", steps)
-	case abstraction.Patrol:
-		con.printf("goal:          every step gets nearer to the next target, so every run visits each for ever\n")
+	if spec.Of(p).Ranked() {
+		con.printf("goal:          %s\n", describeVerified(ctrl))
 	}
 	if p.Filter != nil {
 		con.printf("filter:        %s\n", all(newReport(ctrl).Filter.Pairs, "pairs of its table "+stay+" for one tick, under every value that they pass"))
@@ -162,8 +160,8 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 // allPairs counts the pairs of all layers and targets, which may be more than a report can hold.
 func allPairs(c *controller.Controller) *big.Int {
 	sum := new(big.Int)
-	for i := range max(len(c.Problem().Patrol), 1) {
-		for _, layer := range c.Toward(i + 1).Summary().Layers {
+	for _, inState := range strategy.InEachState(c) {
+		for _, layer := range inState.Summary().Layers {
 			sum.Add(sum, layer.Pairs)
 		}
 	}
@@ -180,7 +178,7 @@ func printCounterexample(con *console, c *controller.Controller, r verify.Report
 	} else {
 		line("layer", fmt.Sprintf("%d, tau %s", fault.Layer, number(p.Grid(fault.Layer).Tau)))
 	}
-	if len(p.Patrol) > 1 && fault.Target > 0 {
+	if len(spec.Of(p)) > 1 && fault.Target > 0 {
 		line("target", countOf(fault.Target))
 	}
 	line("cell", describeBox(states, fault.Cell))
@@ -231,7 +229,7 @@ func describeUnknowns(p *abstraction.Problem, byName map[string]float64) string 
 func describeBox(states []string, box []abstraction.Interval) string {
 	sides := make([]string, len(states))
 	for i, side := range box {
-		sides[i] = fmt.Sprintf("%s in [%s, %s]", plain(states[i]), number(side.Lo), number(side.Hi))
+		sides[i] = plain(states[i]) + " in " + bounds(side)
 	}
 	return strings.Join(sides, ", ")
 }
@@ -324,7 +322,7 @@ func orNull(values ...float64) []*float64 {
 	return out
 }
 
-// all returns a claim about n things, which is given in the plural.
+// all returns a claim about n things. The claim is given in the plural, and changed if n is 1.
 func all(n *big.Int, claim string) string {
 	if n.Cmp(big.NewInt(1)) != 0 {
 		return "all " + count(n) + " " + claim

@@ -16,7 +16,7 @@ import (
 
 const (
 	redrawEvery = 100 * time.Millisecond
-	// longRun is when a run on the slower kernel mentions the faster.
+	// longRun is how long a run on the slower BDD kernel takes before it mentions the faster one.
 	longRun = 5 * time.Second
 )
 
@@ -69,6 +69,15 @@ func (w *watch) run(ctx context.Context, con *console, work func(context.Context
 		}
 		return &earlyStop{context.Cause(ctx), time.Since(start), w.latest.Load(), ended}
 	}
+}
+
+// allow returns a context for extra work after a run that took some time. It ends after the
+// wanted time, or at the run's time limit if that comes first.
+func (w *watch) allow(ctx context.Context, wanted, took time.Duration) (context.Context, context.CancelFunc) {
+	if w.timeout > 0 {
+		wanted = min(wanted, time.Duration(w.timeout)-took)
+	}
+	return context.WithTimeout(ctx, wanted)
 }
 
 // An earlyStop says why a run has stopped, and how far it came.

@@ -53,9 +53,6 @@ func CHeader(c *controller.Controller, prefix string) (Source, error) {
 // cLanguage returns the given C templates, with prefix in place of pre_ and, in capitals, of PRE_.
 func cLanguage(prefix string, files ...string) language {
 	prefix = strings.TrimRight(prefix, "_") + "_"
-	for i := range files {
-		files[i] += ".tmpl"
-	}
 	return language{
 		files: files,
 		names: strings.NewReplacer("pre_", prefix, "PRE_", strings.ToUpper(prefix)),
@@ -80,7 +77,8 @@ type cReal struct {
 	Type      string
 	LeastCost float64
 	size      int
-	literal   func(float64) string
+	// Literal returns a constant of the type.
+	Literal func(float64) string
 }
 
 // Double returns the data for double.
@@ -92,9 +90,6 @@ func (f cFile) Float() cReal {
 	rounded.Inputs, rounded.Taus = f.Floats.Inputs, f.Floats.Taus
 	return cReal{&rounded, "float", leastFloatCost, 4, cFloat}
 }
-
-// Literal returns a constant of the type.
-func (r cReal) Literal(x float64) string { return r.literal(x) }
 
 // List returns the lines of an array's elements.
 func (r cReal) List(list []float64) string {

@@ -8,6 +8,7 @@ import (
 	"embed"
 	"io"
 	"maps"
+	"regexp"
 	"strconv"
 	"strings"
 	"text/template"
@@ -38,7 +39,7 @@ const noFilter = "the controller has no safety filter; add [filter] with its clo
 
 // A language is some templates, and how they spell things.
 type language struct {
-	// files are the names of the templates. The first is executed.
+	// files are the names of the templates, without ".tmpl". The first is executed.
 	files []string
 	funcs template.FuncMap
 	// names, if not nil, is applied to the templates before they are parsed, so it never changes a
@@ -58,7 +59,7 @@ func (l language) writer(data any) func(io.Writer) error {
 	maps.Copy(funcs, l.funcs)
 	all := template.New("").Funcs(funcs)
 	for _, name := range l.files {
-		content, err := templates.ReadFile("templates/" + name)
+		content, err := templates.ReadFile("templates/" + name + ".tmpl")
 		if err != nil {
 			panic(err)
 		}
@@ -125,10 +126,5 @@ func fold(text string) (lines []string) {
 
 // isName reports whether text is an ASCII letter and then letters, digits or _.
 func isName(text string, longest int) bool {
-	valid := text != "" && len(text) <= longest
-	for i, r := range text {
-		letter := 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z'
-		valid = valid && (letter || i > 0 && (r == '_' || '0' <= r && r <= '9'))
-	}
-	return valid
+	return len(text) <= longest && regexp.MustCompile(`^[A-Za-z]\w*$`).MatchString(text)
 }

@@ -73,7 +73,7 @@ func MATLAB(ctx context.Context, c *controller.Controller, path string) (Source,
 		file.PackedFilter, file.PackedSets = t.Filter.Diagram.matlabText(), matlabSets(t.Filter.Sets, t.Listed)
 	}
 	matlab := language{
-		files: []string{"function.m.tmpl"},
+		files: []string{"function.m"},
 		funcs: template.FuncMap{
 			"quote": matlabQuote,
 			"column": func(list []float64) string {

@@ -31,7 +31,7 @@ func Python(ctx context.Context, c *controller.Controller) (Source, error) {
 		file.PackedFilter, file.PackedSets = pythonPack(t.Filter.Diagram.columns()), pythonPack(slices.Concat(t.Filter.Sets...))
 	}
 	python := language{
-		files: []string{"module.py.tmpl", "lookup.py.tmpl", "goal.py.tmpl", "filter.py.tmpl"},
+		files: []string{"module.py", "lookup.py", "goal.py", "filter.py"},
 		funcs: template.FuncMap{
 			// Go's escapes are all Python's too.
 			"quote": strconv.Quote,

@@ -136,8 +136,8 @@ func (t target) writeDirectly(write func(io.Writer) error) error {
 func (t target) fill(f *os.File, write func(io.Writer) error) error {
 	w := bufio.NewWriterSize(f, 1<<16)
 	err := write(w)
-	// An empty write returns the buffer's sticky error, which is the cause of
-	// whatever write made of it.
+	// An empty write returns the buffer's first error, which is the cause of any error that write has
+	// returned.
 	if _, cause := w.Write(nil); cause != nil {
 		return t.fail(cause)
 	}

@@ -32,7 +32,8 @@ func (t *target) asDescriptor() (bool, error) {
 	if standard := []*os.File{os.Stdin, os.Stdout, os.Stderr}; fd < len(standard) {
 		fd = int(standard[fd].Fd())
 	} else if flags, err := unix.FcntlInt(uintptr(fd), unix.F_GETFD, 0); err != nil || flags&unix.FD_CLOEXEC != 0 {
-		// One that would close on exec was not handed to us: the runtime has taken the free number.
+		// A descriptor that closes on exec was not inherited: the runtime has opened it under a free
+		// number.
 		return true, errNotOpen(fd)
 	}
 	if flags, err := unix.FcntlInt(uintptr(fd), unix.F_GETFL, 0); err != nil || flags&unix.O_ACCMODE == unix.O_RDONLY {

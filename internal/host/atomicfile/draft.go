@@ -27,7 +27,7 @@ var drafting = struct {
 
 var errAbandoned = errors.New("the program is ending")
 
-// openUnnamed is a variable so that tests can take the way of other systems.
+// openUnnamed is a variable so that tests can act as a system without unnamed files.
 var openUnnamed = createUnnamed
 
 // Abandon removes what writes in progress have made, and makes them and all
@@ -50,7 +50,7 @@ func newDraft(t target) (*draft, error) {
 	d := &draft{target: t}
 	var err error
 	if d.file, err = openUnnamed(t.dir); err != nil {
-		err = d.christen(func(name string) (err error) {
+		err = d.assignName(func(name string) (err error) {
 			d.file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 			return err
 		})
@@ -64,8 +64,8 @@ func newDraft(t target) (*draft, error) {
 	return d, nil
 }
 
-// christen gives d a fresh name, by create. The caller holds the lock.
-func (d *draft) christen(create func(name string) error) error {
+// assignName gives d an unused name, for which create makes the file. The caller holds the lock.
+func (d *draft) assignName(create func(name string) error) error {
 	name := filepath.Join(d.target.dir, fmt.Sprintf(".lazysafe-%016x.tmp", rand.Uint64()))
 	if err := create(name); err != nil {
 		return err
@@ -115,7 +115,7 @@ func rename(drafts []*draft) error {
 		if drafting.abandoned {
 			err = errAbandoned
 		} else if d.name == "" {
-			err = d.christen(func(name string) error { return link(d.file, name) })
+			err = d.assignName(func(name string) error { return link(d.file, name) })
 		}
 		if err == nil {
 			err = d.file.Close()

@@ -28,7 +28,7 @@ const (
 	Defines       = 50_000
 	Obstacles     = 10_000
 	NameLength    = 100
-	// Targets bounds those of a patrol.
+	// Targets bounds the targets of a patrol.
 	Targets = 100
 	// GoalBits bounds the bits that number the finest cells of a problem with a goal.
 	GoalBits = 64

@@ -37,7 +37,8 @@ func enforced(root fs.FS, limits process.Limits) Room {
 type hierarchy struct {
 	controller string // how /proc/self/cgroup names it
 	mount      string
-	// limits are the files of the one at which a process is killed, and of any at which it is slowed to a crawl.
+	// limits are the files with the limit at which a process is killed, and with any limits at which
+	// it is throttled.
 	limits []string
 	usage  string
 	// statPrefix starts the keys in memory.stat that include a group's children.

@@ -37,7 +37,7 @@ func addressable() Room {
 
 // A Budget is what the process may hold, as [InUse] counts.
 type Budget struct {
-	// soft holds once the garbage is collected. Past hard there is no time to collect it.
+	// soft is the limit after a garbage collection. Above hard, the run is stopped without one.
 	soft, hard Size
 	// stated and source are the limit as the user knows it.
 	stated Size
@@ -50,7 +50,8 @@ type Budget struct {
 func NewBudget(given Size, flag string) Budget {
 	b := Budget{given, given + min(max(given/8, 32e6), Unlimited-given), given, flag}
 	if given == 0 {
-		if b = Available().budget(); flag != "" {
+		b = Available().budget()
+		if flag != "" {
 			b.source += "; " + flag + " sets another"
 		}
 	}
@@ -60,7 +61,7 @@ func NewBudget(given Size, flag string) Budget {
 	return b
 }
 
-// leastRoom lets a small command be tried where others have used all up.
+// leastRoom lets a small command run even if other processes have used up all memory.
 const leastRoom = 32e6
 
 // Ceiling returns what a new process may hold at most in r, which is more than its budget.
@@ -69,7 +70,7 @@ func (r Room) Ceiling() Size { return max(r.Free, leastRoom) / 20 * 19 }
 func (r Room) budget() Budget {
 	used := InUse()
 	free := min(max(r.Free, leastRoom), Unlimited-used)
-	// The rest is for what the process takes between two looks, and for others.
+	// The last tenth is for what the process takes between two checks, and for other processes.
 	b := Budget{used + free/10*9, used + free, r.Limit, r.Source}
 	if r.Source == "" {
 		b.stated, b.source = b.soft, "what was available"
@@ -84,19 +85,19 @@ func (b Budget) reached() string {
 	return fmt.Sprintf("the memory limit of %v is reached (%s)", b.stated, b.source)
 }
 
-const weighEvery = 10 * time.Millisecond
+const checkEvery = 10 * time.Millisecond
 
 // Watch calls stop, once, with a message when the process holds more than b.
 // It looks at once, and then in the background until ctx ends.
 func (b Budget) Watch(ctx context.Context, stop func(message string)) {
-	// The collector works harder from here on, so that garbage ends no run.
+	// Near this limit the collector works harder, so that garbage alone does not end a run.
 	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(b.soft-b.soft/8)))
 	if b.exceeded() {
 		stop(b.reached())
 		return
 	}
 	go func() {
-		for tick := time.Tick(weighEvery); ctx.Err() == nil; <-tick {
+		for tick := time.Tick(checkEvery); ctx.Err() == nil; <-tick {
 			if b.exceeded() {
 				stop(b.reached())
 				return

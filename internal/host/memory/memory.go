@@ -42,7 +42,8 @@ func (s *Size) Set(text string) error {
 	if !known || err != nil || !(n*unit >= 1) {
 		return errors.New("write a positive size with its unit, such as 500MB, 4GB or 1.5GiB")
 	}
-	if *s = Unlimited; n*unit < float64(Unlimited) {
+	*s = Unlimited
+	if n*unit < float64(Unlimited) {
 		*s = Size(n * unit)
 	}
 	return nil

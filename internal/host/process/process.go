@@ -1,6 +1,5 @@
-// Package process tells the limits that the system sets on this process, as
-// ulimit does, and ends in good order a run that the runtime cannot go on with.
-// It knows of them on Linux only.
+// Package process reports the limits that the system sets on this process, as ulimit does, and
+// supervises a run so that running out of memory ends with a clear message. It works on Linux only.
 package process
 
 import "time"
@@ -19,11 +18,11 @@ func (l Limits) RefuseMemory() bool { return l.Data > 0 || l.AddressSpace > 0 }
 type End struct {
 	// Status is as a shell gives it, which is 128 more than a signal's number.
 	Status int
-	// Refused says that the system refused the run memory, and Killed that the run
-	// passed its ceiling. It has then said nothing of that.
+	// Refused says that the system refused the run memory, and Killed that the run passed its ceiling.
+	// In both cases the run has printed no message about it.
 	Refused, Killed bool
-	// Will is the last text that the run left for such an end.
-	Will string
+	// ExitMessage is the last text that the run gave to [SetExitMessage].
+	ExitMessage string
 }
 
 // Terminated reports whether SIGTERM, which is signal 15, has ended the run.

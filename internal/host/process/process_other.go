@@ -22,8 +22,8 @@ func Supervised() bool { return false }
 // MayEndAbruptly reports whether [Supervised] has found a supervisor.
 func MayEndAbruptly() bool { return false }
 
-// LeaveWill gives the supervisor a text for [End.Will].
-func LeaveWill(string) {}
+// SetExitMessage gives the supervisor a text to print if the run is killed or refused memory.
+func SetExitMessage(string) {}
 
 // Supervise runs the program again, and waits for it.
 func Supervise(int64) (End, error) { return End{}, errors.ErrUnsupported }

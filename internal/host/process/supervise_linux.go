@@ -21,14 +21,14 @@ import (
 // stderrVariable tells a supervised run which descriptor is the user's standard error.
 const stderrVariable = "LAZYSAFE_SUPERVISED_STDERR"
 
-// refusal matches the last words of a runtime that the system has refused memory,
-// for the heap or for the stack of a thread. The collector does not check for that
-// everywhere, and then dies of a signal, which in our own code would be a panic.
+// refusal matches what the runtime prints when the system refuses it memory, for the heap or for the
+// stack of a thread. The collector does not check for a refusal everywhere, and then dies of a signal.
+// In our own code the same signal would cause a panic instead.
 const refusal = `out of memory|cannot allocate memory|pthread_create failed|failed to create new OS thread|failed to reserve|malloc failed` +
 	`|\ASIGSEGV: |unexpected signal during runtime execution`
 
-// Supervised reports whether this process is the run of a [Supervise]. If so, it
-// makes [os.Stderr] the user's again, so it must come before any use of that.
+// Supervised reports whether this process was started by [Supervise]. If so, it points [os.Stderr] at
+// the user's standard error again, so call it before any use of os.Stderr.
 func Supervised() bool {
 	fd, err := strconv.Atoi(os.Getenv(stderrVariable))
 	if err != nil {
@@ -43,14 +43,14 @@ func Supervised() bool {
 // runtimeStderr is descriptor 2 of a supervised run, and else nil.
 var runtimeStderr *os.File
 
-// willMark ends a will. No dump has it.
-const willMark = "\x00"
+// exitMessageEnd ends an exit message. It does not occur in the runtime's dumps.
+const exitMessageEnd = "\x00"
 
 // MayEndAbruptly reports whether [Supervised] has found a supervisor.
 func MayEndAbruptly() bool { return runtimeStderr != nil }
 
-// LeaveWill gives the supervisor a text for [End.Will].
-func LeaveWill(text string) { _, _ = runtimeStderr.WriteString(text + willMark) }
+// SetExitMessage gives the supervisor a text to print if the run is killed or refused memory.
+func SetExitMessage(text string) { _, _ = runtimeStderr.WriteString(text + exitMessageEnd) }
 
 // Supervise runs the program again, and waits for it. It fails only if nothing has run.
 //
@@ -59,15 +59,15 @@ func LeaveWill(text string) { _, _ = runtimeStderr.WriteString(text + willMark) 
 // So the run's descriptor 2 is a pipe to us, and it has the user's under another number.
 // All other descriptors, and the limits, are the same in both.
 //
-// A run whose memory passes ceiling bytes is killed, unless that is zero. It cannot be
-// left to notice, since the collector may hold up all of it while a large table is copied.
+// A run whose memory passes ceiling bytes is killed, unless ceiling is zero. The run cannot check this
+// itself, since the collector may stop all its goroutines while a large table is copied.
 func Supervise(ceiling int64) (End, error) {
 	program, err := os.Executable()
 	if err != nil {
 		return End{}, err
 	}
 	if Soft().RefuseMemory() {
-		slim(program)
+		restartWithSmallThreads(program)
 	}
 	stderr, err := unix.Dup(int(os.Stderr.Fd())) // which stays open on exec
 	if err != nil {
@@ -79,7 +79,7 @@ func Supervise(ceiling int64) (End, error) {
 		Stdin: os.Stdin, Stdout: os.Stdout,
 		SysProcAttr: &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL},
 	}
-	lastWords, err := run.StderrPipe()
+	stderrPipe, err := run.StderrPipe()
 	if err != nil {
 		return End{}, err
 	}
@@ -97,26 +97,27 @@ func Supervise(ceiling int64) (End, error) {
 		}
 	}()
 
-	var outgrown atomic.Bool
+	var passedCeiling atomic.Bool
 	if ceiling > 0 {
 		go func() {
 			for tick := time.Tick(2 * time.Millisecond); run.Process.Signal(syscall.Signal(0)) == nil; <-tick {
 				if anonymous(run.Process.Pid) > ceiling {
-					outgrown.Store(true)
+					passedCeiling.Store(true)
 					_ = run.Process.Kill()
 				}
 			}
 		}()
 	}
 
-	dump, _ := io.ReadAll(lastWords)
-	parts := strings.Split(string(dump), willMark)
+	dump, _ := io.ReadAll(stderrPipe)
+	parts := strings.Split(string(dump), exitMessageEnd)
 	last := len(parts) - 1
 	end := endOf(run.Wait(), parts[last])
 	if last > 0 {
-		end.Will = parts[last-1]
+		end.ExitMessage = parts[last-1]
 	}
-	if end.Killed = outgrown.Load() && end.Status == 128+int(syscall.SIGKILL); !end.Refused {
+	end.Killed = passedCeiling.Load() && end.Status == 128+int(syscall.SIGKILL)
+	if !end.Refused {
 		_, _ = os.Stderr.WriteString(parts[last])
 	}
 	return end, nil
@@ -130,10 +131,10 @@ func anonymous(pid int) int64 {
 	return (resident - shared) * int64(os.Getpagesize())
 }
 
-// slim starts the program afresh with small threads, unless it has them or cannot.
-// In a build with cgo, the C library maps 8 MB of stack and 64 MB of heap for each
-// thread. Go hardly touches those, but the limits count them.
-func slim(program string) {
+// restartWithSmallThreads executes the program again with small threads, unless it has them or cannot.
+// In a build with cgo, the C library maps 8 MB of stack and 64 MB of heap for each thread. Go hardly
+// touches that memory, but the limits count it.
+func restartWithSmallThreads(program string) {
 	const smallStack, arenas = 1 << 20, "MALLOC_ARENA_MAX"
 	var stack unix.Rlimit
 	if unix.Getrlimit(unix.RLIMIT_STACK, &stack) != nil || stack.Cur <= smallStack && os.Getenv(arenas) == "1" {

@@ -35,8 +35,8 @@ func TestMain(m *testing.M) {
 		// Linux lets the first through, where it takes the place of reserved addresses.
 		table = append(make([]byte, 1<<30), 0)
 	case role == "grows":
-		LeaveWill("first")
-		LeaveWill("second")
+		SetExitMessage("first")
+		SetExitMessage("second")
 		table = make([]byte, 1.5*ceiling)
 		for i := 0; i < len(table); i += os.Getpagesize() {
 			table[i] = 1
@@ -50,10 +50,10 @@ func TestMain(m *testing.M) {
 
 func TestSupervise(t *testing.T) {
 	for role, want := range map[string]string{
-		"speaks":        "out of memory, in a user's text; {Status:7 Refused:false Killed:false Will:} <nil>",
-		"asks too much": "{Status:2 Refused:true Killed:false Will:} <nil>",
-		"grows":         "{Status:137 Refused:false Killed:true Will:second} <nil>",
-		"crashes":       "a dump;\n{Status:2 Refused:false Killed:false Will:} <nil>",
+		"speaks":        "out of memory, in a user's text; {Status:7 Refused:false Killed:false ExitMessage:} <nil>",
+		"asks too much": "{Status:2 Refused:true Killed:false ExitMessage:} <nil>",
+		"grows":         "{Status:137 Refused:false Killed:true ExitMessage:second} <nil>",
+		"crashes":       "a dump;\n{Status:2 Refused:false Killed:false ExitMessage:} <nil>",
 	} {
 		if role == "asks too much" && testing.Short() {
 			continue // the race detector, which short tests run with, dies in words of its own

@@ -12,9 +12,10 @@ func Quote(text string) string {
 	const longest = 60
 	count := 0
 	for at := range text {
-		if count++; count > longest {
+		if count == longest {
 			return strconv.Quote(text[:at] + "...")
 		}
+		count++
 	}
 	return strconv.Quote(text)
 }

@@ -38,6 +38,14 @@ type Layout struct {
 	Headless bool
 }
 
+// FreeName returns name, with underscores added until it is none of the names that are taken.
+func FreeName(name string, taken []string) string {
+	for slices.Contains(taken, name) {
+		name += "_"
+	}
+	return name
+}
+
 // ErrEmpty is wrapped in the error for a file that has neither a header nor a row.
 var ErrEmpty = errors.New("the file is empty")
 

@@ -15,38 +15,38 @@ import (
 const (
 	// faceTolerance is how far apart, in cells, two faces may lie and be the same.
 	faceTolerance = 1e-3
-	// valueTolerance is that for two inputs, relative to the largest of their axis.
+	// valueTolerance is the same for two inputs, relative to the largest value of their axis.
 	valueTolerance = 1e-9
 	// farthest bounds the distance between grids, in cells, so that an int holds twice as many.
 	farthest = min(1<<30, math.MaxInt>>2+1)
 )
 
-// An indexMap says which point of a layer's axis each point of the space's is.
+// An indexMap maps the points of one axis of the space to the points of a layer's axis.
 type indexMap struct {
-	// On a state, the layer's cell i is the cells offset + i*ratio and on.
+	// On a state, the layer's cell i is the ratio cells of the space from offset + i*ratio on.
 	offset, ratio int
 	// On an input, table has the layer's index, or -1.
 	table []int
 }
 
-// place returns where the cells of a lie among those of fine, if each is a block
-// of them. Blur is how many cells that may be off, for the rounding in the files.
-func place(a, fine gridset.Axis) (m indexMap, blur float64, ok bool) {
+// place returns where the cells of a lie among those of fine, if each is a block of them. Because of
+// rounding in the files, the position may be off by uncertainty cells.
+func place(a, fine gridset.Axis) (m indexMap, uncertainty float64, ok bool) {
 	ratio := math.Round(a.Eta / fine.Eta)
-	at := func(face int) (position, blur float64) {
+	at := func(face int) (position, uncertainty float64) {
 		position = (a.Face(face) - fine.Face(0)) / fine.Eta
 		return position, (a.Slack(float64(face)-0.5) + fine.Slack(position-0.5)) / fine.Eta
 	}
-	start, blur := at(0)
-	end, endBlur := at(a.Count)
+	start, uncertainty := at(0)
+	end, endUncertainty := at(a.Count)
 	offset, length := math.Round(start), ratio*float64(a.Count)
 	// The length is free of the rounding of the first points.
 	stretch := float64(a.Count) * (a.Slack(1) - a.Slack(0) + ratio*(fine.Slack(1)-fine.Slack(0))) / fine.Eta
 	ok = ratio >= 1 && math.Abs(offset)+length < farthest &&
-		math.Abs(start-offset) <= faceTolerance+blur &&
-		math.Abs(end-offset-length) <= faceTolerance+endBlur &&
+		math.Abs(start-offset) <= faceTolerance+uncertainty &&
+		math.Abs(end-offset-length) <= faceTolerance+endUncertainty &&
 		math.Abs(end-start-length) <= faceTolerance+stretch
-	return indexMap{offset: int(offset), ratio: int(ratio)}, blur, ok
+	return indexMap{offset: int(offset), ratio: int(ratio)}, uncertainty, ok
 }
 
 // finest returns the narrowest cells that an operand has on an axis.
@@ -75,13 +75,13 @@ func (s *space) addState(axis int, refine bool) error {
 	for side, operand := range s.operands {
 		for i, l := range operand.Layers {
 			a := l.Axes[axis]
-			m, blur, ok := place(a, fine)
+			m, uncertainty, ok := place(a, fine)
 			if !ok {
 				return fmt.Errorf("%s: the cells of %s are not blocks of the finest cells along %s:\n  %s\n  against %s",
 					operand.Name, cmp.Or(l.Source, "a layer"), label, a.Extent(), fine.Extent())
 			}
-			if blur >= 0.5 && (a.First != fine.First || a.Eta != fine.Eta) {
-				s.notef("six digits place the cells along %s only to within %.2g of their width; the nearest fit is taken", label, blur)
+			if uncertainty >= 0.5 && (a.First != fine.First || a.Eta != fine.Eta) {
+				s.notef("six digits place the cells along %s only to within %.2g of their width; the nearest fit is taken", label, uncertainty)
 			}
 			lo, hi = min(lo, m.offset), max(hi, m.offset+a.Count*m.ratio)
 			s.maps[side][i] = append(s.maps[side][i], m)
@@ -137,7 +137,7 @@ func (s *space) inputPoints(axis int, byPosition bool) ([]inputPoint, error) {
 			noise := valueTolerance * max(math.Abs(a.Point(0)), math.Abs(a.Point(a.Count-1)))
 			for i := range a.Count {
 				p := inputPoint{a.Point(i), noise + a.Slack(float64(i)), a.Point(i), side, layer, i}
-				// However blurred, a value is not mistaken for its neighbour.
+				// However coarsely a value was rounded, it must not be mistaken for its neighbour.
 				for _, next := range [...]int{i - 1, i + 1} {
 					if 0 <= next && next < a.Count {
 						p.slack = min(p.slack, math.Abs(a.Point(next)-p.value)/5)

@@ -5,6 +5,7 @@
 package compare
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/big"
@@ -186,7 +187,8 @@ func (s *space) split(given int) (inputs int, err error) {
 		}
 	}
 	if s.states == 0 {
-		if s.states = min(dimA, dimB); dimA == dimB {
+		s.states = min(dimA, dimB)
+		if dimA == dimB {
 			s.notef("neither file says which axes are inputs, so all %d count as states; --states N takes the first N for the states", dimA)
 		}
 	}
@@ -209,16 +211,15 @@ func (s *space) split(given int) (inputs int, err error) {
 func (s *space) noteNames() {
 	for i := range s.axes {
 		a, b := s.operands[0].Layers[0].Axes[i], s.operands[1].Layers[0].Axes[i]
-		if s.axes[i].Name = a.Name; a.Name == "" {
-			s.axes[i].Name = b.Name
-		} else if b.Name != "" && b.Name != a.Name {
+		s.axes[i].Name = cmp.Or(a.Name, b.Name)
+		if a.Name != "" && b.Name != "" && b.Name != a.Name {
 			s.notef("axes are matched in order: axis %d is %s in one file and %s in the other", i+1, a.Label(i), b.Label(i))
 		}
 	}
 }
 
-// noteTaus warns where the operands give different sampling times, with which
-// the same inputs are no longer the same controller.
+// noteTaus warns if the operands have different sampling times, since equal inputs then do not make
+// equal controllers.
 func (s *space) noteTaus() {
 	var taus [2][]string
 	for side, operand := range s.operands {

@@ -38,7 +38,8 @@ func layerOf(axes []gridset.Axis, order []gridset.Bit, has func(tuple []int) boo
 			return truth(has(tuple))
 		}
 		b, low, high := order[v], build(v+1), bdd.False
-		if tuple[b.Axis] += 1 << b.Place; tuple[b.Axis] < axes[b.Axis].Count {
+		tuple[b.Axis] += 1 << b.Place
+		if tuple[b.Axis] < axes[b.Axis].Count {
 			high = build(v + 1)
 		}
 		tuple[b.Axis] -= 1 << b.Place

@@ -30,14 +30,15 @@ func (s *space) part(cells bdd.Node, pairs [2]bdd.Node, n int) Part {
 	return p
 }
 
-// pick returns a cell of a set that is not empty. So that examples lie apart,
-// turn 0 leans low, turn 1 high, and a later one alternates.
+// pick returns a cell of a set that is not empty. To spread the examples out, turn 0 prefers low
+// indices, turn 1 high ones, and a later turn alternates between the bits.
 func pick(d bdd.Diagram, grid []gridset.Axis, turn int) []int {
 	cell, ref := make([]int, len(grid)), d.Root()
 	for _, b := range gridset.Bits(grid) {
 		leanHigh := turn == 1 || turn > 1 && b.Place%2 == 0
 		low, high := d.Split(ref, b.Var)
-		if ref = low; low == bdd.Empty || leanHigh && high != bdd.Empty {
+		ref = low
+		if low == bdd.Empty || leanHigh && high != bdd.Empty {
 			ref = high
 			cell[b.Axis] += 1 << b.Place
 		}

@@ -22,7 +22,7 @@ func size(o Operand) int {
 // only the smaller operand then has to change its order.
 func (s *space) order() []gridset.Bit {
 	model := slices.MaxFunc(s.operands[:], func(a, b Operand) int { return cmp.Compare(size(a), size(b)) }).Layers[0]
-	var order []gridset.Bit // until they are numbered, with the model's variables
+	var order []gridset.Bit // Var holds the model's variable until the bits are numbered
 	for i, a := range s.axes {
 		vars := model.Axes[i].Vars
 		for place := gridset.Width(a.Count) - 1; place >= 0; place-- {
@@ -37,8 +37,8 @@ func (s *space) order() []gridset.Bit {
 	return order
 }
 
-// flatten returns the pairs and the cells of an operand in the space. Of
-// several layers that hold a cell, the first in rank gives its inputs.
+// flatten returns the pairs and the cells of an operand in the space. Where several layers hold a
+// cell, the one that takes precedence gives the inputs.
 func (s *space) flatten(ctx context.Context, side int) (pairs, cells bdd.Node, err error) {
 	m := s.m
 	for i, l := range s.operands[side].ByPrecedence() {
@@ -52,14 +52,15 @@ func (s *space) flatten(ctx context.Context, side int) (pairs, cells bdd.Node, e
 	return pairs, cells, nil
 }
 
-// translate returns a layer in the space. Each bit of the layer is a function
-// of the space's bits, which is put in its place node by node, so that no work
-// is done per cell. Inputs that the space does not have are quantified out.
+// translate returns a layer in the variables of the space. Each bit of the layer is a function of the
+// space's bits. That function is substituted node by node, so no work is done per cell. Inputs that
+// the space does not have are quantified out.
 func (s *space) translate(ctx context.Context, l gridset.Layer, maps []indexMap) (bdd.Node, error) {
 	m := s.m
 	branch := map[bdd.Var]func(low, high bdd.Node) bdd.Node{}
 	for _, b := range gridset.Bits(l.Axes) {
-		if branch[b.Var] = m.Or; b.Axis < len(s.axes) {
+		branch[b.Var] = m.Or
+		if b.Axis < len(s.axes) {
 			vars := s.axes[b.Axis].Vars
 			branch[b.Var] = s.brancher(maps[b.Axis].bit(m, vars, b.Place), vars)
 		}

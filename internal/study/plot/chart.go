@@ -17,6 +17,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/host/suggest"
 	"github.com/lazysafe/lazysafe/internal/host/textin"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
+	"github.com/lazysafe/lazysafe/internal/study/columns"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -25,7 +26,7 @@ import (
 type chart struct {
 	*frame
 	controller *controller.Controller
-	ground     ground
+	background background
 	path       *trace.Path
 	times      abstraction.Interval
 	strips     []strip
@@ -35,7 +36,7 @@ type chart struct {
 
 // A strip is one quantity of a chart.
 type strip struct {
-	// name is the one that Zoom knows it by, and is empty if it has none.
+	// name is what [Options.Zoom] calls the strip. It is empty for a strip of shares.
 	name, label string
 	height      vg.Length
 	extent      abstraction.Interval
@@ -83,12 +84,12 @@ func newChart(c *controller.Controller, options Options) (*chart, error) {
 	case len(options.Axes)+len(options.At) > 0:
 		return nil, errors.New("--show time draws every state against time, so it takes neither --axes nor --at")
 	}
-	ground, err := newGround(c)
+	background, err := newBackground(c)
 	if err != nil {
 		return nil, err
 	}
 	p := c.Problem()
-	ch := &chart{frame: &frame{Space: spaceOf(p), options: options}, controller: c, ground: ground, path: options.Trace, times: options.Trace.Span()}
+	ch := &chart{frame: &frame{Space: spaceOf(p), options: options}, controller: c, background: background, path: options.Trace, times: options.Trace.Span()}
 	for i := range p.States {
 		ch.strips = append(ch.strips, ch.stateStrip(i))
 	}
@@ -107,21 +108,17 @@ func newChart(c *controller.Controller, options Options) (*chart, error) {
 		}
 		ch.strips[0].keys = append(keys, ch.strips[0].keys...)
 	}
-	return ch, ch.zoom()
+	return ch, ch.zoomStrips()
 }
 
-func (ch *chart) zoom() error {
+func (ch *chart) zoomStrips() error {
 	names, extents := []string{}, []*abstraction.Interval{}
 	for i, s := range ch.strips {
 		if s.name != "" {
 			names, extents = append(names, s.name), append(extents, &ch.strips[i].extent)
 		}
 	}
-	time := "time"
-	for slices.Contains(names, time) {
-		time += "_"
-	}
-	names, extents = append(names, time), append(extents, &ch.times)
+	names, extents = append(names, columns.FreeName("time", names)), append(extents, &ch.times)
 	for _, name := range slices.Sorted(maps.Keys(ch.options.Zoom)) {
 		i := slices.IndexFunc(names, func(known string) bool { return expr.Canonical(known) == expr.Canonical(name) })
 		if i < 0 {
@@ -180,7 +177,7 @@ func (ch *chart) write(ctx context.Context, w io.Writer) error {
 
 func (s strip) pitch() vg.Length { return lineHeight + max(s.height, legendSize(s.keys).Y) + gap }
 
-// marks returns those of the strip's own scale. One without a name is a share.
+// marks returns the ticks of the strip's vertical axis.
 func (s strip) marks() []gonum.Tick {
 	if s.name == "" {
 		return []gonum.Tick{{Value: 0, Label: "0"}, {Value: 1, Label: "all"}}
@@ -192,7 +189,7 @@ func labelled(extent abstraction.Interval) []gonum.Tick {
 	return slices.DeleteFunc(ticks(extent.Lo, extent.Hi), gonum.Tick.IsMinor)
 }
 
-// drawAxes frames a band and marks its scales. The last has the labels of the time.
+// drawAxes frames a band and marks its scales. Only the last band gets the labels of the time.
 func (ch *chart) drawAxes(b band, s strip, last bool) {
 	line, text := draw.LineStyle{Color: darkGrey, Width: 0.5}, style(smallSize)
 	b.SetLineStyle(line)
@@ -206,11 +203,13 @@ func (ch *chart) drawAxes(b band, s strip, last bool) {
 	text.XAlign, text.YAlign = draw.XCenter, draw.YTop
 	for _, mark := range labelled(b.times) {
 		at := b.point(mark.Value, b.extent.Lo)
-		if b.StrokeLines(line, []vg.Point{at, at.Sub(vg.Point{Y: tickLength})}); last {
+		b.StrokeLines(line, []vg.Point{at, at.Sub(vg.Point{Y: tickLength})})
+		if last {
 			b.FillText(text, at.Sub(vg.Point{Y: tickLength + 1}), mark.Label)
 		}
 	}
-	if text.Font.Size = labelSize; last {
+	if last {
+		text.Font.Size = labelSize
 		b.FillText(text, vg.Point{X: b.X(0.5), Y: b.Min.Y - lineHeight - 2}, ch.timeLabel())
 	}
 }

@@ -19,7 +19,7 @@ var (
 	overrideKeys = []key{{"corrected", rgb(0xD55E00)}, {"no guarantee", black}}
 )
 
-// inputStrip reports false if the trace says nothing of an input.
+// inputStrip returns the strip of an input, or reports false if the trace has no value for it.
 func (ch *chart) inputStrip(axis int) (strip, bool) {
 	p := ch.controller.Problem()
 	input := p.Inputs[axis]
@@ -41,8 +41,9 @@ func (ch *chart) inputStrip(axis int) (strip, bool) {
 		hasApplied, hasWanted = known(s.Applied[axis]) || hasApplied, known(s.Wanted[axis]) || hasWanted
 	}
 	s := strip{name: input.Name, label: withUnit(input.Name, p.Units[input.Name]), height: stripHeight, extent: padded(extent)}
-	if runs := len(ch.path.Runs()); hasWanted {
-		if s.keys = []key{wantedKey}; hasApplied && (runs == 1 || runs > len(runColours)) {
+	if hasWanted {
+		s.keys = []key{wantedKey}
+		if runs := len(ch.path.Runs()); hasApplied && (runs == 1 || runs > len(runColours)) {
 			s.keys = append(s.keys, key{"applied", rgb(runColours[0])})
 		}
 	}
@@ -58,8 +59,8 @@ func (ch *chart) inputStrip(axis int) (strip, bool) {
 	return s, hasApplied || hasWanted
 }
 
-// stairs returns what draws a value that holds from each row to the next. One beyond
-// the band runs along its edge, and NaN leaves a gap.
+// stairs returns a function that draws a signal as constant from each row to the next. A value beyond
+// the band is drawn along its edge, and NaN leaves a gap.
 func (ch *chart) stairs(b band, valueOf func(trace.Signals) float64) func(*pen, trace.Run) {
 	const inset = 0.01
 	lo, hi := valueAt(inset, b.extent), valueAt(1-inset, b.extent)
@@ -76,8 +77,8 @@ func (ch *chart) stairs(b band, valueOf func(trace.Signals) float64) func(*pen, 
 	}
 }
 
-// ticks yields the rows that went through the filter, with its status. The last row of
-// a run is none, since its input was not applied.
+// ticks yields the rows that went through the filter, with the filter's status. It skips the last row
+// of each run, whose input was not applied.
 func (ch *chart) ticks() iter.Seq2[int, controller.Status] {
 	return func(yield func(int, controller.Status) bool) {
 		for _, run := range ch.path.Runs() {
@@ -92,7 +93,8 @@ func (ch *chart) ticks() iter.Seq2[int, controller.Status] {
 
 func (ch *chart) overridden() (overridden, ticks int) {
 	for _, status := range ch.ticks() {
-		if ticks++; status == controller.Corrected {
+		ticks++
+		if status == controller.Corrected {
 			overridden++
 		}
 	}
@@ -112,8 +114,8 @@ func (ch *chart) overrideStrip() strip {
 	return s
 }
 
-// overrides fills each column up to the share of its ticks that were corrected, and
-// then of those without a guarantee. A single one shows among any number.
+// overrides fills each column up to the share of its ticks that were corrected, and above that the
+// share without a guarantee. Even a single such tick is visible.
 func (ch *chart) overrides(columns, rows int) *raster {
 	counts := make([][controller.Corrected + 1]int, columns)
 	place := func(row int) float64 { return float64(columns) * shareOf(ch.path.Times[row], ch.times) }

@@ -20,15 +20,15 @@ const (
 	lineWidth vg.Length = 1.2
 )
 
-// runColours keep clear of those for wanted inputs and overrides. Of more runs, all
-// have the first.
+// runColours differ from the colours of wanted inputs and overrides. If there are more runs than
+// colours, all runs have the first.
 var runColours = [...]uint32{0x0072B2, 0x009E73, 0xCC79A7, 0x663311}
 
 // backdrop has the keys of what lies behind a state's line. Black would hide the line.
 // The last is only for a goal.
 var backdrop = []key{{"not controlled", rgb(0xE2E2E2)}, {"unsafe", rgb(0xA0A0A0)}, {"target", rgb(0xFBD5EA)}}
 
-// padded returns an interval a little wider, and of some width.
+// padded returns a slightly wider interval, whose width is positive.
 func padded(b abstraction.Interval) abstraction.Interval {
 	pad := padding * (b.Hi - b.Lo)
 	if size := max(-b.Lo, b.Hi); pad <= max(1e-12*size, 1e-100) {
@@ -46,7 +46,7 @@ func (ch *chart) stateStrip(i int) strip {
 		s.extent = padded(s.extent)
 	}
 	if i == 0 {
-		s.keys = slices.Clone(backdrop[:2+min(len(ch.ground.targets), 1)])
+		s.keys = slices.Clone(backdrop[:2+min(len(ch.background.targets), 1)])
 	}
 	if ch.open[i] != "" {
 		s.keys = append(s.keys, openEdge)
@@ -90,14 +90,15 @@ func (b band) stroke(ctx context.Context, colour color.RGBA, width vg.Length, ru
 func (ch *chart) traceState(pen *pen, b band, run trace.Run, i int) {
 	times, value := ch.path.Times, func(row int) float64 { return ch.wrap(i, ch.path.States[row][i]) }
 	start := b.point(times[run.First], value(run.First))
-	if pen.moveTo(start, false); run.First == run.Last {
+	pen.moveTo(start, false)
+	if run.First == run.Last {
 		pen.moveTo(start.Add(vg.Point{X: tickLength}), true)
 	}
 	for row := run.First + 1; row <= run.Last; row++ {
 		from, to := value(row-1), value(row)
-		if stride := ch.stride(i, from, to); stride != to-from {
-			pen.moveTo(b.point(times[row], from+stride), true)
-			pen.moveTo(b.point(times[row-1], to-stride), false)
+		if displacement := ch.displacement(i, from, to); displacement != to-from {
+			pen.moveTo(b.point(times[row], from+displacement), true)
+			pen.moveTo(b.point(times[row-1], to-displacement), false)
 		}
 		pen.moveTo(b.point(times[row], to), true)
 	}
@@ -120,11 +121,12 @@ func (ch *chart) behind(ctx context.Context, b band, i int) *raster {
 				x[i] = valueAt((float64(row)+0.5)/float64(b.rows), b.extent)
 				_, controlled := ch.controller.Lookup(x)
 				if _, wins := ch.controller.StepsToGo(x); controlled || wins {
-					if shade = paper; ch.inTarget(x, i) {
+					if ch.inTarget(x, i) {
 						shade = firstKey + 2
 						break
 					}
-				} else if ch.ground.system.IsSafe(x) {
+					shade = paper
+				} else if ch.background.system.IsSafe(x) {
 					shade = firstKey
 				}
 			}
@@ -134,9 +136,9 @@ func (ch *chart) behind(ctx context.Context, b band, i int) *raster {
 	return r
 }
 
-// inTarget reports whether state i is within a target: within its side, if that is a plain box.
+// inTarget reports whether x is in a target. For a target that is a plain box, only state i counts.
 func (ch *chart) inTarget(x []float64, i int) bool {
-	return slices.ContainsFunc(ch.ground.targets, func(t *model.Model) bool {
+	return slices.ContainsFunc(ch.background.targets, func(t *model.Model) bool {
 		region := t.Problem.Safe
 		if len(region.Where) > 0 {
 			return t.Safe.Contains(x)
@@ -173,7 +175,7 @@ func (ch *chart) extremes(columns int) [][][]float64 {
 			for middle := math.Ceil(max(from, 0)-0.5) + 0.5; middle < min(to, float64(columns)); middle++ {
 				between := make([]float64, len(x))
 				for i := range x {
-					between[i] = x[i] + (middle-from)/(to-from)*ch.stride(i, x[i], y[i])
+					between[i] = x[i] + (middle-from)/(to-from)*ch.displacement(i, x[i], y[i])
 				}
 				offer(int(middle), between)
 			}

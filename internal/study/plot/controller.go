@@ -10,6 +10,9 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/spec"
+	"github.com/lazysafe/lazysafe/internal/strategy"
+	"github.com/lazysafe/lazysafe/internal/study/trace"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -33,7 +36,8 @@ const (
 
 // Controller draws a controller among its obstacles.
 func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show Show, options Options) error {
-	if c = c.Toward(max(options.Target, 1)); show == Time {
+	c = c.Toward(max(options.Target, 1))
+	if show == Time {
 		return writeChart(ctx, w, c, options)
 	}
 	f, err := newFrame(spaceOf(c.Problem()), c.Winning(), options)
@@ -57,21 +61,21 @@ func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show
 	default:
 		fig = layersFigure(c)
 	}
-	if len(c.Problem().Patrol) > 1 {
+	if len(spec.Of(c.Problem())) > 1 {
 		fig.subject += fmt.Sprintf(", on the way to target %d", max(options.Target, 1))
 	}
-	return writeOnGround(ctx, w, c, f, fig)
+	return writeOnBackground(ctx, w, c, f, fig)
 }
 
-// writeOnGround draws a figure over all that is not safe for c.
-func writeOnGround(ctx context.Context, w io.Writer, c *controller.Controller, f *frame, fig figure) error {
-	ground, err := newGround(c)
+// writeOnBackground draws a figure over the unsafe regions of c, and outlines the targets.
+func writeOnBackground(ctx context.Context, w io.Writer, c *controller.Controller, f *frame, fig figure) error {
+	background, err := newBackground(c)
 	if err != nil {
 		return err
 	}
 	f.answerAs(c, fig.preferred)
 	shadowKeys := f.shadowKeys()
-	fig.frame, fig.commonKeys = f, slices.Concat(f.targetKeys(c.Problem()), shadowKeys, fig.commonKeys, ground.keys())
+	fig.frame, fig.commonKeys = f, slices.Concat(f.targetKeys(c.Problem()), shadowKeys, fig.commonKeys, background.keys())
 	if len(f.openSides()) > 0 {
 		fig.commonKeys = append(fig.commonKeys, openEdge)
 	}
@@ -80,7 +84,7 @@ func writeOnGround(ctx context.Context, w io.Writer, c *controller.Controller, f
 			if shadowKeys != nil {
 				s.paintShadow(c.Winning(), shadow)
 			}
-			ground.paint(ctx, s)
+			background.paint(ctx, s)
 			p.paint(ctx, s)
 			s.outlineTargets(ctx, c)
 		}
@@ -93,12 +97,7 @@ func spaceOf(p *abstraction.Problem) Space {
 	for _, state := range p.States {
 		space.Names, space.open = append(space.Names, state.Name), append(space.open, state.Open)
 	}
-	for _, input := range p.Inputs {
-		space.others = append(space.others, input.Name)
-	}
-	for _, d := range p.Disturbances {
-		space.others = append(space.others, d.Name)
-	}
+	space.others = trace.Names(p)[len(p.States):]
 	return space
 }
 
@@ -106,7 +105,7 @@ var notControlled = key{"not controlled", lightGrey}
 
 func layersFigure(c *controller.Controller) figure {
 	p := c.Problem()
-	var coats []coat
+	var sets []Set
 	for layer := p.Layers; layer >= 1; layer-- {
 		label := fmt.Sprintf("layer %d, τ = %s", layer, short(p.Grid(layer).Tau))
 		switch {
@@ -117,14 +116,14 @@ func layersFigure(c *controller.Controller) figure {
 		case p.Discrete():
 			label += " steps"
 		}
-		coats = append(coats, coat{key{label, layerColour(layer, p.Layers)}, c.Domain(layer)})
+		sets = append(sets, Set{label, c.Domain(layer), layerColour(layer, p.Layers)})
 	}
-	if p.Goal() == abstraction.Reach {
-		coats = append(coats, coat{key{"arrived", white}, c.Leg().Target})
+	if strategy.State(c).Final() {
+		sets = append(sets, Set{"arrived", c.Leg().Target, white})
 	}
 	return figure{
 		subject:    fmt.Sprintf("domain by layer (%s)", c.Solution().Algorithm),
-		panels:     []panel{coatedPanel("", coats)},
+		panels:     []panel{setsPanel("", sets)},
 		commonKeys: []key{notControlled},
 	}
 }
@@ -137,9 +136,9 @@ func exploredFigure(c *controller.Controller) figure {
 	}
 	for i, counts := range c.Summary().Layers {
 		title := fmt.Sprintf("layer %d: %v explored, %v controlled", i+1, counts.ExploredCells, counts.ControlledCells)
-		fig.panels = append(fig.panels, coatedPanel(title, []coat{
-			{key{"explored only", rgb(0xE69F00)}, c.Leg().Layers[i].Explored},
-			{key{"controlled", rgb(0x0072B2)}, c.Domain(i + 1)},
+		fig.panels = append(fig.panels, setsPanel(title, []Set{
+			{"explored only", c.Leg().Layers[i].Explored, rgb(0xE69F00)},
+			{"controlled", c.Domain(i + 1), rgb(0x0072B2)},
 		}))
 	}
 	return fig

@@ -52,8 +52,8 @@ func (f *frame) drawOpenEdges(c draw.Canvas, axes *gonum.Plot) {
 			if f.drawn[1] == none { // the strip's height stands for no state
 				p.Y = c.Y(share)
 			}
-			if last := len(lines) - 1; finite(x) && finite(y) {
-				lines[last] = append(lines[last], p)
+			if finite(x) && finite(y) {
+				lines[len(lines)-1] = append(lines[len(lines)-1], p)
 			} else {
 				lines = append(lines, nil)
 			}

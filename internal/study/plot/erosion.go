@@ -11,16 +11,16 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// An Erosion is what was left after some rounds of a fixed point, evenly spaced and no more
-// than a picture has shades for. The zero value has seen no round.
+// An Erosion holds the safe cells that remained after evenly spaced rounds of a fixed point. It keeps
+// no more rounds than a picture has shades. The zero value has seen no round.
 type Erosion struct {
 	// left[i] is what remains after round (i+1)·stride.
 	left   []bdd.Diagram
 	stride int
 }
 
-// Record takes each round in turn, and asks for what it leaves if that is needed. Round 1
-// starts anew.
+// Record must be called for each round in turn. It calls remaining only for the rounds that it keeps.
+// Round 1 starts a new record.
 func (e *Erosion) Record(round int, remaining func() bdd.Diagram) {
 	if round == 1 {
 		*e = Erosion{stride: 1}
@@ -42,46 +42,41 @@ func CheckView(p *abstraction.Problem, options Options) error {
 	return err
 }
 
-// coats returns the safe cells of c by when they were lost, each set within the one before.
-func (e *Erosion) coats(c *controller.Controller) (coats []coat) {
+// sets returns the safe cells of c by when they were lost, each set within the one before.
+func (e *Erosion) sets(c *controller.Controller) (sets []Set) {
 	last := c.Solution().Iterations
 	if !c.Empty() {
-		last-- // it lost nothing
+		last-- // the last round lost nothing
 	}
 	for i, cells := range append([]bdd.Diagram{c.Solution().Safe}, e.left...) {
 		from, to := i*e.stride+1, min((i+1)*e.stride, last)
-		if label := fmt.Sprintf("lost in rounds %d to %d", from, to); from < to {
-			coats = append(coats, coat{key{label: label}, cells})
+		if from < to {
+			sets = append(sets, Set{Label: fmt.Sprintf("lost in rounds %d to %d", from, to), Cells: cells})
 		} else if from == to {
-			coats = append(coats, coat{key{label: fmt.Sprintf("lost in round %d", from)}, cells})
+			sets = append(sets, Set{Label: fmt.Sprintf("lost in round %d", from), Cells: cells})
 		}
 	}
-	for i := range coats {
-		coats[i].colour = ramp(i, len(coats))
+	for i := range sets {
+		sets[i].colour = ramp(i, len(sets))
 	}
 	if !c.Empty() {
-		coats = append(coats, coat{key{"winning", lightGrey}, c.Winning()})
+		sets = append(sets, Set{"winning", c.Winning(), lightGrey})
 	}
-	return coats
+	return sets
 }
 
-// Draw colours the safe cells by the round that lost them, on the way to c. The default slice
-// meets those that lasted longest.
+// Draw colours the safe cells by the round in which the synthesis of c lost them. The default slice
+// meets the cells that lasted longest.
 func (e *Erosion) Draw(ctx context.Context, w io.Writer, c *controller.Controller, options Options) error {
-	coats, focus := e.coats(c), bdd.Diagram{}
-	for _, coat := range coats {
-		if coat.cells.Root() != bdd.Empty {
-			focus = coat.cells
-		}
-	}
-	f, err := newFrame(spaceOf(c.Problem()), focus, options)
+	sets := e.sets(c)
+	f, err := newFrame(spaceOf(c.Problem()), focusOf(sets), options)
 	if err != nil {
 		return err
 	}
-	fig := figure{subject: "when each cell was lost", panels: []panel{coatedPanel("", coats)}}
+	fig := figure{subject: "when each cell was lost", panels: []panel{setsPanel("", sets)}}
 	// A state on a face lasts as long as either side does.
-	for _, coat := range slices.Backward(coats) {
-		fig.preferred = append(fig.preferred, coat.cells)
+	for _, set := range slices.Backward(sets) {
+		fig.preferred = append(fig.preferred, set.Cells)
 	}
-	return writeOnGround(ctx, w, c, f, fig)
+	return writeOnBackground(ctx, w, c, f, fig)
 }

@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -29,7 +30,7 @@ type panel struct {
 
 // A figure is panels that show the same frame.
 type figure struct {
-	// preferred are the sets that go before a lookup's own choice, on a face: see [Slice.Cut].
+	// preferred are sets that choose the side of a face before a lookup's own rule: see [Slice.Cut].
 	preferred []bdd.Diagram
 
 	*frame
@@ -54,7 +55,7 @@ const (
 	widestLabel vg.Length = 220
 )
 
-// style returns that of text that starts at its upper left corner.
+// style returns the style of text that is placed by its upper left corner.
 func style(size vg.Length) text.Style {
 	return text.Style{
 		Color: color.Black, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size},
@@ -91,10 +92,8 @@ func (f *figure) legends() (own [][]key, shared []key) {
 
 // legend lists the keys from the topmost down.
 func (p panel) legend() []key {
-	keys := make([]key, len(p.keys))
-	for i, k := range p.keys {
-		keys[len(keys)-1-i] = k
-	}
+	keys := slices.Clone(p.keys)
+	slices.Reverse(keys)
 	return keys
 }
 

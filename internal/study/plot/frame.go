@@ -38,7 +38,7 @@ type frame struct {
 	warp *expr.Scalar
 	// mixed reports whether each coordinate depends on both drawn states.
 	mixed bool
-	// marks are those of the panel that was painted last.
+	// marks are the numbers of the targets in the panel that was painted last.
 	marks []mark
 }
 
@@ -75,15 +75,16 @@ func (f *frame) span(state int) abstraction.Interval {
 
 // wrap returns the value x of a state, moved into its range if it is periodic.
 func (f *frame) wrap(state int, x float64) float64 {
-	span := f.span(state)
-	if period := span.Hi - span.Lo; f.axis(state).Periodic {
+	if f.axis(state).Periodic {
+		span := f.span(state)
+		period := span.Hi - span.Lo
 		return x - period*math.Floor((x-span.Lo)/period)
 	}
 	return x
 }
 
-// cells returns those in which a lookup finds the value x of a state: the two sides of a
-// face, or twice the same. It reports whether x is in the range, whose ends may be rounded.
+// cells returns the cells in which a lookup finds the value x of a state. They differ only if x is on
+// a face. It reports whether x is in the range, allowing for rounding at the range's ends.
 func (f *frame) cells(state int, x float64) (lower, upper int, ok bool) {
 	axis, span := f.axis(state), f.span(state)
 	rounding := 1e-6 * axis.Eta
@@ -143,12 +144,14 @@ func (f *frame) parseAxes(fixed []bool) error {
 		node, used := graph.At(root), 0
 		for i := range f.Names {
 			if node.States>>i&1 != 0 && !fixed[i] {
-				if used++; !slices.Contains(free, i) {
+				used++
+				if !slices.Contains(free, i) {
 					free = append(free, i)
 				}
 			}
 		}
-		if f.labels[n] = strings.TrimSpace(f.options.Axes[n]); used == 0 {
+		f.labels[n] = strings.TrimSpace(f.options.Axes[n])
+		if used == 0 {
 			return fmt.Errorf("%s does not vary: it uses no state that --at leaves free", f.labels[n])
 		}
 		if node.Op == expr.State {
@@ -167,7 +170,8 @@ func (f *frame) parseAxes(fixed []bool) error {
 		}
 		return fmt.Errorf("as many states must vary as there are axes, but these use %s; %s", strings.Join(names, ", "), advice)
 	}
-	if copy(f.drawn[:], free); !plain {
+	copy(f.drawn[:], free)
+	if !plain {
 		f.warp = graph.Scalar(roots)
 	}
 	return nil
@@ -251,7 +255,7 @@ func (f *frame) chooseSlice(fixed []bool, focus bdd.Diagram) {
 		f.at[i] = f.axis(i).Centre(cell[i])
 		// The middle may be a face, where other sets could take the place of the focus.
 		if cell[i] == f.axis(i).Cells/2 && f.OnFace == nil {
-			// Without the noise of rounding, which would show where the middle is 0.
+			// A middle of 0 must not show in the caption as a rounding error.
 			f.at[i] = span.Lo/2 + span.Hi/2
 			if math.Abs(f.at[i]) < 1e-9*f.axis(i).Eta {
 				f.at[i] = 0
@@ -263,15 +267,13 @@ func (f *frame) chooseSlice(fixed []bool, focus bdd.Diagram) {
 // caption says where the slice lies, or is empty if the picture shows every state.
 func (f *frame) caption() string {
 	var parts []string
-	for i, name := range f.Names {
-		if !slices.Contains(f.drawn[:], i) {
-			parts = append(parts, strings.TrimSpace(name+" = "+short(f.at[i])+" "+f.units[name]))
-		}
+	for _, i := range f.hidden() {
+		parts = append(parts, strings.TrimSpace(f.Names[i]+" = "+short(f.at[i])+" "+f.units[f.Names[i]]))
 	}
 	if len(parts) == 0 {
 		return ""
 	}
-	return "slice at " + strings.Join(parts, ", ") + f.projection()
+	return "slice at " + strings.Join(parts, ", ") + f.traceCaption()
 }
 
 // place returns where the point with the values a and b of the drawn states
@@ -288,7 +290,8 @@ func (f *frame) place(a, b float64) (x, y float64) {
 // point returns the state with the values a and b of the drawn states. The next
 // call reuses it.
 func (f *frame) point(a, b float64) []float64 {
-	if f.at[f.drawn[0]] = a; f.drawn[1] != none {
+	f.at[f.drawn[0]] = a
+	if f.drawn[1] != none {
 		f.at[f.drawn[1]] = b
 	}
 	return f.at

@@ -13,6 +13,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -22,27 +23,27 @@ var targetColour = rgb(0xE6007E)
 // stepsFigure colours the winning cells by their steps to go, the lighter the fewer.
 func stepsFigure(c *controller.Controller) (figure, error) {
 	p := c.Problem()
-	if p.Goal() == abstraction.Safety {
+	if !spec.Of(p).Ranked() {
 		return figure{}, errors.New("--show steps needs a goal, and this controller is for safety alone")
 	}
 	numbers, m := strategy.Ranks(c), bdd.New(encoding.New(p, 1).Vars, 1<<12)
 	width := roundUp((c.MaxSteps() + mostShades - 2) / (mostShades - 1))
 	bands := (c.MaxSteps() + width - 1) / width
-	var coats []coat
+	var sets []Set
 	for band := bands; band >= 0; band-- {
 		from, to := (band-1)*width+1, min(band*width, c.MaxSteps())
 		label := fmt.Sprintf("%d to %d", from, to)
 		switch {
-		case band == 0 && p.Goal() == abstraction.Stay:
+		case band == 0 && strategy.State(c).Persists():
 			label = "0: never leaves"
 		case band == 0:
 			label = "0: arrived"
 		case from == to:
 			label = strconv.Itoa(to)
 		}
-		coats = append(coats, coat{key{label, ramp(bands-band, bands+1)}, m.Freeze(numbers.Cells(m, to+1))})
+		sets = append(sets, Set{label, m.Freeze(numbers.Cells(m, to+1)), ramp(bands-band, bands+1)})
 	}
-	return figure{subject: "steps to go, at most", panels: []panel{coatedPanel("", coats)}, commonKeys: []key{notControlled}}, nil
+	return figure{subject: "steps to go, at most", panels: []panel{setsPanel("", sets)}, commonKeys: []key{notControlled}}, nil
 }
 
 // roundUp returns the least of 1, 2, 5, 10, 20 and so on that is no less than n.
@@ -56,9 +57,9 @@ func roundUp(n int) int {
 	}
 }
 
-// targetKeys returns the legend of the targets, which show through the states that are not drawn.
+// targetKeys returns the legend of the targets, which are projected on the drawn states.
 func (f *frame) targetKeys(p *abstraction.Problem) []key {
-	if p.Goal() == abstraction.Safety {
+	if !spec.Of(p).Ranked() {
 		return nil
 	}
 	label := "target"
@@ -72,23 +73,24 @@ func (f *frame) targetKeys(p *abstraction.Problem) []key {
 	return []key{{label, targetColour}}
 }
 
-// outlineTargets draws the edge of each target on a sheet, and numbers those of a patrol.
+// outlineTargets draws the edge of each target on a sheet, and numbers them if there are several.
 func (s *sheet) outlineTargets(ctx context.Context, c *controller.Controller) {
 	thickness := max(s.size[0]/250, 2)
 	s.marks = nil
-	for n := range c.Problem().Targets() {
+	targets := c.Problem().Targets()
+	for n := range targets {
 		inside := newSheet(s.frame, s.size[0], s.size[1])
 		inside.paintShadow(c.Toward(n+1).Leg().Target, firstKey)
 		holds := func(x, y int) bool {
-			return 0 <= x && x < s.size[0] && (s.size[1] == 1 || 0 <= y && y < s.size[1]) && inside.spots[min(max(y, 0), s.size[1]-1)*s.size[0]+x] == firstKey
+			return 0 <= x && x < s.size[0] && (s.size[1] == 1 || 0 <= y && y < s.size[1]) && inside.samples[min(max(y, 0), s.size[1]-1)*s.size[0]+x] == firstKey
 		}
-		for spot := 0; spot < len(s.spots) && ctx.Err() == nil; spot++ {
-			x, y := spot%s.size[0], spot/s.size[0]
+		for sample := 0; sample < len(s.samples) && ctx.Err() == nil; sample++ {
+			x, y := sample%s.size[0], sample/s.size[0]
 			if holds(x, y) && (!holds(x-thickness, y) || !holds(x+thickness, y) || !holds(x, y-thickness) || !holds(x, y+thickness)) {
-				s.spots[spot] = max(s.spots[spot], targetEdge)
+				s.samples[sample] = max(s.samples[sample], targetEdge)
 			}
 		}
-		if column, row, ok := middle(s.size, holds); ok && len(c.Problem().Patrol) > 1 {
+		if column, row, ok := middle(s.size, holds); ok && len(targets) > 1 {
 			x, y := s.place(s.value(0, column), s.value(1, row))
 			s.marks = append(s.marks, mark{point{x, y}, strconv.Itoa(n + 1)})
 		}
@@ -100,10 +102,10 @@ func (s *sheet) outlineTargets(ctx context.Context, c *controller.Controller) {
 func middle(size [2]int, holds func(x, y int) bool) (column, row float64, ok bool) {
 	longest, low := 0, 0
 	for y := range size[1] {
-		for x, run := 0, 0; x < size[0]; x++ {
-			if run++; !holds(x, y) {
-				run = 0
-			} else if run > longest {
+		for x, start := 0, 0; x < size[0]; x++ {
+			if !holds(x, y) {
+				start = x + 1
+			} else if run := x + 1 - start; run > longest {
 				longest, low, column = run, y, float64(x+1)-float64(run)/2
 			}
 		}

@@ -36,8 +36,8 @@ func TestTheMapOfStepsAgreesWithTheController(t *testing.T) {
 		}
 		s, panel := newSheet(frameOf(t, c, Options{}), 128, 128), fig.panels[0]
 		panel.paint(t.Context(), s)
-		for spot, with := range s.spots {
-			x := s.point(s.value(0, float64(spot%128)+0.5), s.value(1, float64(spot/128)+0.5))
+		for sample, with := range s.samples {
+			x := s.point(s.value(0, float64(sample%128)+0.5), s.value(1, float64(sample/128)+0.5))
 			steps, ok := c.StepsToGo(x)
 			if !ok || with < firstKey {
 				t.Fatalf("%v should win, and has the ink %d", x, with)
@@ -75,8 +75,8 @@ func TestTheShadowIsWhatWinsInAnySlice(t *testing.T) {
 	c := testkit.Controller(cube(8, 8, 8), patch(1, 0, abstraction.Cell{0, 0, 0}, abstraction.Cell{1, 7, 0}), patch(1, 0, abstraction.Cell{5, 0, 7}, abstraction.Cell{5, 3, 7}))
 	s := newSheet(frameOf(t, c, Options{At: map[string]float64{"z": 4.5}}), 8, 8)
 	s.paintShadow(c.Winning(), shadow)
-	for spot, with := range s.spots {
-		if x, y := s.value(0, float64(spot%8)+0.5), s.value(1, float64(spot/8)+0.5); (with == shadow) != (x < 2 || x == 5.5 && y < 4) {
+	for sample, with := range s.samples {
+		if x, y := s.value(0, float64(sample%8)+0.5), s.value(1, float64(sample/8)+0.5); (with == shadow) != (x < 2 || x == 5.5 && y < 4) {
 			t.Errorf("the ink at %v, %v is %d", x, y, with)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// fewInputs is the most for which each subset gets a colour.
+	// fewInputs is the largest number of inputs for which each subset gets a colour.
 	fewInputs = 3
 	// mostShades is the most colours that a scale has.
 	mostShades = 11
@@ -52,7 +52,8 @@ func subsetsPanel(c *controller.Controller) panel {
 		for axis, input := range p.Inputs {
 			var values []string
 			for member := range p.InputCount() {
-				if p.InputAt(member, u); subset>>member&1 != 0 {
+				p.InputAt(member, u)
+				if subset>>member&1 != 0 {
 					values = append(values, short(u[axis]))
 				}
 			}
@@ -70,7 +71,7 @@ func subsetsPanel(c *controller.Controller) panel {
 func extremePanel(c *controller.Controller, axis int, greatest bool) panel {
 	p := c.Problem()
 	values := slices.Compact(slices.Sorted(slices.Values(p.Inputs[axis].Values)))
-	// A merit counts from 1 at the other extreme.
+	// A value's merit is its position counted from the other extreme, starting at 1.
 	merit := func(rank int) int { return len(values) - rank }
 	rank, title := merit, "least "
 	if greatest {
@@ -88,26 +89,26 @@ func extremePanel(c *controller.Controller, axis int, greatest bool) panel {
 		func(best int32) int { return s.shade(rank(int(best))) })}
 }
 
-// foldInputs returns a painter that folds the inputs of the cell in the middle
-// of each spot into a number, from 0, and inks the spot with that number's key.
+// foldInputs returns a function that paints a sheet. For each sample, it folds the inputs of the cell
+// in the sample's middle into a number, starting from 0, and paints that number's key.
 func foldInputs(c *controller.Controller, fold func(sum int32, input int) int32, keyOf func(sum int32) int) func(context.Context, *sheet) {
 	return func(ctx context.Context, s *sheet) {
-		sums := make([]int32, len(s.spots))
+		sums := make([]int32, len(s.samples))
 		// Coarser layers come later, and answer where layers overlap.
 		for _, pairs := range strategy.Pairs(c) {
 			clear(sums)
 			pairs = s.cut(pairs)
-			l := s.lens(pairs, zero)
+			p := s.projection(pairs, zero)
 			for input := 0; input < c.Problem().InputCount() && ctx.Err() == nil; input++ {
-				if cells := l.view(s.Encoding.WithInput(pairs, input)); cells != bdd.False {
-					s.blocks(l, cells, false, func(r image.Rectangle) {
-						s.each(r, func(spot int) { sums[spot] = fold(sums[spot], input) })
+				if cells := p.apply(s.Encoding.WithInput(pairs, input)); cells != bdd.False {
+					s.blocks(p, cells, false, func(r image.Rectangle) {
+						s.each(r, func(sample int) { sums[sample] = fold(sums[sample], input) })
 					})
 				}
 			}
-			for spot, sum := range sums {
-				if sum != 0 && s.spots[spot] != wall {
-					s.spots[spot] = firstKey + ink(keyOf(sum))
+			for sample, sum := range sums {
+				if sum != 0 && s.samples[sample] != wall {
+					s.samples[sample] = firstKey + ink(keyOf(sum))
 				}
 			}
 		}

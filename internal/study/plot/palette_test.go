@@ -35,7 +35,8 @@ func lab(c color.RGBA, vision [3][3]float64) [3]float64 {
 	toXYZ := [3][3]float64{{0.4339, 0.3762, 0.1899}, {0.2126, 0.7152, 0.0722}, {0.0177, 0.1095, 0.8728}} // white is 1, 1, 1
 	f := times(toXYZ, times(vision, linear))
 	for i, v := range f {
-		if f[i] = math.Cbrt(v); v < 0.008856 {
+		f[i] = math.Cbrt(v)
+		if v < 0.008856 {
 			f[i] = 7.787*v + 16.0/116
 		}
 	}
@@ -72,9 +73,9 @@ func TestColourBlindReadersSeeLayersInOrderAndApartFromTheGround(t *testing.T) {
 				if layer > 1 && lab(colour, vision)[0] < lab(layerColour(layer-1, layers), vision)[0]+2.5 {
 					t.Errorf("%s: layer %d of %d is not lighter than the one before", name, layer, layers)
 				}
-				for _, ground := range []color.RGBA{lightGrey, darkGrey, black, shadowColour} {
-					if d := distance(colour, ground, vision); d < 10 {
-						t.Errorf("%s: layer %d of %d is %.1f from %v", name, layer, layers, d, ground)
+				for _, background := range []color.RGBA{lightGrey, darkGrey, black, shadowColour} {
+					if d := distance(colour, background, vision); d < 10 {
+						t.Errorf("%s: layer %d of %d is %.1f from %v", name, layer, layers, d, background)
 					}
 				}
 			}

@@ -36,28 +36,28 @@ func passesFigure(c *controller.Controller, wanted []float64) (figure, error) {
 		}
 		parts = append(parts, strings.TrimSpace(input.Name+" = "+short(wanted[axis])+" "+p.Units[input.Name]))
 	}
-	var coats []coat
-	sets := passesSets(c, wanted)
+	var shown []Set
+	sets := passesCells(c, wanted)
 	for i, cells := range sets {
 		if cells.Root() != bdd.Empty || i == 0 {
-			coats = append(coats, coat{passesKeys[i], cells})
+			shown = append(shown, Set{passesKeys[i].label, cells, passesKeys[i].colour})
 		}
 	}
 	return figure{
 		// The filter takes from its table what either side of a face has.
 		preferred:  []bdd.Diagram{sets[0], sets[2]},
 		subject:    "what the filter does with " + strings.Join(parts, ", "),
-		panels:     []panel{coatedPanel("", coats)},
+		panels:     []panel{setsPanel("", shown)},
 		commonKeys: []key{notControlled},
 	}, nil
 }
 
-// passable returns a value of an input axis, or an error if it can pass nowhere. The six
-// digits that pictures print are enough to name a listed value.
+// passable returns the value of an input axis that the user means, or an error if the filter can pass
+// it nowhere. The six digits that pictures print are enough to name a listed value.
 func passable(p *abstraction.Problem, axis int, value float64) (float64, error) {
 	input := p.Inputs[axis]
-	if whole := p.Filter.Ranges[input.Name]; p.Continuous(axis) {
-		if value < whole.Lo || value > whole.Hi {
+	if p.Continuous(axis) {
+		if whole := p.Filter.Ranges[input.Name]; value < whole.Lo || value > whole.Hi {
 			return 0, fmt.Errorf("--input: %s = %v passes nowhere, as it is outside the range %s", input.Name, value, interval(whole))
 		}
 		return value, nil
@@ -74,9 +74,9 @@ func passable(p *abstraction.Problem, axis int, value float64) (float64, error) 
 	return nearest, nil
 }
 
-// passesSets returns the cells of each of passesKeys. The table passes all of an input's
+// passesCells returns the cells of each of passesKeys. The table passes all of an input's
 // span, and a hold only its listed value.
-func passesSets(c *controller.Controller, wanted []float64) (sets [len(passesKeys)]bdd.Diagram) {
+func passesCells(c *controller.Controller, wanted []float64) (sets [len(passesKeys)]bdd.Diagram) {
 	p, e := c.Problem(), encoding.New(c.Problem(), 1)
 	m := bdd.New(e.Vars, 1<<12)
 	spanning, listing := bdd.False, bdd.False

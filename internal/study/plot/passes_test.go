@@ -48,7 +48,7 @@ func TestPassesAgreesWithTheFilterInEveryCell(t *testing.T) {
 	var seen [len(passesKeys)]int
 	// Listed, between two values, and on the end of two spans.
 	for _, wanted := range [][]float64{{-1, 0}, {0.5, 1.0 / 3}, {-0.9, 0}, {0.25, 0}, {-0.75, 1.0 / 3}} {
-		sets := passesSets(c, wanted)
+		sets := passesCells(c, wanted)
 		for n := range 32 * 32 {
 			cell := abstraction.Cell{n % 32, n / 32}
 			x := []float64{e.Grid.Axes[0].Centre(cell[0]), e.Grid.Axes[1].Centre(cell[1])}

@@ -8,15 +8,15 @@ import (
 )
 
 const (
-	// traceWidth is that of the trace's line.
+	// traceWidth is the width of the trace's line.
 	traceWidth vg.Length = 0.8
 	// longestLine is the most points of one line. The time to fill a line that
 	// crosses itself grows with the square of its length.
 	longestLine = 32
 )
 
-// A pen collects lines, and leaves out those that would only go over others, so
-// that a long trace makes no more of them than the picture has room for.
+// A pen collects lines. It drops those that would only cover earlier ones, so that the number of lines
+// is bounded by the size of the picture, however long the trace is.
 type pen struct {
 	canvas draw.Canvas
 	lines  [][]vg.Point
@@ -31,8 +31,8 @@ func newPen(c draw.Canvas) *pen {
 	return &pen{canvas: c, inked: make([]bool, columns*rows), columns: columns}
 }
 
-// moveTo goes on to a point, with a line if it is joined to the last. It stays put
-// for less than the width of a line.
+// moveTo moves to a point, and draws a line there if joined. It ignores a joined move that is shorter
+// than the width of a line.
 func (p *pen) moveTo(next vg.Point, joined bool) {
 	if step := next.Sub(p.at); joined && step.Dot(step) < traceWidth*traceWidth {
 		return

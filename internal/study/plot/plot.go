@@ -2,7 +2,7 @@
 // or PDF.
 //
 // A [frame] picks a two-dimensional slice of the state space. Each panel of a
-// [figure] paints that slice on a [sheet] with about one spot per pixel, so
+// [figure] paints that slice on a [sheet] with about one sample per pixel, so
 // that the cost follows the picture and the diagrams, not the number of cells.
 // A [chart] draws a trace against time instead.
 package plot
@@ -10,6 +10,7 @@ package plot
 import (
 	"context"
 	"fmt"
+	"image/color"
 	"io"
 	"path/filepath"
 	"slices"
@@ -58,8 +59,8 @@ type Options struct {
 	// Axes are one or two expressions of the states. The default is the first two
 	// states that At leaves free.
 	Axes []string
-	// At fixes states, by name. Those that are neither fixed nor drawn are taken
-	// from the start of Trace, or else as near the middle as shows anything.
+	// At fixes states, by name. A state that is neither fixed nor drawn is taken from the start of
+	// Trace, or else as near the middle of its range as still shows some cells.
 	At map[string]float64
 	// Zoom narrows the ranges of the drawn states, by name. Against time, it also
 	// takes the inputs and the time.
@@ -68,7 +69,7 @@ type Options struct {
 	Trace *trace.Path
 	// Wanted is the input of [Passes], with a value for each axis.
 	Wanted []float64
-	// Target is the one of a patrol whose way is drawn. Zero means 1.
+	// Target is the state of the goal's automaton in which the controller is drawn. Zero means 1.
 	Target int
 }
 
@@ -108,21 +109,16 @@ func withUnit(name, unit string) string {
 
 // A Set is some cells of a [Space], with their line in the legend.
 type Set struct {
-	Label string
-	Cells bdd.Diagram
+	Label  string
+	Cells  bdd.Diagram
+	colour color.RGBA
 }
 
 // Sets draws each set in its own colour. A later set covers an earlier one, and
 // stays visible however thin it is. The default slice meets the last set that
 // is not empty.
 func Sets(ctx context.Context, w io.Writer, space Space, sets []Set, options Options) error {
-	var focus bdd.Diagram
-	for _, set := range sets {
-		if set.Cells.Root() != bdd.Empty {
-			focus = set.Cells
-		}
-	}
-	f, err := newFrame(space, focus, options)
+	f, err := newFrame(space, focusOf(sets), options)
 	if err != nil {
 		return err
 	}
@@ -131,30 +127,34 @@ func Sets(ctx context.Context, w io.Writer, space Space, sets []Set, options Opt
 			return err
 		}
 	}
-	coats := make([]coat, len(sets))
-	for i, set := range sets {
-		coats[i] = coat{key{set.Label, setColour(i)}, set.Cells}
+	sets = slices.Clone(sets)
+	for i := range sets {
+		sets[i].colour = setColour(i)
 	}
-	fig := figure{frame: f, panels: []panel{coatedPanel("", coats)}}
+	fig := figure{frame: f, panels: []panel{setsPanel("", sets)}}
 	return fig.write(ctx, w)
 }
 
-// A coat is a set of cells with its colour.
-type coat struct {
-	key
-	cells bdd.Diagram
+// focusOf returns the last set that is not empty.
+func focusOf(sets []Set) (focus bdd.Diagram) {
+	for _, set := range sets {
+		if set.Cells.Root() != bdd.Empty {
+			focus = set.Cells
+		}
+	}
+	return focus
 }
 
-// coatedPanel paints the coats in order.
-func coatedPanel(title string, coats []coat) panel {
+// setsPanel paints the sets in order.
+func setsPanel(title string, sets []Set) panel {
 	p := panel{title: title}
-	for _, c := range coats {
-		p.keys = append(p.keys, c.key)
+	for _, set := range sets {
+		p.keys = append(p.keys, key{set.Label, set.colour})
 	}
 	p.paint = func(ctx context.Context, s *sheet) {
-		for i, c := range coats {
+		for i, set := range sets {
 			if ctx.Err() == nil {
-				s.paint(c.cells, firstKey+ink(i))
+				s.paint(set.Cells, firstKey+ink(i))
 			}
 		}
 	}

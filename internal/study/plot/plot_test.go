@@ -73,7 +73,8 @@ func TestPolarSpiralIsRoundAndHasEachLayerInItsShare(t *testing.T) {
 	for y := range img.Bounds().Dy() {
 		for x := range img.Bounds().Dx() * 4 / 5 {
 			colour := color.RGBAModel.Convert(img.At(x, y))
-			if pixels[colour]++; colour == layerColour(4, c.Problem().Layers) || colour == layerColour(3, c.Problem().Layers) || colour == layerColour(1, c.Problem().Layers) {
+			pixels[colour]++
+			if colour == layerColour(4, c.Problem().Layers) || colour == layerColour(3, c.Problem().Layers) || colour == layerColour(1, c.Problem().Layers) {
 				columns[x], rows[y] = true, true
 			}
 		}

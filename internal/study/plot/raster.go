@@ -9,7 +9,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 )
 
-// oversampling is how many spots a warped sheet has per pixel, along each side.
+// oversampling is how many samples a warped sheet has per pixel, along each side.
 const oversampling = 2
 
 // extent returns the ranges of the picture's coordinates.
@@ -55,7 +55,7 @@ func (r *raster) render(ctx context.Context, f *frame, paint func(context.Contex
 	if f.warp == nil {
 		s := newSheet(f, r.width, r.height)
 		paint(ctx, s)
-		r.pixels = s.spots
+		r.pixels = s.samples
 		return
 	}
 	side := oversampling * max(r.width, r.height)
@@ -81,27 +81,26 @@ func (p point) towards(q point, share float64) point {
 	return point{p.x + share*(q.x-p.x), p.y + share*(q.y-p.y)}
 }
 
-// distance is the larger of those along the two sides.
+// distance returns the larger of the horizontal and the vertical distance.
 func (p point) distance(q point) float64 { return max(math.Abs(p.x-q.x), math.Abs(p.y-q.y)) }
 
 // locate returns where a position on a sheet falls.
 func (r *raster) locate(s *sheet, a, b float64) point {
 	x, y := s.place(s.value(0, a), s.value(1, b))
-	ex, ey := r.extent[0], r.extent[1]
-	return point{(x - ex.Lo) / (ex.Hi - ex.Lo) * float64(r.width), (y - ey.Lo) / (ey.Hi - ey.Lo) * float64(r.height)}
+	return point{shareOf(x, r.extent[0]) * float64(r.width), shareOf(y, r.extent[1]) * float64(r.height)}
 }
 
-// stamp inks the pixels between the corners of one spot, and at least one.
+// stamp inks the pixels between the corners of one sample, and at least one.
 func (r *raster) stamp(s *sheet, x, y int, corners [4]point) {
-	const pitch = 0.7 // so that a slanted spot leaves no pixel out
-	with := s.spots[y*s.size[0]+x]
+	const pitch = 0.7 // so that a slanted sample leaves no pixel out
+	with := s.samples[y*s.size[0]+x]
 	along := max(corners[0].distance(corners[1]), corners[2].distance(corners[3]))
 	across := max(corners[0].distance(corners[2]), corners[1].distance(corners[3]))
 	within := func(u, v float64) point {
 		return corners[0].towards(corners[1], u).towards(corners[2].towards(corners[3], u), v)
 	}
 	if size := max(along, across); !(size < 4) {
-		// A spot across a jump or a pole of the axes does not cover what lies
+		// A sample across a jump or a pole of the axes does not cover what lies
 		// between its corners.
 		middle := r.locate(s, float64(x)+0.5, float64(y)+0.5)
 		if !(middle.distance(within(0.5, 0.5)) < size/8 && size <= float64(r.width+r.height)) {

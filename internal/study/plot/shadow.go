@@ -9,9 +9,9 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 )
 
-// A trace is projected on the drawn states, while the cells are those of one slice. So a safe
-// run can lie over cells that are lost there. A picture of it also has the shadow of the
-// winning set, which the run keeps to, and says so.
+// A trace is projected on the drawn states, while the cells are those of one slice. So a safe run can
+// lie over cells that are not winning in that slice. Such a picture also shows the projection of the
+// whole winning set, its shadow, which the run stays within.
 
 var shadowColour = rgb(0xE3D5F0)
 
@@ -25,8 +25,8 @@ func (f *frame) hidden() (states []int) {
 	return states
 }
 
-// roaming returns the names of the hidden states along which the trace leaves the slice.
-func (f *frame) roaming() (names []string) {
+// offSlice returns the names of the hidden states along which the trace leaves the slice.
+func (f *frame) offSlice() (names []string) {
 	for _, i := range f.hidden() {
 		lower, upper, _ := f.cells(i, f.at[i])
 		if t := f.options.Trace; t != nil && slices.ContainsFunc(t.States, func(x []float64) bool {
@@ -41,27 +41,27 @@ func (f *frame) roaming() (names []string) {
 
 // shadowKeys returns the legend of the shadow, or none if the picture needs no shadow.
 func (f *frame) shadowKeys() []key {
-	if names := f.roaming(); names != nil {
+	if names := f.offSlice(); names != nil {
 		return []key{{"winning at another " + strings.Join(names, ", "), shadowColour}}
 	}
 	return nil
 }
 
-// projection returns what the caption says of the trace.
-func (f *frame) projection() string {
-	if names := f.roaming(); names != nil {
+// traceCaption returns what the caption says of the trace.
+func (f *frame) traceCaption() string {
+	if names := f.offSlice(); names != nil {
 		return fmt.Sprintf(", but the run is drawn whatever its %s", strings.Join(names, ", "))
 	}
 	return ""
 }
 
-// paintShadow raises every spot to an ink that shows a cell of a set in any slice.
+// paintShadow fills every sample that shows a cell of a set in any slice.
 func (s *sheet) paintShadow(set bdd.Diagram, with ink) {
-	l := s.lens(set, either)
+	p := s.projection(set, either)
 	for _, b := range s.Encoding.Bits {
 		if !slices.Contains(s.drawn[:], b.Axis) {
-			l.roles[b.Var] = either
+			p.roles[b.Var] = either
 		}
 	}
-	s.blocks(l, l.view(set.Root()), true, func(r image.Rectangle) { s.fill(r, with) })
+	s.blocks(p, p.apply(set.Root()), true, func(r image.Rectangle) { s.fill(r, with) })
 }

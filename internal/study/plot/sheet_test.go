@@ -22,7 +22,7 @@ func frameOf(t interface{ Fatal(...any) }, c *controller.Controller, options Opt
 	return f
 }
 
-// Where spots are smaller than cells, each shows what a lookup of its middle gives.
+// Where samples are smaller than cells, each shows what a lookup of its middle gives.
 func TestSheetsAgreeWithLookup(t *testing.T) {
 	testkit.Check(t, func(rt *rapid.T) {
 		p := cube(rapid.SliceOfN(rapid.IntRange(4, 13), 1, 4).Draw(rt, "cells")...)
@@ -49,8 +49,8 @@ func TestSheetsAgreeWithLookup(t *testing.T) {
 		for n, panel := range append(layersFigure(c).panels, inputsFigure(c).panels...) {
 			s := newSheet(f, 32, 16)
 			panel.paint(t.Context(), s)
-			for spot, with := range s.spots {
-				x := s.point(s.value(0, float64(spot%32)+0.5), s.value(1, float64(spot/32)+0.5))
+			for sample, with := range s.samples {
+				x := s.point(s.value(0, float64(sample%32)+0.5), s.value(1, float64(sample/32)+0.5))
 				got, want := "", ""
 				if with >= firstKey {
 					got = panel.keys[with-firstKey].label
@@ -84,9 +84,9 @@ func wantedLabel(a controller.Action, panel, inputs int) string {
 	return short([]float64{1: float64(len(values)), 2: slices.Min(values), 3: slices.Max(values)}[panel])
 }
 
-func count(spots []ink, with ink) (n int) {
-	for _, spot := range spots {
-		if spot == with {
+func count(samples []ink, with ink) (n int) {
+	for _, sample := range samples {
+		if sample == with {
 			n++
 		}
 	}
@@ -133,9 +133,9 @@ func TestWarpCoversStretchedSpotsButNoJump(t *testing.T) {
 func TestObstacles(t *testing.T) {
 	type box = map[string]abstraction.Interval
 	for _, test := range []struct {
-		name         string
-		obstacle     abstraction.Region
-		spots, walls int
+		name           string
+		obstacle       abstraction.Region
+		samples, walls int
 	}{
 		{"box", abstraction.Region{Box: box{"x": {Lo: 1, Hi: 3}, "y": {Lo: -5, Hi: 1}}}, 200, 0},
 		{"box across the seam", abstraction.Region{Box: box{"x": {Lo: 7, Hi: 2}}}, 30 * 80, 0},
@@ -146,15 +146,15 @@ func TestObstacles(t *testing.T) {
 		p := cube(8, 8, 8)
 		p.States[0].Periodic, p.Avoid = true, []abstraction.Region{test.obstacle}
 		c := testkit.Controller(p)
-		g, err := newGround(c)
+		g, err := newBackground(c)
 		if err != nil {
 			t.Fatal(err)
 		}
 		s := newSheet(frameOf(t, c, Options{}), 80, 80)
 		g.paint(t.Context(), s)
-		// The ball cuts a disc of radius 20 spots, which holds the middles of 1,264.
-		if spots, walls := count(s.spots, unsafe), count(s.spots, wall); spots != test.spots || walls != test.walls {
-			t.Errorf("%s: %d unsafe spots and %d of a wall", test.name, spots, walls)
+		// The ball cuts a disc of radius 20 samples, which holds the middles of 1,264.
+		if samples, walls := count(s.samples, unsafe), count(s.samples, wall); samples != test.samples || walls != test.walls {
+			t.Errorf("%s: %d unsafe samples and %d of a wall", test.name, samples, walls)
 		}
 	}
 }

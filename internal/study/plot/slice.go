@@ -16,7 +16,8 @@ type Slice struct {
 	held []heldState // in the order of the states
 }
 
-// A heldState has the cells on both sides of a face, or twice the same.
+// A heldState is a state that is not drawn, with the cells on both sides of its value. They are the
+// same cell unless the value is on a face.
 type heldState struct{ state, lower, upper int }
 
 // slice returns the slice that holds some states where the frame has them.
@@ -66,20 +67,16 @@ func (s Slice) Cut(m *bdd.Manager, preferred []bdd.Node) func(set bdd.Node) bdd.
 func (s Slice) withIndex(m *bdd.Manager, state, index int) bdd.Node {
 	cells := bdd.True
 	for _, b := range s.bits {
-		if b.Axis != state {
-			continue
+		if b.Axis == state {
+			value := index / b.Weight % 2
+			cells = m.And(cells, m.Range([]bdd.Var{b.Var}, value, value))
 		}
-		bit := m.Branch(b.Var, bdd.False, bdd.True)
-		if index&b.Weight == 0 {
-			bit = m.Not(bit)
-		}
-		cells = m.And(cells, bit)
 	}
 	return cells
 }
 
-// cutter is [Slice.Cut] for diagrams. Off the faces it leaves them as they are, since a
-// [lens] then fixes the held states at less cost.
+// cutter is [Slice.Cut] for diagrams. If the slice is on no face, the function returns its diagram
+// unchanged, since a [projection] then fixes the held states at less cost.
 func (s Slice) cutter(vars int, preferred func() []bdd.Diagram) func(bdd.Diagram) bdd.Diagram {
 	if !s.onFace() {
 		return uncut
@@ -98,8 +95,8 @@ func (s Slice) cutter(vars int, preferred func() []bdd.Diagram) func(bdd.Diagram
 
 func uncut(d bdd.Diagram) bdd.Diagram { return d }
 
-// answerAs makes a slice on a face show the side from which c answers, unless some preferred
-// sets decide first. Where neither side wins, it shows one that is safe if there is one.
+// answerAs makes a slice on a face show the side that a lookup in c takes. The preferred sets, if any,
+// decide before that. Where neither side wins, it shows a safe side if there is one.
 func (f *frame) answerAs(c *controller.Controller, preferred []bdd.Diagram) {
 	f.cut = f.slice(f.hidden()).cutter(f.Encoding.Vars, func() []bdd.Diagram {
 		return slices.Concat(preferred, strategy.Preferred(c), []bdd.Diagram{c.Solution().Safe})

@@ -17,12 +17,12 @@ import (
 func eachCell(t *testing.T, f *frame, p panel, visit func(x []float64, label string)) {
 	s := newSheet(f, 3*f.axis(f.drawn[0]).Cells, 1)
 	p.paint(t.Context(), s)
-	for spot := 1; spot < len(s.spots); spot += 3 {
+	for sample := 1; sample < len(s.samples); sample += 3 {
 		label := ""
-		if with := s.spots[spot]; with >= firstKey {
+		if with := s.samples[sample]; with >= firstKey {
 			label = p.keys[with-firstKey].label
 		}
-		visit(s.point(s.value(0, float64(spot)+0.5), 0), label)
+		visit(s.point(s.value(0, float64(sample)+0.5), 0), label)
 	}
 }
 

@@ -95,16 +95,16 @@ func (f *frame) traceAt(row int, share float64) [2]float64 {
 		if i == none {
 			continue
 		}
-		at[n] = f.wrap(i, t.States[row][i]+share*f.stride(i, t.States[row][i], t.States[next][i]))
+		at[n] = f.wrap(i, t.States[row][i]+share*f.displacement(i, t.States[row][i], t.States[next][i]))
 	}
 	return at
 }
 
-// stride returns the way from one value of a state to another: the short one, if it
-// is periodic.
-func (f *frame) stride(state int, from, to float64) float64 {
-	if span := f.span(state); f.axis(state).Periodic {
-		return math.Remainder(to-from, span.Hi-span.Lo)
+// displacement returns the signed distance from one value of a state to another. On a periodic axis it
+// takes the shorter way round.
+func (f *frame) displacement(state int, from, to float64) float64 {
+	if f.axis(state).Periodic {
+		return math.Remainder(to-from, f.span(state).Hi-f.span(state).Lo)
 	}
 	return to - from
 }

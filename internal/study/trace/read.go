@@ -26,7 +26,7 @@ func Read(name string, r io.Reader, p *abstraction.Problem) (*Path, error) {
 // ReadSignals is [Read], and also reads the inputs and what the filter did.
 func ReadSignals(name string, r io.Reader, p *abstraction.Problem) (*Path, error) {
 	var signals []columns.Column
-	for i, title := range slices.Concat(names(p)[len(p.States):][:len(p.Inputs)], filterColumns(p)) {
+	for i, title := range slices.Concat(Names(p)[len(p.States):][:len(p.Inputs)], filterColumns(p)) {
 		signals = append(signals, columns.Column{Name: title, Optional: true, NonFinite: true})
 		if i < 2*len(p.Inputs) {
 			signals[i].Unit = p.Units[p.Inputs[i%len(p.Inputs)].Name]
@@ -58,7 +58,7 @@ func States(name string, r io.Reader, p *abstraction.Problem) (*columns.Reader, 
 }
 
 func stateLayout(p *abstraction.Problem) columns.Layout {
-	layout := columns.Layout{Others: names(p)}
+	layout := columns.Layout{Others: Names(p)}
 	for _, s := range p.States {
 		layout.Columns = append(layout.Columns, columns.Column{Name: s.Name, Unit: p.Units[s.Name], Range: s.Range})
 	}

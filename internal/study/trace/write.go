@@ -10,6 +10,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/spec"
+	"github.com/lazysafe/lazysafe/internal/study/columns"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -54,7 +55,7 @@ type Writer struct {
 func NewWriter(w io.Writer, p *abstraction.Problem, filtered bool) *Writer {
 	automaton := spec.Of(p)
 	t := &Writer{problem: p, csv: csv.NewWriter(w), filtered: filtered, ranked: automaton.Ranked(), hasMemory: automaton.HasMemory()}
-	header := slices.Concat([]string{ownColumn(p, "time")}, names(p)[:len(p.States)+len(p.Inputs)], []string{ownColumn(p, "layer"), ownColumn(p, "tau")})
+	header := slices.Concat([]string{ownColumn(p, "time")}, Names(p)[:len(p.States)+len(p.Inputs)], []string{ownColumn(p, "layer"), ownColumn(p, "tau")})
 	for _, s := range p.States {
 		if s.MeasurementError > 0 {
 			header = append(header, ownColumn(p, s.Name+"_measured"))
@@ -87,8 +88,8 @@ func filterColumns(p *abstraction.Problem) (all []string) {
 	return append(all, ownColumn(p, "status"))
 }
 
-// names returns the names of the states, the inputs and the unknowns.
-func names(p *abstraction.Problem) (all []string) {
+// Names returns the names of the states, the inputs and the unknowns.
+func Names(p *abstraction.Problem) (all []string) {
 	for _, s := range p.States {
 		all = append(all, s.Name)
 	}
@@ -102,12 +103,7 @@ func names(p *abstraction.Problem) (all []string) {
 }
 
 // ownColumn returns name, with underscores added until it differs from the problem's names.
-func ownColumn(p *abstraction.Problem, name string) string {
-	for taken := names(p); slices.Contains(taken, name); {
-		name += "_"
-	}
-	return name
-}
+func ownColumn(p *abstraction.Problem, name string) string { return columns.FreeName(name, Names(p)) }
 
 // Write writes a row. What is unset in it stays empty.
 func (t *Writer) Write(r Row) error {

@@ -13,54 +13,54 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// ground is what lies under a controller's cells: all that is not safe.
-type ground struct {
+// A background is what is drawn under a controller's cells: the unsafe regions and cells.
+type background struct {
 	system      *abstraction.System
 	unsafeCells bdd.Diagram
 	// targets has the model of each target of the goal.
 	targets []*model.Model
 }
 
-func newGround(c *controller.Controller) (ground, error) {
+func newBackground(c *controller.Controller) (background, error) {
 	p := c.Problem()
 	system, err := domain.WithoutDynamics(p)
 	if err != nil {
-		return ground{}, err
+		return background{}, err
 	}
 	e := encoding.New(p, 1)
 	m := bdd.New(e.Vars, 1<<12)
-	g := ground{system: system, unsafeCells: m.Freeze(m.Minus(e.Box(m, e.Whole()), m.Thaw(c.Solution().Safe, nil)))}
+	bg := background{system: system, unsafeCells: m.Freeze(m.Minus(e.Box(m, e.Whole()), m.Thaw(c.Solution().Safe, nil)))}
 	for i := range p.Targets() {
-		g.targets = append(g.targets, model.Of(system).Within(i+1))
+		bg.targets = append(bg.targets, model.Of(system).Within(i+1))
 	}
-	return g, nil
+	return bg, nil
 }
 
-func (g ground) hasRegions() bool {
-	p := g.system.Problem()
+func (bg background) hasRegions() bool {
+	p := bg.system.Problem()
 	return len(p.Avoid)+len(p.Safe.Box)+len(p.Safe.Where) > 0
 }
 
-func (g ground) keys() (keys []key) {
-	if g.unsafeCells.Root() != bdd.Empty {
+func (bg background) keys() (keys []key) {
+	if bg.unsafeCells.Root() != bdd.Empty {
 		keys = append(keys, key{"in an unsafe cell", darkGrey})
 	}
-	if g.hasRegions() {
+	if bg.hasRegions() {
 		keys = append(keys, key{"unsafe", black})
 	}
 	return keys
 }
 
-func (g ground) paint(ctx context.Context, s *sheet) {
-	s.paint(g.unsafeCells, unsafeCell)
-	for y := 0; y < s.size[1] && g.hasRegions() && ctx.Err() == nil; y++ {
+func (bg background) paint(ctx context.Context, s *sheet) {
+	s.paint(bg.unsafeCells, unsafeCell)
+	for y := 0; y < s.size[1] && bg.hasRegions() && ctx.Err() == nil; y++ {
 		for x := range s.size[0] {
-			if !g.system.IsSafe(s.point(s.value(0, float64(x)+0.5), s.value(1, float64(y)+0.5))) {
-				s.spots[y*s.size[0]+x] = unsafe
+			if !bg.system.IsSafe(s.point(s.value(0, float64(x)+0.5), s.value(1, float64(y)+0.5))) {
+				s.samples[y*s.size[0]+x] = unsafe
 			}
 		}
 	}
-	for _, obstacle := range g.system.Problem().Avoid {
+	for _, obstacle := range bg.system.Problem().Avoid {
 		if len(obstacle.Where) == 0 {
 			paintWall(s, obstacle.Box)
 		}
@@ -78,17 +78,16 @@ func paintWall(s *sheet, box map[string]abstraction.Interval) {
 		if !ok {
 			b = s.span(i)
 		}
-		pieces := s.pieces(i, b)
 		n := slices.Index(s.drawn[:], i)
 		if n < 0 {
 			at := s.wrap(i, s.at[i])
-			if !slices.ContainsFunc(pieces, func(b abstraction.Interval) bool { return b.Lo <= at && at <= b.Hi }) {
+			if !slices.ContainsFunc(s.pieces(i, b), func(b abstraction.Interval) bool { return b.Lo <= at && at <= b.Hi }) {
 				return
 			}
 			continue
 		}
 		runs[n] = nil
-		for _, piece := range pieces {
+		for _, piece := range s.pieces(i, b) {
 			from, to := s.run(n, piece.Lo, piece.Hi, true)
 			runs[n] = append(runs[n], run{from, to})
 		}
