@@ -11,6 +11,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/process"
 	"github.com/lazysafe/lazysafe/internal/spec"
+	"github.com/lazysafe/lazysafe/internal/study/advice"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -134,6 +135,21 @@ func (s *synthesis) deliverPartial(ctx context.Context, con *console, stop *earl
 		outcome += " Raise the limit, or use fewer cells or inputs." + s.faster()
 	}
 	return exitf(statusOf(stop.cause), "%v\n%s", stop, outcome)
+}
+
+// warnOfLateCrossing checks the controller of a stopped run for steps that cross an obstacle. The
+// check gets a little time of its own.
+func (s *synthesis) warnOfLateCrossing(ctx context.Context, con *console, c *controller.Controller) {
+	system, err := abstraction.New(*c.Problem())
+	if err != nil {
+		con.say("warning: the steps could not be checked against the obstacles: " + err.Error())
+		return
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), finishing)
+	defer cancel()
+	if warning := advice.Crossing(ctx, system, c); warning != nil {
+		con.say("warning: " + s.read.Load().Locate(warning).Error())
+	}
 }
 
 // faster returns advice on what else may bring a run within its limit.

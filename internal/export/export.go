@@ -189,11 +189,8 @@ func Leftovers(files []File, format Format) []string {
 		stem := strings.TrimSuffix(last.Path, foreign.LayerName("", last.Layer)+extension)
 		suspects = append(suspects, stem+extension, foreign.LayerName(stem, last.Layer+1)+extension)
 	}
-	var found []string
-	for _, path := range suspects {
-		if _, err := os.Stat(path); err == nil {
-			found = append(found, path)
-		}
-	}
-	return found
+	return slices.DeleteFunc(suspects, func(path string) bool {
+		_, err := os.Stat(path)
+		return err != nil
+	})
 }

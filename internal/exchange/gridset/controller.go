@@ -43,7 +43,7 @@ func FromController(c *controller.Controller) *Set {
 	}
 	order := slices.Clone(top)
 	for _, b := range finest.Bits {
-		order = append(order, Bit{Axis: b.Axis, Place: Width(b.Weight)})
+		order = append(order, Bit{Axis: b.Axis, Place: encoding.Width(b.Weight)})
 	}
 	axes = Numbered(axes, order)
 

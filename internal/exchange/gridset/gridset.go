@@ -12,7 +12,6 @@ import (
 	"iter"
 	"math"
 	"math/big"
-	"math/bits"
 	"slices"
 	"strconv"
 
@@ -128,11 +127,8 @@ func (a Axis) Valid() error {
 	return nil
 }
 
-// Width returns how many bits it takes to number n points.
-func Width(n int) int { return bits.Len(uint(n - 1)) }
-
 // IndexBits returns how many variables SCOTS gives an axis of n points, which is at least one.
-func IndexBits(n int) int { return max(Width(n), 1) }
+func IndexBits(n int) int { return max(encoding.Width(n), 1) }
 
 // Point returns point i: the centre of a cell, or the value of an input.
 func (a Axis) Point(i int) float64 {
@@ -197,14 +193,7 @@ func Short(x float64) string { return strconv.FormatFloat(x, 'g', 12, 64) }
 func Exact(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 
 // Vars returns the variables of some axes, in order.
-func Vars(axes []Axis) []bdd.Var {
-	var vars []bdd.Var
-	for _, a := range axes {
-		vars = append(vars, a.Vars...)
-	}
-	slices.Sort(vars)
-	return vars
-}
+func Vars(axes []Axis) []bdd.Var { return Encoding(axes).CellVars() }
 
 // Elements returns the number of tuples.
 func (l Layer) Elements() *big.Int { return l.Tuples.Count(Vars(l.Axes)) }

@@ -77,28 +77,18 @@ func (f cFile) SetArray(tag string) cArray {
 	})
 }
 
-// ValueArray returns the values of all input axes in a row.
-func (r cReal) ValueArray(name string) cArray {
-	return r.inputArray(name, func(a inputAxis) []float64 { return a.Values })
+// Array returns an array of the type.
+func (r cReal) Array(name string, numbers []float64) cArray {
+	numbers = orZero(numbers)
+	return newCArray(name, r.Type, r.size, len(numbers), func(i int) string { return r.Literal(numbers[i]) })
 }
 
-// LowArray returns where the span of each value starts.
-func (r cReal) LowArray(name string) cArray {
-	return r.inputArray(name, func(a inputAxis) []float64 { return a.Lows })
-}
-
-// HighArray returns where the span of each value ends.
-func (r cReal) HighArray(name string) cArray {
-	return r.inputArray(name, func(a inputAxis) []float64 { return a.Highs })
-}
-
-func (r cReal) inputArray(name string, of func(inputAxis) []float64) cArray {
-	var all []float64
-	for _, axis := range r.Inputs {
-		all = append(all, of(axis)...)
+// Joined returns the values and the spans of all input axes, one axis after the other.
+func (r cReal) Joined() (all inputAxis) {
+	for _, a := range r.Inputs {
+		all.Values, all.Lows, all.Highs = append(all.Values, a.Values...), append(all.Lows, a.Lows...), append(all.Highs, a.Highs...)
 	}
-	all = orZero(all)
-	return newCArray(name, r.Type, r.size, len(all), func(i int) string { return r.Literal(all[i]) })
+	return all
 }
 
 // orZero gives an empty list one unused element, because C has no empty arrays.

@@ -49,13 +49,13 @@ type Problem interface {
 // New returns the encoding of a layer of p.
 func New(p Problem, layer int) Encoding {
 	e, finest := Encoding{Grid: p.Grid(layer)}, p.Grid(1)
-	for range width(p.InputCount()) {
+	for range Width(p.InputCount()) {
 		e.Inputs = append(e.Inputs, bdd.Var(e.Vars))
 		e.Vars++
 	}
 	for bit := bits.UintSize - 1; bit >= 0; bit-- {
 		for axis := range finest.Axes {
-			if bit >= width(finest.Axes[axis].Cells) {
+			if bit >= Width(finest.Axes[axis].Cells) {
 				continue
 			}
 			if shift := e.Grid.Axes[axis].Shift; bit >= shift {
@@ -67,8 +67,8 @@ func New(p Problem, layer int) Encoding {
 	return e
 }
 
-// width returns how many bits it takes to number n things.
-func width(n int) int { return bits.Len(uint(n - 1)) }
+// Width returns how many bits it takes to number n things.
+func Width(n int) int { return bits.Len(uint(n - 1)) }
 
 // CellVars returns the variables of a cell, in order.
 func (e Encoding) CellVars() []bdd.Var {

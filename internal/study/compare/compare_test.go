@@ -14,6 +14,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
@@ -21,7 +22,7 @@ import (
 func axisByAxis(axes []gridset.Axis) []gridset.Bit {
 	var order []gridset.Bit
 	for i, a := range axes {
-		for place := max(gridset.Width(a.Count), 1) - 1; place >= 0; place-- {
+		for place := max(encoding.Width(a.Count), 1) - 1; place >= 0; place-- {
 			order = append(order, gridset.Bit{Axis: i, Place: place})
 		}
 	}

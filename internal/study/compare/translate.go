@@ -7,6 +7,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
 func size(o Operand) int {
@@ -25,7 +26,7 @@ func (s *space) order() []gridset.Bit {
 	var order []gridset.Bit // Var holds the model's variable until the bits are numbered
 	for i, a := range s.axes {
 		vars := model.Axes[i].Vars
-		for place := gridset.Width(a.Count) - 1; place >= 0; place-- {
+		for place := encoding.Width(a.Count) - 1; place >= 0; place-- {
 			b := gridset.Bit{Axis: i, Place: place}
 			if len(vars) > 0 { // bits that the model lacks go beside its highest
 				b.Var = vars[max(len(vars)-1-place, 0)]
