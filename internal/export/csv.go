@@ -3,7 +3,9 @@ package export
 import (
 	"context"
 	"encoding/csv"
+	"fmt"
 	"io"
+	"math/bits"
 	"slices"
 	"strconv"
 
@@ -45,34 +47,37 @@ func writeCSV(ctx context.Context, w io.Writer, c *controller.Controller) error 
 // inputs has the formatted columns of each input.
 func writeRows(ctx context.Context, w io.Writer, c *controller.Controller, number int, inputs []string) error {
 	p := c.Problem()
-	automaton, bounds, box := spec.Of(p), newBounds(p), grid.NewBox(len(p.States))
+	automaton, box := spec.Of(p), grid.NewBox(len(p.States))
+	bounds := bounds{p, p.Grid(1), make([][256]knownBounds, len(p.States))}
 	ranks := make([]*rank.Map, p.Layers)
 	if automaton.Ranked() {
 		ranks = strategy.RanksByLayer(c)
 	}
-	var targetColumn string
+	lineEnd := "\n"
 	if automaton.HasMemory() {
-		targetColumn = "," + strconv.Itoa(number)
+		lineEnd = "," + strconv.Itoa(number) + "\n"
 	}
-	var row, end []byte
 	for i, l := range c.Leg().Layers {
 		e := encoding.New(p, i+1)
-		start := strconv.Itoa(i+1) + "," + gridset.Exact(e.Grid.Tau)
-		err := eachCell(e, l.Pairs, len(inputs), func(cell grid.Cell, choices []choice) error {
+		row, end := fmt.Appendf(make([]byte, 0, 1<<10), "%d,%s", i+1, gridset.Exact(e.Grid.Tau)), []byte(lineEnd)
+		layerColumns := len(row)
+		var choices []choice
+		writeBox := func(steps int) error {
+			row = bounds.append(row[:layerColumns], box)
+			if ranks[i] != nil {
+				end = append(strconv.AppendInt(append(end[:0], ','), int64(steps), 10), lineEnd...)
+			}
+			for _, c := range choices {
+				if _, err := w.Write(append(append(row, inputs[c.input]...), end...)); err != nil {
+					return err
+				}
+			}
+			return context.Cause(ctx)
+		}
+		err := eachCell(e, l.Pairs, len(inputs), func(cell grid.Cell, permitted []choice) error {
+			choices = permitted
 			grid.Refine(e.Grid, cell, box)
-			return splitByRank(box, ranks[i], func(steps int) error {
-				row, end = bounds.append(append(row[:0], start...), box), end[:0]
-				if ranks[i] != nil {
-					end = strconv.AppendInt(append(end, ','), int64(steps), 10)
-				}
-				end = append(append(end, targetColumn...), '\n')
-				for _, c := range choices {
-					if _, err := w.Write(append(append(row, inputs[c.input]...), end...)); err != nil {
-						return err
-					}
-				}
-				return context.Cause(ctx)
-			})
+			return splitByRank(box, ranks[i], writeBox)
 		})
 		if err != nil {
 			return err
@@ -142,15 +147,11 @@ type knownBounds struct {
 	text   string
 }
 
-func newBounds(p *abstraction.Problem) *bounds {
-	return &bounds{p, p.Grid(1), make([][256]knownBounds, len(p.States))}
-}
-
 // append appends the faces of a box of finest cells.
 func (b *bounds) append(row []byte, box grid.Box) []byte {
 	for axis, lo := range box.Lo {
 		hi := box.Hi[axis]
-		known := &b.known[axis][uint8(lo/(hi-lo+1))]
+		known := &b.known[axis][uint8(lo>>bits.Len(uint(hi-lo)))]
 		if known.lo != lo || known.hi != hi || known.text == "" {
 			a, state := b.grid.Axes[axis], b.problem.States[axis]
 			end := a.Face(hi + 1)
@@ -170,8 +171,8 @@ type choice struct {
 	cells bdd.Ref
 }
 
-// eachCell visits the cells of a set of pairs, each with its inputs. It walks
-// the diagrams of all inputs side by side.
+// eachCell visits the cells of a set of pairs, each with its inputs. It walks the diagrams of all
+// inputs side by side, down to blocks in which the remaining inputs all have the same cells.
 func eachCell(e encoding.Encoding, pairs bdd.Diagram, inputs int, visit func(grid.Cell, []choice) error) error {
 	live := make([][]choice, len(e.Bits)+1) // by depth
 	for input := range inputs {
@@ -179,24 +180,33 @@ func eachCell(e encoding.Encoding, pairs bdd.Diagram, inputs int, visit func(gri
 			live[0] = append(live[0], choice{input, ref})
 		}
 	}
+	if live[0] == nil {
+		return nil
+	}
 	block := e.Walk()
 	var descend func() error
-	descend = func() error {
+	descend = func() (err error) {
 		depth := block.Depth()
-		if len(live[depth]) == 0 {
-			return nil
-		}
-		if block.Height() == 0 {
-			return visit(block.Lo, live[depth])
+		choices := live[depth]
+		if block.Height() == 0 || !slices.ContainsFunc(choices, func(c choice) bool { return c.cells != choices[0].cells }) {
+			block.EachCell(pairs, choices[0].cells, func(cell grid.Cell) bool {
+				err = visit(cell, choices)
+				return err == nil
+			})
+			return err
 		}
 		v := block.Bit().Var
 		for side := range block.Halves {
-			live[depth+1] = live[depth+1][:0]
-			for _, c := range live[depth] {
+			within := live[depth+1][:0]
+			for _, c := range choices {
 				if half := encoding.Half(&pairs, c.cells, v, side == 1); half != bdd.Empty {
-					live[depth+1] = append(live[depth+1], choice{c.input, half})
+					within = append(within, choice{c.input, half})
 				}
 			}
+			if len(within) == 0 {
+				continue
+			}
+			live[depth+1] = within
 			if err := descend(); err != nil {
 				return err
 			}
