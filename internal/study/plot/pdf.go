@@ -18,7 +18,7 @@ import (
 )
 
 // pdfCanvas stands in for gonum's, which writes text as Windows-1252 and so
-// garbles Greek. It draws what a figure needs: opaque colours, straight lines,
+// garbles Greek. It draws what a figure needs: opaque colours, straight lines, arcs,
 // images and one font. fpdf counts y from the top of the page, but takes
 // transformations in PDF's own coordinates, which are gonum's.
 type pdfCanvas struct {
@@ -87,6 +87,12 @@ func (c *pdfCanvas) draw(path vg.Path, how string) {
 			c.doc.MoveTo(c.flip(part.Pos))
 		case vg.LineComp:
 			c.doc.LineTo(c.flip(part.Pos))
+		case vg.ArcComp:
+			const segments = 32
+			for i := range segments + 1 {
+				sin, cos := math.Sincos(part.Start + part.Angle*float64(i)/segments)
+				c.doc.LineTo(c.flip(part.Pos.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(part.Radius))))
+			}
 		case vg.CloseComp:
 			c.doc.ClosePath()
 		default:
