@@ -8,22 +8,23 @@ import (
 // stepRoundings is how many roundings one step of a map is taken to make.
 const stepRoundings = 16
 
-// iterate is Advance in discrete time. It calls look after each step but the last,
-// with their number so far, and stops at a state that is not finite.
-func (p *Plant) iterate(x []float64, h Hold, look func(steps int)) Result {
+// iterate is Advance in discrete time. It calls visit after each step but the last, with the number of steps so
+// far. It stops at a state that is not finite.
+func (p *Plant) iterate(x []float64, h Hold, visit func(steps int)) Result {
 	p.input = h.Input
 	steps := 0
 	for n := range len(h.Switches) + 1 {
 		disturbance, until := h.piece(n)
-		for p.disturb(disturbance); float64(steps) < until && finite(x); {
+		p.disturb(disturbance)
+		for float64(steps) < until && finite(x) {
 			if steps > 0 {
-				look(steps)
+				visit(steps)
 			}
 			p.evaluate(p.next, x)
 			copy(x, p.next)
 			steps++
 			for i, axis := range p.axes {
-				p.margin[i] = float64(placing+stepRoundings*steps) * p.resolution * axis.Eta
+				p.margin[i] = float64(lookupRoundings+stepRoundings*steps) * p.resolution * axis.Eta
 			}
 		}
 	}
@@ -36,10 +37,10 @@ func finite(x []float64) bool {
 
 // watchSteps is Watch in discrete time.
 func (p *Plant) watchSteps(x []float64, h Hold) (Result, *Moment) {
-	var breach, left *Moment
+	var violation, left *Moment
 	result := p.iterate(x, h, func(steps int) {
-		if breach == nil && !p.Safe(x, p.margin) {
-			breach = &Moment{float64(steps), slices.Clone(x)}
+		if violation == nil && !p.Safe(x, p.margin) {
+			violation = &Moment{float64(steps), slices.Clone(x)}
 		}
 		if _, beyond := p.Exit(x, p.margin); !beyond {
 			left = nil
@@ -50,9 +51,9 @@ func (p *Plant) watchSteps(x []float64, h Hold) (Result, *Moment) {
 	if _, beyond := p.Exit(x, p.margin); beyond {
 		result.Left = left
 	}
-	if breach == nil && float64(result.Steps) < h.Tau {
-		breach = &Moment{float64(result.Steps), slices.Clone(x)}
+	if violation == nil && float64(result.Steps) < h.Tau {
+		violation = &Moment{float64(result.Steps), slices.Clone(x)}
 	}
 	result.Probes = result.Steps
-	return result, breach
+	return result, violation
 }

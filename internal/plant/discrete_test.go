@@ -26,11 +26,11 @@ func TestIterates(t *testing.T) {
 	by := func(d float64) []float64 { return []float64{1, 0, d} }
 	p := New(testkit.System(t, hopper))
 	for _, test := range []struct {
-		name               string
-		from               float64
-		first              []float64
-		switches           []Switch
-		end, breach, exits float64
+		name                  string
+		from                  float64
+		first                 []float64
+		switches              []Switch
+		end, violation, exits float64
 	}{
 		{"nominal", 4, nil, nil, 8.5, 0, 0},
 		{"through the obstacle", 1, by(0), nil, 4, 2, 0},
@@ -40,15 +40,15 @@ func TestIterates(t *testing.T) {
 		{"out, back and out", 9.5, by(0), []Switch{{1, by(-3)}, {2, by(5)}}, 14.5, 0, 0},
 	} {
 		x := []float64{test.from, 0.375}
-		r, breach := p.Watch(x, Hold{Disturbance: test.first, Switches: test.switches, Tau: 3})
+		r, violation := p.Watch(x, Hold{Disturbance: test.first, Switches: test.switches, Tau: 3})
 		when := func(m *Moment) float64 {
 			if m == nil {
 				return 0
 			}
 			return m.Time
 		}
-		if !r.Accurate || !slices.Equal(x, []float64{test.end, 1}) || when(breach) != test.breach || when(r.Left) != test.exits {
-			t.Errorf("%s: got %v, %+v and %+v", test.name, x, r, breach)
+		if !r.Accurate || !slices.Equal(x, []float64{test.end, 1}) || when(violation) != test.violation || when(r.Left) != test.exits {
+			t.Errorf("%s: got %v, %+v and %+v", test.name, x, r, violation)
 		}
 	}
 }
@@ -59,7 +59,8 @@ func TestTrialsKeepToTheBoundsAndCoverThem(t *testing.T) {
 	parts, most := map[float64]bool{}, 0
 	for n := range trials.Count() {
 		_, hold := trials.Pick(n, problem.Grid(1), abstraction.Cell{5, 5}, nil, random)
-		if most = max(most, len(hold.Switches)); hold.Switches == nil {
+		most = max(most, len(hold.Switches))
+		if hold.Switches == nil {
 			parts[math.Floor(hold.Disturbance[2])] = true
 		}
 		for _, s := range append(hold.Switches, Switch{1, hold.Disturbance}) {

@@ -12,8 +12,8 @@ type Edge struct {
 	Side  abstraction.Edges // Below or Above
 }
 
-// Exit returns an open edge that x is beyond by more than margin, by state. There
-// is none if x is beyond a closed edge too, which is not safe.
+// Exit returns an open edge that x is beyond by more than its margin. beyond is false if there is none, or if x is
+// beyond a closed edge too, since that is not safe.
 func (p *Plant) Exit(x, margin []float64) (edge Edge, beyond bool) {
 	for i := range p.states {
 		switch s := &p.states[i]; {
@@ -26,9 +26,9 @@ func (p *Plant) Exit(x, margin []float64) (edge Edge, beyond bool) {
 	return Edge{}, false
 }
 
-// continueAtEdges is for a state x at which the rates dx have no value. If x is barely beyond
-// edges of the range, as an integrator's stages are when a tank runs dry, it takes the rates
-// on those edges. A rate that points out there still has no value. It changes x.
+// continueAtEdges is for a state x at which the rates dx have no value. If x is barely beyond edges of the range,
+// as an integrator's stages are when a tank runs dry, it moves x onto those edges and takes the rates there. A
+// rate that points outward there still has no value.
 func (p *Plant) continueAtEdges(dx, x []float64) {
 	var below, above uint64
 	for i := range p.states {
@@ -43,12 +43,13 @@ func (p *Plant) continueAtEdges(dx, x []float64) {
 	}
 	p.disturbedRates(dx, x)
 	for i, rate := range dx {
-		// The errors of other states can make a rate point out that truly is zero.
+		// The errors of other states can make a rate that is truly zero point slightly outward.
 		slight := overshoot * p.axes[i].Eta / p.system.Problem().Tau
-		if below>>i&1 != 0 && rate < -slight || above>>i&1 != 0 && rate > slight {
-			dx[i] = math.NaN()
-		} else if below>>i&1 != 0 && rate < 0 || above>>i&1 != 0 && rate > 0 {
+		if below>>i&1 != 0 && rate < 0 || above>>i&1 != 0 && rate > 0 {
 			dx[i] = 0
+			if math.Abs(rate) > slight {
+				dx[i] = math.NaN()
+			}
 		}
 	}
 }

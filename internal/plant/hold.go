@@ -61,8 +61,8 @@ func Disturbances(p *abstraction.Problem) (bounds []abstraction.Interval) {
 	return bounds
 }
 
-// NominalDisturbance returns the disturbance that stands for none: it adds as little as its bounds
-// allow, and has each unknown at the middle of its range.
+// NominalDisturbance returns the disturbance that stands for none. It adds as little as its bounds allow, and has
+// each unknown at the middle of its range.
 func NominalDisturbance(p *abstraction.Problem) (w []float64) {
 	for _, state := range p.States {
 		w = append(w, min(max(0, state.Additive().Lo), state.Additive().Hi))
@@ -82,9 +82,8 @@ func Between(bounds abstraction.Interval, share float64) float64 {
 	return min(max(middle+float64(half*(2*share-1)), bounds.Lo), bounds.Hi)
 }
 
-// PickInner sets values to choice number n within their bounds. Choice 0 is the
-// middle. In choices 1 to count, each value visits each of count equal parts of its
-// range, and no two go in step.
+// PickInner sets values to choice number n within their bounds. Choice 0 is the middle. Choices 1 to count are a
+// Latin hypercube: each value visits each of count equal parts of its range, in an order of its own.
 func PickInner(values []float64, bounds []abstraction.Interval, n, count int, random *rand.Rand) {
 	for i, b := range bounds {
 		share := 0.5
@@ -105,7 +104,7 @@ func EachStep(tau float64) (times []float64) {
 	return times
 }
 
-// Opposite returns the other end of some bounds.
+// Opposite takes one end of some bounds, and returns the other.
 func Opposite(bounds abstraction.Interval, end float64) float64 {
 	if end == bounds.Lo {
 		return bounds.Hi

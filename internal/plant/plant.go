@@ -20,13 +20,13 @@ var (
 
 const (
 	epsilon = 0x1p-52
-	// placing is the operations that it takes to place a cell and find it again.
-	placing = 8
+	// lookupRoundings is the number of roundings in computing a cell's coordinates and looking them up again.
+	lookupRoundings = 8
 	// negligible is the error, in finest cells, up to which it does not matter that
 	// the tolerance was loosened on the way.
 	negligible = 1e-3
-	// telling is the error, in finest cells, up to which a slide along a jump counts.
-	telling = 0.02
+	// mostSlideError is the error, in finest cells, up to which a slide along a jump counts as accurate.
+	mostSlideError = 0.02
 	// roughChatter is the Chatter of [NewRough].
 	roughChatter = 0.02
 )
@@ -47,23 +47,23 @@ type Plant struct {
 	// walls are, by state, the bounds of the obstacles' boxes.
 	walls [][]float64
 
-	// input and disturbance act at present, and margin is the error so far.
+	// input and disturbance are those that act at present. margin is the error so far, by state.
 	input, disturbance, margin []float64
 	nominal                    []float64
 
-	wrapped, last, next, probe, nudged []float64
+	wrapped, last, next, probe, corner []float64
 }
 
 // New returns a plant that is quick enough for many trajectories. On a smooth
 // system it errs by about 1e-7 of a finest cell, or less.
 func New(s *abstraction.System) *Plant { return newPlant(s, quick) }
 
-// NewFine returns a plant with a thousandth of the tolerance of [New], and with
-// shorter steps that are in no whole ratio with its steps.
+// NewFine returns a plant with a thousandth of the tolerance of [New]. Its steps are shorter, and in no whole
+// ratio with those of New.
 func NewFine(s *abstraction.System) *Plant { return newPlant(s, fine) }
 
-// NewRough returns a plant like that of [New], but for being quick rather than
-// accurate along a jump. It serves to choose between holds.
+// NewRough returns a plant like that of [New] that is faster and less accurate along a jump. It serves to compare
+// holds.
 func NewRough(s *abstraction.System) *Plant {
 	control := quick
 	control.Chatter = roughChatter
@@ -76,7 +76,7 @@ func newPlant(s *abstraction.System, control ode.Control) *Plant {
 	p := &Plant{
 		system: s, states: problem.States, axes: problem.Grid(1).Axes, walls: walls(problem),
 		rates: model.Of(s).Post.Rates.NewFuncOfUnknowns(), discrete: problem.Discrete(), nominal: NominalDisturbance(problem),
-		margin: vector(), wrapped: vector(), last: vector(), next: vector(), probe: vector(), nudged: vector(),
+		margin: vector(), wrapped: vector(), last: vector(), next: vector(), probe: vector(), corner: vector(),
 	}
 	for _, axis := range p.axes {
 		control.Unit = append(control.Unit, axis.Eta)
@@ -93,7 +93,8 @@ func newPlant(s *abstraction.System, control ode.Control) *Plant {
 func (p *Plant) evaluate(dx, x []float64) {
 	copy(p.wrapped, x)
 	p.Wrap(p.wrapped)
-	if p.disturbedRates(dx, p.wrapped); !p.discrete && !finite(dx) {
+	p.disturbedRates(dx, p.wrapped)
+	if !p.discrete && !finite(dx) {
 		p.continueAtEdges(dx, p.wrapped)
 	}
 }
@@ -106,7 +107,8 @@ func (p *Plant) disturbedRates(dx, x []float64) {
 }
 
 func (p *Plant) disturb(disturbance []float64) {
-	if p.disturbance = disturbance; disturbance == nil {
+	p.disturbance = disturbance
+	if disturbance == nil {
 		p.disturbance = p.nominal
 	}
 }
@@ -115,19 +117,19 @@ func (p *Plant) disturb(disturbance []float64) {
 type Result struct {
 	// Ended is false if the integrator ran out of steps before the hold's end.
 	Ended bool
-	// Accurate says that it ended within its tolerance, or that the trajectory
-	// truly has no finite end. Nothing else is evidence against a controller.
+	// Accurate says that the hold ended within its tolerance, or that the trajectory truly has no finite end. Only
+	// an accurate result is evidence against a controller.
 	Accurate bool
-	// Slid says that it slid along a jump of a rate. It is then Accurate if its error
-	// is a small part of a cell, and a finer plant may succeed where this one did not.
+	// Slid says that the state slid along a jump of a rate. The result is then Accurate if its error is a small
+	// part of a cell, and a finer plant may succeed where this one did not.
 	Slid bool
 	// Error is, by state, a generous estimate of the end's error, rounding included.
 	// The plant's next hold overwrites it.
 	Error []float64
-	// Steps counts the integrator's, and Probes the moments that were watched.
+	// Steps counts the integrator's steps, and Probes the moments at which safety was checked.
 	Steps, Probes int
-	// Left is set by [Plant.Watch] in discrete time. It is the step before the hold's
-	// last from which on the state is beyond an open edge, or nil.
+	// Left is set by [Plant.Watch] in discrete time. If the state is beyond an open edge from some step before the
+	// hold's last up to the end, Left is that step. Otherwise it is nil.
 	Left *Moment
 }
 
@@ -148,7 +150,8 @@ func (p *Plant) follow(x []float64, h Hold, stepped func()) Result {
 	for n := range len(h.Switches) + 1 {
 		disturbance, until := h.piece(n)
 		p.disturb(disturbance)
-		for m.SetEnd(until); m.Step(); {
+		m.SetEnd(until)
+		for m.Step() {
 			stepped()
 		}
 	}
@@ -157,9 +160,9 @@ func (p *Plant) follow(x []float64, h Hold, stepped func()) Result {
 	result := Result{Ended: m.Status() != ode.Stalled, Slid: m.Slid(), Error: p.margin, Steps: m.Steps()}
 	switch m.Status() {
 	case ode.WithinTolerance:
-		result.Accurate = !m.Slid() || m.Error() <= telling
+		result.Accurate = !m.Slid() || m.Error() <= mostSlideError
 	case ode.Loosened:
-		result.Accurate = m.Error() <= negligible || m.Slid() && m.Error() <= telling
+		result.Accurate = m.Error() <= negligible || m.Slid() && m.Error() <= mostSlideError
 	case ode.NotFinite:
 		result.Accurate = true
 	}
@@ -167,7 +170,7 @@ func (p *Plant) follow(x []float64, h Hold, stepped func()) Result {
 }
 
 func (p *Plant) updateMargin() {
-	cells := p.integrator.Error() + float64(placing*p.resolution)
+	cells := p.integrator.Error() + float64(lookupRoundings*p.resolution)
 	for i, axis := range p.axes {
 		p.margin[i] = cells * axis.Eta
 	}
@@ -179,7 +182,7 @@ func (p *Plant) Wrap(x []float64) {
 		if span := p.states[i].Range; p.states[i].Periodic && (x[i] < span.Lo || x[i] >= span.Hi) {
 			period := span.Hi - span.Lo
 			x[i] -= float64(period * math.Floor((x[i]-span.Lo)/period))
-			if x[i] < span.Lo || x[i] >= span.Hi { // on the seam, but for rounding
+			if x[i] < span.Lo || x[i] >= span.Hi { // rounding has moved it off the seam
 				x[i] = span.Lo
 			}
 		}
@@ -191,7 +194,7 @@ func (p *Plant) Wrap(x []float64) {
 // a cell.
 func Rounding(axis abstraction.Axis, operations int) float64 {
 	const most = 1e-4
-	return min(float64(operations+placing)*spacing(axis), most*axis.Eta)
+	return min(float64(operations+lookupRoundings)*spacing(axis), most*axis.Eta)
 }
 
 // spacing bounds the distance between neighbouring floats on an axis.

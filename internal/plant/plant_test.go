@@ -40,7 +40,8 @@ func TestDisturbanceSwitches(t *testing.T) {
 			t.Errorf("state %d: got %v and %+v, want %v", i, x[i], r, want)
 		}
 	}
-	if p.Watch(watched, hold); !slices.Equal(watched, x) {
+	p.Watch(watched, hold)
+	if !slices.Equal(watched, x) {
 		t.Errorf("watched, it ends at %v and not at %v", watched, x)
 	}
 	if mean := hold.MeanDisturbance(); !slices.Equal(mean, []float64{0, 1}) {
@@ -102,9 +103,9 @@ func TestWatch(t *testing.T) {
 		{"the same, past the seam", abstraction.Region{Box: box{"angle": {Lo: -0.7777, Hi: -0.7777}}}, 0.7223},
 		{"a condition half a cell thick", abstraction.Region{Where: []string{"abs(angle - 0.7225) <= 0.0025"}}, 0.22},
 	} {
-		_, breach := helix(t, test.obstacle).Watch([]float64{1, 0.5}, Hold{Input: []float64{0}, Tau: 1})
-		if (breach == nil) != (test.time == 0) || breach != nil && math.Abs(breach.Time-test.time) > 0.003 {
-			t.Errorf("%s: got %+v, want the time %v", test.name, breach, test.time)
+		_, violation := helix(t, test.obstacle).Watch([]float64{1, 0.5}, Hold{Input: []float64{0}, Tau: 1})
+		if (violation == nil) != (test.time == 0) || violation != nil && math.Abs(violation.Time-test.time) > 0.003 {
+			t.Errorf("%s: got %+v, want the time %v", test.name, violation, test.time)
 		}
 	}
 }
@@ -119,8 +120,8 @@ func TestWatchFindsAWallThatAStepEndsOn(t *testing.T) {
 		}
 	})
 	wall := abstraction.Region{Box: map[string]abstraction.Interval{"angle": {Lo: end, Hi: end}}}
-	if _, breach := helix(t, wall).Watch([]float64{1, 0.5}, hold); breach == nil || math.Abs(breach.Time-0.05) > 1e-9 {
-		t.Errorf("got %+v", breach)
+	if _, violation := helix(t, wall).Watch([]float64{1, 0.5}, hold); violation == nil || math.Abs(violation.Time-0.05) > 1e-9 {
+		t.Errorf("got %+v", violation)
 	}
 }
 

@@ -94,8 +94,8 @@ func TestASlideWhoseErrorSpreadsIsNotAccurate(t *testing.T) {
 func TestWatchesASlide(t *testing.T) {
 	p := *cube(t, [3]string{"y", "-sign(x + y)", "0"}).Problem()
 	p.Avoid = []abstraction.Region{{Box: map[string]abstraction.Interval{"x": {Lo: 0.25, Hi: 0.25}}}}
-	_, breach := New(testkit.System(t, p)).Watch([]float64{0.5, -0.5, 0}, Hold{Tau: 1})
-	if breach == nil || math.Abs(breach.Time-math.Ln2) > 1e-3 {
-		t.Errorf("got %+v", breach)
+	_, violation := New(testkit.System(t, p)).Watch([]float64{0.5, -0.5, 0}, Hold{Tau: 1})
+	if violation == nil || math.Abs(violation.Time-math.Ln2) > 1e-3 {
+		t.Errorf("got %+v", violation)
 	}
 }

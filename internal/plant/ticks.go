@@ -5,12 +5,12 @@ import (
 	"slices"
 )
 
-// maxTicks is at how many ticks a path is looked at during one integration step.
+// maxTicks is the most ticks at which a path is checked during one integration step.
 const maxTicks = 16
 
-// WatchTicks is [Plant.Watch] for a hold of continuous time that has to be safe only at
-// each of some ticks of equal length. It looks at those before the last, or at an even
-// choice of them where they are far shorter than the integrator's steps.
+// WatchTicks is [Plant.Watch] for a hold of continuous time that is divided into equal ticks, and has to be safe
+// only at those. It checks every tick but the last, or evenly spaced ones where ticks are far shorter than the
+// integrator's steps.
 func (p *Plant) WatchTicks(x []float64, h Hold, ticks int) (Result, *Moment) {
 	var first *Moment
 	m, clock := p.integrator, h.Tau/float64(ticks)
@@ -21,7 +21,8 @@ func (p *Plant) WatchTicks(x []float64, h Hold, ticks int) (Result, *Moment) {
 		for tick := next; tick <= last && first == nil; tick += (last-next)/maxTicks + 1 {
 			probes++
 			time := float64(tick) * clock
-			if m.Within(p.next, min((time-began)/(m.Time()-began), 1)); !p.Safe(p.next, p.margin) {
+			m.Within(p.next, min((time-began)/(m.Time()-began), 1))
+			if !p.Safe(p.next, p.margin) {
 				first = &Moment{time, slices.Clone(p.next)}
 			}
 		}

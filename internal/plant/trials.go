@@ -7,11 +7,10 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 )
 
-// Trials are the starts and disturbances that a cell is followed from: each
-// corner under each extreme, then starts inside the cell, and then, if there is a
-// disturbance, corners under extremes that switch. Last come corners under unknowns
-// within their ranges, as a rate need not be monotone in one. They belong to one
-// goroutine.
+// Trials are the starts and disturbances that a cell is simulated from. First comes each corner under each extreme
+// disturbance, and then starts inside the cell. If there is a disturbance, corners under extremes that switch
+// follow. Last come corners under unknowns inside their ranges, as a rate need not be monotone in an unknown.
+// Trials belong to one goroutine.
 type Trials struct {
 	states  []abstraction.State
 	bounds  []abstraction.Interval // of the disturbance
@@ -30,8 +29,8 @@ const (
 	switchingTrials = 4
 	maxSwitches     = 3
 	// The unknowns are held at their middles and at innerValues other values, and in
-	// wanderingTrials they switch between such values.
-	innerValues, wanderingTrials = 8, 2
+	// innerSwitchingTrials they switch between such values.
+	innerValues, innerSwitchingTrials = 8, 2
 )
 
 // NewTrials returns the trials for the cells of a problem.
@@ -58,13 +57,13 @@ func (t *Trials) Count() int {
 		n += switchingTrials
 	}
 	if t.unknowns != nil {
-		n += 1 + innerValues + wanderingTrials
+		n += 1 + innerValues + innerSwitchingTrials
 	}
 	return n
 }
 
 // Pick returns the start of trial number n of a cell, and its hold under the
-// input u. Both count until the next call.
+// input u. Both are valid until the next call.
 func (t *Trials) Pick(n int, grid abstraction.Grid, cell abstraction.Cell, u []float64, random *rand.Rand) ([]float64, Hold) {
 	hold := Hold{Input: u, Disturbance: t.disturbance, Tau: grid.Tau}
 	switch bits, corners := t.signBits(), 1<<min(t.signBits(), maxSignBits); {
@@ -112,7 +111,7 @@ func (t *Trials) pickCorner(grid abstraction.Grid, cell abstraction.Cell, signs 
 // face returns the lowest or the highest true state that is measured in a cell.
 func (t *Trials) face(axis abstraction.Axis, i, index, side int) float64 {
 	state := &t.states[i]
-	measured := min(axis.Face(index+side), state.Range.Hi) // which rounding may pass
+	measured := min(axis.Face(index+side), state.Range.Hi) // rounding may put the last face beyond the range
 	return measured + float64(2*side-1)*state.MeasurementError
 }
 
@@ -152,8 +151,8 @@ func (t *Trials) pickUnknowns(n int, tau float64, random *rand.Rand) (switches [
 	return switches
 }
 
-// pickSwitches returns switches between extremes at some times. Each turns round
-// some of the disturbances, and one at least.
+// pickSwitches returns switches between extremes at some times. Each moves at least one of the disturbances to its
+// other end.
 func (t *Trials) pickSwitches(times []float64, random *rand.Rand) []Switch {
 	switches, before := make([]Switch, len(times)), t.disturbance
 	for i, time := range times {

@@ -1,7 +1,6 @@
 package plant
 
 import (
-	"maps"
 	"math"
 	"slices"
 
@@ -9,11 +8,11 @@ import (
 )
 
 const (
-	// probesPerCell is how often a path is looked at while it crosses a finest
-	// cell, and maxProbes how often at most during one integration step.
+	// A path is checked probesPerCell times while it crosses a finest cell, and at most maxProbes times during one
+	// integration step.
 	probesPerCell = 4
 	maxProbes     = 256
-	// probeBudget is the probes of one hold after which each step gets only one.
+	// After probeBudget probes in one hold, each step gets only one.
 	probeBudget = 1 << 18
 )
 
@@ -24,9 +23,8 @@ type Moment struct {
 	State []float64
 }
 
-// Watch is [Plant.Advance], and also returns the first moment that it finds the
-// path outside the safe set by more than its error, or nil. In discrete time it
-// looks at each step before the last.
+// Watch is [Plant.Advance], and also returns the first moment at which it finds the path outside the safe set by
+// more than its error, or nil. In discrete time it checks each step but the last.
 func (p *Plant) Watch(x []float64, h Hold) (Result, *Moment) {
 	if p.discrete {
 		return p.watchSteps(x, h)
@@ -45,10 +43,11 @@ func (p *Plant) Watch(x []float64, h Hold) (Result, *Moment) {
 		}
 		total += probes
 		for probe := range probes {
-			if copy(p.next, m.State()); probe < probes-1 {
+			copy(p.next, m.State())
+			if probe < probes-1 {
 				m.Within(p.next, float64(probe+1)/float64(probes))
 			}
-			if share, state := p.breach(p.last, p.next); state != nil {
+			if share, state := p.violation(p.last, p.next); state != nil {
 				first = &Moment{began + (m.Time()-began)*(float64(probe)+share)/float64(probes), slices.Clone(state)}
 				return
 			}
@@ -60,7 +59,7 @@ func (p *Plant) Watch(x []float64, h Hold) (Result, *Moment) {
 	return result, first
 }
 
-// pieces returns into how many to cut the way from a to b.
+// pieces returns the number of probes for the way from a to b.
 func (p *Plant) pieces(a, b []float64) int {
 	if problem := p.system.Problem(); !problem.BetweenSamples && len(problem.Avoid)+len(problem.Safe.Where) == 0 {
 		return 1 // a box has nothing that a short step could jump
@@ -75,21 +74,21 @@ func (p *Plant) pieces(a, b []float64) int {
 // walls returns, by state, the bounds of the obstacles' boxes.
 func walls(problem *abstraction.Problem) (all [][]float64) {
 	for _, state := range problem.States {
-		walls := map[float64]bool{}
+		var walls []float64
 		for _, obstacle := range problem.Avoid {
 			if b, ok := obstacle.Box[state.Name]; ok {
-				walls[b.Lo], walls[b.Hi] = true, true
+				walls = append(walls, b.Lo, b.Hi)
 			}
 		}
-		all = append(all, slices.Sorted(maps.Keys(walls)))
+		slices.Sort(walls)
+		all = append(all, slices.Compact(walls))
 	}
 	return all
 }
 
-// breach returns an unsafe state on the short way from a to b, or nil, and the
-// share of the way at which it lies. Looking where the way passes a side of an
-// obstacle finds walls of any thinness.
-func (p *Plant) breach(a, b []float64) (share float64, state []float64) {
+// violation returns an unsafe state on the line from a to b, or nil, and the share of the way at which it lies. It
+// checks b and each point where the line passes a side of an obstacle, and so finds a wall however thin it is.
+func (p *Plant) violation(a, b []float64) (share float64, state []float64) {
 	for i, axis := range p.axes {
 		lo, hi := min(a[i], b[i]), max(a[i], b[i])
 		for _, wall := range p.walls[i] {
@@ -105,7 +104,8 @@ func (p *Plant) breach(a, b []float64) (share float64, state []float64) {
 			for j := range p.probe {
 				p.probe[j] = a[j] + share*(b[j]-a[j])
 			}
-			if p.probe[i] = wall; p.near(p.probe, p.margin, i, p.system.IsSafe) == nil {
+			p.probe[i] = wall
+			if p.near(p.probe, p.margin, i, p.system.IsSafe) == nil {
 				return share, p.probe
 			}
 		}
@@ -119,8 +119,8 @@ func (p *Plant) breach(a, b []float64) (share float64, state []float64) {
 // Safe reports whether x is safe but for an error of up to margin, by state.
 func (p *Plant) Safe(x, margin []float64) bool { return p.Near(x, margin, p.system.IsSafe) != nil }
 
-// Near returns x if it passes a test, or else a corner of the box of margin around
-// x that does, or nil. The plant's next call overwrites a corner.
+// Near returns x if it passes a test, or else a corner of the box of margin around x that passes, or nil. The
+// plant's next call overwrites that corner.
 func (p *Plant) Near(x, margin []float64, passes func([]float64) bool) []float64 {
 	return p.near(x, margin, -1, passes)
 }
@@ -132,12 +132,13 @@ func (p *Plant) near(x, margin []float64, exact int, passes func([]float64) bool
 	}
 	for signs := range 1 << len(x) {
 		for i := range x {
-			if p.nudged[i] = x[i]; i != exact {
-				p.nudged[i] += float64(signs>>i&1*2-1) * margin[i]
+			p.corner[i] = x[i]
+			if i != exact {
+				p.corner[i] += float64(signs>>i&1*2-1) * margin[i]
 			}
 		}
-		if passes(p.nudged) {
-			return p.nudged
+		if passes(p.corner) {
+			return p.corner
 		}
 	}
 	return nil

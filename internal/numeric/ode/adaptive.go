@@ -62,7 +62,8 @@ const (
 // It is deterministic, allocates nothing, and belongs to one goroutine.
 //
 //	m.Start(x, tau)
-//	for m.SetEnd(tau); m.Step(); {
+//	m.SetEnd(tau)
+//	for m.Step() {
 //	}
 type Adaptive struct {
 	control Control

@@ -20,17 +20,17 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// A Step is one that is not proved to keep from passing through an obstacle.
+// A Step is a step of a controller that may pass through an obstacle, as far as the bounds show.
 type Step struct {
 	Layer, Input int
 	From         []float64
 	// Unsafe is a finest cell of the obstacle. Its indices may be whole turns off on periodic axes.
-	Unsafe abstraction.Cell
+	Unsafe grid.Cell
 }
 
-// matters reports whether a system has obstacles that its steps are free to pass through. A side of the safe
-// box is one only if safe states lie behind it.
-func matters(s *abstraction.System) bool {
+// hasObstacles reports whether a system has obstacles that its steps are free to pass through. A side of the safe
+// box is an obstacle only if safe states lie behind it.
+func hasObstacles(s *abstraction.System) bool {
 	p := s.Problem()
 	if p.BetweenSamples && !p.Discrete() {
 		return false
@@ -49,10 +49,11 @@ func matters(s *abstraction.System) bool {
 	})
 }
 
-// Find returns a step for each layer of a controller that has one, from the finest. No steps and no error
-// is a proof. The system is that of the controller, and its rates are expressions.
+// Find returns one Step for each layer of a controller that has any, starting with the finest. If it returns no
+// steps and no error, it has proved that there are none. The system must be the controller's, and its rates must
+// be expressions.
 func Find(ctx context.Context, s *abstraction.System, c *controller.Controller) ([]Step, error) {
-	if c.Empty() || !matters(s) {
+	if c.Empty() || !hasObstacles(s) {
 		return nil, nil
 	}
 	p, system := s.Problem(), model.Of(s)
@@ -93,7 +94,7 @@ func newStepSet(s, plant *model.Model, layer int, pairs bdd.Diagram, slabs *slab
 	}
 }
 
-// wallsInReach returns the walls that are thinner than some step of the sets may be long.
+// wallsInReach returns the walls that are thinner than the longest travel of a step of the sets.
 func wallsInReach(ctx context.Context, slabs *slabGrid, sets []*stepSet) []*wall {
 	reach := make([]int, len(slabs.axes))
 	for _, set := range sets {

@@ -15,16 +15,17 @@ import (
 
 // A slabGrid is the finest grid, cut along each axis only where safety can change. So an obstacle that is a box
 // costs the same on any grid. The parts of an axis are its slabs, numbered from 0. On a periodic axis the numbers
-// go on for ever. On another, one more slab of one cell at each end stands for all that lies beyond.
+// go on around the circle without end. On any other axis, one more slab of one cell at each end stands for all
+// that lies beyond.
 //
 // It belongs to one goroutine.
 type slabGrid struct {
-	axes   []abstraction.Axis
+	axes   []grid.Axis
 	states []abstraction.State
 	safe   *domain.Set
 	// starts has, by axis, the first cell of each slab.
 	starts [][]int
-	cells  abstraction.Box
+	cells  grid.Box
 }
 
 func newSlabGrid(s *abstraction.System, safe bdd.Diagram) *slabGrid {
@@ -55,7 +56,7 @@ func (g *slabGrid) isCut(axis int) bool {
 }
 
 // whole returns the box of all slabs.
-func (g *slabGrid) whole() abstraction.Box {
+func (g *slabGrid) whole() grid.Box {
 	box := grid.NewBox(len(g.axes))
 	for a, axis := range g.axes {
 		box.Lo[a], box.Hi[a] = -1, len(g.starts[a])
@@ -96,23 +97,23 @@ func (g *slabGrid) slabAt(axis, cell int) int {
 	return next - 1 + turns*len(starts)
 }
 
-// cellsOf returns the cells of some slabs, until the next call.
-func (g *slabGrid) cellsOf(slabs abstraction.Box) abstraction.Box {
+// cellsOf returns the cells of a box of slabs. The result is valid until the next call.
+func (g *slabGrid) cellsOf(slabs grid.Box) grid.Box {
 	for a := range g.axes {
 		g.cells.Lo[a], g.cells.Hi[a] = g.start(a, slabs.Lo[a]), g.start(a, slabs.Hi[a]+1)-1
 	}
 	return g.cells
 }
 
-func (g *slabGrid) hasUnsafe(cells abstraction.Box) bool { return g.safe.Gap(cells) != nil }
+func (g *slabGrid) hasUnsafe(cells grid.Box) bool { return g.safe.Gap(cells) != nil }
 
-func (g *slabGrid) hasSafe(cells abstraction.Box) bool { return g.safe.Meets(cells) }
+func (g *slabGrid) hasSafe(cells grid.Box) bool { return g.safe.Meets(cells) }
 
 // farthest bounds the indices on a periodic axis, so that sums of a few fit in 32 bits.
 const farthest = 1 << 29
 
-// touched writes to cells those that a box of states touches.
-func (g *slabGrid) touched(cells abstraction.Box, states []interval.Interval) {
+// touched sets cells to the finest cells that a box of states touches.
+func (g *slabGrid) touched(cells grid.Box, states []interval.Interval) {
 	for a, x := range states {
 		axis := &g.axes[a]
 		spare := post.Slack + (post.Rounding(interval.Interval(g.states[a].Range), axis.Periodic)+0x1p-48*x.Mag())/axis.Eta
@@ -127,8 +128,8 @@ func (g *slabGrid) touched(cells abstraction.Box, states []interval.Interval) {
 	}
 }
 
-// reach writes to cells a number for each axis that some distance is less than, in cells. No wall is
-// thicker than an axis is long.
+// reach converts distances to strict upper bounds in cells. A bound stops at the length of its axis, since no wall
+// is thicker than that.
 func (g *slabGrid) reach(cells []int, distances []float64) {
 	for a, distance := range distances {
 		cells[a] = g.axes[a].Cells + 1
@@ -138,8 +139,8 @@ func (g *slabGrid) reach(cells []int, distances []float64) {
 	}
 }
 
-// shrink narrows a box that has unsafe cells to those and their neighbours.
-func (g *slabGrid) shrink(box abstraction.Box) {
+// shrink narrows a box that has unsafe cells to their bounding box and its neighbouring cells.
+func (g *slabGrid) shrink(box grid.Box) {
 	for a := range box.Lo {
 		lo, hi := box.Lo[a], box.Hi[a]
 		first := lo + sort.Search(hi-lo, func(n int) bool {

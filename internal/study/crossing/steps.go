@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// The sweep of a block has roughPieces, that of a cell cellPieces, and that of a part of one
+	// The sweep of a block has roughPieces pieces, that of a cell cellPieces, and that of a part of a cell
 	// finePieces. A cell is halved up to mostHalvings times.
 	cellPieces   = 16
 	roughPieces  = 4
@@ -43,7 +43,7 @@ type stepSet struct {
 	block *encoding.Block
 
 	start, states enclosure.Box
-	cells, run    abstraction.Box
+	cells, run    grid.Box
 	travel        []int
 }
 
@@ -56,8 +56,8 @@ func (s *stepSet) eachInput(visit func(cells bdd.Ref) bool) {
 	}
 }
 
-// eachHalf narrows the block to each of its halves, and calls visit with those of some cells that lie in that. It
-// stops and reports false once visit does.
+// eachHalf narrows the block to each of its halves, and calls visit with the part of cells that lies in that half.
+// It stops and reports false once visit does.
 func (s *stepSet) eachHalf(cells bdd.Ref, visit func(cells bdd.Ref) bool) bool {
 	halves := s.block.Split(s.pairs, cells)
 	for side := range s.block.Halves {
@@ -68,12 +68,13 @@ func (s *stepSet) eachHalf(cells bdd.Ref, visit func(cells bdd.Ref) bool) bool {
 	return true
 }
 
-// findReach sets reach.
+// findReach sets reach for all pairs.
 func (s *stepSet) findReach(ctx context.Context) {
 	s.eachInput(func(cells bdd.Ref) bool { return s.widenReach(cells) && ctx.Err() == nil })
 }
 
-// widenReach makes reach hold for some cells of the block, and reports whether it is still a bound.
+// widenReach raises reach to cover the steps from some cells of the block. It reports false if their travel has no
+// bound.
 func (s *stepSet) widenReach(cells bdd.Ref) bool {
 	if cells == bdd.Empty {
 		return true
@@ -93,7 +94,7 @@ func (s *stepSet) widenReach(cells bdd.Ref) bool {
 	return sweep != nil
 }
 
-// setTravel sets travel to that of a sweep, which may be nil.
+// setTravel sets travel to that of a sweep, or to more than the length of each axis if the sweep is nil.
 func (s *stepSet) setTravel(sweep *post.Sweep) {
 	if sweep != nil {
 		s.slabs.reach(s.travel, sweep.Travel)
@@ -129,8 +130,8 @@ func (s *stepSet) first(ctx context.Context, walls []*wall) (found *Step) {
 	return found
 }
 
-// nearBlock returns those of some walls that a step from the block may have in its bounding box. It leaves the
-// block's states in start, and reorders the walls.
+// nearBlock returns those walls that may lie in the bounding box of a step from the block. It leaves the block's
+// states in s.start, and reorders the walls.
 func (s *stepSet) nearBlock(walls []*wall) []*wall {
 	s.sweeper.Starts(s.start, s.block.Box)
 	s.slabs.touched(s.cells, s.start)
@@ -155,7 +156,7 @@ func (s *stepSet) nearBlock(walls []*wall) []*wall {
 }
 
 // within moves the walls that are [wall.within] a box to the front, and returns them.
-func (s *stepSet) within(walls []*wall, box abstraction.Box, reach []int) []*wall {
+func (s *stepSet) within(walls []*wall, box grid.Box, reach []int) []*wall {
 	kept := 0
 	for i, w := range walls {
 		if w.within(box, reach, s.slabs.axes) {
@@ -195,9 +196,9 @@ func (s *stepSet) examine(start enclosure.Box, walls []*wall, halvings int) *Ste
 	return nil
 }
 
-// passed returns one of some walls that the sweep from start may pass through, or nil. It looks at each run of
-// pieces that touch unsafe cells, if one of them may touch an obstacle itself. The cells by which a path enters and
-// leaves the unsafe ones lie next to those, in these pieces.
+// passed returns a wall that the sweep from start may pass through, or nil. It checks each run of successive
+// pieces that touch unsafe cells, provided that one of them may touch an obstacle itself. The safe cells by which
+// a path enters and leaves the unsafe ones are their neighbours, and lie in the same pieces.
 func (s *stepSet) passed(sweep *post.Sweep, start enclosure.Box, walls []*wall) *wall {
 	if sweep == nil {
 		return walls[0]

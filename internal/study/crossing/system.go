@@ -9,10 +9,10 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 
-// Possible reports whether a system has a wall that is thinner than some step may be long. If not, no
-// controller passes through an obstacle.
+// Possible reports whether a system has a wall that is thinner than the longest travel of a step. If it has none,
+// no controller passes through an obstacle.
 func Possible(ctx context.Context, s *abstraction.System) (bool, error) {
-	if !matters(s) {
+	if !hasObstacles(s) {
 		return false, nil
 	}
 	system := model.Of(s)

@@ -5,30 +5,29 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid"
 )
 
-// A wall is two safe cells with unsafe ones between them: along each axis on which they differ, the
-// next cell from either toward the other is unsafe. Cells that are alike share one wall.
+// A wall is two safe cells with unsafe ones between them: along each axis on which they differ, the next cell from
+// either toward the other is unsafe. Pairs of cells in the same slabs share one wall.
 //
-// Two safe cells whose bounding box holds no wall are joined by safe cells within that box. For let each
-// move toward the other while it can: either they meet, or they stop on the two sides of a wall.
+// Two safe cells whose bounding box holds no wall are joined by safe cells within that box. To see that, move each
+// toward the other for as long as it stays safe: either they meet, or they stop on the two sides of a wall.
 type wall struct {
-	// across has bit i set if the two differ along axis i. There they are the ends of box. Along the
-	// other axes, they are any one of its cells.
+	// across has bit i set if the two cells differ along axis i. Along those axes they are the ends of box. Along
+	// the others, both are at any one of its cells.
 	across uint64
-	box    abstraction.Box
+	box    grid.Box
 	// unsafe is a cell next to one of the two.
-	unsafe abstraction.Cell
+	unsafe grid.Cell
 }
 
 // within reports whether the wall lies in a box, for a path that travels less than reach along each axis.
 // All are in finest cells.
-func (w *wall) within(box abstraction.Box, reach []int, axes []abstraction.Axis) bool {
+func (w *wall) within(box grid.Box, reach []int, axes []grid.Axis) bool {
 	for a, lo := range w.box.Lo {
 		hi := w.box.Hi[a]
-		// The box has to start by first and to go on to last.
+		// The box has to start at or before first, and to end at or after last.
 		first, last := hi, lo
 		if w.across>>a&1 != 0 {
 			if hi-lo-1 >= reach[a] {
@@ -36,8 +35,8 @@ func (w *wall) within(box abstraction.Box, reach []int, axes []abstraction.Axis)
 			}
 			first, last = lo, hi
 		}
-		if n := axes[a].Cells; axes[a].Periodic {
-			turns := floorDiv(first-box.Lo[a], n) * n
+		if axes[a].Periodic {
+			turns := floorDiv(first-box.Lo[a], axes[a].Cells) * axes[a].Cells
 			first, last = first-turns, last-turns
 		}
 		if box.Lo[a] > first || box.Hi[a] < last {
@@ -61,10 +60,11 @@ type wallSearch struct {
 	// found has the offsets of the far sides so far. One that lies behind another adds nothing.
 	found []grid.Cell
 
-	far, moved abstraction.Box
+	far, moved grid.Box
 }
 
-// findWalls returns enough of the walls that are thinner than reach for the promise of [wall] to hold.
+// findWalls returns the walls that are thinner than reach. It leaves out those that lie behind another, and
+// bulges.
 func findWalls(ctx context.Context, slabs *slabGrid, reach []int) []*wall {
 	dim := len(reach)
 	s := &wallSearch{
@@ -79,8 +79,8 @@ func findWalls(ctx context.Context, slabs *slabGrid, reach []int) []*wall {
 	return s.walls
 }
 
-// blocked reports whether some slab next to one of a box, by a sign along an axis, is unsafe.
-func (s *wallSearch) blocked(box abstraction.Box, axis, sign int) bool {
+// blocked reports whether a box has an unsafe slab once it is moved by sign along an axis.
+func (s *wallSearch) blocked(box grid.Box, axis, sign int) bool {
 	copy(s.moved.Lo, box.Lo)
 	copy(s.moved.Hi, box.Hi)
 	s.moved.Lo[axis] += sign
@@ -88,8 +88,8 @@ func (s *wallSearch) blocked(box abstraction.Box, axis, sign int) bool {
 	return s.slabs.hasUnsafe(s.slabs.cellsOf(s.moved))
 }
 
-// nearSides finds the walls whose first axis across is given, and whose lower side along it is in a box.
-func (s *wallSearch) nearSides(box abstraction.Box, first int) {
+// nearSides finds the walls that have their lower side in a box, and for which first is the first axis of across.
+func (s *wallSearch) nearSides(box grid.Box, first int) {
 	if !s.blocked(box, first, 1) || !s.slabs.hasSafe(s.slabs.cellsOf(box)) || s.ctx.Err() != nil {
 		return
 	}
@@ -105,7 +105,8 @@ func (s *wallSearch) nearSides(box abstraction.Box, first int) {
 	s.directions(first + 1)
 }
 
-// directions tries each way on from the near side that is blocked, along the axes from one on.
+// directions looks for far sides in each combination of directions, along this axis and the later ones, in which
+// the near side has an unsafe neighbour.
 func (s *wallSearch) directions(axis int) {
 	if axis == len(s.signs) {
 		s.found = s.found[:0]
@@ -123,7 +124,7 @@ func (s *wallSearch) directions(axis int) {
 }
 
 // inReach returns by how many slabs the far side can be from the near side, along each axis.
-func (s *wallSearch) inReach() abstraction.Box {
+func (s *wallSearch) inReach() grid.Box {
 	offsets := grid.NewBox(len(s.from))
 	for a, from := range s.from {
 		switch s.signs[a] {
@@ -137,7 +138,7 @@ func (s *wallSearch) inReach() abstraction.Box {
 }
 
 // farSides adds the walls whose far side is at one of some offsets, the nearest first.
-func (s *wallSearch) farSides(offsets abstraction.Box) {
+func (s *wallSearch) farSides(offsets grid.Box) {
 	if slices.ContainsFunc(s.found, func(nearer grid.Cell) bool { return isBehind(offsets.Lo, nearer) }) {
 		return
 	}
@@ -176,7 +177,7 @@ func isBehind(offset, other grid.Cell) bool {
 }
 
 func (s *wallSearch) wallTo(far []int) *wall {
-	w := &wall{box: grid.NewBox(len(far)), unsafe: make(abstraction.Cell, len(far))}
+	w := &wall{box: grid.NewBox(len(far)), unsafe: make(grid.Cell, len(far))}
 	for a, from := range s.from {
 		lo, hi := s.slabs.start(a, from), s.slabs.start(a, from+1)-1
 		w.unsafe[a] = lo
@@ -213,9 +214,9 @@ func (s *wallSearch) isBulge(w *wall) bool {
 	return false
 }
 
-// hasWayOver reports whether the two sides of a wall can move along an axis, through no more than so many
-// safe cells, until all between them is safe.
-func (s *wallSearch) hasWayOver(w *wall, axis, sign, most int) bool {
+// hasWayOver reports whether the two sides of a wall can move along an axis, through at most limit safe cells,
+// until every cell between them is safe.
+func (s *wallSearch) hasWayOver(w *wall, axis, sign, limit int) bool {
 	row, near, far := grid.Clone(w.box), grid.Clone(w.box), grid.Clone(w.box)
 	for a, sign := range s.signs {
 		switch sign {
@@ -225,8 +226,8 @@ func (s *wallSearch) hasWayOver(w *wall, axis, sign, most int) bool {
 			near.Lo[a], far.Hi[a] = row.Hi[a], row.Lo[a]
 		}
 	}
-	for range most {
-		for _, box := range [...]abstraction.Box{row, near, far} {
+	for range limit {
+		for _, box := range [...]grid.Box{row, near, far} {
 			box.Lo[axis] += sign
 			box.Hi[axis] += sign
 		}
@@ -240,11 +241,11 @@ func (s *wallSearch) hasWayOver(w *wall, axis, sign, most int) bool {
 	return false
 }
 
-// widens reports whether a wall's box is all unsafe once it has moved along an axis, by no more than so many
-// cells and not off the grid.
-func (s *wallSearch) widens(w *wall, axis, sign, most int) bool {
+// widens reports whether a wall's box becomes wholly unsafe when it moves along an axis, by at most limit cells and
+// not off the grid.
+func (s *wallSearch) widens(w *wall, axis, sign, limit int) bool {
 	row := grid.Clone(w.box)
-	for range most {
+	for range limit {
 		row.Lo[axis] += sign
 		row.Hi[axis] += sign
 		if a := s.slabs.axes[axis]; !a.Periodic && (row.Lo[axis] < 0 || row.Lo[axis] >= a.Cells) {
