@@ -1,7 +1,6 @@
-// Package advice tells users what a synthesis does not guarantee for their
-// problem, and why a controller came out empty. It works from samples, the
-// same on every run, and from trials of other grids: what it reports is so, but it
-// can miss things.
+// Package advice tells users what a synthesis does not guarantee for their problem, and why a controller came out
+// empty. It works from samples, which are the same on every run, and from trials of other grids. What it reports
+// is true, but it can miss things.
 package advice
 
 import (
@@ -19,10 +18,14 @@ import (
 func affordable(p *abstraction.Problem, n int) int { return max(min(n, 5*n/p.Substeps), 2) }
 
 // SampleInput returns member number k of a sequence that covers the input set.
-func SampleInput(p *abstraction.Problem, k int) (input int, u []float64) {
-	input, u = sample.Index(k, len(p.States), p.InputCount()), make([]float64, len(p.Inputs))
+func SampleInput(p *abstraction.Problem, k int) []float64 {
+	return inputAt(p, sample.Index(k, len(p.States), p.InputCount()))
+}
+
+func inputAt(p *abstraction.Problem, input int) []float64 {
+	u := make([]float64, len(p.Inputs))
 	p.InputAt(input, u)
-	return input, u
+	return u
 }
 
 // SampleState returns point number k of a sequence that fills the safe box.
@@ -69,23 +72,17 @@ func SafeSpan(p *abstraction.Problem, axis int) abstraction.Interval {
 	return span
 }
 
-func stateText(p *abstraction.Problem, x []float64) string {
-	values := make([]string, len(x))
-	for i, state := range p.States {
-		values[i] = fmt.Sprintf("%s = %.4g", state.Name, x[i])
-	}
-	return strings.Join(values, ", ")
-}
-
 // origin names where a step starts, and its input.
 func origin(p *abstraction.Problem, x, u []float64) string {
-	var b strings.Builder
-	joint := " under"
-	for i, input := range p.Inputs {
-		fmt.Fprintf(&b, "%s %s = %.4g", joint, input.Name, u[i])
-		joint = ","
+	text, joint := "", "from "
+	for i, state := range p.States {
+		text, joint = text+fmt.Sprintf("%s%s = %.4g", joint, state.Name, x[i]), ", "
 	}
-	return "from " + stateText(p, x) + b.String()
+	joint = " under "
+	for i, input := range p.Inputs {
+		text, joint = text+fmt.Sprintf("%s%s = %.4g", joint, input.Name, u[i]), ", "
+	}
+	return text
 }
 
 // layerList names some layers: "layer 2", "layers 1, 2 and 4".
@@ -100,7 +97,7 @@ func layerList(layers []int) string {
 	return "layer " + names[0]
 }
 
-// listed joins some names, of which there is one: "a, b and c".
+// listed joins one or more names: "a, b and c".
 func listed(names []string) string {
 	if last := len(names) - 1; last > 0 {
 		return strings.Join(names[:last], ", ") + " and " + names[last]

@@ -10,7 +10,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 )
 
-// A change is another problem, and how to get it from the user's.
+// A change is a modified problem, with instructions for getting it from the user's.
 type change struct {
 	problem *abstraction.Problem
 	// edit is what to do to the file, in words, and flags what to add to the command.
@@ -55,8 +55,8 @@ func NearTau(tick, tau float64) float64 {
 	return rounded(max(math.Round(rounded(tau/tick, 2)), 1)*tick, 15)
 }
 
-// timed returns c with about so many times the tau. A filter's clock is made faster if it must be.
-func (c change) timed(factor float64) change {
+// scaleTau returns c with its tau multiplied by about factor. It makes a filter's clock faster if it must.
+func (c change) scaleTau(factor float64) change {
 	p := c.problem
 	if tau := p.Tau * factor; p.Filter != nil && !p.Discrete() && tau < 0.75*p.Filter.Clock {
 		filter := *p.Filter
@@ -69,38 +69,41 @@ func (c change) timed(factor float64) change {
 	return c
 }
 
-func (v *sampler) times(factors ...float64) (changes []change) {
+func (v *sampler) scaledTaus(factors ...float64) (changes []change) {
 	for _, factor := range factors {
-		changes = append(changes, v.unchanged().timed(factor))
+		changes = append(changes, v.unchanged().scaleTau(factor))
 	}
 	return changes
 }
 
-func (v *sampler) shorter() []change { return v.times(1.0/2, 1.0/4, 1.0/8, 1.0/16, 1.0/64, 1.0/256) }
+func (v *sampler) shorter() []change {
+	return v.scaledTaus(1.0/2, 1.0/4, 1.0/8, 1.0/16, 1.0/64, 1.0/256)
+}
 
-// longer returns times around the least and the greatest guess at the factor.
+// longer returns changes that lengthen tau, by factors from half of least to four times most.
 func (v *sampler) longer(least, most float64) (changes []change) {
 	for factor := min(max(least, 3), 1<<20) / 2; factor <= 4*max(most, 3) && len(changes) < 10; factor *= 2 {
-		changes = append(changes, v.unchanged().timed(factor))
+		changes = append(changes, v.unchanged().scaleTau(factor))
 	}
 	return changes
 }
 
-// finer returns so many times the cells on each axis, and the tau.
+// finer returns the change that multiplies the cells of each axis by its factor, and tau by another.
 func (v *sampler) finer(factors []float64, tau float64) change {
 	c := v.unchanged()
 	var cells []string
 	for i, factor := range factors {
-		if state := &c.problem.States[i]; factor > 1 {
+		if factor > 1 {
+			state := &c.problem.States[i]
 			state.Cells = int(min(float64(state.Cells)*factor, math.MaxInt32))
 			cells = append(cells, fmt.Sprintf("%s=%d", state.Name, state.Cells))
 		}
 	}
 	c.flags = []string{"--cells " + strings.Join(cells, ",")}
-	return c.timed(tau)
+	return c.scaleTau(tau)
 }
 
-// along returns the factors for one axis, or for all if that is anywhere.
+// along returns factors that are 1 except on one axis. For the axis anywhere, all have the factor.
 func (v *sampler) along(axis int, factor float64) []float64 {
 	factors := slices.Repeat([]float64{factor}, len(v.problem.States))
 	for i := range factors {
@@ -111,7 +114,7 @@ func (v *sampler) along(axis int, factor float64) []float64 {
 	return factors
 }
 
-// finerAxes returns many more cells on each axis alone, and then on all.
+// finerAxes returns changes with many more cells: on each axis alone, and then on all.
 func (v *sampler) finerAxes() (changes []change) {
 	for _, factor := range []float64{4, 16} {
 		for axis := range v.problem.States {
@@ -129,8 +132,8 @@ func (v *sampler) guesses() []finding {
 	const tooWide = "the cells of %s are too wide"
 	const short = "the steps are too short for these cells"
 	guesses := []finding{
-		{text: short, changes: v.times(2)}, {text: tooLong, changes: v.times(1.0 / 2)},
-		{text: short, changes: v.times(4, 8)}, {text: tooLong, changes: v.times(1.0/4, 1.0/8)},
+		{text: short, changes: v.scaledTaus(2)}, {text: tooLong, changes: v.scaledTaus(1.0 / 2)},
+		{text: short, changes: v.scaledTaus(4, 8)}, {text: tooLong, changes: v.scaledTaus(1.0/4, 1.0/8)},
 	}
 	var names []string
 	for axis, state := range v.problem.States {

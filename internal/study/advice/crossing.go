@@ -19,25 +19,24 @@ func Crossing(ctx context.Context, s *abstraction.System, c *controller.Controll
 		return nil
 	}
 	if len(steps) == 0 {
-		return &abstraction.FieldError{Key: "safe", Message: "the run ended before it was proved that no step can cross an obstacle between two samples; " + crossingCure(p, 1)}
+		return &abstraction.FieldError{Key: "safe", Message: "the run ended before it was proved that no step can cross an obstacle between two samples; " + crossingRemedy(p, 1)}
 	}
 	var layers []int
 	for _, step := range steps {
 		layers = append(layers, step.Layer)
 	}
-	first, u := steps[0], make([]float64, len(p.Inputs))
-	p.InputAt(first.Input, u)
+	first := steps[0]
 	subject, instants, time := "a step of "+layerList(layers), "samples", p.Grid(first.Layer).Tau
 	if p.Filter != nil {
 		subject, instants, time = "the state", "ticks", p.Filter.Clock
 	}
 	return &abstraction.FieldError{Key: hazardAt(s, first.Unsafe), Message: fmt.Sprintf(
 		"%s can cross an obstacle between two %s: this one, as far as the bounds show, %s, in the time %.4g; %s",
-		subject, instants, origin(p, first.From, u), time, crossingCure(p, first.Layer))}
+		subject, instants, origin(p, first.From, inputAt(p, first.Input)), time, crossingRemedy(p, first.Layer))}
 }
 
-// crossingCure says what to do if steps can cross an obstacle from some layer up.
-func crossingCure(p *abstraction.Problem, layer int) string {
+// crossingRemedy says what to do if steps can cross an obstacle from some layer up.
+func crossingRemedy(p *abstraction.Problem, layer int) string {
 	const between = "set between_samples = true in [safe], or "
 	switch {
 	case p.Discrete():

@@ -48,7 +48,7 @@ func (v *sampler) isOpen(e edge) bool {
 // or stops there.
 func (e edge) passed() bool {
 	return share(e.steps, func(s step) bool {
-		return s.left>>e.axis&1 != 0 || !e.outermost && s.move != nil && s.growth[e.axis]-e.inward(s) > still
+		return s.left>>e.axis&1 != 0 || !e.outermost && s.move != nil && s.growth[e.axis]-e.inward(s) > negligibleMove
 	}) > 0
 }
 
@@ -67,7 +67,7 @@ func (e edge) inward(s step) float64 {
 	return s.move[e.axis]
 }
 
-// exits names the axis on which most pairs leave.
+// exits names the axis along which most pairs leave the safe set.
 func (v *sampler) exits(edges []edge) []string {
 	var worst edge
 	most := 0.0
@@ -83,23 +83,23 @@ func (v *sampler) exits(edges []edge) []string {
 		v.problem.States[worst.axis].Name, percent(most), worst.side())}
 }
 
-// oneWay reports the edges from which no step gets back.
-func (v *sampler) oneWay(edges []edge) (found []finding) {
+// edgesWithoutReturn reports the edges from which no step gets back.
+func (v *sampler) edgesWithoutReturn(edges []edge) (found []finding) {
 	for _, e := range edges {
 		if !e.passed() {
 			continue
 		}
-		if text := v.pusher(e); text != "" {
-			found = append(found, finding{text: text, cure: "stronger inputs, or a narrower range of that disturbance"})
+		if text := v.disturbanceAtEdge(e); text != "" {
+			found = append(found, finding{text: text, remedy: "stronger inputs, or a narrower range of that disturbance"})
 			continue
 		}
 		moves := best(e.steps, e.inward)
-		if len(moves) == 0 || slices.Max(moves) > still {
+		if len(moves) == 0 || slices.Max(moves) > negligibleMove {
 			continue
 		}
 		state := v.problem.States[e.axis]
-		f := finding{text: fmt.Sprintf("no sampled input moves %s back from its %s edge", state.Name, e.side()), cure: "stronger inputs"}
-		if !e.outermost || v.isOpen(e) { // so it is a region that bounds the state, and the range is not to blame
+		f := finding{text: fmt.Sprintf("no sampled input moves %s back from its %s edge", state.Name, e.side()), remedy: "stronger inputs"}
+		if !e.outermost || v.isOpen(e) { // a region bounds the state here, so a wider range would not help
 			f.text = fmt.Sprintf("no sampled input moves %s back from the %s edge of the safe set", state.Name, e.side())
 		} else {
 			f.changes = []change{v.widened(e, 1), v.widened(e, 3), v.opened(e)}
@@ -112,11 +112,12 @@ func (v *sampler) oneWay(edges []edge) (found []finding) {
 	return found
 }
 
-// widened moves an edge out by some times the range, with cells as wide as before.
+// widened moves an edge outward by a multiple of the range, and keeps the width of the cells.
 func (v *sampler) widened(e edge, by int) change {
 	c := v.unchanged()
 	state := &c.problem.States[e.axis]
-	if more := float64(by) * (state.Range.Hi - state.Range.Lo); e.high {
+	more := float64(by) * (state.Range.Hi - state.Range.Lo)
+	if e.high {
 		state.Range.Hi = rounded(state.Range.Hi+more, 12)
 	} else {
 		state.Range.Lo = rounded(state.Range.Lo-more, 12)

@@ -44,31 +44,26 @@ func (v *sampler) diagnose(ctx context.Context, solution controller.Solution) Ex
 	return v.explain(ctx, v.findings(inner, edges, solution), v.exits(edges))
 }
 
-// explain gives the cause whose change wins, or else the likeliest. Other findings are left
-// out, since they may point the other way.
+// explain returns the first cause for which a change wins, or else the likeliest. Other findings
+// are left out, since they may call for the opposite change.
 func (v *sampler) explain(ctx context.Context, found []finding, facts []string) Explanation {
-	t := v.newTrier()
-	for _, f := range found {
-		if tip := t.first(ctx, f.changes); tip != "" {
-			if f.cure != "" && f.changes[0].edit != "" {
-				tip += "; or else try " + f.cure
+	plantCause := slices.IndexFunc(found, func(f finding) bool { return f.remedy != "" })
+	// If the samples point at the plant, they can be wrong only because the step is too long.
+	guesses := []finding{{text: tooLong, changes: v.scaledTaus(1.0/2, 1.0/4, 1.0/16)}}
+	if plantCause < 0 {
+		guesses = v.guesses()
+	}
+	t := v.newTipChecker()
+	for _, f := range slices.Concat(found, guesses) {
+		if tip := t.tip(ctx, f.changes); tip != "" {
+			if f.remedy != "" && f.changes[0].edit != "" {
+				tip += "; or else try " + f.remedy
 			}
 			return Explanation{f.text, tip, facts}
 		}
 	}
-	plants := slices.IndexFunc(found, func(f finding) bool { return f.cure != "" })
-	// If the plant is to blame, only a long step can have misled the samples.
-	guesses := []finding{{text: tooLong, changes: v.times(1.0/2, 1.0/4, 1.0/16)}}
-	if plants < 0 {
-		guesses = v.guesses()
-	}
-	for _, f := range guesses {
-		if tip := t.first(ctx, f.changes); tip != "" {
-			return Explanation{f.text, tip, facts}
-		}
-	}
-	if plants >= 0 {
-		return Explanation{found[plants].text, "try " + found[plants].cure, facts}
+	if plantCause >= 0 {
+		return Explanation{found[plantCause].text, "try " + found[plantCause].remedy, facts}
 	}
 	if len(found) == 0 {
 		return Explanation{Facts: facts}
@@ -85,17 +80,17 @@ func (v *sampler) noSafeCell() finding {
 		}
 		if covers {
 			return finding{
-				text: fmt.Sprintf("no cell is safe, because of %s alone%s", h.Key, gloss(v.problem, h.Key)),
-				cure: "values that leave room within the range", changes: v.finerAxes(),
+				text:   fmt.Sprintf("no cell is safe, because of %s alone%s", h.Key, describeIndex(v.problem, h.Key)),
+				remedy: "values that leave room within the range", changes: v.finerAxes(),
 			}
 		}
 	}
 	return finding{text: "no cell is safe: none lies wholly in the safe set and clear of the obstacles", changes: v.finerAxes()}
 }
 
-// gloss says what the index in a hazard's key stands for. Keys count from 0, and
+// describeIndex says what the index in a hazard's key stands for. Keys count from 0, and
 // the messages about a problem file from 1.
-func gloss(p *abstraction.Problem, key string) string {
+func describeIndex(p *abstraction.Problem, key string) string {
 	list, rest, _ := strings.Cut(key, "[")
 	digits, _, _ := strings.Cut(rest, "]")
 	switch i, err := strconv.Atoi(digits); {

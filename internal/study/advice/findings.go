@@ -13,22 +13,22 @@ import (
 const (
 	// notable is the share of the sampled pairs from which a cause is named.
 	notable = 0.25
-	// A step is tiny if it moves no sampled cell as far as tinyMove cells, and
-	// then the advice is to move goodMove.
+	// A step is tiny if it moves no sampled cell as far as tinyMove cells. The advice is then to make it move
+	// goodMove cells.
 	tinyMove = 1
 	goodMove = 3
-	// still is the move or growth, in cells, that is put down to rounding.
-	still = 1e-6
+	// negligibleMove is the move or growth, in cells, that is taken for rounding error.
+	negligibleMove = 1e-6
 )
 
 // A finding is a possible cause of an empty answer.
 type finding struct {
 	text string
-	// cure is what the plant needs, in words, if no grid can mend this.
-	cure string
-	// sensor says that it is measurement error, which also makes steps look too long.
+	// remedy says what has to change in the plant, if no grid can remove the cause.
+	remedy string
+	// sensor says that the cause is measurement error, which also makes steps look too long.
 	sensor bool
-	// changes are what may mend it, the least first.
+	// changes are those that may remove the cause, the smallest first.
 	changes []change
 }
 
@@ -36,7 +36,7 @@ type finding struct {
 func (v *sampler) findings(inner [][]step, edges []edge, solution controller.Solution) []finding {
 	found := v.blocked(inner)
 	if anyBounded(inner) {
-		found = slices.Concat(found, v.longStep(inner), v.oneWay(edges), v.outrun(inner), v.tinyStep(inner))
+		found = slices.Concat(found, v.longStep(inner), v.edgesWithoutReturn(edges), v.excessGrowth(inner), v.tinyStep(inner))
 	}
 	if i := slices.IndexFunc(found, func(f finding) bool { return f.sensor }); i > 0 {
 		found[0], found[i] = found[i], found[0]
@@ -66,7 +66,7 @@ func (v *sampler) noEnclosure(some string) finding {
 	}
 }
 
-// blocked names what blocks many pairs before their successors matter.
+// blocked reports the causes that block many pairs, wherever their successors lie.
 func (v *sampler) blocked(steps [][]step) (found []finding) {
 	between := "between samples"
 	if v.problem.Discrete() {
@@ -77,7 +77,7 @@ func (v *sampler) blocked(steps [][]step) (found []finding) {
 	if part := share(steps, isUnbounded); part >= notable {
 		f := v.noEnclosure(percent(part) + " of the sampled pairs have")
 		if part == 1 {
-			f.cure = "a range that keeps clear of that"
+			f.remedy = "a range that keeps clear of that"
 		}
 		found = append(found, f)
 	}
@@ -122,27 +122,26 @@ func inCells(cells float64) string {
 	return fmt.Sprintf("%v cells", cells)
 }
 
-// outrun reports the axes on which boxes grow faster than any input moves them.
-// Failing those, it reports if on every axis they grow by more than the choice
-// of input changes.
-func (v *sampler) outrun(steps [][]step) (found []finding) {
-	var weak func() finding // put off, since the blame may sample again
+// excessGrowth reports the axes on which boxes grow faster than any input moves them. If there is none, it reports
+// the case that on every axis they grow by more than the choice of input shifts them.
+func (v *sampler) excessGrowth(steps [][]step) (found []finding) {
+	var weak func() finding // a function, since finding the cause of the growth may sample again
 	strongest := -1.0
 	for i := range v.problem.States {
 		if v.unconfined(i) {
 			continue
 		}
 		growth := -typical(steps, func(s step) float64 { return -s.growth[i] })
-		if move := typical(steps, func(s step) float64 { return math.Abs(s.move[i]) }); growth > max(move, still) {
-			found = append(found, v.outgrown(i, growth, "the strongest input moves it", move))
+		if move := typical(steps, func(s step) float64 { return math.Abs(s.move[i]) }); growth > max(move, negligibleMove) {
+			found = append(found, v.growthFinding(i, growth, "the strongest input moves it", move))
 		}
-		sways := best(steps, func(s step) float64 { return s.move[i] })
+		authorities := best(steps, func(s step) float64 { return s.move[i] })
 		for k, back := range best(steps, func(s step) float64 { return -s.move[i] }) {
-			sways[k] = (sways[k] + back) / 2
+			authorities[k] = (authorities[k] + back) / 2
 		}
-		sway := median(sways)
-		if strength := sway / max(growth, still); (sway > still || growth > still) && strength > strongest {
-			strongest, weak = strength, func() finding { return v.outgrown(i, growth, "the choice of input shifts it", sway) }
+		authority := median(authorities)
+		if strength := authority / max(growth, negligibleMove); (authority > negligibleMove || growth > negligibleMove) && strength > strongest {
+			strongest, weak = strength, func() finding { return v.growthFinding(i, growth, "the choice of input shifts it", authority) }
 		}
 	}
 	if len(found) == 0 && weak != nil && strongest < 1 {
@@ -151,21 +150,21 @@ func (v *sampler) outrun(steps [][]step) (found []finding) {
 	return found
 }
 
-// outgrown returns the finding that an axis grows by more than it moves, and blames what
-// causes most of the growth.
-func (v *sampler) outgrown(axis int, growth float64, mover string, move float64) finding {
+// growthFinding returns the finding that an axis grows by more than it moves, and names the main cause of the
+// growth.
+func (v *sampler) growthFinding(axis int, growth float64, mover string, move float64) finding {
 	state, eta := v.problem.States[axis], v.encoding.Grid.Axes[axis].Eta
 	f := finding{text: fmt.Sprintf("the growth outruns the input along %s: in a typical step the box grows by %s each way, and %s by %.2g",
 		state.Name, inCells(growth), mover, move)}
 	added := state.Additive()
 	disturbed, mismeasured := (added.Hi-added.Lo)/2*v.problem.Tau/eta, 2*state.MeasurementError/eta
-	switch who := v.widener(axis, growth); {
+	switch who := v.disturbanceInGrowth(axis, growth); {
 	case who != "":
-		f.cure = "stronger inputs or less of " + who + " most of the growth"
+		f.remedy = "stronger inputs or less of " + who + " most of the growth"
 	case disturbed > max(growth/2, mismeasured):
-		f.cure = "stronger inputs or less disturbance, which causes most of the growth"
+		f.remedy = "stronger inputs or less disturbance, which causes most of the growth"
 	case mismeasured > max(growth/2, 0):
-		factor := growth / max(move, still)
+		factor := growth / max(move, negligibleMove)
 		f.text, f.changes, f.sensor = f.text+"; measurement error causes most of that", v.longer(factor, factor), true
 	case v.problem.Growth != nil && v.problem.RateFunc == nil:
 		c := v.unchanged()
@@ -175,8 +174,8 @@ func (v *sampler) outgrown(axis int, growth float64, mover string, move float64)
 	return f
 }
 
-// tinyStep reports the axes along which a step cannot get a cell off itself,
-// even on the layer whose steps are the most cells long.
+// tinyStep reports the axes along which a step cannot move a cell clear of itself, even on the layer whose steps
+// cover the most cells.
 func (v *sampler) tinyStep(steps [][]step) []finding {
 	p, finest := v.problem, v.encoding.Grid
 	coarsest := p.Grid(p.Layers)
@@ -185,7 +184,7 @@ func (v *sampler) tinyStep(steps [][]step) []finding {
 	for i, state := range p.States {
 		move := slices.Max(best(steps, func(s step) float64 { return math.Abs(s.move[i]) }))
 		move *= max(1, coarsest.Tau/finest.Tau*finest.Axes[i].Eta/coarsest.Axes[i].Eta)
-		if still < move && move < tinyMove && !v.unconfined(i) {
+		if negligibleMove < move && move < tinyMove && !v.unconfined(i) {
 			names, factors[i], farthest = append(names, state.Name), math.Ceil(goodMove/move), max(farthest, move)
 		}
 	}

@@ -11,15 +11,15 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/model"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// tiny is the share of the safe cells outside its targets below which a goal's result is worth
-// a warning.
+// A goal's result is worth a warning if it wins less than the share tiny of the safe cells outside its targets.
 const tiny = 0.02
 
-// Tiny returns how many cells outside the targets win, and whether that is hardly any. It is not
-// if the problem's start is won, since no more was asked for.
+// Tiny returns how many cells outside the targets win, and whether that is hardly any. A result that wins the
+// problem's start is never tiny, since no more was asked for.
 func Tiny(c *controller.Controller) (won *big.Int, isTiny bool) {
 	finest := encoding.New(c.Problem(), 1)
 	m := bdd.New(finest.Vars, 1<<12)
@@ -57,8 +57,8 @@ func Goal(ctx context.Context, s *abstraction.System, c *controller.Controller) 
 			return Explanation{Cause: f.text, Tip: v.tipFor(ctx, f)}
 		}
 	}
-	if s.Problem().Goal() == abstraction.Stay && c.Empty() {
-		// This is a safety game in the target, whose changes are to the whole problem.
+	if a := spec.Of(v.problem); a.Ranked() && a.Initial().Persists() && c.Empty() {
+		// The safety game inside the target is lost. Its tips still change the whole problem.
 		inner := newSampler(v.system.Within(1), c.Leg().Target)
 		why := inner.diagnose(ctx, c.Solution())
 		why.Facts = slices.Insert(why.Facts, 0, "no cell of the target can be kept in it, so that is the safe set meant here")
@@ -67,33 +67,33 @@ func Goal(ctx context.Context, s *abstraction.System, c *controller.Controller) 
 	steps := v.sample(anywhere, false)
 	found := v.blocked(steps)
 	if anyBounded(steps) {
-		found = slices.Concat(found, v.tinyStep(steps), v.smallTarget(steps, c), v.outrun(steps))
+		found = slices.Concat(found, v.tinyStep(steps), v.smallTarget(steps), v.excessGrowth(steps))
 	}
 	if len(found) == 0 {
-		first, stop := halfOf(ctx)
+		first, stop := halfTheTime(ctx)
 		defer stop()
 		if v.neverSafe(first) {
 			why := v.diagnose(ctx, c.Solution())
 			why.Facts = slices.Insert(why.Facts, 0, "no state can be kept safe for ever, even without the targets")
 			return why
 		}
-		if found = v.walledOff(first, 1-safe); found == nil {
-			found = v.brokenLeg(first)
+		if found = v.blockingObstacles(first, 1-safe); found == nil {
+			found = v.unreachableTarget(first)
 		}
 	}
 	return v.explain(ctx, found, nil)
 }
 
-// tipFor returns the first change of a finding that wins, or else its cure.
+// tipFor returns the first change of a finding that wins, or else its remedy.
 func (v *sampler) tipFor(ctx context.Context, f finding) string {
-	if tip := v.newTrier().first(ctx, f.changes); tip != "" {
+	if tip := v.newTipChecker().tip(ctx, f.changes); tip != "" {
 		return tip
 	}
-	return "try " + f.cure
+	return "try " + f.remedy
 }
 
 func (v *sampler) targetName(n int) string {
-	if len(v.problem.Patrol) > 1 {
+	if len(v.problem.Targets()) > 1 {
 		return fmt.Sprintf("target %d", n)
 	}
 	return "the target"
@@ -104,22 +104,22 @@ func (v *sampler) targetName(n int) string {
 func (v *sampler) widths(n int) (cells []float64) {
 	for i, state := range v.problem.States {
 		side, bounded := v.problem.Targets()[n-1].Box[state.Name]
-		width := min(side.Hi, state.Range.Hi) - max(side.Lo, state.Range.Lo)
-		if period := state.Range.Hi - state.Range.Lo; state.Periodic {
-			if width = side.Hi - side.Lo; width < 0 {
-				width += period * math.Ceil(-width/period)
-			}
-		}
-		if !bounded {
+		width, period := side.Hi-side.Lo, state.Range.Hi-state.Range.Lo
+		switch {
+		case !bounded:
 			width = math.Inf(1)
+		case !state.Periodic:
+			width = min(side.Hi, state.Range.Hi) - max(side.Lo, state.Range.Lo)
+		case width < 0: // the side wraps around
+			width += period * math.Ceil(-width/period)
 		}
 		cells = append(cells, (width-2*state.MeasurementError)/v.encoding.Grid.Axes[i].Eta)
 	}
 	return cells
 }
 
-// roomier returns the changes that make a target at least some cells wide along every axis.
-func (v *sampler) roomier(n int, least float64) (changes []change) {
+// finerForTarget returns the changes that make a target at least some cells wide along every axis.
+func (v *sampler) finerForTarget(n int, least float64) (changes []change) {
 	for _, more := range []float64{1, 2, 4} {
 		factors := v.along(anywhere, 1)
 		for i, width := range v.widths(n) {
@@ -140,26 +140,26 @@ func (v *sampler) noTargetCell(n int) finding {
 	state, text := v.problem.States[axis], "no whole safe cell lies in "+name
 	switch width := widths[axis]; {
 	case width <= -2*state.MeasurementError/v.encoding.Grid.Axes[axis].Eta:
-		return finding{text: fmt.Sprintf("%s: its box has no width within the range of %s", text, state.Name), cure: "a target that has some room within the range"}
+		return finding{text: fmt.Sprintf("%s: its box has no width within the range of %s", text, state.Name), remedy: "a target that has some room within the range"}
 	case width <= 0:
-		return finding{text: fmt.Sprintf("%s: along %s it is no wider than the sensor's error", text, state.Name), cure: "a wider target or a better sensor"}
+		return finding{text: fmt.Sprintf("%s: along %s it is no wider than the sensor's error", text, state.Name), remedy: "a wider target or a better sensor"}
 	case width < 2:
-		return finding{text: fmt.Sprintf("%s: along %s it is only %s wide", text, state.Name, inCells(width)), cure: "a wider target", changes: v.roomier(n, enough)}
+		return finding{text: fmt.Sprintf("%s: along %s it is only %s wide", text, state.Name, inCells(width)), remedy: "a wider target", changes: v.finerForTarget(n, enough)}
 	}
-	return finding{text: text, cure: "a target that is larger, and lies in the safe set clear of the obstacles", changes: v.finerAxes()}
+	return finding{text: text, remedy: "a target that is larger, and lies in the safe set clear of the obstacles", changes: v.finerAxes()}
 }
 
 // smallTarget reports a target that is narrower than a typical box of successors, which has to
 // fit into it.
-func (v *sampler) smallTarget(steps [][]step, c *controller.Controller) []finding {
-	for n := range c.Problem().Targets() {
+func (v *sampler) smallTarget(steps [][]step) []finding {
+	for n := range v.problem.Targets() {
 		for axis, width := range v.widths(n + 1) {
 			box := 2 - 2*typical(steps, func(s step) float64 { return -s.growth[axis] })
 			if width < box+1 {
 				return []finding{{
 					text: fmt.Sprintf("%s is too narrow for a step to land in: along %s it is %s wide, and a box of successors about %s",
 						v.targetName(n+1), v.problem.States[axis].Name, inCells(width), inCells(box)),
-					cure: "a wider target", changes: append(v.roomier(n+1, 2*box), v.shorter()...),
+					remedy: "a wider target", changes: append(v.finerForTarget(n+1, 2*box), v.shorter()...),
 				}}
 			}
 		}

@@ -55,7 +55,7 @@ func TestAPatrolNamesTheWayThatIsMissing(t *testing.T) {
 		"v":                                   "",
 	} {
 		got := ""
-		for _, f := range newSampler(model.Of(cart(t, corners, rateOfY(rate))), bdd.Diagram{}).brokenLeg(t.Context()) {
+		for _, f := range newSampler(model.Of(cart(t, corners, rateOfY(rate))), bdd.Diagram{}).unreachableTarget(t.Context()) {
 			got += f.text
 		}
 		if got != want {
@@ -108,10 +108,10 @@ func TestAWayThroughAnObstacleGetsAWarning(t *testing.T) {
 func TestNoTipLeadsThroughAnObstacle(t *testing.T) {
 	s := cart(t, wavyWall(0.005))
 	v := newSampler(model.Of(s), bdd.Diagram{})
-	if tip := v.newTrier().first(t.Context(), v.times(10)); tip == "" {
+	if tip := v.newTipChecker().tip(t.Context(), v.scaledTaus(10)); tip == "" {
 		t.Error("short steps should win the near side")
 	}
-	if tip := v.newTrier().first(t.Context(), v.times(26)); tip != "" {
+	if tip := v.newTipChecker().tip(t.Context(), v.scaledTaus(26)); tip != "" {
 		t.Errorf("got the tip %q", tip)
 	}
 }

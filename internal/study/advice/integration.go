@@ -19,7 +19,7 @@ const (
 	// drawsPerSample how many cells may be drawn for each to find safe ones.
 	integrationSamples = 64
 	drawsPerSample     = 16
-	// referenceFactor times the substeps tell where a step really ends.
+	// With referenceFactor times the substeps, the end of a step is taken to be exact.
 	referenceFactor = 32
 	// retried is how many of the worst steps the advised substeps are tried on.
 	retried = 8
@@ -34,12 +34,12 @@ type trial struct {
 	axis  int
 }
 
-type doubler struct {
+type stepDoubling struct {
 	problem *abstraction.Problem
 	rk4     *ode.RK4
 }
 
-func (d doubler) end(t *trial, substeps int) []float64 {
+func (d stepDoubling) end(t *trial, substeps int) []float64 {
 	x := slices.Clone(t.x)
 	d.rk4.Advance(x, t.u, t.grid.Tau, substeps)
 	return x
@@ -47,7 +47,7 @@ func (d doubler) end(t *trial, substeps int) []float64 {
 
 // estimate finds the error of a step by doubling its substeps, which leaves a
 // sixteenth of the error of a fourth-order method.
-func (d doubler) estimate(t *trial, substeps int) {
+func (d stepDoubling) estimate(t *trial, substeps int) {
 	once, twice := d.end(t, substeps), d.end(t, 2*substeps)
 	t.error = 0
 	for i, axis := range t.grid.Axes {
@@ -68,7 +68,7 @@ func IntegrationError(s *abstraction.System) *abstraction.FieldError {
 	if p.Discrete() {
 		return nil
 	}
-	d := doubler{p, ode.NewRK4(model.Of(s).Post.Nominal.NewFunc(), len(p.States))}
+	d := stepDoubling{p, ode.NewRK4(model.Of(s).Post.Nominal.NewFunc(), len(p.States))}
 	var layers []int
 	var failed []*trial
 	for layer := 1; layer <= p.Layers; layer++ {
@@ -90,15 +90,13 @@ func IntegrationError(s *abstraction.System) *abstraction.FieldError {
 		p.Substeps, layerList(layers), size, p.States[worst.axis].Name, worst.layer, origin(p, worst.x, worst.u), d.remedy(failed))}
 }
 
-// inaccurate returns the worst sampled steps of a layer whose error is not
-// negligible. A step that leaves the safe set, both as it is integrated and in
-// truth, is blocked whatever its error.
-func (d doubler) inaccurate(s *abstraction.System, layer int) (failed []*trial) {
+// inaccurate returns the worst sampled steps of a layer whose error is not negligible. It skips a step that leaves
+// the safe set both as it is integrated and in truth, since that step is blocked whatever its error.
+func (d stepDoubling) inaccurate(s *abstraction.System, layer int) (failed []*trial) {
 	p, grid := d.problem, d.problem.Grid(layer)
 	samples := affordable(p, integrationSamples)
 	for k, tried := 0, 0; k < samples*drawsPerSample && tried < samples; k++ {
-		_, u := SampleInput(p, k)
-		t := &trial{layer: layer, grid: grid, x: centre(grid, cellAt(grid, SampleState(p, k))), u: u}
+		t := &trial{layer: layer, grid: grid, x: centre(grid, cellAt(grid, SampleState(p, k))), u: SampleInput(p, k)}
 		if !s.IsSafe(t.x) {
 			continue
 		}
@@ -114,7 +112,7 @@ func (d doubler) inaccurate(s *abstraction.System, layer int) (failed []*trial) 
 
 // remedy names the substeps that make the error of all trials negligible, with
 // some to spare for the cells that were not sampled.
-func (d doubler) remedy(trials []*trial) string {
+func (d stepDoubling) remedy(trials []*trial) string {
 	for substeps := 2 * d.problem.Substeps; substeps <= limits.Substeps; substeps *= 2 {
 		if !slices.ContainsFunc(trials, func(t *trial) bool { d.estimate(t, substeps); return t.error > negligible/2 }) {
 			return fmt.Sprintf("substeps = %d would do", substeps)

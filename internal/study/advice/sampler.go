@@ -18,7 +18,7 @@ const (
 	sampledInputs = 64
 )
 
-// A step is what becomes of one pair. Its numbers are in cells, by axis.
+// A step is the outcome of one pair. Its numbers are in cells, by axis.
 type step struct {
 	cell    abstraction.Cell
 	outcome post.Outcome
@@ -41,7 +41,8 @@ type sampler struct {
 	stepper  *post.Explorer
 	imager   post.Imager
 	inputs   []int
-	// whole is the system that changes are made to, which have to win more than the share won.
+	// whole is the user's system, to which changes are made. A change has to win more than the share won of the
+	// range.
 	whole *abstraction.System
 	won   float64
 }
@@ -76,16 +77,17 @@ func (v *sampler) sample(axis int, high bool) [][]step {
 
 // draw returns a safe cell near point number k of a sequence that fills the grid.
 func (v *sampler) draw(k, axis int, high bool) abstraction.Cell {
-	wish := cellAt(v.encoding.Grid, SampleState(v.problem, k))
-	cell := make(abstraction.Cell, len(wish))
+	wanted := cellAt(v.encoding.Grid, SampleState(v.problem, k))
+	cell := make(abstraction.Cell, len(wanted))
 	ref := v.safe.Root()
 	for _, b := range v.encoding.Bits {
-		up := wish[b.Axis] >= cell[b.Axis]+b.Weight
+		up := wanted[b.Axis] >= cell[b.Axis]+b.Weight
 		if b.Axis == axis {
 			up = high
 		}
 		lower, upper := v.safe.Split(ref, b.Var)
-		if ref = lower; lower == bdd.Empty || up && upper != bdd.Empty {
+		ref = lower
+		if lower == bdd.Empty || up && upper != bdd.Empty {
 			ref = upper
 			cell[b.Axis] += b.Weight
 		}
@@ -112,7 +114,7 @@ func (v *sampler) step(cell abstraction.Cell, input int) (s step) {
 		// A successor has to be safe with its own measurement error too.
 		reach += state.MeasurementError
 		if p.Growth == nil && p.GrowthFunc == nil { // a box may end exactly at an edge
-			reach -= still * axis.Eta
+			reach -= negligibleMove * axis.Eta
 		}
 		span := SafeSpan(p, i)
 		below := x-reach <= span.Lo && (!state.Open.Below() || span.Lo > state.Range.Lo)
@@ -176,5 +178,5 @@ func typical(steps [][]step, score func(step) float64) float64 {
 	return median(best(steps, score))
 }
 
-// median returns the middle of some numbers, of which there is at least one.
+// median returns the middle of one or more numbers.
 func median(numbers []float64) float64 { return slices.Sorted(slices.Values(numbers))[len(numbers)/2] }

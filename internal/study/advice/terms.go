@@ -10,7 +10,6 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
@@ -19,14 +18,14 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// A BlockingTerm is a part of a rate, or of a next value, for lack of whose value steps are blocked.
+// A BlockingTerm is a part of a rate, or of a next value, that blocks steps because it may have no value.
 type BlockingTerm struct {
 	// Term is as it was written, and State is the one in whose rate it stands.
 	Term, State string
 	// Unbounded says that the term has a value, but no bound that floating point can hold.
 	Unbounded bool
-	// Where bounds the places at which that was found, by each state and named disturbance
-	// that the term uses.
+	// Where bounds the places at which the term was found to fail, by each state and named disturbance that it
+	// uses.
 	Where []Bounds
 	// example names one step that is blocked.
 	example  string
@@ -92,9 +91,7 @@ func BlockingTerms(ctx context.Context, s *abstraction.System, solution controll
 				return terms
 			}
 			if fault := finder.Fault(pair.cells.Lo, pair.input); fault != nil {
-				u := make([]float64, len(p.Inputs))
-				p.InputAt(pair.input, u)
-				terms = addFault(terms, p, fault, origin(p, centre(e.Grid, pair.cells.Lo), u))
+				terms = addFault(terms, p, fault, origin(p, centre(e.Grid, pair.cells.Lo), inputAt(p, pair.input)))
 			}
 		}
 	}
@@ -106,12 +103,12 @@ func addFault(terms []BlockingTerm, p *abstraction.Problem, fault *enclosure.Fau
 	term := BlockingTerm{Term: fault.Term, State: p.States[fault.Rate].Name, Unbounded: fault.Unbounded, example: example, discrete: p.Discrete()}
 	for i, state := range p.States {
 		if fault.States>>i&1 != 0 {
-			term.Where = append(term.Where, Bounds{state.Name, toGrain(fault.Where[i], (state.Range.Hi-state.Range.Lo)/float64(state.Cells))})
+			term.Where = append(term.Where, Bounds{state.Name, roundEnds(fault.Where[i], (state.Range.Hi-state.Range.Lo)/float64(state.Cells))})
 		}
 	}
 	for i, d := range p.Disturbances {
 		if at := len(p.States) + i; fault.States>>at&1 != 0 {
-			term.Where = append(term.Where, Bounds{d.Name, toGrain(fault.Where[at], d.Range.Hi-d.Range.Lo)})
+			term.Where = append(term.Where, Bounds{d.Name, roundEnds(fault.Where[at], d.Range.Hi-d.Range.Lo)})
 		}
 	}
 	n := slices.IndexFunc(terms, func(t BlockingTerm) bool {
@@ -126,8 +123,8 @@ func addFault(terms []BlockingTerm, p *abstraction.Problem, fault *enclosure.Fau
 	return terms
 }
 
-// toGrain rounds the ends of x to a power of ten that is about a hundredth of a length.
-func toGrain(x interval.Interval, length float64) interval.Interval {
+// roundEnds rounds the ends of x to a power of ten that is about a hundredth of a length.
+func roundEnds(x interval.Interval, length float64) interval.Interval {
 	if length == 0 {
 		return x
 	}
@@ -139,7 +136,7 @@ func toGrain(x interval.Interval, length float64) interval.Interval {
 // A suspect is a block of cells that may have no enclosure under an input. explored is its
 // part of the diagram of explored cells.
 type suspect struct {
-	cells    grid.Box
+	cells    *encoding.Block
 	input    int
 	explored bdd.Ref
 }
@@ -156,32 +153,21 @@ const (
 func suspectPairs(ctx context.Context, finder *post.FaultFinder, e encoding.Encoding, explored bdd.Diagram, inputs int) []suspect {
 	var suspects []suspect
 	for _, input := range spaced(inputs, searchedInputs) {
-		suspects = append(suspects, suspect{grid.Box(e.Whole()), input, explored.Root()})
+		suspects = append(suspects, suspect{e.Walk(), input, explored.Root()})
 	}
-	for _, bit := range e.Bits {
+	for range e.Bits {
 		var halves []suspect
 		for _, s := range suspects {
-			for _, half := range s.halves(bit, explored) {
-				if ctx.Err() == nil && half.explored != bdd.Empty && finder.Suspects(half.cells, half.input) {
-					halves = append(halves, half)
+			parts := s.cells.Split(explored, s.explored)
+			for side := range s.cells.Halves {
+				if ctx.Err() == nil && parts[side] != bdd.Empty && finder.Suspects(s.cells.Box, s.input) {
+					halves = append(halves, suspect{s.cells.Clone(), s.input, parts[side]})
 				}
 			}
 		}
 		suspects = thinned(halves)
 	}
 	return suspects
-}
-
-func (s suspect) halves(bit encoding.Bit, explored bdd.Diagram) []suspect {
-	lower, upper := s, s
-	lower.explored, upper.explored = explored.Split(s.explored, bit.Var)
-	middle := s.cells.Lo[bit.Axis] + bit.Weight
-	if middle > s.cells.Hi[bit.Axis] {
-		return []suspect{lower}
-	}
-	lower.cells.Hi, upper.cells.Lo = slices.Clone(s.cells.Hi), slices.Clone(s.cells.Lo)
-	lower.cells.Hi[bit.Axis], upper.cells.Lo[bit.Axis] = middle-1, middle
-	return []suspect{lower, upper}
 }
 
 // thinned returns evenly spaced suspects, and the outermost along each axis.
@@ -199,7 +185,7 @@ func thinned(all []suspect) (kept []suspect) {
 	return kept
 }
 
-// spaced returns up to most of the numbers below n, with the first and the last.
+// spaced returns evenly spaced numbers below n, no more than most of them, with the first and the last.
 func spaced(n, most int) (numbers []int) {
 	count := min(n, most)
 	for k := range count {

@@ -66,8 +66,7 @@ func newModel(ctx context.Context, system *abstraction.System, clock float64) *m
 
 // sample returns member k of a sequence that fills the safe box and the input set.
 func (m *model) sample(k int) (x, u []float64) {
-	_, u = advice.SampleInput(m.problem, k)
-	return advice.SampleState(m.problem, k), u
+	return advice.SampleState(m.problem, k), advice.SampleInput(m.problem, k)
 }
 
 func (m *model) width(axis int) float64 { return m.spans[axis].Hi - m.spans[axis].Lo }

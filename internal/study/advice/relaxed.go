@@ -7,22 +7,23 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 
 // A goal can fail although each step looks fine. No sample shows that, but solving an easier
 // problem on the same grid does.
 
-// halfOf returns a context that leaves half of the time for the tips.
-func halfOf(ctx context.Context) (context.Context, context.CancelFunc) {
+// halfTheTime returns a context that ends when half of the remaining time is used. The rest is for checking tips.
+func halfTheTime(ctx context.Context) (context.Context, context.CancelFunc) {
 	if deadline, ok := ctx.Deadline(); ok {
 		return context.WithTimeout(ctx, time.Until(deadline)/2)
 	}
 	return context.WithCancel(ctx)
 }
 
-// easier returns what the problem wins after an edit, and false if that was not found out.
-func (v *sampler) easier(ctx context.Context, edit func(*abstraction.Problem)) (inside.Tally, bool) {
+// solveRelaxed returns what the problem wins after an edit. It reports false if the trial did not finish.
+func (v *sampler) solveRelaxed(ctx context.Context, edit func(*abstraction.Problem)) (inside.Tally, bool) {
 	p := *v.problem
 	p.Start = nil
 	edit(&p)
@@ -36,35 +37,35 @@ func (v *sampler) easier(ctx context.Context, edit func(*abstraction.Problem)) (
 
 // neverSafe reports whether the problem is a patrol that would be empty without its targets too.
 func (v *sampler) neverSafe(ctx context.Context) bool {
-	if v.problem.Goal() != abstraction.Patrol {
+	if !spec.Of(v.problem).Recurs() {
 		return false
 	}
-	tally, ok := v.easier(ctx, func(p *abstraction.Problem) { p.Patrol = nil })
+	tally, ok := v.solveRelaxed(ctx, func(p *abstraction.Problem) { p.Patrol = nil })
 	return ok && tally.Range == 0
 }
 
-// walledOff reports obstacles without which more would win than the room that they free, which is
-// no more than the share unsafe.
-func (v *sampler) walledOff(ctx context.Context, unsafe float64) []finding {
+// blockingObstacles reports the obstacles if removing them wins more than the space that they take up, which is at
+// most the share unsafe of the range.
+func (v *sampler) blockingObstacles(ctx context.Context, unsafe float64) []finding {
 	if len(v.problem.Avoid) == 0 {
 		return nil
 	}
-	tally, ok := v.easier(ctx, func(p *abstraction.Problem) { p.Avoid = nil })
+	tally, ok := v.solveRelaxed(ctx, func(p *abstraction.Problem) { p.Avoid = nil })
 	if !ok || tally.Range <= v.won+unsafe {
 		return nil
 	}
 	return []finding{{text: "the obstacles leave no way, or only gaps that are too narrow for this grid: without them it wins " + roughly(tally.Range) + " of the range"}}
 }
 
-// brokenLeg reports a target of a patrol that cannot be reached from the one before.
-func (v *sampler) brokenLeg(ctx context.Context) []finding {
+// unreachableTarget reports a target of a patrol that cannot be reached from the one before.
+func (v *sampler) unreachableTarget(ctx context.Context) []finding {
 	targets := v.problem.Patrol
 	for from := range targets {
 		to := (from + 1) % len(targets)
 		if from == to {
 			break
 		}
-		tally, ok := v.easier(ctx, func(p *abstraction.Problem) { p.Patrol, p.Start, p.Reach = nil, &targets[from], &targets[to] })
+		tally, ok := v.solveRelaxed(ctx, func(p *abstraction.Problem) { p.Patrol, p.Start, p.Reach = nil, &targets[from], &targets[to] })
 		if ok && tally.Start == 0 {
 			return []finding{{text: fmt.Sprintf("no way leads from target %d to target %d on this grid", from+1, to+1)}}
 		}

@@ -6,25 +6,26 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/study/crossing"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 
-// A trier solves changed problems, so that no tip leads to another empty answer.
-type trier struct {
-	// won is the share of the range that one has to win more than.
+// A tipChecker solves changed problems, so that no tip leads to another empty answer.
+type tipChecker struct {
+	// won is the share of the range that a change has to exceed.
 	won float64
-	// mostPairs bounds the size of one.
+	// mostPairs bounds the number of pairs of a changed problem.
 	mostPairs float64
 	// given is the user's system.
 	given *abstraction.System
 	tried map[string]bool
 }
 
-func (v *sampler) newTrier() *trier {
+func (v *sampler) newTipChecker() *tipChecker {
 	const affordable = 1 << 24
 	s := v.whole
-	return &trier{won: v.won, mostPairs: max(pairs(s.Problem()), affordable), given: s, tried: map[string]bool{"": true}}
+	return &tipChecker{won: v.won, mostPairs: max(pairs(s.Problem()), affordable), given: s, tried: map[string]bool{"": true}}
 }
 
 func pairs(p *abstraction.Problem) float64 {
@@ -35,9 +36,9 @@ func pairs(p *abstraction.Problem) float64 {
 	return n
 }
 
-// first returns the tip for the first change that wins, or for later ones of the same kind
-// while they win much more. It is empty if none wins.
-func (t *trier) first(ctx context.Context, changes []change) (tip string) {
+// tip returns the tip for the first change that wins, or "" if none does. If that change only adds flags, it goes
+// on to later such changes for as long as each wins much more.
+func (t *tipChecker) tip(ctx context.Context, changes []change) (tip string) {
 	const muchMore = 1.25
 	most, edit := 0.0, false
 	for _, c := range changes {
@@ -64,8 +65,9 @@ func roughly(share float64) string {
 	return "all"
 }
 
-// wins returns the share of the range that a change wins, or 0 if that was not found out.
-func (t *trier) wins(ctx context.Context, c change) float64 {
+// wins returns the share of the range that a change wins. It is 0 if the change is not valid, not better or not
+// tried.
+func (t *tipChecker) wins(ctx context.Context, c change) float64 {
 	if t.tried[c.String()] || ctx.Err() != nil || pairs(c.problem) > t.mostPairs {
 		return 0
 	}
@@ -89,10 +91,10 @@ func (t *trier) wins(ctx context.Context, c change) float64 {
 	return tally.Range
 }
 
-// crosses reports whether a changed system may win by passing through an obstacle. That is not held against
-// one that only has to be safe, if the user's own steps are as long and can do so too.
-func (t *trier) crosses(ctx context.Context, system *abstraction.System) bool {
-	if p := system.Problem(); p.Goal() == abstraction.Safety && p.Tau == t.given.Problem().Tau {
+// crosses reports whether a changed system may win by passing through an obstacle. That is not held against a
+// problem of safety alone if the user's own steps are as long and can pass through one too.
+func (t *tipChecker) crosses(ctx context.Context, system *abstraction.System) bool {
+	if p := system.Problem(); !spec.Of(p).Ranked() && p.Tau == t.given.Problem().Tau {
 		if already, err := crossing.Possible(ctx, t.given); already && err == nil {
 			return false
 		}
