@@ -41,6 +41,10 @@ func Controller(p *abstraction.Problem, patches ...Patch) *controller.Controller
 		won = m.Or(won, domain)
 		s.Layers[layer-1] = controller.Layer{Explored: m.Freeze(domain).Trim(), Pairs: m.Freeze(pairs).Trim()}
 	}
+	return mustNew(s)
+}
+
+func mustNew(s controller.Solution) *controller.Controller {
 	c, err := controller.New(s)
 	if err != nil {
 		panic(err)
@@ -116,9 +120,5 @@ func HardState(random *rand.Rand, p *abstraction.Problem) []float64 {
 func WithGuarantee(c *controller.Controller, g controller.Guarantee, assumptions ...string) *controller.Controller {
 	s := c.Solution()
 	s.Guarantee, s.Assumptions = g, assumptions
-	c, err := controller.New(s)
-	if err != nil {
-		panic(err)
-	}
-	return c
+	return mustNew(s)
 }

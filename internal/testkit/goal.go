@@ -47,14 +47,10 @@ func GoalController(p *abstraction.Problem, goal abstraction.Goal, seed int, pat
 		}
 		legs = append(legs, leg)
 	}
-	c, err := controller.New(controller.Solution{
+	return mustNew(controller.Solution{
 		Problem: p, Algorithm: "lazy", Iterations: 1, Safe: frozen(finest.Box(m, finest.Whole())),
 		Layers: legs[0].Layers, Target: legs[0].Target, Steps: legs[0].Steps, Later: append([]controller.Leg(nil), legs[1:]...),
 	})
-	if err != nil {
-		panic(err)
-	}
-	return c
 }
 
 // Goals lists those beyond safety.

@@ -30,7 +30,7 @@ type Request struct {
 	Cell []float64
 	// LeastSubsteps and MostSubsteps bound the number of Runge-Kutta steps.
 	LeastSubsteps, MostSubsteps int
-	// Tolerance returns the error, in cells, that is good enough at so many steps.
+	// Tolerance returns the error, in cells, that is good enough for a number of substeps.
 	Tolerance func(substeps int) float64
 }
 

@@ -26,26 +26,18 @@ type failure struct {
 const anyRate = -1
 
 // Fault is part of [Follower].
-func (f *Flow) Fault(start Box, tau float64) *Fault {
-	f.field.forgetFailure()
-	if f.Follow(start, tau, 8*fewPieces) != nil {
-		return nil
-	}
-	return f.field.fault()
-}
+func (f *Flow) Fault(start Box, tau float64) *Fault { return f.field.fault(f, start, tau) }
 
-func (o *orbit) Fault(start Box, tau float64) *Fault {
-	o.next.forgetFailure()
-	if o.Follow(start, tau, 1) != nil {
-		return nil
-	}
-	return o.next.fault()
-}
+func (o *orbit) Fault(start Box, tau float64) *Fault { return o.next.fault(o, start, tau) }
 
 func (f *field) forgetFailure() { f.failure.variables = f.failure.variables[:0] }
 
-// fault explains the last failure, or returns nil if there was none.
-func (f *field) fault() *Fault {
+// fault is [Follower.Fault] for the follower that the field belongs to.
+func (f *field) fault(follower Follower, start Box, tau float64) *Fault {
+	f.forgetFailure()
+	if follower.Follow(start, tau, 8*fewPieces) != nil {
+		return nil
+	}
 	last := f.failure
 	for i, rate := range f.rates {
 		if len(last.variables) == 0 || last.rate != i && last.rate != anyRate {
@@ -53,11 +45,8 @@ func (f *field) fault() *Fault {
 		}
 		f.forget(i)
 		where := slices.Clone(last.variables)
-		faultOver := func(box Box) (expr.Fault, bool) {
-			rate.Eval(f.value[:], box)
-			return rate.Fault()
-		}
-		fault, found := faultOver(where)
+		rate.Eval(f.value[:], where)
+		fault, found := rate.Fault()
 		if !found {
 			continue
 		}

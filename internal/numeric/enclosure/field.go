@@ -147,7 +147,7 @@ func (f *field) wrapped(i int, seams uint64) interval.Interval {
 	return rate
 }
 
-// byParts returns the hull of rate i over so many parts of each of some unknowns.
+// byParts returns the hull of rate i over equal parts of the ranges of some unknowns.
 func (f *field) byParts(i int, unknowns uint64, parts int) interval.Interval {
 	if unknowns == 0 {
 		return f.at(i)

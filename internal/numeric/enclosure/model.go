@@ -36,7 +36,7 @@ type Follower interface {
 	// SetInput fixes the input for the calls that follow.
 	SetInput(u []float64)
 	// Follow returns the tube from a box over the time tau, or nil if it finds none.
-	// In continuous time it has at least so many pieces, a power of two.
+	// In continuous time it has at least the given number of pieces, a power of two.
 	Follow(start Box, tau float64, pieces int) *Tube
 	// Tighten is Follow with as many pieces as are worth their cost for cells of the given size.
 	Tighten(start Box, tau float64, cell []float64, accuracy Accuracy) *Tube
@@ -116,14 +116,7 @@ func (m *Model) findCurved() {
 		m.jumps, m.curved = true, m.curved|m.graph.At(ref).States
 	}
 	m.curvedUnknowns = m.curved >> dim
-	for range dim {
-		for i, rate := range m.rates {
-			if m.curved>>i&1 != 0 {
-				m.curved |= m.graph.At(rate).States
-			}
-		}
-	}
-	m.curved &= 1<<dim - 1
+	m.curved = m.jacobian.Upstream(m.curved) & (1<<dim - 1)
 }
 
 // Discrete reports whether the model is in discrete time.
@@ -144,7 +137,7 @@ func (m *Model) depends(i, j int) bool { return m.graph.At(m.states[i].Rate).Sta
 // trajectories move alike.
 func (m *Model) Used() uint64 { return m.used }
 
-// Curved has bit i set if state i bears on the slopes of the rates during a step.
+// Curved has bit i set if state i affects the derivatives of the rates during a step.
 func (m *Model) Curved() uint64 { return m.curved }
 
 // Borrow returns a flow under the input u, which Return takes back.

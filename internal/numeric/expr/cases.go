@@ -46,10 +46,16 @@ const (
 	mostSplits = 128
 )
 
-func (e *Intervals) newCases() *cases {
-	c := &cases{guards: e.guards, plain: e, marked: make([]bool, len(e.values)), leading: make([]leadingTerm, len(e.values))}
-	c.sums, c.sumCount = e.matchSums()
-	return c
+// byCases returns the evaluator by cases, which is made on first use.
+func (e *Intervals) byCases() *cases {
+	if e.guards == nil {
+		e.findGuards()
+	}
+	if e.cases == nil {
+		e.cases = &cases{guards: e.guards, plain: e, marked: make([]bool, len(e.values)), leading: make([]leadingTerm, len(e.values))}
+		e.cases.sums, e.cases.sumCount = e.matchSums()
+	}
+	return e.cases
 }
 
 func (c *cases) at(depth int) *oneCase {
@@ -150,7 +156,7 @@ func (c *cases) nextSplit(k *oneCase, root int) int {
 	return -1
 }
 
-// decisive returns the operands that bear on a step's value in this case.
+// decisive returns the operands that affect a step's value in this case.
 func (k *oneCase) decisive(s *intervalStep) []int {
 	value := k.values[s.to]
 	switch {

@@ -55,6 +55,18 @@ func (j *Jacobian) States() (states uint64) {
 	return states
 }
 
+// Upstream returns some states and all that act on them over time, where root i is the rate of state i.
+func (j *Jacobian) Upstream(states uint64) uint64 {
+	for range j.roots {
+		for i, rate := range j.roots {
+			if states>>i&1 != 0 {
+				states |= j.graph.nodes[rate].States
+			}
+		}
+	}
+	return states
+}
+
 // Scalar returns an evaluator of the derivatives, row by row.
 func (j *Jacobian) Scalar() *Scalar { return j.graph.Scalar(j.entries) }
 
@@ -69,13 +81,12 @@ func (j *Jacobian) chain(ref Ref, slopes [3]Ref) Ref {
 	n := j.graph.nodes[ref]
 	a, b := n.Args[0], n.Args[1]
 	da, db := slopes[0], slopes[1]
-	switch {
-	case n.Op == State:
-		return j.graph.Const(1)
-	case n.Op.jumps():
+	if n.Op.jumps() {
 		return absent
 	}
 	switch n.Op {
+	case State:
+		return j.graph.Const(1)
 	case Neg:
 		return j.minus(absent, da)
 	case Abs:

@@ -26,20 +26,8 @@ func extended(op Op, a, b interval.Extended) interval.Extended {
 		return a.Neg()
 	case Abs:
 		return a.Abs()
-	case Add:
-		return a.Add(b)
-	case Sub:
-		return a.Sub(b)
-	case Mul:
-		return a.Mul(b)
-	case Div:
-		return a.Div(b)
-	case Min:
-		return a.Min(b)
-	case Max:
-		return a.Max(b)
-	case Pow:
-		return extendedPower(a, b)
+	case Add, Sub, Mul, Div, Min, Max, Pow:
+		return extendedArithmetic[op](a, b)
 	case Atan2:
 		if !a.Closure().Defined() || !b.Closure().Defined() {
 			return interval.Atan2(interval.Interval{}, interval.Interval{}).Extend()
@@ -58,6 +46,11 @@ func extended(op Op, a, b interval.Extended) interval.Extended {
 		}
 		return rising(op, a)
 	})
+}
+
+var extendedArithmetic = [...]func(a, b interval.Extended) interval.Extended{
+	Add: interval.Extended.Add, Sub: interval.Extended.Sub, Mul: interval.Extended.Mul, Div: interval.Extended.Div,
+	Min: interval.Extended.Min, Max: interval.Extended.Max, Pow: extendedPower,
 }
 
 // domainOf returns where a function of one operand has a value.

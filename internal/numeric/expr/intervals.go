@@ -173,16 +173,6 @@ func (e *Intervals) improve(root int) interval.Interval {
 	return plain
 }
 
-func (e *Intervals) byCases() *cases {
-	if e.guards == nil {
-		e.findGuards()
-	}
-	if e.cases == nil {
-		e.cases = e.newCases()
-	}
-	return e.cases
-}
-
 func (e *Intervals) apply(s *intervalStep) interval.Interval {
 	a, b := e.values[s.a], e.values[s.b]
 	switch s.op {

@@ -49,18 +49,8 @@ func NewModel(graph *expr.Graph, rates []expr.Ref, disturbance []float64, subste
 	return m
 }
 
-// CurvedAxes has bit i set if state i bears on the Jacobian during a step.
-func (m *Model) CurvedAxes() uint64 {
-	axes := m.jacobian.States()
-	for range m.rates {
-		for i, rate := range m.rates {
-			if axes>>i&1 != 0 {
-				axes |= m.graph.At(rate).States
-			}
-		}
-	}
-	return axes
-}
+// CurvedAxes has bit i set if state i affects the Jacobian during a step.
+func (m *Model) CurvedAxes() uint64 { return m.jacobian.Upstream(m.jacobian.States()) }
 
 // A Flow follows a box of states through a step, piece by piece. It belongs to
 // one goroutine.
@@ -148,12 +138,12 @@ func (f *Flow) walk(start []interval.Interval, tau, excess float64, visit func(h
 // Picard's theorem: if from + [0, h]·(f(B) + W) lies in the box B, then so do all trajectories.
 func (f *Flow) enclose(h float64) bool {
 	span := interval.Interval{Hi: h}
-	rates := f.values[:len(f.from)]
+	rates, w := f.values[:len(f.from)], f.model.disturbance
 	for range guesses + len(rates) {
 		for i, rate := range rates {
 			// A state that moves one way gets no room the other way, where the
 			// rates may have no value.
-			rate = f.disturbed(i, rate)
+			rate = rate.Widen(w[i])
 			spare := float64(inflation * rate.Mag())
 			f.rateBound[i] = interval.Interval{Lo: min(rate.Lo-spare, 0), Hi: max(rate.Hi+spare, 0)}
 			f.during[i] = f.from[i].Add(span.Mul(f.rateBound[i]))
@@ -163,21 +153,16 @@ func (f *Flow) enclose(h float64) bool {
 		}
 		held := true
 		for i, rate := range rates {
-			held = held && f.rateBound[i].Covers(f.disturbed(i, rate))
+			held = held && f.rateBound[i].Covers(rate.Widen(w[i]))
 		}
 		if held {
 			for i, rate := range rates {
-				f.during[i] = f.from[i].Add(span.Mul(f.disturbed(i, rate)))
+				f.during[i] = f.from[i].Add(span.Mul(rate.Widen(w[i])))
 			}
 			return f.jacobian.Eval(f.values, f.during)
 		}
 	}
 	return false
-}
-
-func (f *Flow) disturbed(i int, rate interval.Interval) interval.Interval {
-	w := f.model.disturbance[i]
-	return rate.Add(interval.Interval{Lo: -w, Hi: w})
 }
 
 // taylorStep sets f.to to the Taylor step of the middle of f.from, with its remainder h²/2·J·f, widened by the
@@ -204,7 +189,7 @@ func (f *Flow) taylorStep(h float64) (added float64, ok bool) {
 		move := f.rate[i].Add(acceleration.Mul(halfStep)).Mul(step)
 		added = max(added, move.Radius()/f.radius[i])
 		taylor := f.point[i].Add(move).Add(interval.Around(0, f.radius[i]))
-		if f.to[i] = taylor.Meet(f.from[i].Add(f.disturbed(i, rates[i]).Mul(step))); !f.to[i].Defined() {
+		if f.to[i] = taylor.Meet(f.from[i].Add(rates[i].Widen(f.model.disturbance[i]).Mul(step))); !f.to[i].Defined() {
 			return 0, false
 		}
 	}

@@ -44,7 +44,7 @@ const (
 	epsilon = 0x1p-52
 	// noise is the least error, relative to the state, that can be told from rounding.
 	noise = 4 * epsilon
-	// A state counts as infinite once it has gone so many units, or is so fast that
+	// A state counts as infinite once it has moved farthest units, or is so fast that
 	// its stages are about to overflow.
 	farthest, fastest = 0x1p60, 0x1p1000
 	// The pace is the time that the steps of a window cover. While the tolerance holds, a window has paceWindow

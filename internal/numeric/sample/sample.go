@@ -3,19 +3,14 @@ package sample
 
 import "math"
 
-// steps are the square roots of primes. No sum of whole multiples of them is
-// whole, so the multiples of the vector fill the unit cube.
-var steps = func() (steps []float64) {
-	for _, prime := range []float64{2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61} {
-		steps = append(steps, math.Sqrt(prime))
-	}
-	return steps
-}()
+// The points are the multiples of the vector of these primes' square roots. No sum of whole multiples
+// of those roots is whole, so the points fill the unit cube.
+var primes = [...]float64{2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61}
 
 // Share returns coordinate number axis of point number k: a share strictly
 // between 0 and 1. There are two more axes than a problem can have states.
 func Share(k, axis int) float64 {
-	_, share := math.Modf(float64(k+1) * steps[axis])
+	_, share := math.Modf(float64(k+1) * math.Sqrt(primes[axis]))
 	return share
 }
 

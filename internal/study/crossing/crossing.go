@@ -98,7 +98,7 @@ func newStepSet(s, plant *model.Model, layer int, pairs bdd.Diagram, slabs *slab
 func wallsInReach(ctx context.Context, slabs *slabGrid, sets []*stepSet) []*wall {
 	reach := make([]int, len(slabs.axes))
 	for _, set := range sets {
-		set.findReach(ctx)
+		set.eachInput(func(cells bdd.Ref) bool { return set.widenReach(cells) && ctx.Err() == nil })
 		for a, cells := range set.reach {
 			reach[a] = max(reach[a], cells)
 		}

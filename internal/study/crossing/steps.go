@@ -68,11 +68,6 @@ func (s *stepSet) eachHalf(cells bdd.Ref, visit func(cells bdd.Ref) bool) bool {
 	return true
 }
 
-// findReach sets reach for all pairs.
-func (s *stepSet) findReach(ctx context.Context) {
-	s.eachInput(func(cells bdd.Ref) bool { return s.widenReach(cells) && ctx.Err() == nil })
-}
-
 // widenReach raises reach to cover the steps from some cells of the block. It reports false if their travel has no
 // bound.
 func (s *stepSet) widenReach(cells bdd.Ref) bool {

@@ -37,9 +37,15 @@ func (g Grid) On(p *abstraction.Problem) *abstraction.Problem {
 }
 
 // Size returns the number of finest cells.
-func (g Grid) Size() float64 {
+func (g Grid) Size() float64 { return g.layerSize(0) }
+
+// layerSize returns the number of cells of a layer, counted from 0.
+func (g Grid) layerSize(layer int) float64 {
 	size := 1.0
-	for _, n := range g.Cells {
+	for i, n := range g.Cells {
+		if !g.KeepFine[i] {
+			n >>= layer
+		}
 		size *= float64(n)
 	}
 	return size
@@ -61,14 +67,7 @@ func (g Grid) fitsClock(clock float64) bool {
 // cost returns the cells of all layers.
 func (g Grid) cost() (cells float64) {
 	for layer := range g.Layers {
-		size := 1.0
-		for i, n := range g.Cells {
-			if !g.KeepFine[i] {
-				n >>= layer
-			}
-			size *= float64(n)
-		}
-		cells += size
+		cells += g.layerSize(layer)
 	}
 	return cells
 }

@@ -129,13 +129,17 @@ func (s *search) optimise() Ending {
 		case math.Log2(t.Size()/lastGain.Size()) >= stalledDoublings:
 			return Settled
 		}
-		if !s.grow() {
+		allowed := s.left() / 2
+		if s.best != nil { // a grid has won, so it pays to save time for improving it
+			allowed = min(allowed, s.share(maxTryShare))
+		}
+		if !s.grow(allowed) {
 			// There is no finer grid to save time for.
 			clear(s.skipNext)
 			known := len(s.tried)
 			s.slope = 0
 			moved := s.localSearch(s.spent+s.left()/2, true) ||
-				s.growWithin(min(s.share(2*maxTryShare), s.left()*3/4)) ||
+				s.grow(min(s.share(2*maxTryShare), s.left()*3/4)) ||
 				s.localSearch(s.options.Time, true)
 			if !moved || len(s.tried) == known {
 				break
@@ -150,16 +154,8 @@ func (s *search) isComplete() bool {
 	return s.current.Outcome == Wins && (s.current.Start == 1 || s.current.Range == 1)
 }
 
-// grow moves to a grid with more cells, and reports whether the time allows one.
-func (s *search) grow() bool {
-	if s.best == nil { // nothing has won, so there is nothing to save time for
-		return s.growWithin(s.left() / 2)
-	}
-	return s.growWithin(min(s.share(maxTryShare), s.left()/2))
-}
-
-// growWithin is grow for a try that is expected to take the allowed time.
-func (s *search) growWithin(allowed time.Duration) bool {
+// grow moves to a grid with more cells, whose try should take the allowed time. It reports whether there is one.
+func (s *search) grow(allowed time.Duration) bool {
 	dim, before := float64(len(s.shape.cells)), s.current
 	factor := float64(allowed) / float64(before.Took+1)
 	if s.best != nil {

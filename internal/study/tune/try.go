@@ -144,7 +144,8 @@ func (s *search) run(grid Grid, rival inside.Tally, timeLimit time.Duration) (*T
 // Otherwise it only sets Jumps.
 func (s *search) checkCrossing(t *Try, system *abstraction.System, timeLimit time.Duration) error {
 	p := system.Problem()
-	acceptable := s.isGiven(system) && !spec.Of(p).Ranked() || p.Filter != nil || p.Discrete()
+	isGiven := s.options.Given != nil && s.options.Given.key() == GridOf(p).key()
+	acceptable := isGiven && !spec.Of(p).Ranked() || p.Filter != nil || p.Discrete()
 	if acceptable && !t.beats(s.best) {
 		return nil
 	}
@@ -162,10 +163,6 @@ func (s *search) checkCrossing(t *Try, system *abstraction.System, timeLimit tim
 		t.Outcome = Crosses
 	}
 	return context.Cause(s.ctx)
-}
-
-func (s *search) isGiven(system *abstraction.System) bool {
-	return s.options.Given != nil && s.options.Given.key() == GridOf(system.Problem()).key()
 }
 
 var errTooSlow = errors.New("the try takes too long")

@@ -12,7 +12,7 @@ import (
 // faceTolerance is how near a face, in finest cells, a lookup tries both sides.
 const faceTolerance = 1e-10
 
-// Boxes follows trajectories from so many random pairs, and returns the first
+// Boxes follows trajectories from a number of random pairs, and returns the first
 // [*Escape] from a proved image. A wrong box seldom lets a trajectory out of a
 // domain, so this sees much that [Adversary.Controller] cannot.
 func (a *Adversary) Boxes(system *abstraction.System, pairs int) error {

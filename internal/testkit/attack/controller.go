@@ -12,18 +12,14 @@ import (
 // regionTolerance is the share of a cell to which the manual says that regions hold.
 const regionTolerance = 1e-9
 
-// Controller applies every permitted input from so many states of a domain that is
+// Controller applies every permitted input from a number of states of a domain that is
 // not empty, most of them at its edge. It returns the first [*Escape].
 func (a *Adversary) Controller(c *controller.Controller, starts int) error {
-	var cell []int
-	for range starts {
-		if cell = a.nextCell(cell, a.controlledBy(c)); cell == nil {
-			return errNoStart
-		}
+	return a.fromCells(starts, a.controlledBy(c), func(_ int, cell []int) *Escape {
 		measured, start := a.startIn(a.Problem.Grid(1), cell)
 		action, ok := c.Lookup(measured)
 		if !ok { // rounding may put a face on its other side
-			continue
+			return nil
 		}
 		for u := range action.Inputs() {
 			t := Trial{start, u, a.segments(action.Tau)}
@@ -32,11 +28,23 @@ func (a *Adversary) Controller(c *controller.Controller, starts int) error {
 				return e
 			}
 		}
+		return nil
+	})
+}
+
+// fromCells runs an attack from count cells of a set, most of them at its edge, and returns the first [*Escape].
+func (a *Adversary) fromCells(count int, member func([]int) bool, attack func(n int, cell []int) *Escape) error {
+	var cell []int
+	for n := range count {
+		if cell = a.nextCell(cell, member); cell == nil {
+			return errors.New("found no controlled cell to start from")
+		}
+		if escape := attack(n, cell); escape != nil {
+			return escape
+		}
 	}
 	return nil
 }
-
-var errNoStart = errors.New("found no controlled cell to start from")
 
 func inDomain(c *controller.Controller) func(x []float64) bool {
 	return func(x []float64) bool {

@@ -11,31 +11,37 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// Table follows one tick from so many pairs of a filter's table for each input, most of
+// Table follows one tick from a number of pairs of a filter's table for each input, most of
 // them at its edge, under values anywhere in their spans. It returns the first [*Escape].
 func (a *Adversary) Table(c *controller.Controller, pairs int) error {
-	const trialsPerPair = 3
 	e, table := encoding.New(c.Problem(), 1), c.Solution().Passes
 	for input := range a.Problem.InputCount() {
 		row := e.WithInput(table, input)
-		var cell []int
-		for n := 0; n < pairs*trialsPerPair && row != bdd.Empty; n++ {
-			if n%trialsPerPair == 0 {
-				if cell = a.nextCell(cell, func(cell []int) bool { return e.Has(table, row, cell) }); cell == nil {
-					return errNoStart
-				}
-			}
-			u := make([]float64, len(a.Problem.Inputs))
-			a.Problem.InputAt(input, u)
-			for axis, listed := range u {
-				u[axis] = a.pick(a.span(axis, listed), 0.3)
-			}
-			_, start := a.startIn(a.Problem.Grid(1), cell)
-			t := Trial{start, u, a.segments(a.Problem.Filter.Clock)}
-			if escape := a.try(t, func(run trajectory) string { return a.judgeStep(inDomain(c), start, run) }); escape != nil {
-				escape.Pair = fmt.Sprintf("the table has cell %v, input %d", cell, input)
-				return escape
-			}
+		if row == bdd.Empty {
+			continue
+		}
+		inRow := func(cell []int) bool { return e.Has(table, row, cell) }
+		if err := a.fromCells(pairs, inRow, func(_ int, cell []int) *Escape { return a.tryTick(c, cell, input) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// tryTick follows a few ticks from one pair of the table.
+func (a *Adversary) tryTick(c *controller.Controller, cell []int, input int) *Escape {
+	const trials = 3
+	for range trials {
+		u := make([]float64, len(a.Problem.Inputs))
+		a.Problem.InputAt(input, u)
+		for axis, listed := range u {
+			u[axis] = a.pick(a.span(axis, listed), 0.3)
+		}
+		_, start := a.startIn(a.Problem.Grid(1), cell)
+		t := Trial{start, u, a.segments(a.Problem.Filter.Clock)}
+		if escape := a.try(t, func(run trajectory) string { return a.judgeStep(inDomain(c), start, run) }); escape != nil {
+			escape.Pair = fmt.Sprintf("the table has cell %v, input %d", cell, input)
+			return escape
 		}
 	}
 	return nil
@@ -58,7 +64,7 @@ func (p *Plant) span(axis int, listed float64) abstraction.Interval {
 	return span
 }
 
-// Filter drives a filter for some ticks from so many states of a domain that is not
+// Filter drives a filter for some ticks from a number of states of a domain that is not
 // empty, most of them at its edge. Each run inherits the hold of the one before. It returns
 // the first [*Escape].
 func (a *Adversary) Filter(c *controller.Controller, runs, ticks int) error {
@@ -66,16 +72,7 @@ func (a *Adversary) Filter(c *controller.Controller, runs, ticks int) error {
 	if err != nil {
 		return err
 	}
-	var cell []int
-	for range runs {
-		if cell = a.nextCell(cell, a.controlledBy(c)); cell == nil {
-			return errNoStart
-		}
-		if escape := a.runFilter(filter, cell, ticks); escape != nil {
-			return escape
-		}
-	}
-	return nil
+	return a.fromCells(runs, a.controlledBy(c), func(_ int, cell []int) *Escape { return a.runFilter(filter, cell, ticks) })
 }
 
 // runFilter is one run. A hold is one trial, which grows by each tick, so that the errors of its ticks are judged

@@ -9,22 +9,15 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// Goal runs closed loops from so many states of a domain that is not empty, most of them at its
+// Goal runs closed loops from a number of states of a domain that is not empty, most of them at its
 // edge. Of all permitted inputs, with a disturbance each, and of all measurements, it goes on with
 // the one that leaves the most steps to go. A run has to be in its target, which is a box, within
 // the steps that it was promised. Goal returns the first [*Escape].
 func (a *Adversary) Goal(c *controller.Controller, runs int) error {
-	var cell []int
-	for run := range runs {
-		if cell = a.nextCell(cell, a.controlledBy(c)); cell == nil {
-			return errNoStart
-		}
+	return a.fromCells(runs, a.controlledBy(c), func(run int, cell []int) *Escape {
 		target := run % len(a.Problem.Targets())
-		if escape := a.runToTarget(c.Toward(target+1), a.Problem.Targets()[target], cell); escape != nil {
-			return escape
-		}
-	}
-	return nil
+		return a.runToTarget(c.Toward(target+1), a.Problem.Targets()[target], cell)
+	})
 }
 
 // stepsInTarget is how many steps a run takes in a target.

@@ -154,6 +154,13 @@ func (l *Layer) inner(set []bool, finest *Layer) []bool {
 	return inner
 }
 
+// add adds the finest cells of cell n to a set.
+func (l *Layer) add(set []bool, n int, finest *Layer) {
+	for _, part := range l.parts(n, finest) {
+		set[part] = true
+	}
+}
+
 // control makes the layer control the cells of target that it can keep there and
 // that are not in won yet, and adds them to won.
 func (l *Layer) control(target, won []bool, finest *Layer) {
@@ -165,9 +172,7 @@ func (l *Layer) control(target, won []bool, finest *Layer) {
 		}
 		l.explore(n)
 		if l.Inputs[n] = l.safeInputs(n, target); len(l.Inputs[n]) > 0 {
-			for _, part := range l.parts(n, finest) {
-				won[part] = true
-			}
+			l.add(won, n, finest)
 		}
 	}
 }
@@ -217,9 +222,7 @@ func Controlled(layers []*Layer) []bool {
 	for _, l := range layers {
 		for n, inputs := range l.Inputs {
 			if len(inputs) > 0 {
-				for _, part := range l.parts(n, layers[0]) {
-					set[part] = true
-				}
+				l.add(set, n, layers[0])
 			}
 		}
 	}

@@ -61,9 +61,7 @@ func (g *Game) Pre(region, set []bool) []bool {
 			}
 			l.explore(n)
 			if len(l.safeInputs(n, target)) > 0 {
-				for _, part := range l.parts(n, finest) {
-					pre[part] = true
-				}
+				l.add(pre, n, finest)
 			}
 		}
 	}
