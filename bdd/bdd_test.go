@@ -88,6 +88,7 @@ func TestOperationsMatchTruthTables(t *testing.T) {
 			"Or":        {m.Or(a, b), f | g},
 			"Not":       {m.Not(a), ^f},
 			"Minus":     {m.Minus(a, b), f &^ g},
+			"Xor":       {m.Xor(a, b), f ^ g},
 			"Exists":    {m.Exists(a, cube), f.exists(quantified)},
 			"ForAll":    {m.ForAll(a, cube), ^(^f).exists(quantified)},
 			"AndExists": {m.AndExists(a, b, cube), (f & g).exists(quantified)},

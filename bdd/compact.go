@@ -6,9 +6,10 @@ const (
 	// headroom is how many nodes a fresh table has room for, per live node. It
 	// keeps the copying a small part of the work done between two compactions.
 	headroom = 6
-	// busy is the factor by which the first table's successors exceed it at least.
-	// The first is small, so that a small job starts at once.
-	busy = 4
+	// Every later table is at least busy times as large as the first, which is small so that a
+	// small job starts at once. A larger table would need fewer compactions, but misses the
+	// processor's cache more often.
+	busy = 2
 	// large is the capacity past which memory counts for more than time: a table
 	// gets half the headroom, and no spare.
 	large = 1 << 22

@@ -2,7 +2,7 @@ package bdd
 
 import "github.com/dalzilio/rudd"
 
-// mirror is a readable copy of the nodes that have been frozen. Those are
+// mirror is a readable copy of the nodes that have been frozen or built bottom-up. Those are
 // pinned in rudd's table, so an entry stays true as long as the table lives,
 // and freezing a function costs only its new nodes. Entries are never changed,
 // so diagrams share the slice while it grows.
@@ -42,9 +42,20 @@ func (r *mirror) add(id int, b Branch) Ref {
 	return r.refs[id]
 }
 
+// addKnown mirrors the result of a call of Branch, if that is simply a node on top of two mirrored
+// ones. A later Freeze then need not read it from rudd.
+func (r *mirror) addKnown(id int, v Var, lowID, highID int) {
+	_, mirrored := r.find(id)
+	low, hasLow := r.find(lowID)
+	high, hasHigh := r.find(highID)
+	if !mirrored && hasLow && hasHigh && v < r.branches[low].Var && v < r.branches[high].Var {
+		r.add(id, Branch{v, low, high})
+	}
+}
+
 // slotsPerRead is how many slots of its table rudd scans in the time that it
 // takes to read one node through Low and High.
-const slotsPerRead = 256
+const slotsPerRead = 512
 
 // Freeze returns n as plain data that no later use of m affects.
 func (m *Manager) Freeze(n Node) Diagram { return m.FreezeAll(n)[0] }

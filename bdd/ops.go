@@ -14,7 +14,7 @@ type madeEntry struct {
 	low, high, node Node
 }
 
-const maxMade = 1 << 15
+const maxMade = 1 << 12
 
 func (m *Manager) resetMade() {
 	if size := min(1<<bits.Len(uint(m.capacity/2)), maxMade); size != len(m.made) {
@@ -34,6 +34,7 @@ func (m *Manager) Branch(v Var, low, high Node) Node {
 	e := &m.made[int(hash>>40)&(len(m.made)-1)]
 	if e.low != low || e.high != high || e.v != v {
 		*e = madeEntry{v, low, high, m.ite(v, low, high)}
+		m.mirror.addKnown(m.id(e.node), v, m.id(low), m.id(high))
 	}
 	return e.node
 }
