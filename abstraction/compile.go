@@ -63,7 +63,7 @@ func compileSetting(p *Problem) (c *compiler, ok bool) {
 		return c, false
 	}
 	s := &System{problem: p.withDefaults(), graph: &expr.Graph{}}
-	s.compiled = inside.Of(&s.systemDoor)
+	s.compiled = inside.Of(&s.systemHolder)
 	c.system, c.problem, c.scope = s, &s.problem, expr.NewScope(s.graph)
 	c.declareNames()
 	c.checkStates(c.problem)

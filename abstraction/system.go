@@ -17,9 +17,9 @@ const (
 // use by many goroutines.
 type System struct {
 	problem Problem // with its defaults filled in
-	// compiled is what lies behind the door.
+	// compiled points into the holder.
 	compiled *compiled
-	systemDoor
+	systemHolder
 
 	graph *expr.Graph
 	rates []expr.Ref // by state; nil with a RateFunc
@@ -28,7 +28,7 @@ type System struct {
 	growth       [][]expr.Ref // nil unless the problem gives Growth
 }
 
-type systemDoor = inside.Door[compiled]
+type systemHolder = inside.Holder[compiled]
 
 // compiled is the part of a [System] that package model hands to lazysafe's own packages.
 type compiled struct {

@@ -55,10 +55,10 @@ type Options struct {
 	bands  *bands
 	tuning *witness.Tuning
 
-	optionsDoor
+	optionsHolder
 }
 
-type optionsDoor = inside.Door[internalOptions]
+type optionsHolder = inside.Holder[internalOptions]
 
 // internalOptions are the options that only lazysafe's own packages can set.
 type internalOptions struct {

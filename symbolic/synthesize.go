@@ -56,7 +56,7 @@ func (g *game) play() (controller.Solution, error) {
 		return controller.Solution{}, err
 	}
 	g.report()
-	internal := inside.Of(&g.options.optionsDoor)
+	internal := inside.Of(&g.options.optionsHolder)
 	if g.system.Automaton.Ranked() {
 		return g.playForGoal(internal.Snapshots)
 	}

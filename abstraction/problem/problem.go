@@ -33,12 +33,12 @@ type Options struct {
 	// constant expressions.
 	Cells map[string]string
 
-	optionsDoor
+	optionsHolder
 }
 
 type (
-	optionsDoor = inside.Door[optionsInside]
-	fileDoor    = inside.Door[fileInside]
+	optionsHolder = inside.Holder[optionsInside]
+	fileHolder    = inside.Holder[fileInside]
 )
 
 // optionsInside has the options that are for lazysafe's own packages.
@@ -59,7 +59,7 @@ type File struct {
 	// Warnings joins an [*Error] for each key that has no effect, or is nil.
 	Warnings error
 
-	fileDoor
+	fileHolder
 	name   string
 	source *source
 	root   *node
@@ -100,7 +100,7 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 		return nil, &Error{File: name, Message: err.Error()}
 	}
 	f := &File{name: name, source: normalise(text), fields: map[string]field{}}
-	inside.Of(&f.fileDoor).File = f
+	inside.Of(&f.fileHolder).File = f
 	if at := textin.Garbled(data, f.source.text); at >= 0 {
 		return nil, f.report([]mistake{{at, "this text is neither UTF-8 nor Windows-1252; save the file as UTF-8"}})
 	}
@@ -111,7 +111,7 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 	if root == nil {
 		return nil, f.report(mistakes)
 	}
-	f.root, f.anyGrid = root, inside.Of(&options.optionsDoor).AnyGrid
+	f.root, f.anyGrid = root, inside.Of(&options.optionsHolder).AnyGrid
 	f.crlf = bytes.ContainsRune(data, '\r') && bytes.ContainsRune(data, '\n')
 	r := &reader{file: f, mistakes: mistakes, failed: map[string]bool{}}
 	r.scope = expr.NewScope(&r.graph)

@@ -1,15 +1,15 @@
-// Package inside lets lazysafe's own packages reach what a public type keeps from users, for whom
-// every exported name is a promise.
+// Package inside gives lazysafe's own packages access to unexported parts of public types, since
+// every exported name is a promise to users.
 //
-// Such a type embeds a [Door] under an unexported name. What lies behind it is of an unexported
-// type too, and only [Of] gives its fields and methods. The type's own package has to name the
-// door once, or the linter takes all that lies behind it for unused.
+// Such a type embeds a [Holder] under an unexported name. The holder's value has an unexported type
+// too, and only [Of] returns it. The type's own package has to name the holder once, or the linter
+// reports the value as unused.
 package inside
 
-// A Door holds the inside of the type that embeds it.
-type Door[T any] struct{ inside T }
+// A Holder has the unexported part of the type that embeds it.
+type Holder[T any] struct{ inside T }
 
-func (d *Door[T]) open() *T { return &d.inside }
+func (d *Holder[T]) open() *T { return &d.inside }
 
-// Of returns the inside of a value.
+// Of returns the unexported part of a value.
 func Of[T any](value interface{ open() *T }) *T { return value.open() }

@@ -63,10 +63,10 @@ const (
 	tileBudget = 1 << 13
 	// maxSplits is how often a troubled tile is halved.
 	maxSplits = 10
-	// A tile is troubled if it has no enclosure or more doubt than maxDoubt, and
+	// A tile is troubled if it has no enclosure or more excess than maxExcess, and
 	// one of its cells alone has a radius that is smaller by the factor worthwhile
 	// and a step that may end in the range.
-	maxDoubt   = 0.5
+	maxExcess   = 0.5
 	worthwhile = 1.5
 	// fewCells is the size up to which finding the best axis to halve a tile
 	// along costs more than it saves.
@@ -196,8 +196,8 @@ func (t *table) newTile(box grid.Box, input, depth int) *tile {
 	defer t.flows.Put(flow)
 	flow.SetInput(t.layer.Input(input))
 
-	radius, doubt := t.radiusOver(flow, box)
-	if (radius == nil || doubt > maxDoubt) && depth < maxSplits {
+	radius, excess := t.radiusOver(flow, box)
+	if (radius == nil || excess > maxExcess) && depth < maxSplits {
 		if axis, ok := t.axisToSplit(flow, box, t.size(radius)); ok {
 			// Halves start at multiples of a power of two.
 			middle := box.Lo[axis] + 1<<(bits.Len(uint(box.Hi[axis]-box.Lo[axis]))-1)
@@ -208,7 +208,7 @@ func (t *table) newTile(box grid.Box, input, depth int) *tile {
 }
 
 // radiusOver returns a radius that holds for every cell of a box, or nil.
-func (t *table) radiusOver(flow *growth.Flow, box grid.Box) (radius []float64, doubt float64) {
+func (t *table) radiusOver(flow *growth.Flow, box grid.Box) (radius []float64, excess float64) {
 	radius = make([]float64, len(box.Lo))
 	start := make([]interval.Interval, len(box.Lo))
 	for i, axis := range t.layer.Axes {
@@ -219,12 +219,12 @@ func (t *table) radiusOver(flow *growth.Flow, box grid.Box) (radius []float64, d
 	if len(t.curved) == 0 {
 		ok = flow.SpreadAffine(radius, start, t.layer.Tau)
 	} else {
-		doubt, ok = flow.Spread(radius, start, t.layer.Tau)
+		excess, ok = flow.Spread(radius, start, t.layer.Tau)
 	}
 	if !ok {
 		return nil, 0
 	}
-	return radius, doubt
+	return radius, excess
 }
 
 // size measures a radius in cells.

@@ -14,7 +14,7 @@ import (
 type excursionRate struct{ time, share float64 }
 
 // findExcursions samples ever shorter holds, from the longest down to one without excursions.
-func (m *model) findExcursions(ctx context.Context) {
+func (m *profile) findExcursions(ctx context.Context) {
 	const mostHalvings = 10
 	if p := m.problem; p.BetweenSamples || p.Filter != nil || p.Discrete() {
 		return
@@ -27,7 +27,7 @@ func (m *model) findExcursions(ctx context.Context) {
 	}
 }
 
-func (m *model) sampleExcursions(time float64) excursionRate {
+func (m *profile) sampleExcursions(time float64) excursionRate {
 	const paths, mostSubsteps = 2048, 1 << 16
 	var kept, excursions float64
 	for k, until := 0, m.substeps+mostSubsteps; k < paths && m.substeps < until; k++ {
@@ -48,7 +48,7 @@ func (m *model) sampleExcursions(time float64) excursionRate {
 }
 
 // excursionShare returns about the greatest rate of excursions among the holds of up to some time.
-func (m *model) excursionShare(time float64) float64 {
+func (m *profile) excursionShare(time float64) float64 {
 	var last excursionRate
 	for _, next := range m.excursions {
 		next.share = max(next.share, last.share)

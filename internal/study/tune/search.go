@@ -36,7 +36,7 @@ func (s *search) move(to shape, mayBeCheaper bool) bool {
 	if mayBeCheaper {
 		rival.Range -= 2 * s.slope
 	}
-	return s.consider(to, s.try(s.model.grid(to), rival, s.timeLimit(1)))
+	return s.consider(to, s.try(s.profile.grid(to), rival, s.timeLimit(1)))
 }
 
 // consider is move for a shape that has been tried. A try that is much faster or slower than the current one has
@@ -46,7 +46,7 @@ func (s *search) consider(to shape, t *Try) bool {
 		return false
 	}
 	if t.Outcome == TooSlow && t.Longest() > s.current.Longest() {
-		s.model.longest = s.current.Longest()
+		s.profile.longest = s.current.Longest()
 	}
 	adjusted := *t
 	if slowdown := math.Log2(float64(t.synthesisTime()+negligibleTime) / float64(s.current.synthesisTime()+negligibleTime)); math.Abs(slowdown) > 0.7 {
@@ -62,7 +62,7 @@ func (s *search) consider(to shape, t *Try) bool {
 
 // accept makes a shape the current one, with its holds cut down to the longest that is allowed.
 func (s *search) accept(to shape, t *Try) {
-	longest := math.Log2(s.model.longest)
+	longest := math.Log2(s.profile.longest)
 	to.tau = min(to.tau, longest)
 	to.span = min(to.span, longest-to.tau, mostSpan)
 	s.shape, s.current = to, t
@@ -71,13 +71,13 @@ func (s *search) accept(to shape, t *Try) {
 // findFirstShape finds a small grid of one layer, and the tau that suits it. It starts with short times, since a
 // longer step costs more to prove. It reports whether any try reached its fixed point.
 func (s *search) findFirstShape() bool {
-	p := s.model.problem
-	dim, longest := float64(len(p.States)), math.Log2(s.model.longest)
+	p := s.profile.problem
+	dim, longest := float64(len(p.States)), math.Log2(s.profile.longest)
 	size := min(7*dim, max(12+dim, 3*dim), 18) - max(math.Log2(float64(p.InputCount()))-4, 0)
-	first := max(longest-3, math.Log2(s.model.tick))
+	first := max(longest-3, math.Log2(s.profile.tick))
 	// After a try that does not finish, take fewer cells and a shorter tau.
 	for s.current == nil {
-		s.shape = s.model.shape(size, first)
+		s.shape = s.profile.shape(size, first)
 		switch t := s.tryShort(s.shape, s.share(maxTryShare)); {
 		case t == nil || t.Outcome == Crosses || size < 0:
 			return false
@@ -91,15 +91,15 @@ func (s *search) findFirstShape() bool {
 	for _, by := range []float64{1, -1} {
 		before := s.current
 		for tau := first + by; math.Abs(tau-first) < 16 && s.err == nil; tau += by {
-			to, last := s.model.shape(size, tau), s.current
-			t := s.try(s.model.grid(to), s.current.won(), s.share(1.5*maxTryShare))
+			to, last := s.profile.shape(size, tau), s.current
+			t := s.try(s.profile.grid(to), s.current.won(), s.share(1.5*maxTryShare))
 			if !s.consider(to, t) && (t == nil || t.Outcome != Empty || t.Took > 2*last.Took+negligibleTime || math.Abs(tau-s.shape.tau) > 1.5) {
 				break
 			}
 			if next := float64(t.Took) * float64(t.Took) / float64(last.Took+negligibleTime); by > 0 && next > float64(s.share(2*maxTryShare)) {
-				s.model.longest = t.Tau
+				s.profile.longest = t.Tau
 			}
-			if math.Exp2(tau) >= s.model.longest || math.Exp2(tau) <= s.model.tick {
+			if math.Exp2(tau) >= s.profile.longest || math.Exp2(tau) <= s.profile.tick {
 				break
 			}
 		}
@@ -117,14 +117,14 @@ func (s *search) optimise() Ending {
 		s.localSearch(s.spent+min(s.left()/4, s.share(1.0/8)), false)
 		if s.isComplete() {
 			s.shrink()
-			if s.model.problem.Start != nil {
+			if s.profile.problem.Start != nil {
 				return StartWon
 			}
 			return Settled
 		}
 		switch t := s.current; {
 		case t.Outcome != Wins:
-		case t.Range > lastGain.Range*(1+leastGain) || s.model.problem.Start != nil:
+		case t.Range > lastGain.Range*(1+leastGain) || s.profile.problem.Start != nil:
 			lastGain = *t
 		case math.Log2(t.Size()/lastGain.Size()) >= stalledDoublings:
 			return Settled
@@ -160,7 +160,7 @@ func (s *search) grow(allowed time.Duration) bool {
 	factor := float64(allowed) / float64(before.Took+1)
 	if s.best != nil {
 		synthesisTime := before.synthesisTime()
-		if s.model.problem.Filter != nil { // the filter's table takes as long again
+		if s.profile.problem.Filter != nil { // the filter's table takes as long again
 			synthesisTime *= 2
 		}
 		factor = min(factor, float64(s.share(maxSynthesisShare))/float64(synthesisTime+1))
@@ -173,7 +173,7 @@ func (s *search) grow(allowed time.Duration) bool {
 	// root of a cell's width. A grid that wins nothing yet keeps its tau.
 	to := s.shape.finer(by)
 	if before.Outcome == Wins && s.shape.span > 0 {
-		shorter := min(by/dim/2, mostSpan-to.span, to.tau-math.Log2(s.model.tick))
+		shorter := min(by/dim/2, mostSpan-to.span, to.tau-math.Log2(s.profile.tick))
 		to.tau, to.span = to.tau-shorter, to.span+shorter
 	}
 	t := s.tryShort(to, max(2*allowed, s.timeLimit(math.Exp2(by))))
@@ -193,13 +193,13 @@ func (s *search) grow(allowed time.Duration) bool {
 // tryShort tries a shape, and tries again with shorter holds while its steps can pass through an obstacle.
 func (s *search) tryShort(to shape, timeLimit time.Duration) *Try {
 	const mostHalvings = 8
-	t := s.try(s.model.grid(to), inside.Tally{}, timeLimit)
+	t := s.try(s.profile.grid(to), inside.Tally{}, timeLimit)
 	for range mostHalvings {
 		if t == nil || t.Outcome != Crosses {
 			break
 		}
-		s.model.longest = t.Longest() * 0.6
-		t = s.try(s.model.grid(to), inside.Tally{}, timeLimit)
+		s.profile.longest = t.Longest() * 0.6
+		t = s.try(s.profile.grid(to), inside.Tally{}, timeLimit)
 	}
 	return t
 }
@@ -223,9 +223,9 @@ func (s *search) steps(sweep int) []step {
 		return s.shape.addLayers(by)
 	}
 	steps := []step{
-		{to: func(by float64) shape { return s.shape.scaleTau(s.model.leastStep(s.shape.tau, by)) }, sizes: []float64{-near / 2, near / 2}},
+		{to: func(by float64) shape { return s.shape.scaleTau(s.profile.leastStep(s.shape.tau, by)) }, sizes: []float64{-near / 2, near / 2}},
 		{to: addLayers, sizes: []float64{1}},
-		{to: func(by float64) shape { return addLayers(by).scaleTau(max(-by, math.Log2(s.model.tick)-s.shape.tau)) }, sizes: []float64{1}},
+		{to: func(by float64) shape { return addLayers(by).scaleTau(max(-by, math.Log2(s.profile.tick)-s.shape.tau)) }, sizes: []float64{1}},
 	}
 	for axis := range s.shape.cells {
 		if len(s.shape.cells) > 2 || axis > 0 {

@@ -78,7 +78,7 @@ func (s shape) keepFine(fine uint32) shape {
 func (s shape) allAxes() uint32 { return 1<<len(s.cells) - 1 }
 
 // grid rounds a shape to a grid in which no layer holds an input for too long.
-func (m *model) grid(s shape) Grid {
+func (m *profile) grid(s shape) Grid {
 	g := Grid{Tau: advice.NearTau(m.tick, min(math.Exp2(s.tau), m.longest)), TauRatio: 2, KeepFine: make([]bool, len(s.cells))}
 	for axis, cells := range s.cells {
 		g.Cells = append(g.Cells, m.roundCells(axis, cells))
@@ -102,7 +102,7 @@ func (m *model) grid(s shape) Grid {
 // roundCells rounds 2^log to a number of cells with few significant bits, which layers divide evenly. The number
 // is even, which puts a face at the middle of the range, where a rate often changes its sign. A neighbouring
 // number is taken if its faces fit the safe box much better.
-func (m *model) roundCells(axis int, log float64) int {
+func (m *profile) roundCells(axis int, log float64) int {
 	whole, safe := m.problem.States[axis].Range, m.spans[axis]
 	log = min(log+math.Log2((whole.Hi-whole.Lo)/m.width(axis)), math.Log2(limits.CellsPerAxis))
 	unit := math.Exp2(max(math.Floor(log)-2, 1))
@@ -121,7 +121,7 @@ func (m *model) roundCells(axis int, log float64) int {
 }
 
 // leastStep enlarges a change of tau's logarithm so that tau changes by at least one tick.
-func (m *model) leastStep(tau, by float64) float64 {
+func (m *profile) leastStep(tau, by float64) float64 {
 	if m.tick == 0 {
 		return by
 	}

@@ -105,12 +105,12 @@ func fallsShort(left, rival inside.Tally) bool {
 // run tries a grid for up to some time, and drops it once it falls short of a rival.
 func (s *search) run(grid Grid, rival inside.Tally, timeLimit time.Duration) (*Try, error) {
 	t := &Try{Grid: grid}
-	system, err := abstraction.New(*grid.On(s.model.problem))
+	system, err := abstraction.New(*grid.On(s.profile.problem))
 	if err != nil {
 		t.Outcome = Invalid
 		return t, nil
 	}
-	t.Excursions = s.model.excursionShare(grid.Longest())
+	t.Excursions = s.profile.excursionShare(grid.Longest())
 	ctx, cancel := context.WithTimeoutCause(s.ctx, timeLimit, errTooSlow)
 	defer cancel()
 	var last inside.Tally

@@ -1,6 +1,6 @@
 // Package tune looks for the grid on which a problem wins the most.
 //
-// A model of the plant gives a first shape for a small grid. The search then takes turns: it
+// A profile of the plant gives a first shape for a small grid. The search then takes turns: it
 // tries the neighbours of its grid at the same cost, and then takes more cells, for as long as
 // that gains and time is left.
 package tune
@@ -47,7 +47,7 @@ const (
 type search struct {
 	ctx     context.Context
 	options Options
-	model   *model
+	profile *profile
 	spent   time.Duration
 	tried   map[string]*Try
 	best    *Try
@@ -68,7 +68,7 @@ type search struct {
 // reports as the best is its result. There is none if no grid wins.
 func Search(ctx context.Context, system *abstraction.System, options Options) (Ending, error) {
 	start := time.Now()
-	s := &search{ctx: ctx, options: options, model: newModel(ctx, system, options.Clock), tried: map[string]*Try{}, skipNext: map[int]bool{}}
+	s := &search{ctx: ctx, options: options, profile: newProfile(ctx, system, options.Clock), tried: map[string]*Try{}, skipNext: map[int]bool{}}
 	if options.fixedTime == nil {
 		s.spent = time.Since(start)
 	}
@@ -115,7 +115,7 @@ func (s *search) try(grid Grid, rival inside.Tally, timeLimit time.Duration) *Tr
 		t.Took = s.options.fixedTime(t)
 	}
 	s.tried[grid.key()], s.spent = t, s.spent+t.Took
-	if s.model.problem.Filter != nil && t.Outcome == Wins && t.Start == 1 {
+	if s.profile.problem.Filter != nil && t.Outcome == Wins && t.Start == 1 {
 		s.minRange = max(s.minRange, keptRange*t.Range)
 		t.minRange = s.minRange
 	}

@@ -190,7 +190,7 @@ func TestEndsWithItsContext(t *testing.T) {
 }
 
 func TestAnAxisThatFeedsAnotherStronglyGetsMoreCells(t *testing.T) {
-	m := newModel(t.Context(), ungridded(t, strings.NewReplacer(`rate = "v"`, `rate = "20 * v"`).Replace(cart)), 0)
+	m := newProfile(t.Context(), ungridded(t, strings.NewReplacer(`rate = "v"`, `rate = "20 * v"`).Replace(cart)), 0)
 	if cells := m.grid(m.shape(12, math.Log2(0.1))).Cells; cells[1] < 2*cells[0] {
 		t.Errorf("the cells are %v", cells)
 	}
@@ -202,11 +202,11 @@ func TestExcursions(t *testing.T) {
 	// three inputs. About 0.8 of all holds start and end in the range.
 	const hold = 0.4
 	want := hold * hold * hold / 24 / 4 * 2 / 3 / 0.8
-	m := newModel(t.Context(), ungridded(t, cart), 0)
+	m := newProfile(t.Context(), ungridded(t, cart), 0)
 	if short, long := m.excursionShare(hold), m.excursionShare(3*hold); short > 4*want || long < 27*want/2 || long > 27*want*4 {
 		t.Errorf("%v and %v of the holds stray, want about %v and %v", short, long, want, 27*want)
 	}
-	if share := newModel(t.Context(), ungridded(t, cart+"[safe]\nbetween_samples = true\n"), 0).excursionShare(3 * hold); share != 0 {
+	if share := newProfile(t.Context(), ungridded(t, cart+"[safe]\nbetween_samples = true\n"), 0).excursionShare(3 * hold); share != 0 {
 		t.Errorf("%v of the holds stray, though they are watched", share)
 	}
 }

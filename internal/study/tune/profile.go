@@ -8,14 +8,14 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
-	compiled "github.com/lazysafe/lazysafe/internal/model"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
 )
 
-// A model is what sampled trajectories tell of a plant before any grid is tried. It only steers the search. It
+// A profile is what sampled trajectories tell of a plant before any grid is tried. It only steers the search. It
 // measures distances as shares of each state's safe span.
-type model struct {
+type profile struct {
 	system     *abstraction.System
 	problem    *abstraction.Problem
 	integrator post.Integrator
@@ -43,9 +43,9 @@ const (
 	mostMove  = 2
 )
 
-func newModel(ctx context.Context, system *abstraction.System, clock float64) *model {
+func newProfile(ctx context.Context, system *abstraction.System, clock float64) *profile {
 	p := system.Problem()
-	m := &model{system: system, problem: p, integrator: compiled.Of(system).Post.Nominal.NewIntegrator(len(p.States)), defaultRatio: 2}
+	m := &profile{system: system, problem: p, integrator: model.Of(system).Post.Nominal.NewIntegrator(len(p.States)), defaultRatio: 2}
 	m.tick = cmp.Or(clock, advice.Tick(p))
 	if p.Discrete() {
 		m.defaultRatio = 1
@@ -65,15 +65,15 @@ func newModel(ctx context.Context, system *abstraction.System, clock float64) *m
 }
 
 // sample returns member k of a sequence that fills the safe box and the input set.
-func (m *model) sample(k int) (x, u []float64) {
+func (m *profile) sample(k int) (x, u []float64) {
 	return advice.SampleState(m.problem, k), advice.SampleInput(m.problem, k)
 }
 
-func (m *model) width(axis int) float64 { return m.spans[axis].Hi - m.spans[axis].Lo }
+func (m *profile) width(axis int) float64 { return m.spans[axis].Hi - m.spans[axis].Lo }
 
 // advance moves a state on by a time, with enough substeps for a stiff plant. It reports whether the result is
 // finite and accurate.
-func (m *model) advance(x, u []float64, time float64) bool {
+func (m *profile) advance(x, u []float64, time float64) bool {
 	start, coarse := slices.Clone(x), slices.Clone(x)
 	m.integrator.Advance(coarse, u, time, 1)
 	if m.problem.Discrete() {
@@ -104,7 +104,7 @@ func quantile(values []float64, share float64) float64 {
 
 // longestHold returns the longest time in which few paths swing out and back, or leave the range far behind. A
 // longer hold would win more only because safety is not checked between samples.
-func (m *model) longestHold(ctx context.Context, rate func(dx, x, u []float64)) float64 {
+func (m *profile) longestHold(ctx context.Context, rate func(dx, x, u []float64)) float64 {
 	time, most := m.tick, m.tick*limits.HeldSteps
 	if time == 0 {
 		speeds, dx := make([]float64, samples), make([]float64, len(m.problem.States))
@@ -140,7 +140,7 @@ func (m *model) longestHold(ctx context.Context, rate func(dx, x, u []float64)) 
 
 // paths follows the samples for a time. It returns the upper quartile of how far they overshoot their ends, and
 // the medians of how far they move along their fastest and their slowest axis.
-func (m *model) paths(time float64) (swing, move, slowest float64) {
+func (m *profile) paths(time float64) (swing, move, slowest float64) {
 	parts := pathParts
 	if m.problem.Discrete() {
 		time = math.Round(time)
@@ -173,7 +173,7 @@ func (m *model) paths(time float64) (swing, move, slowest float64) {
 
 // growth estimates the magnitudes of the flow's Jacobian over a time. Entry i, j is how much of a cell's width
 // along axis j adds to the width of its successors along axis i.
-func (m *model) growth(time float64) [][]float64 {
+func (m *profile) growth(time float64) [][]float64 {
 	const perturbation = 1.0 / 64
 	dim := len(m.problem.States)
 	growth := make([][]float64, dim)
@@ -205,7 +205,7 @@ const unevenPenalty = 0.15
 // shape returns the shape of 2^size cells whose boxes of successors have the fewest cells
 // after a time, as Weber, Rungger and Reissig choose it in "Optimized state space grids for
 // abstractions".
-func (m *model) shape(size, tau float64) shape {
+func (m *profile) shape(size, tau float64) shape {
 	dim, time := len(m.problem.States), advice.NearTau(m.tick, math.Exp2(tau))
 	growth := m.growth(time)
 	if m.problem.Discrete() {
