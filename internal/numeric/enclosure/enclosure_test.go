@@ -26,7 +26,7 @@ func model(t *testing.T, discrete bool, d interval.Interval, rates ...string) *M
 		if err != nil {
 			t.Fatal(err)
 		}
-		states[i] = State{Rate: ref, Range: from(0, 4)}
+		states[i] = State{Rate: g.WithoutOverflow(ref), Range: from(0, 4)}
 	}
 	return NewModel(g, states, Box{d}, discrete)
 }
@@ -85,6 +85,8 @@ func TestAnEquilibriumOnAnEdge(t *testing.T) {
 		"x * (4 - x)": true, "x * (x - 4)": true, "(16 - x^2) * d * x": true, "d * x * (1 - x / 4)": true,
 		"-sqrt(abs(x))": false, "-abs(x)^0.9": false, "ifelse(x < 0, -1e-12, 0)": false, "x * (4 - x) - 1e-20": false,
 		"-abs(x)^1.5": true, "-max(x, 0)^1.5": true, "2 * sqrt(x) - x": true,
+		// These are rearranged against overflow, and are exactly zero at the edge only as they are written.
+		"(1 - exp(x)) / (exp(x) + 2)": true, "(exp(-300 * x) - exp(x)) / (exp(x) + exp(-300 * x) + 1)": true,
 		// These have no value beyond the edge. Those that point out there have no solution.
 		"-sqrt(x)": true, "-x^0.3": true, "-sqrt((2 + d) * x)": true, "sqrt(4 - x)": true, "-sqrt(x) - 1e-20": false, "1e-9 * d - sqrt(x)": false,
 	} {
@@ -92,6 +94,14 @@ func TestAnEquilibriumOnAnEdge(t *testing.T) {
 		if got := tube != nil && from(0, 4).Covers(tube.End[0]); got != stays {
 			t.Errorf("%s stays in its range: %t", rate, got)
 		}
+	}
+}
+
+func TestARearrangedMapKeepsItsFixedPointOnAnEdge(t *testing.T) {
+	f := model(t, true, interval.Interval{}, "x + 0.3 * (1 - exp(x)) / (exp(x) + 2)", "(exp(y) - 1) / (exp(y) + 2)").NewFollower()
+	f.SetInput(nil)
+	if end := f.Follow(Box{from(0, 0.1), from(0, 0.1)}, 1, 1).End; end[0].Lo != 0 || end[1].Lo != 0 {
+		t.Errorf("it ends in %v", end)
 	}
 }
 

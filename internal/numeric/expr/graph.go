@@ -32,6 +32,8 @@ type Graph struct {
 	index map[nodeKey]Ref
 	// texts has, for the nodes that were parsed, how each was first written.
 	texts map[Ref]string
+	// originals has, for a node that [Graph.WithoutOverflow] made, the earlier node that has the same exact value.
+	originals map[Ref]Ref
 }
 
 type nodeKey struct {
@@ -56,7 +58,7 @@ func (g *Graph) intern(n Node) Ref {
 
 // Clone returns a copy that can be added to while others read g.
 func (g *Graph) Clone() *Graph {
-	return &Graph{nodes: slices.Clone(g.nodes), index: maps.Clone(g.index), texts: maps.Clone(g.texts)}
+	return &Graph{nodes: slices.Clone(g.nodes), index: maps.Clone(g.index), texts: maps.Clone(g.texts), originals: maps.Clone(g.originals)}
 }
 
 // name records how a node was written, unless that is known.

@@ -48,14 +48,33 @@ type intervalStep struct {
 	states  uint64
 	// These say that the step gives a term which may need an evaluation by cases.
 	guarded, overflows bool
+	// original is the place of another form of the same value, or 0.
+	original int
 }
 
 func newStep(n *Node, to int, place func(Ref) int) intervalStep {
 	return intervalStep{op: n.Op, to: to, a: place(n.Args[0]), b: place(n.Args[1]), c: place(n.Args[2]), states: n.States}
 }
 
-// Intervals returns an evaluator of the roots.
-func (g *Graph) Intervals(roots []Ref) *Intervals { return newIntervals(g, roots, Ref(len(g.nodes))) }
+// Intervals returns an evaluator of the roots. A term that was rearranged against overflow is also enclosed as it
+// was written, since either form may be the tighter: (exp(x) - 1) / (exp(x) + 2) is exactly zero at 0 only as written.
+func (g *Graph) Intervals(roots []Ref) *Intervals {
+	all := slices.Clone(roots)
+	for _, ref := range g.Needed(roots) {
+		if original, ok := g.originals[ref]; ok {
+			all = append(all, original)
+		}
+	}
+	e := newIntervals(g, all, Ref(len(g.nodes)))
+	e.roots = e.roots[:len(roots)]
+	for i, s := range e.moving {
+		original, rearranged := g.originals[e.refs[s.to]]
+		if place, found := slices.BinarySearch(e.refs, original); rearranged && found {
+			e.moving[i].original = place
+		}
+	}
+	return e
+}
 
 func newIntervals(g *Graph, roots []Ref, written Ref) *Intervals {
 	needed := g.Needed(roots)
@@ -133,6 +152,9 @@ func (e *Intervals) Update(out, x []interval.Interval, states uint64) bool {
 			v[s.to] = e.apply(s)
 			if s.guarded && e.nearGuard(s.to) || s.overflows && !v[s.to].Defined() {
 				v[s.to] = e.improve(s.to)
+			}
+			if s.original != 0 && v[s.original].Defined() && v[s.to].Defined() {
+				v[s.to] = v[s.to].Meet(v[s.original])
 			}
 		}
 	}

@@ -9,6 +9,9 @@ import (
 // to undo an overflow. For a large a, exp(a) / (1 + exp(a)) is NaN in floating point, and its intervals are far
 // too wide long before that. 1 / (exp(-a) + 1) has neither fault. Any other expression is returned as it is.
 func (g *Graph) WithoutOverflow(root Ref) Ref {
+	if g.originals == nil {
+		g.originals = map[Ref]Ref{}
+	}
 	replaced := map[Ref]Ref{}
 	for _, ref := range g.Needed([]Ref{root}) {
 		n, result := g.nodes[ref], ref
@@ -25,6 +28,9 @@ func (g *Graph) WithoutOverflow(root Ref) Ref {
 			better = g.divideThrough(args[0], args[1])
 		case Log:
 			better = g.logOfSum(args[0])
+		}
+		if better > result {
+			g.originals[better] = result
 		}
 		if better != absent {
 			result = better
