@@ -20,6 +20,9 @@ const (
 	mostRepeats = 16
 	// Times below negligibleTime are too short to compare.
 	negligibleTime = 30 * time.Millisecond
+	// Until some grid wins, so are times below this share of the search's. Otherwise the noise in such short times
+	// could turn the search away from the only shape that wins.
+	negligibleEmptyShare = 1.0 / 200
 )
 
 func (s *search) share(of float64) time.Duration { return time.Duration(of * float64(s.options.Time)) }
@@ -48,8 +51,11 @@ func (s *search) consider(to shape, t *Try) bool {
 	if t.Outcome == TooSlow && t.Longest() > s.current.Longest() {
 		s.profile.longest = s.current.Longest()
 	}
-	adjusted := *t
-	if slowdown := math.Log2(float64(t.synthesisTime()+negligibleTime) / float64(s.current.synthesisTime()+negligibleTime)); math.Abs(slowdown) > 0.7 {
+	adjusted, negligible := *t, negligibleTime
+	if s.current.Outcome == Empty {
+		negligible = max(negligible, s.share(negligibleEmptyShare))
+	}
+	if slowdown := math.Log2(float64(t.synthesisTime()+negligible) / float64(s.current.synthesisTime()+negligible)); math.Abs(slowdown) > 0.7 {
 		adjusted.Range -= slowdown * s.slope
 		adjusted.lifetime /= math.Exp2(slowdown / float64(len(to.cells)))
 	}
