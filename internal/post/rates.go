@@ -20,31 +20,40 @@ type Rates struct {
 	Discrete bool
 }
 
-// NewFuncOfUnknowns returns the rates as a function of the state, the input and the
+// NewFuncOfUnknowns returns the rates of the true system as a function of the state, the input and the
 // unknowns, for use by one goroutine.
 func (r Rates) NewFuncOfUnknowns() func(dx, x, u, d []float64) {
 	if r.Func != nil {
-		return func(dx, x, u, _ []float64) {
-			clear(dx)
-			r.Func(dx, x, u)
-		}
+		rates := r.NewFunc()
+		return func(dx, x, u, _ []float64) { rates(dx, x, u) }
 	}
-	scalar, variables := r.Graph.Scalar(r.Roots), make([]float64, len(r.Roots)+len(r.Unknowns))
+	return r.withUnknowns(r.Graph.AtPoints(r.Roots))
+}
+
+// withUnknowns adapts an evaluator that takes the unknowns for further states.
+func (r Rates) withUnknowns(eval func(dx, x, u []float64)) func(dx, x, u, d []float64) {
+	variables := make([]float64, len(r.Roots)+len(r.Unknowns))
 	return func(dx, x, u, d []float64) {
 		if len(r.Unknowns) > 0 {
 			copy(variables[copy(variables, x):], d)
 			x = variables
 		}
-		scalar.Eval(dx, x, u)
+		eval(dx, x, u)
 	}
 }
 
-// NewFunc returns the rates with each unknown at its middle, for use by one goroutine.
+// NewFunc returns the rates in plain floating point with each unknown at its middle, for use by one goroutine.
 func (r Rates) NewFunc() func(dx, x, u []float64) {
-	if r.Func == nil && len(r.Unknowns) == 0 {
+	switch {
+	case r.Func != nil:
+		return func(dx, x, u []float64) {
+			clear(dx)
+			r.Func(dx, x, u)
+		}
+	case len(r.Unknowns) == 0:
 		return r.Graph.Scalar(r.Roots).Eval
 	}
-	rates, middles := r.NewFuncOfUnknowns(), r.middles()
+	rates, middles := r.withUnknowns(r.Graph.Scalar(r.Roots).Eval), r.middles()
 	return func(dx, x, u []float64) { rates(dx, x, u, middles) }
 }
 

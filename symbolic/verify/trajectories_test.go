@@ -34,6 +34,21 @@ func TestAcceptsStoredControllersOfEveryKind(t *testing.T) {
 	}
 }
 
+// At some corners of these cells, plain floating point gives NaN for the root and zero for the quotient.
+func TestRoundingInAGuardedTermIsNoCounterexample(t *testing.T) {
+	const root, quotient = "ifelse(x >= y + 0.1, sqrt(x - y - 0.1), 0)", "ifelse(x != 0, (1 - cos(x)) / x^2, 0.5)"
+	unit, around := abstraction.Interval{Hi: 1}, abstraction.Interval{Lo: -0.7, Hi: 0.7}
+	for name, states := range map[string][]abstraction.State{
+		"root":     {{Name: "x", Range: unit, Cells: 10, Rate: "0.1 - x + 0.2 * " + root}, {Name: "y", Range: unit, Cells: 10, Rate: "0.2 - y"}},
+		"quotient": {{Name: "x", Range: around, Cells: 70, Next: "0.5 * x - 1 + 2 * " + quotient}},
+	} {
+		system, c := testkit.Solve(t, abstraction.Problem{States: states, Tau: 1})
+		if r := check(t, system, c, verify.Options{Samples: verify.AllPairs}); r.Counterexample != nil || r.Trajectories == 0 {
+			t.Errorf("%s: got %+v, %+v", name, r, r.Counterexample)
+		}
+	}
+}
+
 // The first release made this controller for a heater on 50 Hz mains, with even
 // steps that all met the same phase.
 func TestRejectsAnUnsafeControllerOfTheFirstRelease(t *testing.T) {

@@ -132,6 +132,23 @@ func TestCasesHoldThePointResults(t *testing.T) {
 	}
 }
 
+func TestPointsKeepNearTheExactValueOfAGuardedTerm(t *testing.T) {
+	for text, test := range map[string]struct{ x, y, want float64 }{
+		"ifelse(x >= y + 0.1, sqrt(x - y - 0.1), 0)":     {0.5, 0.4, 0},
+		"ifelse(x != 0, (1 - cos(x)) / x^2, 0.5)":        {1e-9, 0, 0.5},
+		"y + u * ifelse(x != 0, (exp(x) - 1) / x, 1)":    {1e-17, 1, 3},
+		"ifelse(x > 0, log(1 + x) / x, 1)":               {1e-15, 0, 1},
+		"ifelse(x >= y + 0.1, sqrt(x - y - 0.2), 0)":     {0.55, 0.4, math.NaN()},
+		"ifelse(x > 0, sqrt(x), 0) + atan2(y - 0.25, x)": {-1, 0.25, math.Pi},
+	} {
+		g, got := &Graph{}, []float64{0}
+		g.AtPoints([]Ref{parsed(t, g, text)})(got, []float64{test.x, test.y}, []float64{2})
+		if math.IsNaN(got[0]) != math.IsNaN(test.want) || math.Abs(got[0]-test.want) > 1e-8 {
+			t.Errorf("%s: got %v, want %v", text, got[0], test.want)
+		}
+	}
+}
+
 func TestLimitsHoldBothSidesOfAJump(t *testing.T) {
 	for text, want := range map[string]interval.Interval{
 		"ifelse(x < 0, -1, 2)": between(-1, 2), "floor(x)": between(-1, 0), "sign(x) * sqrt(abs(x))": between(0, 0.5),

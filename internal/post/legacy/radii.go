@@ -66,7 +66,7 @@ const (
 	// A tile is troubled if it has no enclosure or more excess than maxExcess, and
 	// one of its cells alone has a radius that is smaller by the factor worthwhile
 	// and a step that may end in the range.
-	maxExcess   = 0.5
+	maxExcess  = 0.5
 	worthwhile = 1.5
 	// fewCells is the size up to which finding the best axis to halve a tile
 	// along costs more than it saves.

@@ -3,15 +3,14 @@ package region
 import (
 	"slices"
 
-	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
-// A pointTest tests single states. It evaluates conditions without intervals,
-// so it can show up a fault in the cells that intervals have passed.
+// A pointTest tests single states. It evaluates conditions in floating point, unless rounding
+// defeats a guard, so it can show up a fault in the cells that intervals have passed.
 type pointTest struct {
 	set    *Set
-	where  *expr.Scalar // those of the safe region, then those of each obstacle
+	where  func(out, x, u []float64) // those of the safe region, then those of each obstacle
 	values []float64
 	x      []float64
 	box    []interval.Interval
@@ -25,7 +24,7 @@ func (s *Set) newPointTest() *pointTest {
 	}
 	dim := len(s.states)
 	return &pointTest{
-		set: s, where: s.graph.Scalar(where), values: make([]float64, len(where)),
+		set: s, where: s.graph.AtPoints(where), values: make([]float64, len(where)),
 		x: make([]float64, dim), box: make([]interval.Interval, dim), safe: s.newCondition(s.safe.all, false),
 	}
 }
@@ -59,7 +58,7 @@ func (t *pointTest) isSafe(x []float64) bool {
 			inRange, _, _ := s.states[i].intoRange(x)
 			t.x[i] = inRange.Mid()
 		}
-		t.where.Eval(t.values, t.x, nil)
+		t.where(t.values, t.x, nil)
 	}
 	safe, rest := t.values[:len(s.safe.Where)], t.values[len(s.safe.Where):]
 	for i := range s.avoid {
