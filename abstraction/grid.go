@@ -6,26 +6,38 @@ import (
 	"github.com/lazysafe/lazysafe/internal/grid"
 )
 
-// A Cell is a cell of a grid: a slice with its index along each axis.
-type Cell = grid.Cell
+// A Cell is a cell of a grid: its index along each axis.
+type Cell []int
 
-// A Box is the cells from its field Lo to its field Hi. Both are a [Cell], and both are included.
-type Box = grid.Box
+// A Box is the cells from Lo to Hi, both included.
+type Box struct {
+	Lo, Hi Cell
+}
 
-// A Grid is one layer: its sampling time Tau, and in Axes one [Axis] for each state.
-type Grid = grid.Grid
+func publicBox(b grid.Box) Box   { return Box{b.Lo, b.Hi} }
+func (b Box) internal() grid.Box { return grid.Box{Lo: b.Lo, Hi: b.Hi} }
 
-// An Axis is one axis of a [Grid]. It has these fields and methods:
-//
-//	Lo       float64 // where cell 0 starts
-//	Eta      float64 // the width of a cell
-//	Cells    int     // a cell that would stick out of the range does not exist
-//	Shift    int     // cell i is the finest cells i<<Shift to (i+1)<<Shift - 1
-//	Periodic bool
-//
-//	Face(i int) float64   // where cell i starts and cell i-1 ends
-//	Centre(i int) float64 // the middle of cell i
-type Axis = grid.Axis
+// A Grid is the cells and the sampling time of one layer.
+type Grid struct {
+	Tau  float64
+	Axes []Axis
+}
+
+// An Axis is one axis of a [Grid]. Its cell i is the finest cells i<<Shift to
+// (i+1)<<Shift - 1; a cell that would stick out of the range does not exist.
+type Axis struct {
+	Lo       float64 // where cell 0 starts
+	Eta      float64 // the width of a cell
+	Cells    int
+	Shift    int
+	Periodic bool
+}
+
+// Face returns the coordinate at which cell i starts and cell i-1 ends.
+func (a Axis) Face(i int) float64 { return grid.Axis(a).Face(i) }
+
+// Centre returns the coordinate of the middle of cell i.
+func (a Axis) Centre(i int) float64 { return grid.Axis(a).Centre(i) }
 
 // Grid returns the grid of a layer, where layer 1 is the finest.
 func (p *Problem) Grid(layer int) Grid {
@@ -37,7 +49,7 @@ func (p *Problem) Grid(layer int) Grid {
 			shift = 0
 		}
 		eta := (s.Range.Hi - s.Range.Lo) / float64(s.Cells)
-		g.Axes[i] = Axis{Lo: s.Range.Lo, Eta: math.Ldexp(eta, shift), Cells: s.Cells >> shift, Shift: shift, Periodic: s.Periodic}
+		g.Axes[i] = Axis{s.Range.Lo, math.Ldexp(eta, shift), s.Cells >> shift, shift, s.Periodic}
 	}
 	return g
 }

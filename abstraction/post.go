@@ -1,6 +1,7 @@
 package abstraction
 
 import (
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
@@ -44,7 +45,7 @@ func (p *Problem) postLayer(number int) post.Layer {
 
 func (s *State) quantizer(axis Axis) post.Quantizer {
 	return post.Quantizer{
-		Axis: axis, Range: interval.Interval(s.Range), Finest: s.Cells,
+		Axis: grid.Axis(axis), Range: interval.Interval(s.Range), Finest: s.Cells,
 		OpenBelow: s.Open.Below(), OpenAbove: s.Open.Above(), MeasurementError: s.MeasurementError,
 	}
 }

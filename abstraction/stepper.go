@@ -1,6 +1,7 @@
 package abstraction
 
 import (
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
@@ -40,14 +41,20 @@ func (st *Stepper) Load(cells []int) { st.explorer.Load(cells) }
 // Step computes the successors of the loaded cells under an input. If within is
 // not nil, it is asked about each box that lies on the grid, and a pair whose
 // box it refuses [Leaves]; that saves the costly check between samples.
-func (st *Stepper) Step(input int, within func(Box) bool) { st.explorer.Step(input, within) }
+func (st *Stepper) Step(input int, within func(Box) bool) {
+	if within == nil {
+		st.explorer.Step(input, nil)
+		return
+	}
+	st.explorer.Step(input, func(box grid.Box) bool { return within(publicBox(box)) })
+}
 
 // Successors returns the result of the last Step for loaded cell number i. The
 // box counts only if the outcome is [Moves], and until the next Step. On a
 // periodic axis Hi may be past the last cell: the box then wraps around.
 func (st *Stepper) Successors(i int) (Box, Outcome) {
 	box, outcome := st.explorer.Successors(i)
-	return box, Outcome(outcome)
+	return publicBox(box), Outcome(outcome)
 }
 
 // Shifts reports whether [Stepper.Shift] can succeed on this system.
@@ -56,4 +63,7 @@ func (st *Stepper) Shifts() bool { return st.explorer.Shifts() }
 // Shift tries to prove that all cells of a block move alike under an input:
 // that the successors of each cell c are the cells from c+Lo to c+Hi, which
 // neither leave the grid nor wrap around it. The box counts until the next Shift.
-func (st *Stepper) Shift(block Box, input int) (Box, bool) { return st.explorer.Shift(block, input) }
+func (st *Stepper) Shift(block Box, input int) (Box, bool) {
+	offsets, ok := st.explorer.Shift(block.internal(), input)
+	return publicBox(offsets), ok
+}

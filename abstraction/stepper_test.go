@@ -7,6 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
 )
@@ -27,7 +28,7 @@ func stepsAsPlain(t rapid.TB, p abstraction.Problem, layer int) (moving int) {
 		for n := range plain.Size {
 			var got []int
 			if box, outcome := stepper.Successors(n); outcome == abstraction.Moves {
-				got = plain.Numbers(box)
+				got = plain.Numbers(grid.Box{Lo: box.Lo, Hi: box.Hi})
 				moving++
 			}
 			if want := plain.Successors(plain.Cell(n), input); !slices.Equal(got, want) {
@@ -87,12 +88,12 @@ func TestShiftHoldsForEveryCellOfItsBlock(t *testing.T) {
 				continue
 			}
 			proofs++
-			for _, member := range plain.Numbers(block) {
+			for _, member := range plain.Numbers(grid.Box{Lo: block.Lo, Hi: block.Hi}) {
 				box := abstraction.Box{Lo: plain.Cell(member), Hi: plain.Cell(member)}
 				for a := range box.Lo {
 					box.Lo[a], box.Hi[a] = box.Lo[a]+offsets.Lo[a], box.Hi[a]+offsets.Hi[a]
 				}
-				if want := plain.Successors(plain.Cell(member), input); !slices.Equal(plain.Numbers(box), want) {
+				if want := plain.Successors(plain.Cell(member), input); !slices.Equal(plain.Numbers(grid.Box{Lo: box.Lo, Hi: box.Hi}), want) {
 					t.Fatalf("block %v, cell %v: successors %v, want %v", block, plain.Cell(member), box, want)
 				}
 			}

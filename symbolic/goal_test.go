@@ -11,6 +11,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
@@ -62,7 +63,7 @@ func answerAt(c *controller.Controller, g *explicit.Game, n int) (layer, own int
 			inputs = append(inputs, input)
 		}
 	}
-	return action.Layer, l.Numbers(abstraction.Box{Lo: cell, Hi: cell})[0], inputs
+	return action.Layer, l.Numbers(grid.Box{Lo: cell, Hi: cell})[0], inputs
 }
 
 // checkLeg holds the way to one target against the explicit successors: each cell has exactly the

@@ -10,6 +10,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
@@ -138,7 +139,7 @@ func TestRefineFindsWhatNoCoarseStageTouches(t *testing.T) {
 			stages := stagesOf(t, s, symbolic.WithUsualBands(symbolic.Options{}), witness.Usual)
 			for _, stage := range stages {
 				won := stage.Winning()
-				if encoding.New(s.Problem(), 1).Has(won, won.Root(), abstraction.Cell{64, c.x}) != (stage.Solution().Stage == 0) {
+				if encoding.New(s.Problem(), 1).Has(won, won.Root(), grid.Cell{64, c.x}) != (stage.Solution().Stage == 0) {
 					t.Errorf("only the last stage must win the cell, and not so stage %d", stage.Solution().Stage)
 				}
 			}

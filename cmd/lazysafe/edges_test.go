@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
@@ -15,7 +16,7 @@ func TestOpenEdgesAreCountedExactlyOnAHugeGrid(t *testing.T) {
 		p.States = append(p.States, abstraction.State{Name: name, Range: abstraction.Interval{Lo: -1, Hi: 2}, Cells: n})
 	}
 	p.States[1].Open = abstraction.Both
-	won := abstraction.Box{Lo: abstraction.Cell{0, 1, 0, 1}, Hi: abstraction.Cell{n - 1, n - 1, n - 1, n - 1}}
+	won := grid.Box{Lo: grid.Cell{0, 1, 0, 1}, Hi: grid.Cell{n - 1, n - 1, n - 1, n - 1}}
 	// n³, and n²(n - 1).
 	const want = "[{b below -1 2417851693272454280511489 0} {b above 2 2417851693272454280511489 2417851675258055502594048}]"
 	if got := fmt.Sprint(openEdges(testkit.Controller(p, testkit.Patch{Layer: 1, Box: won}))); got != want {

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -15,7 +16,7 @@ func TestOnlyABetterControllerForTheSameProblemKeepsItsPlace(t *testing.T) {
 		system := testkit.System(t, abstraction.Problem{
 			States: []abstraction.State{{Name: "x", Range: abstraction.Interval{Hi: 1}, Cells: 16, Rate: rate}}, Tau: 1,
 		})
-		return testkit.Controller(system.Problem(), testkit.Patch{Layer: 1, Box: abstraction.Box{Lo: abstraction.Cell{0}, Hi: abstraction.Cell{cells - 1}}})
+		return testkit.Controller(system.Problem(), testkit.Patch{Layer: 1, Box: grid.Box{Lo: grid.Cell{0}, Hi: grid.Cell{cells - 1}}})
 	}
 	path := filepath.Join(t.TempDir(), "earlier.lsc")
 	if holdsBetter(path, winning("-x", 4)) {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -75,7 +75,7 @@ func TestAStageGivesWayToABetterControllerOfItsOwnProblemOnly(t *testing.T) {
 	winning := func(cells int, tau float64) *controller.Controller {
 		p := testkit.Problem(t, text)
 		p.Tau = tau
-		return testkit.Controller(&p, testkit.Patch{Layer: 1, Box: abstraction.Box{Lo: abstraction.Cell{0}, Hi: abstraction.Cell{cells - 1}}})
+		return testkit.Controller(&p, testkit.Patch{Layer: 1, Box: grid.Box{Lo: grid.Cell{0}, Hi: grid.Cell{cells - 1}}})
 	}
 	path := filepath.Join(t.TempDir(), "c.lsc")
 	must(t, atomicfile.Write(path, winning(4, 1).Write))

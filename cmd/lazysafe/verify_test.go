@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -26,7 +27,7 @@ func TestControllersFromGoPrograms(t *testing.T) {
 		return testkit.System(t, p).Problem()
 	}
 	cell := func(i int) []testkit.Patch {
-		return []testkit.Patch{{Layer: 1, Box: abstraction.Box{Lo: abstraction.Cell{i}, Hi: abstraction.Cell{i}}}}
+		return []testkit.Patch{{Layer: 1, Box: grid.Box{Lo: grid.Cell{i}, Hi: grid.Cell{i}}}}
 	}
 	dir := t.TempDir()
 	for _, test := range []struct {
@@ -66,7 +67,7 @@ func TestCounterexamplesNameTheUnknowns(t *testing.T) {
 		Disturbances: []abstraction.Disturbance{{Name: "load", Range: abstraction.Interval{Lo: 0, Hi: 0.5}}},
 		Tau:          2,
 	}).Problem()
-	forged := testkit.Controller(p, testkit.Patch{Layer: 1, Box: abstraction.Box{Lo: abstraction.Cell{2}, Hi: abstraction.Cell{2}}})
+	forged := testkit.Controller(p, testkit.Patch{Layer: 1, Box: grid.Box{Lo: grid.Cell{2}, Hi: grid.Cell{2}}})
 	path := filepath.Join(t.TempDir(), "c.lsc")
 	if err := testkit.WithGuarantee(forged, controller.Proved).Save(path); err != nil {
 		t.Fatal(err)

@@ -76,7 +76,7 @@ func writeRows(ctx context.Context, w io.Writer, c *controller.Controller, numbe
 		}
 		err := eachCell(e, l.Pairs, len(inputs), func(cell grid.Cell, permitted []choice) error {
 			choices = permitted
-			grid.Refine(e.Grid, cell, box)
+			encoding.Refine(e.Grid, cell, box)
 			return splitByRank(box, ranks[i], writeBox)
 		})
 		if err != nil {
@@ -138,7 +138,7 @@ func csvHeader(p *abstraction.Problem) []string {
 // rows share their faces, so the texts are cached.
 type bounds struct {
 	problem *abstraction.Problem
-	grid    grid.Grid
+	grid    abstraction.Grid
 	known   [][256]knownBounds // by axis, and the low bits of the index
 }
 

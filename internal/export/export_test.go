@@ -24,6 +24,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/exchange/foreign"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/study/compare"
 	"github.com/lazysafe/lazysafe/internal/testkit"
@@ -79,7 +80,7 @@ func controllerOf(t fataler, p *abstraction.Problem, has func() bool) *controlle
 		for cell := range e.Cells(free, free.Root()) {
 			for input := range p.InputCount() {
 				if has() {
-					pairs = m.Or(pairs, m.And(m.Range(e.Inputs, input, input), e.Box(m, abstraction.Box{Lo: cell, Hi: cell})))
+					pairs = m.Or(pairs, m.And(m.Range(e.Inputs, input, input), e.Box(m, grid.Box{Lo: cell, Hi: cell})))
 				}
 			}
 		}

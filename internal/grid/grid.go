@@ -1,14 +1,13 @@
 // Package grid has the cells of a uniform grid, and boxes of them. Its subpackages write
 // sets of cells as decision diagrams.
 //
-// Package abstraction publishes these types under the same names, so their fields and
-// methods are part of the released API. Whatever only lazysafe needs is a function.
+// Package abstraction has public copies of the box and the axis, which it converts at its methods.
 package grid
 
 import "iter"
 
 // A Cell is a cell of a grid: its index along each axis.
-type Cell []int
+type Cell = []int
 
 // A Box is the cells from Lo to Hi, both included. Where a box holds successors, Hi may be
 // past the last cell of a periodic axis, and the box then wraps around.
@@ -43,22 +42,7 @@ func Contains(box Box, cell Cell) bool {
 	return true
 }
 
-// A Grid is the cells and the sampling time of one layer.
-type Grid struct {
-	Tau  float64
-	Axes []Axis
-}
-
-// Whole returns the box of all cells of a grid.
-func Whole(g Grid) Box {
-	box := NewBox(len(g.Axes))
-	for a, axis := range g.Axes {
-		box.Hi[a] = axis.Cells - 1
-	}
-	return box
-}
-
-// An Axis is one axis of a [Grid]. Its cell i is the finest cells i<<Shift to
+// An Axis is one axis of a grid. Its cell i is the finest cells i<<Shift to
 // (i+1)<<Shift - 1; a cell that would stick out of the range does not exist.
 type Axis struct {
 	Lo       float64 // where cell 0 starts
@@ -73,13 +57,6 @@ func (a Axis) Face(i int) float64 { return a.Lo + float64(float64(i)*a.Eta) }
 
 // Centre returns the coordinate of the middle of cell i.
 func (a Axis) Centre(i int) float64 { return a.Lo + float64((float64(i)+0.5)*a.Eta) }
-
-// Refine sets box to the finest cells within a cell of a grid.
-func Refine(g Grid, cell Cell, box Box) {
-	for a, axis := range g.Axes {
-		box.Lo[a], box.Hi[a] = cell[a]<<axis.Shift, (cell[a]+1)<<axis.Shift-1
-	}
-}
 
 // Bisect narrows a box of several cells to its lower half along its widest axis and yields 0, and
 // then to its upper half and yields 1. It leaves the box as it was.

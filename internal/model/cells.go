@@ -5,7 +5,9 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/spec/region"
 )
 
 // SafeCells returns the safe finest cells, in the variables of a controller.
@@ -38,7 +40,7 @@ func (model *Model) StartCells(ctx context.Context) (bdd.Diagram, error) {
 	return bdd.Diagram{}, &abstraction.FieldError{Key: "start.where", Message: "no state of the range is in the start; check its conditions"}
 }
 
-func cellsOf(ctx context.Context, m *bdd.Manager, e encoding.Encoding, hazard abstraction.Hazard) bdd.Node {
+func cellsOf(ctx context.Context, m *bdd.Manager, e encoding.Encoding, hazard region.Hazard) bdd.Node {
 	cells := wrappedBox(m, e, hazard.Box)
 	if hazard.Judge != nil {
 		cells = m.And(cells, unsafeWithin(ctx, m, e.WalkAlong(hazard.Axes), hazard))
@@ -48,7 +50,7 @@ func cellsOf(ctx context.Context, m *bdd.Manager, e encoding.Encoding, hazard ab
 
 // wrappedBox returns the cells of a box that may run past the end of an axis
 // and go on from its start.
-func wrappedBox(m *bdd.Manager, e encoding.Encoding, box abstraction.Box) bdd.Node {
+func wrappedBox(m *bdd.Manager, e encoding.Encoding, box grid.Box) bdd.Node {
 	set := bdd.True
 	for i, axis := range e.Grid.Axes {
 		vars, lo, hi := e.AxisVars(i), box.Lo[i], box.Hi[i]
@@ -60,11 +62,11 @@ func wrappedBox(m *bdd.Manager, e encoding.Encoding, box abstraction.Box) bdd.No
 // unsafeWithin returns the cells of a block that a hazard's judge finds unsafe; what it says of
 // cells that do not exist is arbitrary. It halves only undecided blocks, so its cost follows the
 // boundary. It stops short once ctx is done.
-func unsafeWithin(ctx context.Context, m *bdd.Manager, block *encoding.Block, hazard abstraction.Hazard) bdd.Node {
+func unsafeWithin(ctx context.Context, m *bdd.Manager, block *encoding.Block, hazard region.Hazard) bdd.Node {
 	switch verdict := hazard.Judge(block.Box); {
-	case verdict == abstraction.AllSafe:
+	case verdict == region.AllSafe:
 		return bdd.False
-	case verdict == abstraction.NoneSafe, ctx.Err() != nil:
+	case verdict == region.NoneSafe, ctx.Err() != nil:
 		return bdd.True
 	}
 	var halves [2]bdd.Node

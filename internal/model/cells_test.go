@@ -13,6 +13,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/testkit"
@@ -145,7 +146,7 @@ func TestSafeCellsHoldOnlySafeStates(t *testing.T) {
 }
 
 // requireSafeStates tests the corners of a widened cell, and the points between.
-func requireSafeStates(t *rapid.T, s *abstraction.System, cell abstraction.Cell) {
+func requireSafeStates(t *rapid.T, s *abstraction.System, cell grid.Cell) {
 	x := make([]float64, len(cell))
 	for k := range int(math.Pow(3, float64(len(cell)))) {
 		for i, state := range s.Problem().States {
@@ -164,7 +165,7 @@ func TestCellsOfADiscAreExact(t *testing.T) {
 	p.Safe.Where = []string{fmt.Sprintf("(x - 100)^2 + (y - 100)^2 <= %v^2", radius)}
 	safe, e := safeOf(t, testkit.System(t, p)), encoding.New(&p, 1)
 	for k := range n * n {
-		cell := abstraction.Cell{k / n, k % n}
+		cell := grid.Cell{k / n, k % n}
 		farthest := math.Hypot(math.Abs(float64(cell[0])-99.5)+0.5, math.Abs(float64(cell[1])-99.5)+0.5)
 		if e.Has(safe, safe.Root(), cell) != (farthest <= radius) {
 			t.Fatalf("cell %v reaches %v from the centre", cell, farthest)
@@ -178,7 +179,7 @@ func TestCellsOfASlantedEllipseAreNearlyExact(t *testing.T) {
 	p.Safe.Where = []string{"(x - 50)^2 + (x - 50) * (y - 50) + (y - 50)^2 <= 40^2"}
 	safe, e := safeOf(t, testkit.System(t, p)), encoding.New(&p, 1)
 	for k := range n * n {
-		cell, farthest := abstraction.Cell{k / n, k % n}, 0.0
+		cell, farthest := grid.Cell{k / n, k % n}, 0.0
 		for corner := range 4 {
 			x, y := float64(cell[0]+corner%2-50), float64(cell[1]+corner/2-50)
 			farthest = max(farthest, math.Sqrt(x*x+x*y+y*y))

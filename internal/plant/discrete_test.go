@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	. "github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
@@ -58,7 +59,7 @@ func TestTrialsKeepToTheBoundsAndCoverThem(t *testing.T) {
 	trials, bounds, random := NewTrials(problem), Disturbances(problem), rand.New(rand.NewPCG(1, 2))
 	parts, most := map[float64]bool{}, 0
 	for n := range trials.Count() {
-		_, hold := trials.Pick(n, problem.Grid(1), abstraction.Cell{5, 5}, nil, random)
+		_, hold := trials.Pick(n, problem.Grid(1), grid.Cell{5, 5}, nil, random)
 		most = max(most, len(hold.Switches))
 		if hold.Switches == nil {
 			parts[math.Floor(hold.Disturbance[2])] = true

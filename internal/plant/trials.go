@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 )
 
 // Trials are the starts and disturbances that a cell is simulated from. First comes each corner under each extreme
@@ -64,7 +65,7 @@ func (t *Trials) Count() int {
 
 // Pick returns the start of trial number n of a cell, and its hold under the
 // input u. Both are valid until the next call.
-func (t *Trials) Pick(n int, grid abstraction.Grid, cell abstraction.Cell, u []float64, random *rand.Rand) ([]float64, Hold) {
+func (t *Trials) Pick(n int, grid abstraction.Grid, cell grid.Cell, u []float64, random *rand.Rand) ([]float64, Hold) {
 	hold := Hold{Input: u, Disturbance: t.disturbance, Tau: grid.Tau}
 	switch bits, corners := t.signBits(), 1<<min(t.signBits(), maxSignBits); {
 	case n < corners && bits <= maxSignBits:
@@ -89,7 +90,7 @@ func (t *Trials) Pick(n int, grid abstraction.Grid, cell abstraction.Cell, u []f
 // pickCorner sets the start and the disturbance by the bits of signs. If
 // outward, the disturbance of a state pushes the way that the corner lies, which
 // is what spreads a cell the most.
-func (t *Trials) pickCorner(grid abstraction.Grid, cell abstraction.Cell, signs uint64, outward bool) {
+func (t *Trials) pickCorner(grid abstraction.Grid, cell grid.Cell, signs uint64, outward bool) {
 	next := func() int {
 		side := int(signs & 1)
 		signs >>= 1

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/internal/testkit"
@@ -102,12 +103,12 @@ func TestSuccessorsHoldWhatALookupFinds(t *testing.T) {
 		axis := p.Grid(1).Axes[0]
 		p.Defines = []abstraction.Define{{Name: "eta", Expr: strconv.FormatFloat(axis.Eta, 'g', -1, 64)}}
 		s := testkit.System(t, p)
-		only := func(box abstraction.Box) *controller.Controller {
+		only := func(box grid.Box) *controller.Controller {
 			return testkit.Controller(s.Problem(), testkit.Patch{Layer: 1, Box: box})
 		}
 		for cell := axis.Cells - 60; cell < axis.Cells-10; cell++ {
 			image := model.Of(s).Post.Proved(1).NewImager().Image([]int{cell}, 0)
-			from, to := only(abstraction.Box{Lo: []int{cell}, Hi: []int{cell}}), only(image.Successors)
+			from, to := only(grid.Box{Lo: []int{cell}, Hi: []int{cell}}), only(image.Successors)
 			for _, face := range []float64{axis.Face(cell), axis.Face(cell + 1)} {
 				for floats := -4.0; floats <= 4; floats++ {
 					x := face + floats*(math.Nextafter(face, 2e9)-face)

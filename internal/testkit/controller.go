@@ -10,6 +10,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -17,7 +18,7 @@ import (
 // A Patch permits one input on a box of a layer's cells.
 type Patch struct {
 	Layer, Input int
-	Box          abstraction.Box
+	Box          grid.Box
 }
 
 // Controller returns the controller that permits the patches, except under those of a

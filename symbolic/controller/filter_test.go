@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -47,7 +48,7 @@ func line(t testing.TB) *controller.Filter {
 	}
 	on := func(layer, lo, hi int, inputs ...int) (patches []testkit.Patch) {
 		for _, input := range inputs {
-			patches = append(patches, testkit.Patch{Layer: layer, Input: input, Box: abstraction.Box{Lo: []int{lo}, Hi: []int{hi}}})
+			patches = append(patches, testkit.Patch{Layer: layer, Input: input, Box: grid.Box{Lo: []int{lo}, Hi: []int{hi}}})
 		}
 		return patches
 	}

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -31,7 +32,7 @@ func ask(c *controller.Controller, x []float64) answer {
 }
 
 func patch(layer, input, x0, x1, y0, y1 int) testkit.Patch {
-	return testkit.Patch{Layer: layer, Input: input, Box: abstraction.Box{Lo: []int{x0, y0}, Hi: []int{x1, y1}}}
+	return testkit.Patch{Layer: layer, Input: input, Box: grid.Box{Lo: []int{x0, y0}, Hi: []int{x1, y1}}}
 }
 
 // cylinder has cells of width 1. Its ninth column is in no coarse cell.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -23,7 +24,7 @@ func shrinking(t *testing.T, states, cells int, rate string) (*abstraction.Syste
 		p.States = append(p.States, abstraction.State{Name: name, Range: abstraction.Interval{Lo: -1, Hi: 1}, Cells: cells, Rate: strings.ReplaceAll(rate, "#", name)})
 	}
 	system := testkit.System(t, p)
-	all := abstraction.Box{Lo: make(abstraction.Cell, states), Hi: slices.Repeat([]int{cells - 1}, states)}
+	all := grid.Box{Lo: make(grid.Cell, states), Hi: slices.Repeat([]int{cells - 1}, states)}
 	return system, testkit.WithGuarantee(testkit.Controller(system.Problem(), testkit.Patch{Layer: 1, Box: all}), controller.Proved)
 }
 
@@ -37,7 +38,7 @@ func TestNoBlockHidesAHole(t *testing.T) {
 		}
 		for _, x := range [][]float64{{0.99, 0.99}, {-0.99, 0.1}, {0.31, -0.62}, {-0.2, 0.01}, {0.55, 0.43}} {
 			plant.New(system).Advance(x, plant.Hold{Input: []float64{0}, Tau: 0.5})
-			forged := editCell(t, c, 1, abstraction.Cell{int((x[0] + 1) * cells / 2), int((x[1] + 1) * cells / 2)}, 0, 0, (*bdd.Manager).Minus)
+			forged := editCell(t, c, 1, grid.Cell{int((x[0] + 1) * cells / 2), int((x[1] + 1) * cells / 2)}, 0, 0, (*bdd.Manager).Minus)
 			if fault := check(t, system, forged, verify.Options{Workers: 1}).Counterexample; fault == nil || fault.Check != verify.Successors {
 				t.Errorf("%s: with a hole at %v, got %+v", rate, x, fault)
 			}

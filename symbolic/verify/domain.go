@@ -12,6 +12,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/plant"
+	"github.com/lazysafe/lazysafe/internal/spec/region"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -40,7 +41,7 @@ func checkDomain(ctx context.Context, system *model.Model, c *controller.Control
 }
 
 // unsafeCell returns a cell of a set that is not proved safe, and why.
-func unsafeCell(ctx context.Context, system *model.Model, set bdd.Diagram) (abstraction.Cell, string) {
+func unsafeCell(ctx context.Context, system *model.Model, set bdd.Diagram) (grid.Cell, string) {
 	s := domainCheck{problem: system.Problem, finest: encoding.New(system.Problem, 1)}
 	if cell, reason := s.checkBoxes(ctx, set); cell != nil {
 		return cell, reason
@@ -50,7 +51,7 @@ func unsafeCell(ctx context.Context, system *model.Model, set bdd.Diagram) (abst
 
 // checkBoxes returns a cell of the domain that sticks out of the range or the
 // safe box, or touches an obstacle that is a plain box.
-func (s *domainCheck) checkBoxes(ctx context.Context, d bdd.Diagram) (abstraction.Cell, string) {
+func (s *domainCheck) checkBoxes(ctx context.Context, d bdd.Diagram) (grid.Cell, string) {
 	s.m = bdd.New(s.finest.Vars, 1<<12)
 	domain := s.m.Thaw(d, nil)
 	for i, state := range s.problem.States {
@@ -94,7 +95,7 @@ func throughOpenEdges(state abstraction.State, b abstraction.Interval) abstracti
 }
 
 // pick returns the first cell of a set, or nil.
-func (s *domainCheck) pick(set bdd.Node) abstraction.Cell {
+func (s *domainCheck) pick(set bdd.Node) grid.Cell {
 	d := s.m.Freeze(set)
 	for cell := range s.finest.Cells(d, d.Root()) {
 		return slices.Clone(cell)
@@ -153,7 +154,7 @@ func (s *domainCheck) run(i int, first, last float64) bdd.Node {
 
 // checkConditions returns a cell of the domain that intervals do not prove to
 // keep to the problem's where conditions.
-func (s *domainCheck) checkConditions(ctx context.Context, system *model.Model, d bdd.Diagram) (abstraction.Cell, string) {
+func (s *domainCheck) checkConditions(ctx context.Context, system *model.Model, d bdd.Diagram) (grid.Cell, string) {
 	for _, hazard := range system.Safe.Hazards() {
 		if hazard.Judge == nil {
 			continue
@@ -166,7 +167,7 @@ func (s *domainCheck) checkConditions(ctx context.Context, system *model.Model, 
 }
 
 // boxOf returns the cells of a hazard's box.
-func (s *domainCheck) boxOf(hazard abstraction.Hazard) bdd.Node {
+func (s *domainCheck) boxOf(hazard region.Hazard) bdd.Node {
 	cells := bdd.True
 	for i := range s.problem.States {
 		cells = s.m.And(cells, s.run(i, float64(hazard.Box.Lo[i]), float64(hazard.Box.Hi[i])))
@@ -175,7 +176,7 @@ func (s *domainCheck) boxOf(hazard abstraction.Hazard) bdd.Node {
 }
 
 // pickIn returns a cell of a set that is not proved to be clear of a hazard, or nil.
-func (s *domainCheck) pickIn(ctx context.Context, hazard abstraction.Hazard, set bdd.Node) abstraction.Cell {
+func (s *domainCheck) pickIn(ctx context.Context, hazard region.Hazard, set bdd.Node) grid.Cell {
 	atRisk := s.m.And(set, s.boxOf(hazard))
 	if hazard.Judge == nil {
 		return s.pick(atRisk)
@@ -197,7 +198,7 @@ func (s *domainCheck) pickIn(ctx context.Context, hazard abstraction.Hazard, set
 }
 
 // demand says what a hazard with conditions asks of a cell.
-func (s *domainCheck) demand(h abstraction.Hazard) string {
+func (s *domainCheck) demand(h region.Hazard) string {
 	var n int
 	if _, err := fmt.Sscanf(h.Key, "safe.where[%d]", &n); err == nil {
 		return fmt.Sprintf("satisfy %q", s.problem.Safe.Where[n])
@@ -209,14 +210,14 @@ func (s *domainCheck) demand(h abstraction.Hazard) string {
 }
 
 // unsafeBlock returns a box within a block that holds a cell of the set at ref and no safe cell.
-func unsafeBlock(ctx context.Context, h abstraction.Hazard, d bdd.Diagram, ref bdd.Ref, block *encoding.Block) (box grid.Box, found bool) {
+func unsafeBlock(ctx context.Context, h region.Hazard, d bdd.Diagram, ref bdd.Ref, block *encoding.Block) (box grid.Box, found bool) {
 	if ref == bdd.Empty || ctx.Err() != nil {
 		return box, false
 	}
 	switch verdict := h.Judge(block.Box); {
-	case verdict == abstraction.AllSafe:
+	case verdict == region.AllSafe:
 		return box, false
-	case verdict == abstraction.NoneSafe || block.Height() == 0:
+	case verdict == region.NoneSafe || block.Height() == 0:
 		return grid.Clone(block.Box), true
 	}
 	halves := block.Split(d, ref)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -37,7 +38,7 @@ func withPass(t *testing.T, c *controller.Controller, input int, cell ...int) *c
 			t.Fatalf("the table has the input %d in the cell %v", input, cell)
 		}
 		m := bdd.New(e.Vars, 1<<10)
-		added := m.And(m.Range(e.Inputs, input, input), e.Box(m, abstraction.Box{Lo: cell, Hi: cell}))
+		added := m.And(m.Range(e.Inputs, input, input), e.Box(m, grid.Box{Lo: cell, Hi: cell}))
 		s.Passes = m.Freeze(m.Or(m.Thaw(s.Passes, nil), added))
 	})
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic"
@@ -83,7 +84,7 @@ func TestASafeControllerThatCanLoopForEverIsRejected(t *testing.T) {
 		for input, name := range map[int]string{1: "standing", 2: "going back"} {
 			looping := tampered(t, c, func(m *bdd.Manager, leg *controller.Leg) {
 				e := encoding.New(c.Problem(), 2)
-				pair := m.And(m.Range(e.Inputs, input, input), e.Box(m, abstraction.Box{Lo: []int{8}, Hi: []int{8}}))
+				pair := m.And(m.Range(e.Inputs, input, input), e.Box(m, grid.Box{Lo: []int{8}, Hi: []int{8}}))
 				leg.Layers[1].Pairs = m.Freeze(m.Or(m.Thaw(leg.Layers[1].Pairs, nil), pair))
 			})
 			fault := faultOf(t, system, looping)
@@ -110,7 +111,7 @@ func TestTheStepsToGoAreNotBelieved(t *testing.T) {
 		for steps, want := range map[int]string{0: "counts as in the target", 1: "no nearer", 1000: "no nearer"} {
 			fault := faultOf(t, system, tampered(t, c, func(m *bdd.Manager, leg *controller.Leg) {
 				e := encoding.New(c.Problem(), 1)
-				cell := e.Box(m, abstraction.Box{Lo: []int{18}, Hi: []int{18}})
+				cell := e.Box(m, grid.Box{Lo: []int{18}, Hi: []int{18}})
 				leg.Steps = m.Freeze(m.Or(m.Minus(m.Thaw(leg.Steps, nil), cell), m.And(cell, m.Range(e.RankVars(), steps, steps))))
 			}))
 			if fault == nil || fault.Check != verify.Goal || !strings.Contains(fault.Reason, want) {

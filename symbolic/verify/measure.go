@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
@@ -49,7 +49,7 @@ func (k *checker) measurementOutside(x, margin []float64) []float64 {
 
 // measurementIn returns the measurement of x that is nearest to the middle of a
 // finest cell.
-func (k *checker) measurementIn(cell abstraction.Cell, x []float64) []float64 {
+func (k *checker) measurementIn(cell grid.Cell, x []float64) []float64 {
 	y := k.middle(cell)
 	for i, state := range k.problem.States {
 		offset := y[i] - x[i]

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/verify"
@@ -90,7 +91,7 @@ func TestEachKindOfPlant(t *testing.T) {
 // controller out of its domain.
 func TestAnUnknownThatSwitchesIsNamed(t *testing.T) {
 	system := testkit.System(t, scalar(t, "next = 'd - x'", unknown+"[abstraction]\ntau = 2\n"))
-	patch := testkit.Patch{Layer: 1, Box: abstraction.Box{Lo: abstraction.Cell{10}, Hi: abstraction.Cell{19}}}
+	patch := testkit.Patch{Layer: 1, Box: grid.Box{Lo: grid.Cell{10}, Hi: grid.Cell{19}}}
 	fault := check(t, system, testkit.WithGuarantee(testkit.Controller(system.Problem(), patch), controller.Proved), verify.Options{}).Counterexample
 	if fault == nil || fault.Trajectory == nil || len(fault.Trajectory.Switches) != 1 {
 		t.Fatalf("got %+v", fault)

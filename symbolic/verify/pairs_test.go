@@ -116,7 +116,7 @@ func TestEdgesHaveANeighbourOutside(t *testing.T) {
 func TestSuspectsDoNotDependOnWhoMetThem(t *testing.T) {
 	var one, other, alone suspects
 	for i := range 3 * mostSuspects {
-		p := certify.Pair{Layer: 1, Cell: abstraction.Cell{i}}
+		p := certify.Pair{Layer: 1, Cell: grid.Cell{i}}
 		alone.offer(p)
 		if i%5 == 0 {
 			one.offer(p)

@@ -3,8 +3,8 @@ package verify
 import (
 	"context"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/domain"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/model"
@@ -20,7 +20,7 @@ func checkStart(ctx context.Context, c *controller.Controller) (*Counterexample,
 	s := domainCheck{problem: c.Problem(), finest: encoding.New(c.Problem(), 1)}
 	s.m = bdd.New(s.finest.Vars, 1<<12)
 	stored, box := s.m.Thaw(c.Solution().Start, nil), bdd.False
-	fault := func(cell abstraction.Cell, reason string) *Counterexample {
+	fault := func(cell grid.Cell, reason string) *Counterexample {
 		return &Counterexample{Check: Start, Reason: reason, Layer: 1, Cell: bounds(s.finest.Grid, cell)}
 	}
 	if s.problem.Start != nil {

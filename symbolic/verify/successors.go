@@ -46,9 +46,9 @@ type checker struct {
 	// These describe the current pair: the end of its centre's trajectory, how
 	// far others end from that, and its successors as finest cells.
 	input, centre, radius []float64
-	box                   abstraction.Box
+	box                   grid.Box
 
-	scratch    abstraction.Box
+	scratch    grid.Box
 	start, end []float64
 
 	tally
@@ -228,7 +228,7 @@ func index(axis abstraction.Axis, x float64) (int, bool) {
 }
 
 // middle returns the centre of a finest cell.
-func (k *checker) middle(cell abstraction.Cell) []float64 {
+func (k *checker) middle(cell grid.Cell) []float64 {
 	x := make([]float64, len(cell))
 	for i, axis := range k.grids[0].Axes {
 		x[i] = axis.Centre(cell[i])

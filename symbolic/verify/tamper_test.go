@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -30,11 +31,11 @@ func forge(t *testing.T, c *controller.Controller, change func(*controller.Solut
 
 // editCell applies op to a layer's pairs and those of a cell with some inputs.
 // It also calls every cell safe, since the verifier must not believe that.
-func editCell(t *testing.T, c *controller.Controller, layer int, cell abstraction.Cell, first, last int, op func(*bdd.Manager, bdd.Node, bdd.Node) bdd.Node) *controller.Controller {
+func editCell(t *testing.T, c *controller.Controller, layer int, cell grid.Cell, first, last int, op func(*bdd.Manager, bdd.Node, bdd.Node) bdd.Node) *controller.Controller {
 	return forge(t, c, func(s *controller.Solution) {
 		e, finest := encoding.New(s.Problem, layer), encoding.New(s.Problem, 1)
 		m := bdd.New(e.Vars, 1<<10)
-		pairs := m.And(m.Range(e.Inputs, first, last), e.Box(m, abstraction.Box{Lo: cell, Hi: cell}))
+		pairs := m.And(m.Range(e.Inputs, first, last), e.Box(m, grid.Box{Lo: cell, Hi: cell}))
 		s.Layers[layer-1].Pairs = m.Freeze(op(m, m.Thaw(s.Layers[layer-1].Pairs, nil), pairs))
 		s.Safe = m.Freeze(finest.Box(m, finest.Whole()))
 	})
@@ -47,12 +48,12 @@ func TestRejectsEveryAddedInputAndCell(t *testing.T) {
 	p := c.Problem()
 	type pair struct {
 		layer, input int
-		cell         abstraction.Cell
+		cell         grid.Cell
 	}
 	additions := map[string][]pair{}
 	for layer := 1; layer <= p.Layers; layer++ {
 		e, pairs := encoding.New(p, layer), c.Solution().Layers[layer-1].Pairs
-		has := func(d bdd.Diagram, cell abstraction.Cell) bool { return e.Has(d, d.Root(), cell) }
+		has := func(d bdd.Diagram, cell grid.Cell) bool { return e.Has(d, d.Root(), cell) }
 		m := bdd.New(e.Vars, 1<<10)
 		all := m.Freeze(e.Box(m, e.Whole()))
 		for cell := range e.Cells(all, all.Root()) {
@@ -102,7 +103,7 @@ func TestRejectsRemovedCell(t *testing.T) {
 		t.Fatal("the middle is not controlled")
 	}
 	axes := c.Problem().Grid(action.Layer).Axes
-	cell := abstraction.Cell{int(1.01 / axes[0].Eta), int(1 / axes[1].Eta)}
+	cell := grid.Cell{int(1.01 / axes[0].Eta), int(1 / axes[1].Eta)}
 	forged := editCell(t, c, action.Layer, cell, 0, 4, (*bdd.Manager).Minus)
 	fault := check(t, system, forged, verify.Options{}).Counterexample
 	if fault == nil || fault.Check != verify.Successors {

@@ -28,6 +28,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -271,7 +272,7 @@ func sameGrids(p, q *abstraction.Problem) error {
 }
 
 // bounds returns where a cell lies.
-func bounds(grid abstraction.Grid, cell abstraction.Cell) []abstraction.Interval {
+func bounds(grid abstraction.Grid, cell grid.Cell) []abstraction.Interval {
 	box := make([]abstraction.Interval, len(cell))
 	for i, axis := range grid.Axes {
 		box[i] = abstraction.Interval{Lo: axis.Face(cell[i]), Hi: axis.Face(cell[i] + 1)}

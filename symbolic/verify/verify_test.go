@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/verify"
@@ -159,7 +160,7 @@ func line(t *testing.T, lo float64, rate, growth string) (*abstraction.System, *
 		Inputs: []abstraction.Input{{Name: "u", Values: []float64{0}}},
 		Tau:    1, Growth: [][]string{{growth}},
 	})
-	all := abstraction.Box{Lo: abstraction.Cell{0}, Hi: abstraction.Cell{7}}
+	all := grid.Box{Lo: grid.Cell{0}, Hi: grid.Cell{7}}
 	return system, testkit.Controller(system.Problem(), testkit.Patch{Layer: 1, Box: all})
 }
 

@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
@@ -239,7 +240,7 @@ func Numbered(axes []Axis, order []Bit) []Axis {
 // without a width.
 func Encoding(axes []Axis) (e encoding.Encoding) {
 	for _, a := range axes {
-		e.Grid.Axes = append(e.Grid.Axes, grid.Axis{Lo: a.Face(0), Eta: a.Eta, Cells: a.Count, Periodic: a.Periodic})
+		e.Grid.Axes = append(e.Grid.Axes, abstraction.Axis{Lo: a.Face(0), Eta: a.Eta, Cells: a.Count, Periodic: a.Periodic})
 	}
 	for _, b := range Bits(axes) {
 		e.Bits = append(e.Bits, encoding.Bit{Var: b.Var, Axis: b.Axis, Weight: 1 << b.Place})

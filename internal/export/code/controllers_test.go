@@ -11,6 +11,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -54,7 +55,7 @@ func unitLine(cells int) *abstraction.Problem {
 }
 
 func segment(input, lo, hi int) testkit.Patch {
-	return testkit.Patch{Layer: 1, Input: input, Box: abstraction.Box{Lo: []int{lo}, Hi: []int{hi}}}
+	return testkit.Patch{Layer: 1, Input: input, Box: grid.Box{Lo: []int{lo}, Hi: []int{hi}}}
 }
 
 // drawn returns a problem with random grids, and random patches on it.
@@ -81,7 +82,7 @@ func filtered(p *abstraction.Problem, inputs []axis, seed int) *controller.Contr
 	random := rand.New(rand.NewPCG(uint64(seed), 1))
 	// some returns the patches of a box, with a run of inputs or with scattered ones.
 	some := func(layer int) (patches []testkit.Patch) {
-		var box abstraction.Box
+		var box grid.Box
 		for _, axis := range p.Grid(layer).Axes {
 			ends := []int{random.IntN(axis.Cells), random.IntN(axis.Cells), random.IntN(axis.Cells)}
 			box.Lo, box.Hi = append(box.Lo, slices.Min(ends)), append(box.Hi, slices.Max(ends))

@@ -26,8 +26,8 @@ type Set struct {
 	states  []abstraction.State
 
 	// block is the lowest cell of the block that a walk is in.
-	block  abstraction.Cell
-	lo, hi abstraction.Cell
+	block  grid.Cell
+	lo, hi grid.Cell
 	// sought is the terminal that a walk looks for: Empty for a gap, and Full for a member.
 	sought bdd.Ref
 }
@@ -36,7 +36,7 @@ type Set struct {
 // be reduced, as those from a manager are.
 func New(p *abstraction.Problem, d bdd.Diagram) *Set {
 	e := encoding.New(p, 1)
-	cell := func() abstraction.Cell { return make(abstraction.Cell, len(p.States)) }
+	cell := func() grid.Cell { return make(grid.Cell, len(p.States)) }
 	return &Set{diagram: d, bits: e.Bits, axes: e.Grid.Axes, states: p.States, block: cell(), lo: cell(), hi: cell()}
 }
 
@@ -51,7 +51,7 @@ func NewBelow(p *abstraction.Problem, m *rank.Map) *Set {
 // The box may run over the ends of the axes: a periodic one wraps, nothing beyond an
 // open edge is a gap, and the cell just beyond any other is. The next call reuses
 // the cell.
-func (s *Set) Gap(box abstraction.Box) abstraction.Cell {
+func (s *Set) Gap(box grid.Box) grid.Cell {
 	gone := false
 	for i, axis := range s.axes {
 		below, above := box.Lo[i] < 0 && !s.states[i].Open.Below(), box.Hi[i] >= axis.Cells && !s.states[i].Open.Above()
@@ -76,7 +76,7 @@ func (s *Set) Gap(box abstraction.Box) abstraction.Cell {
 }
 
 // Meets reports whether some cell of a box is no gap.
-func (s *Set) Meets(box abstraction.Box) bool {
+func (s *Set) Meets(box grid.Box) bool {
 	beyond := false
 	for i, axis := range s.axes {
 		below, above := s.states[i].Open.Below(), s.states[i].Open.Above()
@@ -94,7 +94,7 @@ func (s *Set) Holds(box grid.Box) bool { return s.Gap(box) == nil }
 
 // findInPieces cuts box at the seams of the periodic axes from number i on, and
 // searches each piece.
-func (s *Set) findInPieces(box abstraction.Box, i int) bool {
+func (s *Set) findInPieces(box grid.Box, i int) bool {
 	if i == len(s.axes) {
 		clear(s.block)
 		return s.findInBlock(s.diagram.Root(), s.bits)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	. "github.com/lazysafe/lazysafe/internal/grid/domain"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/testkit"
@@ -16,7 +17,7 @@ import (
 
 // drawSet returns a grid of unit cells less a few boxes, and a plain test of
 // whether a cell, which may lie anywhere, is in it.
-func drawSet(t *rapid.T) (*Set, func(abstraction.Cell) bool) {
+func drawSet(t *rapid.T) (*Set, func(grid.Cell) bool) {
 	p := &abstraction.Problem{Tau: 1}
 	for range rapid.IntRange(1, 3).Draw(t, "states") {
 		n := rapid.IntRange(1, 9).Draw(t, "cells")
@@ -29,7 +30,7 @@ func drawSet(t *rapid.T) (*Set, func(abstraction.Cell) bool) {
 		set = m.Minus(set, e.Box(m, drawBox(t, e.Grid.Axes, 0, 2)))
 	}
 	d := m.Freeze(set)
-	return New(p, d), func(cell abstraction.Cell) bool {
+	return New(p, d), func(cell grid.Cell) bool {
 		cell = slices.Clone(cell)
 		for i, axis := range e.Grid.Axes {
 			if axis.Periodic {
@@ -42,7 +43,7 @@ func drawSet(t *rapid.T) (*Set, func(abstraction.Cell) bool) {
 	}
 }
 
-func drawBox(t *rapid.T, axes []abstraction.Axis, beyond, size int) (box abstraction.Box) {
+func drawBox(t *rapid.T, axes []abstraction.Axis, beyond, size int) (box grid.Box) {
 	for _, axis := range axes {
 		reach := min(beyond, 1)
 		if axis.Periodic {
@@ -54,7 +55,7 @@ func drawBox(t *rapid.T, axes []abstraction.Axis, beyond, size int) (box abstrac
 	return box
 }
 
-func eachCell(box abstraction.Box, visit func(abstraction.Cell)) {
+func eachCell(box grid.Box, visit func(grid.Cell)) {
 	cell := slices.Clone(box.Lo)
 	for {
 		visit(cell)
@@ -76,7 +77,7 @@ func TestGapAgreesWithLookingAtEveryCell(t *testing.T) {
 			box := drawBox(t, set.Axes(), 20, 4)
 			gap := set.Gap(box)
 			whole, inBox := true, false
-			eachCell(box, func(cell abstraction.Cell) {
+			eachCell(box, func(cell grid.Cell) {
 				whole = whole && has(cell)
 				same := gap != nil
 				for i, axis := range set.Axes() {
@@ -95,14 +96,14 @@ func TestMarginAgreesWithLookingAtEveryCell(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		set, has := drawSet(t)
 		var x []float64
-		var around abstraction.Box
+		var around grid.Box
 		for _, axis := range set.Axes() {
 			at := float64(rapid.IntRange(-3, 4*axis.Cells+3).Draw(t, "x")) / 4
 			x = append(x, at)
 			around.Lo, around.Hi = append(around.Lo, int(at)-10), append(around.Hi, int(at)+10)
 		}
 		want := math.Inf(1)
-		eachCell(around, func(cell abstraction.Cell) {
+		eachCell(around, func(cell grid.Cell) {
 			square := 0.0
 			for i, at := range x {
 				d := max(float64(cell[i])-at, at-float64(cell[i]+1), 0)
@@ -126,7 +127,7 @@ func TestGapOfALargeBoxAlongAFace(t *testing.T) {
 	m, box := bdd.New(e.Vars, 256), e.Whole()
 	box.Lo[2] = 1
 	set := New(p, m.Freeze(e.Box(m, box)))
-	box = abstraction.Box{Lo: abstraction.Cell{3, 0, 1, 77}, Hi: abstraction.Cell{cells - 1, cells - 6, 9, cells - 2}}
+	box = grid.Box{Lo: grid.Cell{3, 0, 1, 77}, Hi: grid.Cell{cells - 1, cells - 6, 9, cells - 2}}
 	if gap := set.Gap(box); gap != nil {
 		t.Errorf("got the gap %v", gap)
 	}

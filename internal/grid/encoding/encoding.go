@@ -17,6 +17,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
 )
@@ -30,7 +31,7 @@ type Bit struct {
 
 // An Encoding is the variables of one layer.
 type Encoding struct {
-	Grid grid.Grid
+	Grid abstraction.Grid
 	// Inputs are the variables of the input's number, most significant first.
 	Inputs []bdd.Var
 	// Bits are the variables of this layer's cells, in order.
@@ -39,15 +40,8 @@ type Encoding struct {
 	Vars int
 }
 
-// A Problem tells the sizes that an encoding depends on.
-type Problem interface {
-	InputCount() int
-	// Grid returns the grid of a layer, where layer 1 is the finest.
-	Grid(layer int) grid.Grid
-}
-
 // New returns the encoding of a layer of p.
-func New(p Problem, layer int) Encoding {
+func New(p *abstraction.Problem, layer int) Encoding {
 	e, finest := Encoding{Grid: p.Grid(layer)}, p.Grid(1)
 	for range Width(p.InputCount()) {
 		e.Inputs = append(e.Inputs, bdd.Var(e.Vars))
@@ -115,7 +109,20 @@ func (e Encoding) Box(m *bdd.Manager, box grid.Box) bdd.Node {
 }
 
 // Whole returns the box of all cells that exist.
-func (e Encoding) Whole() grid.Box { return grid.Whole(e.Grid) }
+func (e Encoding) Whole() grid.Box {
+	box := grid.NewBox(len(e.Grid.Axes))
+	for a, axis := range e.Grid.Axes {
+		box.Hi[a] = axis.Cells - 1
+	}
+	return box
+}
+
+// Refine sets box to the finest cells within a cell of a grid.
+func Refine(g abstraction.Grid, cell grid.Cell, box grid.Box) {
+	for a, axis := range g.Axes {
+		box.Lo[a], box.Hi[a] = cell[a]<<axis.Shift, (cell[a]+1)<<axis.Shift-1
+	}
+}
 
 // WithInput returns the node of a set of pairs that holds the cells of one input.
 func (e Encoding) WithInput(pairs bdd.Diagram, input int) bdd.Ref {

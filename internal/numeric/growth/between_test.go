@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/verify"
@@ -67,7 +68,7 @@ func TestTubeIsTight(t *testing.T) {
 	p.BetweenSamples = true
 	for want, obstacle := range map[bool]string{true: "x - y >= 0.023", false: "x - y >= 0.019 and x >= 0.2 and x <= 0.21"} {
 		p.Avoid = []abstraction.Region{{Where: []string{obstacle}}}
-		if got := testkit.System(t, p).NewTubeCheck(1)(abstraction.Cell{50, 50}, 0); got != want {
+		if got := testkit.System(t, p).NewTubeCheck(1)(grid.Cell{50, 50}, 0); got != want {
 			t.Errorf("beside the obstacle %s, clear is %v", obstacle, got)
 		}
 	}
@@ -76,7 +77,7 @@ func TestTubeIsTight(t *testing.T) {
 func TestTubesLeaveTheEdgeOfTheRange(t *testing.T) {
 	p := square(256, 0.01, "1", "-y")
 	p.BetweenSamples, p.Layers = true, 7
-	if !testkit.System(t, p).NewTubeCheck(7)(abstraction.Cell{0, 3}, 0) {
+	if !testkit.System(t, p).NewTubeCheck(7)(grid.Cell{0, 3}, 0) {
 		t.Error("a corner cell that moves inward is not clear")
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
@@ -49,7 +50,7 @@ func drawRandom(t *rapid.T) *rand.Rand {
 	return rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 1))
 }
 
-func drawCell(random *rand.Rand, grid abstraction.Grid) abstraction.Cell {
+func drawCell(random *rand.Rand, grid abstraction.Grid) grid.Cell {
 	cell := make(abstraction.Cell, len(grid.Axes))
 	for i, axis := range grid.Axes {
 		cell[i] = random.IntN(axis.Cells)
@@ -59,7 +60,7 @@ func drawCell(random *rand.Rand, grid abstraction.Grid) abstraction.Cell {
 
 // trajectory returns the states along a finely integrated step from a corner of
 // a cell, under an extreme disturbance that switches now and then.
-func trajectory(s *abstraction.System, random *rand.Rand, grid abstraction.Grid, cell abstraction.Cell, input int) (states [][]float64) {
+func trajectory(s *abstraction.System, random *rand.Rand, grid abstraction.Grid, cell grid.Cell, input int) (states [][]float64) {
 	const steps = 200
 	p, rate := s.Problem(), s.NewRateFunc()
 	x, w, u := make([]float64, len(cell)), make([]float64, len(cell)), make([]float64, len(p.Inputs))
@@ -128,7 +129,7 @@ func TestTrajectoriesEndInTheirSuccessorBox(t *testing.T) {
 func last(states [][]float64) []float64 { return states[len(states)-1] }
 
 // endsWithinRadius checks the radius itself, which no rounding to cells pads.
-func endsWithinRadius(t *rapid.T, s *abstraction.System, random *rand.Rand, layer int, cell abstraction.Cell, input int) {
+func endsWithinRadius(t *rapid.T, s *abstraction.System, random *rand.Rand, layer int, cell grid.Cell, input int) {
 	p, radius := s.Problem(), s.Radius(layer, cell, input)
 	grid, centre := p.Grid(layer), make([]float64, len(cell))
 	for i, axis := range grid.Axes {

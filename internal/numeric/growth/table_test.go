@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
@@ -53,7 +54,7 @@ func TestBlowUpIsBlocked(t *testing.T) {
 	s, axis := testkit.System(t, p), p.Grid(1).Axes[0]
 	for i := range axis.Cells {
 		x := axis.Face(i + 1)
-		if blocked := s.Radius(1, abstraction.Cell{i, 0}, 0) == nil; blocked && x < 0.4 || !blocked && x >= 0.5 {
+		if blocked := s.Radius(1, grid.Cell{i, 0}, 0) == nil; blocked && x < 0.4 || !blocked && x >= 0.5 {
 			t.Errorf("at x = %.2f, blocked is %v", x, blocked)
 		}
 	}
@@ -62,7 +63,7 @@ func TestBlowUpIsBlocked(t *testing.T) {
 func TestStiffSystemContracts(t *testing.T) {
 	p := square(100, 0.5, "-100 * x + sin(x) + y", "0.1")
 	p.Substeps = 40
-	if r := testkit.System(t, p).Radius(1, abstraction.Cell{90, 50}, 0); r == nil || r[0] > r[1]/90 {
+	if r := testkit.System(t, p).Radius(1, grid.Cell{90, 50}, 0); r == nil || r[0] > r[1]/90 {
 		t.Errorf("the radius is %v, want about 1/100 of that of y for x", r)
 	}
 }
@@ -73,13 +74,13 @@ func TestRadiiDependOnNoOrder(t *testing.T) {
 	inOrder, shared := testkit.System(t, p), testkit.System(t, p)
 	var want [cells * cells][]float64
 	for n := range want {
-		want[n] = inOrder.Radius(1, abstraction.Cell{n / cells, n % cells}, 0)
+		want[n] = inOrder.Radius(1, grid.Cell{n / cells, n % cells}, 0)
 	}
 	var group sync.WaitGroup
 	for seed := range uint64(3) {
 		group.Go(func() {
 			for _, n := range rand.New(rand.NewPCG(seed, 0)).Perm(len(want)) {
-				if got := shared.Radius(1, abstraction.Cell{n / cells, n % cells}, 0); !slices.Equal(got, want[n]) {
+				if got := shared.Radius(1, grid.Cell{n / cells, n % cells}, 0); !slices.Equal(got, want[n]) {
 					t.Errorf("cell %d: the radius is %v, want %v", n, got, want[n])
 					return
 				}
@@ -100,15 +101,15 @@ func TestRadiiOfFormatVersion1(t *testing.T) {
 	for _, test := range []struct {
 		problem      abstraction.Problem
 		layer, input int
-		cell         abstraction.Cell
+		cell         grid.Cell
 		want         []float64
 	}{
-		{derived("dcdc"), 6, 1, abstraction.Cell{3, 4}, []float64{0.6822321127, 0.6919084699}},
-		{derived("pendulum"), 1, 2, abstraction.Cell{100, 900}, []float64{0.5227378445, 0.6370601599}},
-		{derived("pendulum"), 5, 8, abstraction.Cell{40, 20}, []float64{0.9783856347, 1.0333045921}},
-		{derived("aircraft"), 2, 7, abstraction.Cell{10, 50, 30}, []float64{0.8199326886, 2.4294391310, 0.6760680647}},
-		{derived("vehicle"), 3, 13, abstraction.Cell{5, 5, 9}, []float64{1.1978671198, 1.0047411166, 0.5000000001}},
-		{square(1024, 0.001, "y", "0.01 / (x - 0.3)"), 1, 0, abstraction.Cell{670, 600}, []float64{0.5006125152, 0.7232309131}},
+		{derived("dcdc"), 6, 1, grid.Cell{3, 4}, []float64{0.6822321127, 0.6919084699}},
+		{derived("pendulum"), 1, 2, grid.Cell{100, 900}, []float64{0.5227378445, 0.6370601599}},
+		{derived("pendulum"), 5, 8, grid.Cell{40, 20}, []float64{0.9783856347, 1.0333045921}},
+		{derived("aircraft"), 2, 7, grid.Cell{10, 50, 30}, []float64{0.8199326886, 2.4294391310, 0.6760680647}},
+		{derived("vehicle"), 3, 13, grid.Cell{5, 5, 9}, []float64{1.1978671198, 1.0047411166, 0.5000000001}},
+		{square(1024, 0.001, "y", "0.01 / (x - 0.3)"), 1, 0, grid.Cell{670, 600}, []float64{0.5006125152, 0.7232309131}},
 	} {
 		radius := testkit.System(t, test.problem).Radius(test.layer, test.cell, test.input)
 		for i, axis := range test.problem.Grid(test.layer).Axes {

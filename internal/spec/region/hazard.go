@@ -41,16 +41,17 @@ type Hazard struct {
 // Hazards returns every reason why a finest cell may be unsafe.
 func (s *Set) Hazards() []Hazard {
 	var hazards []Hazard
-	for i, axis := range s.grid.Axes {
+	for i := range s.states {
+		axis := s.states[i].Axis
 		for _, run := range s.cellsOutside(i, axis) {
-			box := grid.Whole(s.grid)
+			box := s.whole()
 			box.Lo[i], box.Hi[i] = run.lo, run.hi
 			hazards = append(hazards, Hazard{Key: s.sideKey(i), Box: box})
 		}
 	}
 	for i := range s.safe.Where {
 		c := s.newCondition(s.safe.Where[i:i+1], false)
-		hazards = append(hazards, Hazard{fmt.Sprintf("safe.where[%d]", i), grid.Whole(s.grid), c.newJudge(), c.axes})
+		hazards = append(hazards, Hazard{fmt.Sprintf("safe.where[%d]", i), s.whole(), c.newJudge(), c.axes})
 	}
 	for i, obstacle := range s.avoid {
 		box, ok := s.cellsTouching(obstacle.Box)
@@ -134,8 +135,9 @@ func (s *Set) cellsOutside(i int, axis grid.Axis) []cellRun {
 
 // cellsTouching returns the cells that touch a closed box, if any do.
 func (s *Set) cellsTouching(bounds []interval.Interval) (grid.Box, bool) {
-	box := grid.Whole(s.grid)
-	for i, axis := range s.grid.Axes {
+	box := s.whole()
+	for i := range s.states {
+		axis := s.states[i].Axis
 		state := &s.states[i]
 		b := state.arc(bounds[i])
 		reach := (state.MeasurementError+state.rounding())/axis.Eta + Tolerance
@@ -152,9 +154,10 @@ func (s *Set) cellsTouching(bounds []interval.Interval) (grid.Box, bool) {
 // Needed returns the finest cells that have to win for a region of measured states to be won. They
 // are the cells that the hazard does not leave safe.
 func (s *Set) Needed(start Region) Hazard {
-	h := Hazard{Key: "start", Box: grid.Whole(s.grid)}
+	h := Hazard{Key: "start", Box: s.whole()}
 	exact := make([]state, len(s.states))
-	for i, axis := range s.grid.Axes {
+	for i := range s.states {
+		axis := s.states[i].Axis
 		exact[i] = s.states[i]
 		exact[i].MeasurementError = 0
 		// A lookup tries both sides of a face, so a cell that the box only touches is not needed.
@@ -172,4 +175,13 @@ func (s *Set) Needed(start Region) Hazard {
 		h.Judge, h.Axes = c.newJudge(), c.axes
 	}
 	return h
+}
+
+// whole returns the box of all finest cells.
+func (s *Set) whole() grid.Box {
+	box := grid.NewBox(len(s.states))
+	for i, state := range s.states {
+		box.Hi[i] = state.Cells - 1
+	}
+	return box
 }

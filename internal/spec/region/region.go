@@ -4,7 +4,6 @@ package region
 import (
 	"sync"
 
-	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 	"github.com/lazysafe/lazysafe/internal/post"
@@ -36,7 +35,6 @@ func New(graph *expr.Graph, box []interval.Interval, where []expr.Ref) Region {
 // for use by many goroutines.
 type Set struct {
 	graph  *expr.Graph
-	grid   grid.Grid
 	states []state
 	safe   Region
 	avoid  []Region
@@ -52,7 +50,6 @@ func NewSet(graph *expr.Graph, axes []post.Quantizer, names []string, safe Regio
 	s := &Set{graph: graph, safe: safe, avoid: avoid}
 	for i, axis := range axes {
 		s.states = append(s.states, state{axis, names[i]})
-		s.grid.Axes = append(s.grid.Axes, axis.Axis)
 	}
 	s.obstacles = sync.OnceValue(s.newObstacleIndex)
 	return s
@@ -61,7 +58,7 @@ func NewSet(graph *expr.Graph, axes []post.Quantizer, names []string, safe Regio
 // Within returns the set of a target, which has no obstacles of its own. Only its
 // [Set.NewBoxTest] also asks that a box is in s.
 func (s *Set) Within(target Region) *Set {
-	t := &Set{graph: s.graph, grid: s.grid, states: s.states, safe: target, outer: s}
+	t := &Set{graph: s.graph, states: s.states, safe: target, outer: s}
 	t.obstacles = sync.OnceValue(t.newObstacleIndex)
 	return t
 }

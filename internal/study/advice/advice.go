@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 )
 
@@ -39,7 +40,7 @@ func SampleState(p *abstraction.Problem, k int) []float64 {
 }
 
 // cellAt returns the cell of a grid that is nearest to x.
-func cellAt(grid abstraction.Grid, x []float64) abstraction.Cell {
+func cellAt(grid abstraction.Grid, x []float64) grid.Cell {
 	cell := make(abstraction.Cell, len(x))
 	for i, axis := range grid.Axes {
 		index, n := math.Floor((x[i]-axis.Lo)/axis.Eta), float64(axis.Cells)
@@ -53,7 +54,7 @@ func cellAt(grid abstraction.Grid, x []float64) abstraction.Cell {
 	return cell
 }
 
-func centre(grid abstraction.Grid, cell abstraction.Cell) []float64 {
+func centre(grid abstraction.Grid, cell grid.Cell) []float64 {
 	x := make([]float64, len(cell))
 	for i, axis := range grid.Axes {
 		x[i] = axis.Centre(cell[i])

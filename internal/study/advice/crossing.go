@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/study/crossing"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -50,10 +51,10 @@ func crossingRemedy(p *abstraction.Problem, layer int) string {
 }
 
 // hazardAt returns the key of what makes a finest cell unsafe.
-func hazardAt(s *abstraction.System, cell abstraction.Cell) string {
-	grid := s.Problem().Grid(1)
+func hazardAt(s *abstraction.System, cell grid.Cell) string {
+	finest := s.Problem().Grid(1)
 	for _, h := range s.Hazards() {
-		if rulesOut(h, grid, cell) {
+		if rulesOut(h, finest, cell) {
 			return h.Key
 		}
 	}
@@ -61,9 +62,9 @@ func hazardAt(s *abstraction.System, cell abstraction.Cell) string {
 }
 
 // rulesOut reports whether a hazard makes a finest cell unsafe.
-func rulesOut(h abstraction.Hazard, grid abstraction.Grid, cell abstraction.Cell) bool {
+func rulesOut(h abstraction.Hazard, finest abstraction.Grid, cell grid.Cell) bool {
 	cell = slices.Clone(cell)
-	for i, axis := range grid.Axes {
+	for i, axis := range finest.Axes {
 		cell[i] %= axis.Cells
 		if cell[i] < h.Box.Lo[i] {
 			cell[i] += axis.Cells // where the box wraps

@@ -10,6 +10,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/model"
+	"github.com/lazysafe/lazysafe/internal/spec/region"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -74,7 +75,7 @@ func (v *sampler) explain(ctx context.Context, found []finding, facts []string) 
 func (v *sampler) noSafeCell() finding {
 	grid := v.encoding.Grid
 	for _, h := range v.system.Safe.Hazards() {
-		covers := h.Judge == nil || h.Judge(h.Box) == abstraction.NoneSafe
+		covers := h.Judge == nil || h.Judge(h.Box) == region.NoneSafe
 		for i, axis := range grid.Axes {
 			covers = covers && h.Box.Hi[i]-h.Box.Lo[i]+1 == axis.Cells
 		}

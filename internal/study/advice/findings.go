@@ -7,6 +7,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/post"
+	"github.com/lazysafe/lazysafe/internal/spec/region"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -109,7 +110,7 @@ func (v *sampler) longStep(steps [][]step) []finding {
 // unconfined reports whether no edge and no region bounds an axis.
 func (v *sampler) unconfined(axis int) bool {
 	state := v.problem.States[axis]
-	return state.Open == abstraction.Both && !slices.ContainsFunc(v.system.Safe.Hazards(), func(h abstraction.Hazard) bool {
+	return state.Open == abstraction.Both && !slices.ContainsFunc(v.system.Safe.Hazards(), func(h region.Hazard) bool {
 		return h.Axes>>axis&1 != 0 || h.Box.Hi[axis]-h.Box.Lo[axis]+1 < state.Cells
 	})
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
@@ -20,7 +21,7 @@ const (
 
 // A step is the outcome of one pair. Its numbers are in cells, by axis.
 type step struct {
-	cell    abstraction.Cell
+	cell    grid.Cell
 	outcome post.Outcome
 	// move is the displacement of the middle, and growth is how much farther than
 	// the cell's own faces the box reaches around it. They are nil if unbounded.
@@ -76,9 +77,9 @@ func (v *sampler) sample(axis int, high bool) [][]step {
 }
 
 // draw returns a safe cell near point number k of a sequence that fills the grid.
-func (v *sampler) draw(k, axis int, high bool) abstraction.Cell {
+func (v *sampler) draw(k, axis int, high bool) grid.Cell {
 	wanted := cellAt(v.encoding.Grid, SampleState(v.problem, k))
-	cell := make(abstraction.Cell, len(wanted))
+	cell := make(grid.Cell, len(wanted))
 	ref := v.safe.Root()
 	for _, b := range v.encoding.Bits {
 		up := wanted[b.Axis] >= cell[b.Axis]+b.Weight
@@ -95,12 +96,13 @@ func (v *sampler) draw(k, axis int, high bool) abstraction.Cell {
 	return cell
 }
 
-func (v *sampler) step(cell abstraction.Cell, input int) (s step) {
+func (v *sampler) step(cell grid.Cell, input int) (s step) {
 	p, grid := v.problem, v.encoding.Grid
 	s.cell = cell
 	v.stepper.Step(input, nil)
-	var box abstraction.Box
-	if box, s.outcome = v.stepper.Successors(0); s.outcome == post.Unbounded {
+	box, outcome := v.stepper.Successors(0)
+	s.outcome = outcome
+	if outcome == post.Unbounded {
 		return s
 	}
 	image := v.imager.Image(cell, input)
@@ -127,8 +129,8 @@ func (v *sampler) step(cell abstraction.Cell, input int) (s step) {
 }
 
 // allSafe reports whether the corners and the middle of a box are safe cells.
-func (v *sampler) allSafe(box abstraction.Box) bool {
-	cell := make(abstraction.Cell, len(box.Lo))
+func (v *sampler) allSafe(box grid.Box) bool {
+	cell := make(grid.Cell, len(box.Lo))
 	const corners = 16
 	for k := range corners + 1 {
 		for i, axis := range v.encoding.Grid.Axes {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/study/plot"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
@@ -16,7 +17,7 @@ import (
 // one state, and in each row the two controllers are in one relation to each other.
 func TestASliceOnAFaceComparesWhatLookupsAnswer(t *testing.T) {
 	row := func(layer, y, input int) testkit.Patch {
-		return testkit.Patch{Layer: layer, Input: input, Box: abstraction.Box{Lo: abstraction.Cell{0, y}, Hi: abstraction.Cell{4>>layer - 1, y}}}
+		return testkit.Patch{Layer: layer, Input: input, Box: grid.Box{Lo: grid.Cell{0, y}, Hi: grid.Cell{4>>layer - 1, y}}}
 	}
 	operand := func(patches ...testkit.Patch) Operand {
 		span := abstraction.Interval{Lo: 0, Hi: 16}

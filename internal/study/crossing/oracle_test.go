@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/numeric/ode"
 	"github.com/lazysafe/lazysafe/internal/testkit"
@@ -55,7 +56,7 @@ func (o oracle) isSafe(p point) bool {
 		p.x -= floorDiv(p.x, oracleCells) * oracleCells
 	}
 	safe := o.c.Solution().Safe
-	return min(p.x, p.y) >= 0 && max(p.x, p.y) < oracleCells && o.finest.Has(safe, safe.Root(), abstraction.Cell{p.x, p.y})
+	return min(p.x, p.y) >= 0 && max(p.x, p.y) < oracleCells && o.finest.Has(safe, safe.Root(), grid.Cell{p.x, p.y})
 }
 
 // hasWayRound reports whether safe cells join two within their bounding box, with room to climb a bulge.

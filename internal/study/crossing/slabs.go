@@ -20,7 +20,7 @@ import (
 //
 // It belongs to one goroutine.
 type slabGrid struct {
-	axes   []grid.Axis
+	axes   []abstraction.Axis
 	states []abstraction.State
 	safe   *domain.Set
 	// starts has, by axis, the first cell of each slab.

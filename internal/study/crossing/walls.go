@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid"
 )
 
@@ -24,7 +25,7 @@ type wall struct {
 
 // within reports whether the wall lies in a box, for a path that travels less than reach along each axis.
 // All are in finest cells.
-func (w *wall) within(box grid.Box, reach []int, axes []grid.Axis) bool {
+func (w *wall) within(box grid.Box, reach []int, axes []abstraction.Axis) bool {
 	for a, lo := range w.box.Lo {
 		hi := w.box.Hi[a]
 		// The box has to start at or before first, and to end at or after last.

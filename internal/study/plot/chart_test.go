@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -21,7 +22,7 @@ import (
 func wedge() *controller.Controller {
 	p := cube(8, 8)
 	p.Safe.Where, p.Units = []string{"x >= y"}, map[string]string{"x": "m", "u": "<N>"}
-	return testkit.Controller(p, patch(1, 0, abstraction.Cell{4, 0}, abstraction.Cell{7, 3}))
+	return testkit.Controller(p, patch(1, 0, grid.Cell{4, 0}, grid.Cell{7, 3}))
 }
 
 func signals(t *testing.T, c *controller.Controller, text string) *trace.Path {

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
@@ -34,7 +35,7 @@ func inked(t *testing.T, data []byte, colour color.RGBA) (r image.Rectangle) {
 func TestOpenEdgesAreMarkedWhereTheyAre(t *testing.T) {
 	p := cube(8, 8, 8)
 	p.States[0].Open = abstraction.Above
-	c := testkit.Controller(p, patch(1, 0, abstraction.Cell{0, 0, 0}, abstraction.Cell{7, 7, 7}))
+	c := testkit.Controller(p, patch(1, 0, grid.Cell{0, 0, 0}, grid.Cell{7, 7, 7}))
 	for name, test := range map[string]struct {
 		options Options
 		side    string
@@ -76,7 +77,7 @@ func TestPicturesOfADiscretePlantWithUnits(t *testing.T) {
 	p.Disturbances = []abstraction.Disturbance{{Name: "load"}}
 	p.Defines = []abstraction.Define{{Name: "loaded", Expr: "x + load"}, {Name: "twice", Expr: "2 * x"}}
 	p.Units = map[string]string{"x": "</text>\n&m", "y": "m/s", "z": "kg", "u": "N"}
-	c := testkit.Controller(p, patch(1, 0, abstraction.Cell{0, 0, 0}, abstraction.Cell{3, 3, 7}))
+	c := testkit.Controller(p, patch(1, 0, grid.Cell{0, 0, 0}, grid.Cell{3, 3, 7}))
 	for _, test := range []struct {
 		show Show
 		axes []string

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
@@ -72,7 +72,7 @@ func TestEachTargetHasItsNumberWithinIt(t *testing.T) {
 }
 
 func TestTheShadowIsWhatWinsInAnySlice(t *testing.T) {
-	c := testkit.Controller(cube(8, 8, 8), patch(1, 0, abstraction.Cell{0, 0, 0}, abstraction.Cell{1, 7, 0}), patch(1, 0, abstraction.Cell{5, 0, 7}, abstraction.Cell{5, 3, 7}))
+	c := testkit.Controller(cube(8, 8, 8), patch(1, 0, grid.Cell{0, 0, 0}, grid.Cell{1, 7, 0}), patch(1, 0, grid.Cell{5, 0, 7}, grid.Cell{5, 3, 7}))
 	s := newSheet(frameOf(t, c, Options{At: map[string]float64{"z": 4.5}}), 8, 8)
 	s.paintShadow(c.Winning(), shadow)
 	for sample, with := range s.samples {

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -50,7 +50,7 @@ func TestPassesAgreesWithTheFilterInEveryCell(t *testing.T) {
 	for _, wanted := range [][]float64{{-1, 0}, {0.5, 1.0 / 3}, {-0.9, 0}, {0.25, 0}, {-0.75, 1.0 / 3}} {
 		sets := passesCells(c, wanted)
 		for n := range 32 * 32 {
-			cell := abstraction.Cell{n % 32, n / 32}
+			cell := grid.Cell{n % 32, n / 32}
 			x := []float64{e.Grid.Axes[0].Centre(cell[0]), e.Grid.Axes[1].Centre(cell[1])}
 			filter.Reset()
 			status := filter.Step(x, slices.Clone(wanted))

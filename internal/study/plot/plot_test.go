@@ -15,6 +15,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 	"github.com/lazysafe/lazysafe/internal/testkit"
@@ -30,8 +31,8 @@ func cube(cells ...int) *abstraction.Problem {
 	return p
 }
 
-func patch(layer, input int, lo, hi abstraction.Cell) testkit.Patch {
-	return testkit.Patch{Layer: layer, Input: input, Box: abstraction.Box{Lo: lo, Hi: hi}}
+func patch(layer, input int, lo, hi grid.Cell) testkit.Patch {
+	return testkit.Patch{Layer: layer, Input: input, Box: grid.Box{Lo: lo, Hi: hi}}
 }
 
 func picture(t testing.TB, c *controller.Controller, show Show, options Options) []byte {
@@ -102,7 +103,7 @@ func hostile() *controller.Controller {
 	p := cube(8, 8, 8)
 	p.Name = "</text><script>\"α\" & $x^$ (\\)\n\x1b[31m\x00\uFFFF\xff \U0001F600 end"
 	p.States[0].Name, p.States[2].Name = "θ", "ω"
-	return testkit.Controller(p, patch(1, 0, abstraction.Cell{0, 0, 0}, abstraction.Cell{3, 3, 7}))
+	return testkit.Controller(p, patch(1, 0, grid.Cell{0, 0, 0}, grid.Cell{3, 3, 7}))
 }
 
 func TestNamesStayTextInSVG(t *testing.T) {
@@ -229,7 +230,7 @@ func TestTicks(t *testing.T) {
 // The time should not grow with the cells.
 func BenchmarkLayers(b *testing.B) {
 	for name, n := range map[string]int{"2^16 cells": 1 << 8, "2^56 cells": 1 << 28} {
-		c := testkit.Controller(cube(n, n), patch(1, 0, abstraction.Cell{1, 1}, abstraction.Cell{n - 2, n / 3}))
+		c := testkit.Controller(cube(n, n), patch(1, 0, grid.Cell{1, 1}, grid.Cell{n - 2, n / 3}))
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				picture(b, c, Layers, Options{Format: PNG})

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
@@ -78,7 +78,7 @@ func (p *projection) apply(ref bdd.Ref) bdd.Node {
 
 // nearMiddle returns indices for the open states at which the slice meets a set. It prefers the middle
 // of each axis, and also returns the middle if no slice meets the set.
-func (f *frame) nearMiddle(set bdd.Diagram, open []int) abstraction.Cell {
+func (f *frame) nearMiddle(set bdd.Diagram, open []int) grid.Cell {
 	p := f.newProjection(set, slices.Concat(open, f.drawn[:]), func(b encoding.Bit) role {
 		if slices.Contains(open, b.Axis) {
 			return keep
@@ -86,7 +86,7 @@ func (f *frame) nearMiddle(set bdd.Diagram, open []int) abstraction.Cell {
 		return either
 	})
 	d := p.m.Freeze(p.apply(set.Root()))
-	ref, cell := d.Root(), make(abstraction.Cell, len(f.Names))
+	ref, cell := d.Root(), make(grid.Cell, len(f.Names))
 	for _, b := range p.bits {
 		low, high := d.Split(ref, b.Var)
 		up := cell[b.Axis]+b.Weight <= f.axis(b.Axis).Cells/2

@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 	"github.com/lazysafe/lazysafe/internal/testkit"
@@ -98,8 +99,8 @@ func TestOneCellAmong2To56StaysVisible(t *testing.T) {
 	p := cube(n, n)
 	p.Layers = 2
 	c := testkit.Controller(p,
-		patch(2, 0, abstraction.Cell{0, 0}, abstraction.Cell{n/6 - 1, n/2 - 1}),
-		patch(1, 0, abstraction.Cell{n / 3, 12345}, abstraction.Cell{n / 3, 12345}))
+		patch(2, 0, grid.Cell{0, 0}, grid.Cell{n/6 - 1, n/2 - 1}),
+		patch(1, 0, grid.Cell{n / 3, 12345}, grid.Cell{n / 3, 12345}))
 	for _, axes := range []string{"x,y", "x+y,x-y"} {
 		f := frameOf(t, c, Options{Axes: expr.Split(axes)})
 		extent, err := f.extent()
@@ -115,7 +116,7 @@ func TestOneCellAmong2To56StaysVisible(t *testing.T) {
 }
 
 func TestWarpCoversStretchedSpotsButNoJump(t *testing.T) {
-	c := testkit.Controller(cube(8, 8), patch(1, 0, abstraction.Cell{0, 0}, abstraction.Cell{7, 7}))
+	c := testkit.Controller(cube(8, 8), patch(1, 0, grid.Cell{0, 0}, grid.Cell{7, 7}))
 	for axes, want := range map[string]float64{"exp(3*x),y": 1, "ifelse(x < 4.01, x, x + 8),y": 0.5} {
 		f := frameOf(t, c, Options{Axes: expr.Split(axes)})
 		extent, err := f.extent()
@@ -160,8 +161,8 @@ func TestObstacles(t *testing.T) {
 }
 
 func TestDefaultSlice(t *testing.T) {
-	aside := patch(1, 0, abstraction.Cell{0, 0, 0, 6}, abstraction.Cell{1, 1, 7, 7})
-	middle := patch(1, 0, abstraction.Cell{7, 7, 4, 4}, abstraction.Cell{7, 7, 4, 4})
+	aside := patch(1, 0, grid.Cell{0, 0, 0, 6}, grid.Cell{1, 1, 7, 7})
+	middle := patch(1, 0, grid.Cell{7, 7, 4, 4}, grid.Cell{7, 7, 4, 4})
 	run := &trace.Path{Times: []float64{0}, States: [][]float64{{0, 0, 1.25, 2}}}
 	for _, test := range []struct {
 		patches []testkit.Patch

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/internal/testkit/attack"
@@ -103,7 +104,7 @@ func TestAdversaryBreaksAWrongFilter(t *testing.T) {
 func TestAdversarySeesAnUnsafeTickInAHold(t *testing.T) {
 	const text = "[[state]]\nname = 'x'\nrange = [0, 8]\ncells = 8\nperiodic = true\nrate = '4 + 0*u'\n[[input]]\nname = 'u'\nvalues = [0]\n[abstraction]\ntau = 1\n[filter]\nclock = 0.5"
 	p := testkit.Problem(t, text)
-	halves := []testkit.Patch{{Layer: 1, Box: abstraction.Box{Lo: []int{0}, Hi: []int{0}}}, {Layer: 1, Box: abstraction.Box{Lo: []int{4}, Hi: []int{4}}}}
+	halves := []testkit.Patch{{Layer: 1, Box: grid.Box{Lo: []int{0}, Hi: []int{0}}}, {Layer: 1, Box: grid.Box{Lo: []int{4}, Hi: []int{4}}}}
 	c := testkit.Controller(&p, halves...)
 	truth := p
 	plant := &attack.Plant{Problem: &truth, Rates: func(dx, _, _, _ []float64) { dx[0] = 4 }}

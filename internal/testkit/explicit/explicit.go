@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
@@ -44,8 +45,8 @@ func NewLayer(s *abstraction.System, number int) *Layer {
 }
 
 // Cell returns cell number n.
-func (l *Layer) Cell(n int) abstraction.Cell {
-	cell := make(abstraction.Cell, len(l.Axes))
+func (l *Layer) Cell(n int) grid.Cell {
+	cell := make(grid.Cell, len(l.Axes))
 	for a, axis := range l.Axes {
 		cell[a], n = n%axis.Cells, n/axis.Cells
 	}
@@ -53,7 +54,7 @@ func (l *Layer) Cell(n int) abstraction.Cell {
 }
 
 // Numbers returns the cells of a box, which may wrap, in increasing order.
-func (l *Layer) Numbers(box abstraction.Box) []int {
+func (l *Layer) Numbers(box grid.Box) []int {
 	numbers := []int{0}
 	for a, axis := range slices.Backward(l.Axes) {
 		var longer []int
@@ -70,14 +71,14 @@ func (l *Layer) Numbers(box abstraction.Box) []int {
 
 // Successors returns those of a cell and an input, or none if the pair is blocked.
 // A pair that leaves wholly over an open edge has its own cell.
-func (l *Layer) Successors(cell abstraction.Cell, input int) []int {
+func (l *Layer) Successors(cell grid.Cell, input int) []int {
 	p := l.system.Problem()
 	if l.proved != nil {
 		switch image := l.proved.Image(cell, input); image.Outcome {
 		case post.Moves:
 			return l.Numbers(image.Successors)
 		case post.Exits:
-			return l.Numbers(abstraction.Box{Lo: cell, Hi: cell})
+			return l.Numbers(grid.Box{Lo: cell, Hi: cell})
 		}
 		return nil
 	}
@@ -91,7 +92,7 @@ func (l *Layer) Successors(cell abstraction.Cell, input int) []int {
 	if radius == nil {
 		return nil
 	}
-	box := abstraction.Box{Lo: make(abstraction.Cell, len(cell)), Hi: make(abstraction.Cell, len(cell))}
+	box := grid.Box{Lo: make(grid.Cell, len(cell)), Hi: make(grid.Cell, len(cell))}
 	exits, beyondCells := false, false
 	for a, axis := range l.Axes {
 		state := p.States[a]
@@ -110,7 +111,7 @@ func (l *Layer) Successors(cell abstraction.Cell, input int) []int {
 	}
 	switch {
 	case exits:
-		return l.Numbers(abstraction.Box{Lo: cell, Hi: cell})
+		return l.Numbers(grid.Box{Lo: cell, Hi: cell})
 	case beyondCells:
 		return nil
 	}
@@ -138,7 +139,7 @@ func (l *Layer) safeInputs(n int, target []bool) (inputs []int) {
 
 // parts returns the finest cells of cell n.
 func (l *Layer) parts(n int, finest *Layer) []int {
-	box := abstraction.Box{Lo: l.Cell(n), Hi: l.Cell(n)}
+	box := grid.Box{Lo: l.Cell(n), Hi: l.Cell(n)}
 	for a, axis := range l.Axes {
 		box.Lo[a], box.Hi[a] = box.Lo[a]<<axis.Shift, (box.Hi[a]+1)<<axis.Shift-1
 	}
@@ -190,7 +191,7 @@ func SafeCells(s *abstraction.System) []bool {
 	finest := NewLayer(s, 1)
 	safe := slices.Repeat([]bool{true}, finest.Size)
 	for _, hazard := range s.Hazards() {
-		for _, n := range finest.Numbers(hazard.Box) {
+		for _, n := range finest.Numbers(grid.Box{Lo: hazard.Box.Lo, Hi: hazard.Box.Hi}) {
 			cell := finest.Cell(n)
 			safe[n] = safe[n] && hazard.Judge != nil && hazard.Judge(abstraction.Box{Lo: cell, Hi: cell}) == abstraction.AllSafe
 		}

@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
 )
 
 // RandomProblem draws a small problem of one to four states. Most have a
@@ -131,7 +132,7 @@ func (g generator) dynamics(states []abstraction.State, a int) []string {
 }
 
 // RandomBox draws a box of the cells of a grid.
-func RandomBox(t *rapid.T, g abstraction.Grid) (box abstraction.Box) {
+func RandomBox(t *rapid.T, g abstraction.Grid) (box grid.Box) {
 	for _, axis := range g.Axes {
 		lo := rapid.IntRange(0, axis.Cells-1).Draw(t, "from the start")
 		hi := axis.Cells - 1 - rapid.IntRange(0, axis.Cells-1-lo).Draw(t, "from the end")

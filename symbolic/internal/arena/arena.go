@@ -5,6 +5,7 @@ package arena
 import (
 	"context"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
@@ -30,7 +31,7 @@ type Cache interface{ Reset() }
 
 // New returns the arena of a problem with some layers, whose first BDD table has room for
 // tableSize nodes. It calls report often during long work, at times when that may use the manager.
-func New(ctx context.Context, p encoding.Problem, layers, tableSize int, report func()) *Arena {
+func New(ctx context.Context, p *abstraction.Problem, layers, tableSize int, report func()) *Arena {
 	finest := encoding.New(p, 1)
 	m := bdd.New(2*(finest.Vars+encoding.RankBits), tableSize)
 	a := &Arena{Manager: m, Meter: newMeter(m), ctx: ctx, report: report}

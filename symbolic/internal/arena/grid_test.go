@@ -8,6 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
@@ -19,11 +20,11 @@ func TestWidenAddsTheCellsWithinReach(t *testing.T) {
 		a := newArena(s)
 		number := rapid.IntRange(1, len(a.Grids)).Draw(t, "layer")
 		m, l, plain := a.Manager, a.Grids[number-1], explicit.NewLayer(s, number)
-		single := func(n int) bdd.Node { return l.Box(m, abstraction.Box{Lo: plain.Cell(n), Hi: plain.Cell(n)}) }
+		single := func(n int) bdd.Node { return l.Box(m, grid.Box{Lo: plain.Cell(n), Hi: plain.Cell(n)}) }
 
 		k, set, want := rapid.IntRange(0, 9).Draw(t, "k"), bdd.False, map[int]bool{}
 		for _, n := range rapid.SliceOfN(rapid.IntRange(0, plain.Size-1), 0, 3).Draw(t, "cells") {
-			box := abstraction.Box{Lo: plain.Cell(n), Hi: plain.Cell(n)}
+			box := grid.Box{Lo: plain.Cell(n), Hi: plain.Cell(n)}
 			for i, axis := range plain.Axes {
 				box.Lo[i], box.Hi[i] = box.Lo[i]-k, box.Hi[i]+k
 				if !axis.Periodic {
@@ -79,7 +80,7 @@ func TestGammaLeavesOutTheCellsThatAreLeftOver(t *testing.T) {
 		Tau:    1, Layers: 3,
 	}))
 	run := func(layer, lo, hi int) bdd.Node {
-		return a.Grids[layer].Box(a.Manager, abstraction.Box{Lo: abstraction.Cell{lo}, Hi: abstraction.Cell{hi}})
+		return a.Grids[layer].Box(a.Manager, grid.Box{Lo: grid.Cell{lo}, Hi: grid.Cell{hi}})
 	}
 	for l, want := range [][2]int{{1, 10}, {1, 4}, {1, 1}} {
 		if a.Grids[l].Gamma(run(0, 1, 10)) != run(l, want[0], want[1]) {

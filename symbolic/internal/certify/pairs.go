@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
@@ -42,7 +43,7 @@ func PairSets(c *controller.Controller) (sets []*PairSet) {
 }
 
 // NewPairSet returns the set of a diagram of pairs of a layer.
-func NewPairSet(p encoding.Problem, layer int, pairs bdd.Diagram) *PairSet {
+func NewPairSet(p *abstraction.Problem, layer int, pairs bdd.Diagram) *PairSet {
 	e := encoding.New(p, layer)
 	s := &PairSet{encoding: e, layer: layer, inputs: p.InputCount(), diagram: pairs.Trim()}
 	bits := make([]encoding.Bit, e.Vars) // of weight zero for those of the input

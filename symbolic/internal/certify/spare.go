@@ -3,8 +3,8 @@ package certify
 import (
 	"slices"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -26,7 +26,7 @@ func without(c *controller.Controller, misses []*Miss) []controller.Layer {
 		dropped := bdd.False
 		for _, miss := range misses {
 			if miss.Layer == i+1 {
-				cell := e.Box(m, abstraction.Box{Lo: miss.Cell, Hi: miss.Cell})
+				cell := e.Box(m, grid.Box{Lo: miss.Cell, Hi: miss.Cell})
 				dropped = m.Or(dropped, m.And(m.Range(e.Inputs, miss.Input, miss.Input), cell))
 			}
 		}

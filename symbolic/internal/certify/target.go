@@ -8,6 +8,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/domain"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/grid/rank"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
@@ -57,7 +58,7 @@ func NewRanking(system *model.Model, c *controller.Controller) *Ranking {
 type Target struct {
 	*domain.Set
 	ranking *Ranking
-	grids   []grid.Grid
+	grids   []abstraction.Grid
 	// persistent is nil unless the state persists. If a layer has a check in paths, a step counts as
 	// within the region only if its whole path is.
 	persistent *domain.Set
@@ -94,7 +95,7 @@ func (t *Target) Select(p Pair) {
 	if t.uniform() {
 		return
 	}
-	grid.Refine(t.grids[p.Layer-1], p.Cell, t.box)
+	encoding.Refine(t.grids[p.Layer-1], p.Cell, t.box)
 	t.Limit, _ = t.ranking.binding[p.Layer-1].Span(t.box)
 	if t.persistent == nil || t.Limit == rank.Never || !t.persistent.Holds(t.box) {
 		return

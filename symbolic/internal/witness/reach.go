@@ -3,8 +3,8 @@ package witness
 import (
 	"slices"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness/blocks"
@@ -106,7 +106,7 @@ func (l *reachLayer) CPre(z, among bdd.Node) (bdd.Node, error) {
 
 func (l *reachLayer) Strategy() bdd.Node {
 	byInput := make([][]blocks.Part, len(l.engine.order))
-	l.chunks.each(l.grid.Walk(), func(c *chunk, first abstraction.Cell) {
+	l.chunks.each(l.grid.Walk(), func(c *chunk, first grid.Cell) {
 		first = slices.Clone(first)
 		for input, chosen := range c.chosen {
 			if chosen != (chosenMask{}) {

@@ -1,8 +1,8 @@
 package witness
 
 import (
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness/blocks"
@@ -93,7 +93,7 @@ func (r *chunkRelation) update(s *search, z, changed bdd.Node) (decided bdd.Node
 }
 
 // part returns some cells of the chunk that starts at first.
-func (r *chunkRelation) part(first abstraction.Cell, cells *blocks.Mask) blocks.Part {
+func (r *chunkRelation) part(first grid.Cell, cells *blocks.Mask) blocks.Part {
 	return blocks.Part{First: first, Cells: r.builder.Cells(cells, r.chunkHeight)}
 }
 
