@@ -24,7 +24,7 @@ func watchResources(ctx context.Context, budget memory.Budget, stop func(error))
 		go func() {
 			// At the limit itself the system kills the process.
 			for tick := time.Tick(10 * time.Millisecond); ctx.Err() == nil; <-tick {
-				if process.CPUTime() > limit-min(limit/10, 2*time.Second) {
+				if process.CPUTime() > limit-min(limit/3, 2*time.Second) {
 					stop(exitf(statusLimit, "the limit of %v of processor time is reached (ulimit -t)", limit))
 					return
 				}
