@@ -74,14 +74,14 @@ func (a *attractor) grow(untilStart bool) error {
 		target := layer.Gamma(g.won)
 		uncontrolled := g.m.Xor(a.regions[l], layer.Gamma(a.controlled)) // the second lies in the first
 		if g.options.Algorithm == Eager {
-			layer.Explore(uncontrolled)
+			layer.Explore(arena.SetOf(uncontrolled))
 		}
-		layer.Explore(layer.Frontier(target, uncontrolled))
-		cells, err := layer.CPre(target, uncontrolled)
+		layer.Explore(arena.SetOf(layer.Frontier(target, uncontrolled)))
+		pre, err := layer.CPre(target, arena.SetOf(uncontrolled))
 		if err != nil {
 			return err
 		}
-		if cells == bdd.False {
+		if cells := g.arena.Node(pre); cells == bdd.False {
 			l--
 		} else {
 			l = coarsest

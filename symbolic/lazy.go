@@ -3,6 +3,7 @@ package symbolic
 import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
 // lazySafe is the paper's LazySafe: SafeIt from the safe cells, with nothing explored beforehand.
@@ -20,7 +21,7 @@ func lazySafe(g *game) ([]controller.Layer, error) {
 //
 // Where the paper builds up Υ′, the cells that are kept, this passes down the others. It can also
 // be given some cells that are known to win. They count as part of Υ, and are not explored.
-func (g *game) safeIt(finest int, region, known bdd.Node) (domains []bdd.Node, err error) {
+func (g *game) safeIt(finest int, region, known bdd.Node) (domains []arena.Set, err error) {
 	a, coarsest := g.arena, len(g.layers)-1
 	defer a.RootScope()()
 	s := g.newSafetyState(finest, region, known)
@@ -32,13 +33,13 @@ func (g *game) safeIt(finest int, region, known bdd.Node) (domains []bdd.Node, e
 		unkept := bdd.False  // Υ \ Υ′
 		for l := top; l >= finest; l-- {
 			layer := g.layers[l]
-			frontier := a.Add(s.domains[l], g.m.Minus(unkept, s.known[l])) // Γ(Υ) \ Γ(Υ′)
-			layer.Explore(frontier)                                        // line 1
-			s.domains[l], err = layer.CPre(s.targets[l], frontier)         // lines 2 and 3: W
+			frontier := a.Union(s.domains[l], g.m.Minus(unkept, s.known[l])) // Γ(Υ) \ Γ(Υ′)
+			layer.Explore(frontier)                                          // line 1
+			s.domains[l], err = layer.CPre(s.targets[l], frontier)           // lines 2 and 3: W
 			if err != nil {
 				return nil, err
 			}
-			unkept, _ = a.Difference(frontier, s.domains[l]) // line 4
+			unkept = a.Minus(frontier, s.domains[l]) // line 4
 			if err := a.Checkpoint(&unkept); err != nil {
 				return nil, err
 			}
@@ -60,10 +61,10 @@ func (g *game) endRound(last bool) error {
 }
 
 // safetyPairs returns, by layer, the cells of a domain with every input that keeps them in g.remaining.
-func (g *game) safetyPairs(domains []bdd.Node) (pairs []bdd.Node, err error) {
+func (g *game) safetyPairs(domains []arena.Set) (pairs []bdd.Node, err error) {
 	pairs = make([]bdd.Node, len(domains))
 	for l, target := range g.gammas(g.remaining) {
-		if pairs[l], err = g.layers[l].Pairs(target, domains[l]); err != nil {
+		if pairs[l], err = g.layers[l].Pairs(target, g.arena.Node(domains[l])); err != nil {
 			return nil, err
 		}
 	}
@@ -71,7 +72,7 @@ func (g *game) safetyPairs(domains []bdd.Node) (pairs []bdd.Node, err error) {
 }
 
 // safetyStrategy returns the layers of the controller at the fixed point of SafeIt.
-func (g *game) safetyStrategy(domains []bdd.Node) ([]controller.Layer, error) {
+func (g *game) safetyStrategy(domains []arena.Set) ([]controller.Layer, error) {
 	pairs, err := g.safetyPairs(domains)
 	if err != nil {
 		return nil, err

@@ -4,6 +4,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
 // A parityGame is the product of the abstraction with the automaton of a goal. With three
@@ -115,7 +116,7 @@ func (p *parityGame) persist() (grown bool, err error) {
 }
 
 // safetyGame is SafeIt on layers that start with nothing explored.
-func (p *parityGame) safetyGame(region, known bdd.Node) (domains []bdd.Node, err error) {
+func (p *parityGame) safetyGame(region, known bdd.Node) (domains []arena.Set, err error) {
 	g := p.game
 	if g.m.Minus(region, known) == bdd.False {
 		g.remaining = known

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
 // A safetyState is the variables of SafeIt, by layer, and decides which layers take part in a round.
@@ -21,16 +22,17 @@ type safetyState struct {
 	targets, sources []bdd.Node
 	// domains is the cells that the layer is responsible for. They start as the cells of the region
 	// that no coarser cell covers.
-	domains []bdd.Node
+	domains []arena.Set
 }
 
 func (g *game) newSafetyState(finest int, region, known bdd.Node) *safetyState {
 	a, n := g.arena, len(g.layers)
-	s := &safetyState{game: g, finest: finest, known: a.NewRoots(n), targets: a.NewRoots(n), sources: a.NewRoots(n), domains: a.NewRoots(n)}
+	s := &safetyState{game: g, finest: finest, known: a.NewRoots(n), targets: a.NewRoots(n), sources: a.NewRoots(n), domains: make([]arena.Set, n)}
 	copy(s.known, g.gammas(known))
 	regions := append(g.gammas(region), bdd.False)
 	for l := finest; l < n; l++ {
-		s.domains[l] = g.m.Minus(g.m.Xor(regions[l], regions[l+1]), s.known[l])
+		s.domains[l] = arena.SetOf(g.m.Minus(g.m.Xor(regions[l], regions[l+1]), s.known[l]))
+		a.AddRoots(s.domains[l].Root())
 	}
 	return s
 }

@@ -34,9 +34,8 @@ type Cache interface{ Reset() }
 func New(ctx context.Context, p *abstraction.Problem, layers, tableSize int, report func()) *Arena {
 	finest := encoding.New(p, 1)
 	m := bdd.New(2*(finest.Vars+encoding.RankBits), tableSize)
-	a := &Arena{Manager: m, Meter: newMeter(m), ctx: ctx, report: report}
-	a.history.Reset()
-	a.AddCache(&a.history)
+	a := &Arena{Manager: m, Meter: newMeter(m), ctx: ctx, history: history{}, report: report}
+	a.AddCache(a.history)
 	a.toNext = m.NewRenaming(Next)
 	a.toNow = m.NewRenaming(func(v bdd.Var) bdd.Var { return Now(stored(v)) })
 	for number := 1; number <= layers; number++ {

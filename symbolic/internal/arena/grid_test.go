@@ -62,7 +62,7 @@ func TestGammaIsTheCellsInsideASet(t *testing.T) {
 			case 0:
 				set = a.Remove(set, m.And(set, box))
 			case 1:
-				set = a.Add(set, m.Minus(box, set))
+				set = m.Or(set, box)
 			default:
 				set = m.Xor(set, box)
 			}

@@ -2,45 +2,31 @@ package arena
 
 import "github.com/lazysafe/lazysafe/bdd"
 
-// A history remembers how sets were made from others. A fixed point changes its sets only a little
-// in each round, and the history gives that change back without comparing the sets.
-type history struct {
-	// removals has each set that Remove has made. Of those that Add has made, only the last is kept.
-	removals  map[bdd.Node]edit
-	lastAdded bdd.Node
-	lastAdd   edit
-}
+// A history remembers how sets were made from larger ones. A fixed point changes its sets only a
+// little in each round, and the history gives that change back without comparing the sets.
+type history map[bdd.Node]removal
 
-// An edit made a set by adding some cells to another set, or by removing them.
-type edit struct{ from, cells bdd.Node }
+// A removal made a set by taking some cells from another.
+type removal struct{ from, cells bdd.Node }
 
 // Reset is part of [Cache].
-func (h *history) Reset() { *h = history{removals: map[bdd.Node]edit{}} }
-
-// Add returns a set with some more cells, none of which it may have.
-func (a *Arena) Add(set, cells bdd.Node) bdd.Node {
-	a.history.lastAdded, a.history.lastAdd = a.Manager.Or(set, cells), edit{set, cells}
-	return a.history.lastAdded
-}
+func (h history) Reset() { clear(h) }
 
 // Remove returns a set without some cells, all of which it must have.
 func (a *Arena) Remove(set, cells bdd.Node) bdd.Node {
 	rest := a.Manager.Xor(set, cells)
 	if rest != set {
-		a.history.removals[rest] = edit{set, cells}
+		a.history[rest] = removal{set, cells}
 	}
 	return rest
 }
 
 // Difference returns the cells that are only in the set before, and those only in the set after.
 func (a *Arena) Difference(before, after bdd.Node) (lost, gained bdd.Node) {
-	m, h := a.Manager, &a.history
-	switch {
-	case after == h.lastAdded && before == h.lastAdd.from:
-		return bdd.False, h.lastAdd.cells
-	case h.removalsLead(before, after):
-		for ; after != before; after = h.removals[after].from {
-			lost = m.Or(lost, h.removals[after].cells)
+	m, h := a.Manager, a.history
+	if h.removalsLead(before, after) {
+		for ; after != before; after = h[after].from {
+			lost = m.Or(lost, h[after].cells)
 		}
 		return lost, bdd.False
 	}
@@ -50,13 +36,13 @@ func (a *Arena) Difference(before, after bdd.Node) (lost, gained bdd.Node) {
 }
 
 // removalsLead reports whether a chain of known removals leads from one set to another.
-func (h *history) removalsLead(from, to bdd.Node) bool {
+func (h history) removalsLead(from, to bdd.Node) bool {
 	for to != from {
-		removal, ok := h.removals[to]
+		step, ok := h[to]
 		if !ok {
 			return false
 		}
-		to = removal.from
+		to = step.from
 	}
 	return true
 }

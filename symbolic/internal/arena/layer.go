@@ -15,10 +15,13 @@ type Layer interface {
 	// Gamma is Γ from a finer layer: the cells of this layer that lie inside a set.
 	Gamma(set bdd.Node) bdd.Node
 	// Explore adds the transitions of some cells to the layer's relation, unless it has them.
-	Explore(cells bdd.Node)
+	Explore(cells Set)
 	// CPre returns CPre(z) ∩ among. CPre(z) is the controllable predecessors of z: the explored
 	// cells with an input that is not blocked, and whose successors all lie in z.
-	CPre(z, among bdd.Node) (bdd.Node, error)
+	//
+	// The result is valid until the next call of CPre or Reset. So is among, but only for
+	// [Arena.Minus] with that result, and only until the next checkpoint.
+	CPre(z bdd.Node, among Set) (Set, error)
 	// Explored returns the explored cells, and counts the pairs that were found to have no
 	// bounded successors.
 	Explored() (cells bdd.Node, unbounded uint64)

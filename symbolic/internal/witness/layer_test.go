@@ -84,7 +84,8 @@ func (f *fixture) change(set bdd.Node, grows bool) bdd.Node {
 // checkCPre returns the pairs that CPre stands for.
 func (f *fixture) checkCPre(layer arena.Layer, z, among, explored bdd.Node) bdd.Node {
 	want := f.pairs(z, f.arena.Manager.And(among, explored))
-	if got, err := layer.CPre(z, among); err != nil || got != f.grid.Domain(want) {
+	result, err := layer.CPre(z, arena.SetOf(among))
+	if got := f.arena.Node(result); err != nil || got != f.grid.Domain(want) {
 		f.t.Fatalf("CPre has %v cells, want %v; error %v", f.grid.Count(got), f.grid.Count(f.grid.Domain(want)), err)
 	}
 	if got, _ := layer.Explored(); got != explored {
@@ -100,12 +101,37 @@ func TestCPreOfASafetyLayerIsThePapersWhateverCameBefore(t *testing.T) {
 		z, explored := f.grid.Box(m, f.grid.Whole()), bdd.False
 		for range 4 {
 			cells := f.box()
-			layer.Explore(cells)
+			layer.Explore(arena.SetOf(cells))
 			z, explored = f.change(z, false), m.Or(explored, cells)
 			f.checkCPre(layer, z, m.Not(f.box()), explored)
 			cells = rapid.SampledFrom([]bdd.Node{explored, f.box()}).Draw(t, "cells")
 			if pairs, err := layer.Pairs(z, cells); err != nil || pairs != f.pairs(z, cells) {
 				t.Fatalf("the pairs differ; error %v", err)
+			}
+		}
+	})
+}
+
+// SafeIt hands each result back with more cells, and that is the case in which no BDD is built.
+func TestCPreOfItsOwnResultAndMoreCells(t *testing.T) {
+	testkit.Check(t, func(t *rapid.T) {
+		f := newFixture(t)
+		m, layer := f.arena.Manager, f.engine.NewSafetyLayer(f.grid, model.Of(f.system))
+		z := f.grid.Box(m, f.grid.Whole())
+		var result arena.Set
+		var want bdd.Node
+		for range 5 {
+			z = f.change(z, false)
+			more := m.Minus(f.box(), want)
+			among, cells := f.arena.Union(result, more), m.Or(want, more)
+			want = f.grid.Domain(f.pairs(z, cells))
+			layer.Explore(among)
+			var err error
+			if result, err = layer.CPre(z, among); err != nil || f.arena.Node(result) != want {
+				t.Fatalf("CPre has %v cells, want %v; error %v", f.grid.Count(f.arena.Node(result)), f.grid.Count(want), err)
+			}
+			if f.arena.Minus(among, result) != m.Minus(cells, want) {
+				t.Fatal("the cells that CPre has dropped differ")
 			}
 		}
 	})
@@ -123,7 +149,7 @@ func TestCPreOfAReachLayerIsThePapersWhateverCameBefore(t *testing.T) {
 				among = m.Minus(among, z)
 			}
 			cells := m.Or(layer.Frontier(z, among), m.And(f.box(), f.box()))
-			layer.Explore(cells)
+			layer.Explore(arena.SetOf(cells))
 			explored = m.Or(explored, cells)
 			if f.pairs(z, m.Minus(among, explored)) != bdd.False {
 				t.Fatal("the frontier lacks a cell that has a step into z")

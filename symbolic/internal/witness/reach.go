@@ -81,18 +81,18 @@ func (l *reachLayer) Frontier(z, among bdd.Node) bdd.Node {
 	return l.m.And(l.builder.Union(l.images.leaving(frozen[0], frozen[1])), l.unexplored)
 }
 
-func (l *reachLayer) Explore(cells bdd.Node) {
-	cells = l.m.Minus(cells, l.explored)
+func (l *reachLayer) Explore(set arena.Set) {
+	cells := l.m.Minus(l.engine.arena.Node(set), l.explored)
 	l.add(cells)
 	l.unexplored = l.m.Minus(l.unexplored, cells)
 }
 
-func (l *reachLayer) CPre(z, among bdd.Node) (bdd.Node, error) {
-	l.follow(z, among)
+func (l *reachLayer) CPre(z bdd.Node, among arena.Set) (arena.Set, error) {
+	l.follow(z, l.engine.arena.Node(among))
 	if l.gained == bdd.False && l.unstepped == bdd.False {
-		return l.won, nil
+		return arena.SetOf(l.won), nil
 	}
-	frozen := l.m.FreezeAll(l.region, among, l.m.Not(l.gained))
+	frozen := l.m.FreezeAll(l.region, l.among, l.m.Not(l.gained))
 	sets := &reachSets{region: frozen[0], among: frozen[1], unchanged: frozen[2], selfLoops: l.selfLoops}
 	decided, err := l.update(&search{work: func(worker int, s *search, b *batch) {
 		if l.waiters[worker] == nil {
@@ -101,7 +101,7 @@ func (l *reachLayer) CPre(z, among bdd.Node) (bdd.Node, error) {
 		l.waiters[worker].run(s, sets, b)
 	}}, z, l.gained)
 	l.gained, l.won = bdd.False, l.m.Or(l.won, decided)
-	return l.won, err
+	return arena.SetOf(l.won), err
 }
 
 func (l *reachLayer) Strategy() bdd.Node {
