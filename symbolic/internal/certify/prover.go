@@ -65,7 +65,7 @@ func (p *Prover) Prove(ctx context.Context, b *Block, claims Claims, doubt func(
 func (p *Prover) unproved(layer int, box grid.Box, input int, claims Claims) Claims {
 	return Claims{
 		End:  claims.End && (!p.Target.uniform() || !p.Ends[layer-1].Block(box, input)),
-		Path: claims.Path && !p.Paths[layer-1].ClearBlock(box, input),
+		Path: claims.Path && p.Paths[layer-1] != nil && !p.Paths[layer-1].ClearBlock(box, input),
 	}
 }
 

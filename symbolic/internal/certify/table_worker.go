@@ -109,8 +109,7 @@ func (w *tableWorker) decide(cells bdd.Ref) (bdd.Ref, bool) {
 		return undecided, true
 	case w.prover.Ends != nil && (height >= w.least || w.floor > 0) && (cells == bdd.Full || w.prover.Target.Holds(w.block.Box)):
 		w.effort.work += w.blockWork
-		path := w.prover.Paths[0]
-		if w.prover.Ends[0].Block(w.block.Box, w.input) && (path == nil || path.ClearBlock(w.block.Box, w.input)) {
+		if w.prover.unproved(1, w.block.Box, w.input, Claims{End: true, Path: true}) == (Claims{}) {
 			return w.whole.copy(cells), true
 		}
 	}

@@ -65,7 +65,7 @@ func (l *safetyLayer) CPre(z bdd.Node, among arena.Set) (arena.Set, error) {
 		l.kept = among.Without(failed, l.witnessed)
 		return l.kept, err
 	}
-	kept := a.Remove(candidates, failed)
+	kept := l.m.Xor(candidates, failed)
 	l.kept, l.result = arena.SetOf(kept), l.m.And(kept, amongCells)
 	return among.Without(l.m.Xor(amongCells, l.result), func() bdd.Node { return l.result }), err
 }
