@@ -86,6 +86,8 @@ func (p *Proved) boundsOf(t *enclosure.Tube) []tubeBound {
 		axis, b := &p.layer.Axes[a], tubeBound{anywhere, anywhere, everywhere, everywhere}
 		switch {
 		case t == nil:
+		case p.rates.Discrete && t.Drift[a] == interval.Interval{} && axis.MeasurementError == 0:
+			b = tubeBound{t.End[a], t.Drift[a], everywhere, span{}} // the state stays in its cell
 		case p.uses(a):
 			b = tubeBound{t.End[a], t.Drift[a], p.cellsAt(axis, t.End[a]), axis.cellsAfter(t.Drift[a])}
 		default:

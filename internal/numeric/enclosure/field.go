@@ -16,7 +16,9 @@ type field struct {
 	roots []expr.Ref
 	rates []*expr.Intervals
 	input []float64 // nil until it is set
-	seams uint64
+	// seams is as [Model.Seams] gives it, and seamsByRate is the same for each rate alone.
+	seams       uint64
+	seamsByRate []uint64
 	// domain is nil, or has ends at the edges of the range beyond which a rate has no value.
 	domain Box
 	// split has, by rate, the unknowns whose ranges are taken part by part.
@@ -32,7 +34,10 @@ type field struct {
 }
 
 func newField(m *Model, roots []expr.Ref) *field {
-	f := &field{model: m, roots: roots, split: make([]uint64, len(roots)), variables: append(m.newBox(), m.unknowns...)}
+	f := &field{
+		model: m, roots: roots, seamsByRate: make([]uint64, len(roots)), split: make([]uint64, len(roots)),
+		variables: append(m.newBox(), m.unknowns...),
+	}
 	for i := range roots {
 		rate := m.graph.Intervals(roots[i : i+1])
 		rate.Sharp = m.Discrete()
@@ -46,7 +51,7 @@ func (f *field) setInput(u []float64) bool {
 	if f.input != nil && slices.Equal(f.input, u) {
 		return false
 	}
-	f.input, f.seams = append(make([]float64, 0, len(u)), u...), f.model.Seams(u)
+	f.input, f.seams = append(make([]float64, 0, len(u)), u...), f.model.findSeams(f.seamsByRate, u)
 	for i, rate := range f.rates {
 		rate.SetInput(u)
 		f.forget(i)
@@ -98,10 +103,17 @@ func (f *field) over(i int, box Box) interval.Interval {
 	for j, ends := range f.domain {
 		f.variables[j] = box[j].Clamp(ends)
 	}
-	rate := f.wrapped(i, f.seams)
+	rate := f.wrapped(i, f.seamsByRate[i])
 	if w := f.model.states[i].Disturbance; w > 0 {
 		return interval.SharpAdd(rate, interval.Interval{Lo: -w, Hi: w})
 	}
+	return rate
+}
+
+// overVariables is over for a box that has the unknowns too, after the states.
+func (f *field) overVariables(i int, box Box) interval.Interval {
+	rate := f.over(i, box)
+	copy(f.variables[len(f.roots):], f.model.unknowns)
 	return rate
 }
 
@@ -153,6 +165,9 @@ func (f *field) byParts(i int, unknowns uint64, parts int) interval.Interval {
 		return f.at(i)
 	}
 	d := &f.variables[len(f.roots)+bits.TrailingZeros64(unknowns)]
+	if d.Lo == d.Hi {
+		return f.byParts(i, unknowns&(unknowns-1), parts)
+	}
 	whole, rate := *d, interval.Empty()
 	for part := range parts {
 		*d = interval.Interval{Lo: between(whole.Lo, whole.Hi, part, parts), Hi: between(whole.Lo, whole.Hi, part+1, parts)}
@@ -188,9 +203,12 @@ func (f *field) all(out, box Box) bool {
 }
 
 // crossesSeam reports whether the rates may jump in a box because it wraps.
-func (f *field) crossesSeam(box Box) bool {
+func (f *field) crossesSeam(box Box) bool { return f.crossesSeamOf(f.seams, box) }
+
+// crossesSeamOf reports whether a box wraps along one of some axes.
+func (f *field) crossesSeamOf(axes uint64, box Box) bool {
 	for i, s := range f.model.states {
-		if f.seams>>i&1 != 0 && !s.Range.Covers(box[i]) {
+		if axes>>i&1 != 0 && !s.Range.Covers(box[i]) {
 			return true
 		}
 	}

@@ -73,7 +73,9 @@ type Model struct {
 	jumps, conditional bool
 	jacobian           *expr.Jacobian // by the states and the unknowns
 	taylor             *expr.Taylor
-	flows              sync.Pool
+	// partials is nil in continuous time, and else gives the plan for the slopes of each rate alone.
+	partials []func() *expr.Taylor
+	flows    sync.Pool
 }
 
 // NewModel returns the model of some states and unknowns, whose rates are in graph.
@@ -100,6 +102,7 @@ func NewModel(graph *expr.Graph, states []State, unknowns Box, discrete bool) *M
 		m.used, highest = all, 1
 		for i, rate := range m.rates {
 			m.increments = append(m.increments, m.graph.Increment(rate, i))
+			m.partials = append(m.partials, sync.OnceValue(func() *expr.Taylor { return m.graph.Taylor([]expr.Ref{rate}, 1) }))
 		}
 	}
 	m.taylor = graph.Taylor(m.rates, highest)
@@ -153,7 +156,11 @@ func (m *Model) Return(f *Flow) { m.flows.Put(f) }
 // Seams has bit i set if state i is periodic, but the form of the rates under
 // the input u does not show that they are. Such rates may jump where the state
 // wraps.
-func (m *Model) Seams(u []float64) (seams uint64) {
+func (m *Model) Seams(u []float64) uint64 { return m.findSeams(make([]uint64, len(m.states)), u) }
+
+// findSeams is Seams, and also writes the seams of each rate alone to byRate.
+func (m *Model) findSeams(byRate []uint64, u []float64) (seams uint64) {
+	clear(byRate)
 	for i, s := range m.states {
 		if !s.Periodic || m.used>>i&1 == 0 {
 			continue
@@ -163,6 +170,7 @@ func (m *Model) Seams(u []float64) (seams uint64) {
 			turns := m.Discrete() && m.states[j].Periodic && !math.IsNaN(expr.Whole(gain/m.states[j].Range.Width()))
 			if gain != 0 && !turns {
 				seams |= 1 << i
+				byRate[j] |= 1 << i
 			}
 		}
 	}

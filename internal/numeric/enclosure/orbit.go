@@ -3,17 +3,20 @@ package enclosure
 import (
 	"slices"
 
+	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
 // An orbit is the [Follower] of a system in discrete time, where tau counts steps.
 //
-// Each step is enclosed in two ways: directly, and by the mean value theorem around a centre. The second
-// keeps the states as a zonotope, whose generators a step only turns and stretches, so that an affine map
-// loses nothing to wrapping.
+// Each state's next value is enclosed by its [component]. Over several steps, the mean value theorem also keeps the
+// states as a zonotope, whose generators a step only turns and stretches, so that an affine map loses nothing to
+// wrapping.
 type orbit struct {
 	*slopes
 	next, increments *field
+	// components are by state, and nil for a state whose next value is itself.
+	components []*component
 
 	states, hull, image Box
 	centre              []float64
@@ -27,16 +30,29 @@ type orbit struct {
 const mostGenerators = 8
 
 func (m *Model) newOrbit() *orbit {
-	return &orbit{
+	o := &orbit{
 		slopes: newSlopes(m), next: newField(m, m.rates), increments: newField(m, m.increments),
-		states: m.newBox(), hull: m.newBox(), image: m.newBox(), centre: m.newVector(), tube: m.newTube(),
+		components: make([]*component, len(m.states)),
+		states:     m.newBox(), hull: m.newBox(), image: m.newBox(), centre: m.newVector(), tube: m.newTube(),
 	}
+	for i, s := range m.states {
+		if n := m.graph.At(s.Rate); n.Op != expr.State || n.Index != i || s.Disturbance != 0 {
+			o.components[i] = m.newComponent(i, o.next)
+		}
+	}
+	return o
 }
 
 func (o *orbit) SetInput(u []float64) {
-	if o.next.setInput(u) {
-		o.increments.setInput(u)
-		o.series.SetInput(u)
+	if !o.next.setInput(u) {
+		return
+	}
+	o.increments.setInput(u)
+	o.series.SetInput(u)
+	for _, c := range o.components {
+		if c != nil {
+			c.setInput(u)
+		}
 	}
 }
 
@@ -45,33 +61,48 @@ func (o *orbit) Follow(start Box, tau float64, _ int) *Tube {
 	t, dim := &o.tube, len(start)
 	t.reset()
 	copy(o.states, start)
-	o.restart()
+	// After one step, the zonotope is no tighter than the components are.
+	held, linear := tau > 1, false
 	for step := range int(tau) {
 		if step > 0 {
 			t.store = append(t.store, o.states...)
 			t.Pieces = append(t.Pieces, Piece{States: t.store[len(t.store)-dim:]})
 		}
-		if !o.next.all(t.End, o.states) {
+		if !o.step() {
 			return nil
 		}
-		for i, end := range t.End {
-			move := end.Sub(o.states[i])
-			// Across a seam the two may stand for different turns.
-			if increment := o.increments.over(i, o.states); increment.Defined() && o.next.seams == 0 {
-				move = move.Meet(increment)
+		if held {
+			if !linear {
+				o.restart()
 			}
-			t.Drift[i], t.Travel[i] = t.Drift[i].Add(move), sum(t.Travel[i], move.Mag())
+			linear = o.linearise(t.End)
 		}
-		if o.linearise(t.End) {
-			o.cutAtCorners(t.End)
-			copy(o.states, t.End)
-		} else {
-			o.cutAtZero(t.End)
-			copy(o.states, t.End)
-			o.restart()
-		}
+		copy(o.states, t.End)
 	}
 	return t
+}
+
+// step sets the tube's end to the box after the states, and adds the move to its drift and travel. It reports false if
+// a next value may not exist.
+func (o *orbit) step() bool {
+	t := &o.tube
+	for i, c := range o.components {
+		if c == nil {
+			t.End[i] = o.states[i]
+			continue
+		}
+		t.End[i] = c.over(o.states)
+		if !t.End[i].Defined() {
+			return false
+		}
+		move := t.End[i].Sub(o.states[i])
+		// Across a seam the two may stand for different turns.
+		if o.next.seamsByRate[i] == 0 {
+			move = meetIfDefined(move, o.increments.over(i, o.states))
+		}
+		t.Drift[i], t.Travel[i] = t.Drift[i].Add(move), sum(t.Travel[i], move.Mag())
+	}
+	return true
 }
 
 func (o *orbit) Tighten(start Box, tau float64, _ []float64, _ Accuracy) *Tube {
@@ -155,44 +186,6 @@ func (o *orbit) linearise(end Box) bool {
 		end[i] = end[i].Meet(o.hull[i])
 	}
 	return true
-}
-
-// cutAtCorners tightens each end that passes an edge of the range, since there the smallest overestimate loses the
-// cell. A next value that is monotone in a state takes its extremes on that state's faces.
-func (o *orbit) cutAtCorners(end Box) {
-	dim := len(end)
-	for i, state := range o.model.states {
-		if state.Periodic || state.Range.Covers(end[i]) {
-			continue
-		}
-		least, most := o.hull, o.image
-		for j, x := range o.states {
-			least[j], most[j] = x, x
-			if slope := o.jacobian[i*dim+j]; slope.Lo >= 0 {
-				least[j], most[j] = interval.Point(x.Lo), interval.Point(x.Hi)
-			} else if slope.Hi <= 0 {
-				least[j], most[j] = interval.Point(x.Hi), interval.Point(x.Lo)
-			}
-		}
-		if cut := (interval.Interval{Lo: o.next.over(i, least).Lo, Hi: o.next.over(i, most).Hi}); cut.Defined() {
-			end[i] = end[i].Meet(cut)
-		}
-	}
-}
-
-// cutAtZero is cutAtCorners for a map without derivatives, at an edge that is zero. A square root of the state has
-// no derivative there, but it may be a factor of a term that vanishes faster than the state.
-func (o *orbit) cutAtZero(end Box) {
-	for i, state := range o.model.states {
-		if state.Periodic || state.Range.Covers(end[i]) || !o.states[i].Has(0) || o.next.seams != 0 {
-			continue
-		}
-		copy(o.next.variables, o.states)
-		o.next.at(i)
-		if cut := o.next.rates[i].AroundZero(i); cut.Defined() && state.Disturbance == 0 {
-			end[i] = end[i].Meet(cut)
-		}
-	}
 }
 
 func (o *orbit) Affine(origin, scale []float64, tau float64) *AffineMap {

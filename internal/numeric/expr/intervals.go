@@ -211,7 +211,7 @@ func (e *Intervals) apply(s *intervalStep) interval.Interval {
 		}
 		return interval.Undefined()
 	}
-	if e.Sharp {
+	if e.Sharp && s.op != Min && s.op != Max {
 		if c, ok := sharply(s.op, a, b, s.a == s.b); ok {
 			return c
 		}

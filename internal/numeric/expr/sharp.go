@@ -6,7 +6,15 @@ import "github.com/lazysafe/lazysafe/internal/numeric/interval"
 // better than usual. same says that a and b are one operand.
 func sharply(op Op, a, b interval.Interval, same bool) (interval.Interval, bool) {
 	switch {
-	case op == Mul && same, op == Pow && b == interval.Point(2):
+	case op == Add && !same:
+		return interval.SharpAdd(a, b), true
+	case op == Sub && !same:
+		return interval.SharpAdd(a, b.Neg()), true
+	case op == Mul && !same:
+		return interval.SharpMul(a, b), true
+	case op == Div && !same:
+		return interval.SharpDiv(a, b), true
+	case op == Mul, op == Pow && b == interval.Point(2):
 		return interval.SharpMul(a.Abs(), a.Abs()), true
 	case op == Pow && isWhole(b) && b.Lo > 0 && isWhole(a) && a.Mag() <= 1:
 		return interval.Point(op.Eval(a.Lo, b.Lo, 0)), true
@@ -18,8 +26,6 @@ func sharply(op Op, a, b interval.Interval, same bool) (interval.Interval, bool)
 		return keepSide(unaryIntervals[op](a), a, 1, 0), true
 	case op == Acos && a == interval.Point(1):
 		return interval.Interval{}, true
-	case Add <= op && op <= Div && !same:
-		return sharpArithmetic[op](a, b), true
 	case !risesThroughZero(op, a):
 		return a, false
 	}
@@ -36,11 +42,6 @@ func keepSide(value, a interval.Interval, x, y float64) interval.Interval {
 		value.Hi = min(value.Hi, y)
 	}
 	return value
-}
-
-var sharpArithmetic = [...]func(a, b interval.Interval) interval.Interval{
-	Add: interval.SharpAdd, Mul: interval.SharpMul, Div: interval.SharpDiv,
-	Sub: func(a, b interval.Interval) interval.Interval { return interval.SharpAdd(a, b.Neg()) },
 }
 
 // risesThroughZero reports whether op is a function that is exact at zero, and has a

@@ -111,7 +111,7 @@ func (a Extended) Add(b Extended) Extended {
 		if math.IsInf(x+y, 0) {
 			return Point(x + y)
 		}
-		return sharpSum(x, y)
+		return rounded(x+y, sumError(x, y))
 	}
 	c := Interval{sum(a.Lo, b.Lo).Lo, sum(a.Hi, b.Hi).Hi}.Extend()
 	c.OpenLo, c.OpenHi = a.OpenLo || b.OpenLo, a.OpenHi || b.OpenHi

@@ -6,26 +6,33 @@ import "math"
 // tell by computing the rounding error exactly, which is a float too.
 
 // rounded returns the floats around an exact result that was rounded to x. excess has the sign of the exact result
-// minus x.
+// minus x, and is zero if x is.
 func rounded(x, excess float64) Interval {
 	switch {
 	case excess > 0:
-		return Interval{x, math.Nextafter(x, math.Inf(1))}
+		return Interval{x, nextUp(x)}
 	case excess < 0:
-		return Interval{math.Nextafter(x, math.Inf(-1)), x}
+		return Interval{-nextUp(-x), x}
 	}
 	return Point(x + excess) // NaN after an overflow
 }
 
-func sharpSum(x, y float64) Interval {
+// nextUp returns the float after x, which is neither zero nor +∞. Unlike [math.Nextafter], it is inlined.
+func nextUp(x float64) float64 {
+	bits := int64(math.Float64bits(x))
+	return math.Float64frombits(uint64(bits + (bits>>63 | 1)))
+}
+
+// sumError returns the exact x + y minus its rounded value.
+func sumError(x, y float64) float64 {
 	sum := x + y
 	ofY := sum - x
-	return rounded(sum, (x-(sum-ofY))+(y-ofY))
+	return (x - (sum - ofY)) + (y - ofY)
 }
 
 // SharpAdd returns a + b.
 func SharpAdd(a, b Interval) Interval {
-	return Interval{sharpSum(a.Lo, b.Lo).Lo, sharpSum(a.Hi, b.Hi).Hi}
+	return Interval{rounded(a.Lo+b.Lo, sumError(a.Lo, b.Lo)).Lo, rounded(a.Hi+b.Hi, sumError(a.Hi, b.Hi)).Hi}
 }
 
 // small is the size below which the error of a product may underflow.
@@ -33,13 +40,18 @@ const small = 0x1p-900
 
 // SharpMul returns a · b.
 func SharpMul(a, b Interval) Interval {
-	return corners(a, b, func(x, y float64) Interval {
-		product := float64(x * y)
-		if math.Abs(product) < small {
-			return Point(x).Mul(Point(y))
-		}
-		return rounded(product, math.FMA(x, y, -product))
-	})
+	if a.Lo == a.Hi && b.Lo == b.Hi {
+		return sharpProduct(a.Lo, b.Lo)
+	}
+	return corners(a, b, sharpProduct)
+}
+
+func sharpProduct(x, y float64) Interval {
+	product := float64(x * y)
+	if math.Abs(product) < small {
+		return Point(x).Mul(Point(y))
+	}
+	return rounded(product, math.FMA(x, y, -product))
 }
 
 // SharpDiv returns a / b.
