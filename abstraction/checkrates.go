@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/host/textin"
 	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 )
@@ -35,7 +36,7 @@ func (c *compiler) analyseRates() {
 // back. Every input gets its turn.
 func (c *compiler) checkPeriodic(axis int) {
 	p, rate := c.problem, c.system.NewRateFunc()
-	dim, inputs := len(p.States), p.InputCount()
+	dim, inputs := len(p.States), min(p.InputCount(), limits.Inputs)
 	type mismatch struct {
 		size, here, there, shift float64
 		x, u                     []float64

@@ -27,6 +27,9 @@ func New(p Problem) (*System, error) {
 		return nil, errors.Join(c.mistakes...)
 	}
 	c.link()
+	if err := c.system.checkCoupling(); err != nil {
+		return nil, errors.Join(err)
+	}
 	if c.problem.Filter != nil {
 		var err error
 		if c.system.compiled.Tick, err = c.system.newTick(); err != nil {
@@ -47,13 +50,13 @@ func (p *Problem) Validate() error {
 // A compiler fills a System, and goes on after a mistake to find the others.
 type compiler struct {
 	mistakes
-	system     *System
-	problem    *Problem
-	scope      *expr.Scope
-	axisNames  []string // of the states, canonical
-	enumerable bool     // the input set is valid
-	safe       region.Region
-	avoid      []region.Region
+	system      *System
+	problem     *Problem
+	scope       *expr.Scope
+	axisNames   []string // of the states, canonical
+	validInputs bool
+	safe        region.Region
+	avoid       []region.Region
 }
 
 // compileSetting compiles all but the dynamics, unless p is too large.
@@ -67,12 +70,12 @@ func compileSetting(p *Problem) (c *compiler, ok bool) {
 	c.system, c.problem, c.scope = s, &s.problem, expr.NewScope(s.graph)
 	c.declareNames()
 	c.checkStates(c.problem)
-	c.enumerable = c.checkInputs(c.problem)
+	c.validInputs = c.checkInputs(c.problem)
 	c.checkDisturbances(c.problem)
 	c.checkUnits(c.problem)
 	before := len(c.mistakes)
 	c.checkLayers(c.problem)
-	if c.problem.Filter != nil && c.enumerable && len(c.mistakes) == before {
+	if c.problem.Filter != nil && c.validInputs && len(c.mistakes) == before {
 		c.checkFilter(c.problem)
 	}
 	c.safe = c.compileRegion("safe", &s.problem.Safe)
@@ -104,6 +107,7 @@ func (c *compiler) link() {
 // withDefaults returns a copy that shares no memory with p.
 func (p *Problem) withDefaults() Problem {
 	q := *p
+	q.orderHolder = orderHolder{}
 	q.Tau, q.TauRatio = p.times()
 	q.Layers = cmp.Or(p.Layers, 1)
 	q.Substeps = cmp.Or(p.Substeps, defaultSubsteps)

@@ -19,14 +19,17 @@ func (c *compiler) compileGrowth() {
 	case !c.system.derivesGrowth() && len(p.Disturbances) > 0 && p.RateFunc == nil:
 		c.add(matrixKey, "a growth matrix says nothing of the effect of the named disturbance %s; remove [growth] to have the bound derived",
 			textin.Quote(p.Disturbances[0].Name))
+	case !c.system.derivesGrowth() && (len(p.States) > limits.CoupledStates || c.validInputs && p.InputCount() > limits.Inputs):
+		c.add(matrixKey, "with a growth matrix all states and inputs are stepped together, and the limits are %d states and %d combinations of inputs; "+
+			"remove [growth] to have the bound derived", limits.CoupledStates, limits.Inputs)
 	case p.Growth != nil && p.GrowthFunc != nil:
 		c.add(matrixKey, "matrix is given both as Growth and by GrowthFunc; keep one")
 	case p.Growth != nil:
-		if c.compileMatrix() && c.enumerable && c.matrixIsCheap() {
+		if c.compileMatrix() && c.validInputs && c.matrixIsCheap() {
 			c.checkGrowthValues()
 		}
 	case p.GrowthFunc != nil:
-		if c.enumerable {
+		if c.validInputs {
 			c.checkGrowthValues()
 		}
 	case p.RateFunc != nil:

@@ -19,7 +19,7 @@ func (c *compiler) compileRegion(key string, r *Region) region.Region {
 		key := element(key+".where", i)
 		ref, err := c.scope.Condition(text)
 		if c.passes(key, err) {
-			c.refuseUse(key, text, ref, func(n expr.Node) bool { return n.Inputs || n.States>>len(c.problem.States) != 0 }, "a region is a set of states")
+			c.refuseUse(key, text, ref, func(n expr.Node) bool { return n.Inputs || n.Beyond || n.States>>len(c.problem.States) != 0 }, "a region is a set of states")
 			where = append(where, c.system.graph.WithoutOverflow(ref))
 		}
 	}

@@ -1,8 +1,6 @@
 package abstraction
 
 import (
-	"math/bits"
-
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
@@ -73,13 +71,6 @@ func (c *compiler) compileGoal() {
 	if len(p.Patrol) > limits.Targets {
 		c.add(element(string(Patrol), limits.Targets), "%d targets are more than the limit of %d", len(p.Patrol), limits.Targets)
 		return
-	}
-	width := 0
-	for _, state := range p.States {
-		width += bits.Len(uint(max(state.Cells-1, 0)))
-	}
-	if width > limits.GoalBits {
-		c.add("state", "it takes %d bits to number the cells, and with a goal the limit is %d; use fewer cells", width, limits.GoalBits)
 	}
 	for i, target := range p.Targets() {
 		key := string(goal)

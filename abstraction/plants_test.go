@@ -38,7 +38,7 @@ func TestNewChecksEveryKindOfPlant(t *testing.T) {
 		{"", func(p *Problem) { loadCart(p); p.Disturbances[0].Range = Interval{2, 2} }},
 		{"disturbance[0].range", func(p *Problem) { loadCart(p); p.Disturbances[0].Range.Lo = math.NaN() }},
 		{"disturbance[1].name", func(p *Problem) { loadCart(p); p.Disturbances = append(p.Disturbances, Disturbance{Name: "x"}) }},
-		{"disturbance", func(p *Problem) { p.Disturbances = make([]Disturbance, 17) }},
+		{"disturbance", func(p *Problem) { p.Disturbances = make([]Disturbance, 65) }},
 		{"growth.matrix", func(p *Problem) { loadCart(p); p.Growth = cartProblem().Growth }},
 		{"disturbance[0]", func(p *Problem) { loadCart(p); useFuncs(p, nil); p.Growth = cartProblem().Growth }},
 		{"avoid[0].where[0]", func(p *Problem) { loadCart(p); p.Avoid[0].Where = []string{"x < load"} }},

@@ -1,6 +1,8 @@
 package abstraction
 
 import (
+	"cmp"
+
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 	"github.com/lazysafe/lazysafe/internal/post"
@@ -20,6 +22,9 @@ func (s *System) newPost() *post.System {
 	p, d := &s.problem, post.Dynamics{Rates: s.postRates(), Written: s.writtenRates, BetweenSamples: s.problem.BetweenSamples}
 	for _, state := range p.States {
 		d.Disturbance = append(d.Disturbance, interval.Interval(state.Additive()))
+	}
+	for _, input := range p.Inputs {
+		d.InputValues = append(d.InputValues, input.Values)
 	}
 	if !s.derivesGrowth() {
 		d.NewGrowth = s.NewGrowthFunc
@@ -62,8 +67,11 @@ func (s *System) Radius(layer int, cell Cell, input int) []float64 {
 	return s.compiled.Radii.Of(layer, cell, input)
 }
 
+// publicPost returns the successors that a [Stepper] gives.
+func (s *System) publicPost() *post.System { return cmp.Or(s.compiled.Post.Joint(), s.compiled.Post) }
+
 func (s *System) newPathCheck(layer int) post.PathCheck {
-	return s.compiled.Post.NewPathCheck(layer, s.compiled.Safe.NewBoxTest)
+	return s.publicPost().NewPathCheck(layer, s.compiled.Safe.NewBoxTest)
 }
 
 // NewTubeCheck returns a function that reports whether every trajectory from a

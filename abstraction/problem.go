@@ -9,7 +9,11 @@ package abstraction
 
 import (
 	"cmp"
+	"math"
 	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/grid/order"
+	"github.com/lazysafe/lazysafe/internal/inside"
 )
 
 // A Problem is a control system ẋ ∈ f(x, u, d) + W, or x⁺ ∈ f(x, u, d) + W in
@@ -72,7 +76,13 @@ type Problem struct {
 	RateFunc func(dx, x, u []float64)
 	// GrowthFunc returns L(u), in place of Growth. RateFunc needs one of the two.
 	GrowthFunc func(u []float64) [][]float64
+
+	orderHolder
 }
+
+// orderHolder has the order of the BDD variables, in the problem of a controller whose diagrams
+// are not in the standard one.
+type orderHolder = inside.Holder[order.Order]
 
 // A Define names an expression for use in other expressions.
 type Define struct {
@@ -157,10 +167,13 @@ type Region struct {
 	Where []string
 }
 
-// InputCount returns the size of the input set.
+// InputCount returns the size of the input set, or [math.MaxInt] if that is less.
 func (p *Problem) InputCount() int {
 	n := 1
 	for _, input := range p.Inputs {
+		if size := len(input.Values); size > 0 && n > math.MaxInt/size {
+			return math.MaxInt
+		}
 		n *= len(input.Values)
 	}
 	return n

@@ -30,8 +30,11 @@ type Stepper struct{ explorer *post.Explorer }
 
 // NewStepper returns a stepper for a layer, where layer 1 is the finest. It is
 // for solvers.
+//
+// It steps all states together wherever the limits allow that. The synthesis of a large sparse
+// problem steps each state apart, and its boxes may differ a little.
 func (s *System) NewStepper(layer int) *Stepper {
-	return &Stepper{s.compiled.Post.NewExplorer(layer, s.newPathCheck(layer))}
+	return &Stepper{s.publicPost().NewExplorer(layer, s.newPathCheck(layer))}
 }
 
 // Load sets the cells to step: their indices, one cell after another. The

@@ -42,7 +42,7 @@ func (s *System) newTick() (*System, error) {
 		return nil, &FieldError{Key: "filter.clock", Message: fmt.Sprintf("the filter cannot follow the inputs between their values; give them by values (%v)", errors.Join(c.mistakes[:1]...))}
 	}
 	c.link()
-	return c.system, nil
+	return c.system, c.system.checkCoupling()
 }
 
 // hasRootOfInput reports whether the rates apply to an input a function whose domain may

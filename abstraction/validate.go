@@ -131,21 +131,18 @@ func (m *mistakes) checkPositive(table, field string, v float64) bool {
 	return ok
 }
 
-// checkInputs reports whether the input set can be enumerated.
+// checkInputs reports whether the input set is valid.
 func (m *mistakes) checkInputs(p *Problem) bool {
-	before, count := len(*m), int64(1)
+	before := len(*m)
 	for i, input := range p.Inputs {
-		key := element("input", i) + ".values"
-		if len(input.Values) == 0 {
+		switch key := element("input", i) + ".values"; {
+		case len(input.Values) == 0:
 			m.add(key, "values is empty; an input needs at least one")
-			continue
+		case len(input.Values) > limits.Inputs:
+			m.add(key, "%d values are more than the limit of %d for one input", len(input.Values), limits.Inputs)
+		default:
+			m.checkValues(key, input.Values)
 		}
-		count *= int64(len(input.Values))
-		if count > limits.Inputs {
-			m.add(key, "values make an input set of %d or more combinations, and the limit is %d", count, limits.Inputs)
-			break
-		}
-		m.checkValues(key, input.Values)
 	}
 	return len(*m) == before
 }

@@ -56,9 +56,8 @@ func (r *reader) divide(eta field, width float64) int {
 // decimalsToShow returns how many decimals it takes to see that v is not whole.
 func decimalsToShow(v float64) int { return int(math.Ceil(-math.Log10(math.Abs(v - math.Round(v))))) }
 
-// inputValues returns the values of an input, and its range if the file gives one. room is the most values that
-// the limit on the input set still allows.
-func (r *reader) inputValues(table field, room int) (list []float64, whole abstraction.Interval) {
+// inputValues returns the values of an input, and its range if the file gives one.
+func (r *reader) inputValues(table field) (list []float64, whole abstraction.Interval) {
 	values, span, step := table.child("values"), table.child("range"), table.child("step")
 	switch stepped := span.given() || step.given(); {
 	case stepped && values.given():
@@ -66,7 +65,7 @@ func (r *reader) inputValues(table field, room int) (list []float64, whole abstr
 		return nil, whole
 	case stepped:
 		whole = r.interval(r.require(span, "[0, 1]"))
-		list = r.steps(span, whole, r.require(step, "0.5"), room)
+		list = r.steps(span, whole, r.require(step, "0.5"))
 		r.derive(values.key, step, list != nil)
 		return list, whole
 	}
@@ -76,7 +75,7 @@ func (r *reader) inputValues(table field, room int) (list []float64, whole abstr
 	return list, whole
 }
 
-func (r *reader) steps(spanField field, span abstraction.Interval, stepField field, room int) []float64 {
+func (r *reader) steps(spanField field, span abstraction.Interval, stepField field) []float64 {
 	step := r.number(stepField)
 	width := span.Hi - span.Lo
 	if width != 0 && !isPositive(width) {
@@ -89,8 +88,8 @@ func (r *reader) steps(spanField field, span abstraction.Interval, stepField fie
 		return nil
 	}
 	count := math.Floor(width/step+tolerance) + 1
-	if count > float64(room) {
-		r.fail(stepField, "step %v gives %.10g values, but only %d fit: the limit on the whole input set is %d", step, count, room, limits.Inputs)
+	if count > limits.Inputs {
+		r.fail(stepField, "step %v gives %.10g values, which is more than the limit of %d for one input", step, count, limits.Inputs)
 		return nil
 	}
 	return progression(span, step, int(count))

@@ -1,6 +1,7 @@
 package problem_test
 
 import (
+	"fmt"
 	"reflect"
 	"strings"
 	"testing"
@@ -84,9 +85,9 @@ func TestMistakesOfAFilterInGo(t *testing.T) {
 		"must rise in equal steps":           func(p *abstraction.Problem) { p.Inputs[0].Values[1] = 0.3 },
 		"[-1, 0.5] must be finite, and":      func(p *abstraction.Problem) { p.Filter.Ranges["push"] = abstraction.Interval{Lo: -1, Hi: 0.5} },
 		"between the Values from RateFunc":   func(p *abstraction.Problem) { p.RateFunc = func(_, _, _ []float64) {} },
-		"limited to 16 together": func(p *abstraction.Problem) {
-			for name := range strings.SplitSeq("abcdefghijklmnop", "") {
-				p.Disturbances = append(p.Disturbances, abstraction.Disturbance{Name: name})
+		"limited to 64 together": func(p *abstraction.Problem) {
+			for i := range 64 {
+				p.Disturbances = append(p.Disturbances, abstraction.Disturbance{Name: fmt.Sprint("d", i)})
 			}
 		},
 	} {

@@ -59,11 +59,9 @@ func TestMistakesOfAGoal(t *testing.T) {
 	}
 }
 
-func TestAGoalHasALimitOnItsCells(t *testing.T) {
+func TestAGoalTakesCellsOfMoreThan64Bits(t *testing.T) {
 	states := numbered(3, "[[state]]\nname = 's@'\nrange = [0, 1]\ncells = 4194304\nrate = 0\n") + "[abstraction]\ntau = 1\n"
-	parse(t, states, problem.Options{})
-	_, err := problem.Parse("g.toml", []byte(states+"[reach]\nbox.s0 = [0, 0.5]"), problem.Options{})
-	if err == nil || !strings.Contains(err.Error(), "it takes 66 bits to number the cells, and with a goal the limit is 64") {
-		t.Errorf("got %v", err)
+	if _, err := problem.Parse("g.toml", []byte(states+"[reach]\nbox.s0 = [0, 0.5]"), problem.Options{}); err != nil {
+		t.Error(err)
 	}
 }

@@ -55,15 +55,14 @@ func (r *reader) problem(root *node, options Options) abstraction.Problem {
 		r.state(f, cells[i], &p.States[i])
 		r.unit(f, p.States[i].Name, &p)
 	}
-	room, ranges := limits.Inputs, map[string]abstraction.Interval{}
+	ranges := map[string]abstraction.Interval{}
 	for i, f := range inputs {
-		values, whole := r.inputValues(f, room)
+		values, whole := r.inputValues(f)
 		p.Inputs[i].Values = values
 		if whole.Lo < whole.Hi {
 			ranges[p.Inputs[i].Name] = whole
 		}
 		r.unit(f, p.Inputs[i].Name, &p)
-		room /= max(len(p.Inputs[i].Values), 1)
 	}
 	for i, f := range unknowns {
 		p.Disturbances[i].Range = r.interval(r.require(f.child("range"), "[-1, 1]"))

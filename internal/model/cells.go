@@ -25,6 +25,18 @@ func (model *Model) SafeCells(ctx context.Context) (bdd.Diagram, error) {
 	return m.Freeze(safe).Trim(), nil
 }
 
+// PathCells returns the finest cells that the paths of a factored system have to keep to: the safe
+// ones, and within a target only those that are safe outside it too.
+func (model *Model) PathCells(ctx context.Context) (bdd.Diagram, error) {
+	own, err := model.SafeCells(ctx)
+	if model.outer == nil || err != nil {
+		return own, err
+	}
+	outer, err := model.outer.PathCells(ctx)
+	m := bdd.New(encoding.New(model.Problem, 1).Vars, 1<<12)
+	return m.Freeze(m.And(m.Thaw(own, nil), m.Thaw(outer, nil))).Trim(), err
+}
+
 // StartCells returns the finest cells that have to win for the problem's start to be won. They
 // are none if it has no start.
 func (model *Model) StartCells(ctx context.Context) (bdd.Diagram, error) {

@@ -4,7 +4,13 @@
 package model
 
 import (
+	"context"
+
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/grid/domain"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/order"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/internal/post/legacy"
@@ -29,6 +35,8 @@ type Model struct {
 	Tick *Model
 
 	targets []region.Region
+	// outer is the model that [Model.Within] made this one from, or nil.
+	outer *Model
 }
 
 // Of returns the model of a system.
@@ -50,14 +58,40 @@ func Of(system *abstraction.System) *Model {
 func (m *Model) Within(target int) *Model {
 	within, problem := *m, *m.Problem
 	problem.Safe, problem.Avoid = m.Problem.Targets()[target-1], nil
-	within.Problem, within.Safe = &problem, m.Safe.Within(m.targets[target-1])
+	within.Problem, within.Safe, within.outer = &problem, m.Safe.Within(m.targets[target-1]), m
 	return &within
+}
+
+// InOrder returns the same model with its sets of cells in some order of the variables.
+func (m *Model) InOrder(o order.Order) *Model {
+	if m == nil {
+		return nil
+	}
+	ordered := *m
+	ordered.Problem, ordered.Tick, ordered.outer = encoding.InOrder(m.Problem, o), m.Tick.InOrder(o), m.outer.InOrder(o)
+	return &ordered
+}
+
+// Joint returns the same model with all states stepped together, or nil if they are too many.
+func (m *Model) Joint() *Model {
+	if m == nil || m.Post.Joint() == nil {
+		return nil
+	}
+	joint := *m
+	joint.Post, joint.Tick, joint.outer = m.Post.Joint(), m.Tick.Joint(), m.outer.Joint()
+	return &joint
 }
 
 // NewPathCheck returns the check that the steps of a layer are safe between their samples, for use
 // by one goroutine. It is nil if they need be safe only at their ends.
 func (m *Model) NewPathCheck(layer int) post.PathCheck {
-	return m.Post.NewPathCheck(layer, m.Safe.NewBoxTest)
+	if !m.Post.Factored() {
+		return m.Post.NewPathCheck(layer, m.Safe.NewBoxTest)
+	}
+	return m.Post.NewCellPathCheck(layer, func() func(grid.Box) bool {
+		cells, _ := m.PathCells(context.Background()) // only a context that ends makes it fail
+		return domain.New(m.Problem, cells).Holds
+	})
 }
 
 // NewExplorer returns an explorer of a layer, for use by one goroutine.

@@ -23,7 +23,7 @@ type BlockPost struct {
 	block grid.Box
 }
 
-type blockKey [2 * limits.States]int32
+type blockKey [2 * limits.CoupledStates]int32
 
 const (
 	// imageMargin is the cells by which an image is widened, for what integration errs.
@@ -103,7 +103,7 @@ func (m *Matrix) NewBlockPost() *BlockPost {
 	integrator, matrixAt, radii := m.rates.NewIntegrator(dim), m.newGrowth(), map[blockKey][]float64{}
 	centre, ends := make([]float64, dim), make([]interval.Interval, dim)
 	return newBlockPost(&m.layer, m.rates, func(block grid.Box, input int) []interval.Interval {
-		u, shape := m.layer.Input(input), blockKey{limits.States: int32(input)}
+		u, shape := m.layer.Input(input), blockKey{limits.CoupledStates: int32(input)}
 		for a := range centre {
 			axis := &m.layer.Axes[a]
 			centre[a], shape[a] = (axis.Centre(block.Lo[a])+axis.Centre(block.Hi[a]))/2, int32(block.Hi[a]-block.Lo[a]+1)

@@ -19,6 +19,10 @@ type Layer struct {
 	// Inputs is the size of the input set, and Input returns a member.
 	Inputs int
 	Input  func(index int) []float64
+
+	// unfitted leaves boxes as they are on axes that go on for ever. A [Factor] fits the one axis
+	// that it is for.
+	unfitted bool
 }
 
 // A Quantizer is one axis of a [Layer], with all that bears on which of its cells a lookup finds
@@ -142,25 +146,77 @@ func (a *Quantizer) nearestCells(x interval.Interval) span {
 	}
 }
 
-// A fitting says how the successors along one axis lie on the grid. The fitting of a box is the
-// greatest of those of its axes.
-type fitting uint8
+// coverSlack is how far a safe cell is known to be safe beyond its faces and its margin, in shares
+// of [Slack]. Package region allows for twice as much.
+const coverSlack = 4
+
+// cover returns the fewest finest cells that, if they are safe, show the true states x to be safe.
+// Unlike cellsAt it credits each cell with its margin, so the path from a cell that moves away from
+// an unsafe neighbour does not count as meeting it.
+func (a Quantizer) cover(x interval.Interval) Span {
+	a = a.finest()
+	spare := interval.Point(a.Margin() + float64(coverSlack*a.slack()))
+	inCells := func(x interval.Interval) interval.Interval {
+		return x.Sub(interval.Point(a.Range.Lo)).Div(interval.Point(a.Eta))
+	}
+	ends := interval.Interval{Lo: inCells(interval.Point(x.Lo).Add(spare)).Lo, Hi: inCells(interval.Point(x.Hi).Sub(spare)).Hi}
+	if a.Periodic && !a.Range.Covers(x) { // the period is rounded
+		turns := 0x1p-48 * inCells(x).Mag()
+		ends = interval.Interval{Lo: ends.Lo - turns, Hi: ends.Hi + turns}
+	}
+	if !(math.Abs(ends.Lo) < farAway && math.Abs(ends.Hi) < farAway) {
+		return Span{Fit: NoBound}
+	}
+	s := spanOf(ends)
+	if s.lo > s.hi { // each cell between the two would do
+		s.lo = min(max(min(max(int(math.Floor(inCells(x).Mid())), 0), a.Cells-1), s.hi), s.lo)
+		s.hi = s.lo
+	}
+	if !a.Periodic && x.Lo <= a.Range.Hi && x.Hi >= a.Range.Lo { // some of x is within the range
+		s = span{min(s.lo, a.Cells-1), max(s.hi, 0)}
+	}
+	return a.fitted(s.lo, s.hi)
+}
+
+// A Span is the cells from Lo to Hi of one axis. They count only if Fit is [OnGrid]. On a periodic
+// axis Hi may be past the last cell, and the span then wraps around.
+type Span struct {
+	Lo, Hi int
+	Fit    Fit
+}
+
+// fitted returns the cells lo to hi as they lie on the axis.
+func (a *Quantizer) fitted(lo, hi int) Span {
+	if fit := a.fit(&lo, &hi); fit != OnGrid {
+		return Span{Fit: fit}
+	}
+	return Span{Lo: lo, Hi: hi}
+}
+
+// A Fit says how the successors along one axis lie on the grid. The fit of a box is the greatest
+// of those of its axes.
+type Fit uint8
 
 const (
-	fits fitting = iota
-	// meetsStrip is for states of the range that a coarse layer has no cells for.
-	meetsStrip
-	exits
-	leaves
+	// OnGrid means that they are cells of the axis, once they are cut off at its open edges.
+	OnGrid Fit = iota
+	// OnStrip means that they meet states of the range that a coarse layer has no cells for.
+	OnStrip
+	// PastOpenEdge means that they all lie beyond an open edge.
+	PastOpenEdge
+	// OffGrid means that they reach an edge that is not open.
+	OffGrid
+	// NoBound means that no bound on them is known.
+	NoBound
 )
 
-func (f fitting) outcome() Outcome { return [...]Outcome{Moves, Leaves, Exits, Leaves}[f] }
+func (f Fit) outcome() Outcome { return [...]Outcome{Moves, Leaves, Exits, Leaves, Unbounded}[f] }
 
 // has reports whether the cells lo to hi lie on the axis as they are.
 func (a *Quantizer) has(lo, hi int) bool { return 0 <= lo && hi < a.Cells }
 
 // fit brings the cells lo to hi onto the axis, as far as it wraps or is open.
-func (a *Quantizer) fit(lo, hi *int) fitting {
+func (a *Quantizer) fit(lo, hi *int) Fit {
 	switch beyond := (a.Finest-1)>>a.Shift + 1; {
 	case a.has(*lo, *hi):
 	case a.Periodic:
@@ -171,20 +227,23 @@ func (a *Quantizer) fit(lo, hi *int) fitting {
 		}
 		*hi = *lo + width
 	case *lo < 0 && !a.OpenBelow, *hi >= a.Cells && !a.OpenAbove:
-		return leaves
+		return OffGrid
 	case *hi < 0 || *lo >= beyond:
-		return exits
+		return PastOpenEdge
 	case *hi >= a.Cells && beyond > a.Cells:
-		return meetsStrip
+		return OnStrip
 	default:
 		*lo, *hi = max(*lo, 0), min(*hi, a.Cells-1)
 	}
-	return fits
+	return OnGrid
 }
 
 // fit brings a box onto the grid.
 func (l *Layer) fit(box grid.Box) Outcome {
-	worst := fits
+	if l.unfitted {
+		return Moves
+	}
+	worst := OnGrid
 	for a := range l.Axes {
 		if axis := &l.Axes[a]; !axis.has(box.Lo[a], box.Hi[a]) {
 			worst = max(worst, axis.fit(&box.Lo[a], &box.Hi[a]))

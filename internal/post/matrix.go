@@ -113,7 +113,7 @@ func (m *Matrix) reachOf(input int) *reach {
 // place finds the successors of a cell whose centre ends at end. It is the
 // definition that the shortcuts have to agree with.
 func (m *Matrix) place(r *reach, end []float64, box *grid.Box) Outcome {
-	worst := fits
+	worst := OnGrid
 	for a, x := range end {
 		axis := &m.layer.Axes[a]
 		lo := (x - r.length[a] - axis.Range.Lo) / axis.Eta
@@ -126,7 +126,7 @@ func (m *Matrix) place(r *reach, end []float64, box *grid.Box) Outcome {
 			worst = max(worst, axis.fit(&box.Lo[a], &box.Hi[a]))
 		}
 		if lo == 0 && !axis.Periodic && !axis.OpenBelow {
-			worst = leaves
+			worst = OffGrid
 		}
 	}
 	return worst.outcome()

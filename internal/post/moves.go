@@ -42,7 +42,7 @@ type page struct {
 }
 
 type pageKey struct {
-	first           [limits.States]int32
+	first           [limits.CoupledStates]int32
 	input, substeps int
 }
 

@@ -125,7 +125,7 @@ type placer struct {
 
 type sharedKey struct {
 	tile *tile
-	cell [limits.States]int32 // zero along the ignored axes
+	cell [limits.CoupledStates]int32 // zero along the ignored axes
 }
 
 const mostShared = 1 << 14

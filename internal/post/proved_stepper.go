@@ -35,7 +35,7 @@ func (st *provedStepper) Step(input int) {
 	u := st.layer.Input(input)
 	st.waiting, st.enough = st.waiting[:0], st.batch.Enough
 	var t *tile
-	var move [limits.States]float64
+	var move [limits.CoupledStates]float64
 	for i := range st.batch.Outcomes {
 		cell := st.batch.Cell(i)
 		if t == nil || !grid.Contains(t.cells, cell) {

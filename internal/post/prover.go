@@ -159,7 +159,7 @@ func (p *Prover) provesStates(start enclosure.Box) bool {
 		return false
 	}
 	p.work += tube.Work / partWork
-	var radius [limits.States]float64
+	var radius [limits.CoupledStates]float64
 	for a, x := range start {
 		p.imager.move[a], radius[a] = x.Mid(), x.Radius()
 	}

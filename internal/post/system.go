@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"github.com/lazysafe/lazysafe/internal/numeric/growth"
@@ -23,6 +25,8 @@ type Dynamics struct {
 	NewGrowth func() func(u []float64) [][]float64
 	// BetweenSamples says that a step has to be safe at all times.
 	BetweenSamples bool
+	// InputValues has the values of each input axis.
+	InputValues [][]float64
 }
 
 // A System is the rules of all layers of a problem. It is safe for use by many
@@ -37,6 +41,8 @@ type System struct {
 	layers []rules
 	// smooth gives nil unless package growth can follow the rates.
 	smooth func() *growth.Model
+	// factors gives those of each layer, or nil if the system is not factored.
+	factors func() [][]*Factor
 }
 
 type rules struct {
@@ -56,7 +62,7 @@ func NewSystem(d Dynamics, layers []Layer) *System {
 		return enclosure.NewModel(d.Rates.Graph, states, s.Nominal.Unknowns, d.Rates.Discrete)
 	})
 	s.smooth = sync.OnceValue(func() *growth.Model {
-		if conditions, _ := d.Rates.Graph.Switches(d.Rates.Roots); len(conditions) > 0 || len(s.Nominal.Unknowns) > 0 || d.Rates.Discrete {
+		if conditions, _ := d.Rates.Graph.Switches(d.Rates.Roots); len(conditions) > 0 || len(s.Nominal.Unknowns) > 0 || d.Rates.Discrete || !s.hasJoint() {
 			return nil
 		}
 		return growth.NewModel(d.Rates.Graph, d.Written, s.Spread, layers[0].Substeps)
@@ -84,6 +90,7 @@ func NewSystem(d Dynamics, layers []Layer) *System {
 		}
 		s.layers = append(s.layers, r)
 	}
+	s.factors = sync.OnceValue(func() [][]*Factor { return s.factorise(layers) })
 	return s
 }
 
@@ -119,8 +126,44 @@ func (s *System) findNominal(axes []Quantizer) (states []enclosure.State) {
 	return states
 }
 
+// Factored reports whether the solver bounds each state on its own, from the few states and inputs
+// that it depends on. That follows from the problem alone.
+func (s *System) Factored() bool { return s.factors() != nil }
+
+// Factors returns the factor of each state on a layer, or nil if the system is not factored.
+func (s *System) Factors(layer int) []*Factor {
+	if !s.Factored() {
+		return nil
+	}
+	return s.factors()[layer-1]
+}
+
+// Joint returns the same system with all states and inputs stepped together, whether or not s is
+// factored. It is nil if they are too many for that.
+func (s *System) Joint() *System {
+	if !s.hasJoint() {
+		return nil
+	}
+	joint := *s
+	joint.factors = func() [][]*Factor { return nil }
+	return &joint
+}
+
+func (s *System) hasJoint() bool {
+	finest := s.Layer(1)
+	return canStep(len(finest.Axes), len(s.Nominal.Unknowns), float64(finest.Inputs))
+}
+
+// canStep reports whether so many states, unknowns and combinations of inputs can be stepped together.
+func canStep(states, unknowns int, inputs float64) bool {
+	return states <= limits.CoupledStates && states+unknowns <= limits.Disturbances && inputs <= limits.Inputs
+}
+
 // Rule returns the rule that the solver uses on a layer.
 func (s *System) Rule(layer int) Rule {
+	if s.Factored() {
+		return &productRule{s, layer}
+	}
 	if m := s.Matrix(layer); m != nil {
 		return m
 	}
@@ -130,9 +173,10 @@ func (s *System) Rule(layer int) Rule {
 // Matrix returns the rule of the given growth bound, or nil if there is none.
 func (s *System) Matrix(layer int) *Matrix { return s.layers[layer-1].matrix }
 
-// Proved returns the rule whose boxes are proved, or nil for a Go function.
+// Proved returns the rule whose boxes are proved with all states together. It is nil for a Go
+// function, and where [System.Joint] is.
 func (s *System) Proved(layer int) *Proved {
-	if s.Rates.Func != nil {
+	if s.Rates.Func != nil || !s.hasJoint() {
 		return nil
 	}
 	return s.layers[layer-1].proved()
@@ -148,6 +192,8 @@ func (s *System) Smooth() *growth.Model { return s.smooth() }
 // safe only at their ends. Only if it needs one does it call newInside for a test of boxes of the set.
 func (s *System) NewPathCheck(layer int, newInside func() func(enclosure.Box) bool) PathCheck {
 	switch l := s.Layer(layer); {
+	case s.Factored():
+		return s.NewCellPathCheck(layer, func() func(grid.Box) bool { return s.cellTest(newInside()) })
 	case s.Rates.Discrete && l.Tau > 1, !s.Rates.Discrete && s.BetweenSamples:
 		return s.NewTubeCheck(layer, newInside())
 	case l.Ticks > 1:

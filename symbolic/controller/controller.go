@@ -113,7 +113,7 @@ func New(s Solution) (*Controller, error) {
 	if 1+len(s.Later) != len(automaton) {
 		return nil, fmt.Errorf("the problem has %d targets to patrol, and the solution %d legs", len(p.Patrol), 1+len(s.Later))
 	}
-	inputs := m.Range(finest.Inputs, 0, p.InputCount()-1)
+	inputs := finest.AllInputs(m)
 	var byState []*Controller
 	var winning bdd.Node
 	for i, stored := range s.legs() {

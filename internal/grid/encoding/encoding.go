@@ -1,13 +1,16 @@
 // Package encoding fixes how inputs and cells are written as BDD variables.
 //
-// The number of an input comes first, most significant bit on top. The bits of
-// a finest cell's indices follow from the most significant down, with the axes
-// taking turns, in their order, among bits of equal weight. All layers share
-// these variables: a coarse layer ignores the low bits of each axis that it
-// coarsens.
+// In the standard order, the number of an input comes first, most significant bit on top. The
+// bits of a finest cell's indices follow from the most significant down, with the axes taking
+// turns, in their order, among bits of equal weight.
 //
-// After them come the bits of a rank, least significant first, in the one
-// diagram that has any.
+// A problem may instead carry an order of its own: see [InOrder]. Each input axis then has its own
+// bits, and those of states and inputs may be mixed in any way. Within an axis the most
+// significant bit still comes first.
+//
+// All layers share these variables: a coarse layer ignores the low bits of each axis that it
+// coarsens. After them come the bits of a rank, least significant first, in the one diagram that
+// has any.
 //
 // Controller files hold diagrams in this encoding, so it cannot change.
 package encoding
@@ -20,6 +23,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/grid/order"
 )
 
 // A Bit is the variable that holds one bit of a cell's index along an axis.
@@ -32,8 +36,11 @@ type Bit struct {
 // An Encoding is the variables of one layer.
 type Encoding struct {
 	Grid abstraction.Grid
-	// Inputs are the variables of the input's number, most significant first.
+	// Standard says that the variables have the standard order.
+	Standard bool
+	// Inputs are the variables of an input, in order, and Fields say what they mean.
 	Inputs []bdd.Var
+	Fields []Field
 	// Bits are the variables of this layer's cells, in order.
 	Bits []Bit
 	// Vars counts the variables of all layers together.
@@ -42,22 +49,32 @@ type Encoding struct {
 
 // New returns the encoding of a layer of p.
 func New(p *abstraction.Problem, layer int) Encoding {
-	e, finest := Encoding{Grid: p.Grid(layer)}, p.Grid(1)
-	for range Width(p.InputCount()) {
-		e.Inputs = append(e.Inputs, bdd.Var(e.Vars))
-		e.Vars++
+	slots := OrderOf(p)
+	e := Encoding{Grid: p.Grid(layer), Standard: slots == nil}
+	for axis, input := range p.Inputs {
+		if axis == 0 || !e.Standard {
+			e.Fields = append(e.Fields, Field{})
+		}
+		last := &e.Fields[len(e.Fields)-1]
+		last.Axes, last.Sizes = append(last.Axes, axis), append(last.Sizes, len(input.Values))
 	}
-	for bit := bits.UintSize - 1; bit >= 0; bit-- {
-		for axis := range finest.Axes {
-			if bit >= Width(finest.Axes[axis].Cells) {
-				continue
-			}
-			if shift := e.Grid.Axes[axis].Shift; bit >= shift {
-				e.Bits = append(e.Bits, Bit{bdd.Var(e.Vars), axis, 1 << (bit - shift)})
-			}
-			e.Vars++
+	if e.Standard {
+		slots = append(slices.Repeat(order.Order{{Input: true}}, Width(p.InputCount())), interleavedStates(p)...)
+	}
+
+	seen := make([]int, len(p.States))
+	for i, slot := range slots {
+		v := bdd.Var(i)
+		if slot.Input {
+			e.Inputs, e.Fields[slot.Axis].Vars = append(e.Inputs, v), append(e.Fields[slot.Axis].Vars, v)
+			continue
+		}
+		seen[slot.Axis]++
+		if bit, shift := Width(p.States[slot.Axis].Cells)-seen[slot.Axis], e.Grid.Axes[slot.Axis].Shift; bit >= shift {
+			e.Bits = append(e.Bits, Bit{v, slot.Axis, 1 << (bit - shift)})
 		}
 	}
+	e.Vars = len(slots)
 	return e
 }
 
@@ -74,7 +91,9 @@ func (e Encoding) CellVars() []bdd.Var {
 }
 
 // PairVars returns the variables of an input and a cell, in order.
-func (e Encoding) PairVars() []bdd.Var { return slices.Concat(e.Inputs, e.CellVars()) }
+func (e Encoding) PairVars() []bdd.Var {
+	return slices.Sorted(slices.Values(append(e.CellVars(), e.Inputs...)))
+}
 
 // AxisVars returns the variables of one axis, most significant first.
 func (e Encoding) AxisVars(axis int) []bdd.Var {
@@ -122,15 +141,6 @@ func Refine(g abstraction.Grid, cell grid.Cell, box grid.Box) {
 	for a, axis := range g.Axes {
 		box.Lo[a], box.Hi[a] = cell[a]<<axis.Shift, (cell[a]+1)<<axis.Shift-1
 	}
-}
-
-// WithInput returns the node of a set of pairs that holds the cells of one input.
-func (e Encoding) WithInput(pairs bdd.Diagram, input int) bdd.Ref {
-	ref := pairs.Root()
-	for i, v := range e.Inputs {
-		ref = Half(&pairs, ref, v, input>>(len(e.Inputs)-1-i)&1 != 0)
-	}
-	return ref
 }
 
 // Half returns the node for the half of a set in which the variable v has some value.

@@ -4,15 +4,19 @@ package limits
 
 // Limits on a problem.
 const (
-	States       = 16
-	CellsPerAxis = 1 << 28
-	// Inputs bounds the size of the input set.
+	States = 64
+	// CoupledStates bounds the states that are stepped together: all of them, unless the
+	// successors of each depend on only a few.
+	CoupledStates = 16
+	CellsPerAxis  = 1 << 28
+	// Inputs bounds the values of one input, the combinations of inputs that are stepped
+	// together, and those that anything lists or numbers.
 	Inputs   = 1 << 16
 	Layers   = 28
 	Substeps = 10_000
 	// HeldSteps bounds for how many steps of discrete time an input is held.
 	HeldSteps    = 10_000
-	Disturbances = 16
+	Disturbances = 64
 	// Ticks bounds for how many ticks of a filter's clock an input is held.
 	Ticks = 1_000_000_000
 	// A cell is at least CellShare of the largest coordinate on its axis, which is
@@ -30,8 +34,6 @@ const (
 	NameLength    = 100
 	// Targets bounds the targets of a patrol.
 	Targets = 100
-	// GoalBits bounds the bits that number the finest cells of a problem with a goal.
-	GoalBits = 64
 	// Nesting bounds brackets and signs within each other, in expressions and in TOML.
 	Nesting = 200
 	// Operations bounds the distinct numbers and operations of all expressions.

@@ -30,11 +30,13 @@ func size(n int) string {
 func TestManualListsTheLimits(t *testing.T) {
 	// By heading and first column.
 	want := map[string]string{
-		"Problems: states":               number(States),
-		"Problems: cells along one axis": power(CellsPerAxis),
-		"Problems: input axes":           number(InputAxes),
-		"Problems: layers":               number(Layers),
-		"Problems: substeps":             number(Substeps),
+		"Problems: states":                                           number(States),
+		"Problems: cells along one axis":                             power(CellsPerAxis),
+		"Problems: input axes":                                       number(InputAxes),
+		"Problems: states that are stepped together":                 number(CoupledStates),
+		"Problems: combinations of inputs that are stepped together": number(Inputs),
+		"Problems: layers":                                           number(Layers),
+		"Problems: substeps":                                         number(Substeps),
 		"Problems: named disturbances, and with a filter the inputs given by `range` too": number(Disturbances),
 		"Problems: ticks of a filter's clock that an input is held":                       number(Ticks) + "; " + number(HeldSteps) + " with `RateFunc`",
 		"Problems: steps of discrete time that an input is held":                          number(HeldSteps),
@@ -42,7 +44,7 @@ func TestManualListsTheLimits(t *testing.T) {
 		"Problems: obstacles":       number(Obstacles),
 		"Problems: width of a cell": fmt.Sprintf("at least %v of the largest magnitude in its range, and at least %v", CellShare, CellWidth),
 
-		"Problems: size of the input set (the product over its axes)":                          number(Inputs),
+		"Problems: values of one input": number(Inputs),
 		"Problems: length of a unit, or of a state's, input's, disturbance's or define's name": number(NameLength) + " characters",
 		"Problems: nesting of brackets, signs and powers in an expression":                     number(Nesting),
 		"Problems: distinct numbers and operations in all expressions":                         number(Operations),
@@ -67,7 +69,6 @@ func TestManualListsTheLimits(t *testing.T) {
 		"SCOTS, MASCOT and DDDMP files: nodes needed to convert or compare diagrams": power(WorkNodes),
 
 		"Problems: targets of a patrol": number(Targets),
-		"Problems: with a goal, the bits that number a finest cell: ⌈log2 cells⌉, summed over the axes": number(GoalBits),
 
 		"Others: size of a trace that is read":   size(TraceBytes),
 		"Others: rows of a trace that is read":   number(TraceRows),

@@ -19,6 +19,9 @@ type Node struct {
 	Value float64 // of a Const
 	// States has bit i set if the value depends on state i.
 	States uint64
+	// Beyond reports whether it depends on a state numbered 64 or more, as the named disturbances
+	// of a large problem are. Those count as state 63 in States.
+	Beyond bool
 	// Inputs reports whether the value depends on an input.
 	Inputs bool
 }
@@ -80,8 +83,10 @@ func (g *Graph) At(ref Ref) Node { return g.nodes[ref] }
 // Const returns the number v.
 func (g *Graph) Const(v float64) Ref { return g.intern(Node{Op: Const, Value: v}) }
 
-// State returns state number i, which is less than 64.
-func (g *Graph) State(i int) Ref { return g.intern(Node{Op: State, Index: i, States: 1 << i}) }
+// State returns state number i.
+func (g *Graph) State(i int) Ref {
+	return g.intern(Node{Op: State, Index: i, States: 1 << min(i, 63), Beyond: i > 63})
+}
 
 // Input returns input number i.
 func (g *Graph) Input(i int) Ref { return g.intern(Node{Op: Input, Index: i, Inputs: true}) }
@@ -91,6 +96,7 @@ func (g *Graph) newNode(op Op, args []Ref) Node {
 	for i, arg := range args {
 		n.Args[i] = arg
 		n.States |= g.nodes[arg].States
+		n.Beyond = n.Beyond || g.nodes[arg].Beyond
 		n.Inputs = n.Inputs || g.nodes[arg].Inputs
 	}
 	return n

@@ -53,7 +53,7 @@ func NewScope(g *Graph) *Scope {
 // that look alike are equal: é in one or two code points, µ and μ, x₁ and x1.
 func Canonical(name string) string { return norm.NFKC.String(strings.TrimSpace(textin.Plain(name))) }
 
-// AddState names state number i, which is less than 64.
+// AddState names state number i.
 func (s *Scope) AddState(name string, i int) error {
 	return s.add(&symbol{name: name, what: "a state", value: value{ref: s.graph.State(i)}})
 }

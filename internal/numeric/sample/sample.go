@@ -1,16 +1,31 @@
 // Package sample spreads points evenly over a box, the same on every run.
 package sample
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/lazysafe/lazysafe/internal/host/limits"
+)
 
 // The points are the multiples of the vector of these primes' square roots. No sum of whole multiples
 // of those roots is whole, so the points fill the unit cube.
-var primes = [...]float64{2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61}
+var primes = firstPrimes(limits.States + limits.InputAxes + limits.Disturbances + 2)
+
+func firstPrimes(n int) (list []int) {
+	for k := 2; len(list) < n; k++ {
+		if !slices.ContainsFunc(list, func(prime int) bool { return k%prime == 0 }) {
+			list = append(list, k)
+		}
+	}
+	return list
+}
 
 // Share returns coordinate number axis of point number k: a share strictly
-// between 0 and 1. There are two more axes than a problem can have states.
+// between 0 and 1. There are two more axes than a problem can have states, inputs and named
+// disturbances together.
 func Share(k, axis int) float64 {
-	_, share := math.Modf(float64(k+1) * math.Sqrt(primes[axis]))
+	_, share := math.Modf(float64(k+1) * math.Sqrt(float64(primes[axis])))
 	return share
 }
 

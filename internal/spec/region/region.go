@@ -2,6 +2,7 @@
 package region
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
@@ -72,4 +73,15 @@ func (s *Set) NewBoxTest() func([]interval.Interval) bool {
 	}
 	outer := s.outer.NewBoxTest()
 	return func(box []interval.Interval) bool { return own(box) && outer(box) }
+}
+
+// Related returns, for each condition of the set and of some targets, the states that it names.
+func (s *Set) Related(targets []Region) (sets [][]int) {
+	for _, r := range slices.Concat([]Region{s.safe}, s.avoid, targets) {
+		for _, condition := range r.Where {
+			states, _ := s.graph.Leaves(condition)
+			sets = append(sets, states)
+		}
+	}
+	return sets
 }

@@ -24,12 +24,7 @@ type Grid struct {
 }
 
 func newGrid(a *Arena, number int, e, finest encoding.Encoding) *Grid {
-	for i, v := range e.Inputs {
-		e.Inputs[i] = Now(v)
-	}
-	for i, b := range e.Bits {
-		e.Bits[i].Var = Now(b.Var)
-	}
+	e = e.Relabel(Now)
 	var fine []bdd.Var
 	for _, b := range finest.Bits {
 		if !slices.ContainsFunc(e.Bits, func(own encoding.Bit) bool { return own.Var == Now(b.Var) }) {

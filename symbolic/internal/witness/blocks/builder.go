@@ -129,7 +129,7 @@ func (b *Builder) transitions(t tree, depth int, distance []int32) bdd.Node {
 		return bdd.False
 	}
 	dim, bounds := len(distance), b.boundsOf(t)
-	var store [1 + limits.States]int32
+	var store [1 + limits.CoupledStates]int32
 	view, matters := store[:1+dim], false
 	view[0] = t
 	for a, width := range b.space.widths[depth] {
