@@ -52,6 +52,7 @@ type Plant struct {
 	nominal                    []float64
 
 	wrapped, last, next, probe, corner []float64
+	signs                              []uint64
 }
 
 // New returns a plant that is quick enough for many trajectories. On a smooth

@@ -69,31 +69,35 @@ func (t *Trials) Pick(n int, grid abstraction.Grid, cell grid.Cell, u []float64,
 	hold := Hold{Input: u, Disturbance: t.disturbance, Tau: grid.Tau}
 	switch bits, corners := t.signBits(), 1<<min(t.signBits(), maxSignBits); {
 	case n < corners && bits <= maxSignBits:
-		t.pickCorner(grid, cell, uint64(n), false)
+		t.pickCorner(grid, cell, func() uint64 { return uint64(n) }, false)
 	case n < corners:
-		t.pickCorner(grid, cell, random.Uint64(), true)
+		t.pickCorner(grid, cell, random.Uint64, true)
 	case n < corners+innerTrials:
-		t.pickCorner(grid, cell, random.Uint64(), false)
+		t.pickCorner(grid, cell, random.Uint64, false)
 		for i, axis := range grid.Axes {
 			t.start[i] = axis.Face(cell[i]) + float64(random.Float64()*axis.Eta)
 		}
 	case n < corners+innerTrials+switchingTrials:
-		t.pickCorner(grid, cell, random.Uint64(), false)
+		t.pickCorner(grid, cell, random.Uint64, false)
 		hold.Switches = t.pickSwitches(t.pickTimes(max(n-corners-innerTrials, 1), grid.Tau, random), random)
 	default:
-		t.pickCorner(grid, cell, random.Uint64(), false)
+		t.pickCorner(grid, cell, random.Uint64, false)
 		hold.Switches = t.pickUnknowns(n-corners-innerTrials-switchingTrials, grid.Tau, random)
 	}
 	return t.start, hold
 }
 
-// pickCorner sets the start and the disturbance by the bits of signs. If
+// pickCorner sets the start and the disturbance by the bits of the words that draw returns. If
 // outward, the disturbance of a state pushes the way that the corner lies, which
 // is what spreads a cell the most.
-func (t *Trials) pickCorner(grid abstraction.Grid, cell grid.Cell, signs uint64, outward bool) {
+func (t *Trials) pickCorner(grid abstraction.Grid, cell grid.Cell, draw func() uint64, outward bool) {
+	signs, left := draw(), 64
 	next := func() int {
+		if left == 0 {
+			signs, left = draw(), 64
+		}
 		side := int(signs & 1)
-		signs >>= 1
+		signs, left = signs>>1, left-1
 		return side
 	}
 	for i, b := range t.bounds {

@@ -115,31 +115,3 @@ func (p *Plant) violation(a, b []float64) (share float64, state []float64) {
 	}
 	return 0, nil
 }
-
-// Safe reports whether x is safe but for an error of up to margin, by state.
-func (p *Plant) Safe(x, margin []float64) bool { return p.Near(x, margin, p.system.IsSafe) != nil }
-
-// Near returns x if it passes a test, or else a corner of the box of margin around x that passes, or nil. The
-// plant's next call overwrites that corner.
-func (p *Plant) Near(x, margin []float64, passes func([]float64) bool) []float64 {
-	return p.near(x, margin, -1, passes)
-}
-
-// near is Near for a state that is exact along one axis.
-func (p *Plant) near(x, margin []float64, exact int, passes func([]float64) bool) []float64 {
-	if passes(x) {
-		return x
-	}
-	for signs := range 1 << len(x) {
-		for i := range x {
-			p.corner[i] = x[i]
-			if i != exact {
-				p.corner[i] += float64(signs>>i&1*2-1) * margin[i]
-			}
-		}
-		if passes(p.corner) {
-			return p.corner
-		}
-	}
-	return nil
-}

@@ -1,10 +1,12 @@
 // Package domain answers geometric questions about a set of finest cells, by
 // walking its diagram a block of cells at a time.
+//
+// The variables may have any order. A search takes time in proportion to the diagram, times a factor
+// that grows only with the number of axes whose bits are interleaved.
 package domain
 
 import (
 	"math"
-	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
@@ -30,14 +32,32 @@ type Set struct {
 	lo, hi grid.Cell
 	// sought is the terminal that a walk looks for: Empty for a gap, and Full for a member.
 	sought bdd.Ref
+	// wrapping has a bit for each axis on which the box goes on from cell 0 to wrappedHi, until the
+	// walk has chosen a side of the seam. wrapped has those where it chose that second piece.
+	wrapping, wrapped uint64
+	wrappedHi         grid.Cell
+
+	// A walk starts to remember where it has been after patience steps, and has stepsLeft of them.
+	patience, stepsLeft int
+	memo                *memo // made on demand
 }
+
+// Up to fewStates, blocks of the standard order hardly ever share a node, so a memo would only cost time.
+const fewStates = 6
 
 // New returns the set of the finest cells of p that are in d. The diagram must
 // be reduced, as those from a manager are.
 func New(p *abstraction.Problem, d bdd.Diagram) *Set {
 	e := encoding.New(p, 1)
 	cell := func() grid.Cell { return make(grid.Cell, len(p.States)) }
-	return &Set{diagram: d, bits: e.Bits, axes: e.Grid.Axes, states: p.States, block: cell(), lo: cell(), hi: cell()}
+	s := &Set{
+		diagram: d, bits: e.Bits, axes: e.Grid.Axes, states: p.States,
+		block: cell(), lo: cell(), hi: cell(), wrappedHi: cell(), patience: 16 * len(e.Bits),
+	}
+	if e.Standard && len(p.States) <= fewStates {
+		s.patience = math.MaxInt
+	}
+	return s
 }
 
 // NewBelow returns the set of the cells of a map, which its Limit can narrow. It has no Margin.
@@ -69,7 +89,7 @@ func (s *Set) Gap(box grid.Box) grid.Cell {
 		return nil
 	}
 	s.sought = bdd.Empty
-	if s.findInPieces(box, 0) {
+	if s.find(box) {
 		return s.block
 	}
 	return nil
@@ -86,34 +106,53 @@ func (s *Set) Meets(box grid.Box) bool {
 		beyond = beyond || box.Lo[i] < 0 && below || box.Hi[i] >= axis.Cells && above
 	}
 	s.sought = bdd.Full
-	return beyond || s.findInPieces(box, 0)
+	return beyond || s.find(box)
 }
 
 // Holds reports whether a box has no gap.
 func (s *Set) Holds(box grid.Box) bool { return s.Gap(box) == nil }
 
-// findInPieces cuts box at the seams of the periodic axes from number i on, and
-// searches each piece.
-func (s *Set) findInPieces(box grid.Box, i int) bool {
-	if i == len(s.axes) {
-		clear(s.block)
-		return s.findInBlock(s.diagram.Root(), s.bits)
+// find searches the cells of a box that exist.
+func (s *Set) find(box grid.Box) bool {
+	s.wrapping, s.wrapped = 0, 0
+	for i := range s.axes {
+		n, lo, hi := s.axes[i].Cells, box.Lo[i], box.Hi[i]
+		if !s.axes[i].Periodic {
+			lo, hi = max(lo, 0), min(hi, n-1)
+		} else if hi-lo+1 >= n {
+			lo, hi = 0, n-1
+		} else if lo < 0 || lo >= n {
+			first := (lo%n + n) % n
+			lo, hi = first, first+hi-lo
+		}
+		s.block[i], s.lo[i], s.hi[i] = 0, lo, min(hi, n-1)
+		if hi >= n {
+			s.wrapping |= 1 << i
+			s.wrappedHi[i] = hi - n
+		}
 	}
-	n, lo, hi := s.axes[i].Cells, box.Lo[i], box.Hi[i]
-	if !s.axes[i].Periodic {
-		lo, hi = max(lo, 0), min(hi, n-1)
-	} else if hi-lo+1 >= n {
-		lo, hi = 0, n-1
-	} else if lo < 0 || lo >= n {
-		first := (lo%n + n) % n
-		lo, hi = first, first+hi-lo
+	if s.stepsLeft < 0 {
+		clear(s.memo.searched)
 	}
-	s.lo[i], s.hi[i] = lo, min(hi, n-1)
-	if s.findInPieces(box, i+1) {
+	s.stepsLeft = s.patience
+	return s.findInBlock(s.diagram.Root(), s.bits)
+}
+
+// findAcrossSeam is findInBlock for the first bit of an axis along which the box wraps.
+func (s *Set) findAcrossSeam(ref bdd.Ref, bits []encoding.Bit) bool {
+	a := bits[0].Axis
+	s.wrapping &^= 1 << a
+	if s.findInBlock(ref, bits) {
 		return true
 	}
-	s.lo[i], s.hi[i] = 0, hi-n
-	return hi >= n && s.findInPieces(box, i+1)
+	lo, hi := s.lo[a], s.hi[a]
+	s.lo[a], s.hi[a] = 0, s.wrappedHi[a]
+	s.wrapped |= 1 << a
+	found := s.findInBlock(ref, bits)
+	s.lo[a], s.hi[a] = lo, hi
+	s.wrapped &^= 1 << a
+	s.wrapping |= 1 << a
+	return found
 }
 
 // findInBlock searches the current block, which meets the box from s.lo to s.hi
@@ -132,6 +171,13 @@ func (s *Set) findInBlock(ref bdd.Ref, bits []encoding.Bit) bool {
 		return false
 	}
 	b := bits[0]
+	if s.wrapping != 0 && s.wrapping>>b.Axis&1 != 0 {
+		return s.findAcrossSeam(ref, bits)
+	}
+	s.stepsLeft--
+	if s.stepsLeft < 0 && s.searchedBefore(ref, len(s.bits)-len(bits)) {
+		return false
+	}
 	low, high := s.diagram.Split(ref, b.Var)
 	middle := s.block[b.Axis] + b.Weight
 	below, above := s.lo[b.Axis] < middle, s.hi[b.Axis] >= middle
@@ -152,89 +198,4 @@ func (s *Set) findInBlock(ref bdd.Ref, bits []encoding.Bit) bool {
 		s.block[b.Axis] = middle - b.Weight
 	}
 	return false
-}
-
-// Margin returns the Euclidean distance, in finest cells, from the state x to
-// the nearest state that is not in the set. It is 0 outside the set, and
-// infinite if the set has no edge. An open edge of the range is none.
-func (s *Set) Margin(x []float64) float64 {
-	dim := len(s.axes)
-	n := nearest{Set: s, at: make([]float64, dim), squares: make([]float64, dim), best: math.Inf(1)}
-	for i, axis := range s.axes {
-		q, cells := (x[i]-axis.Lo)/axis.Eta, float64(axis.Cells)
-		if axis.Periodic {
-			q = math.Mod(math.Mod(q, cells)+cells, cells)
-		}
-		below, above := q, cells-q
-		if s.states[i].Open.Below() {
-			below = max(below, math.Inf(1))
-		}
-		if s.states[i].Open.Above() {
-			above = max(above, math.Inf(1))
-		}
-		edge := min(below, above)
-		if !(edge >= 0) {
-			return 0
-		}
-		n.at[i] = q
-		if !axis.Periodic {
-			n.best = min(n.best, edge*edge)
-		}
-	}
-	clear(s.block)
-	n.search(s.diagram.Root(), s.bits, 0)
-	return math.Sqrt(n.best)
-}
-
-// nearest is a branch-and-bound search for the gap that is nearest to a point.
-type nearest struct {
-	*Set
-	at      []float64 // the point, in cells
-	squares []float64 // by axis, its squared distance from the current block
-	best    float64   // its squared distance from the nearest gap so far
-}
-
-func (n *nearest) search(ref bdd.Ref, bits []encoding.Bit, square float64) {
-	if ref == bdd.Full || square >= n.best {
-		return
-	}
-	if ref == bdd.Empty {
-		n.best = square
-		return
-	}
-	b := bits[0]
-	start, before := n.block[b.Axis], n.squares[b.Axis]
-	type half struct {
-		ref    bdd.Ref
-		start  int
-		square float64
-	}
-	low, high := n.diagram.Split(ref, b.Var)
-	halves := [2]half{
-		{low, start, n.square(b.Axis, start, b.Weight)},
-		{high, start + b.Weight, n.square(b.Axis, start+b.Weight, b.Weight)},
-	}
-	if halves[1].square < halves[0].square {
-		slices.Reverse(halves[:])
-	}
-	for _, h := range halves {
-		n.block[b.Axis], n.squares[b.Axis] = h.start, h.square
-		n.search(h.ref, bits[1:], square+(h.square-before))
-	}
-	n.block[b.Axis], n.squares[b.Axis] = start, before
-}
-
-// square returns the squared distance along an axis from the point to a run of
-// cells, which is infinite if none of them exists.
-func (n *nearest) square(axis, start, count int) float64 {
-	a, q := n.axes[axis], n.at[axis]
-	if start >= a.Cells {
-		return math.Inf(1)
-	}
-	lo, hi := float64(start), float64(min(start+count, a.Cells))
-	d := max(lo-q, q-hi, 0)
-	if a.Periodic {
-		d = min(d, q+float64(a.Cells)-hi, lo+float64(a.Cells)-q)
-	}
-	return d * d
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/grid"
 	. "github.com/lazysafe/lazysafe/internal/grid/domain"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/order"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
@@ -23,6 +24,9 @@ func drawSet(t *rapid.T) (*Set, func(grid.Cell) bool) {
 		n := rapid.IntRange(1, 9).Draw(t, "cells")
 		p.States = append(p.States, abstraction.State{Range: abstraction.Interval{Hi: float64(n)}, Cells: n, Periodic: rapid.Bool().Draw(t, "periodic")})
 	}
+	if rapid.Bool().Draw(t, "reordered") {
+		p = encoding.InOrder(p, rapid.Permutation(axisByAxis(p)).Draw(t, "order"))
+	}
 	e := encoding.New(p, 1)
 	m := bdd.New(e.Vars, 256)
 	set := e.Box(m, e.Whole())
@@ -30,7 +34,9 @@ func drawSet(t *rapid.T) (*Set, func(grid.Cell) bool) {
 		set = m.Minus(set, e.Box(m, drawBox(t, e.Grid.Axes, 0, 2)))
 	}
 	d := m.Freeze(set)
-	return New(p, d), func(cell grid.Cell) bool {
+	s := New(p, d)
+	s.SetPatience(rapid.SampledFrom([]int{0, 3, 1000}).Draw(t, "patience"))
+	return s, func(cell grid.Cell) bool {
 		cell = slices.Clone(cell)
 		for i, axis := range e.Grid.Axes {
 			if axis.Periodic {
@@ -41,6 +47,14 @@ func drawSet(t *rapid.T) (*Set, func(grid.Cell) bool) {
 		}
 		return e.Has(d, d.Root(), cell)
 	}
+}
+
+// axisByAxis returns the order that has the bits of one state after another.
+func axisByAxis(p *abstraction.Problem) (slots order.Order) {
+	for axis, state := range p.States {
+		slots = append(slots, slices.Repeat(order.Order{{Axis: axis}}, encoding.Width(state.Cells))...)
+	}
+	return slots
 }
 
 func drawBox(t *rapid.T, axes []abstraction.Axis, beyond, size int) (box grid.Box) {
@@ -134,5 +148,45 @@ func TestGapOfALargeBoxAlongAFace(t *testing.T) {
 	box.Lo[2] = 0
 	if set.Gap(box) == nil {
 		t.Error("found no gap beyond the face")
+	}
+}
+
+// The set has no two neighbouring axes at cell 5, so no search can stop before the last axis.
+func TestSearchesAmongSixtyFourAxes(t *testing.T) {
+	const dim, cells = 64, 12
+	p := &abstraction.Problem{Tau: 1, States: slices.Repeat([]abstraction.State{{Range: abstraction.Interval{Hi: cells}, Cells: cells, Periodic: true}}, dim)}
+	slots := axisByAxis(p)
+	for i := 3; i+1 < len(slots); i += 4 { // each axis overlaps the next
+		slots[i], slots[i+1] = slots[i+1], slots[i]
+	}
+	p = encoding.InOrder(p, slots)
+	e := encoding.New(p, 1)
+	m := bdd.New(e.Vars, 1<<12)
+	members := e.Box(m, e.Whole())
+	for a := range dim - 1 {
+		members = m.Minus(members, m.And(m.Range(e.AxisVars(a), 5, 5), m.Range(e.AxisVars(a+1), 5, 5)))
+	}
+	set := New(p, m.Freeze(members))
+
+	box := grid.NewBox(dim)
+	for a := range dim {
+		box.Lo[a], box.Hi[a] = 7, cells+4+a%2
+	}
+	if gap := set.Gap(box); gap != nil {
+		t.Errorf("got the gap %v", gap)
+	}
+	box.Hi[0]++
+	if gap := set.Gap(box); gap == nil || gap[0] != 5 || gap[1] != 5 {
+		t.Errorf("got the gap %v, want one at 5, 5", gap)
+	}
+	box.Lo[dim-1], box.Hi[dim-1], box.Lo[dim-2], box.Hi[dim-2] = 5, 5, 5, 5
+	if set.Meets(box) {
+		t.Error("a box without members meets the set")
+	}
+
+	x := slices.Repeat([]float64{10.5}, dim)
+	x[40], x[41] = 9, 10
+	if got := set.Margin(x); got != 5 {
+		t.Errorf("the margin is %v, want 5", got)
 	}
 }

@@ -83,12 +83,36 @@ func (m *Map) At(cell grid.Cell) int {
 // Span returns the least and the greatest rank in a block: a box of finest cells whose width
 // along each axis is a power of two that divides its start.
 func (m *Map) Span(block grid.Box) (least, most int) {
-	s := m.span(m.diagram.Root(), block, rankRange{Never, 0})
+	var forks forkLog
+	s := m.span(m.diagram.Root(), block, rankRange{Never, 0}, &forks)
 	return int(s.least), int(s.most)
 }
 
+// A forkLog has the nodes at which a search has followed both branches. It leaves out the first
+// unloggedForks, which are all that most searches have.
+type forkLog struct {
+	count int
+	nodes map[bdd.Ref]bool
+}
+
+const unloggedForks = 1024
+
+// repeats notes a fork, and reports whether the log had it.
+func (l *forkLog) repeats(ref bdd.Ref) bool {
+	l.count++
+	if l.count <= unloggedForks {
+		return false
+	}
+	if l.nodes == nil {
+		l.nodes = map[bdd.Ref]bool{}
+	}
+	logged := l.nodes[ref]
+	l.nodes[ref] = true
+	return logged
+}
+
 // span widens a range by the cells of a node that lie in a block.
-func (m *Map) span(ref bdd.Ref, block grid.Box, found rankRange) rankRange {
+func (m *Map) span(ref bdd.Ref, block grid.Box, found rankRange, forks *forkLog) rankRange {
 	for s := m.ranges[ref]; s.least < found.least || s.most > found.most; s = m.ranges[ref] {
 		if s.least == s.most {
 			return rankRange{min(s.least, found.least), max(s.most, found.most)}
@@ -97,7 +121,10 @@ func (m *Map) span(ref bdd.Ref, block grid.Box, found rankRange) rankRange {
 		b := &m.bits[node.Var]
 		lo, hi := block.Lo[b.Axis]&b.Weight, block.Hi[b.Axis]&b.Weight
 		if lo != hi {
-			found = m.span(node.High, block, found)
+			if forks.repeats(ref) {
+				return found
+			}
+			found = m.span(node.High, block, found, forks)
 		}
 		ref = node.Low
 		if lo != 0 {
