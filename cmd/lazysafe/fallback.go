@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/host/process"
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
@@ -46,6 +47,7 @@ func (f *fallback) receiver(ctx context.Context, result *resultFile) func(*symbo
 		}
 		c, err := stage.Controller(ctx)
 		if err == nil {
+			c = c.AsStored()
 			f.ready.Store(c)
 		}
 		if err == nil || ctx.Err() == nil { // the run itself will mend or report a fault
@@ -80,7 +82,7 @@ func holdsBetter(path string, c *controller.Controller) bool {
 		return true
 	}
 	stored, err := controller.Read(&file)
-	return err != nil || reflect.DeepEqual(stored.Problem(), earlier.Problem())
+	return err != nil || reflect.DeepEqual(encoding.InOrder(stored.Problem(), nil), encoding.InOrder(earlier.Problem(), nil))
 }
 
 // controller returns the best controller of a run that has been stopped, or nil if there is none.
@@ -102,10 +104,13 @@ func (f *fallback) controller(ctx context.Context, stop *earlyStop) (*controller
 		return f.ready.Load(), nil
 	}
 	c, err := stage.Controller(ctx)
-	if err != nil && ready != nil {
+	switch {
+	case err == nil:
+		return c.AsStored(), nil
+	case ready != nil:
 		return ready, nil
 	}
-	return c, err
+	return nil, err
 }
 
 // deliverPartial ends a run that was stopped, and delivers its last stage if it has one.

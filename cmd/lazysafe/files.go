@@ -23,7 +23,8 @@ const standardStream = "-"
 // stdinName is how messages name standard input.
 const stdinName = "<stdin>"
 
-// loadController reads the controller at path, which may be "-".
+// loadController reads the controller at path, which may be "-". Like every controller of a command,
+// it is as stored, so that nothing translates its diagrams.
 func (c *console) loadController(path string) (*controller.Controller, error) {
 	if isStream(path) {
 		var ctrl *controller.Controller
@@ -38,6 +39,7 @@ func (c *console) loadController(path string) (*controller.Controller, error) {
 	ctrl, err := controller.Load(path)
 	switch {
 	case err == nil:
+		ctrl = ctrl.AsStored()
 	case foreign.Is(path):
 		err = errForeign(path, path)
 	case errors.Is(err, controller.ErrNotController) && strings.EqualFold(filepath.Ext(path), ".toml"):
@@ -76,7 +78,7 @@ func readController(name string, stream *bufio.Reader) (*controller.Controller, 
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return ctrl, nil
+	return ctrl.AsStored(), nil
 }
 
 // loadSystem is loadController for a command that needs the dynamics too.

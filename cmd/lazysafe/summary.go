@@ -26,6 +26,7 @@ type report struct {
 	Layers       []layerReport    `json:"layers"`
 	StateNames   []string         `json:"state_names"`
 	InputNames   []string         `json:"input_names"`
+	Engine       string           `json:"engine"`
 	Guarantee    string           `json:"guarantee"`
 	Assumptions  []string         `json:"assumptions"`
 	Goal         abstraction.Goal `json:"goal"`
@@ -80,6 +81,7 @@ func newReport(c *controller.Controller) report {
 	r := report{
 		Name:         c.Problem().Name,
 		Algorithm:    solution.Algorithm,
+		Engine:       solution.Engine,
 		Cells:        counts.Cells,
 		SafeCells:    counts.SafeCells,
 		WinningCells: counts.WinningCells,
@@ -144,6 +146,7 @@ func printSummary(con *console, c *controller.Controller, terms ...advice.Blocki
 		con.printf("  - %s\n", plain(term.String()))
 	}
 	effort := c.Solution().Effort
+	con.printf("engine: %s\n", plain(r.Engine))
 	con.printf("%s: %s in %s (abstraction %s, synthesis %s)\n", plain(r.Algorithm), plural(r.Iterations, "iteration"),
 		seconds(effort.Total), seconds(effort.Abstraction), seconds(effort.Synthesis))
 	if r.Stage != 0 {

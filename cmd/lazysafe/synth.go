@@ -216,6 +216,7 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 	if err != nil {
 		return nil, file.Locate(err)
 	}
+	ctrl = ctrl.AsStored()
 	system := file.System
 	if was, is := system.Problem().Substeps, ctrl.Problem().Substeps; is != was {
 		if system, err = abstraction.New(*ctrl.Problem()); err != nil {

@@ -3,6 +3,7 @@
 package controller
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/big"
@@ -16,11 +17,14 @@ import (
 )
 
 // A Solution is what a solver found, and all that a controller file stores.
-// Its diagrams use the variables that docs/reference/controller-file.md describes.
+// Its diagrams use the variables that docs/reference/controller-file.md describes. If they have an
+// order of their own, the Problem carries it: see [Controller.AsStored].
 type Solution struct {
 	// Problem has its defaults filled in.
-	Problem    *abstraction.Problem
-	Algorithm  string
+	Problem   *abstraction.Problem
+	Algorithm string
+	// Engine is what computed the predecessors: "relation" or "witness". [New] takes none for "witness".
+	Engine     string
 	Iterations int
 	// Stage is 0 unless a run of refine was cut short. The solution is then safe all the same,
 	// but was found with only so many layers, from the coarsest.
@@ -82,6 +86,8 @@ type Controller struct {
 	// byState has the controller for each state of the goal's automaton, of which this is one.
 	byState []*Controller
 	leg     leg
+	// standard is nil unless the controller hands out translations of the diagrams above.
+	standard *standardView
 }
 
 // layer is what is derived from a [Layer].
@@ -104,6 +110,10 @@ func New(s Solution) (*Controller, error) {
 	if err := checkGuarantee(s.Guarantee, s.Assumptions); err != nil {
 		return nil, err
 	}
+	if err := checkOrder(p); err != nil {
+		return nil, err
+	}
+	s.Engine = cmp.Or(s.Engine, defaultEngine)
 	finest := encoding.New(p, 1)
 	m := bdd.New(finest.Vars, 1<<12)
 	if _, err := thawWithin(m, s.Safe, finest.CellVars(), finest.Box(m, finest.Whole())); err != nil {
@@ -143,6 +153,9 @@ func New(s Solution) (*Controller, error) {
 	won, startWon := m.Freeze(winning).Trim(), m.Freeze(m.And(start, winning)).Trim()
 	for _, c := range byState {
 		c.winning, c.startWon, c.byState = won, startWon, byState
+	}
+	if translates(p) {
+		byState = inStandardOrder(byState)
 	}
 	return byState[0], nil
 }
@@ -192,17 +205,37 @@ func thawWithin(m *bdd.Manager, d bdd.Diagram, vars []bdd.Var, limit bdd.Node) (
 
 // Solution returns what the controller was made from. The caller must not
 // change what it refers to.
-func (c *Controller) Solution() Solution { return *c.solution }
+func (c *Controller) Solution() Solution {
+	if c.standard != nil {
+		return *c.standard.solution()
+	}
+	return *c.solution
+}
 
 // Problem returns the problem that the controller solves. The caller must not
 // change it.
-func (c *Controller) Problem() *abstraction.Problem { return c.solution.Problem }
+func (c *Controller) Problem() *abstraction.Problem {
+	if c.standard != nil {
+		return c.standard.problem
+	}
+	return c.solution.Problem
+}
 
 // Domain returns the cells that a layer controls, where layer 1 is the finest.
-func (c *Controller) Domain(layer int) bdd.Diagram { return c.leg.layers[layer-1].domain }
+func (c *Controller) Domain(layer int) bdd.Diagram {
+	if c.standard != nil {
+		return c.standard.domains[layer-1]()
+	}
+	return c.leg.layers[layer-1].domain
+}
 
 // Winning returns the finest cells that some layer controls, and those of a target to reach.
-func (c *Controller) Winning() bdd.Diagram { return c.winning }
+func (c *Controller) Winning() bdd.Diagram {
+	if c.standard != nil {
+		return c.standard.winning()
+	}
+	return c.winning
+}
 
 // Empty reports whether no state wins.
 func (c *Controller) Empty() bool { return c.winning.Root() == bdd.Empty }
@@ -231,14 +264,10 @@ type LayerSummary struct {
 func (c *Controller) Summary() Summary {
 	var s Summary
 	for i, l := range c.leg.layers {
-		cells := big.NewInt(1)
-		for _, axis := range l.encoding.Grid.Axes {
-			cells.Mul(cells, big.NewInt(int64(axis.Cells)))
-		}
 		stored, vars := c.leg.Layers[i], l.encoding.CellVars()
 		s.Layers = append(s.Layers, LayerSummary{
 			Tau:             l.encoding.Grid.Tau,
-			Cells:           cells,
+			Cells:           cellCount(l.encoding.Grid),
 			ExploredCells:   stored.Explored.Count(vars),
 			ControlledCells: l.domain.Count(vars),
 			Pairs:           stored.Pairs.Count(l.encoding.PairVars()),
@@ -248,4 +277,12 @@ func (c *Controller) Summary() Summary {
 	s.Cells = new(big.Int).Set(s.Layers[0].Cells)
 	s.SafeCells, s.WinningCells = c.solution.Safe.Count(vars), c.winning.Count(vars)
 	return s
+}
+
+func cellCount(g abstraction.Grid) *big.Int {
+	cells := big.NewInt(1)
+	for _, axis := range g.Axes {
+		cells.Mul(cells, big.NewInt(int64(axis.Cells)))
+	}
+	return cells
 }

@@ -10,13 +10,23 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/host/atomicfile"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
-// FormatVersion is the version of the file format that [Controller.Write]
-// writes, and the newest that [Read] reads. docs/reference/controller-file.md describes it.
-const FormatVersion = 1
+// FormatVersion is the newest version of the file format that [Read] reads. [Controller.Write]
+// writes it only for diagrams with an order of their own, and version 1 otherwise.
+// docs/reference/controller-file.md describes both.
+const FormatVersion = 2
+
+// versionOf returns the oldest version of the format that can hold a solution.
+func versionOf(s *Solution) uint32 {
+	if encoding.OrderOf(s.Problem) == nil {
+		return 1
+	}
+	return 2
+}
 
 // A file of any version is the magic, the version, a body and the SHA-256 of
 // those three.
@@ -37,7 +47,7 @@ var errTooLarge = fmt.Errorf("the controller is larger than the limit of %d GiB"
 // the controller that is read back answers the same, but its problem has no
 // dynamics: no rates and no growth bound.
 func (c *Controller) Write(w io.Writer) error {
-	file := seal(encodeSolution(*c.solution))
+	file := seal(versionOf(c.solution), encodeSolution(*c.solution))
 	if len(file) > limits.ControllerBytes {
 		return errTooLarge
 	}
@@ -72,11 +82,11 @@ func read(r io.Reader, size int64) (*Controller, error) {
 	if file.Len() > limits.ControllerBytes {
 		return nil, errTooLarge
 	}
-	body, err := unseal(file.Bytes())
+	version, body, err := unseal(file.Bytes())
 	if err != nil {
 		return nil, err
 	}
-	solution, err := decodeSolution(body)
+	solution, err := decodeSolution(version, body)
 	if err != nil {
 		return nil, err
 	}
@@ -112,8 +122,8 @@ func load(path string) (*Controller, error) {
 	return read(f, info.Size())
 }
 
-func seal(body []byte) []byte {
-	file := binary.LittleEndian.AppendUint32([]byte(magic), FormatVersion)
+func seal(version uint32, body []byte) []byte {
+	file := binary.LittleEndian.AppendUint32([]byte(magic), version)
 	file = append(file, body...)
 	sum := sha256.Sum256(file)
 	return append(file, sum[:]...)
@@ -131,24 +141,25 @@ func checkMagic(start []byte) error {
 	return ErrNotController
 }
 
-// unseal returns the body of a file that starts with the magic.
-func unseal(file []byte) ([]byte, error) {
+// unseal returns the version and the body of a file that starts with the magic.
+func unseal(file []byte) (version uint32, body []byte, err error) {
 	end := len(file) - sha256.Size
 	if end < headerSize {
-		return nil, errors.New("the controller is damaged: it is cut short; copy or synthesise it again")
+		return 0, nil, errors.New("the controller is damaged: it is cut short; copy or synthesise it again")
 	}
 	intact := sha256.Sum256(file[:end]) == [sha256.Size]byte(file[end:])
-	switch version := binary.LittleEndian.Uint32(file[len(magic):]); {
+	version = binary.LittleEndian.Uint32(file[len(magic):])
+	switch {
 	case version > FormatVersion && intact:
-		return nil, fmt.Errorf("the controller has format version %d, newer than the version %d that this lazysafe reads; upgrade lazysafe", version, FormatVersion)
+		return 0, nil, fmt.Errorf("the controller has format version %d, newer than the version %d that this lazysafe reads; upgrade lazysafe", version, FormatVersion)
 	case version > FormatVersion:
-		return nil, fmt.Errorf("the controller is damaged, or has format version %d, newer than the version %d that this lazysafe reads", version, FormatVersion)
+		return 0, nil, fmt.Errorf("the controller is damaged, or has format version %d, newer than the version %d that this lazysafe reads", version, FormatVersion)
 	case !intact:
-		return nil, errors.New("the controller is damaged: its checksum shows that bytes are changed or missing; copy or synthesise it again")
+		return 0, nil, errors.New("the controller is damaged: its checksum shows that bytes are changed or missing; copy or synthesise it again")
 	case version == 0:
-		return nil, malformed(errors.New("there is no format version 0"))
+		return 0, nil, malformed(errors.New("there is no format version 0"))
 	}
-	return file[headerSize:end], nil
+	return version, file[headerSize:end], nil
 }
 
 // malformed is the error for a file that is as it was written, but wrong.

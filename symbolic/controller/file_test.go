@@ -64,6 +64,7 @@ func elaborate(t testing.TB) *controller.Controller {
 		Where: []string{"x^2 <= 70", "x >= k"},
 	}
 	p.Avoid = []abstraction.Region{{Where: []string{"x >= 7"}}, {Box: map[string]abstraction.Interval{"x": {Lo: 1, Hi: 2}}}}
+	s.Engine = "relation"
 	s.Stage, s.Partial, s.Layers[0].Unbounded = 1, true, math.MaxUint64
 	p.Filter, s.Passes = &abstraction.Filter{Clock: p.Tau / 2, Ranges: map[string]abstraction.Interval{p.Inputs[0].Name: {Lo: 7, Hi: 31}}}, s.Layers[0].Pairs
 	p.Start, s.Start = &abstraction.Region{Where: []string{"x <= 3"}}, s.Layers[1].Explored
@@ -91,7 +92,7 @@ func TestFileKeepsEveryField(t *testing.T) {
 	// A field that is added to these types must be added to elaborate, and so to the file.
 	for _, value := range []any{s, *p, *p.Filter, state, p.Inputs[0], p.Disturbances[0], p.Safe, s.Layers[0], s.Effort} {
 		for field, v := range reflect.ValueOf(value).Fields() {
-			if v.IsZero() && v.Kind() != reflect.Func {
+			if v.IsZero() && field.IsExported() && v.Kind() != reflect.Func {
 				t.Errorf("the test leaves %T.%s at zero", value, field.Name)
 			}
 		}
@@ -217,8 +218,8 @@ func TestRefusals(t *testing.T) {
 		{bytes.ReplaceAll(good, []byte("\r\n"), []byte("\n")), "text mode"},
 		{good[:20], "cut short"},
 		{good[:len(good)-1], "bytes are changed or missing"},
-		{withVersion(good, 2), "has format version 2, newer than the version 1 that this lazysafe reads; upgrade"},
-		{withVersion(good, 2)[:100], "is damaged, or has format version 2"},
+		{withVersion(good, 3), "has format version 3, newer than the version 2 that this lazysafe reads; upgrade"},
+		{withVersion(good, 3)[:100], "is damaged, or has format version 3"},
 		{withVersion(good, 0), "no format version 0"},
 		{minimal("SPEC", part("SPEC", "reach-avoid")), `the specification "reach-avoid", which needs a newer version`},
 		{minimal("DYNA", part("DYNA", "discrete")), `dynamics of the kind "discrete", which needs a newer version`},
@@ -274,15 +275,17 @@ func TestAHugeFileIsRefusedUnread(t *testing.T) {
 
 // FuzzRead changes the body and then seals it, to get past the checksum.
 func FuzzRead(f *testing.F) {
-	f.Add(bodyOf(minimal()))
-	f.Add(bodyOf(encode(f, cylinder())))
-	f.Add(bodyOf(encode(f, elaborate(f))))
+	add := func(file []byte) { f.Add(file[headerSize-4]-1, bodyOf(file)) }
+	add(encode(f, testkit.InRandomOrder(elaborate(f), 1)))
+	add(minimal())
+	add(encode(f, cylinder()))
+	add(encode(f, elaborate(f)))
 	for _, goal := range testkit.Goals {
-		f.Add(bodyOf(minimalGoal(goal)))
-		f.Add(bodyOf(encode(f, testkit.GoalController(cylinder().Problem(), goal, 1, patch(1, 0, 0, 3, 0, 1), patch(2, 1, 0, 2, 0, 1)))))
+		add(minimalGoal(goal))
+		add(encode(f, testkit.GoalController(cylinder().Problem(), goal, 1, patch(1, 0, 0, 3, 0, 1), patch(2, 1, 0, 2, 0, 1))))
 	}
-	f.Fuzz(func(t *testing.T, body []byte) {
-		c, err := controller.Read(bytes.NewReader(controller.Seal(body)))
+	f.Fuzz(func(t *testing.T, version uint8, body []byte) {
+		c, err := controller.Read(bytes.NewReader(controller.Seal(uint32(1+version%controller.FormatVersion), body)))
 		if err != nil {
 			return
 		}

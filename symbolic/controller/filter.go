@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
@@ -41,8 +40,7 @@ func (s Status) String() string {
 type Filter struct {
 	controller *Controller
 	axes       []inputAxis
-	// rows has, by input, the node of the table with that input's cells.
-	rows []bdd.Ref
+	inputs     int
 	// ticks has the length of each layer's hold.
 	ticks []int
 	hold  hold
@@ -69,10 +67,7 @@ func (c *Controller) NewFilter() (*Filter, error) {
 	if p.Filter == nil {
 		return nil, errors.New("the controller has no safety filter; add [filter] with its clock to the problem, and synthesise it again")
 	}
-	f := &Filter{controller: c, rows: make([]bdd.Ref, p.InputCount())}
-	for input := range f.rows {
-		f.rows[input] = c.leg.layers[0].encoding.WithInput(c.solution.Passes, input)
-	}
+	f := &Filter{controller: c, inputs: p.InputCount()}
 	for layer := range p.Layers {
 		f.ticks = append(f.ticks, p.Ticks(layer+1))
 	}
@@ -136,8 +131,8 @@ func (f *Filter) Step(x, u []float64) Status {
 //
 // Allowed changes and allocates nothing. It panics unless mask has one element per input.
 func (f *Filter) Allowed(x []float64, mask []bool) {
-	if len(mask) != len(f.rows) {
-		panic(fmt.Sprintf("controller: the mask has %d elements instead of %d", len(mask), len(f.rows)))
+	if len(mask) != f.inputs {
+		panic(fmt.Sprintf("controller: the mask has %d elements instead of %d", len(mask), f.inputs))
 	}
 	var at place
 	known, some := f.controller.place(x, &at), false
@@ -160,7 +155,13 @@ func (f *Filter) Allowed(x []float64, mask []bool) {
 // passes reports whether the table has an input for some cell of a place.
 func (f *Filter) passes(at *place, input int) bool {
 	var cell [limits.States]int
-	return at.find(&f.controller.leg.layers[0].encoding, f.controller.solution.Passes, f.rows[input], &cell)
+	e := &f.controller.leg.layers[0].encoding
+	for sides := 0; ; sides = (sides - at.faces) & at.faces {
+		at.cell(e, sides, &cell)
+		if found := hasPair(e, f.controller.solution.Passes, input, cell[:]); found || sides == at.faces {
+			return found
+		}
+	}
 }
 
 func (a *inputAxis) aimAt(wanted float64) {
@@ -222,7 +223,7 @@ func (f *Filter) nearest(spans bool, accept func(input int) bool) int {
 // cheapest returns the accepted input of the least cost below a bound, or -1.
 func (f *Filter) cheapest(least float64, accept func(input int) bool) int {
 	best := -1
-	for input := 0; input < len(f.rows) && least > 0; input++ {
+	for input := 0; input < f.inputs && least > 0; input++ {
 		cost, rest := 0.0, input
 		for i := range f.axes {
 			costs := f.axes[i].costs

@@ -72,7 +72,12 @@ func (c *Controller) Toward(target int) *Controller { return c.byState[target-1]
 
 // Leg returns the layers that answer, and for a goal what goes with them. The caller must
 // not change it.
-func (c *Controller) Leg() Leg { return c.leg.Leg }
+func (c *Controller) Leg() Leg {
+	if c.standard != nil {
+		return c.standard.leg()
+	}
+	return c.leg.Leg
+}
 
 // StepsToGo returns a bound on how many steps the measured state x is from the target, which
 // is 0 once it has arrived. If the goal is to stay, that bounds the samples at which the state

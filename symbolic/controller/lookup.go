@@ -112,7 +112,30 @@ func (a *Action) next(start int) int {
 func (a *Action) has(input int) bool {
 	c := a.controller
 	e, pairs := &c.leg.layers[a.Layer-1].encoding, c.leg.Layers[a.Layer-1].Pairs
-	return e.Has(pairs, e.WithInput(pairs, input), a.cell[:])
+	return hasPair(e, pairs, input, a.cell[:])
+}
+
+// hasPair reports whether a set of pairs holds a cell with the input of some number.
+func hasPair(e *encoding.Encoding, pairs bdd.Diagram, input int, cell []int) bool {
+	if e.Standard {
+		return e.Has(pairs, e.WithInput(pairs, input), cell)
+	}
+	var values [mostVariables]bool
+	for _, b := range e.Bits {
+		values[b.Var] = cell[b.Axis]&b.Weight != 0
+	}
+	for _, f := range e.Fields {
+		for i, v := range f.Vars {
+			values[v] = input%f.Count()>>(len(f.Vars)-1-i)&1 != 0
+		}
+		input /= f.Count()
+	}
+	ref := pairs.Root()
+	for ref > bdd.Full {
+		v := pairs.At(ref).Var
+		ref = encoding.Half(&pairs, ref, v, values[v])
+	}
+	return ref == bdd.Full
 }
 
 // Input writes the first safe input to u, which has one element per input

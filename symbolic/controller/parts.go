@@ -7,6 +7,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid/order"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
@@ -51,6 +52,19 @@ func (w *writer) floats(t tag, values ...float64) {
 	var content []byte
 	for _, v := range values {
 		content = binary.LittleEndian.AppendUint64(content, math.Float64bits(v))
+	}
+	w.part(t, content)
+}
+
+// variableOrder writes a count for each variable: twice its axis, and one more for an input's.
+func (w *writer) variableOrder(t tag, o order.Order) {
+	var content []byte
+	for _, slot := range o {
+		n := 2 * uint64(slot.Axis)
+		if slot.Input {
+			n++
+		}
+		content = binary.AppendUvarint(content, n)
 	}
 	w.part(t, content)
 }
@@ -220,7 +234,23 @@ func (r *reader) interval(t tag) abstraction.Interval {
 
 // mostVariables is more than the bits of any input and cell. It bounds the depth
 // of a diagram, and so of the recursions over it.
-const mostVariables = 32 * (1 + limits.States)
+const mostVariables = 32 * (limits.InputAxes + limits.States)
+
+// variableOrder never returns nil, which would stand for the standard order.
+func (r *reader) variableOrder(t tag) order.Order {
+	content, _ := r.one(t)
+	o := order.Order{}
+	for len(content) > 0 {
+		n, width := binary.Uvarint(content)
+		if width <= 0 || n/2 >= max(limits.States, limits.InputAxes) || len(o) == mostVariables {
+			r.failf("part %s is not an order of variables", t)
+			break
+		}
+		o = append(o, order.Slot{Input: n%2 == 1, Axis: int(n / 2)})
+		content = content[width:]
+	}
+	return o
+}
 
 func (r *reader) diagram(t tag) bdd.Diagram {
 	content, _ := r.one(t)

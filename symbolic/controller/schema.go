@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/order"
 	"github.com/lazysafe/lazysafe/internal/spec"
 )
 
@@ -21,11 +23,20 @@ const (
 	dynamicsExternal    = "external"
 )
 
+// defaultEngine made every file that has no part engn.
+const defaultEngine = "witness"
+
 func encodeSolution(s Solution) []byte {
 	var w writer
 	w.text("SPEC", string(s.Problem.Goal()))
 	w.group("PROB", func(w *writer) { encodeProblem(w, s.Problem) })
+	if own := encoding.OrderOf(s.Problem); own != nil {
+		w.variableOrder("ORDR", own)
+	}
 	w.text("ALGO", s.Algorithm)
+	if s.Engine != defaultEngine {
+		w.text("engn", s.Engine)
+	}
 	w.count("ITER", uint64(s.Iterations))
 	if s.Stage != 0 {
 		w.count("stge", uint64(s.Stage))
@@ -61,7 +72,8 @@ func encodeSolution(s Solution) []byte {
 	return w
 }
 
-func decodeSolution(body []byte) (s Solution, err error) {
+func decodeSolution(version uint32, body []byte) (s Solution, err error) {
+	var own order.Order
 	readParts(body, &err, func(r *reader) {
 		goal := abstraction.Goal(r.text("SPEC"))
 		if !slices.Contains([]abstraction.Goal{abstraction.Safety, abstraction.Reach, abstraction.Stay, abstraction.Patrol}, goal) {
@@ -71,6 +83,10 @@ func decodeSolution(body []byte) (s Solution, err error) {
 			s.Problem = decodeProblem(r)
 			decodeTargets(r, goal, s.Problem)
 		})
+		if version >= 2 {
+			own = r.variableOrder("ORDR")
+		}
+		s.Engine = r.text("engn")
 		s.Algorithm, s.Iterations, s.Safe = r.text("ALGO"), r.int("ITER"), r.diagram("SAFE")
 		s.Stage, s.Partial = r.int("stge"), r.flag("part")
 		ranked := goal != abstraction.Safety
@@ -101,6 +117,7 @@ func decodeSolution(body []byte) (s Solution, err error) {
 	if err := s.Problem.Validate(); err != nil {
 		return Solution{}, malformed(err)
 	}
+	s.Problem = encoding.InOrder(s.Problem, own)
 	return s, nil
 }
 
