@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lazysafe/lazysafe/benchmarks/problems"
+	"github.com/lazysafe/lazysafe/internal/testkit/answers"
 )
 
 // A benchCase is one run of "lazysafe synth".
@@ -57,6 +58,10 @@ func allSets() []set {
 		builtIn("rooms", "--set n=512 --layers 7"),
 		builtIn("cartpole", ""),
 	}}
+	sparse := set{name: "sparse", title: "Many states that each depend on few others"}
+	for _, floor := range answers.Large() {
+		sparse.cases = append(sparse.cases, builtIn(floor.Name(), ""))
+	}
 	refine := set{name: "refine", title: "Fine grids with refine"}
 	for _, c := range []benchCase{
 		builtIn("dcdc", "--set n=12800 --layers 10"),
@@ -79,7 +84,7 @@ func allSets() []set {
 	between := set{"between", "Safety between samples", []benchCase{
 		builtIn("maze", ""), betweenSamples(builtIn("maze", "")), scattered(), betweenSamples(scattered()),
 	}}
-	return []set{quick, large, refine, goals, between, paperSet(), scalingSet(), layers, derived, trusted}
+	return []set{quick, large, sparse, refine, goals, between, paperSet(), scalingSet(), layers, derived, trusted}
 }
 
 func paperSet() set {

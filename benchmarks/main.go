@@ -1,7 +1,7 @@
 // Benchmarks times the lazysafe command, and other programs beside it. It checks
 // each answer before it reports a time. docs/internals/performance.md has the method.
 //
-//	go run ./benchmarks [--set quick,large,paper,scaling,layers,derived] [--peer NAME=COMMAND]...
+//	go run ./benchmarks [--set quick,large,sparse,paper,scaling,layers,derived] [--peer NAME=COMMAND]...
 package main
 
 import (

@@ -73,9 +73,10 @@ func TestAWrongAnswerGetsNoTime(t *testing.T) {
 	for match, binary := range map[string]string{
 		"dcdc --layers 1$":          fake(t, "596876", "0"),
 		"--layers 1 --algorithm ea": fake(t, "596875", "1"),
+		"drone-2d":                  fake(t, "2066505", "0"),
 	} {
 		var stdout strings.Builder
-		err := config{sets: []string{"paper"}, match: match, runs: 1, binary: binary}.run(&stdout, io.Discard)
+		err := config{sets: []string{"paper", "sparse"}, match: match, runs: 1, binary: binary}.run(&stdout, io.Discard)
 		if err == nil || !strings.Contains(err.Error(), "wrong answer") || stdout.Len() > 0 {
 			t.Errorf("%s: error %v, output %q", match, err, stdout.String())
 		}
@@ -91,7 +92,7 @@ func TestEveryCaseIsAProblem(t *testing.T) {
 			}
 			if err != nil {
 				t.Errorf("%s: %v", c.name(), err)
-			} else if derived := file.System.Problem().Growth == nil; derived != (s.name == "derived" || c.problem == "cartpole" || strings.HasPrefix(c.problem, "scattered")) {
+			} else if derived := file.System.Problem().Growth == nil; derived != (s.name == "derived" || s.name == "sparse" || c.problem == "cartpole" || strings.HasPrefix(c.problem, "scattered")) {
 				t.Errorf("%s: derived = %t", c.name(), derived)
 			}
 		}

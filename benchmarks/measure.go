@@ -167,7 +167,7 @@ func (r *result) summarise(outputs []output, costs []cost) {
 }
 
 // check compares counts with the right answer, or has the controller verified
-// if none is known. It returns which it did.
+// if none is known, or only a least one. It returns which it did.
 func (b bench) check(c benchCase, got answers.Counts, controller string) (string, error) {
 	all, err := answers.All()
 	if err != nil {
@@ -180,6 +180,11 @@ func (b bench) check(c benchCase, got answers.Counts, controller string) (string
 	for _, want := range all {
 		if (benchCase{problem: strings.TrimSuffix(want.Problem, ".toml"), flags: want.Flags}).name() == name {
 			return "known answer", want.Check(got)
+		}
+	}
+	for _, floor := range answers.Large() {
+		if err := floor.Check(got.WinningCells); err != nil && floor.Name() == name {
+			return "", err
 		}
 	}
 	_, _, err = timed(b.binary, "verify", controller)

@@ -64,7 +64,7 @@ func listExamples(con *console) error {
 		}
 		p := file.System.Problem()
 		facts := append([]string{plural(len(p.States), "state"), plural(p.Layers, "layer")}, features(p)...)
-		con.printf("%-12s %s (%s)\n", name, p.Name, strings.Join(facts, ", "))
+		con.printf("%-14s %s (%s)\n", name, p.Name, strings.Join(facts, ", "))
 	}
 	return nil
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 	"github.com/lazysafe/lazysafe/internal/testkit"
+	"github.com/lazysafe/lazysafe/internal/testkit/answers"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -89,7 +90,7 @@ func TestDerivedBoundsWinWhatGivenOnesDo(t *testing.T) {
 
 func TestBuiltInProblemsWithoutAMatrixVerify(t *testing.T) {
 	for _, name := range problems.Names() {
-		if p := builtIn(t, name, nil); p.Growth == nil && (*fullSize || name != "cartpole") {
+		if p := builtIn(t, name, nil); p.Growth == nil && (*fullSize || name != "cartpole" && !answers.IsLarge(name)) {
 			t.Run(name, func(t *testing.T) { mustVerify(t, solve(t, p)) })
 		}
 	}

@@ -38,10 +38,12 @@ type Layer struct {
 }
 
 // All returns every answer.
-func All() ([]Answer, error) {
-	var all []Answer
+func All() ([]Answer, error) { return decode[Answer](lines) }
+
+func decode[T Answer | Floor](lines []byte) ([]T, error) {
+	var all []T
 	for decoder := json.NewDecoder(bytes.NewReader(lines)); decoder.More(); {
-		var a Answer
+		var a T
 		if err := decoder.Decode(&a); err != nil {
 			return nil, err
 		}
