@@ -54,6 +54,9 @@ type band struct {
 // Sizes on the page.
 const chartWidth, stripHeight, shareHeight, tickLength vg.Length = 440, 84, 24, 3
 
+// A chart of more than mostStacked strips has up to mostStacks stacks of them.
+const mostStacked, mostStacks = 12, 5
+
 // shareOf returns how far a value is through an interval.
 func shareOf(value float64, whole abstraction.Interval) float64 {
 	return (value - whole.Lo) / (whole.Hi - whole.Lo)
@@ -145,34 +148,72 @@ func (ch *chart) heading() string {
 	return heading
 }
 
-// write lays the chart out and draws it.
+// write lays the chart out and draws it. Many strips are made smaller, and stand in several stacks
+// with one legend beside them all.
 func (ch *chart) write(ctx context.Context, w io.Writer) error {
-	var left, legend vg.Length
-	body := 2*lineHeight + gap/2 // for the time axis
-	for _, s := range ch.strips {
-		for _, mark := range s.marks() {
-			left = max(left, gap+style(smallSize).Width(mark.Label)+tickLength+2)
-		}
-		legend, body = max(legend, legendSize(s.keys).X), body+s.pitch()
+	width, stacks := chartWidth, [][]strip{ch.strips}
+	var shared []key
+	if len(ch.strips) > mostStacked {
+		shared = ch.shrinkStrips()
+		count := min((len(ch.strips)+mostStacked-1)/mostStacked, mostStacks)
+		width, stacks = chartWidth/2, slices.Collect(slices.Chunk(ch.strips, (len(ch.strips)+count-1)/count))
 	}
-	out, c := ch.newPage(ch.heading(), vg.Point{X: left + chartWidth + max(legend, 2*gap) + gap, Y: body})
-	top := body
-	for n, s := range ch.strips {
-		c.FillText(style(labelSize), vg.Point{X: left, Y: top}, fit(s.label, labelSize, chartWidth))
+	var left, body vg.Length
+	legend := legendSize(shared).X
+	for _, stack := range stacks {
+		height := 2*lineHeight + gap/2 // for the time axis
+		for _, s := range stack {
+			for _, mark := range s.marks() {
+				left = max(left, gap+style(smallSize).Width(mark.Label)+tickLength+2)
+			}
+			legend, height = max(legend, legendSize(s.keys).X), height+s.pitch()
+		}
+		body = max(body, height)
+	}
+	pitch := left + width
+	right := vg.Length(len(stacks)) * pitch
+	out, c := ch.newPage(ch.heading(), vg.Point{X: right + max(legend, 2*gap) + gap, Y: body})
+	drawLegend(c, vg.Point{X: right, Y: body - lineHeight}, shared)
+	for n, stack := range stacks {
+		if err := ch.drawStack(ctx, c, stack, vg.Point{X: vg.Length(n)*pitch + left, Y: body}, width); err != nil {
+			return err
+		}
+	}
+	_, err := out.WriteTo(w)
+	return err
+}
+
+// shrinkStrips makes the strips lower, and returns the keys that it takes from them, each once.
+func (ch *chart) shrinkStrips() (keys []key) {
+	for i := range ch.strips {
+		s := &ch.strips[i]
+		for _, k := range s.keys {
+			if !slices.Contains(keys, k) {
+				keys = append(keys, k)
+			}
+		}
+		s.height, s.keys = min(s.height, stripHeight/2), nil
+	}
+	return keys
+}
+
+// drawStack draws strips one above the other, from an upper left corner.
+func (ch *chart) drawStack(ctx context.Context, c draw.Canvas, stack []strip, corner vg.Point, width vg.Length) error {
+	for n, s := range stack {
+		c.FillText(style(labelSize), corner, fit(s.label, labelSize, width))
 		b := band{Canvas: c, times: ch.times, extent: s.extent}
 		b.Rectangle, b.columns, b.rows = ch.snap(vg.Rectangle{
-			Min: vg.Point{X: left, Y: top - lineHeight - s.height}, Max: vg.Point{X: left + chartWidth, Y: top - lineHeight},
+			Min: corner.Sub(vg.Point{Y: lineHeight + s.height}), Max: corner.Add(vg.Point{X: width, Y: -lineHeight}),
 		})
 		s.draw(ctx, b)
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		ch.drawAxes(b, s, n == len(ch.strips)-1)
+		ch.drawAxes(b, s, n == len(stack)-1)
 		drawLegend(c, b.Max, s.keys)
-		top -= s.pitch()
+		corner.Y -= s.pitch()
 	}
-	_, err := out.WriteTo(w)
-	return err
+	return nil
 }
 
 func (s strip) pitch() vg.Length { return lineHeight + max(s.height, legendSize(s.keys).Y) + gap }
@@ -182,7 +223,15 @@ func (s strip) marks() []gonum.Tick {
 	if s.name == "" {
 		return []gonum.Tick{{Value: 0, Label: "0"}, {Value: 1, Label: "all"}}
 	}
-	return labelled(s.extent)
+	marks := labelled(s.extent)
+	// A low strip has room for few labels.
+	for s.height < stripHeight && vg.Length(len(marks))*lineHeight > s.height {
+		for i := range (len(marks) + 1) / 2 {
+			marks[i] = marks[2*i]
+		}
+		marks = marks[:(len(marks)+1)/2]
+	}
+	return marks
 }
 
 func labelled(extent abstraction.Interval) []gonum.Tick {

@@ -108,7 +108,7 @@ func (ch *chart) traceState(pen *pen, b band, run trace.Run, i int) {
 // controlled with the other states as they then are. Where several rows share a column
 // of pixels, it shades only what is so for all of their extremes.
 func (ch *chart) behind(ctx context.Context, b band, i int) *raster {
-	if ch.samples == nil {
+	if len(ch.samples) != b.columns {
 		ch.samples = ch.extremes(b.columns)
 	}
 	r := &raster{width: b.columns, height: b.rows, pixels: make([]ink, b.columns*b.rows)}

@@ -36,11 +36,13 @@ const (
 
 // Controller draws a controller among its obstacles.
 func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show Show, options Options) error {
-	c = c.Toward(max(options.Target, 1))
+	c = c.AsStored().Toward(max(options.Target, 1))
 	if show == Time {
 		return writeChart(ctx, w, c, options)
 	}
-	f, err := newFrame(spaceOf(c.Problem()), c.Winning(), options)
+	space := spaceOf(c.Problem())
+	space.target = c.Leg().Target
+	f, err := newFrame(space, c.Winning(), options)
 	if err != nil {
 		return err
 	}
@@ -49,7 +51,8 @@ func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show
 	case Explored:
 		fig = exploredFigure(c)
 	case Inputs:
-		fig = inputsFigure(c)
+		f.answerAs(c, nil)
+		fig = inputsFigure(ctx, f, c)
 	case Passes:
 		if fig, err = passesFigure(c, options.Wanted); err != nil {
 			return err
@@ -61,19 +64,22 @@ func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show
 	default:
 		fig = layersFigure(c)
 	}
+	if show != Inputs {
+		f.answerAs(c, fig.preferred)
+	}
 	if len(spec.Of(c.Problem())) > 1 {
 		fig.subject += fmt.Sprintf(", on the way to target %d", max(options.Target, 1))
 	}
 	return writeOnBackground(ctx, w, c, f, fig)
 }
 
-// writeOnBackground draws a figure over the unsafe regions of c, and outlines the targets.
+// writeOnBackground draws a figure over the unsafe regions of c, and outlines the targets. The
+// frame must already answer as c does.
 func writeOnBackground(ctx context.Context, w io.Writer, c *controller.Controller, f *frame, fig figure) error {
 	background, err := newBackground(c)
 	if err != nil {
 		return err
 	}
-	f.answerAs(c, fig.preferred)
 	shadowKeys := f.shadowKeys()
 	fig.frame, fig.commonKeys = f, slices.Concat(f.targetKeys(c.Problem()), shadowKeys, fig.commonKeys, background.keys())
 	if len(f.openSides()) > 0 {
@@ -135,7 +141,7 @@ func exploredFigure(c *controller.Controller) figure {
 		commonKeys: []key{{"not explored", lightGrey}},
 	}
 	for i, counts := range c.Summary().Layers {
-		title := fmt.Sprintf("layer %d: %v explored, %v controlled", i+1, counts.ExploredCells, counts.ControlledCells)
+		title := fmt.Sprintf("layer %d: %v explored, %v controlled", i+1, Count(counts.ExploredCells), Count(counts.ControlledCells))
 		fig.panels = append(fig.panels, setsPanel(title, []Set{
 			{"explored only", c.Leg().Layers[i].Explored, rgb(0xE69F00)},
 			{"controlled", c.Domain(i + 1), rgb(0x0072B2)},

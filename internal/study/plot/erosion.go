@@ -68,6 +68,7 @@ func (e *Erosion) sets(c *controller.Controller) (sets []Set) {
 // Draw colours the safe cells by the round in which the synthesis of c lost them. The default slice
 // meets the cells that lasted longest.
 func (e *Erosion) Draw(ctx context.Context, w io.Writer, c *controller.Controller, options Options) error {
+	c = c.AsStored()
 	sets := e.sets(c)
 	f, err := newFrame(spaceOf(c.Problem()), focusOf(sets), options)
 	if err != nil {
@@ -78,5 +79,6 @@ func (e *Erosion) Draw(ctx context.Context, w io.Writer, c *controller.Controlle
 	for _, set := range slices.Backward(sets) {
 		fig.preferred = append(fig.preferred, set.Cells)
 	}
+	f.answerAs(c, fig.preferred)
 	return writeOnBackground(ctx, w, c, f, fig)
 }

@@ -7,7 +7,6 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
@@ -61,7 +60,7 @@ func newFrame(space Space, focus bdd.Diagram, options Options) (*frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.chooseSlice(fixed, focus)
+	f.chooseView(fixed, focus)
 	return f, f.zoom()
 }
 
@@ -115,18 +114,29 @@ func (f *frame) fix() ([]bool, error) {
 	return fixed, nil
 }
 
+// defaultAxes draws the first two states that are not fixed.
 func (f *frame) defaultAxes(fixed []bool) error {
-	n := 0
-	for i, name := range f.Names {
-		if !fixed[i] && n < len(f.drawn) {
-			f.drawn[n], f.labels[n] = i, withUnit(name, f.units[name])
-			n++
+	var free []int
+	for i := range f.Names {
+		if !fixed[i] {
+			free = append(free, i)
 		}
 	}
-	if n == 0 {
+	if len(free) == 0 {
 		return errors.New("--at fixes every state; leave one or two to draw")
 	}
+	f.draw([2]int(append(free, none)))
 	return nil
+}
+
+// draw makes some states the axes.
+func (f *frame) draw(states [2]int) {
+	f.drawn = states
+	for n, i := range states {
+		if i != none {
+			f.labels[n] = withUnit(f.Names[i], f.units[f.Names[i]])
+		}
+	}
 }
 
 func (f *frame) parseAxes(fixed []bool) error {
@@ -230,52 +240,6 @@ func (f *frame) zoom() error {
 	return nil
 }
 
-// chooseSlice sets the states that are neither fixed nor drawn.
-func (f *frame) chooseSlice(fixed []bool, focus bdd.Diagram) {
-	var held, open []int
-	for _, i := range f.hidden() {
-		settled := fixed[i]
-		if t := f.options.Trace; t != nil && !settled {
-			f.at[i] = t.States[0][i]
-			_, _, settled = f.cells(i, f.at[i])
-		}
-		if settled {
-			held = append(held, i)
-		} else {
-			open = append(open, i)
-		}
-	}
-	if len(open) == 0 {
-		return
-	}
-	onEitherSide := f.slice(held).cutter(f.Encoding.Vars, func() []bdd.Diagram { return []bdd.Diagram{focus} })
-	cell := f.nearMiddle(onEitherSide(focus), open)
-	for _, i := range open {
-		span := f.span(i)
-		f.at[i] = f.axis(i).Centre(cell[i])
-		// The middle may be a face, where other sets could take the place of the focus.
-		if cell[i] == f.axis(i).Cells/2 && f.OnFace == nil {
-			// A middle of 0 must not show in the caption as a rounding error.
-			f.at[i] = span.Lo/2 + span.Hi/2
-			if math.Abs(f.at[i]) < 1e-9*f.axis(i).Eta {
-				f.at[i] = 0
-			}
-		}
-	}
-}
-
-// caption says where the slice lies, or is empty if the picture shows every state.
-func (f *frame) caption() string {
-	var parts []string
-	for _, i := range f.hidden() {
-		parts = append(parts, strings.TrimSpace(f.Names[i]+" = "+short(f.at[i])+" "+f.units[f.Names[i]]))
-	}
-	if len(parts) == 0 {
-		return ""
-	}
-	return "slice at " + strings.Join(parts, ", ") + f.traceCaption()
-}
-
 // place returns where the point with the values a and b of the drawn states
 // lies in the picture.
 func (f *frame) place(a, b float64) (x, y float64) {
@@ -296,13 +260,3 @@ func (f *frame) point(a, b float64) []float64 {
 	}
 	return f.at
 }
-
-// short returns a number for a label.
-func short(x float64) string {
-	if x == 0 {
-		return "0"
-	}
-	return strconv.FormatFloat(x, 'g', 6, 64)
-}
-
-func interval(b abstraction.Interval) string { return "[" + short(b.Lo) + ", " + short(b.Hi) + "]" }

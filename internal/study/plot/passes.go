@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
@@ -28,13 +27,13 @@ func passesFigure(c *controller.Controller, wanted []float64) (figure, error) {
 	}
 	p := c.Problem()
 	wanted = slices.Clone(wanted)
-	var parts []string
+	var names []string
 	for axis, input := range p.Inputs {
 		var err error
 		if wanted[axis], err = passable(p, axis, wanted[axis]); err != nil {
 			return figure{}, err
 		}
-		parts = append(parts, strings.TrimSpace(input.Name+" = "+short(wanted[axis])+" "+p.Units[input.Name]))
+		names = append(names, input.Name)
 	}
 	var shown []Set
 	sets := passesCells(c, wanted)
@@ -46,7 +45,7 @@ func passesFigure(c *controller.Controller, wanted []float64) (figure, error) {
 	return figure{
 		// The filter takes from its table what either side of a face has.
 		preferred:  []bdd.Diagram{sets[0], sets[2]},
-		subject:    "what the filter does with " + strings.Join(parts, ", "),
+		subject:    "what the filter does with " + briefAssignments("input", names, wanted, p.Units),
 		panels:     []panel{setsPanel("", shown)},
 		commonKeys: []key{notControlled},
 	}, nil
@@ -79,24 +78,12 @@ func passable(p *abstraction.Problem, axis int, value float64) (float64, error) 
 func passesCells(c *controller.Controller, wanted []float64) (sets [len(passesKeys)]bdd.Diagram) {
 	p, e := c.Problem(), encoding.New(c.Problem(), 1)
 	m := bdd.New(e.Vars, 1<<12)
-	spanning, listing := bdd.False, bdd.False
-	for input := range p.InputCount() {
-		spans, lists, rest := true, true, input
-		for axis, in := range p.Inputs {
-			i := rest % len(in.Values)
-			span := p.Span(axis, i)
-			spans, lists = spans && span.Lo <= wanted[axis] && wanted[axis] <= span.Hi, lists && in.Values[i] == wanted[axis]
-			rest /= len(in.Values)
-		}
-		if spans {
-			spanning = m.Or(spanning, m.Range(e.Inputs, input, input))
-		}
-		if lists {
-			listing = m.Or(listing, m.Range(e.Inputs, input, input))
-		}
-	}
+	spanning := e.InputsWhere(m, func(axis, i int) bool {
+		return p.Span(axis, i).Lo <= wanted[axis] && wanted[axis] <= p.Span(axis, i).Hi
+	})
+	listing := e.InputsWhere(m, func(axis, i int) bool { return p.Inputs[axis].Values[i] == wanted[axis] })
 	cellsWith := func(pairs bdd.Diagram, inputs bdd.Node) bdd.Node {
-		return m.Exists(m.And(m.Thaw(pairs, nil), inputs), m.Cube(e.Inputs))
+		return m.AndExists(m.Thaw(pairs, nil), inputs, m.Cube(e.Inputs))
 	}
 	tabled, passed := cellsWith(c.Solution().Passes, bdd.True), cellsWith(c.Solution().Passes, spanning)
 	// Coarser layers come later, and answer where layers overlap.

@@ -57,10 +57,11 @@ type Options struct {
 	// Title replaces the name of the problem.
 	Title string
 	// Axes are one or two expressions of the states. The default is the first two
-	// states that At leaves free.
+	// states that At leaves free, or of many states the two that tell most.
 	Axes []string
 	// At fixes states, by name. A state that is neither fixed nor drawn is taken from the start of
-	// Trace, or else as near the middle of its range as still shows some cells.
+	// Trace, or else as near the middle of its range as still shows some cells. Of many
+	// states, it is taken where the slice tells most.
 	At map[string]float64
 	// Zoom narrows the ranges of the drawn states, by name. Against time, it also
 	// takes the inputs and the time.
@@ -97,6 +98,8 @@ type Space struct {
 	// others are the inputs and the named disturbances, which no axis may use.
 	others   []string
 	discrete bool
+	// target is the cells that a slice of many states should meet, if there are any.
+	target bdd.Diagram
 }
 
 // withUnit returns "gap (m)", or the name alone.

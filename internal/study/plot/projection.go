@@ -1,11 +1,9 @@
 package plot
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
@@ -20,12 +18,15 @@ const (
 )
 
 // A projection reduces sets of cells to some of their bits. It fixes or quantifies the others.
+// It keeps the inputs of a set of pairs, below those bits.
 type projection struct {
 	// bits are the bits that are kept, by descending weight. Each has its index as its variable.
-	bits  []encoding.Bit
-	roles map[bdd.Var]role
-	moved map[bdd.Var]bdd.Var
-	m     *bdd.Manager
+	bits []encoding.Bit
+	// encoding has the inputs, in the variables of m.
+	encoding encoding.Encoding
+	roles    map[bdd.Var]role
+	moved    map[bdd.Var]bdd.Var
+	m        *bdd.Manager
 
 	source bdd.Diagram
 	memo   map[bdd.Ref]bdd.Node
@@ -48,11 +49,15 @@ func (f *frame) newProjection(d bdd.Diagram, varying []int, roleOf func(encoding
 			p.bits = append(p.bits, b)
 		}
 	}
-	slices.SortStableFunc(p.bits, func(a, b encoding.Bit) int { return cmp.Compare(b.Weight, a.Weight) })
+	p.bits = coarsestFirst(p.bits)
 	for i := range p.bits {
 		p.moved[p.bits[i].Var], p.bits[i].Var = bdd.Var(i), bdd.Var(i)
 	}
-	p.m = bdd.New(len(p.bits), 1<<12)
+	for i, v := range f.Encoding.Inputs {
+		p.roles[v], p.moved[v] = keep, bdd.Var(len(p.bits)+i)
+	}
+	p.encoding = encoding.Encoding{Inputs: f.Encoding.Inputs, Fields: f.Encoding.Fields}.Relabel(func(v bdd.Var) bdd.Var { return p.moved[v] })
+	p.m = bdd.New(len(p.moved), 1<<12)
 	return p
 }
 
@@ -74,30 +79,4 @@ func (p *projection) apply(ref bdd.Ref) bdd.Node {
 	}
 	p.memo[ref] = n
 	return n
-}
-
-// nearMiddle returns indices for the open states at which the slice meets a set. It prefers the middle
-// of each axis, and also returns the middle if no slice meets the set.
-func (f *frame) nearMiddle(set bdd.Diagram, open []int) grid.Cell {
-	p := f.newProjection(set, slices.Concat(open, f.drawn[:]), func(b encoding.Bit) role {
-		if slices.Contains(open, b.Axis) {
-			return keep
-		}
-		return either
-	})
-	d := p.m.Freeze(p.apply(set.Root()))
-	ref, cell := d.Root(), make(grid.Cell, len(f.Names))
-	for _, b := range p.bits {
-		low, high := d.Split(ref, b.Var)
-		up := cell[b.Axis]+b.Weight <= f.axis(b.Axis).Cells/2
-		if (low == bdd.Empty) != (high == bdd.Empty) {
-			up = low == bdd.Empty
-		}
-		ref = low
-		if up {
-			ref = high
-			cell[b.Axis] += b.Weight
-		}
-	}
-	return cell
 }

@@ -2,7 +2,6 @@ package plot
 
 import (
 	"fmt"
-	"image"
 	"slices"
 	"strings"
 
@@ -41,7 +40,9 @@ func (f *frame) offSlice() (names []string) {
 
 // shadowKeys returns the legend of the shadow, or none if the picture needs no shadow.
 func (f *frame) shadowKeys() []key {
-	if names := f.offSlice(); names != nil {
+	if names := f.offSlice(); len(names) > mostListed {
+		return []key{{"winning in another slice", shadowColour}}
+	} else if names != nil {
 		return []key{{"winning at another " + strings.Join(names, ", "), shadowColour}}
 	}
 	return nil
@@ -49,7 +50,9 @@ func (f *frame) shadowKeys() []key {
 
 // traceCaption returns what the caption says of the trace.
 func (f *frame) traceCaption() string {
-	if names := f.offSlice(); names != nil {
+	if names := f.offSlice(); len(names) > mostListed {
+		return ", but the run is drawn whatever its other states"
+	} else if names != nil {
 		return fmt.Sprintf(", but the run is drawn whatever its %s", strings.Join(names, ", "))
 	}
 	return ""
@@ -63,5 +66,5 @@ func (s *sheet) paintShadow(set bdd.Diagram, with ink) {
 			p.roles[b.Var] = either
 		}
 	}
-	s.blocks(p, p.apply(set.Root()), true, func(r image.Rectangle) { s.fill(r, with) })
+	s.paintProjected(p, with)
 }

@@ -68,8 +68,12 @@ func (s *sheet) each(r image.Rectangle, visit func(sample int)) {
 // paint fills every sample that shows a cell of a set.
 func (s *sheet) paint(set bdd.Diagram, with ink) {
 	set = s.cut(set)
-	p := s.projection(set, either)
-	s.blocks(p, p.apply(set.Root()), true, func(r image.Rectangle) { s.fill(r, with) })
+	s.paintProjected(s.projection(set, either), with)
+}
+
+// paintProjected fills every sample that shows a cell of a projection's source.
+func (s *sheet) paintProjected(p *projection, with ink) {
+	s.blocks(p.bits, p.m.Freeze(p.apply(p.source.Root())), true, func(r image.Rectangle, _ bdd.Ref) { s.fill(r, with) })
 }
 
 // projection returns a projection that keeps the bits that the sheet can resolve, and gives
@@ -84,11 +88,10 @@ func (s *sheet) projection(d bdd.Diagram, finer role) *projection {
 	})
 }
 
-// blocks visits rectangles of samples that together show a set, which p has projected. Unless thick,
-// it visits no sample twice.
-func (s *sheet) blocks(p *projection, set bdd.Node, thick bool, visit func(image.Rectangle)) {
-	d := p.m.Freeze(set)
-	block := encoding.Encoding{Grid: s.Encoding.Grid, Bits: p.bits}.Walk()
+// blocks visits rectangles of samples that together show a set, which is projected on some bits. It gives
+// each with the node that is left below those bits. Unless thick, it visits no sample twice.
+func (s *sheet) blocks(bits []encoding.Bit, d bdd.Diagram, thick bool, visit func(image.Rectangle, bdd.Ref)) {
+	block := encoding.Encoding{Grid: s.Encoding.Grid, Bits: bits}.Walk()
 	var walk func(ref bdd.Ref)
 	walk = func(ref bdd.Ref) {
 		if ref == bdd.Empty {
@@ -98,8 +101,8 @@ func (s *sheet) blocks(p *projection, set bdd.Node, thick bool, visit func(image
 		if r.Empty() {
 			return
 		}
-		if ref == bdd.Full {
-			visit(r)
+		if int(d.At(ref).Var) >= len(bits) {
+			visit(r, ref)
 			return
 		}
 		halves := block.Split(d, ref)

@@ -47,7 +47,7 @@ func TestSheetsAgreeWithLookup(t *testing.T) {
 		options.Zoom = map[string]abstraction.Interval{names[0]: {Lo: 0.0137 + float64(rapid.IntRange(0, 5).Draw(rt, "zoom")), Hi: 7.9}}
 		f := frameOf(rt, c, options)
 
-		for n, panel := range append(layersFigure(c).panels, inputsFigure(c).panels...) {
+		for n, panel := range append(layersFigure(c).panels, inputsFigure(t.Context(), f, c).panels...) {
 			s := newSheet(f, 32, 16)
 			panel.paint(t.Context(), s)
 			for sample, with := range s.samples {

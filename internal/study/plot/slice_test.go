@@ -51,7 +51,7 @@ func TestASliceOnFacesShowsWhatALookupAnswers(t *testing.T) {
 		f := frameOf(rt, c, options)
 		f.answerAs(c, nil)
 
-		for n, panel := range inputsFigure(c).panels {
+		for n, panel := range inputsFigure(t.Context(), f, c).panels {
 			eachCell(t, f, panel, func(x []float64, got string) {
 				want := ""
 				if a, ok := c.Lookup(x); ok {
