@@ -2,6 +2,7 @@ package advice
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -19,6 +20,10 @@ func Crossing(ctx context.Context, s *abstraction.System, c *controller.Controll
 	if len(steps) == 0 && err == nil {
 		return nil
 	}
+	if len(steps) == 0 && errors.Is(err, crossing.ErrUndecided) {
+		return &abstraction.FieldError{Key: "safe", Message: fmt.Sprintf(
+			"it is not proved that no step can cross an obstacle between two samples, because %v; if an obstacle may be thinner than a step, %s", err, crossingRemedy(p, 1))}
+	}
 	if len(steps) == 0 {
 		return &abstraction.FieldError{Key: "safe", Message: "the run ended before it was proved that no step can cross an obstacle between two samples; " + crossingRemedy(p, 1)}
 	}
@@ -33,7 +38,7 @@ func Crossing(ctx context.Context, s *abstraction.System, c *controller.Controll
 	}
 	return &abstraction.FieldError{Key: hazardAt(s, first.Unsafe), Message: fmt.Sprintf(
 		"%s can cross an obstacle between two %s: this one, as far as the bounds show, %s, in the time %.4g; %s",
-		subject, instants, origin(p, first.From, inputAt(p, first.Input)), time, crossingRemedy(p, first.Layer))}
+		subject, instants, origin(p, first.From, first.Input), time, crossingRemedy(p, first.Layer))}
 }
 
 // crossingRemedy says what to do if steps can cross an obstacle from some layer up.

@@ -1,9 +1,9 @@
 package crossing
 
 import (
-	"context"
 	"slices"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
@@ -27,39 +27,91 @@ const (
 
 // A stepSet is some pairs of one layer, with scratch space for one goroutine to walk them in blocks.
 type stepSet struct {
-	layer    int
-	encoding encoding.Encoding
-	inputs   int
-	pairs    bdd.Diagram
-	sweeper  *post.Sweeper
-	slabs    *slabGrid
+	layer   int
+	inputs  []abstraction.Input
+	source  pairSource
+	sweeper sweeper
+	slabs   *slabGrid
+	budget  *budget
 	// isSafe accepts the boxes of true states that are proved to be safe.
 	isSafe func(enclosure.Box) bool
 	// reach is a bound on how far any of the steps travels, in finest cells.
 	reach []int
 
-	// The walk is at this input and block.
-	input int
-	block *encoding.Block
+	// The walk is at this block, and its nodes are of this diagram.
+	block   *encoding.Block
+	diagram bdd.Diagram
 
 	start, states enclosure.Box
 	cells, run    grid.Box
 	travel        []int
 }
 
-// eachInput calls visit with the cells of each input, until it returns false.
-func (s *stepSet) eachInput(visit func(cells bdd.Ref) bool) {
-	for s.input = range s.inputs {
-		if !visit(s.encoding.WithInput(s.pairs, s.input)) {
+// A pairSource gives a [stepSet] its pairs.
+type pairSource interface {
+	// findReach sets the set's reach.
+	findReach()
+	// eachInput calls visit with each input and its cells, which are a node of a diagram, until it returns
+	// false. It may leave out pairs that pass through none of some walls.
+	eachInput(walls []*wall, visit func(input encoding.Choice, cells bdd.Diagram, ref bdd.Ref) bool)
+	// generalise marks what has no bearing on a step.
+	generalise(*Step)
+}
+
+func (s *search) newStepSet(of layerPairs, slabs *slabGrid) *stepSet {
+	dim, e := len(slabs.axes), encoding.New(s.problem, of.layer)
+	set := &stepSet{
+		layer: of.layer, inputs: s.problem.Inputs, slabs: slabs, budget: s.budget, isSafe: s.system.Safe.NewBoxTest(),
+		reach: make([]int, dim), travel: make([]int, dim),
+		start: make(enclosure.Box, dim), states: make(enclosure.Box, dim), cells: grid.NewBox(dim), run: grid.NewBox(dim),
+	}
+	if s.system.Post.Factored() {
+		product := newProductSweeper(of.plant.Post, of.layer, slabs)
+		set.sweeper, set.block = product, e.WalkAlong(uint64(product.uses))
+		set.source = &factoredPairs{set: set, encoding: e, pairs: of.pairs, sweeper: product}
+		return set
+	}
+	joint := &jointSweeper{Sweeper: of.plant.Post.Proved(of.layer).NewSweeper()}
+	if len(e.Fields) > 0 {
+		joint.field = e.Fields[0]
+	}
+	set.sweeper, set.block, set.source = joint, e.Walk(), &listedPairs{set, s.problem, e, of.pairs}
+	return set
+}
+
+// A listedPairs is the [pairSource] for the standard order, which takes one input after another.
+type listedPairs struct {
+	set      *stepSet
+	problem  *abstraction.Problem
+	encoding encoding.Encoding
+	pairs    bdd.Diagram
+}
+
+func (l *listedPairs) findReach() {
+	s := l.set
+	l.eachInput(nil, func(input encoding.Choice, cells bdd.Diagram, ref bdd.Ref) bool {
+		s.diagram = cells
+		s.sweeper.choose(input)
+		return s.widenReach(ref) && s.budget.spend()
+	})
+}
+
+func (l *listedPairs) eachInput(_ []*wall, visit func(input encoding.Choice, cells bdd.Diagram, ref bdd.Ref) bool) {
+	number := 0
+	for input := range encoding.Choices(l.problem) {
+		if !visit(input, l.pairs, l.encoding.WithInput(l.pairs, number)) {
 			return
 		}
+		number++
 	}
 }
+
+func (l *listedPairs) generalise(*Step) {}
 
 // eachHalf narrows the block to each of its halves, and calls visit with the part of cells that lies in that half.
 // It stops and reports false once visit does.
 func (s *stepSet) eachHalf(cells bdd.Ref, visit func(cells bdd.Ref) bool) bool {
-	halves := s.block.Split(s.pairs, cells)
+	halves := s.block.Split(s.diagram, cells)
 	for side := range s.block.Halves {
 		if !visit(halves[side]) {
 			return false
@@ -74,7 +126,7 @@ func (s *stepSet) widenReach(cells bdd.Ref) bool {
 	if cells == bdd.Empty {
 		return true
 	}
-	sweep := s.sweeper.Block(s.block.Box, s.input, roughPieces)
+	sweep := s.sweeper.block(s.block.Box, roughPieces)
 	s.setTravel(sweep)
 	far := false
 	for a, travel := range s.travel {
@@ -91,17 +143,16 @@ func (s *stepSet) widenReach(cells bdd.Ref) bool {
 
 // setTravel sets travel to that of a sweep, or to more than the length of each axis if the sweep is nil.
 func (s *stepSet) setTravel(sweep *post.Sweep) {
-	if sweep != nil {
-		s.slabs.reach(s.travel, sweep.Travel)
-		return
-	}
 	for a, axis := range s.slabs.axes {
 		s.travel[a] = axis.Cells + 1
+		if sweep != nil {
+			s.travel[a] = s.slabs.reachAlong(a, sweep.Travel[a])
+		}
 	}
 }
 
 // first returns the first step that may pass through one of some walls, or nil.
-func (s *stepSet) first(ctx context.Context, walls []*wall) (found *Step) {
+func (s *stepSet) first(walls []*wall) (found *Step) {
 	var visit func(cells bdd.Ref, walls []*wall) bool
 	visit = func(cells bdd.Ref, walls []*wall) bool {
 		if cells == bdd.Empty {
@@ -111,17 +162,28 @@ func (s *stepSet) first(ctx context.Context, walls []*wall) (found *Step) {
 		switch {
 		case len(walls) == 0:
 			return true
-		case ctx.Err() != nil:
+		case !s.budget.spend():
 			return false
 		case s.block.Height() > 0:
 			return s.eachHalf(cells, func(half bdd.Ref) bool { return visit(half, walls) })
 		}
-		if s.passed(s.sweeper.Block(s.block.Box, s.input, cellPieces), s.start, walls) != nil {
+		if s.passed(s.sweeper.block(s.block.Box, cellPieces), s.start, walls) != nil {
 			found = s.examine(slices.Clone(s.start), walls, 0)
 		}
 		return found == nil
 	}
-	s.eachInput(func(cells bdd.Ref) bool { return visit(cells, walls) })
+	s.source.eachInput(walls, func(input encoding.Choice, cells bdd.Diagram, ref bdd.Ref) bool {
+		s.diagram = cells
+		s.sweeper.choose(input)
+		goOn := visit(ref, walls)
+		if found != nil {
+			for axis, index := range input {
+				found.Input = append(found.Input, s.inputs[axis].Values[index])
+			}
+			s.source.generalise(found)
+		}
+		return goOn && s.budget.spend()
+	})
 	return found
 }
 
@@ -140,7 +202,7 @@ func (s *stepSet) nearBlock(walls []*wall) []*wall {
 	if len(walls) == 0 {
 		return nil
 	}
-	sweep := s.sweeper.Block(s.block.Box, s.input, roughPieces)
+	sweep := s.sweeper.block(s.block.Box, roughPieces)
 	if sweep == nil {
 		return walls
 	}
@@ -164,12 +226,12 @@ func (s *stepSet) within(walls []*wall, box grid.Box, reach []int) []*wall {
 
 // examine returns a step from some states of a cell that may pass through one of some walls, or nil.
 func (s *stepSet) examine(start enclosure.Box, walls []*wall, halvings int) *Step {
-	w := s.passed(s.sweeper.From(start, s.input, finePieces), start, walls)
-	if w == nil {
+	w := s.passed(s.sweeper.from(start, finePieces), start, walls)
+	if w == nil || !s.budget.spend() {
 		return nil
 	}
 	if halvings == mostHalvings {
-		step := &Step{Layer: s.layer, Input: s.input, Unsafe: w.unsafe}
+		step := &Step{Layer: s.layer, Unsafe: w.unsafe}
 		for _, x := range start {
 			step.From = append(step.From, x.Mid())
 		}

@@ -2,6 +2,7 @@ package crossing
 
 import (
 	"context"
+	"errors"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
@@ -9,34 +10,37 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic"
 )
 
-// Possible reports whether a system has a wall that is thinner than the longest travel of a step. If it has none,
-// no controller passes through an obstacle.
+// Possible reports whether a system may have a wall that is thinner than the longest travel of a step. If it has
+// none, no controller passes through an obstacle.
 func Possible(ctx context.Context, s *abstraction.System) (bool, error) {
 	if !hasObstacles(s) {
 		return false, nil
 	}
 	system := model.Of(s)
 	safe, err := system.SafeCells(ctx)
+	if err != nil || safe.Root() == bdd.Empty {
+		return false, err
+	}
+	every, err := bdd.NewDiagram(nil, bdd.Full)
 	if err != nil {
 		return false, err
 	}
-	all, err := bdd.NewDiagram(nil, bdd.Full)
-	if err != nil {
-		return false, err
-	}
-	slabs := newSlabGrid(s, safe)
-	var sets []*stepSet
+	var all []layerPairs
 	if tick := system.Tick; tick != nil {
-		sets = append(sets, newStepSet(system, tick, 1, all, slabs))
+		all = append(all, layerPairs{tick, 1, every})
 	}
 	for layer := 1; layer <= s.Problem().Layers; layer++ {
-		sets = append(sets, newStepSet(system, system, layer, all, slabs))
+		all = append(all, layerPairs{system, layer, every})
 	}
-	return len(wallsInReach(ctx, slabs, sets)) > 0, context.Cause(ctx)
+	search := newSearch(ctx, system, system.Problem, safe, all)
+	for range search.wallsInReach {
+		return true, context.Cause(ctx)
+	}
+	return errors.Is(search.budget.err(), ErrUndecided), context.Cause(ctx)
 }
 
-// Taken reports whether [Find] finds a step of a system's controller. It solves the system only if that is
-// [Possible], and takes a growth matrix on trust.
+// Taken reports whether [Find] finds a step of a system's controller, or leaves that undecided. It solves the system
+// only if that is [Possible], and takes a growth matrix on trust.
 func Taken(ctx context.Context, s *abstraction.System) (bool, error) {
 	if possible, err := Possible(ctx, s); !possible || err != nil {
 		return false, err
@@ -46,5 +50,8 @@ func Taken(ctx context.Context, s *abstraction.System) (bool, error) {
 		return false, err
 	}
 	steps, err := Find(ctx, s, c)
+	if errors.Is(err, ErrUndecided) {
+		return true, nil
+	}
 	return len(steps) > 0, err
 }

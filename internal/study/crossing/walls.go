@@ -1,7 +1,6 @@
 package crossing
 
 import (
-	"context"
 	"math/bits"
 	"slices"
 
@@ -26,33 +25,37 @@ type wall struct {
 // within reports whether the wall lies in a box, for a path that travels less than reach along each axis.
 // All are in finest cells.
 func (w *wall) within(box grid.Box, reach []int, axes []abstraction.Axis) bool {
-	for a, lo := range w.box.Lo {
-		hi := w.box.Hi[a]
-		// The box has to start at or before first, and to end at or after last.
-		first, last := hi, lo
-		if w.across>>a&1 != 0 {
-			if hi-lo-1 >= reach[a] {
-				return false
-			}
-			first, last = lo, hi
-		}
-		if axes[a].Periodic {
-			turns := floorDiv(first-box.Lo[a], axes[a].Cells) * axes[a].Cells
-			first, last = first-turns, last-turns
-		}
-		if box.Lo[a] > first || box.Hi[a] < last {
+	for a := range axes {
+		if !w.withinAlong(a, box.Lo[a], box.Hi[a], reach[a], &axes[a]) {
 			return false
 		}
 	}
 	return true
 }
 
+// withinAlong is within for axis number a alone, on which the box has the cells from lo to hi.
+func (w *wall) withinAlong(a, lo, hi, reach int, axis *abstraction.Axis) bool {
+	// The box has to start at or before first, and to end at or after last.
+	first, last := w.box.Hi[a], w.box.Lo[a]
+	if w.across>>a&1 != 0 {
+		first, last = last, first
+		if last-first-1 >= reach {
+			return false
+		}
+	}
+	if axis.Periodic {
+		turns := floorDiv(first-lo, axis.Cells) * axis.Cells
+		first, last = first-turns, last-turns
+	}
+	return lo <= first && hi >= last
+}
+
 // A wallSearch finds the walls that are thinner than some reach. Its boxes are of slabs.
 type wallSearch struct {
-	ctx   context.Context
-	slabs *slabGrid
-	reach []int
-	walls []*wall
+	budget *budget
+	slabs  *slabGrid
+	reach  []int
+	walls  []*wall
 
 	// from is the safe slab on the near side of the walls that are sought, and signs says, by axis,
 	// whether the far side is above it (1), below it (-1) or level with it (0).
@@ -66,10 +69,10 @@ type wallSearch struct {
 
 // findWalls returns the walls that are thinner than reach. It leaves out those that lie behind another, and
 // bulges.
-func findWalls(ctx context.Context, slabs *slabGrid, reach []int) []*wall {
+func findWalls(budget *budget, slabs *slabGrid, reach []int) []*wall {
 	dim := len(reach)
 	s := &wallSearch{
-		ctx: ctx, slabs: slabs, reach: reach,
+		budget: budget, slabs: slabs, reach: reach,
 		from: make([]int, dim), signs: make([]int, dim), far: grid.NewBox(dim), moved: grid.NewBox(dim),
 	}
 	for axis := range dim {
@@ -91,7 +94,7 @@ func (s *wallSearch) blocked(box grid.Box, axis, sign int) bool {
 
 // nearSides finds the walls that have their lower side in a box, and for which first is the first axis of across.
 func (s *wallSearch) nearSides(box grid.Box, first int) {
-	if !s.blocked(box, first, 1) || !s.slabs.hasSafe(s.slabs.cellsOf(box)) || s.ctx.Err() != nil {
+	if !s.blocked(box, first, 1) || !s.slabs.hasSafe(s.slabs.cellsOf(box)) || !s.budget.spend() {
 		return
 	}
 	if !slices.Equal(box.Lo, box.Hi) {
@@ -109,6 +112,9 @@ func (s *wallSearch) nearSides(box grid.Box, first int) {
 // directions looks for far sides in each combination of directions, along this axis and the later ones, in which
 // the near side has an unsafe neighbour.
 func (s *wallSearch) directions(axis int) {
+	if s.budget.err() != nil {
+		return
+	}
 	if axis == len(s.signs) {
 		s.found = s.found[:0]
 		s.farSides(s.inReach())
@@ -147,7 +153,7 @@ func (s *wallSearch) farSides(offsets grid.Box) {
 		first, last := from+s.signs[a]*offsets.Lo[a], from+s.signs[a]*offsets.Hi[a]
 		s.far.Lo[a], s.far.Hi[a] = min(first, last), max(first, last)
 	}
-	if !s.slabs.hasSafe(s.slabs.cellsOf(s.far)) {
+	if !s.budget.spend() || !s.slabs.hasSafe(s.slabs.cellsOf(s.far)) {
 		return
 	}
 	for a, sign := range s.signs {
@@ -182,6 +188,9 @@ func (s *wallSearch) wallTo(far []int) *wall {
 	for a, from := range s.from {
 		lo, hi := s.slabs.start(a, from), s.slabs.start(a, from+1)-1
 		w.unsafe[a] = lo
+		if !s.slabs.group.has(a) {
+			w.unsafe[a] = s.slabs.pinned[a]
+		}
 		if s.signs[a] != 0 {
 			w.across |= 1 << a
 			lo, hi = s.slabs.start(a, min(from, far[a])+1)-1, s.slabs.start(a, max(from, far[a]))
@@ -203,7 +212,7 @@ func (s *wallSearch) isBulge(w *wall) bool {
 		}
 	}
 	for a, sign := range s.signs {
-		if sign != 0 || w.box.Lo[a] != w.box.Hi[a] {
+		if sign != 0 || w.box.Lo[a] != w.box.Hi[a] || !s.slabs.group.has(a) {
 			continue
 		}
 		for _, up := range [...]int{-1, 1} {
