@@ -11,6 +11,8 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/numeric/sample"
 )
 
@@ -20,13 +22,41 @@ func affordable(p *abstraction.Problem, n int) int { return max(min(n, 5*n/p.Sub
 
 // SampleInput returns member number k of a sequence that covers the input set.
 func SampleInput(p *abstraction.Problem, k int) []float64 {
-	return inputAt(p, sample.Index(k, len(p.States), p.InputCount()))
+	u := make([]float64, len(p.Inputs))
+	if p.InputCount() <= limits.Inputs {
+		p.InputAt(sample.Index(k, len(p.States), p.InputCount()), u)
+		return u
+	}
+	for axis, input := range p.Inputs {
+		u[axis] = input.Values[sample.Index(k, len(p.States)+axis, len(input.Values))]
+	}
+	return u
 }
 
-func inputAt(p *abstraction.Problem, input int) []float64 {
-	u := make([]float64, len(p.Inputs))
-	p.InputAt(input, u)
-	return u
+// spacedInputs returns no more than most inputs that cover the combinations of some axes. The first and the last
+// are extreme on each of those.
+func spacedInputs(p *abstraction.Problem, axes []int, most int) (inputs []encoding.Choice) {
+	field, count := encoding.Field{Axes: axes}, 1.0
+	for _, axis := range axes {
+		field.Sizes = append(field.Sizes, len(p.Inputs[axis].Values))
+		count *= float64(len(p.Inputs[axis].Values))
+	}
+	for k, number := range spaced(int(min(count, limits.Inputs)), most) {
+		input := make(encoding.Choice, len(p.Inputs))
+		inputs = append(inputs, input)
+		if count <= limits.Inputs {
+			field.Choose(input, number)
+			continue
+		}
+		for i, axis := range axes {
+			if k == most-1 {
+				input[axis] = field.Sizes[i] - 1
+			} else if k > 0 {
+				input[axis] = sample.Index(k, len(p.States)+axis, field.Sizes[i])
+			}
+		}
+	}
+	return inputs
 }
 
 // SampleState returns point number k of a sequence that fills the safe box.
@@ -73,15 +103,20 @@ func SafeSpan(p *abstraction.Problem, axis int) abstraction.Interval {
 	return span
 }
 
-// origin names where a step starts, and its input.
+// origin names where a step starts, and its input. It leaves out the values that are NaN.
 func origin(p *abstraction.Problem, x, u []float64) string {
 	text, joint := "", "from "
+	add := func(name string, value float64) {
+		if !math.IsNaN(value) {
+			text, joint = text+fmt.Sprintf("%s%s = %.4g", joint, name, value), ", "
+		}
+	}
 	for i, state := range p.States {
-		text, joint = text+fmt.Sprintf("%s%s = %.4g", joint, state.Name, x[i]), ", "
+		add(state.Name, x[i])
 	}
 	joint = " under "
 	for i, input := range p.Inputs {
-		text, joint = text+fmt.Sprintf("%s%s = %.4g", joint, input.Name, u[i]), ", "
+		add(input.Name, u[i])
 	}
 	return text
 }

@@ -219,7 +219,7 @@ func TestBlockedStepsAreACauseThoughFewAreSampled(t *testing.T) {
 	_, c := testkit.Solve(t, *s.Problem())
 	solution := c.Solution()
 	solution.Layers = []controller.Layer{{Unbounded: 3}}
-	v := newSampler(model.Of(s), solution.Safe)
+	v := newSampler(model.Of(s), s.Problem(), solution.Safe)
 	if found := v.findings(v.sample(anywhere, false), v.edges(), solution); len(found) != 1 || !strings.HasPrefix(found[0].text, "some steps have no enclosure") {
 		t.Errorf("got %+v", found)
 	}

@@ -103,24 +103,27 @@ func (v *sampler) finer(factors []float64, tau float64) change {
 	return c.scaleTau(tau)
 }
 
-// along returns factors that are 1 except on one axis. For the axis anywhere, all have the factor.
-func (v *sampler) along(axis int, factor float64) []float64 {
-	factors := slices.Repeat([]float64{factor}, len(v.problem.States))
-	for i := range factors {
-		if axis != anywhere && i != axis {
-			factors[i] = 1
-		}
+// along returns factors that are 1 except on some axes.
+func (v *sampler) along(axes []int, factor float64) []float64 {
+	factors := v.everywhere(1)
+	for _, axis := range axes {
+		factors[axis] = factor
 	}
 	return factors
 }
 
-// finerAxes returns changes with many more cells: on each axis alone, and then on all.
+// everywhere returns the same factor for each axis.
+func (v *sampler) everywhere(factor float64) []float64 {
+	return slices.Repeat([]float64{factor}, len(v.problem.States))
+}
+
+// finerAxes returns changes with many more cells: on each kind of axis alone, and then on all.
 func (v *sampler) finerAxes() (changes []change) {
 	for _, factor := range []float64{4, 16} {
-		for axis := range v.problem.States {
-			changes = append(changes, v.finer(v.along(axis, factor), 1))
+		for _, kind := range v.kinds {
+			changes = append(changes, v.finer(v.along(kind, factor), 1))
 		}
-		changes = append(changes, v.finer(v.along(anywhere, factor), 1))
+		changes = append(changes, v.finer(v.everywhere(factor), 1))
 	}
 	return changes
 }
@@ -131,21 +134,49 @@ const tooLong = "the steps are too long"
 func (v *sampler) guesses() []finding {
 	const tooWide = "the cells of %s are too wide"
 	const short = "the steps are too short for these cells"
-	guesses := []finding{
+	times := []finding{
 		{text: short, changes: v.scaledTaus(2)}, {text: tooLong, changes: v.scaledTaus(1.0 / 2)},
 		{text: short, changes: v.scaledTaus(4, 8)}, {text: tooLong, changes: v.scaledTaus(1.0/4, 1.0/8)},
 	}
-	var names []string
-	for axis, state := range v.problem.States {
-		names = append(names, state.Name)
-		guesses = append(guesses, finding{text: fmt.Sprintf(tooWide, state.Name), changes: []change{v.finer(v.along(axis, 4), 1)}})
+	finer := func(axes []int, factor float64, taus ...float64) finding {
+		f := finding{text: fmt.Sprintf(tooWide, v.named(axes))}
+		for _, tau := range taus {
+			f.changes = append(f.changes, v.finer(v.along(axes, factor), tau))
+		}
+		return f
+	}
+	all := upTo(len(v.problem.States))
+	var guesses []finding
+	if v.system.Post.Factored() {
+		// A longer step makes each state depend on more others, and so costs more than finer cells do.
+		for _, kind := range v.kinds {
+			guesses = append(guesses, finer(kind, 2, 1))
+		}
+		guesses = append(guesses, finer(all, 2, 1))
+	}
+	guesses = append(guesses, times...)
+	for _, kind := range v.kinds {
+		guesses = append(guesses, finer(kind, 4, 1))
 	}
 	for _, factor := range []float64{2, 4, 8} {
-		all := finding{text: fmt.Sprintf(tooWide, listed(names))}
-		for _, tau := range []float64{1, 2, 1.0 / 2, 4, 1.0 / 4} {
-			all.changes = append(all.changes, v.finer(v.along(anywhere, factor), tau))
-		}
-		guesses = append(guesses, all)
+		guesses = append(guesses, finer(all, factor, 1, 2, 1.0/2, 4, 1.0/4))
 	}
 	return guesses
+}
+
+// named lists some states, or the first few of many.
+func (v *sampler) named(axes []int) string {
+	const most = 6
+	var names []string
+	for _, axis := range axes {
+		names = append(names, v.problem.States[axis].Name)
+	}
+	switch {
+	case len(names) <= most:
+	case len(names) == len(v.problem.States):
+		return "all states"
+	default:
+		names = append(names[:most/2], fmt.Sprintf("%d more", len(names)-most/2))
+	}
+	return listed(names)
 }

@@ -35,7 +35,16 @@ func (v *sampler) withFixed(fixed ...fixedDisturbance) *sampler {
 	if err != nil {
 		return nil
 	}
-	return newSampler(model.Of(s), v.safe)
+	return newSampler(model.Of(s), v.ordered, v.safe)
+}
+
+// bearsOn reports whether a named disturbance may bear on the step of a state.
+func (v *sampler) bearsOn(unknown, axis int) bool {
+	system := v.system.Post
+	return !system.Factored() || slices.ContainsFunc(system.Factors(1)[axis].States, func(state int) bool {
+		variables, _ := system.Rates.Graph.Leaves(system.Rates.Roots[state])
+		return slices.Contains(variables, len(v.problem.States)+unknown)
+	})
 }
 
 func middle(b abstraction.Interval) float64 { return b.Lo/2 + b.Hi/2 }
@@ -55,6 +64,9 @@ func (v *sampler) disturbanceAtEdge(e edge) string {
 		fixed = append(fixed, fixedDisturbance{unknown: -1, axis: e.axis})
 	}
 	for k, d := range v.problem.Disturbances {
+		if !v.bearsOn(k, e.axis) {
+			continue
+		}
 		values := []float64{middle(d.Range), d.Range.Lo, d.Range.Hi}
 		if d.Range.Lo < 0 && 0 < d.Range.Hi { // at one end it would help, and hide the cause
 			values = []float64{0}
@@ -94,7 +106,7 @@ func (v *sampler) disturbanceInGrowth(axis int, growth float64) string {
 	var all []fixedDisturbance
 	for k, d := range v.problem.Disturbances {
 		all = append(all, fixedDisturbance{unknown: k, value: middle(d.Range)})
-		if halves(all[k]) {
+		if v.bearsOn(k, axis) && halves(all[k]) {
 			return "the disturbance " + d.Name + ", which causes"
 		}
 	}

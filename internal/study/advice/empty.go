@@ -28,7 +28,7 @@ type Explanation struct {
 // Empty explains why a solution for the system controls no state. It tries changes to the
 // problem until one wins, or ctx ends.
 func Empty(ctx context.Context, s *abstraction.System, solution controller.Solution) Explanation {
-	v := newSampler(model.Of(s), solution.Safe)
+	v := newSampler(model.Of(s), solution.Problem, solution.Safe)
 	if solution.Safe.Root() == bdd.Empty {
 		return v.explain(ctx, []finding{v.noSafeCell()}, nil)
 	}

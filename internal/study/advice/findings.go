@@ -180,21 +180,21 @@ func (v *sampler) growthFinding(axis int, growth float64, mover string, move flo
 func (v *sampler) tinyStep(steps [][]step) []finding {
 	p, finest := v.problem, v.encoding.Grid
 	coarsest := p.Grid(p.Layers)
-	var names []string
+	var axes []int
 	factors, farthest := slices.Repeat([]float64{1}, len(p.States)), 0.0
-	for i, state := range p.States {
+	for i := range p.States {
 		move := slices.Max(best(steps, func(s step) float64 { return math.Abs(s.move[i]) }))
 		move *= max(1, coarsest.Tau/finest.Tau*finest.Axes[i].Eta/coarsest.Axes[i].Eta)
 		if negligibleMove < move && move < tinyMove && !v.unconfined(i) {
-			names, factors[i], farthest = append(names, state.Name), math.Ceil(goodMove/move), max(farthest, move)
+			axes, factors[i], farthest = append(axes, i), math.Ceil(goodMove/move), max(farthest, move)
 		}
 	}
-	if names == nil {
+	if axes == nil {
 		return nil
 	}
-	text, changes := "a step is tiny against a cell of "+listed(names), append(v.longer(goodMove/farthest, 2*slices.Max(factors)), v.finer(factors, 1))
+	text, changes := "a step is tiny against a cell of "+v.named(axes), append(v.longer(goodMove/farthest, 2*slices.Max(factors)), v.finer(factors, 1))
 	if p.Discrete() { // the length of a step is the plant's
-		text = "the cells of " + listed(names) + " are too wide for one step"
+		text = "the cells of " + v.named(axes) + " are too wide for one step"
 		slices.Reverse(changes)
 	}
 	return []finding{{text: fmt.Sprintf("%s: it moves at most %s, so a cell stays among its own successors", text, inCells(farthest)), changes: changes}}

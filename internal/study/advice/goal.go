@@ -21,6 +21,7 @@ const tiny = 0.02
 // Tiny returns how many cells outside the targets win, and whether that is hardly any. A result that wins the
 // problem's start is never tiny, since no more was asked for.
 func Tiny(c *controller.Controller) (won *big.Int, isTiny bool) {
+	c = c.AsStored()
 	finest := encoding.New(c.Problem(), 1)
 	m := bdd.New(finest.Vars, 1<<12)
 	outside := m.Thaw(c.Solution().Safe, nil)
@@ -43,10 +44,11 @@ func ratio(part, whole *big.Int) float64 {
 // Goal explains why a controller for the system's goal is empty or tiny. It tries changes as
 // [Empty] does.
 func Goal(ctx context.Context, s *abstraction.System, c *controller.Controller) Explanation {
+	c = c.AsStored()
 	if c.Solution().Safe.Root() == bdd.Empty {
 		return Empty(ctx, s, c.Solution())
 	}
-	v, counts := newSampler(model.Of(s), c.Solution().Safe), c.Summary()
+	v, counts := newSampler(model.Of(s), c.Problem(), c.Solution().Safe), c.Summary()
 	safe := ratio(counts.SafeCells, counts.Cells)
 	if !c.Empty() {
 		v.won = ratio(counts.WinningCells, counts.Cells) + tiny*safe
@@ -59,7 +61,7 @@ func Goal(ctx context.Context, s *abstraction.System, c *controller.Controller) 
 	}
 	if a := spec.Of(v.problem); a.Ranked() && a.Initial().Persists() && c.Empty() {
 		// The safety game inside the target is lost. Its tips still change the whole problem.
-		inner := newSampler(v.system.Within(1), c.Leg().Target)
+		inner := newSampler(v.system.Within(1), c.Problem(), c.Leg().Target)
 		why := inner.diagnose(ctx, c.Solution())
 		why.Facts = slices.Insert(why.Facts, 0, "no cell of the target can be kept in it, so that is the safe set meant here")
 		return why
@@ -121,12 +123,12 @@ func (v *sampler) widths(n int) (cells []float64) {
 // finerForTarget returns the changes that make a target at least some cells wide along every axis.
 func (v *sampler) finerForTarget(n int, least float64) (changes []change) {
 	for _, more := range []float64{1, 2, 4} {
-		factors := v.along(anywhere, 1)
+		factors := v.everywhere(1)
 		for i, width := range v.widths(n) {
 			factors[i] = math.Ceil(more * least / width)
 		}
 		if slices.Max(factors) > 1 {
-			all := v.along(anywhere, slices.Max(factors))
+			all := v.everywhere(slices.Max(factors))
 			changes = append(changes, v.finer(factors, 1), v.finer(all, 1), v.finer(all, 1/all[0]))
 		}
 	}

@@ -55,7 +55,8 @@ func TestAPatrolNamesTheWayThatIsMissing(t *testing.T) {
 		"v":                                   "",
 	} {
 		got := ""
-		for _, f := range newSampler(model.Of(cart(t, corners, rateOfY(rate))), bdd.Diagram{}).unreachableTarget(t.Context()) {
+		s := cart(t, corners, rateOfY(rate))
+		for _, f := range newSampler(model.Of(s), s.Problem(), bdd.Diagram{}).unreachableTarget(t.Context()) {
 			got += f.text
 		}
 		if got != want {
@@ -107,7 +108,7 @@ func TestAWayThroughAnObstacleGetsAWarning(t *testing.T) {
 
 func TestNoTipLeadsThroughAnObstacle(t *testing.T) {
 	s := cart(t, wavyWall(0.005))
-	v := newSampler(model.Of(s), bdd.Diagram{})
+	v := newSampler(model.Of(s), s.Problem(), bdd.Diagram{})
 	if tip := v.newTipChecker().tip(t.Context(), v.scaledTaus(10)); tip == "" {
 		t.Error("short steps should win the near side")
 	}

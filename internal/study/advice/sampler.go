@@ -2,11 +2,13 @@ package advice
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/grid/domain"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/post"
@@ -35,27 +37,35 @@ type step struct {
 
 // A sampler steps sampled safe cells of the finest layer.
 type sampler struct {
-	system   *model.Model
-	problem  *abstraction.Problem
-	encoding encoding.Encoding
+	system  *model.Model
+	problem *abstraction.Problem
+	// safe is in the order of the problem ordered, whose encoding that is.
 	safe     bdd.Diagram
-	stepper  *post.Explorer
-	imager   post.Imager
-	inputs   []int
+	ordered  *abstraction.Problem
+	encoding encoding.Encoding
+	imager   imager
+	inputs   []encoding.Choice
+	// kinds are the sets of states whose cells a tip changes together.
+	kinds [][]int
 	// whole is the user's system, to which changes are made. A change has to win more than the share won of the
 	// range.
 	whole *abstraction.System
 	won   float64
 }
 
-func newSampler(s *model.Model, safe bdd.Diagram) *sampler {
+// newSampler returns a sampler of some safe cells, which are in the order of the problem ordered.
+func newSampler(s *model.Model, ordered *abstraction.Problem, safe bdd.Diagram) *sampler {
 	p := s.Problem
-	v := &sampler{
-		system: s, whole: s.System, problem: p, encoding: encoding.New(p, 1), safe: safe,
-		stepper: s.NewExplorer(1), imager: s.Post.Rule(1).NewImager(),
+	v := &sampler{system: s, whole: s.System, problem: p, ordered: ordered, encoding: encoding.New(ordered, 1), safe: safe}
+	v.inputs = spacedInputs(p, upTo(len(p.Inputs)), sampledInputs)
+	if s.Post.Factored() {
+		v.imager, v.kinds = newFactoredImager(s.Post, domain.New(ordered, safe)), Kinds(p)
+		return v
 	}
-	// The first and the last input are extreme on every axis.
-	v.inputs = spaced(p.InputCount(), sampledInputs)
+	v.kinds = EachAlone(p)
+	v.imager = &jointImager{
+		encoding: v.encoding, safe: safe, inputs: fieldOf(s.Post, upTo(len(p.Inputs))), stepper: s.NewExplorer(1), imager: s.Post.Rule(1).NewImager(),
+	}
 	return v
 }
 
@@ -63,17 +73,41 @@ func newSampler(s *model.Model, safe bdd.Diagram) *sampler {
 const anywhere = -1
 
 // sample returns the steps of sampled safe cells, by cell and input. Along the
-// given axis, the cells lie as high or as low as they can.
+// given axis, the cells lie as high or as low as they can, and only that axis is sure to be stepped.
 func (v *sampler) sample(axis int, high bool) [][]step {
 	steps := make([][]step, affordable(v.problem, sampledPairs/len(v.inputs)))
 	for k := range steps {
 		cell := v.draw(k, axis, high)
-		v.stepper.Load(cell)
+		v.imager.load(cell)
 		for _, input := range v.inputs {
-			steps[k] = append(steps[k], v.step(cell, input))
+			steps[k] = append(steps[k], v.step(cell, input, axis))
+		}
+		if axis == anywhere && v.system.Post.Factored() && len(v.inputs) < v.problem.InputCount() {
+			steps[k] = append(steps[k], v.safestStep(cell))
 		}
 	}
 	return steps
+}
+
+// safestStep looks for a safe step from the loaded cell, one input axis at a time. With many axes, a sample of the
+// inputs would hardly ever be right for every state at once.
+func (v *sampler) safestStep(cell grid.Cell) step {
+	const passes = 2
+	input := slices.Clone(v.inputs[len(v.inputs)/2])
+	safest := v.step(cell, input, anywhere)
+	for turn := 0; turn < passes*len(input) && !safest.safe; turn++ {
+		axis := turn % len(input)
+		for _, index := range spaced(len(v.problem.Inputs[axis].Values), sampledInputs) {
+			before := input[axis]
+			input[axis] = index
+			if s := v.step(cell, input, anywhere); s.safe || s.move != nil && !safest.safe && (safest.move == nil || bits.OnesCount64(s.left) < bits.OnesCount64(safest.left)) {
+				safest = s
+			} else {
+				input[axis] = before
+			}
+		}
+	}
+	return safest
 }
 
 // draw returns a safe cell near point number k of a sequence that fills the grid.
@@ -96,19 +130,11 @@ func (v *sampler) draw(k, axis int, high bool) grid.Cell {
 	return cell
 }
 
-func (v *sampler) step(cell grid.Cell, input int) (s step) {
-	p, grid := v.problem, v.encoding.Grid
-	s.cell = cell
-	v.stepper.Step(input, nil)
-	box, outcome := v.stepper.Successors(0)
-	s.outcome = outcome
-	if outcome == post.Unbounded {
-		return s
-	}
-	image := v.imager.Image(cell, input)
-	s.safe = s.outcome == post.Moves && (image.Outcome == post.Exits || v.allSafe(box))
-
-	for i, end := range image.Ends {
+// step returns that of the loaded cell, along one axis or anywhere.
+func (v *sampler) step(cell grid.Cell, input encoding.Choice, along int) step {
+	p, grid, image := v.problem, v.encoding.Grid, v.imager.image(input, along)
+	s := step{cell: cell, outcome: image.outcome, safe: image.safe}
+	for i, end := range image.ends {
 		axis, state, x := grid.Axes[i], &p.States[i], end.Mid()
 		reach := end.Radius() + state.MeasurementError
 		s.move = append(s.move, (x-axis.Centre(cell[i]))/axis.Eta)
@@ -126,25 +152,6 @@ func (v *sampler) step(cell grid.Cell, input int) (s step) {
 		}
 	}
 	return s
-}
-
-// allSafe reports whether the corners and the middle of a box are safe cells.
-func (v *sampler) allSafe(box grid.Box) bool {
-	cell := make(grid.Cell, len(box.Lo))
-	const corners = 16
-	for k := range corners + 1 {
-		for i, axis := range v.encoding.Grid.Axes {
-			halves := 2 * (k >> (i % 4) & 1)
-			if k == corners {
-				halves = 1
-			}
-			cell[i] = (box.Lo[i] + (box.Hi[i]-box.Lo[i])*halves/2) % axis.Cells
-		}
-		if !v.encoding.Has(v.safe, v.safe.Root(), cell) {
-			return false
-		}
-	}
-	return true
 }
 
 // share returns the share of all steps that match.

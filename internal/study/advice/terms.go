@@ -10,6 +10,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
@@ -81,33 +82,66 @@ func BlockingTerms(ctx context.Context, s *abstraction.System, solution controll
 		if layer.Unbounded == 0 {
 			continue
 		}
-		finder := model.Of(s).Post.NewFaultFinder(i + 1)
-		if finder == nil {
-			return nil
-		}
-		e := encoding.New(p, i+1)
-		for _, pair := range suspectPairs(ctx, finder, e, layer.Explored, p.InputCount()) {
-			if ctx.Err() != nil {
-				return terms
-			}
-			if fault := finder.Fault(pair.cells.Lo, pair.input); fault != nil {
-				terms = addFault(terms, p, fault, origin(p, centre(e.Grid, pair.cells.Lo), inputAt(p, pair.input)))
+		e := encoding.New(solution.Problem, i+1)
+		for _, part := range faultParts(model.Of(s).Post, i+1) {
+			for _, pair := range part.suspectPairs(ctx, p, e, layer.Explored) {
+				if ctx.Err() != nil {
+					return terms
+				}
+				if fault := part.finder.Fault(project(pair.cells.Lo, part.states), part.inputs.Number(pair.input)); fault != nil {
+					terms = addFault(terms, p, part, fault, part.describe(p, e.Grid, pair))
+				}
 			}
 		}
 	}
 	return terms
 }
 
+// A faultPart is some states that are stepped together, with their inputs: all of them, or those of a factor.
+type faultPart struct {
+	finder *post.FaultFinder
+	states []int
+	inputs encoding.Field
+	// whole says that the named disturbances follow the states in a fault, as they do in the problem.
+	whole bool
+}
+
+// faultParts returns the parts of a layer, of which a Go function has none.
+func faultParts(system *post.System, layer int) (parts []faultPart) {
+	if joint := system.Joint(); joint != nil {
+		if finder := joint.NewFaultFinder(layer); finder != nil {
+			parts = append(parts, faultPart{finder, upTo(len(system.Layer(1).Axes)), fieldOf(system, upTo(len(system.InputValues))), true})
+		}
+		return parts
+	}
+	for _, factor := range system.Factors(layer) {
+		parts = append(parts, faultPart{factor.System().NewFaultFinder(1), factor.States, fieldOf(system, factor.Inputs), false})
+	}
+	return parts
+}
+
+// describe names a pair by the part's own states and inputs.
+func (part faultPart) describe(p *abstraction.Problem, grid abstraction.Grid, pair suspect) string {
+	x, u := slices.Repeat([]float64{math.NaN()}, len(p.States)), slices.Repeat([]float64{math.NaN()}, len(p.Inputs))
+	for _, axis := range part.states {
+		x[axis] = grid.Axes[axis].Centre(pair.cells.Lo[axis])
+	}
+	for _, axis := range part.inputs.Axes {
+		u[axis] = p.Inputs[axis].Values[pair.input[axis]]
+	}
+	return origin(p, x, u)
+}
+
 // addFault adds a term to a list, or widens the bounds of the one that is there.
-func addFault(terms []BlockingTerm, p *abstraction.Problem, fault *enclosure.Fault, example string) []BlockingTerm {
-	term := BlockingTerm{Term: fault.Term, State: p.States[fault.Rate].Name, Unbounded: fault.Unbounded, example: example, discrete: p.Discrete()}
-	for i, state := range p.States {
-		if fault.States>>i&1 != 0 {
+func addFault(terms []BlockingTerm, p *abstraction.Problem, part faultPart, fault *enclosure.Fault, example string) []BlockingTerm {
+	term := BlockingTerm{Term: fault.Term, State: p.States[part.states[fault.Rate]].Name, Unbounded: fault.Unbounded, example: example, discrete: p.Discrete()}
+	for i, axis := range part.states {
+		if state := p.States[axis]; fault.States>>i&1 != 0 {
 			term.Where = append(term.Where, Bounds{state.Name, roundEnds(fault.Where[i], (state.Range.Hi-state.Range.Lo)/float64(state.Cells))})
 		}
 	}
 	for i, d := range p.Disturbances {
-		if at := len(p.States) + i; fault.States>>at&1 != 0 {
+		if at := len(p.States) + i; part.whole && fault.States>>at&1 != 0 {
 			term.Where = append(term.Where, Bounds{d.Name, roundEnds(fault.Where[at], d.Range.Hi-d.Range.Lo)})
 		}
 	}
@@ -137,7 +171,7 @@ func roundEnds(x interval.Interval, length float64) interval.Interval {
 // part of the diagram of explored cells.
 type suspect struct {
 	cells    *encoding.Block
-	input    int
+	input    encoding.Choice
 	explored bdd.Ref
 }
 
@@ -150,17 +184,32 @@ const (
 
 // suspectPairs halves the blocks of explored cells that have no enclosure, down to single
 // cells. Unlike sampling, that finds a pole on a grid of any size.
-func suspectPairs(ctx context.Context, finder *post.FaultFinder, e encoding.Encoding, explored bdd.Diagram, inputs int) []suspect {
-	var suspects []suspect
-	for _, input := range spaced(inputs, searchedInputs) {
-		suspects = append(suspects, suspect{e.Walk(), input, explored.Root()})
+func (part faultPart) suspectPairs(ctx context.Context, p *abstraction.Problem, e encoding.Encoding, explored bdd.Diagram) []suspect {
+	var axes uint64
+	for _, axis := range part.states {
+		axes |= 1 << axis
 	}
-	for range e.Bits {
+	isSuspect := func(cells *encoding.Block, input encoding.Choice) bool {
+		return part.finder.Suspects(grid.Box{Lo: project(cells.Lo, part.states), Hi: project(cells.Hi, part.states)}, part.inputs.Number(input))
+	}
+	var suspects []suspect
+	for _, input := range spacedInputs(p, part.inputs.Axes, searchedInputs) {
+		if cells := e.WalkAlong(axes); part.whole || isSuspect(cells, input) {
+			suspects = append(suspects, suspect{cells: cells, input: input})
+		}
+	}
+	if len(suspects) > 0 && !part.whole {
+		explored = shadow(e, explored, axes)
+	}
+	for i := range suspects {
+		suspects[i].explored = explored.Root()
+	}
+	for range e.WalkAlong(axes).Height() {
 		var halves []suspect
 		for _, s := range suspects {
 			parts := s.cells.Split(explored, s.explored)
 			for side := range s.cells.Halves {
-				if ctx.Err() == nil && parts[side] != bdd.Empty && finder.Suspects(s.cells.Box, s.input) {
+				if ctx.Err() == nil && parts[side] != bdd.Empty && isSuspect(s.cells, s.input) {
 					halves = append(halves, suspect{s.cells.Clone(), s.input, parts[side]})
 				}
 			}
@@ -168,6 +217,18 @@ func suspectPairs(ctx context.Context, finder *post.FaultFinder, e encoding.Enco
 		suspects = thinned(halves)
 	}
 	return suspects
+}
+
+// shadow returns the projection of a set of cells on the axes in a bit mask.
+func shadow(e encoding.Encoding, set bdd.Diagram, axes uint64) bdd.Diagram {
+	var others []bdd.Var
+	for _, b := range e.Bits {
+		if axes>>b.Axis&1 == 0 {
+			others = append(others, b.Var)
+		}
+	}
+	m := bdd.New(e.Vars, 1<<12)
+	return m.Freeze(m.Exists(m.Thaw(set, nil), m.Cube(others)))
 }
 
 // thinned returns evenly spaced suspects, and the outermost along each axis.

@@ -15,7 +15,7 @@ import (
 type tipChecker struct {
 	// won is the share of the range that a change has to exceed.
 	won float64
-	// mostPairs bounds the number of pairs of a changed problem.
+	// mostPairs bounds the [SteppedPairs] of a changed problem.
 	mostPairs float64
 	// given is the user's system.
 	given *abstraction.System
@@ -25,15 +25,7 @@ type tipChecker struct {
 func (v *sampler) newTipChecker() *tipChecker {
 	const affordable = 1 << 24
 	s := v.whole
-	return &tipChecker{won: v.won, mostPairs: max(pairs(s.Problem()), affordable), given: s, tried: map[string]bool{"": true}}
-}
-
-func pairs(p *abstraction.Problem) float64 {
-	n := float64(p.InputCount())
-	for _, state := range p.States {
-		n *= float64(state.Cells)
-	}
-	return n
+	return &tipChecker{won: v.won, mostPairs: max(SteppedPairs(s), affordable), given: s, tried: map[string]bool{"": true}}
 }
 
 // tip returns the tip for the first change that wins, or "" if none does. If that change only adds flags, it goes
@@ -68,12 +60,12 @@ func roughly(share float64) string {
 // wins returns the share of the range that a change wins. It is 0 if the change is not valid, not better or not
 // tried.
 func (t *tipChecker) wins(ctx context.Context, c change) float64 {
-	if t.tried[c.String()] || ctx.Err() != nil || pairs(c.problem) > t.mostPairs {
+	if t.tried[c.String()] || ctx.Err() != nil {
 		return 0
 	}
 	t.tried[c.String()] = true
 	system, err := abstraction.New(*c.problem)
-	if err != nil {
+	if err != nil || SteppedPairs(system) > t.mostPairs {
 		return 0
 	}
 	tally, err := inside.Of(&symbolic.Options{}).Trial(ctx, system, nil)
