@@ -42,7 +42,7 @@ lazysafe simulate cruise.lsc --from 100,20 --policy "0.5 * (30 - speed)" --steps
 	required: []string{"from"},
 	setup: func(flags *pflag.FlagSet) runner {
 		var s simulation
-		flags.StringVar(&s.from, "from", "", "the true state at time 0, as `X1,X2,...` or as NAME=VALUE pairs")
+		flags.StringVar(&s.from, "from", "", "the true state at time 0, as `X1,X2,...` or as NAME=VALUE pairs; or random, for any winning state")
 		flags.IntVar(&s.Steps, "steps", 100, "take `N` steps, or ticks with --policy; with a goal, the default goes on until that is met")
 		disturbance := choiceFlag(flags, "disturbance", simulate.None,
 			[]simulate.Policy{simulate.None, simulate.Random, simulate.Worst}, "the disturbance and the sensor error")
@@ -70,6 +70,10 @@ type simulation struct {
 	asJSON               bool
 }
 
+func (s *simulation) startsAtRandom() bool {
+	return strings.TrimSpace(s.from) == string(simulate.Random)
+}
+
 func (s *simulation) checkFlags(path string) error {
 	switch {
 	case s.Steps < 0:
@@ -91,7 +95,11 @@ func (s *simulation) run(ctx context.Context, con *console, path string) error {
 		return err
 	}
 	p := system.Problem()
-	if s.From, err = parseState("from", s.from, p); err != nil {
+	if s.startsAtRandom() {
+		if s.From = simulate.RandomStart(ctrl, s.Seed); s.From == nil {
+			return exitf(statusNo, "--from random: the controller wins no state")
+		}
+	} else if s.From, err = parseState("from", s.from, p); err != nil {
 		return err
 	}
 	if s.Filtered {
@@ -155,6 +163,8 @@ type runSummary struct {
 	Crossings  int              `json:"crossings"`
 	Unresolved int              `json:"unresolved_steps"`
 	Exit       *exitReport      `json:"exit,omitempty"`
+	// From is there only if it was drawn at random.
+	From []float64 `json:"from,omitempty"`
 	*overrides
 	*goalSummary
 }
@@ -184,10 +194,14 @@ func (s *simulation) report(con *console, p *abstraction.Problem, r simulate.Res
 	if r.Outcome == simulate.Exited {
 		exit = &exitReport{p.States[r.Edge.State].Name, r.Edge.Side}
 	}
+	var drawn []float64
+	if s.startsAtRandom() {
+		drawn = s.From
+	}
 	safe := r.Outcome == simulate.Safe || r.Outcome == simulate.Arrived || exit != nil
 	switch {
 	case s.asJSON:
-		err = con.printJSON(runSummary{safe, r.Outcome, r.Steps, r.LayerSteps, r.Time, orNull(r.State...), orNull(r.Margin)[0], r.Crossings, r.UnresolvedSteps, exit, s.overrides(r), newGoalSummary(p, r.Progress)})
+		err = con.printJSON(runSummary{safe, r.Outcome, r.Steps, r.LayerSteps, r.Time, orNull(r.State...), orNull(r.Margin)[0], r.Crossings, r.UnresolvedSteps, exit, drawn, s.overrides(r), newGoalSummary(p, r.Progress)})
 	case s.output != "" && isStdout(s.output):
 		con.notef("%s", s.describe(p, r))
 	default:
@@ -263,7 +277,11 @@ func (s *simulation) describe(p *abstraction.Problem, r simulate.Result) string 
 		headline = fmt.Sprintf("exited: the run stayed safe %s, and left by the open edge %s %s.\nThe guarantee ends there.",
 			scope, describeEdge(p, r.Edge), when)
 	}
-	lines := slices.Concat([]string{headline}, describeProgressToGoal(p, r.Progress), []string{"  last state    " + state})
+	lines := append([]string{headline}, describeProgressToGoal(p, r.Progress)...)
+	if s.startsAtRandom() {
+		lines = append(lines, "  first state   "+assignments(names, s.From))
+	}
+	lines = append(lines, "  last state    "+state)
 	if !math.IsInf(r.Margin, 1) {
 		lines = append(lines, fmt.Sprintf("  least margin  %.3g finest cells from the edge of the domain", r.Margin))
 	}

@@ -155,7 +155,7 @@ func printSummary(con *console, c *controller.Controller, terms ...advice.Blocki
 		con.printf("unfinished: the goal is met from the cells that were won; a whole run may win more\n")
 	}
 	if f := r.Filter; f != nil && !c.Empty() {
-		all := new(big.Int).Mul(r.WinningCells, big.NewInt(int64(c.Problem().InputCount())))
+		all := new(big.Int).Mul(r.WinningCells, encoding.InputTotal(c.Problem()))
 		con.printf("filter: clock %.6g, passes %s of the inputs in winning cells, built in %s\n", f.Clock, percent(f.Pairs, all), seconds(effort.Filter))
 	}
 	printGoal(con, spec.Of(c.Problem()), r)

@@ -22,7 +22,8 @@ const maxExtremes = 64
 func (l *loop) decide(ctx context.Context, time float64, x []float64, first bool) trace.Row {
 	var options []trace.Row
 	var ending trace.Row
-	for _, measured := range l.measurements(x, first) {
+	measurements := l.measurements(x, first)
+	for _, measured := range measurements {
 		answered := l.plant.Near(measured, l.drift, l.answers)
 		if answered == nil {
 			if _, exits := l.exit(measured); exits {
@@ -37,7 +38,7 @@ func (l *loop) decide(ctx context.Context, time float64, x []float64, first bool
 			continue
 		}
 		earlier := options
-		for _, row := range l.choices(time, measured) {
+		for _, row := range l.choices(time, measured, max(sampledInputs/len(measurements), 2)) {
 			row.State, row.Measured = x, measured
 			if !slices.ContainsFunc(earlier, actsLike(row)) {
 				options = append(options, row)
@@ -52,28 +53,41 @@ func (l *loop) decide(ctx context.Context, time float64, x []float64, first bool
 
 	longest := slices.MaxFunc(options, func(a, b trace.Row) int { return cmp.Compare(a.Tau, b.Tau) })
 	signals := l.signals(longest.Tau)
-	worst, least := l.during(signals[0], options[0]), math.Inf(1)
 	if len(options)*len(signals) == 1 {
-		return worst
+		return l.during(signals[0], options[0])
 	}
-	end := make([]float64, len(x))
-	for _, option := range options {
-		for _, c := range signals {
+	option, disturbance := 0, 0
+	if !l.anySize || len(options)*len(signals) <= mostTries {
+		option, disturbance = l.worst(ctx, options, signals)
+		return l.during(signals[disturbance], options[option])
+	}
+	// The input and the disturbance take turns to answer each other.
+	for range 2 {
+		option, _ = l.worst(ctx, options, signals[disturbance:][:1])
+		_, disturbance = l.worst(ctx, options[option:][:1], signals)
+	}
+	return l.during(signals[disturbance], options[option])
+}
+
+// worst returns the indices of the first option and signal that together leave the least margin.
+func (l *loop) worst(ctx context.Context, options []trace.Row, signals []signal) (option, disturbance int) {
+	end, least := make([]float64, len(l.problem.States)), math.Inf(1)
+	for i, row := range options {
+		for j, s := range signals {
 			if ctx.Err() != nil {
-				return worst
+				return option, disturbance
 			}
-			row := l.during(c, option)
-			copy(end, x)
-			margin, ended := l.try(end, row)
+			copy(end, row.State)
+			margin, ended := l.try(end, l.during(s, row))
 			if !ended {
-				return row // the run's own step will tell whether it can go on
+				return i, j // the run's own step will tell whether it can go on
 			}
 			if margin < least {
-				worst, least = row, margin
+				option, disturbance, least = i, j, margin
 			}
 		}
 	}
-	return worst
+	return option, disturbance
 }
 
 // actsLike returns a test for the rows that apply the same input as row, for as long.
@@ -83,14 +97,15 @@ func actsLike(row trace.Row) func(trace.Row) bool {
 	}
 }
 
-// choices returns the steps that may follow a measurement which has an answer.
-func (l *loop) choices(time float64, measured []float64) (rows []trace.Row) {
+// choices returns the steps that may follow a measurement which has an answer. Of more inputs than it can
+// consider, it takes about so many samples.
+func (l *loop) choices(time float64, measured []float64, samples int) (rows []trace.Row) {
 	if l.filter != nil {
-		return l.filtered(time, measured)
+		return l.filtered(time, measured, samples)
 	}
 	row := l.goalRow(measured)
 	action, _ := l.controller.Toward(max(row.Target, 1)).Lookup(measured)
-	for _, u := range l.inputs(action) {
+	for _, u := range l.inputs(max(row.Target, 1), action, samples) {
 		row.Layer, row.Tau, row.Input = action.Layer, action.Tau, u
 		rows = append(rows, row)
 	}
@@ -167,11 +182,15 @@ func (l *loop) measurements(x []float64, first bool) [][]float64 {
 }
 
 // inputs returns the inputs of an action that the policy considers.
-func (l *loop) inputs(action controller.Action) [][]float64 {
-	switch l.Input {
-	case Worst:
+func (l *loop) inputs(target int, action controller.Action, samples int) [][]float64 {
+	switch listed := !l.anySize || l.problem.InputCount() <= listedInputs; {
+	case l.Input == Worst && listed:
 		return slices.Collect(action.Inputs())
-	case Random:
+	case l.Input == Worst:
+		return l.sampleInputs(target, action, samples)
+	case l.Input == Random && !listed:
+		return [][]float64{l.pickInput(target, action, l.random.Float64)}
+	case l.Input == Random:
 		all := slices.Collect(action.Inputs())
 		return [][]float64{all[l.random.IntN(len(all))]}
 	}
@@ -199,23 +218,29 @@ func (l *loop) draw(box []abstraction.Interval) [][]float64 {
 // extremes returns the corners of a box, in a random order so that the seed
 // settles ties.
 func (l *loop) extremes(box []abstraction.Interval) [][]float64 {
-	count := 1
-	for _, side := range box {
+	// The signs of a random corner are drawn for up to signBits sides at a time.
+	const signBits = 62
+	var varying []int
+	for i, side := range box {
 		if plant.Varies(side) {
-			count *= 2
+			varying = append(varying, i)
 		}
 	}
+	count := uint64(1) << min(len(varying), signBits)
 	corners := make([][]float64, min(count, maxExtremes))
-	for n, signs := range l.random.Perm(len(corners)) {
-		if count > maxExtremes {
-			signs = l.random.IntN(count)
+	for n, number := range l.random.Perm(len(corners)) {
+		for _, side := range box {
+			corners[n] = append(corners[n], side.Lo)
 		}
-		corners[n] = make([]float64, len(box))
-		for i, side := range box {
-			corners[n][i] = side.Lo
-			if plant.Varies(side) {
-				corners[n][i] = [...]float64{side.Lo, side.Hi}[signs&1]
-				signs >>= 1
+		for sides := range slices.Chunk(varying, signBits) {
+			signs := uint64(number)
+			if count > maxExtremes {
+				signs = l.random.Uint64N(1 << len(sides))
+			}
+			for bit, i := range sides {
+				if signs>>bit&1 != 0 {
+					corners[n][i] = box[i].Hi
+				}
 			}
 		}
 	}

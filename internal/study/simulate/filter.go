@@ -15,9 +15,14 @@ import (
 // policy with memory must update that from the recorded rows, and not from its calls.
 type NominalPolicy func(wanted []float64, time float64, measured []float64)
 
-// filtered returns the ticks that may follow a measurement.
-func (l *loop) filtered(time float64, measured []float64) (rows []trace.Row) {
-	for _, wanted := range l.wantedInputs(time, measured) {
+// filtered returns the ticks that may follow a measurement. Of more inputs than it can consider, it takes so
+// many samples.
+func (l *loop) filtered(time float64, measured []float64, samples int) (rows []trace.Row) {
+	all := l.wantedInputs(time, measured)
+	if l.anySize && l.problem.InputCount() > listedInputs && len(all) > 1 {
+		all = slices.Concat(l.sameEnds(), all[:min(len(all), samples)-2])
+	}
+	for _, wanted := range all {
 		if row := l.previewTick(measured, wanted); !slices.ContainsFunc(rows, actsLike(row)) {
 			rows = append(rows, row)
 		}
@@ -87,6 +92,19 @@ func (l *loop) spanEnds() (all [][]float64) {
 		all = append(all, wanted)
 	}
 	return all
+}
+
+// sameEnds returns the input that is at the lower end of every axis, and the one at the upper end.
+func (l *loop) sameEnds() [][]float64 {
+	lowest, highest := make([]float64, len(l.problem.Inputs)), make([]float64, len(l.problem.Inputs))
+	for axis, input := range l.problem.Inputs {
+		ends := abstraction.Interval{Lo: slices.Min(input.Values), Hi: slices.Max(input.Values)}
+		if l.problem.Continuous(axis) {
+			ends = l.problem.Filter.Ranges[input.Name]
+		}
+		lowest[axis], highest[axis] = ends.Lo, ends.Hi
+	}
+	return [][]float64{lowest, highest}
 }
 
 // tickTime returns the time of tick number n. Dividing by a whole frequency gives the

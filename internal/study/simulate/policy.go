@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/host/suggest"
 	"github.com/lazysafe/lazysafe/internal/host/textin"
 	"github.com/lazysafe/lazysafe/internal/numeric/expr"
@@ -71,7 +72,11 @@ func newPolicyParser(p *abstraction.Problem, text string) *policyParser {
 		parser.inputs = append(parser.inputs, input.Name)
 	}
 	for i, d := range p.Disturbances {
-		_ = parser.scope.AddUnknown(d.Name, parser.known+i)
+		if parser.known < limits.States {
+			_ = parser.scope.AddUnknown(d.Name, parser.known+i)
+		} else { // an expression has no bit left to tell it from a state by
+			_ = parser.scope.AddInput(d.Name, len(p.Inputs)+i)
+		}
 	}
 	for _, d := range p.Defines {
 		_ = parser.scope.AddDefine(d.Name, d.Expr)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid/domain"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/study/trace"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -112,6 +113,9 @@ type loop struct {
 	controller *controller.Controller
 	domain     *domain.Set
 	random     *rand.Rand
+	// anySize says that the controller has an order of its own, so that its inputs may be too many to list.
+	anySize bool
+	pickers map[pairsKey]*inputPicker
 	// filter is nil unless the run is Filtered.
 	filter *controller.Filter
 	// monitor is nil without a goal.
@@ -133,6 +137,7 @@ type loop struct {
 // the start must be in the domain, and is measured with an error only where
 // that leaves it there.
 func Run(ctx context.Context, system *abstraction.System, c *controller.Controller, options Options, record func(trace.Row) error) (Result, error) {
+	c = c.AsStored()
 	var filter *controller.Filter
 	if options.Filtered {
 		var err error
@@ -149,7 +154,8 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 		Options: options, problem: p, controller: c, filter: filter, monitor: newMonitor(system),
 		plant: plant.NewFine(system), preview: plant.NewRough(system), discrete: p.Discrete(),
 		drift: make([]float64, len(p.States)), exact: make([]float64, len(p.States)), disturbances: plant.Disturbances(p),
-		domain: domain.New(p, c.Winning()), random: rand.New(rand.NewPCG(options.Seed, 0)),
+		domain: domain.New(c.Problem(), c.Winning()), random: rand.New(rand.NewPCG(options.Seed, 0)),
+		anySize: encoding.OrderOf(c.Problem()) != nil, pickers: map[pairsKey]*inputPicker{},
 	}
 	for _, s := range p.States {
 		l.errors = append(l.errors, abstraction.Interval{Lo: 0 - s.MeasurementError, Hi: s.MeasurementError})
