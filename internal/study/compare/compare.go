@@ -144,6 +144,7 @@ func newSpace(operands [2]Operand, o Options) (*space, error) {
 	if err != nil {
 		return nil, err
 	}
+	s.matchNames()
 	for side, operand := range operands {
 		s.maps[side] = make([][]indexMap, len(operand.Layers))
 	}
@@ -205,6 +206,35 @@ func (s *space) split(given int) (inputs int, err error) {
 		return 0, s.mismatch(fmt.Sprintf("the numbers of input axes differ (%d and %d)", dimA-s.states, dimB-s.states), "")
 	}
 	return 0, nil
+}
+
+// matchNames puts the axes of the second operand in the order of the first's, if both name the same states and
+// the same inputs.
+func (s *space) matchNames() {
+	a, b := s.operands[0].Layers[0].Axes, s.operands[1].Layers[0].Axes
+	from := make([]int, len(b)) // by axis of the result, that of b
+	for i := range from {
+		from[i] = i
+	}
+	for i, axis := range a[:min(len(a), len(b))] {
+		from[i] = slices.IndexFunc(b, func(other gridset.Axis) bool { return other.Name == axis.Name })
+		if axis.Name == "" || from[i] < 0 || (i < s.states) != (from[i] < s.states) || slices.Contains(from[:i], from[i]) {
+			return
+		}
+	}
+	if slices.IsSorted(from) {
+		return
+	}
+	matched := *s.operands[1].Set
+	matched.Layers = slices.Clone(matched.Layers)
+	for n, l := range matched.Layers {
+		matched.Layers[n].Axes = nil
+		for _, i := range from {
+			matched.Layers[n].Axes = append(matched.Layers[n].Axes, l.Axes[i])
+		}
+	}
+	s.operands[1].Set = &matched
+	s.notef("the files list their axes in different orders, and those are matched by name")
 }
 
 // noteNames names the axes, and warns where the operands name them differently.

@@ -21,10 +21,10 @@ func (r *Result) Draw(ctx context.Context, w io.Writer, a, b string, options plo
 	}
 	sets := func(same, differ, onlyA, onlyB bdd.Diagram) []plot.Set {
 		return []plot.Set{
-			{Label: fmt.Sprintf("the same in both (%v)", r.Same.Count), Cells: same},
-			{Label: fmt.Sprintf("different inputs (%v)", r.InputsDiffer.Count), Cells: differ},
-			{Label: fmt.Sprintf("only in A (%v)", r.OnlyA.Count), Cells: onlyA},
-			{Label: fmt.Sprintf("only in B (%v)", r.OnlyB.Count), Cells: onlyB},
+			{Label: fmt.Sprintf("the same in both (%s)", plot.Count(r.Same.Count)), Cells: same},
+			{Label: fmt.Sprintf("different inputs (%s)", plot.Count(r.InputsDiffer.Count)), Cells: differ},
+			{Label: fmt.Sprintf("only in A (%s)", plot.Count(r.OnlyA.Count)), Cells: onlyA},
+			{Label: fmt.Sprintf("only in B (%s)", plot.Count(r.OnlyB.Count)), Cells: onlyB},
 		}
 	}
 	// The two may answer from different sides of a face, so their answers are compared anew.

@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	examples     = 3 // of each kind of difference
-	listedInputs = 6 // in an example
+	examples     = 3  // of each kind of difference
+	listedInputs = 6  // in an example
+	listedValues = 48 // of all those inputs together, unless there is only one
 )
 
 // part counts a set of cells, and takes up to n examples from it.
@@ -53,7 +54,7 @@ func (s *space) inputsAt(cell, pairs bdd.Node, values [][]float64) Inputs {
 	l.Tuples = m.Freeze(m.AndExists(cell, pairs, m.Cube(gridset.Vars(s.axes[:s.states]))))
 	inputs := Inputs{Count: l.Elements()}
 	for tuple := range l.All() {
-		if len(inputs.Values) == listedInputs {
+		if len(inputs.Values) == min(listedInputs, max(listedValues/max(len(tuple), 1), 1)) {
 			break
 		}
 		u := make([]float64, len(tuple))

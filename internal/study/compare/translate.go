@@ -75,14 +75,14 @@ func (s *space) translate(ctx context.Context, l gridset.Layer, maps []indexMap)
 			return bdd.False, err
 		}
 	}
-	set := nodes[d.Root()]
+	extent := bdd.True
 	for i, a := range s.axes {
-		set = m.And(set, maps[i].extent(m, a.Vars, l.Axes[i].Count))
+		extent = m.And(extent, maps[i].extent(m, a.Vars, l.Axes[i].Count))
 		if err := gridset.Check(ctx, m); err != nil {
 			return bdd.False, err
 		}
 	}
-	return set, nil
+	return m.And(nodes[d.Root()], extent), gridset.Check(ctx, m)
 }
 
 // brancher returns "if test then high else low", where test is a function of vars.
