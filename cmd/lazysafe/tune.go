@@ -172,7 +172,7 @@ func (t *tuning) record(con *console, try tune.Try) {
 	if try.Best {
 		mark = ", the best so far"
 	}
-	con.say(fmt.Sprintf("%3d  %-*s %7s  %s%s", len(t.tries), 28+7*len(p.States), describeGrid(try.Grid), seconds(try.Took), describeOutcome(p, try), mark))
+	con.say(fmt.Sprintf("%3d  %-*s %7s  %s%s", len(t.tries), gridWidth(len(p.States)), describeGrid(try.Grid), seconds(try.Took), describeOutcome(p, try), mark))
 }
 
 const bestSoFar = "The best grid so far"

@@ -16,7 +16,10 @@ import (
 // noticeable is the least share of steps that leave the safe set between samples that is reported.
 const noticeable = 0.002
 
-// describeGrid marks an axis that is kept fine with a star.
+// listedAxes is the most axes whose cells a grid's description lists one by one.
+const listedAxes = 8
+
+// describeGrid marks an axis that is kept fine with a star. Of many axes, it writes like neighbours as a power.
 func describeGrid(g tune.Grid) string {
 	cells := make([]string, len(g.Cells))
 	for i, n := range g.Cells {
@@ -25,11 +28,38 @@ func describeGrid(g tune.Grid) string {
 			cells[i] += "*"
 		}
 	}
+	if len(cells) > listedAxes {
+		cells = asPowers(cells)
+	}
 	times := fmt.Sprintf("%.6g", g.Tau)
 	if longest := g.Longest(); longest != g.Tau {
 		times += fmt.Sprintf(" to %.6g", longest)
 	}
 	return fmt.Sprintf("%s, %s, tau %s", strings.Join(cells, " x "), plural(g.Layers, "layer"), times)
+}
+
+// gridWidth returns the room for the description of a grid with so many axes, in the list of tries.
+func gridWidth(axes int) int {
+	if axes > listedAxes {
+		axes = 1
+	}
+	return 28 + 7*axes
+}
+
+// asPowers replaces each run of equal factors by one, such as 16^40.
+func asPowers(factors []string) (powers []string) {
+	for len(factors) > 0 {
+		run := 1
+		for run < len(factors) && factors[run] == factors[0] {
+			run++
+		}
+		power := factors[0]
+		if run > 1 {
+			power += "^" + strconv.Itoa(run)
+		}
+		powers, factors = append(powers, power), factors[run:]
+	}
+	return powers
 }
 
 func describeOutcome(p *abstraction.Problem, try tune.Try) string {

@@ -64,8 +64,8 @@ func (g Grid) fitsClock(clock float64) bool {
 	return true
 }
 
-// cost returns the cells of all layers.
-func (g Grid) cost() (cells float64) {
+// cells returns the cells of all layers.
+func (g Grid) cells() (cells float64) {
 	for layer := range g.Layers {
 		cells += g.layerSize(layer)
 	}

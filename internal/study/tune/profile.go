@@ -16,6 +16,7 @@ import (
 // A profile is what sampled trajectories tell of a plant before any grid is tried. It only steers the search. It
 // measures distances as shares of each state's safe span.
 type profile struct {
+	coupling   coupling
 	system     *abstraction.System
 	problem    *abstraction.Problem
 	integrator post.Integrator
@@ -60,9 +61,14 @@ func newProfile(ctx context.Context, system *abstraction.System, clock float64) 
 		}
 	}
 	m.longest = m.longestHold(ctx, system.NewRateFunc())
+	m.coupling = findCoupling(p, advice.NearTau(m.tick, math.Exp2(m.firstTau())))
 	m.findExcursions(ctx)
 	return m
 }
+
+// firstTau returns the logarithm of the time that the search starts with. It is short, since a longer step costs
+// more to prove.
+func (m *profile) firstTau() float64 { return max(math.Log2(m.longest)-3, math.Log2(m.tick)) }
 
 // sample returns member k of a sequence that fills the safe box and the input set.
 func (m *profile) sample(k int) (x, u []float64) {
@@ -224,10 +230,10 @@ func (m *profile) shape(size, tau float64) shape {
 		return sum
 	}
 	best := shape{cells: make([]float64, dim), tau: tau}.finer(size)
-	for better := dim > 1; better; {
+	for better := len(m.coupling.kinds) > 1; better; {
 		better = false
-		for move := range 2 * dim {
-			if next := best.towards(move/2, 0.125-0.25*float64(move%2)); cost(next) < cost(best)-1e-9 {
+		for move := range 2 * len(m.coupling.kinds) {
+			if next := best.towards(m.coupling.kinds[move/2], 0.125-0.25*float64(move%2)); cost(next) < cost(best)-1e-9 {
 				best, better = next, true
 			}
 		}

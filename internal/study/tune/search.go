@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// The search has settled once stalledDoublings successive doublings of the cells have gained less than the
+	// The search has settled once stalledDoublings successive doublings of the cost have gained less than the
 	// share leastGain.
 	stalledDoublings = 3
 	leastGain        = 0.003
@@ -57,7 +57,7 @@ func (s *search) consider(to shape, t *Try) bool {
 	}
 	if slowdown := math.Log2(float64(t.synthesisTime()+negligible) / float64(s.current.synthesisTime()+negligible)); math.Abs(slowdown) > 0.7 {
 		adjusted.Range -= slowdown * s.slope
-		adjusted.lifetime /= math.Exp2(slowdown / float64(len(to.cells)))
+		adjusted.lifetime /= math.Exp2(slowdown / s.profile.coupling.degree)
 	}
 	if !adjusted.beats(s.current) {
 		return false
@@ -74,13 +74,12 @@ func (s *search) accept(to shape, t *Try) {
 	s.shape, s.current = to, t
 }
 
-// findFirstShape finds a small grid of one layer, and the tau that suits it. It starts with short times, since a
-// longer step costs more to prove. It reports whether any try reached its fixed point.
+// findFirstShape finds a small grid of one layer, and the tau that suits it. It reports whether any try reached
+// its fixed point.
 func (s *search) findFirstShape() bool {
-	p := s.profile.problem
-	dim, longest := float64(len(p.States)), math.Log2(s.profile.longest)
-	size := min(7*dim, max(12+dim, 3*dim), 18) - max(math.Log2(float64(p.InputCount()))-4, 0)
-	first := max(longest-3, math.Log2(s.profile.tick))
+	degree := s.profile.coupling.degree
+	size := s.profile.cellDoublings(min(7*degree, max(12+degree, 3*degree), 18) - max(math.Log2(s.profile.coupling.inputs)-4, 0))
+	first := s.profile.firstTau()
 	// After a try that does not finish, take fewer cells and a shorter tau.
 	for s.current == nil {
 		s.shape = s.profile.shape(size, first)
@@ -91,7 +90,7 @@ func (s *search) findFirstShape() bool {
 			s.accept(s.shape, t)
 			first = s.shape.tau
 		default:
-			size, first = size-3, first-1
+			size, first = size-s.profile.cellDoublings(3), first-1
 		}
 	}
 	for _, by := range []float64{1, -1} {
@@ -132,7 +131,7 @@ func (s *search) optimise() Ending {
 		case t.Outcome != Wins:
 		case t.Range > lastGain.Range*(1+leastGain) || s.profile.problem.Start != nil:
 			lastGain = *t
-		case math.Log2(t.Size()/lastGain.Size()) >= stalledDoublings:
+		case math.Log2(t.Size()/lastGain.Size()) >= s.profile.cellDoublings(stalledDoublings):
 			return Settled
 		}
 		allowed := s.left() / 2
@@ -162,7 +161,7 @@ func (s *search) isComplete() bool {
 
 // grow moves to a grid with more cells, whose try should take the allowed time. It reports whether there is one.
 func (s *search) grow(allowed time.Duration) bool {
-	dim, before := float64(len(s.shape.cells)), s.current
+	degree, before := s.profile.coupling.degree, s.current
 	factor := float64(allowed) / float64(before.Took+1)
 	if s.best != nil {
 		synthesisTime := before.synthesisTime()
@@ -171,15 +170,15 @@ func (s *search) grow(allowed time.Duration) bool {
 		}
 		factor = min(factor, float64(s.share(maxSynthesisShare))/float64(synthesisTime+1))
 	}
-	by := min(math.Log2(factor), max(2, dim*0.6))
+	by := min(math.Log2(factor), max(2, degree*0.6))
 	if allowed <= 0 || by < 0.5 {
 		return false
 	}
 	// The error of quantising the state and that of holding the input balance if tau is proportional to the square
 	// root of a cell's width. A grid that wins nothing yet keeps its tau.
-	to := s.shape.finer(by)
+	to := s.shape.finer(s.profile.cellDoublings(by))
 	if before.Outcome == Wins && s.shape.span > 0 {
-		shorter := min(by/dim/2, mostSpan-to.span, to.tau-math.Log2(s.profile.tick))
+		shorter := min(by/degree/2, mostSpan-to.span, to.tau-math.Log2(s.profile.tick))
 		to.tau, to.span = to.tau-shorter, to.span+shorter
 	}
 	t := s.tryShort(to, max(2*allowed, s.timeLimit(math.Exp2(by))))
@@ -189,7 +188,7 @@ func (s *search) grow(allowed time.Duration) bool {
 	s.accept(to, t)
 	s.slope = 0
 	if !t.beats(before) {
-		s.move(to.scaleTau(by/dim/2), false)
+		s.move(to.scaleTau(by/degree/2), false)
 	} else if before.Outcome == Wins {
 		s.slope = 0.7 * (t.Range - before.Range) / by
 	}
@@ -223,7 +222,7 @@ type step struct {
 func (s *search) steps(sweep int) []step {
 	near := 1 / float64(1+sweep)
 	addLayers := func(by float64) shape {
-		if s.shape.span == 0 && s.current.Size() < manyCells { // the same cells, held for longer
+		if s.shape.span == 0 && (s.current.Size() < manyCells || s.profile.coupling.factored) { // the same cells, held for longer
 			return s.shape.addLayers(by).keepFine(s.shape.allAxes())
 		}
 		return s.shape.addLayers(by)
@@ -233,17 +232,17 @@ func (s *search) steps(sweep int) []step {
 		{to: addLayers, sizes: []float64{1}},
 		{to: func(by float64) shape { return addLayers(by).scaleTau(max(-by, math.Log2(s.profile.tick)-s.shape.tau)) }, sizes: []float64{1}},
 	}
-	for axis := range s.shape.cells {
-		if len(s.shape.cells) > 2 || axis > 0 {
-			steps = append(steps, step{to: func(by float64) shape { return s.shape.towards(axis, by) }, sizes: []float64{-max(near, 0.5), max(near, 0.5)}})
+	for i, kind := range s.profile.coupling.kinds {
+		if len(s.profile.coupling.kinds) > 2 || i > 0 {
+			steps = append(steps, step{to: func(by float64) shape { return s.shape.towards(kind, by) }, sizes: []float64{-max(near, 0.5), max(near, 0.5)}})
 		}
 	}
 	steps = append(steps,
 		step{to: func(float64) shape { return s.shape.keepFine(s.shape.allAxes()) }, sizes: []float64{1}},
 		step{to: func(float64) shape { return s.shape.keepFine(0) }, sizes: []float64{1}, cheaper: true},
 		step{to: func(by float64) shape { return s.shape.addLayers(by) }, sizes: []float64{-1}, cheaper: true})
-	for axis := range s.shape.cells {
-		steps = append(steps, step{to: func(float64) shape { return s.shape.keepFine(s.shape.fine ^ 1<<axis) }, sizes: []float64{1}, cheaper: true})
+	for _, kind := range s.profile.coupling.kinds {
+		steps = append(steps, step{to: func(float64) shape { return s.shape.toggleFine(kind) }, sizes: []float64{1}, cheaper: true})
 	}
 	return steps
 }
@@ -290,8 +289,8 @@ func (s *search) shrink() {
 		before := s.current
 		s.move(s.shape.addLayers(-1), false)
 		s.move(s.shape.keepFine(0), false)
-		for axis := range s.shape.cells {
-			if to := s.shape.along(axis, by); !s.move(to, false) {
+		for _, kind := range s.profile.coupling.kinds {
+			if to := s.shape.along(kind, by); !s.move(to, false) {
 				s.move(to.scaleTau(-by/2), false)
 			}
 		}

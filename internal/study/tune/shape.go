@@ -17,7 +17,7 @@ type shape struct {
 	// tau is the shortest time that an input is held, and span how much longer the longest is.
 	tau, span float64
 	// fine has bit i set if axis i is kept fine, though it has cells enough to be coarsened.
-	fine uint32
+	fine uint64
 }
 
 const (
@@ -25,8 +25,8 @@ const (
 	leastBits = 2
 	// The longest hold is at most 2^mostSpan times the shortest, which the hardware has to keep up with.
 	mostSpan = 6
-	// From manyCells cells on, it pays to add coarser layers with the same tau, which only save work. The coarsest
-	// of them has 2^coarsestBits cells along a typical axis.
+	// From manyCells cells on, it pays to add coarser layers with the same tau, which only save work,
+	// unless the problem is factored. The coarsest of them has 2^coarsestBits cells along a typical axis.
 	manyCells    = 1 << 18
 	coarsestBits = 4
 )
@@ -46,36 +46,50 @@ func (s shape) addLayers(by float64) shape {
 // finer returns s with 2^by times the cells, spread evenly over the axes.
 func (s shape) finer(by float64) shape {
 	for axis := range s.cells {
-		s = s.along(axis, by/float64(len(s.cells)))
+		s = s.along([]int{axis}, by/float64(len(s.cells)))
 	}
 	return s
 }
 
-// along returns s with 2^by times the cells on one axis, as far as it can have them.
-func (s shape) along(axis int, by float64) shape {
+// along returns s with 2^by times the cells on each of some axes, as far as it can have them.
+func (s shape) along(axes []int, by float64) shape {
 	s.cells = slices.Clone(s.cells)
-	s.cells[axis] = max(s.cells[axis]+by, leastBits)
+	for _, axis := range axes {
+		s.cells[axis] = max(s.cells[axis]+by, leastBits)
+	}
 	return s
 }
 
 // towards is along at the expense of the other axes, so that the number of cells stays about the same.
-func (s shape) towards(axis int, by float64) shape {
-	by = max(by, leastBits-s.cells[axis])
-	for other := range s.cells {
-		if other != axis {
-			s = s.along(other, -by/float64(len(s.cells)-1))
+func (s shape) towards(axes []int, by float64) shape {
+	var others []int
+	for axis, cells := range s.cells {
+		if slices.Contains(axes, axis) {
+			by = max(by, leastBits-cells)
+		} else {
+			others = append(others, axis)
 		}
 	}
-	return s.along(axis, by)
+	// Many axes move by less, so that the few others do not move by more.
+	by *= min(float64(len(others))/float64(len(axes)), 1)
+	return s.along(others, -by*float64(len(axes))/float64(len(others))).along(axes, by)
 }
 
-func (s shape) keepFine(fine uint32) shape {
+// toggleFine returns s with some axes kept fine if they were not, and the other way round.
+func (s shape) toggleFine(axes []int) shape {
+	for _, axis := range axes {
+		s.fine ^= 1 << axis
+	}
+	return s
+}
+
+func (s shape) keepFine(fine uint64) shape {
 	s.fine = fine
 	return s
 }
 
 // allAxes returns the mask of all axes. With all kept fine, the layers differ only in their times.
-func (s shape) allAxes() uint32 { return 1<<len(s.cells) - 1 }
+func (s shape) allAxes() uint64 { return 1<<len(s.cells) - 1 }
 
 // grid rounds a shape to a grid in which no layer holds an input for too long.
 func (m *profile) grid(s shape) Grid {
@@ -85,7 +99,7 @@ func (m *profile) grid(s shape) Grid {
 	}
 	g.Layers = 1 + int(max(min(math.Round(s.span), math.Log2(m.longest/g.Tau)+1e-9, mostSpan), 0))
 	sameTau := g.Layers == 1
-	if sameTau && g.Size() >= manyCells {
+	if sameTau && g.Size() >= manyCells && !m.coupling.factored {
 		sorted := slices.Sorted(slices.Values(g.Cells))
 		g.Layers, g.TauRatio, s.fine = min(max(bits.Len(uint(sorted[len(sorted)/2]))-coarsestBits, 2), limits.Layers), 1, 0
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/inside"
 	"github.com/lazysafe/lazysafe/internal/spec"
+	"github.com/lazysafe/lazysafe/internal/study/advice"
 	"github.com/lazysafe/lazysafe/internal/study/crossing"
 	"github.com/lazysafe/lazysafe/symbolic"
 )
@@ -45,6 +46,8 @@ type Try struct {
 	// Best says that it is the best so far.
 	Best bool
 
+	// cost is what [profile.cost] estimates.
+	cost float64
 	// lifetime ranks empty tries, since it grows without bound as a grid comes near to winning. It is the mean
 	// time until the fixed point removes a state, divided by the square root of the longest hold. Counted in holds
 	// it would favour very short ones, and counted in time very long ones.
@@ -75,11 +78,11 @@ func (t *Try) beats(other *Try) bool {
 	case t.Outcome == Empty:
 		return t.lifetime > other.lifetime*1.01
 	case t.Start == 1 && other.Start == 1:
-		return t.Range >= t.minRange && (other.Range < t.minRange || t.cost() < other.cost())
+		return t.Range >= t.minRange && (other.Range < t.minRange || t.cost < other.cost)
 	case t.Start != other.Start:
 		return t.Start > other.Start
 	}
-	return t.won().Range > other.won().Range*(1+tolerance) || t.won().Range >= other.won().Range*(1-tolerance/4) && 2*t.cost() <= other.cost()
+	return t.won().Range > other.won().Range*(1+tolerance) || t.won().Range >= other.won().Range*(1-tolerance/4) && 2*t.cost <= other.cost
 }
 
 // won returns what t wins, discounted for excursions.
@@ -104,10 +107,14 @@ func fallsShort(left, rival inside.Tally) bool {
 
 // run tries a grid for up to some time, and drops it once it falls short of a rival.
 func (s *search) run(grid Grid, rival inside.Tally, timeLimit time.Duration) (*Try, error) {
-	t := &Try{Grid: grid}
+	t := &Try{Grid: grid, cost: s.profile.cost(grid)}
 	system, err := abstraction.New(*grid.On(s.profile.problem))
 	if err != nil {
 		t.Outcome = Invalid
+		return t, nil
+	}
+	if s.profile.coupling.factored && advice.SteppedPairs(system) > mostStepped {
+		t.Outcome = TooSlow
 		return t, nil
 	}
 	t.Excursions = s.profile.excursionShare(grid.Longest())

@@ -53,7 +53,7 @@ type result struct {
 // find searches on a machine that takes a microsecond for each cell.
 func find(t *testing.T, system *abstraction.System, options Options) (r result) {
 	t.Helper()
-	options.fixedTime = func(try *Try) time.Duration { return time.Duration(try.cost()) * time.Microsecond }
+	options.fixedTime = func(try *Try) time.Duration { return time.Duration(try.cost) * time.Microsecond }
 	options.Tried = func(try Try) {
 		r.tries = append(r.tries, try)
 		if try.Best {
