@@ -1,6 +1,7 @@
 package abstraction
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -42,6 +43,9 @@ func (s *System) newTick() (*System, error) {
 		return nil, &FieldError{Key: "filter.clock", Message: fmt.Sprintf("the filter cannot follow the inputs between their values; give them by values (%v)", errors.Join(c.mistakes[:1]...))}
 	}
 	c.link()
+	if tick := c.system.compiled; !s.compiled.Post.Factored() {
+		tick.Post = cmp.Or(tick.Post.Joint(), tick.Post)
+	}
 	return c.system, c.system.checkCoupling()
 }
 

@@ -33,8 +33,8 @@ func (m *Manager) Size() int { return m.top + 1 }
 // Crowded reports whether the table is full enough for [Manager.Compact] to pay.
 func (m *Manager) Crowded() bool {
 	if m.spare.table == nil && m.top > m.capacity/2 && m.capacity < large {
-		next, vars := spare{max(m.capacity, m.room(0)), make(chan *rudd.BDD, 1)}, m.vars
-		go func() { next.table <- newTable(vars, next.capacity) }()
+		next := spare{max(m.capacity, m.room(0)), make(chan *rudd.BDD, 1)}
+		go func() { next.table <- m.newTable(next.capacity) }()
 		m.spare = next
 	}
 	return m.top > m.capacity-m.capacity/6
@@ -63,7 +63,7 @@ func (m *Manager) Compact(roots ...*Node) {
 	if next.table != nil && next.capacity >= want*3/4 && next.capacity <= want*2 {
 		m.use(<-next.table, next.capacity)
 	} else {
-		m.use(newTable(m.vars, want), want)
+		m.use(m.newTable(want), want)
 	}
 
 	// The copy has the same shape, so what was read of the old table is its mirror.

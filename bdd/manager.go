@@ -37,21 +37,25 @@ const (
 	idMask = 1<<idBits - 1
 )
 
+// rudd's caches forget a result when another takes its slot. An operation that outgrows them
+// computes the same parts again and again, at a cost that is exponential in the number of
+// variables. So a manager of more than fewVars variables has large caches, in percent of its table.
 const (
-	minTable = 64
-	// cachePercent sizes each of rudd's five caches against its node table.
-	cachePercent = 6
+	fewVars                = 40
+	smallCache, largeCache = 6, 100
+	minTable, minDeepTable = 64, 1 << 13
 )
 
 // A Manager holds nodes and computes with them. Every node that it returns
 // stays valid until [Manager.Compact].
 type Manager struct {
-	vars     int
-	floor    int // the capacity of the first table
-	capacity int // how many nodes the table is meant for; rudd grows it as needed
-	top      int // the highest id seen, which tells how full the table is
-	epoch    Node
-	renames  int
+	vars         int
+	cachePercent int
+	floor        int // the capacity of the first table
+	capacity     int // how many nodes the table is meant for; rudd grows it as needed
+	top          int // the highest id seen, which tells how full the table is
+	epoch        Node
+	renames      int
 
 	table    *rudd.BDD
 	literals []rudd.Node
@@ -66,18 +70,29 @@ type Manager struct {
 // New returns a manager for the variables 0 to vars-1, with room for about
 // capacity nodes before its table has to grow.
 func New(vars, capacity int) *Manager {
-	m := &Manager{vars: vars, floor: max(capacity, minTable, 4*vars)}
+	if vars > fewVars {
+		return NewWithCache(vars, max(capacity, minDeepTable), largeCache)
+	}
+	return NewWithCache(vars, capacity, smallCache)
+}
+
+// NewWithCache is [New] with caches of results that have some percent as many entries as the table has
+// nodes. Large caches take memory and time to set up. Small ones can make operations on deep
+// diagrams very slow.
+func NewWithCache(vars, capacity, percent int) *Manager {
+	m := &Manager{vars: vars, cachePercent: max(percent, 1), floor: max(capacity, minTable, 4*vars)}
 	m.mirror.reset()
-	m.use(newTable(vars, m.floor), m.floor)
+	m.use(m.newTable(m.floor), m.floor)
 	return m
 }
 
-func newTable(vars, capacity int) *rudd.BDD {
-	table, err := rudd.New(max(vars, 1), // rudd refuses to have no variable
+// newTable may be called on any goroutine.
+func (m *Manager) newTable(capacity int) *rudd.BDD {
+	table, err := rudd.New(max(m.vars, 1), // rudd refuses to have no variable
 		rudd.Nodesize(capacity),
 		rudd.Maxnodeincrease(0), // double, rather than add a million at a time
-		rudd.Cachesize(max(capacity*cachePercent/100, minTable)),
-		rudd.Cacheratio(cachePercent))
+		rudd.Cachesize(max(capacity/100*m.cachePercent, minTable)),
+		rudd.Cacheratio(m.cachePercent))
 	if err != nil {
 		panic(fmt.Sprintf("bdd: %v", err))
 	}

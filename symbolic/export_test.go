@@ -4,7 +4,7 @@ import "github.com/lazysafe/lazysafe/symbolic/internal/witness"
 
 // WithTuning gives the engine another tuning than the usual.
 func WithTuning(o Options, tuning witness.Tuning) Options {
-	o.tuning = &tuning
+	o.tuning, o.memory = &tuning, &tuning.Memory
 	return o
 }
 

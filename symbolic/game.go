@@ -9,7 +9,6 @@ import (
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
-	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
 // A game is one run of a solver on the abstraction of a system. Its sets are of finest cells, and
@@ -49,8 +48,8 @@ type game struct {
 func newGame(ctx context.Context, system *model.Model, options Options, started time.Time) *game {
 	p := system.Problem
 	g := &game{ctx: ctx, system: system, options: options, started: started, lastReport: time.Now()}
-	g.arena = arena.New(ctx, p, p.Layers, options.tuning.TableSize, g.reportIfDue)
-	g.m, g.engine = g.arena.Manager, witness.New(ctx, g.arena, p, options.Workers, *options.tuning)
+	g.arena, g.engine = newEngine(ctx, p, options, g.reportIfDue)
+	g.m = g.arena.Manager
 	g.explored, g.unbounded = g.arena.NewRoots(p.Layers), make([]uint64, p.Layers)
 	g.arena.AddRoots(&g.safe, &g.start, &g.remaining, &g.won)
 
@@ -122,7 +121,7 @@ func (g *game) controllerLayers(pairs []bdd.Node) (layers []controller.Layer) {
 func (g *game) solution(legs ...controller.Leg) controller.Solution {
 	g.report()
 	s := controller.Solution{
-		Problem: g.system.Problem, Algorithm: string(g.options.Algorithm), Iterations: g.iterations,
+		Problem: g.system.Problem, Algorithm: string(g.options.Algorithm), Engine: string(g.options.Engine), Iterations: g.iterations,
 		Safe: g.arena.Export(g.safe), Start: g.arena.Export(g.start),
 		Layers: legs[0].Layers, Target: legs[0].Target, Steps: legs[0].Steps, Effort: g.arena.Meter.Effort(),
 	}

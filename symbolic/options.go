@@ -9,7 +9,10 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/inside"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/spec"
+	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
+	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
@@ -33,9 +36,11 @@ const (
 // set. It is as safe as [Lazy], but may win fewer cells.
 const Refine Algorithm = "refine"
 
-// Options steer [Synthesize]. The zero value is the lazy algorithm on all cores.
+// Options steer [Synthesize]. The zero value is the lazy algorithm on all cores, with the engine that suits the problem.
 type Options struct {
 	Algorithm Algorithm
+	// Engine bears on time and memory, and not on the controller's cells and inputs.
+	Engine Engine
 	// Workers is the number of goroutines that integrate. The controller does
 	// not depend on it.
 	Workers int
@@ -54,6 +59,7 @@ type Options struct {
 	// Tests set these. They are nil for the usual values.
 	bands  *bands
 	tuning *witness.Tuning
+	memory *arena.Memory // of the relation engine
 
 	optionsHolder
 }
@@ -65,15 +71,22 @@ type internalOptions struct {
 	// Round, if not nil, is called on the goroutine that runs Synthesize after every round of a
 	// safety game, with the round's number from 1. The count starts again if the game is solved again
 	// with more substeps. Until Round returns, remaining gives the finest cells that are not lost yet.
-	// Only for safety under [Lazy] and [Eager] does that set shrink from round to round.
+	// Only for safety under [Lazy] and [Eager] does that set shrink from round to round. Its variables
+	// have the order of the controller as stored.
 	Round func(number int, remaining func() bdd.Diagram)
 	// Snapshots has a run for the goal to reach or to stay call Stage on its way too, each time that
 	// it has run twice as long. It is for a process that may be killed without notice.
 	Snapshots bool
+	// Relation, if not nil, is called at the end of a game with the explored relation of each layer, which
+	// takes the relation engine. The relation is the conjunction of the diagrams, and a blocked pair has no
+	// successor in it. Where [encoding.New] of the given problem has the variable v, they have 2v, and 2v+1
+	// for the same bit of the next cell. It is called again if the game is solved again with more substeps.
+	Relation func(p *abstraction.Problem, layer int, conjuncts []bdd.Diagram)
 }
 
-// completed returns the options with their defaults filled in, if they suit a problem.
-func (o Options) completed(p *abstraction.Problem) (Options, error) {
+// completed returns the options with their defaults filled in, if they suit a system.
+func (o Options) completed(system *model.Model) (_ Options, err error) {
+	p := system.Problem
 	o.Algorithm = cmp.Or(o.Algorithm, Lazy)
 	switch {
 	case safetySolvers[o.Algorithm] == nil:
@@ -85,5 +98,7 @@ func (o Options) completed(p *abstraction.Problem) (Options, error) {
 	}
 	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), limits.Workers)
 	o.bands, o.tuning = cmp.Or(o.bands, &usualBands), cmp.Or(o.tuning, &witness.Usual)
-	return o, nil
+	o.memory = cmp.Or(o.memory, &relation.Memory)
+	o.Engine, err = o.engineFor(system)
+	return o, err
 }

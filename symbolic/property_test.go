@@ -17,12 +17,13 @@ import (
 	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
 	"github.com/lazysafe/lazysafe/symbolic"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
 // tiny makes small problems behave as large ones do: the table is compacted
 // again and again, and a frontier is many batches in many groups.
-var tiny = witness.Tuning{TableSize: 0, BatchHeight: 5}
+var tiny = witness.Tuning{BatchHeight: 5}
 
 func mustSolve(t rapid.TB, s *abstraction.System, options symbolic.Options, tune witness.Tuning) *controller.Controller {
 	t.Helper()
@@ -36,7 +37,8 @@ func mustSolve(t rapid.TB, s *abstraction.System, options symbolic.Options, tune
 func drawRun(t *rapid.T, s *abstraction.System, algorithm symbolic.Algorithm) *controller.Controller {
 	// Some random steps are too long for RK4, which has no bearing on the game.
 	options := symbolic.Options{Algorithm: algorithm, TrustGrowth: true, Workers: rapid.IntRange(1, 3).Draw(t, "workers")}
-	tune := rapid.SampledFrom([]witness.Tuning{tiny, {TableSize: 1 << 12, BatchHeight: witness.Usual.BatchHeight, ChunkHeight: witness.Usual.ChunkHeight}}).Draw(t, "tuning")
+	options.Engine = rapid.SampledFrom([]symbolic.Engine{symbolic.Witness, symbolic.Relation}).Draw(t, "engine")
+	tune := rapid.SampledFrom([]witness.Tuning{tiny, {Memory: arena.Memory{TableSize: 1 << 12, CachePercent: 6}, BatchHeight: witness.Usual.BatchHeight, ChunkHeight: witness.Usual.ChunkHeight}}).Draw(t, "tuning")
 	return mustSolve(t, s, options, tune)
 }
 

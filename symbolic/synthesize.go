@@ -28,17 +28,21 @@ import (
 // If ctx ends first, the error is its cause, and there is no controller: an unfinished
 // fixed point is not safe in general. [Options.Stage] gets the partial results that are.
 func Synthesize(ctx context.Context, system *abstraction.System, options Options) (*controller.Controller, error) {
-	options, err := options.completed(system.Problem())
+	compiled := model.Of(system)
+	options, err := options.completed(compiled)
 	if err != nil {
 		return nil, err
 	}
 	started := time.Now()
 	var partial *Stage
-	c, err := guaranteed(ctx, model.Of(system), options, func(system *model.Model) (s controller.Solution, err error) {
+	c, err := guaranteed(ctx, options.Engine.ordered(compiled), options, func(system *model.Model) (s controller.Solution, err error) {
 		g := newGame(ctx, system, options, started)
 		defer g.close()
 		s, err = g.play()
 		partial = g.partial
+		if err == nil {
+			err = g.reportRelations(s)
+		}
 		return s, err
 	})
 	if err != nil && ctx.Err() != nil && partial != nil {

@@ -17,11 +17,12 @@ import (
 // It calls goOn, if that is not nil, before each of the first rounds and then ever less often,
 // and ends early if that reports false. It returns the last tally. A goal is always played to its end.
 func (internalOptions) Trial(ctx context.Context, system *abstraction.System, goOn func(inside.Tally) bool) (inside.Tally, error) {
-	options, err := Options{}.completed(system.Problem())
+	compiled := model.Of(system)
+	options, err := Options{}.completed(compiled)
 	if err != nil {
 		return inside.Tally{}, err
 	}
-	g := newGame(ctx, model.Of(system), options, time.Now())
+	g := newGame(ctx, options.Engine.ordered(compiled), options, time.Now())
 	defer g.close()
 	if err := g.findRegions(); err != nil {
 		return inside.Tally{}, err
@@ -91,6 +92,9 @@ func (g *game) tryGoal() (bdd.Node, error) {
 // were tried. A cell on which a layer has failed has had every input, and any other cell about two.
 func (g *game) untriedShare() float64 {
 	var tried, untried float64
+	if g.options.Engine == Relation { // its last round has found the pairs
+		return 0
+	}
 	inputs := float64(g.system.Problem.InputCount())
 	g.recordExplored()
 	failed := g.m.Minus(g.explored[0], g.remaining)

@@ -46,6 +46,7 @@ type synthesis struct {
 	output      string
 	profile     string
 	algorithm   *symbolic.Algorithm
+	engine      *symbolic.Engine
 	sets, cells []string
 	problem     problem.Options
 	solver      symbolic.Options
@@ -64,6 +65,7 @@ func setupSynth(flags *pflag.FlagSet) runner {
 	s := &synthesis{flags: flags}
 	flags.StringVarP(&s.output, "output", "o", "", "write the controller to `FILE.lsc` (default: the problem's base name with .lsc, in the current folder)")
 	s.algorithm = choiceFlag(flags, "algorithm", symbolic.Lazy, []symbolic.Algorithm{symbolic.Lazy, symbolic.Refine, symbolic.Eager, symbolic.MLSafe}, "how to solve the game")
+	s.engine = choiceFlag(flags, "engine", symbolic.Auto, []symbolic.Engine{symbolic.Auto, symbolic.Relation, symbolic.Witness}, "how to hold the transitions")
 	flags.IntVar(&s.problem.Layers, "layers", 0, "use `N` layers, whatever the problem says")
 	flags.StringVar(&s.problem.Tau, "tau", "", "use the sampling time `T` on the finest layer, whatever the problem says")
 	flags.StringArrayVar(&s.cells, "cells", nil, "replace the number of cells of a state, as `NAME=N`; may be repeated")
@@ -93,7 +95,7 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 		return err
 	}
 	s.watch.quiet, s.result.output = s.quiet, s.output
-	s.solver.Algorithm, s.solver.Progress = *s.algorithm, s.watch.record
+	s.solver.Algorithm, s.solver.Engine, s.solver.Progress = *s.algorithm, *s.engine, s.watch.record
 	con.savesOnInterrupt.Store(*s.algorithm == symbolic.Refine)
 	inside.Of(&s.solver).Snapshots = process.MayEndAbruptly()
 

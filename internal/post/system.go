@@ -188,18 +188,21 @@ func (s *System) Layer(layer int) *Layer { return &s.layers[layer-1].layer }
 // Smooth returns the model of the rates for Taylor steps, or nil if those cannot follow the rates.
 func (s *System) Smooth() *growth.Model { return s.smooth() }
 
+// ChecksPaths reports whether the steps of a layer have to be safe on their way, and not only at their ends.
+func (s *System) ChecksPaths(layer int) bool { return s.pathPieces(s.Layer(layer)) > 0 }
+
 // NewPathCheck returns the check that the steps of a layer stay in a set, or nil if they need be
 // safe only at their ends. Only if it needs one does it call newInside for a test of boxes of the set.
 func (s *System) NewPathCheck(layer int, newInside func() func(enclosure.Box) bool) PathCheck {
-	switch l := s.Layer(layer); {
+	switch {
+	case !s.ChecksPaths(layer):
+		return nil
 	case s.Factored():
 		return s.NewCellPathCheck(layer, func() func(grid.Box) bool { return s.cellTest(newInside()) })
-	case s.Rates.Discrete && l.Tau > 1, !s.Rates.Discrete && s.BetweenSamples:
+	case s.Rates.Discrete || s.BetweenSamples:
 		return s.NewTubeCheck(layer, newInside())
-	case l.Ticks > 1:
-		return s.newTickCheck(layer, newInside())
 	}
-	return nil
+	return s.newTickCheck(layer, newInside())
 }
 
 // NewTubeCheck returns a check on a layer, for the set whose boxes inside accepts. The

@@ -29,11 +29,14 @@ type Arena struct {
 // A Cache holds nodes that it can do without.
 type Cache interface{ Reset() }
 
-// New returns the arena of a problem with some layers, whose first BDD table has room for
-// tableSize nodes. It calls report often during long work, at times when that may use the manager.
-func New(ctx context.Context, p *abstraction.Problem, layers, tableSize int, report func()) *Arena {
+// Memory is the sizes of an arena's BDD manager, as for [bdd.NewWithCache]. They bear on no result.
+type Memory struct{ TableSize, CachePercent int }
+
+// New returns the arena of a problem with some layers. It calls report often during long work, at
+// times when that may use the manager.
+func New(ctx context.Context, p *abstraction.Problem, layers int, memory Memory, report func()) *Arena {
 	finest := encoding.New(p, 1)
-	m := bdd.New(2*(finest.Vars+encoding.RankBits), tableSize)
+	m := bdd.NewWithCache(2*(finest.Vars+encoding.RankBits), memory.TableSize, memory.CachePercent)
 	a := &Arena{Manager: m, Meter: newMeter(m), ctx: ctx, history: history{}, report: report}
 	a.AddCache(a.history)
 	a.toNext = m.NewRenaming(Next)

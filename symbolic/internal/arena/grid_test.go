@@ -90,5 +90,5 @@ func TestGammaLeavesOutTheCellsThatAreLeftOver(t *testing.T) {
 }
 
 func newArena(s *abstraction.System) *arena.Arena {
-	return arena.New(context.Background(), s.Problem(), s.Problem().Layers, 0, func() {})
+	return arena.New(context.Background(), s.Problem(), s.Problem().Layers, arena.Memory{}, func() {})
 }

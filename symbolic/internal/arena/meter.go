@@ -1,6 +1,7 @@
 package arena
 
 import (
+	"math"
 	"time"
 
 	"github.com/lazysafe/lazysafe/bdd"
@@ -19,6 +20,15 @@ type Meter struct {
 }
 
 func newMeter(m *bdd.Manager) *Meter { return &Meter{m: m, start: time.Now()} }
+
+// AddExplored adds to ExploredCells, as far as that can count.
+func (m *Meter) AddExplored(cells float64) {
+	if float64(m.ExploredCells)+cells >= math.MaxUint64 {
+		m.ExploredCells = math.MaxUint64
+	} else {
+		m.ExploredCells += uint64(cells)
+	}
+}
 
 // Abstracting counts the time until stop is called as time for the abstraction.
 func (m *Meter) Abstracting() (stop func()) {

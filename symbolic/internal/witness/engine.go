@@ -19,8 +19,7 @@ import (
 
 // Tuning is the sizes that bear on speed and memory, and on no result.
 type Tuning struct {
-	// TableSize is the number of nodes that the first BDD table has room for.
-	TableSize int
+	arena.Memory
 	// A batch has about 2^BatchHeight pairs: enough to make handing it out
 	// cheap, and few enough to keep its scratch space in the cache.
 	BatchHeight int
@@ -30,7 +29,7 @@ type Tuning struct {
 }
 
 // Usual is the tuning for real problems.
-var Usual = Tuning{TableSize: 1 << 15, BatchHeight: 13, ChunkHeight: 10}
+var Usual = Tuning{Memory: arena.Memory{TableSize: 1 << 15, CachePercent: 6}, BatchHeight: 13, ChunkHeight: 10}
 
 // An Engine is an [arena.Engine]. It belongs to the goroutine of its arena.
 type Engine struct {

@@ -32,7 +32,7 @@ type fixture struct {
 func newFixture(t *rapid.T) *fixture {
 	s := testkit.System(t, explicit.RandomProblem(t))
 	p := s.Problem()
-	f := &fixture{t: t, system: s, arena: arena.New(context.Background(), p, p.Layers, 0, func() {})}
+	f := &fixture{t: t, system: s, arena: arena.New(context.Background(), p, p.Layers, arena.Memory{}, func() {})}
 	f.engine = witness.New(context.Background(), f.arena, p, 2, witness.Tuning{BatchHeight: 5, ChunkHeight: rapid.IntRange(0, 10).Draw(t, "chunk")})
 	t.Cleanup(f.engine.Close)
 	f.grid = rapid.SampledFrom(f.arena.Grids).Draw(t, "layer")

@@ -118,3 +118,6 @@ func (l *reachLayer) Strategy() bdd.Node {
 	})
 	return l.m.Or(l.earlier, l.m.Minus(l.pairsOf(byInput), l.grid.Domain(l.earlier)))
 }
+
+// GoalBits is the most bits that may number the cells of a reachLayer, which names a cell by one word.
+const GoalBits = 64

@@ -21,7 +21,7 @@ func spaceOf(cells []int, periodic bool) (*Space, *bdd.Manager) {
 	for _, n := range cells {
 		p.States = append(p.States, abstraction.State{Cells: n, Periodic: periodic})
 	}
-	s := NewSpace(arena.New(context.Background(), p, 1, 0, nil).Grids[0].Encoding)
+	s := NewSpace(arena.New(context.Background(), p, 1, arena.Memory{}, nil).Grids[0].Encoding)
 	return s, bdd.New(2*s.Vars, 1<<12)
 }
 
