@@ -103,7 +103,11 @@ func verifyProgress(con *console) func(verify.Progress) {
 			if p.Filter {
 				whose = " of the filter"
 			}
-			con.overwrite(fmt.Sprintf("checking %s: %.0f%% of %s pairs%s", p.Check, 100*float64(p.Done)/float64(p.Pairs), countOf(p.Pairs), whose))
+			pairs := countOf(p.Pairs)
+			if p.Pairs == math.MaxInt64 {
+				pairs = "the"
+			}
+			con.overwrite(fmt.Sprintf("checking %s: %.0f%% of %s pairs%s", p.Check, 100*float64(p.Done)/float64(p.Pairs), pairs, whose))
 		}
 	}
 }
@@ -134,7 +138,7 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 		stay += " or leave by an open edge"
 	}
 	if r.SteppedPairs < r.Pairs || r.SteppedFilterPairs < r.FilterPairs {
-		from = fmt.Sprintf("a sample of %s that favours the edge (--all takes all)", plural(r.SteppedPairs+r.SteppedFilterPairs, "pair"))
+		from = fmt.Sprintf("a sample of %s that favours the edge (%s)", plural(r.SteppedPairs+r.SteppedFilterPairs, "pair"), howToStepMore(r))
 	}
 	con.printf("domain:        %s\n", all(ctrl.Summary().WinningCells, "cells are safe"))
 	if p.Start != nil {
@@ -155,6 +159,14 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 	}
 	con.printf("trajectories:  %s %s, from %s\n", countOf(r.Trajectories-r.Unresolved), stay, from)
 	con.printf("verified\n")
+}
+
+// howToStepMore names the flag for a larger sample. Nobody waits for all of more than a billion pairs.
+func howToStepMore(r verify.Report) string {
+	if max(r.Pairs, r.FilterPairs) > 1e9 {
+		return "--samples takes more"
+	}
+	return "--all takes all"
 }
 
 // allPairs counts the pairs of all layers and targets, which may be more than a report can hold.

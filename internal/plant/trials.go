@@ -51,9 +51,12 @@ func NewTrials(p *abstraction.Problem) *Trials {
 
 func (t *Trials) signBits() int { return len(t.states) + t.varying }
 
+// Corners returns how many trials are of the first kind.
+func (t *Trials) Corners() int { return 1 << min(t.signBits(), maxSignBits) }
+
 // Count returns how many trials a cell has.
 func (t *Trials) Count() int {
-	n := 1<<min(t.signBits(), maxSignBits) + innerTrials
+	n := t.Corners() + innerTrials
 	if t.varying > 0 {
 		n += switchingTrials
 	}
@@ -67,7 +70,7 @@ func (t *Trials) Count() int {
 // input u. Both are valid until the next call.
 func (t *Trials) Pick(n int, grid abstraction.Grid, cell grid.Cell, u []float64, random *rand.Rand) ([]float64, Hold) {
 	hold := Hold{Input: u, Disturbance: t.disturbance, Tau: grid.Tau}
-	switch bits, corners := t.signBits(), 1<<min(t.signBits(), maxSignBits); {
+	switch bits, corners := t.signBits(), t.Corners(); {
 	case n < corners && bits <= maxSignBits:
 		t.pickCorner(grid, cell, func() uint64 { return uint64(n) }, false)
 	case n < corners:

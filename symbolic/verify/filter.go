@@ -46,15 +46,13 @@ func checkTableCells(c *controller.Controller) *Counterexample {
 	e := encoding.New(p, 1)
 	m := bdd.New(e.Vars, 1<<12)
 	outside := certify.NewPairSet(p, 1, m.Freeze(m.Minus(m.Thaw(c.Solution().Passes, nil), m.Thaw(c.Winning(), nil))))
-	for b := range outside.Blocks(1) {
-		for first := range b.Pairs {
-			fault := &Counterexample{
-				Check: Domain, Reason: inTable + "a cell is outside the domain", Filter: true,
-				Layer: 1, Cell: bounds(e.Grid, first.Cell), Input: make([]float64, len(p.Inputs)), Span: appendSpans(nil, p, first.Input),
-			}
-			p.InputAt(first.Input, fault.Input)
-			return fault
+	for first := range outside.All {
+		fault := &Counterexample{
+			Check: Domain, Reason: inTable + "a cell is outside the domain", Filter: true,
+			Layer: 1, Cell: bounds(e.Grid, first.Cell), Input: make([]float64, len(p.Inputs)), Span: appendSpans(nil, p, first.Choice),
 		}
+		encoding.Values(p, first.Choice, fault.Input)
+		return fault
 	}
 	return nil
 }
@@ -63,9 +61,9 @@ func checkTableCells(c *controller.Controller) *Counterexample {
 const inTable = "in the filter's table, "
 
 // appendSpans appends, by axis, the values that an input stands for in the table.
-func appendSpans(spans []abstraction.Interval, p *abstraction.Problem, input int) []abstraction.Interval {
-	for axis, in := range p.Inputs {
-		spans, input = append(spans, p.Span(axis, input%len(in.Values))), input/len(in.Values)
+func appendSpans(spans []abstraction.Interval, p *abstraction.Problem, input encoding.Choice) []abstraction.Interval {
+	for axis, value := range input {
+		spans = append(spans, p.Span(axis, value))
 	}
 	return spans
 }
@@ -97,7 +95,7 @@ func (t *spanTrials) corners() int { return 1 << min(t.continuous, cornerAxes) }
 func (t *spanTrials) count() int { return t.corners() + min(t.continuous, 1) }
 
 // pick returns the values of trial number n of an input, until the next call.
-func (t *spanTrials) pick(n, input int, random *rand.Rand) []float64 {
+func (t *spanTrials) pick(n int, input encoding.Choice, random *rand.Rand) []float64 {
 	signs := uint64(n)
 	if t.continuous > cornerAxes {
 		signs = random.Uint64()

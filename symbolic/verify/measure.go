@@ -2,6 +2,7 @@ package verify
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/internal/grid"
@@ -13,7 +14,7 @@ import (
 // margin, by state.
 func (k *checker) measurementOutside(x, margin []float64) []float64 {
 	var lo, hi [limits.States]int
-	faces := 0 // has bit i set if either side of a face of axis i will do
+	var faces uint64 // has bit i set if either side of a face of axis i will do
 	axes := k.grids[0].Axes
 	for i, axis := range axes {
 		reach := k.problem.States[i].MeasurementError - (slack*axis.Eta + margin[i])
@@ -26,8 +27,11 @@ func (k *checker) measurementOutside(x, margin []float64) []float64 {
 			faces |= 1 << i
 		}
 	}
+	if bits.OnesCount64(faces) > mostFaces {
+		return k.allOutside(x, lo[:len(axes)], hi[:len(axes)])
+	}
 	// sides runs through the subsets of faces.
-	for sides := 0; ; sides = (sides - faces) & faces {
+	for sides := uint64(0); ; sides = (sides - faces) & faces {
 		for i := range axes {
 			k.scratch.Lo[i], k.scratch.Hi[i] = lo[i], hi[i]
 			switch {
@@ -45,6 +49,21 @@ func (k *checker) measurementOutside(x, margin []float64) []float64 {
 			return k.measurementIn(gap, x)
 		}
 	}
+}
+
+// mostFaces is the most faces through a state whose sides are tried in all combinations.
+const mostFaces = 6
+
+// allOutside is measurementOutside for a state on more faces. It finds fault only if no cell between
+// lo and hi is in the domain, which is the same unless a sensor errs.
+func (k *checker) allOutside(x []float64, lo, hi grid.Cell) []float64 {
+	for i := range lo {
+		k.scratch.Lo[i], k.scratch.Hi[i] = min(lo[i], hi[i]), max(lo[i], hi[i])
+	}
+	if k.prover.Target.Meets(k.scratch) {
+		return nil
+	}
+	return k.measurementIn(k.prover.Target.Gap(k.scratch), x)
 }
 
 // measurementIn returns the measurement of x that is nearest to the middle of a

@@ -40,7 +40,7 @@ func drawPairs(t *rapid.T) (*scanner, []certify.Pair) {
 		}
 	}
 	pairs := certify.NewPairSet(p, layer, d)
-	return &scanner{sets: []*certify.PairSet{pairs}, size: pairs.Size()}, all
+	return &scanner{subject: &subject{sets: []*certify.PairSet{pairs}}, size: pairs.Size()}, all
 }
 
 func samePair(p, q certify.Pair) bool { return comparePairs(p, q) == 0 }
@@ -82,7 +82,7 @@ func TestSampleHasItsSizeInDifferentPairs(t *testing.T) {
 			rt.Fatalf("for %d of %d pairs, got %v", size, len(all), sample)
 		}
 		for _, p := range sample {
-			if !s.sets[0].Has(p) {
+			if !slices.ContainsFunc(all, func(q certify.Pair) bool { return samePair(p, q) }) {
 				rt.Fatalf("%v is no pair", p)
 			}
 		}

@@ -1,8 +1,11 @@
 package verify
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 
+	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/post"
 	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
@@ -19,7 +22,54 @@ const (
 
 // prove checks that the abstraction keeps every pair in the domain.
 func (s *scanner) prove(ctx context.Context) (tally, *Counterexample, error) {
+	if s.relations != nil {
+		return s.proveAtOnce(ctx)
+	}
 	return s.scan(ctx, Successors, s.jobs(max(s.size/proofJobs, smallJob), (*checker).proveBlock), s.size)
+}
+
+// mostCloserLooks bounds how many pairs that the relations do not prove get a closer look, one by one.
+const mostCloserLooks = 1 << 16
+
+// proveAtOnce is prove by the relations of the factors. A pair that they leave is checked alone, and with
+// the joint system too where there is one.
+func (s *scanner) proveAtOnce(ctx context.Context) (tally, *Counterexample, error) {
+	for layer := len(s.sets); layer >= 1; layer-- {
+		pairs, err := s.relations.unproved(ctx, s, layer)
+		if err != nil {
+			return tally{}, nil, err
+		}
+		if pairs.Root() == bdd.Empty {
+			continue
+		}
+		if fault, err := s.lookCloser(ctx, certify.NewPairSet(s.controller.Problem(), layer, pairs)); fault != nil || err != nil {
+			return tally{}, fault, err
+		}
+	}
+	return tally{}, nil, nil
+}
+
+func (s *scanner) lookCloser(ctx context.Context, pairs *certify.PairSet) (*Counterexample, error) {
+	joint := s.steps.Joint()
+	k := newChecker(s.subject, joint, certify.NewRanking(cmp.Or(joint, s.steps), s.controller))
+	looks := 0
+	fault := k.each(ctx, func(yield func(certify.Pair) bool) {
+		for p := range pairs.All {
+			looks++
+			if looks > mostCloserLooks || !yield(p) {
+				return
+			}
+		}
+	}, k.prove)
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case fault != nil:
+		fault.Target = s.target
+	case looks > mostCloserLooks:
+		return nil, fmt.Errorf("the bounds on each state do not prove %.3g pairs, which are too many to check one by one; synthesise the controller again", pairs.Size())
+	}
+	return fault, nil
 }
 
 // proveBlock leaves what it can to the prover. Only a pair that is checked alone can fail.
@@ -45,6 +95,12 @@ func (k *checker) inProvedBlock(p certify.Pair) bool {
 
 // flawInProof is flaw for a controller that claims a proof.
 func (k *checker) flawInProof(p certify.Pair) (reason string, outside []float64) {
+	if k.factors != nil {
+		reason, outside = k.flawInFactors(p)
+		if reason == "" || k.prover.Ends == nil {
+			return reason, outside
+		}
+	}
 	prover := k.prover.Ends[p.Layer-1]
 	image, proved := prover.Pair(p.Cell, p.Input)
 	k.setImage(p, image)
@@ -55,6 +111,31 @@ func (k *checker) flawInProof(p certify.Pair) (reason string, outside []float64)
 		return unbounded, nil
 	}
 	return leavesDomain, k.middle(k.prover.Target.Gap(k.box))
+}
+
+// flawInFactors is flawInProof by the factors alone.
+func (k *checker) flawInFactors(p certify.Pair) (reason string, outside []float64) {
+	k.loadFromFactors(p)
+	if k.radius == nil {
+		return unbounded, nil
+	}
+	if gap := k.prover.Target.Gap(k.box); gap != nil {
+		return leavesDomain, k.middle(gap)
+	}
+	return "", nil
+}
+
+// loadFromFactors is load for a factored system.
+func (k *checker) loadFromFactors(p certify.Pair) {
+	k.radius = k.provedRadius
+	for i := range k.centre {
+		cells, ends := k.factors.of(p.Layer, i).end(k.factors.project(p, i))
+		if cells == unboundedSpan {
+			k.radius = nil
+			return
+		}
+		k.centre[i], k.radius[i], k.box.Lo[i], k.box.Hi[i] = ends.Mid(), ends.Radius(), cells.first, cells.last
+	}
 }
 
 // setImage makes an image that of the current pair.

@@ -3,6 +3,7 @@ package verify
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"iter"
 	"math/rand/v2"
 	"slices"
@@ -16,6 +17,11 @@ const (
 	// tableBudget.
 	leastBudget, mostBudget = 1_000_000, 4_000_000
 	tableBudget             = 500_000
+	// Where all pairs are proved at once, the sample follows the work of that proof instead. A step
+	// then counts once for each state, and the budget is leastWork and the share workShare of that work.
+	leastWork, workShare = 40_000, 0.5
+	// mostTested is the most pairs that a run could ever step from.
+	mostTested = 1e12
 	// fewestPairs is the size of the default sample if the budget pays for less.
 	fewestPairs = 12
 	// edgeShare is the part of a sample that goes to pairs on an edge. They are kept
@@ -57,8 +63,14 @@ func (s *scanner) test(ctx context.Context, size int, proof tally) (tally, *Coun
 			return tally{}, nil, err
 		}
 	}
+	all := size == AllPairs || float64(size) >= s.size
 	perJob := int(min(min(float64(size), s.size)/testJobs+1, testJob))
-	if size == AllPairs || float64(size) >= s.size {
+	switch {
+	case all && s.size > mostTested:
+		return tally{}, nil, fmt.Errorf("the controller has %.3g pairs, too many to step the true dynamics from every one; ask for a sample", s.size)
+	case all && s.relations != nil:
+		return s.scan(ctx, Trajectories, testsOf(s.allPairs, perJob), s.size)
+	case all:
 		return s.scan(ctx, Trajectories, s.jobs(float64(perJob), func(k *checker, ctx context.Context, b *certify.Block) *Counterexample {
 			return k.each(ctx, b.Pairs, k.test)
 		}), s.size)
@@ -68,9 +80,25 @@ func (s *scanner) test(ctx context.Context, size int, proof tally) (tally, *Coun
 	if float64(proof.unproved) < s.size {
 		suspects = proof.suspects.lowest(size / 4)
 	}
-	return s.scan(ctx, Trajectories, func(yield func(job) bool) {
+	return s.scan(ctx, Trajectories, testsOf(s.sample(ctx, size, suspects), perJob), float64(size+len(suspects)))
+}
+
+// allPairs yields every pair, from the coarsest layer down.
+func (s *scanner) allPairs(yield func(certify.Pair) bool) {
+	for _, set := range slices.Backward(s.sets) {
+		for p := range set.All {
+			if !yield(p) {
+				return
+			}
+		}
+	}
+}
+
+// testsOf yields the jobs that step the true dynamics from some pairs.
+func testsOf(all iter.Seq[certify.Pair], perJob int) iter.Seq[job] {
+	return func(yield func(job) bool) {
 		var pairs []certify.Pair
-		for p := range s.sample(ctx, size, suspects) {
+		for p := range all {
 			pairs = append(pairs, p)
 			if len(pairs) == perJob {
 				if !yield(testOf(pairs)) {
@@ -80,7 +108,7 @@ func (s *scanner) test(ctx context.Context, size int, proof tally) (tally, *Coun
 			}
 		}
 		yield(testOf(pairs))
-	}, float64(size+len(suspects)))
+	}
 }
 
 // testOf returns the job that steps the true dynamics from some pairs.
@@ -91,10 +119,14 @@ func testOf(pairs []certify.Pair) job {
 }
 
 func comparePairs(p, q certify.Pair) int {
-	return cmp.Or(cmp.Compare(q.Layer, p.Layer), cmp.Compare(p.Input, q.Input), slices.Compare(p.Cell, q.Cell))
+	order := cmp.Or(cmp.Compare(q.Layer, p.Layer), cmp.Compare(p.Input, q.Input), slices.Compare(p.Cell, q.Cell))
+	if p.Choice == nil || q.Choice == nil { // the inputs have numbers
+		return order
+	}
+	return cmp.Or(order, slices.Compare(p.Choice, q.Choice))
 }
 
-// sample yields some extra pairs and about size others, each once, and the same in every
+// sample yields some extra pairs and about size others, the same in every
 // run. First come those on an edge, and then an even choice of all.
 func (s *scanner) sample(ctx context.Context, size int, extra []certify.Pair) iter.Seq[certify.Pair] {
 	return func(yield func(certify.Pair) bool) {
@@ -105,17 +137,32 @@ func (s *scanner) sample(ctx context.Context, size int, extra []certify.Pair) it
 				return
 			}
 		}
+		for p := range s.spread(max(size+len(extra)-len(chosen), 1), s.size-float64(len(chosen)), random) {
+			if _, again := slices.BinarySearchFunc(chosen, p, comparePairs); ctx.Err() != nil || !again && !yield(p) {
+				return
+			}
+		}
+	}
+}
+
+// spread yields an even choice of count in so many pairs. Without blocks it draws them, and may yield
+// one twice.
+func (s *scanner) spread(count int, among float64, random *rand.Rand) iter.Seq[certify.Pair] {
+	return func(yield func(certify.Pair) bool) {
+		if s.relations != nil {
+			for i := 0; i < count && yield(s.drawSet(random).Draw(random)); i++ {
+			}
+			return
+		}
 		// One pair is due for every so many that go by.
-		every := max((s.size-float64(len(chosen)))/float64(max(size+len(extra)-len(chosen), 1)), 1)
-		due := random.Float64()
+		every, due := max(among/float64(count), 1), random.Float64()
 		for b := range s.blocks(every) {
 			due += b.Size() / every
 			if due < 1 {
 				continue
 			}
 			due--
-			p := b.Draw(random)
-			if _, again := slices.BinarySearchFunc(chosen, p, comparePairs); ctx.Err() != nil || !again && !yield(p) {
+			if !yield(b.Draw(random)) {
 				return
 			}
 		}
@@ -157,7 +204,14 @@ func (s *scanner) drawSet(random *rand.Rand) *certify.PairSet {
 // differs a thousandfold between systems, so a pilot finds out, on pairs that are
 // drawn as the sample will be.
 func (s *scanner) affordable(ctx context.Context) (int, error) {
-	pilot, trials := slices.Collect(s.sample(ctx, pilotPairs, nil)), s.checkers[0].trialCount()
+	budget, pilotSize := int64(min(leastBudget+s.size, mostBudget)), pilotPairs
+	switch {
+	case s.relations != nil:
+		budget, pilotSize = int64(min((leastWork+workShare*s.work)/float64(len(s.system.Problem.States)), mostBudget)), fewestPairs
+	case s.table:
+		budget = tableBudget
+	}
+	pilot, trials := slices.Collect(s.sample(ctx, pilotSize, nil)), s.checkers[0].trialCount()
 	// In a shuffled order, where the pilot stops is fair to all parts of the domain.
 	slices.SortStableFunc(pilot, func(p, q certify.Pair) int {
 		return cmp.Compare(randomFor(p, forSample).Uint64(), randomFor(q, forSample).Uint64())
@@ -173,10 +227,6 @@ func (s *scanner) affordable(ctx context.Context) (int, error) {
 		})
 	}
 	measured, _, err := dispatch(ctx, s.checkers[:1], slices.Values([]job{{run: runPilot}}), func(job) {})
-	budget := int64(min(leastBudget+s.size, mostBudget))
-	if s.table {
-		budget = tableBudget
-	}
 	return max(int(budget*measured.trajectories/max(measured.work, 1))/trials, fewestPairs), err
 }
 

@@ -3,14 +3,17 @@ package verify
 import (
 	"cmp"
 	"context"
+	"errors"
 	"iter"
 	"math"
 	"runtime"
 	"slices"
 	"sync/atomic"
 
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/parallel"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
 )
@@ -51,33 +54,80 @@ func (t *tally) add(u tally) {
 
 // A scanner shares out some sets of pairs among its checkers.
 type scanner struct {
-	// sets are by layer, finest first, and size counts their pairs.
-	sets []*certify.PairSet
+	*subject
+	// size counts the pairs.
 	size float64
-	// table says that the one set is the table of a filter.
-	table bool
 	// target is the number of the one that the pairs lead to, or 0 for safety.
-	target   int
+	target  int
+	ranking *certify.Ranking
+	// relations proves all pairs at once. It is nil if they are proved in blocks.
+	relations *relations
+	// work is what that proof took, in bounds on one state's step and in nodes.
+	work     float64
 	checkers []*checker
 	progress func(Progress)
 }
 
 // newScanner returns a scanner of the pairs of c's layers, or of those of its table.
-func newScanner(system *model.Model, c *controller.Controller, table bool, options Options) *scanner {
-	s := &scanner{table: table, progress: options.Progress}
+//
+// Blocks need the standard order of variables and a joint system. The relations need factors, and are
+// slow in the standard order, so they serve where blocks cannot.
+func newScanner(ctx context.Context, system *model.Model, c *controller.Controller, table bool, options Options) (*scanner, error) {
+	steps := system
+	if table {
+		steps = system.Tick
+	}
+	if !steps.Post.Factored() {
+		var err error
+		if c, err = inStandardOrder(c); err != nil {
+			return nil, err
+		}
+	}
+	order := encoding.OrderOf(c.Problem())
+	s := &scanner{subject: &subject{system: system.InOrder(order), steps: steps.InOrder(order), controller: c, table: table}, progress: options.Progress}
 	if table {
 		s.sets = append(s.sets, certify.NewPairSet(c.Problem(), 1, c.Solution().Passes))
 	} else {
 		s.sets = certify.PairSets(c)
 	}
-	ranking := certify.NewRanking(system, c)
-	for range cmp.Or(options.Workers, runtime.GOMAXPROCS(0)) {
-		s.checkers = append(s.checkers, newChecker(system, c, ranking, s.sets, table))
-	}
 	for _, set := range s.sets {
 		s.size += set.Size()
 	}
-	return s
+
+	joint := s.steps.Joint()
+	if joint == nil || order != nil {
+		joint, s.relations = nil, &relations{}
+	}
+	s.proved = joint == nil || steps.Post.Rates.Func == nil && (table || c.Guarantee() == controller.Proved || !steps.Radii.Exist())
+	s.ranking = certify.NewRanking(cmp.Or(joint, s.steps), c)
+	if err := s.findPathCells(ctx); err != nil {
+		return nil, err
+	}
+	for range cmp.Or(options.Workers, runtime.GOMAXPROCS(0)) {
+		s.checkers = append(s.checkers, newChecker(s.subject, joint, s.ranking))
+	}
+	return s, nil
+}
+
+// inStandardOrder returns a controller, in the state that it is in, with its diagrams in the standard order.
+func inStandardOrder(c *controller.Controller) (*controller.Controller, error) {
+	if encoding.OrderOf(c.Problem()) == nil {
+		return c, nil
+	}
+	standard, err := controller.New(c.Solution())
+	if err != nil {
+		return nil, err
+	}
+	if encoding.OrderOf(standard.Problem()) != nil {
+		return nil, errors.New("the controller has too many cells to check one by one, and the system cannot be checked state by state: " +
+			"that needs dynamics in expressions in which each state depends on few others, and no growth matrix")
+	}
+	for n, inState := range strategy.InEachState(c) {
+		if inState == c {
+			standard = standard.Toward(n)
+		}
+	}
+	return standard, nil
 }
 
 // saturated returns a count, or the largest that fits.
@@ -120,7 +170,7 @@ func (s *scanner) scan(ctx context.Context, check Check, jobs iter.Seq[job], pai
 	done := 0.0
 	sum, fault, err := dispatch(ctx, s.checkers, jobs, func(j job) {
 		if s.progress != nil {
-			s.progress(Progress{Check: check, Done: saturated(done * (s.size / pairs)), Pairs: saturated(s.size), Filter: s.table})
+			s.progress(Progress{Check: check, Done: saturated(done * (min(s.size, math.MaxInt64) / pairs)), Pairs: saturated(s.size), Filter: s.table})
 		}
 		done += j.pairs
 	})
@@ -178,7 +228,8 @@ func (k *checker) each(ctx context.Context, pairs iter.Seq[certify.Pair], visit 
 		if ctx.Err() != nil {
 			break
 		}
-		k.problem.InputAt(p.Input, k.input)
+		p.Choose(k.problem, k.choice)
+		encoding.Values(k.problem, k.choice, k.input)
 		k.prover.Target.Select(p)
 		if fault := visit(ctx, p); fault != nil {
 			return fault

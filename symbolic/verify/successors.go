@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/post"
@@ -36,6 +38,8 @@ type checker struct {
 	prover       *certify.Prover
 	proved       bool
 	provedRadius []float64
+	// factors gives boxes too, and is nil unless proved is set and the system is factored.
+	factors *factorBoxes
 
 	substeps int
 	// growth is nil if the bound is derived. Otherwise radius is that of the
@@ -45,6 +49,7 @@ type checker struct {
 
 	// These describe the current pair: the end of its centre's trajectory, how
 	// far others end from that, and its successors as finest cells.
+	choice                encoding.Choice
 	input, centre, radius []float64
 	box                   grid.Box
 
@@ -57,27 +62,52 @@ type checker struct {
 	fault  *Counterexample
 }
 
-// newChecker returns a checker of the sets of c's layers, or of that of its table.
-func newChecker(system *model.Model, c *controller.Controller, ranking *certify.Ranking, sets []*certify.PairSet, table bool) *checker {
-	p, follower := system.Problem, newFollower(system, table)
-	if table {
-		system = system.Tick
-	}
+// A subject is what one scanner checks: the pairs of a controller's layers in one state of its automaton,
+// or those of its table.
+type subject struct {
+	// system is the user's, and steps gives the boxes: for a table it is the system of one tick. Both
+	// have the controller's order of variables.
+	system, steps *model.Model
+	controller    *controller.Controller
+	table         bool
+	// sets are by layer, finest first.
+	sets []*certify.PairSet
+	// proved says that the pairs are held to proved boxes.
+	proved bool
+	// safe and region are the cells that paths have to keep to, to be safe and to count as within a
+	// persistent region. They are set only where the factors bound paths.
+	safe, region bdd.Diagram
+}
+
+// newChecker returns a checker of a subject. It takes the boxes of a joint system, unless that is nil,
+// and those of the factors where there are any.
+func newChecker(s *subject, joint *model.Model, ranking *certify.Ranking) *checker {
+	p := s.system.Problem
 	dim := len(p.States)
 	vector := func() []float64 { return make([]float64, dim) }
 	k := &checker{
-		system: system, problem: p, sets: sets, controller: c, prover: certify.NewProver(system, ranking),
-		rk4: system.Post.Nominal.NewIntegrator(dim), follower: follower, growth: system.System.NewGrowthFunc(),
-		input: make([]float64, len(p.Inputs)), centre: vector(), box: grid.NewBox(dim),
+		system: s.steps, problem: p, sets: s.sets, controller: s.controller, proved: s.proved,
+		follower: newFollower(s.system, s.table), growth: s.steps.System.NewGrowthFunc(),
+		choice: make(encoding.Choice, len(p.Inputs)), input: make([]float64, len(p.Inputs)), centre: vector(), box: grid.NewBox(dim),
 		scratch: grid.NewBox(dim), start: vector(), end: vector(), provedRadius: vector(),
-		substeps: max(p.Substeps, c.Problem().Substeps),
+		substeps: max(p.Substeps, s.controller.Problem().Substeps),
 	}
-	for layer := 1; layer <= len(sets); layer++ {
-		k.grids = append(k.grids, system.Problem.Grid(layer))
+	for layer := 1; layer <= len(s.sets); layer++ {
+		k.grids = append(k.grids, s.steps.Problem.Grid(layer))
 	}
-	k.proved = k.prover.Ends != nil && (table || c.Guarantee() == controller.Proved || !system.Radii.Exist())
-	if k.proved {
-		k.allowance = 0
+	if joint != nil {
+		k.prover = certify.NewProver(joint, ranking)
+	} else {
+		k.prover, k.fewTrials = &certify.Prover{Target: ranking.NewTarget(p)}, true
+	}
+	if !k.proved {
+		k.rk4 = s.steps.Post.Nominal.NewIntegrator(dim)
+		return k
+	}
+	k.allowance = 0
+	if s.steps.Post.Factored() {
+		k.factors = newFactorBoxes(s)
+		k.prover.Target.PathInRegion = func(p certify.Pair) bool { return k.factors.pathWithin(p, k.factors.region) }
 	}
 	return k
 }
@@ -120,8 +150,8 @@ func (k *checker) flaw(p certify.Pair) (reason string, outside []float64) {
 	} else {
 		reason, outside = k.flawInEstimate(p)
 	}
-	switch path := k.prover.Paths[p.Layer-1]; {
-	case reason != "" || path == nil || path.ClearCell(p.Cell, p.Input):
+	switch {
+	case reason != "" || k.hasSafePath(p):
 		return reason, outside
 	case k.discrete:
 		return "the hold is not proved safe at each of its steps", nil
@@ -129,6 +159,15 @@ func (k *checker) flaw(p certify.Pair) (reason string, outside []float64) {
 		return "the step is not proved safe between its samples", nil
 	}
 	return "the hold is not proved safe at each tick of the filter's clock", nil
+}
+
+// hasSafePath reports whether the factors or the joint system prove a pair's path to be safe.
+func (k *checker) hasSafePath(p certify.Pair) bool {
+	if k.factors != nil && k.factors.pathWithin(p, k.factors.safe) {
+		return true
+	}
+	paths := k.prover.Paths
+	return paths != nil && (paths[p.Layer-1] == nil || paths[p.Layer-1].ClearCell(p.Cell, p.Input))
 }
 
 // flawInEstimate is flaw for boxes that take the integration to be exact.
@@ -149,12 +188,15 @@ func (k *checker) flawInEstimate(p certify.Pair) (reason string, outside []float
 
 // load makes a pair the current one.
 func (k *checker) load(p certify.Pair) {
-	if k.proved {
+	switch {
+	case k.factors != nil:
+		k.loadFromFactors(p)
+	case k.proved:
 		k.setImage(p, k.prover.Ends[p.Layer-1].Image(p.Cell, p.Input))
-		return
+	default:
+		k.advance(p)
+		k.enclose(p, false)
 	}
-	k.advance(p)
-	k.enclose(p, false)
 }
 
 // advance integrates the centre and the radius of a pair's cell.
@@ -240,7 +282,7 @@ func (k *checker) middle(cell grid.Cell) []float64 {
 func (k *checker) counterexample(p certify.Pair, reason string, u []float64) *Counterexample {
 	fault := &Counterexample{Reason: k.qualified(reason), Layer: p.Layer, Cell: bounds(k.grids[p.Layer-1], p.Cell), Input: slices.Clone(u)}
 	if k.spans != nil {
-		fault.Filter, fault.Span = true, appendSpans(nil, k.problem, p.Input)
+		fault.Filter, fault.Span = true, appendSpans(nil, k.problem, k.choice)
 	}
 	return fault
 }

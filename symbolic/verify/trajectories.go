@@ -31,6 +31,8 @@ type follower struct {
 	// spans is nil unless the pairs are those of a filter's table.
 	spans    *spanTrials
 	discrete bool
+	// fewTrials says that a pair gets only a random choice of its trials.
+	fewTrials bool
 	// allowance is how far a trajectory may end outside the box computed for it, in
 	// cells of its layer, on top of the integrator's error.
 	allowance float64
@@ -47,12 +49,32 @@ func newFollower(system *model.Model, table bool) follower {
 	return f
 }
 
+// With few trials, a pair gets fewCorners from its corners and fewOthers of the other kinds. Each state of a
+// sparse system sees only some sides of a corner, so more pairs tell more than more corners would.
+const fewCorners, fewOthers = 12, 4
+
 // trialCount returns how many trials a pair has.
 func (f *follower) trialCount() int {
-	if f.spans != nil {
+	switch {
+	case f.fewTrials:
+		return fewCorners + fewOthers
+	case f.spans != nil:
 		return f.trials.Count() * f.spans.count()
 	}
 	return f.trials.Count()
+}
+
+// drawTrial takes the number of one of a pair's few trials, and returns a number among all.
+func (f *follower) drawTrial(few int, random *rand.Rand) int {
+	corners := f.trials.Corners()
+	n := random.IntN(corners)
+	if few >= fewCorners {
+		n = corners + random.IntN(f.trials.Count()-corners)
+	}
+	if f.spans != nil {
+		n += f.trials.Count() * random.IntN(f.spans.count())
+	}
+	return n
 }
 
 // A path is a trajectory from the checker's start to its end.
@@ -120,8 +142,11 @@ func (k *checker) stepCorners(ctx context.Context, p certify.Pair, random *rand.
 // pick sets k.start to that of a pair's trial number n, and returns its hold.
 func (k *checker) pick(p certify.Pair, n int, random *rand.Rand) plant.Hold {
 	u, each := k.input, k.trials.Count()
+	if k.fewTrials {
+		n = k.drawTrial(n, random)
+	}
 	if k.spans != nil {
-		u = k.spans.pick(n/each, p.Input, random)
+		u = k.spans.pick(n/each, k.choice, random)
 	}
 	start, hold := k.trials.Pick(n%each, k.grids[p.Layer-1], p.Cell, u, random)
 	copy(k.start, start)

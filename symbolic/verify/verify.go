@@ -6,6 +6,9 @@
 // Those are proved boxes if the controller claims a proof, and else the boxes that
 // it was made with.
 //
+// A large system in which each state depends on few others is proved for all pairs at once, by a
+// relation for each state that is derived here again.
+//
 // It then tests those successors against the true dynamics, which it follows
 // with an error-controlled integrator: from the corners of cells and from inside
 // them, under extreme disturbances that are constant or switch within the step,
@@ -29,7 +32,9 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/model"
+	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -47,7 +52,8 @@ type Options struct {
 	Progress func(Progress)
 }
 
-// AllPairs, as [Options.Samples], steps the true dynamics from every pair.
+// AllPairs, as [Options.Samples], steps the true dynamics from every pair. That is an error if there
+// are more than 10^12.
 const AllPairs = math.MaxInt
 
 // A Check is one of the things that [Controller] checks.
@@ -73,7 +79,8 @@ const (
 	Trajectories Check = "trajectories"
 )
 
-// Progress says that a check has gone through Done of the controller's pairs.
+// Progress says that a check has gone through Done of the controller's pairs. If those are more than
+// [math.MaxInt64], Pairs is that number and Done the same share of it.
 type Progress struct {
 	Check       Check
 	Done, Pairs int64
@@ -180,28 +187,27 @@ func check(ctx context.Context, system *model.Model, c *controller.Controller, o
 	if options.Workers < 0 || options.Samples < 0 {
 		return Report{}, errors.New("the numbers of workers and samples must not be negative")
 	}
+	c = c.AsStored()
+	system = system.InOrder(encoding.OrderOf(c.Problem()))
 	if fault, err := checkDomain(ctx, system, c); fault != nil || err != nil {
 		return Report{Counterexample: fault}, err
 	}
 	if fault, err := checkStart(ctx, c); fault != nil || err != nil {
 		return Report{Counterexample: fault}, err
 	}
-	var scanners []*scanner
 	for i := range c.Problem().Targets() {
 		if fault, err := checkTarget(ctx, system, c, i+1); fault != nil || err != nil {
 			return Report{Counterexample: fault}, err
 		}
-		scanners = append(scanners, newScanner(system, c.Toward(i+1), false, options))
-		scanners[i].target = i + 1
-	}
-	if scanners == nil {
-		scanners = append(scanners, newScanner(system, c, false, options))
 	}
 	if system.Tick != nil {
 		if fault := checkTableCells(c); fault != nil {
 			return Report{Counterexample: fault}, nil
 		}
-		scanners = append(scanners, newScanner(system, c, true, options))
+	}
+	scanners, err := newScanners(ctx, system, c, options)
+	if err != nil {
+		return Report{}, err
 	}
 
 	proofs := make([]tally, len(scanners))
@@ -236,6 +242,24 @@ func check(ctx context.Context, system *model.Model, c *controller.Controller, o
 		passed.count(test, s.table)
 	}
 	return passed, nil
+}
+
+// newScanners returns a scanner for each state of the controller's automaton, and last one for its table.
+func newScanners(ctx context.Context, system *model.Model, c *controller.Controller, options Options) (scanners []*scanner, err error) {
+	for n, inState := range strategy.InEachState(c) {
+		s, err := newScanner(ctx, system, inState, false, options)
+		if err != nil {
+			return nil, err
+		}
+		s.target = min(n, len(c.Problem().Targets()))
+		scanners = append(scanners, s)
+		s.relations = scanners[0].relations
+	}
+	if system.Tick == nil {
+		return scanners, nil
+	}
+	table, err := newScanner(ctx, system, c, true, options)
+	return append(scanners, table), err
 }
 
 // count adds a test of trajectories, from the table or from the layers.

@@ -13,18 +13,36 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// A Pair is a cell of a layer and the number of an input.
+// A Pair is a cell of a layer and an input.
 type Pair struct {
+	// Input is the number of the input, and 0 if there are too many to number.
 	Layer, Input int
 	Cell         grid.Cell
+	// Choice names the input too. Only the pairs of a [Block] lack it.
+	Choice encoding.Choice
+}
+
+// Choose sets a choice to the pair's input.
+func (pair Pair) Choose(p *abstraction.Problem, choice encoding.Choice) {
+	if pair.Choice != nil {
+		copy(choice, pair.Choice)
+		return
+	}
+	number := pair.Input
+	for axis, in := range p.Inputs {
+		choice[axis], number = number%len(in.Values), number/len(in.Values)
+	}
 }
 
 // A PairSet is the pairs of one layer. It knows how many lie in any block, and
-// where, without going through them. It is immutable.
+// where, without going through them. It has blocks only if its variables have the standard order.
+// It is immutable.
 type PairSet struct {
 	encoding      encoding.Encoding
 	layer, inputs int
 	diagram       bdd.Diagram
+	// digits are the variables of a pair, in order.
+	digits []digit
 	// share is, by node, the share of a block's cells that are in the set. inset is how far those
 	// cells keep from the block's lower and upper face along each axis. Neither depends on the size
 	// of the block that the node stands for.
@@ -45,7 +63,22 @@ func PairSets(c *controller.Controller) (sets []*PairSet) {
 // NewPairSet returns the set of a diagram of pairs of a layer.
 func NewPairSet(p *abstraction.Problem, layer int, pairs bdd.Diagram) *PairSet {
 	e := encoding.New(p, layer)
-	s := &PairSet{encoding: e, layer: layer, inputs: p.InputCount(), diagram: pairs.Trim()}
+	s := &PairSet{encoding: e, layer: layer, inputs: p.InputCount(), diagram: pairs.Trim(), digits: digitsOf(e)}
+	s.share = make([]float64, max(s.diagram.Root(), bdd.Full)+1)
+	s.share[bdd.Full] = 1
+	for ref := bdd.Full + 1; int(ref) < len(s.share); ref++ {
+		node := s.diagram.At(ref)
+		s.share[ref] = max((s.share[node.Low]+s.share[node.High])/2, math.SmallestNonzeroFloat64)
+	}
+	if e.Standard {
+		s.measureBlocks()
+	}
+	return s
+}
+
+// measureBlocks sets last and inset.
+func (s *PairSet) measureBlocks() {
+	e := &s.encoding
 	bits := make([]encoding.Bit, e.Vars) // of weight zero for those of the input
 	s.last = make([]grid.Cell, len(e.Bits)+1)
 	s.last[len(e.Bits)] = make(grid.Cell, len(e.Grid.Axes))
@@ -54,15 +87,12 @@ func NewPairSet(p *abstraction.Problem, layer int, pairs bdd.Diagram) *PairSet {
 		s.last[depth][b.Axis] += b.Weight
 	}
 
-	nodes := max(s.diagram.Root(), bdd.Full) + 1
-	s.share, s.inset = make([]float64, nodes), make([]int32, int(nodes)*2*len(e.Grid.Axes))
-	s.share[bdd.Full] = 1
+	s.inset = make([]int32, len(s.share)*2*len(e.Grid.Axes))
 	for i := range s.insetOf(bdd.Empty) {
 		s.inset[i] = math.MaxInt32 / 2
 	}
-	for ref := bdd.Full + 1; ref < nodes; ref++ {
+	for ref := bdd.Full + 1; int(ref) < len(s.share); ref++ {
 		node := s.diagram.At(ref)
-		s.share[ref] = (s.share[node.Low] + s.share[node.High]) / 2
 		inset, low, high := s.insetOf(ref), s.insetOf(node.Low), s.insetOf(node.High)
 		for i := range inset {
 			inset[i] = min(low[i], high[i])
@@ -70,7 +100,6 @@ func NewPairSet(p *abstraction.Problem, layer int, pairs bdd.Diagram) *PairSet {
 		below, above, weight := 2*bits[node.Var].Axis, 2*bits[node.Var].Axis+1, int32(bits[node.Var].Weight)
 		inset[below], inset[above] = min(low[below], high[below]+weight), min(low[above]+weight, high[above])
 	}
-	return s
 }
 
 func (s *PairSet) insetOf(ref bdd.Ref) []int32 {
@@ -78,15 +107,16 @@ func (s *PairSet) insetOf(ref bdd.Ref) []int32 {
 	return s.inset[int(ref)*n:][:n]
 }
 
-// Size returns the number of pairs, which is exact up to 2^53.
+// mostSize leaves room to add sizes up.
+const mostSize = 1e300
+
+// Size returns the number of pairs up to 1e300. It is exact up to 2^53.
 func (s *PairSet) Size() float64 {
-	return math.Ldexp(s.share[s.diagram.Root()], len(s.encoding.Inputs)+len(s.encoding.Bits))
+	return min(math.Ldexp(s.share[s.diagram.Root()], len(s.digits)), mostSize)
 }
 
-// Has reports whether a pair of the set's layer is in the set.
-func (s *PairSet) Has(p Pair) bool {
-	return s.encoding.Has(s.diagram, s.encoding.WithInput(s.diagram, p.Input), p.Cell)
-}
+// Diagram returns the set's diagram.
+func (s *PairSet) Diagram() bdd.Diagram { return s.diagram }
 
 // compare orders two cells as the diagram does.
 func (s *PairSet) compare(a, b grid.Cell) int {
@@ -99,7 +129,7 @@ func (s *PairSet) compare(a, b grid.Cell) int {
 }
 
 // BlocksAround yields each block of the grid that holds a cell, from the whole grid down. It
-// reuses the box.
+// reuses the box, and yields none if the set has no blocks.
 func (s *PairSet) BlocksAround(cell grid.Cell) iter.Seq[grid.Box] {
 	return func(yield func(grid.Box) bool) {
 		box := grid.NewBox(len(cell))
@@ -176,5 +206,5 @@ func (b *Block) halves(yield func(alone bool) bool) {
 
 // Pairs yields the block's pairs in their order. It reuses their cell.
 func (b *Block) Pairs(yield func(Pair) bool) {
-	b.cells.EachCell(b.set.diagram, b.ref, func(cell grid.Cell) bool { return yield(Pair{b.set.layer, b.input, cell}) })
+	b.cells.EachCell(b.set.diagram, b.ref, func(cell grid.Cell) bool { return yield(Pair{Layer: b.set.layer, Input: b.input, Cell: cell}) })
 }

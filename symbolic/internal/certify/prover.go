@@ -41,7 +41,7 @@ const (
 // NewProver returns a prover of the steps of a system.
 func NewProver(system *model.Model, ranking *Ranking) *Prover {
 	p := system.Problem
-	prover := &Prover{Target: ranking.newTarget(p), box: grid.NewBox(len(p.States))}
+	prover := &Prover{Target: ranking.NewTarget(p), box: grid.NewBox(len(p.States))}
 	for layer := 1; layer <= p.Layers; layer++ {
 		prover.Paths = append(prover.Paths, system.NewPathCheck(layer))
 		if rule := system.Post.Proved(layer); rule != nil {
@@ -129,5 +129,5 @@ func (p *Prover) flush(b *Block, doubt func(Pair) bool) bool {
 	}
 	p.pendingEnds, p.pendingPaths = p.pendingEnds[:0], p.pendingPaths[:0]
 	slices.SortFunc(doubtful, b.set.compare)
-	return !slices.ContainsFunc(doubtful, func(cell grid.Cell) bool { return !doubt(Pair{layer, b.input, cell}) })
+	return !slices.ContainsFunc(doubtful, func(cell grid.Cell) bool { return !doubt(Pair{Layer: layer, Input: b.input, Cell: cell}) })
 }

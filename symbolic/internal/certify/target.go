@@ -53,6 +53,16 @@ func NewRanking(system *model.Model, c *controller.Controller) *Ranking {
 	return r
 }
 
+// Ranks returns the ranks of the winning cells, and by layer those that limit a step from them. Both
+// are nil if the strategy has none.
+func (r *Ranking) Ranks() (all *rank.Map, binding []*rank.Map) { return r.ranks, r.binding }
+
+// Persistent returns the cells from which a step may keep its rank, if its path stays in the region.
+// That model has the region for its safe set, and is nil if the state does not persist.
+func (r *Ranking) Persistent() (cells bdd.Diagram, region *model.Model) {
+	return r.persistent, r.region
+}
+
 // A Target is the set of finest cells that the steps of some pairs have to end in, by a [Ranking].
 // It belongs to one goroutine.
 type Target struct {
@@ -60,24 +70,26 @@ type Target struct {
 	ranking *Ranking
 	grids   []abstraction.Grid
 	// persistent is nil unless the state persists. If a layer has a check in paths, a step counts as
-	// within the region only if its whole path is.
-	persistent *domain.Set
-	paths      []post.PathCheck
+	// within the region only if its whole path is. A factored system has no paths, and needs
+	// PathInRegion, which is otherwise a second way to prove that.
+	persistent   *domain.Set
+	paths        []post.PathCheck
+	PathInRegion func(Pair) bool
 
 	box    grid.Box
 	sorted []limitedCell
 	group  []int
 }
 
-// newTarget returns the target that is the whole winning set.
-func (r *Ranking) newTarget(p *abstraction.Problem) *Target {
+// NewTarget returns the target that is the whole winning set.
+func (r *Ranking) NewTarget(p *abstraction.Problem) *Target {
 	if r.ranks == nil {
 		return &Target{Set: domain.New(p, r.winning), ranking: r}
 	}
 	t := &Target{Set: domain.NewBelow(p, r.ranks), ranking: r, box: grid.NewBox(len(p.States))}
 	for layer := 1; layer <= p.Layers; layer++ {
 		t.grids = append(t.grids, p.Grid(layer))
-		if r.region != nil {
+		if r.region != nil && !r.region.Post.Factored() {
 			t.paths = append(t.paths, r.region.NewPathCheck(layer))
 		}
 	}
@@ -100,9 +112,13 @@ func (t *Target) Select(p Pair) {
 	if t.persistent == nil || t.Limit == rank.Never || !t.persistent.Holds(t.box) {
 		return
 	}
-	if path := t.paths[p.Layer-1]; path == nil || path.ClearCell(p.Cell, p.Input) {
+	if t.jointPathInRegion(p) || t.PathInRegion != nil && t.PathInRegion(p) {
 		t.Limit++
 	}
+}
+
+func (t *Target) jointPathInRegion(p Pair) bool {
+	return t.paths != nil && (t.paths[p.Layer-1] == nil || t.paths[p.Layer-1].ClearCell(p.Cell, p.Input))
 }
 
 // A limitedCell is where a cell starts in a list, and the rank that its successors must stay below.
@@ -118,7 +134,7 @@ func (t *Target) groups(layer, input int, cells []int, do func(cells []int)) {
 	dim := len(t.box.Lo)
 	t.sorted = t.sorted[:0]
 	for start := 0; start < len(cells); start += dim {
-		t.Select(Pair{layer, input, cells[start:][:dim]})
+		t.Select(Pair{Layer: layer, Input: input, Cell: cells[start:][:dim]})
 		t.sorted = append(t.sorted, limitedCell{start, t.Limit})
 	}
 	slices.SortFunc(t.sorted, func(p, q limitedCell) int { return cmp.Or(p.limit-q.limit, p.start-q.start) })
