@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math/big"
 	"os"
 
 	"github.com/spf13/pflag"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 )
 
 var queryCommand = command{
@@ -19,7 +21,8 @@ var queryCommand = command{
 Print the layer that controls a measured state, its sampling time and every input that is safe
 when held for that time. A state on a face belongs to the cells on both sides, and the coarsest
 controlled one answers. The status is 1 outside the controller's domain. If the controller has a
-filter, the answer also has the listed inputs that the filter passes there.
+filter, the answer also has the listed inputs that the filter passes there. If the problem has
+more than 65,536 inputs, the answer counts them and shows the first 10.
 
 For a goal the inputs are those that make progress, and the answer has a bound on the steps to go.
 A state in a target to reach has arrived, and needs no input. A patrol heads for --target, or moves
@@ -72,11 +75,11 @@ func queryState(con *console, path, state string, target *targetFlag, asJSON boo
 	if asJSON {
 		con.printf("%s", a.appendJSON(nil))
 	} else if a.layer > 0 {
-		con.printf("layer %d, tau %s, %s:\n", a.layer, number(a.tau), plural(len(a.inputs), "safe input"))
-		printInputs(con, p, a.inputs)
+		con.printf("layer %d, tau %s, %s:\n", a.layer, number(a.tau), several(&a.inputs.count, "safe input"))
+		printInputs(con, p, &a.inputs)
 		if a.filter != nil {
-			con.printf("on its clock of %s, the filter passes %s of %s:\n", number(p.Filter.Clock), countOf(len(a.passes)), plural(len(a.listed), "listed input"))
-			printInputs(con, p, a.passes)
+			con.printf("on its clock of %s, the filter passes %s of %s:\n", number(p.Filter.Clock), count(&a.passes.count), several(encoding.InputTotal(p), "listed input"))
+			printInputs(con, p, &a.passes)
 		}
 	}
 	if a.outside() {
@@ -85,9 +88,12 @@ func queryState(con *console, path, state string, target *targetFlag, asJSON boo
 	return nil
 }
 
-func printInputs(con *console, p *abstraction.Problem, inputs [][]float64) {
-	for _, u := range inputs {
+func printInputs(con *console, p *abstraction.Problem, list *inputList) {
+	for _, u := range list.shown {
 		con.printf("  %s\n", quantities(p, inputNames(p), u))
+	}
+	if rest := new(big.Int).Sub(&list.count, big.NewInt(int64(len(list.shown)))); rest.Sign() > 0 {
+		con.printf("  and %s more\n", count(rest))
 	}
 }
 

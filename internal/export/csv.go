@@ -5,38 +5,57 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"iter"
+	"math/big"
 	"math/bits"
 	"slices"
 	"strconv"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/grid/rank"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
+// standardRowCells bounds the finest cells of a controller whose rows come in the standard order of
+// variables, whatever its own, so that both engines write the same file. Translating more could take
+// too much memory.
+const standardRowCells = 1 << 24
+
+// planCSV returns the function that writes the CSV, unless it would have too many rows.
+func planCSV(ctx context.Context, c *controller.Controller) (func(io.Writer) error, error) {
+	pairs := new(big.Int)
+	for _, inState := range strategy.InEachState(c) {
+		for i, l := range inState.Leg().Layers {
+			pairs.Add(pairs, l.Pairs.Count(encoding.New(c.Problem(), i+1).PairVars()))
+		}
+	}
+	if pairs.Cmp(big.NewInt(limits.ExportRows)) > 0 {
+		return nil, fmt.Errorf("the CSV would have a row for each of %v pairs of a cell and an input, and the limit is %d; use --format c, python, matlab or dddmp, or query --states for the states that you need",
+			pairs, int64(limits.ExportRows))
+	}
+	if encoding.OrderOf(c.Problem()) != nil && c.Summary().Cells.Cmp(big.NewInt(standardRowCells)) <= 0 {
+		var err error
+		if c, err = controller.New(c.Solution()); err != nil {
+			return nil, err
+		}
+	}
+	return func(w io.Writer) error { return writeCSV(ctx, w, c) }, nil
+}
+
 // writeCSV writes one row per pair, layer by layer, with the rows of a cell
 // together. Its memory does not grow with the rows.
 func writeCSV(ctx context.Context, w io.Writer, c *controller.Controller) error {
-	p := c.Problem()
-	if err := csv.NewWriter(w).WriteAll([][]string{csvHeader(p)}); err != nil {
+	if err := csv.NewWriter(w).WriteAll([][]string{csvHeader(c.Problem())}); err != nil {
 		return err
 	}
-
-	inputs, u := make([]string, p.InputCount()), make([]float64, len(p.Inputs))
-	for i := range inputs {
-		p.InputAt(i, u)
-		for _, value := range u {
-			inputs[i] += "," + gridset.Exact(value)
-		}
-	}
 	for number, inState := range strategy.InEachState(c) {
-		if err := writeRows(ctx, w, inState, number, inputs); err != nil {
+		if err := writeRows(ctx, w, inState, number); err != nil {
 			return err
 		}
 	}
@@ -44,8 +63,7 @@ func writeCSV(ctx context.Context, w io.Writer, c *controller.Controller) error 
 }
 
 // writeRows writes the rows of a controller that is in the automaton's state with the given number.
-// inputs has the formatted columns of each input.
-func writeRows(ctx context.Context, w io.Writer, c *controller.Controller, number int, inputs []string) error {
+func writeRows(ctx context.Context, w io.Writer, c *controller.Controller, number int) error {
 	p := c.Problem()
 	automaton, box := spec.Of(p), grid.NewBox(len(p.States))
 	bounds := bounds{p, p.Grid(1), make([][256]knownBounds, len(p.States))}
@@ -57,25 +75,25 @@ func writeRows(ctx context.Context, w io.Writer, c *controller.Controller, numbe
 	if automaton.HasMemory() {
 		lineEnd = "," + strconv.Itoa(number) + "\n"
 	}
-	for i, l := range c.Leg().Layers {
+	for i := range p.Layers {
 		e := encoding.New(p, i+1)
 		row, end := fmt.Appendf(make([]byte, 0, 1<<10), "%d,%s", i+1, gridset.Exact(e.Grid.Tau)), []byte(lineEnd)
 		layerColumns := len(row)
-		var choices []choice
+		var inputs iter.Seq[string]
 		writeBox := func(steps int) error {
 			row = bounds.append(row[:layerColumns], box)
 			if ranks[i] != nil {
 				end = append(strconv.AppendInt(append(end[:0], ','), int64(steps), 10), lineEnd...)
 			}
-			for _, c := range choices {
-				if _, err := w.Write(append(append(row, inputs[c.input]...), end...)); err != nil {
+			for columns := range inputs {
+				if _, err := w.Write(append(append(row, columns...), end...)); err != nil {
 					return err
 				}
 			}
 			return context.Cause(ctx)
 		}
-		err := eachCell(e, l.Pairs, len(inputs), func(cell grid.Cell, permitted []choice) error {
-			choices = permitted
+		err := eachCell(c, i+1, func(cell grid.Cell, permitted iter.Seq[string]) error {
+			inputs = permitted
 			encoding.Refine(e.Grid, cell, box)
 			return splitByRank(box, ranks[i], writeBox)
 		})
@@ -163,55 +181,4 @@ func (b *bounds) append(row []byte, box grid.Box) []byte {
 		row = append(row, known.text...)
 	}
 	return row
-}
-
-// A choice is the number of an input, and the node of the cells that permit this input.
-type choice struct {
-	input int
-	cells bdd.Ref
-}
-
-// eachCell visits the cells of a set of pairs, each with its inputs. It walks the diagrams of all
-// inputs side by side, down to blocks in which the remaining inputs all have the same cells.
-func eachCell(e encoding.Encoding, pairs bdd.Diagram, inputs int, visit func(grid.Cell, []choice) error) error {
-	live := make([][]choice, len(e.Bits)+1) // by depth
-	for input := range inputs {
-		if ref := e.WithInput(pairs, input); ref != bdd.Empty {
-			live[0] = append(live[0], choice{input, ref})
-		}
-	}
-	if live[0] == nil {
-		return nil
-	}
-	block := e.Walk()
-	var descend func() error
-	descend = func() (err error) {
-		depth := block.Depth()
-		choices := live[depth]
-		if block.Height() == 0 || !slices.ContainsFunc(choices, func(c choice) bool { return c.cells != choices[0].cells }) {
-			block.EachCell(pairs, choices[0].cells, func(cell grid.Cell) bool {
-				err = visit(cell, choices)
-				return err == nil
-			})
-			return err
-		}
-		v := block.Bit().Var
-		for side := range block.Halves {
-			within := live[depth+1][:0]
-			for _, c := range choices {
-				if half := encoding.Half(&pairs, c.cells, v, side == 1); half != bdd.Empty {
-					within = append(within, choice{c.input, half})
-				}
-			}
-			if len(within) == 0 {
-				continue
-			}
-			live[depth+1] = within
-			if err := descend(); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-	return descend()
 }

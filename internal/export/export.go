@@ -65,6 +65,7 @@ type File struct {
 
 // Plan returns the files of an export. It fails if the format cannot hold c.
 func Plan(ctx context.Context, c *controller.Controller, o Options) ([]File, error) {
+	c = c.AsStored()
 	holdsAll := slices.Contains([]Format{CSV, C, CHeader, Python, MATLAB}, o.Format)
 	_, forSCOTS := versions[o.Format]
 	switch states := len(spec.Of(c.Problem())); {
@@ -78,7 +79,10 @@ func Plan(ctx context.Context, c *controller.Controller, o Options) ([]File, err
 	var write func(io.Writer) error
 	switch o.Format {
 	case CSV:
-		write = func(w io.Writer) error { return writeCSV(ctx, w, c) }
+		var err error
+		if write, err = planCSV(ctx, c); err != nil {
+			return nil, err
+		}
 	case C, CHeader, Python, MATLAB:
 		return planCode(ctx, c, o)
 	case DDDMP:

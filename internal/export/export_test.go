@@ -9,6 +9,7 @@ import (
 	"io"
 	"maps"
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -94,7 +95,11 @@ func controllerOf(t fataler, p *abstraction.Problem, has func() bool) *controlle
 func randomController(t *rapid.T) *controller.Controller {
 	random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 	density := rapid.SampledFrom([]float64{0.1, 0.4, 1, 0}).Draw(t, "density")
-	return controllerOf(t, randomProblem(t), func() bool { return random.Float64() < density })
+	c := controllerOf(t, randomProblem(t), func() bool { return random.Float64() < density })
+	if rapid.Bool().Draw(t, "own order") {
+		return testkit.InRandomOrder(c, random.IntN(1000))
+	}
+	return c
 }
 
 func always() bool { return true }
@@ -382,6 +387,40 @@ func TestNamesStayText(t *testing.T) {
 					t.Errorf("%s has the comment %q", format, text)
 				}
 			}
+		}
+	}
+}
+
+func TestTheCSVHasTheSameRowsInAnyOrder(t *testing.T) {
+	for seed, goal := range append(testkit.Goals, abstraction.Safety) {
+		own := testkit.Row(3, goal, seed)
+		want, err := render(testkit.InOrder(own, nil), CSV, "f")
+		check(t, err)
+		translated, err := render(own, CSV, "f")
+		check(t, err)
+		if translated["f"] != want["f"] {
+			t.Errorf("%s: the files differ", goal)
+		}
+		// This is how a controller with many more cells is written.
+		var stored strings.Builder
+		check(t, writeCSV(t.Context(), &stored, own))
+		if !slices.Equal(slices.Sorted(strings.Lines(stored.String())), slices.Sorted(strings.Lines(want["f"]))) {
+			t.Errorf("%s: the rows differ", goal)
+		}
+	}
+}
+
+func TestFortyStatesGoOnlyIntoDiagrams(t *testing.T) {
+	c := testkit.Row(40, abstraction.Safety, 0)
+	layers := c.Summary().Layers
+	for format, want := range map[Format]string{CSV: new(big.Int).Add(layers[0].Pairs, layers[1].Pairs).String() + " pairs", V01: "too many axes"} {
+		if _, err := render(c, format, "f"); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: error %v, want one with %q", format, err, want)
+		}
+	}
+	for i, l := range roundTrip(t, c, DDDMP, t.TempDir()).Layers {
+		if l.Elements().Cmp(layers[i].Pairs) != 0 {
+			t.Errorf("layer %d reads back with %v pairs, want %v", i+1, l.Elements(), layers[i].Pairs)
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"math/bits"
 
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/frozen"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/grid/rank"
 	"github.com/lazysafe/lazysafe/internal/spec"
@@ -47,9 +48,9 @@ func Pairs(c *controller.Controller) (pairs []bdd.Diagram) {
 	if !spec.Of(c.Problem()).Ranked() {
 		return pairs
 	}
-	m := newManager(c)
-	for i, cells := range partition(m, c, State(c).Final()) {
-		pairs[i] = m.Freeze(m.And(m.Thaw(pairs[i], nil), cells)).Trim()
+	t := frozen.NewTable()
+	for i, cells := range partition(t, c, State(c).Final()) {
+		pairs[i] = t.Diagram(t.And(t.Add(pairs[i]), cells))
 	}
 	return pairs
 }
@@ -65,10 +66,10 @@ func RanksByLayer(c *controller.Controller) []*rank.Map { return ranksByLayer(c,
 func BindingRanks(c *controller.Controller) []*rank.Map { return ranksByLayer(c, !State(c).Persists()) }
 
 func ranksByLayer(c *controller.Controller, withoutRankZero bool) (maps []*rank.Map) {
-	m := newManager(c)
-	all := m.Thaw(c.Leg().Steps, nil)
-	for _, cells := range partition(m, c, withoutRankZero) {
-		maps = append(maps, rankMap(c, m.Freeze(m.And(all, cells))))
+	t := frozen.NewTable()
+	all := t.Add(c.Leg().Steps)
+	for _, cells := range partition(t, c, withoutRankZero) {
+		maps = append(maps, rankMap(c, t.Diagram(t.And(all, cells))))
 	}
 	return maps
 }
@@ -78,20 +79,16 @@ func rankMap(c *controller.Controller, d bdd.Diagram) *rank.Map {
 	return ranks
 }
 
-func newManager(c *controller.Controller) *bdd.Manager {
-	return bdd.New(encoding.New(c.Problem(), 1).Vars+encoding.RankBits, 1<<12)
-}
-
 // partition returns the finest cells that each layer answers for in a strategy with ranks.
-func partition(m *bdd.Manager, c *controller.Controller, withoutRankZero bool) (cells []bdd.Node) {
-	taken := bdd.False
+func partition(t *frozen.Table, c *controller.Controller, withoutRankZero bool) (cells []bdd.Ref) {
+	taken := bdd.Empty
 	if withoutRankZero {
-		taken = Ranks(c).Cells(m, 1)
+		taken = t.RankedBelow(Ranks(c), 1)
 	}
 	for layer := 1; layer <= c.Problem().Layers; layer++ {
-		own := m.Thaw(c.Domain(layer), nil)
-		cells = append(cells, m.Minus(own, taken))
-		taken = m.Or(taken, own)
+		own := t.Add(c.Domain(layer))
+		cells = append(cells, t.Minus(own, taken))
+		taken = t.Or(taken, own)
 	}
 	return cells
 }
@@ -100,21 +97,21 @@ func partition(m *bdd.Manager, c *controller.Controller, withoutRankZero bool) (
 // face. Each set in turn rules out the cells that it lacks, unless it lacks them all. The cell that
 // is left has the least rank or, if there are no ranks, the coarsest layer.
 func Preferred(c *controller.Controller) (sets []bdd.Diagram) {
-	m := newManager(c)
+	t := frozen.NewTable()
 	if !spec.Of(c.Problem()).Ranked() {
-		coarser := bdd.False
+		coarser := bdd.Empty
 		for layer := c.Problem().Layers; layer >= 1; layer-- {
-			coarser = m.Or(coarser, m.Thaw(c.Domain(layer), nil))
-			sets = append(sets, m.Freeze(coarser))
+			coarser = t.Or(coarser, t.Add(c.Domain(layer)))
+			sets = append(sets, t.Diagram(coarser))
 		}
 		return sets
 	}
 	// The least rank is found bit by bit, from the highest bit that any rank has.
 	vars := encoding.New(c.Problem(), 1).RankVars()
-	ranked, rankBits := m.Thaw(c.Leg().Steps, nil), m.Cube(vars)
+	ranked := t.Add(c.Leg().Steps)
 	sets = append(sets, c.Winning())
 	for _, v := range vars[len(vars)-bits.Len(uint(c.MaxSteps())):] {
-		sets = append(sets, m.Freeze(m.AndExists(ranked, m.Branch(v, bdd.True, bdd.False), rankBits)))
+		sets = append(sets, t.Diagram(t.Exists(t.And(ranked, t.Branch(v, bdd.Full, bdd.Empty)), vars)))
 	}
 	return sets
 }

@@ -7,12 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
-	"slices"
 	"time"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/frozen"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/search"
 	"github.com/lazysafe/lazysafe/internal/spec"
 )
 
@@ -81,6 +82,7 @@ type Effort struct {
 // if it has one. It is immutable, and safe for use by many goroutines.
 type Controller struct {
 	solution *Solution
+	layout   *search.Layout
 	winning  bdd.Diagram
 	startWon bdd.Diagram
 	// byState has the controller for each state of the goal's automaton, of which this is one.
@@ -114,23 +116,23 @@ func New(s Solution) (*Controller, error) {
 		return nil, err
 	}
 	s.Engine = cmp.Or(s.Engine, defaultEngine)
-	finest := encoding.New(p, 1)
-	m := bdd.New(finest.Vars, 1<<12)
-	if _, err := thawWithin(m, s.Safe, finest.CellVars(), finest.Box(m, finest.Whole())); err != nil {
+	t := frozen.NewTable()
+	finest := newSpace(t, p, 1)
+	if _, err := finest.addCells(s.Safe); err != nil {
 		return nil, fmt.Errorf("the safe set %w", err)
 	}
 	automaton := spec.Of(p)
 	if 1+len(s.Later) != len(automaton) {
 		return nil, fmt.Errorf("the problem has %d targets to patrol, and the solution %d legs", len(p.Patrol), 1+len(s.Later))
 	}
-	inputs := finest.AllInputs(m)
+	layout := search.NewLayout(finest.encoding)
 	var byState []*Controller
-	var winning bdd.Node
+	var winning bdd.Ref
 	for i, stored := range s.legs() {
-		c := &Controller{solution: &s, leg: leg{Leg: stored, state: automaton[i]}}
-		won, err := c.leg.addLayers(m, p, inputs)
+		c := &Controller{solution: &s, layout: layout, leg: leg{Leg: stored, state: automaton[i]}}
+		won, err := c.leg.addLayers(t, p)
 		if err == nil {
-			won, err = c.leg.addRanks(m, automaton, won)
+			won, err = c.leg.addRanks(finest, automaton, won)
 		}
 		if err != nil {
 			return nil, err
@@ -143,14 +145,14 @@ func New(s Solution) (*Controller, error) {
 	if p.Filter == nil && s.Passes.Root() != bdd.Empty {
 		return nil, errors.New("the solution has a filter's table, but the problem has no filter")
 	}
-	if _, err := thawWithin(m, s.Passes, finest.PairVars(), m.And(inputs, finest.Box(m, finest.Whole()))); err != nil {
+	if _, err := finest.addPairs(s.Passes); err != nil {
 		return nil, fmt.Errorf("the filter's table %w", err)
 	}
-	start, err := thawWithin(m, s.Start, finest.CellVars(), finest.Box(m, finest.Whole()))
+	start, err := finest.addCells(s.Start)
 	if err != nil {
 		return nil, fmt.Errorf("the start %w", err)
 	}
-	won, startWon := m.Freeze(winning).Trim(), m.Freeze(m.And(start, winning)).Trim()
+	won, startWon := t.Diagram(winning), t.Diagram(t.And(start, winning))
 	for _, c := range byState {
 		c.winning, c.startWon, c.byState = won, startWon, byState
 	}
@@ -161,46 +163,24 @@ func New(s Solution) (*Controller, error) {
 }
 
 // addLayers checks the layers of a leg, and returns the cells that they control.
-func (l *leg) addLayers(m *bdd.Manager, p *abstraction.Problem, inputs bdd.Node) (controlled bdd.Node, err error) {
+func (l *leg) addLayers(t *frozen.Table, p *abstraction.Problem) (controlled bdd.Ref, err error) {
 	if len(l.Layers) != p.Layers {
-		return bdd.False, fmt.Errorf("the problem has %d layers and a leg of the solution %d", p.Layers, len(l.Layers))
+		return bdd.Empty, fmt.Errorf("the problem has %d layers and a leg of the solution %d", p.Layers, len(l.Layers))
 	}
 	for i, stored := range l.Layers {
-		e := encoding.New(p, i+1)
-		cells := e.Box(m, e.Whole())
-		if _, err := thawWithin(m, stored.Explored, e.CellVars(), cells); err != nil {
-			return bdd.False, fmt.Errorf("layer %d: the explored set %w", i+1, err)
+		s := newSpace(t, p, i+1)
+		if _, err := s.addCells(stored.Explored); err != nil {
+			return bdd.Empty, fmt.Errorf("layer %d: the explored set %w", i+1, err)
 		}
-		pairs, err := thawWithin(m, stored.Pairs, e.PairVars(), m.And(inputs, cells))
+		pairs, err := s.addPairs(stored.Pairs)
 		if err != nil {
-			return bdd.False, fmt.Errorf("layer %d: the set of pairs %w", i+1, err)
+			return bdd.Empty, fmt.Errorf("layer %d: the set of pairs %w", i+1, err)
 		}
-		domain := m.Exists(pairs, m.Cube(e.Inputs))
-		controlled = m.Or(controlled, domain)
-		l.layers = append(l.layers, layer{e, m.Freeze(domain).Trim()})
+		domain := t.Exists(pairs, s.encoding.Inputs)
+		controlled = t.Or(controlled, domain)
+		l.layers = append(l.layers, layer{s.encoding, t.Diagram(domain)})
 	}
 	return controlled, nil
-}
-
-func testsOnly(d bdd.Diagram, vars []bdd.Var) error {
-	for _, b := range d.All() {
-		if _, ok := slices.BinarySearch(vars, b.Var); !ok {
-			return fmt.Errorf("tests variable %d, which is none of its own", b.Var)
-		}
-	}
-	return nil
-}
-
-// thawWithin returns d as a node, if it tests only vars and lies within limit.
-func thawWithin(m *bdd.Manager, d bdd.Diagram, vars []bdd.Var, limit bdd.Node) (bdd.Node, error) {
-	if err := testsOnly(d, vars); err != nil {
-		return bdd.False, err
-	}
-	n := m.Thaw(d, nil)
-	if m.Minus(n, limit) != bdd.False {
-		return bdd.False, errors.New("holds a cell or an input that does not exist")
-	}
-	return n, nil
 }
 
 // Solution returns what the controller was made from. The caller must not

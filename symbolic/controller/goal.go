@@ -4,12 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/grid/rank"
-	"github.com/lazysafe/lazysafe/internal/host/limits"
+	"github.com/lazysafe/lazysafe/internal/grid/search"
 	"github.com/lazysafe/lazysafe/internal/spec"
 )
 
@@ -36,29 +34,28 @@ type leg struct {
 
 // addRanks checks a leg's target and ranks against the cells that its layers control, and returns
 // the cells that win.
-func (l *leg) addRanks(m *bdd.Manager, automaton spec.Automaton, controlled bdd.Node) (winning bdd.Node, err error) {
+func (l *leg) addRanks(finest space, automaton spec.Automaton, controlled bdd.Ref) (winning bdd.Ref, err error) {
 	if !automaton.Ranked() {
 		if l.Target.Root() != bdd.Empty || l.Steps.Root() != bdd.Empty {
 			err = errors.New("the solution has a target or steps to go, but the problem has no goal")
 		}
 		return controlled, err
 	}
-	finest := l.layers[0].encoding
-	cells := finest.Box(m, finest.Whole())
-	if _, err := thawWithin(m, l.Target, finest.CellVars(), cells); err != nil {
-		return bdd.False, fmt.Errorf("the target %w", err)
+	t, rankVars := finest.table, finest.encoding.RankVars()
+	if _, err := finest.addCells(l.Target); err != nil {
+		return bdd.Empty, fmt.Errorf("the target %w", err)
 	}
-	if err = testsOnly(l.Steps, slices.Sorted(slices.Values(append(finest.CellVars(), finest.RankVars()...)))); err != nil {
-		return bdd.False, fmt.Errorf("the diagram of steps %w", err)
+	if err = testsOnly(l.Steps, append(finest.encoding.CellVars(), rankVars...)); err != nil {
+		return bdd.Empty, fmt.Errorf("the diagram of steps %w", err)
 	}
-	if l.ranks, err = rank.New(finest, l.Steps); err != nil {
-		return bdd.False, fmt.Errorf("the steps to go %w", err)
+	if l.ranks, err = rank.New(finest.encoding, l.Steps); err != nil {
+		return bdd.Empty, fmt.Errorf("the steps to go %w", err)
 	}
 	if l.state.Final() {
-		controlled = m.Or(controlled, m.And(cells, l.ranks.Cells(m, 1)))
+		controlled = t.Or(controlled, t.And(finest.cells, t.RankedBelow(l.ranks, 1)))
 	}
-	if l.ranks.Cells(m, rank.Never) != controlled {
-		return bdd.False, errors.New("the cells that have steps to go are not those that win")
+	if t.RankedBelow(l.ranks, rank.Never) != controlled {
+		return bdd.Empty, errors.New("the cells that have steps to go are not those that win")
 	}
 	return controlled, nil
 }
@@ -83,10 +80,18 @@ func (c *Controller) Leg() Leg {
 // is 0 once it has arrived. If the goal is to stay, that bounds the samples at which the state
 // is yet to be outside the target, and is 0 once it never leaves.
 //
-// It reports false outside the winning set, and if the goal is safety. It allocates nothing.
+// It reports false outside the winning set, and if the goal is safety. Like [Controller.Lookup], it
+// allocates nothing.
 func (c *Controller) StepsToGo(x []float64) (int, bool) {
-	var cell [limits.States]int
-	return c.nearest(x, &cell)
+	var at search.Place
+	if c.leg.ranks == nil || !c.place(x, &at) {
+		return 0, false
+	}
+	steps := c.layout.LeastRank(c.leg.ranks, &at)
+	if steps == rank.Never {
+		return 0, false
+	}
+	return steps, true
 }
 
 // MaxSteps returns the most steps to go of any winning cell, and 0 if the goal is safety.
@@ -114,46 +119,17 @@ func (c *Controller) NextTarget(target int, x []float64) int {
 	return target
 }
 
-// nearest finds, of the finest cells that hold x, the first with the least rank. A state on a face
-// lies in several cells, and a step is only proved to lower the rank of one of them.
-func (c *Controller) nearest(x []float64, cell *[limits.States]int) (fewest int, ok bool) {
-	var at place
-	if c.leg.ranks == nil || !c.place(x, &at) {
-		return 0, false
+// answerByRank is answer for a strategy with ranks. A state on a face lies in several cells, and a
+// step is only proved to lower the least of their ranks.
+func (c *Controller) answerByRank(at *search.Place) (layer int) {
+	steps := c.layout.LeastRank(c.leg.ranks, at)
+	if steps == rank.Never || steps == 0 && c.leg.state.Final() {
+		return 0
 	}
-	fewest = rank.Never
-	var side [limits.States]int
-	for sides := 0; ; sides = (sides - at.faces) & at.faces {
-		at.cell(&c.leg.layers[0].encoding, sides, &side)
-		if n := c.leg.ranks.At(side[:]); n < fewest {
-			fewest, *cell, ok = n, side, true
-		}
-		if sides == at.faces {
-			return fewest % rank.Never, ok
-		}
-	}
-}
-
-// lookupByRank is Lookup for a strategy with ranks.
-func (c *Controller) lookupByRank(x []float64) (Action, bool) {
-	var finest [limits.States]int
-	if n, ok := c.nearest(x, &finest); !ok || n == 0 && c.leg.state.Final() {
-		return Action{}, false
-	}
-	a := Action{controller: c}
 	for i := range c.leg.layers {
-		l := &c.leg.layers[i]
-		coarsen(&l.encoding, &finest, &a.cell)
-		if l.encoding.Has(l.domain, l.domain.Root(), a.cell[:]) {
-			a.Layer, a.Tau = i+1, l.encoding.Grid.Tau
-			break
+		if c.layout.FirstCell(&c.leg.layers[i].domain, at) {
+			return i + 1
 		}
 	}
-	return a, true
-}
-
-func coarsen(e *encoding.Encoding, finest, cell *[limits.States]int) {
-	for i, axis := range e.Grid.Axes {
-		cell[i] = finest[i] >> axis.Shift
-	}
+	return 0
 }

@@ -2,9 +2,12 @@ package controller
 
 import (
 	"iter"
+	"math/big"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/search"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
@@ -18,7 +21,8 @@ type Action struct {
 	Tau float64
 
 	controller *Controller
-	cell       [limits.States]int
+	// cell is the finest cell that answers.
+	cell [limits.States]int32
 }
 
 // Lookup returns the action for the measured state x. It reports false if x is
@@ -33,125 +37,109 @@ type Action struct {
 // For a goal, the cell with the fewest steps to go answers instead. A state that has arrived in
 // a target to reach has no action either: [Controller.StepsToGo] tells it from one outside.
 //
-// Lookup allocates nothing.
-func (c *Controller) Lookup(x []float64) (Action, bool) {
-	if c.leg.ranks != nil {
-		return c.lookupByRank(x)
-	}
-	var at place
+// Lookup allocates nothing. In an order of its own, a controller keeps a little working memory in a
+// [sync.Pool].
+func (c *Controller) Lookup(x []float64) (a Action, ok bool) {
+	var at search.Place
 	if !c.place(x, &at) {
-		return Action{}, false
+		return a, false
 	}
-	a := Action{controller: c}
-	for a.Layer = len(c.leg.layers); a.Layer >= 1; a.Layer-- {
-		if l := &c.leg.layers[a.Layer-1]; at.find(&l.encoding, l.domain, l.domain.Root(), &a.cell) {
-			a.Tau = l.encoding.Grid.Tau
-			return a, true
-		}
+	layer := c.answer(&at)
+	if layer == 0 {
+		return a, false
 	}
-	return Action{}, false
-}
-
-// A place is the finest cells that hold a state.
-type place struct {
-	upper, lower [limits.States]int
-	faces        int // has bit i set if the state lies on a face of axis i
+	a.Layer, a.Tau, a.controller = layer, c.leg.layers[layer-1].encoding.Grid.Tau, c
+	copy(a.cell[:], c.layout.Cell(&at.Point))
+	return a, true
 }
 
 // place reports whether x is a state of the range, and if so writes where it lies.
-func (c *Controller) place(x []float64, at *place) bool {
+func (c *Controller) place(x []float64, at *search.Place) bool {
 	states := c.solution.Problem.States
 	if len(x) != len(states) {
 		return false
 	}
 	for i, axis := range c.leg.layers[0].encoding.Grid.Axes {
-		var ok bool
-		if at.lower[i], at.upper[i], ok = encoding.Locate(axis, states[i].Range, x[i]); !ok {
+		lower, upper, ok := encoding.Locate(axis, states[i].Range, x[i])
+		if !ok {
 			return false
 		}
-		if at.lower[i] != at.upper[i] {
-			at.faces |= 1 << i
+		at.Lower[i], at.Point[i] = int32(lower), int32(upper)
+		if lower != upper {
+			at.Faces |= 1 << i
 		}
 	}
 	return true
 }
 
-// find looks for the first cell of a layer that holds the place and is in the set at
-// the node ref of d.
-func (at *place) find(e *encoding.Encoding, d bdd.Diagram, ref bdd.Ref, cell *[limits.States]int) bool {
-	// sides runs through the subsets of faces in increasing order.
-	for sides := 0; ; sides = (sides - at.faces) & at.faces {
-		at.cell(e, sides, cell)
-		if found := e.Has(d, ref, cell[:]); found || sides == at.faces {
-			return found
+// answer narrows a place to the cell that answers, and returns its layer, or 0 if there is none.
+func (c *Controller) answer(at *search.Place) (layer int) {
+	if c.leg.ranks != nil {
+		return c.answerByRank(at)
+	}
+	for layer = len(c.leg.layers); layer >= 1; layer-- {
+		if c.layout.FirstCell(&c.leg.layers[layer-1].domain, at) {
+			break
 		}
 	}
+	return layer
 }
 
-// cell writes the cell of a layer that is on the lower side along some axes.
-func (at *place) cell(e *encoding.Encoding, sides int, cell *[limits.States]int) {
-	for i, axis := range e.Grid.Axes {
-		cell[i] = at.upper[i] >> axis.Shift
-		if sides>>i&1 != 0 {
-			cell[i] = at.lower[i] >> axis.Shift
-		}
+// Cell returns the cell of the action's layer that answers. Its inputs are those that the layer's
+// pairs have with this cell.
+func (a Action) Cell() (cell abstraction.Cell) {
+	for i, axis := range a.controller.leg.layers[a.Layer-1].encoding.Grid.Axes {
+		cell = append(cell, int(a.cell[i]>>axis.Shift))
 	}
+	return cell
 }
 
-// next returns the number of the first safe input from start on, or -1.
-func (a *Action) next(start int) int {
-	for input, n := start, a.controller.solution.Problem.InputCount(); input < n; input++ {
-		if a.has(input) {
-			return input
-		}
-	}
-	return -1
-}
-
-// has reports whether the input with some number is safe.
-func (a *Action) has(input int) bool {
-	c := a.controller
-	e, pairs := &c.leg.layers[a.Layer-1].encoding, c.leg.Layers[a.Layer-1].Pairs
-	return hasPair(e, pairs, input, a.cell[:])
-}
-
-// hasPair reports whether a set of pairs holds a cell with the input of some number.
-func hasPair(e *encoding.Encoding, pairs bdd.Diagram, input int, cell []int) bool {
-	if e.Standard {
-		return e.Has(pairs, e.WithInput(pairs, input), cell)
-	}
-	var values [mostVariables]bool
-	for _, b := range e.Bits {
-		values[b.Var] = cell[b.Axis]&b.Weight != 0
-	}
-	for _, f := range e.Fields {
-		for i, v := range f.Vars {
-			values[v] = input%f.Count()>>(len(f.Vars)-1-i)&1 != 0
-		}
-		input /= f.Count()
-	}
-	ref := pairs.Root()
-	for ref > bdd.Full {
-		v := pairs.At(ref).Var
-		ref = encoding.Half(&pairs, ref, v, values[v])
-	}
-	return ref == bdd.Full
+// pairs returns those of the action's layer, and gives a point the action's cell.
+func (a *Action) pairs(p *search.Point) *bdd.Diagram {
+	copy(a.controller.layout.Cell(p), a.cell[:])
+	return &a.controller.leg.Layers[a.Layer-1].Pairs
 }
 
 // Input writes the first safe input to u, which has one element per input
-// axis. It allocates nothing.
-func (a Action) Input(u []float64) { a.controller.solution.Problem.InputAt(a.next(0), u) }
+// axis. Like [Controller.Lookup], it allocates nothing.
+func (a Action) Input(u []float64) {
+	var p search.Point
+	a.controller.layout.FirstInput(a.pairs(&p), &p)
+	a.controller.values(&p, u)
+}
 
-// Inputs yields every safe input, each in a new slice.
+// Inputs yields every safe input, each in a new slice, with the first axis varying fastest. It finds
+// each only when asked for it, since there may be more than can be listed: see [Action.InputCount].
 func (a Action) Inputs() iter.Seq[[]float64] {
+	var p search.Point
+	pairs := a.pairs(&p)
+	return a.controller.inputsOf(pairs, p)
+}
+
+// InputCount returns how many inputs are safe, without listing them.
+func (a Action) InputCount() *big.Int {
+	var at search.Place
+	_, count := a.controller.layout.InputsAt(a.pairs(&at.Point), &at)
+	return count
+}
+
+// inputsOf yields the inputs that a set of pairs holds with the cell of a point.
+func (c *Controller) inputsOf(pairs *bdd.Diagram, start search.Point) iter.Seq[[]float64] {
 	return func(yield func([]float64) bool) {
-		p := a.controller.solution.Problem
-		for input := a.next(0); input >= 0; input = a.next(input + 1) {
-			u := make([]float64, len(p.Inputs))
-			p.InputAt(input, u)
+		p := start
+		for found := c.layout.FirstInput(pairs, &p); found; found = c.layout.NextInput(pairs, &p) {
+			u := make([]float64, len(c.solution.Problem.Inputs))
+			c.values(&p, u)
 			if !yield(u) {
 				return
 			}
 		}
+	}
+}
+
+// values writes the input of a point to u.
+func (c *Controller) values(p *search.Point, u []float64) {
+	for axis, input := range c.solution.Problem.Inputs {
+		u[axis] = input.Values[c.layout.Value(p, axis)]
 	}
 }

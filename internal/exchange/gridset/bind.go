@@ -9,6 +9,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/exchange/dddmp"
+	"github.com/lazysafe/lazysafe/internal/frozen"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
@@ -16,8 +17,10 @@ import (
 var ErrTooLarge = fmt.Errorf("the diagrams grow past the limit of %d nodes", limits.WorkNodes)
 
 // Check returns an error if m has grown too large or ctx has ended.
-func Check(ctx context.Context, m *bdd.Manager) error {
-	if m.Size() > limits.WorkNodes {
+func Check(ctx context.Context, m *bdd.Manager) error { return checkSize(ctx, m.Size()) }
+
+func checkSize(ctx context.Context, nodes int) error {
+	if nodes > limits.WorkNodes {
 		return ErrTooLarge
 	}
 	return context.Cause(ctx)
@@ -60,25 +63,28 @@ func Bind(ctx context.Context, f *dddmp.File, root int, axes []Axis, ids [][]int
 		vars[int(b.Var)] = bdd.Var(v)
 	}
 	d := f.Roots[root].Diagram.Trim()
-	m := bdd.New(len(order), 2*d.Size())
+	t := frozen.NewTable()
 	extra := map[int]bool{}
-	nodes := make([]bdd.Node, d.Size()+2)
-	nodes[bdd.Full] = bdd.True
+	nodes := make([]bdd.Ref, d.Size()+2)
+	nodes[bdd.Full] = bdd.Full
 	for ref, b := range d.All() {
 		if v, known := vars[f.Vars[b.Var].ID]; known {
-			nodes[ref] = m.Branch(v, nodes[b.Low], nodes[b.High])
+			nodes[ref] = t.Branch(v, nodes[b.Low], nodes[b.High])
 			continue
 		}
-		nodes[ref], extra[f.Vars[b.Var].ID] = m.Or(nodes[b.Low], nodes[b.High]), true
-		if err := Check(ctx, m); err != nil {
+		nodes[ref], extra[f.Vars[b.Var].ID] = t.Or(nodes[b.Low], nodes[b.High]), true
+		if err := checkSize(ctx, t.Size()); err != nil {
 			return Layer{}, err
 		}
 	}
 
 	axes = Numbered(axes, order)
-	set, err := Mask(ctx, m, nodes[d.Root()], axes)
-	if err != nil {
-		return Layer{}, err
+	set := nodes[d.Root()]
+	for _, a := range axes {
+		set = t.And(set, t.AtMost(a.Vars, a.Count-1))
+		if err := checkSize(ctx, t.Size()); err != nil {
+			return Layer{}, err
+		}
 	}
-	return Layer{Axes: axes, Tuples: m.Freeze(set).Trim(), Extra: slices.Sorted(maps.Keys(extra))}, nil
+	return Layer{Axes: axes, Tuples: t.Diagram(set), Extra: slices.Sorted(maps.Keys(extra))}, nil
 }

@@ -4,48 +4,30 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/frozen"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// FromController returns the pairs of c, in the automaton's state that c is in. The bits of the states
-// keep their order, and all layers share them. Above them each input axis gets bits of its own, which
-// number its values in ascending order. As in SCOTS, an axis with one point has one bit. If the
-// strategy has ranks, every layer is on the finest grid and has only the cells that it answers for.
+// FromController returns the pairs of c, in the automaton's state that c is in. The variables keep
+// their order, and all layers share them. Each input axis gets bits of its own, which number its values
+// in ascending order. As in SCOTS, an axis with one point has one bit. If the strategy has ranks, every
+// layer is on the finest grid and has only the cells that it answers for.
 func FromController(c *controller.Controller) *Set {
+	c = c.AsStored()
 	p := c.Problem()
 	finest := encoding.New(p, 1)
-	axes := make([]Axis, len(p.States), len(p.States)+len(p.Inputs))
-	var top []Bit // the bits that the controller's own encoding does not have
-	for i, a := range finest.Grid.Axes {
-		axes[i].Name = p.States[i].Name
-		if a.Cells == 1 {
-			top = append(top, Bit{Axis: i})
+	axes, top, indices := axesOf(p, finest)
+	convert := func(d bdd.Diagram) bdd.Diagram {
+		if finest.Standard {
+			return splitInputs(d, finest, axes, top, indices)
 		}
+		return sortInputs(d, finest, len(top), indices[len(p.States):])
 	}
-	// addends[i][k] is what point k of axis i adds to the number of an input.
-	addends := make([][]int, len(axes), cap(axes))
-	stride := 1
-	for _, input := range p.Inputs {
-		numbers := make([]int, len(input.Values))
-		for k := range numbers {
-			numbers[k] = k * stride
-		}
-		slices.SortStableFunc(numbers, func(a, b int) int { return cmp.Compare(input.Values[a/stride], input.Values[b/stride]) })
-		for place := IndexBits(len(numbers)) - 1; place >= 0; place-- {
-			top = append(top, Bit{Axis: len(axes), Place: place})
-		}
-		axes = append(axes, Axis{Name: input.Name, Count: len(numbers), Values: slices.Sorted(slices.Values(input.Values))})
-		addends, stride = append(addends, numbers), stride*len(numbers)
-	}
-	order := slices.Clone(top)
-	for _, b := range finest.Bits {
-		order = append(order, Bit{Axis: b.Axis, Place: encoding.Width(b.Weight)})
-	}
-	axes = Numbered(axes, order)
 
 	set := &Set{Problem: p.Name, Guarantee: string(c.Guarantee()), Assumptions: c.Assumptions(), States: len(p.States)}
 	for i, pairs := range strategy.Pairs(c) {
@@ -58,20 +40,83 @@ func FromController(c *controller.Controller) *Set {
 			vars := axes[j].Vars
 			l.Axes[j] = Axis{Name: axes[j].Name, Count: a.Cells, First: a.Centre(0), Eta: a.Eta, Periodic: a.Periodic, Vars: vars[:len(vars)-a.Shift]}
 		}
-		l.Tuples = splitInputs(pairs, e, l.Axes, top, addends)
+		l.Tuples = convert(pairs)
 		set.Layers = append(set.Layers, l)
 	}
 	set.Preferred = func() (sets []bdd.Diagram) {
 		for _, cells := range strategy.Preferred(c) {
-			sets = append(sets, splitInputs(cells, finest, axes, top, addends))
+			sets = append(sets, convert(cells))
 		}
 		return sets
 	}
 	return set
 }
 
-// splitInputs replaces the bits of the input's number in pairs by those of top.
-func splitInputs(pairs bdd.Diagram, e encoding.Encoding, axes []Axis, top []Bit, addends [][]int) bdd.Diagram {
+// axesOf returns the axes of a problem's finest layer, and the bits that come before those which its
+// encoding has already. For each point of an input axis, indices has the index of its value.
+func axesOf(p *abstraction.Problem, finest encoding.Encoding) (axes []Axis, top []Bit, indices [][]int) {
+	for i, a := range finest.Grid.Axes {
+		axes, indices = append(axes, Axis{Name: p.States[i].Name, Count: a.Cells}), append(indices, nil)
+		if a.Cells == 1 {
+			top = append(top, Bit{Axis: i})
+		}
+	}
+	var kept []Bit
+	for _, b := range finest.Bits {
+		kept = append(kept, Bit{b.Var, b.Axis, encoding.Width(b.Weight)})
+	}
+	for i, input := range p.Inputs {
+		ascending := make([]int, len(input.Values))
+		for k := range ascending {
+			ascending[k] = k
+		}
+		slices.SortStableFunc(ascending, func(a, b int) int { return cmp.Compare(input.Values[a], input.Values[b]) })
+		width := IndexBits(len(ascending))
+		for k := range width {
+			bit := Bit{Axis: len(axes), Place: width - 1 - k}
+			if finest.Standard || len(ascending) == 1 {
+				top = append(top, bit)
+			} else {
+				bit.Var = finest.Fields[i].Vars[k]
+				kept = append(kept, bit)
+			}
+		}
+		axes = append(axes, Axis{Name: input.Name, Count: len(ascending), Values: slices.Sorted(slices.Values(input.Values))})
+		indices = append(indices, ascending)
+	}
+	slices.SortFunc(kept, func(a, b Bit) int { return cmp.Compare(a.Var, b.Var) })
+	return Numbered(axes, slices.Concat(top, kept)), top, indices
+}
+
+// sortInputs converts a diagram in an order of its own. It renumbers the values of each input axis that
+// does not ascend, and puts some variables on top, which must be false.
+func sortInputs(d bdd.Diagram, e encoding.Encoding, top int, indices [][]int) bdd.Diagram {
+	// Each variable gets a second one after it, for the bit of the new number.
+	first := func(v bdd.Var) bdd.Var { return 2 * (v + bdd.Var(top)) }
+	t := frozen.NewTable()
+	set := t.Add(d.Relabel(first))
+	for axis, field := range e.Relabel(first).Fields {
+		if slices.IsSorted(indices[axis]) {
+			continue
+		}
+		var second []bdd.Var
+		for _, v := range field.Vars {
+			second = append(second, v+1)
+		}
+		renumbering := bdd.Empty
+		for point, index := range indices[axis] {
+			renumbering = t.Or(renumbering, t.And(t.Equal(field.Vars, index), t.Equal(second, point)))
+		}
+		set = t.Exists(t.And(set, renumbering), field.Vars)
+	}
+	for v := top - 1; v >= 0; v-- {
+		set = t.Branch(bdd.Var(2*v), set, bdd.Empty)
+	}
+	return t.Diagram(set).Relabel(func(v bdd.Var) bdd.Var { return v / 2 })
+}
+
+// splitInputs converts a diagram in the standard order. It replaces the bits of the input's number in pairs by those of top.
+func splitInputs(pairs bdd.Diagram, e encoding.Encoding, axes []Axis, top []Bit, indices [][]int) bdd.Diagram {
 	pairs = pairs.Trim()
 	moved := bdd.Var(len(top) - len(e.Inputs))
 	m := bdd.New(e.Vars+int(moved), 2*pairs.Size())
@@ -83,6 +128,10 @@ func splitInputs(pairs bdd.Diagram, e encoding.Encoding, axes []Axis, top []Bit,
 		}
 	}
 
+	strides := []int{1}
+	for _, values := range indices {
+		strides = append(strides, strides[len(strides)-1]*max(len(values), 1))
+	}
 	// index holds the bits read so far of the current axis, and number the axes before it.
 	var build func(v, index, number int) bdd.Node
 	build = func(v, index, number int) bdd.Node {
@@ -96,10 +145,10 @@ func splitInputs(pairs bdd.Diagram, e encoding.Encoding, axes []Axis, top []Bit,
 				return bdd.False
 			case b.Place > 0:
 				return build(v+1, index, number)
-			case addends[b.Axis] == nil: // a state with one cell
+			case indices[b.Axis] == nil: // a state with one cell
 				return build(v+1, 0, number)
 			}
-			return build(v+1, 0, number+addends[b.Axis][index])
+			return build(v+1, 0, number+strides[b.Axis]*indices[b.Axis][index])
 		}
 		return m.Branch(bdd.Var(v), side(index), side(index+1<<b.Place))
 	}

@@ -7,3 +7,6 @@ const (
 	// ExportSetBytes bounds the filter's sets of inputs, at one bit for each input.
 	ExportSetBytes = 256 << 20
 )
+
+// ExportRows bounds the pairs of a cell and an input in a CSV.
+const ExportRows = 1 << 32

@@ -70,11 +70,12 @@ func TestManualListsTheLimits(t *testing.T) {
 
 		"Problems: targets of a patrol": number(Targets),
 
-		"Others: size of a trace that is read":   size(TraceBytes),
-		"Others: rows of a trace that is read":   number(TraceRows),
-		"Others: nodes to build exported code":   power(ExportNodes),
-		"Others: a filter's sets, when exported": size(ExportSetBytes),
-		"Others: `--workers`":                    number(Workers),
+		"Others: size of a trace that is read":                 size(TraceBytes),
+		"Others: rows of a trace that is read":                 number(TraceRows),
+		"Others: nodes to build exported code":                 power(ExportNodes),
+		"Others: a filter's sets, when exported":               size(ExportSetBytes),
+		"Others: pairs of a cell and an input in a CSV export": number(ExportRows/1000) + fmt.Sprintf(",%03d (2^32)", ExportRows%1000),
+		"Others: `--workers`":                                  number(Workers),
 
 		"Others: line of a trace, or of the CSV of `query --states`, which may have any number of rows": size(LineBytes),
 		"Others: title lines above the header of either":                                                number(TitleLines),
