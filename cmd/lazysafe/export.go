@@ -96,10 +96,14 @@ func runExport(ctx context.Context, con *console, path string, o export.Options,
 		return err
 	}
 	printExport(con, ctrl, files)
-	for _, leftover := range export.Leftovers(files, o.Format) {
+	warnOfLeftovers(con, files, o.Format)
+	return nil
+}
+
+func warnOfLeftovers(con *console, files []export.File, format export.Format) {
+	for _, leftover := range export.Leftovers(files, format) {
 		con.warnf("%s is not part of this export; remove it, or it may be loaded with these files", leftover)
 	}
-	return nil
 }
 
 func warnOfExport(con *console, c *controller.Controller, files []export.File) {

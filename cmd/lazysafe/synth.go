@@ -53,6 +53,7 @@ type synthesis struct {
 	watch       watch
 	json, quiet bool
 	erosion     erosionPicture
+	relation    relationOutput
 	// read is the problem file, once it has been parsed.
 	read     atomic.Pointer[problem.File]
 	fallback fallback
@@ -79,6 +80,7 @@ func setupSynth(flags *pflag.FlagSet) runner {
 	flags.StringVar(&s.erosion.output, "erosion", "", "draw in which round each cell is lost to `FILE`, which ends in .png, .svg or .pdf")
 	flags.StringVar(&s.erosion.axes, "axes", "", "the axes `A,B` of that picture, as for plot")
 	flags.StringArrayVar(&s.erosion.at, "at", nil, "hold a state that it does not draw, as `NAME=VALUE`; may be repeated")
+	flags.StringVar(&s.relation.path, "write-relation", "", "also write each layer's explored transitions as a SCOTS BDD, to files that start with `PATH`")
 	flags.StringVar(&s.profile, "cpuprofile", "", "write a CPU profile to `FILE`, for \"go tool pprof\"")
 	return s.run
 }
@@ -92,6 +94,9 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 		return err
 	}
 	if err := s.checkErosion(path); err != nil {
+		return err
+	}
+	if err := s.checkRelation(); err != nil {
 		return err
 	}
 	s.watch.quiet, s.result.output = s.quiet, s.output
@@ -118,6 +123,9 @@ func (s *synthesis) run(ctx context.Context, con *console, operands []string) er
 		return err
 	}
 	if err := s.drawErosion(ctx, con, ctrl); err != nil {
+		return err
+	}
+	if err := s.writeRelation(ctx, con); err != nil {
 		return err
 	}
 	if ctrl.Empty() {
@@ -205,6 +213,9 @@ func (s *synthesis) solve(ctx context.Context, con *console, path string) (*cont
 		if err := s.erosion.check(file.System.Problem()); err != nil {
 			return nil, err
 		}
+	}
+	if err := s.checkRelationFiles(file.System.Problem(), path); err != nil {
+		return nil, err
 	}
 	warn := func(warning *abstraction.FieldError) {
 		if warning != nil {

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/exchange/foreign"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
 	"github.com/lazysafe/lazysafe/internal/exchange/scots"
@@ -120,19 +121,16 @@ func planSCOTS(ctx context.Context, c *controller.Controller, o Options) ([]File
 	if _, ok := versions[o.Format]; !ok {
 		return nil, fmt.Errorf("unknown format %q", o.Format)
 	}
-	stem := o.Path
-	if extension := filepath.Ext(stem); extension == ".scs" || extension == ".bdd" {
-		stem = strings.TrimSuffix(stem, extension)
-	}
-	if _, name := filepath.Split(stem); strings.Trim(name, ".") == "" {
-		return nil, fmt.Errorf("the output %q names no file; write one such as %s", o.Path, filepath.Join(stem, "controller"))
+	stem, err := stemOf(o.Path)
+	if err != nil {
+		return nil, err
 	}
 	if len(spec.Of(c.Problem())) == 1 || o.Target != 0 {
-		return planLayers(ctx, c, o.Format, stem)
+		return planLayers(ctx, gridset.FromController(c), c.Problem(), o.Format, stem)
 	}
 	var files []File
 	for target, inState := range strategy.InEachState(c) {
-		own, err := planLayers(ctx, inState, o.Format, fmt.Sprintf("%s.target%d", stem, target))
+		own, err := planLayers(ctx, gridset.FromController(inState), c.Problem(), o.Format, fmt.Sprintf("%s.target%d", stem, target))
 		if err != nil {
 			return nil, err
 		}
@@ -144,15 +142,26 @@ func planSCOTS(ctx context.Context, c *controller.Controller, o Options) ([]File
 	return files, nil
 }
 
-// planLayers returns the files for SCOTS of the automaton's state that c is in.
-func planLayers(ctx context.Context, c *controller.Controller, format Format, stem string) ([]File, error) {
+// stemOf returns the start of the names of the files for SCOTS that a path stands for.
+func stemOf(path string) (string, error) {
+	stem := path
+	if extension := filepath.Ext(stem); extension == ".scs" || extension == ".bdd" {
+		stem = strings.TrimSuffix(stem, extension)
+	}
+	if _, name := filepath.Split(stem); strings.Trim(name, ".") == "" {
+		return "", fmt.Errorf("the output %q names no file; write one such as %s", path, filepath.Join(stem, "controller"))
+	}
+	return stem, nil
+}
+
+// planLayers returns the files for SCOTS of a set on the grid of p.
+func planLayers(ctx context.Context, set *gridset.Set, p *abstraction.Problem, format Format, stem string) ([]File, error) {
 	version := versions[format]
-	w, err := scots.NewWriter(gridset.FromController(c), version)
+	w, err := scots.NewWriter(set, version)
 	if err != nil {
 		return nil, fmt.Errorf("cannot export as %s:\n%w", format, err)
 	}
 
-	p := c.Problem()
 	var measurement []float64
 	for _, s := range p.States {
 		measurement = append(measurement, s.MeasurementError)

@@ -112,7 +112,10 @@ func (s *Set) guaranteeLabel() string {
 
 func (s *Set) axisLabel(i int) string {
 	kind := "state"
-	if i >= s.States {
+	switch {
+	case s.States == 0: // of a relation, which must not be read back as a controller
+		kind = "axis"
+	case i >= s.States:
 		kind = "input"
 	}
 	return fmt.Sprintln(Mark, kind, Word(s.Layers[0].Axes[i].Name))

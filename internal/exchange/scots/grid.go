@@ -89,7 +89,7 @@ func fit(s *gridset.Set, v Version) ([]gridset.Axis, error) {
 	for i, a := range axes {
 		even, ok := spaced(a)
 		if !ok {
-			uneven = append(uneven, fmt.Errorf("input %s: SCOTS holds only evenly spaced inputs, and %s are not", a.Label(i), a.Points()))
+			uneven = append(uneven, unevenInput(a, i))
 			continue
 		}
 		axes[i] = even
@@ -109,6 +109,10 @@ func fit(s *gridset.Set, v Version) ([]gridset.Axis, error) {
 		return nil, errors.Join(append(shifted, errors.New("change the problem so and run synth again, or use --format scots-v01, which keeps the grid as it is"))...)
 	}
 	return axes, numberable(axes, s.States, v)
+}
+
+func unevenInput(a gridset.Axis, i int) error {
+	return fmt.Errorf("input %s: SCOTS holds only evenly spaced inputs, and %s are not", a.Label(i), a.Points())
 }
 
 // misreadState returns an error that says how SCOTS v0.2 would move the cells of a state, and suggests

@@ -3,6 +3,7 @@ package scots
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -14,7 +15,7 @@ import (
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
 )
 
-// A Writer writes the layers of a set from [gridset.FromController], each on
+// A Writer writes the layers of a set from [gridset.FromController] or [gridset.FromRelation], each on
 // the finest grid. Its methods count layers from 0.
 type Writer struct {
 	set  *gridset.Set
@@ -45,6 +46,26 @@ func NewWriter(s *gridset.Set, v Version) (*Writer, error) {
 	return w, nil
 }
 
+// VersionFor returns the newest version with a BDD that holds the grid of a set as it is.
+func VersionFor(s *gridset.Set) (Version, error) {
+	for i, a := range s.Layers[0].Axes {
+		if _, ok := spaced(a); !ok {
+			return 0, unevenInput(a, i)
+		}
+	}
+	if _, err := fit(s, Symbolic); err == nil {
+		return Symbolic, nil
+	}
+	w, err := NewWriter(s, V01)
+	if err != nil {
+		return 0, err
+	}
+	if _, fits := w.v01Header(len(s.Layers)-1, nil); !fits {
+		return 0, errors.New("SCOTS v0.2 would move this grid or could not number it, and it has too many variables for the header lines of SCOTS v0.1")
+	}
+	return V01, nil
+}
+
 // BDD writes the .bdd file of a [Symbolic] controller.
 func (w *Writer) BDD(out io.Writer, layer int) error {
 	f := dddmp.File{Binary: true, Roots: []dddmp.Root{{Diagram: w.set.Layers[layer].Tuples}}}
@@ -65,6 +86,18 @@ func columns(axes []gridset.Axis) (etas, firsts, lasts []float64) {
 
 // V01 writes the file of a [V01] controller. The measurement errors are those of the states.
 func (w *Writer) V01(out io.Writer, layer int, measurement []float64) error {
+	head, fits := w.v01Header(layer, measurement)
+	if !fits {
+		return fmt.Errorf("the grid has too many axes for the header lines of SCOTS v0.1, which CUDD limits to %d bytes; use --format dddmp", dddmp.LongestComment)
+	}
+	if _, err := io.WriteString(out, head); err != nil {
+		return err
+	}
+	return w.BDD(out, layer)
+}
+
+// v01Header returns the comments before the BDD, and whether CUDD can read lines so long.
+func (w *Writer) v01Header(layer int, measurement []float64) (head string, fits bool) {
 	etas, firsts, lasts := columns(w.axes)
 	var counts, ids []int
 	for i, a := range w.axes {
@@ -73,7 +106,7 @@ func (w *Writer) V01(out io.Writer, layer int, measurement []float64) error {
 			ids = append(ids, id)
 		}
 	}
-	head := w.set.Label(layer)
+	head = w.set.Label(layer)
 	line := func(title, values string) { head += fmt.Sprintf("%s %s: %s\n", v01Mark, title, values) }
 	line("dimension", strconv.Itoa(len(w.axes)))
 	line("grid parameter eta", gridset.Join(etas))
@@ -85,13 +118,10 @@ func (w *Writer) V01(out io.Writer, layer int, measurement []float64) error {
 	line("time parameter tau", gridset.Exact(w.set.Layers[layer].Tau)) // MASCOT needs it
 	for text := range strings.Lines(head) {
 		if len(text) > dddmp.LongestComment {
-			return fmt.Errorf("the grid has too many axes for the header lines of SCOTS v0.1, which CUDD limits to %d bytes; use --format dddmp", dddmp.LongestComment)
+			return head, false
 		}
 	}
-	if _, err := io.WriteString(out, head); err != nil {
-		return err
-	}
-	return w.BDD(out, layer)
+	return head, true
 }
 
 func vector[T int | float64](key string, entries []T) string {

@@ -10,3 +10,6 @@ const (
 
 // ExportRows bounds the pairs of a cell and an input in a CSV.
 const ExportRows = 1 << 32
+
+// RelationNodes bounds the nodes that it takes to join one more factor to a relation that is written out.
+const RelationNodes = 1 << 22

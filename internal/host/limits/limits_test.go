@@ -75,6 +75,7 @@ func TestManualListsTheLimits(t *testing.T) {
 		"Others: nodes to build exported code":                 power(ExportNodes),
 		"Others: a filter's sets, when exported":               size(ExportSetBytes),
 		"Others: pairs of a cell and an input in a CSV export": number(ExportRows/1000) + fmt.Sprintf(",%03d (2^32)", ExportRows%1000),
+		"Others: nodes to join a factor to a written relation": power(RelationNodes),
 		"Others: `--workers`":                                  number(Workers),
 
 		"Others: line of a trace, or of the CSV of `query --states`, which may have any number of rows": size(LineBytes),
