@@ -3,25 +3,28 @@ package attack
 import (
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
 // regionTolerance is the share of a cell to which the manual says that regions hold.
 const regionTolerance = 1e-9
 
-// Controller applies every permitted input from a number of states of a domain that is
+// Controller applies the permitted inputs from a number of states of a domain that is
 // not empty, most of them at its edge. It returns the first [*Escape].
 func (a *Adversary) Controller(c *controller.Controller, starts int) error {
-	return a.fromCells(starts, a.controlledBy(c), func(_ int, cell []int) *Escape {
+	return a.fromCells(starts, winningCells(c), func(_ int, cell []int) *Escape {
 		measured, start := a.startIn(a.Problem.Grid(1), cell)
 		action, ok := c.Lookup(measured)
 		if !ok { // rounding may put a face on its other side
 			return nil
 		}
-		for u := range action.Inputs() {
+		for _, u := range a.someInputs(action) {
 			t := Trial{start, u, a.segments(action.Tau)}
 			if e := a.try(t, func(run trajectory) string { return a.judgeStep(inDomain(c), start, run) }); e != nil {
 				e.Pair = fmt.Sprintf("layer %d answers at %v", action.Layer, measured)
@@ -32,16 +35,53 @@ func (a *Adversary) Controller(c *controller.Controller, starts int) error {
 	})
 }
 
+// mostInputs is how many inputs are tried from one state, or rows of a table.
+const mostInputs = 25
+
+// someInputs returns the inputs of an action, or a random choice if they are many.
+func (a *Adversary) someInputs(action controller.Action) [][]float64 {
+	return someOf(a.random, slices.Collect(action.Inputs()))
+}
+
+func someOf[T []float64 | []int](random *rand.Rand, inputs []T) []T {
+	if len(inputs) <= mostInputs {
+		return inputs
+	}
+	random.Shuffle(len(inputs), func(i, j int) { inputs[i], inputs[j] = inputs[j], inputs[i] })
+	return inputs[:mostInputs]
+}
+
 // fromCells runs an attack from count cells of a set, most of them at its edge, and returns the first [*Escape].
-func (a *Adversary) fromCells(count int, member func([]int) bool, attack func(n int, cell []int) *Escape) error {
-	var cell []int
+func (a *Adversary) fromCells(count int, set cellSet, attack func(n int, cell []int) *Escape) error {
+	cell := set.first()
+	if cell == nil {
+		return errors.New("found no controlled cell to start from")
+	}
 	for n := range count {
-		if cell = a.nextCell(cell, member); cell == nil {
-			return errors.New("found no controlled cell to start from")
-		}
+		cell = a.nextCell(cell, set.has)
 		if escape := attack(n, cell); escape != nil {
 			return escape
 		}
+	}
+	return nil
+}
+
+// A cellSet is a set of finest cells.
+type cellSet struct {
+	encoding encoding.Encoding
+	diagram  bdd.Diagram
+}
+
+func winningCells(c *controller.Controller) cellSet {
+	return cellSet{encoding.New(c.AsStored().Problem(), 1), c.AsStored().Winning()}
+}
+
+func (s cellSet) has(cell []int) bool { return s.encoding.Has(s.diagram, s.diagram.Root(), cell) }
+
+// first returns a cell of the set, or nil.
+func (s cellSet) first() []int {
+	for cell := range s.encoding.Cells(s.diagram, s.diagram.Root()) {
+		return slices.Clone(cell)
 	}
 	return nil
 }
@@ -54,33 +94,20 @@ func inDomain(c *controller.Controller) func(x []float64) bool {
 	}
 }
 
-// controlledBy returns a test of finest cells.
-func (a *Adversary) controlledBy(c *controller.Controller) func(cell []int) bool {
-	grid := a.Problem.Grid(1)
-	return func(cell []int) bool {
-		x := make([]float64, len(cell))
-		for i, index := range cell {
-			x[i] = grid.Axes[i].Centre(index)
-		}
-		return inDomain(c)(x)
-	}
-}
-
-// nextCell returns a cell of a set, mostly at its edge, or nil if it finds none. If random draws miss the set, it
-// goes on from the previous cell, unless that is nil.
+// nextCell returns a cell of a set, mostly at its edge. If random draws miss the set, it goes on from the
+// previous cell.
 func (a *Adversary) nextCell(cell []int, member func([]int) bool) []int {
 	grid := a.Problem.Grid(1)
-	for tries := 0; tries < 50 || cell == nil; tries++ {
-		if tries == 1<<21 {
-			return nil
-		}
+	for range 50 {
 		if drawn := a.anyCell(grid); member(drawn) {
 			cell = drawn
 			break
 		}
 	}
-	if a.random.IntN(5) > 0 {
-		a.toEdge(cell, member)
+	for range (len(cell) + 2) / 3 {
+		if a.random.IntN(5) > 0 {
+			a.toEdge(cell, member)
+		}
 	}
 	return cell
 }

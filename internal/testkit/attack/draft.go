@@ -49,7 +49,7 @@ type draft struct {
 	// same for the safe region.
 	hazards, limits []term
 	// noiseless marks the states that get no disturbance or sensor error, which would spoil what they test.
-	noiseless                  [3]bool
+	noiseless                  [mostStates]bool
 	discrete, jumps, mayRefuse bool
 }
 
@@ -73,7 +73,10 @@ func (d *draft) magnitude(lo, hi float64) float64 {
 
 func (d *draft) addState(s abstraction.State) term {
 	i := len(d.z)
-	s.Name = string("xyz"[i])
+	s.Name = fmt.Sprint("x", i)
+	if i < 3 {
+		s.Name = string("xyz"[i])
+	}
 	x := term{s.Name, func(p *point) float64 { return p.x[i] }}
 	d.problem.States, d.z, d.rates = append(d.problem.States, s), append(d.z, x), append(d.rates, number(0))
 	return x
@@ -162,7 +165,7 @@ func (d *draft) addFilter() {
 		ticks = 4
 	}
 	p.Filter = &abstraction.Filter{Clock: p.Tau / ticks, Ranges: map[string]abstraction.Interval{}}
-	if d.oneIn(4) {
+	if d.oneIn(4) && len(p.Inputs) == 1 {
 		p.Inputs = append(p.Inputs, abstraction.Input{Name: "v", Values: []float64{-1, 1}})
 		v := term{"v", func(p *point) float64 { return p.u[1] }}
 		d.add(0, choose(d, v, v.power(2), v.times(input), sin(v.scaled(3))).scaled(d.between(0.03, 0.15)))

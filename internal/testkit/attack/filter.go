@@ -11,17 +11,23 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
-// Table follows one tick from a number of pairs of a filter's table for each input, most of
+// Table follows one tick from a number of pairs of a filter's table for each of some inputs, most of
 // them at its edge, under values anywhere in their spans. It returns the first [*Escape].
 func (a *Adversary) Table(c *controller.Controller, pairs int) error {
-	e, table := encoding.New(c.Problem(), 1), c.Solution().Passes
-	for input := range a.Problem.InputCount() {
-		row := e.WithInput(table, input)
-		if row == bdd.Empty {
+	stored := c.AsStored()
+	e := encoding.New(stored.Problem(), 1)
+	m := bdd.New(e.Vars, 1<<12)
+	table := m.Thaw(stored.Solution().Passes, nil)
+	var inputs []encoding.Choice
+	for input := range encoding.Choices(a.Problem) {
+		inputs = append(inputs, slices.Clone(input))
+	}
+	for _, input := range someOf(a.random, inputs) {
+		row := m.AndExists(table, e.Input(m, input), m.Cube(e.Inputs))
+		if row == bdd.False {
 			continue
 		}
-		inRow := func(cell []int) bool { return e.Has(table, row, cell) }
-		if err := a.fromCells(pairs, inRow, func(_ int, cell []int) *Escape { return a.tryTick(c, cell, input) }); err != nil {
+		if err := a.fromCells(pairs, cellSet{e, m.Freeze(row)}, func(_ int, cell []int) *Escape { return a.tryTick(c, cell, input) }); err != nil {
 			return err
 		}
 	}
@@ -29,18 +35,18 @@ func (a *Adversary) Table(c *controller.Controller, pairs int) error {
 }
 
 // tryTick follows a few ticks from one pair of the table.
-func (a *Adversary) tryTick(c *controller.Controller, cell []int, input int) *Escape {
+func (a *Adversary) tryTick(c *controller.Controller, cell []int, input encoding.Choice) *Escape {
 	const trials = 3
 	for range trials {
 		u := make([]float64, len(a.Problem.Inputs))
-		a.Problem.InputAt(input, u)
+		encoding.Values(a.Problem, input, u)
 		for axis, listed := range u {
 			u[axis] = a.pick(a.span(axis, listed), 0.3)
 		}
 		_, start := a.startIn(a.Problem.Grid(1), cell)
 		t := Trial{start, u, a.segments(a.Problem.Filter.Clock)}
 		if escape := a.try(t, func(run trajectory) string { return a.judgeStep(inDomain(c), start, run) }); escape != nil {
-			escape.Pair = fmt.Sprintf("the table has cell %v, input %d", cell, input)
+			escape.Pair = fmt.Sprintf("the table has cell %v, input %v", cell, input)
 			return escape
 		}
 	}
@@ -72,7 +78,7 @@ func (a *Adversary) Filter(c *controller.Controller, runs, ticks int) error {
 	if err != nil {
 		return err
 	}
-	return a.fromCells(runs, a.controlledBy(c), func(_ int, cell []int) *Escape { return a.runFilter(filter, cell, ticks) })
+	return a.fromCells(runs, winningCells(c), func(_ int, cell []int) *Escape { return a.runFilter(filter, cell, ticks) })
 }
 
 // runFilter is one run. A hold is one trial, which grows by each tick, so that the errors of its ticks are judged

@@ -14,7 +14,7 @@ import (
 // the one that leaves the most steps to go. A run has to be in its target, which is a box, within
 // the steps that it was promised. Goal returns the first [*Escape].
 func (a *Adversary) Goal(c *controller.Controller, runs int) error {
-	return a.fromCells(runs, a.controlledBy(c), func(run int, cell []int) *Escape {
+	return a.fromCells(runs, winningCells(c), func(run int, cell []int) *Escape {
 		target := run % len(a.Problem.Targets())
 		return a.runToTarget(c.Toward(target+1), a.Problem.Targets()[target], cell)
 	})
@@ -50,7 +50,7 @@ func (a *Adversary) runToTarget(c *controller.Controller, target abstraction.Reg
 		}
 		start, most := x, -1
 		measured = nil
-		for u := range action.Inputs() {
+		for _, u := range a.someInputs(action) {
 			var last trajectory
 			escape := a.try(Trial{start, u, a.segments(action.Tau)}, func(run trajectory) string {
 				last = run

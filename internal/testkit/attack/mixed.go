@@ -13,6 +13,15 @@ func DrawMixed(seed uint64, index int) *System {
 	if d.problem.Growth == nil { // which would no longer hold
 		d.addEffects()
 	}
+	d.addSpecification()
+	if d.problem.Goal() == abstraction.Safety && d.oneIn(2) || d.oneIn(12) {
+		d.addFilter()
+	}
+	return d.finish()
+}
+
+// addSpecification adds, at random, an open edge, a goal and a start.
+func (d *draft) addSpecification() {
 	i, _ := d.someState()
 	if d.oneIn(4) {
 		d.problem.States[i].Open = choose(d, abstraction.Above, abstraction.Below, abstraction.Both)
@@ -31,10 +40,6 @@ func DrawMixed(seed uint64, index int) *System {
 	case 5:
 		d.problem.Start = new(d.someBox())
 	}
-	if d.problem.Goal() == abstraction.Safety && d.oneIn(2) || d.oneIn(12) {
-		d.addFilter()
-	}
-	return d.finish()
 }
 
 // addEffects adds small terms to the first state: of an unknown, of a jump, and of an angle.

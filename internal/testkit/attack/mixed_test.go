@@ -51,11 +51,7 @@ func TestEveryFeatureWithEveryOther(t *testing.T) {
 	attacked, fates := map[string]int{}, map[string]int{}
 	for index := range count {
 		s := attack.DrawMixed(testkit.Seed(t, *seed), index)
-		algorithms := []symbolic.Algorithm{symbolic.Lazy, symbolic.Eager, symbolic.Refine, symbolic.MLSafe}
-		if s.Problem.Goal() != abstraction.Safety { // most of them should get to a controller
-			algorithms = slices.Concat(algorithms, slices.Repeat(algorithms[:2], 5))
-		}
-		algorithm := algorithms[rand.New(rand.NewPCG(testkit.Seed(t, *seed), uint64(index))).IntN(len(algorithms))]
+		algorithm := drawAlgorithm(t, s, index)
 		t.Run(fmt.Sprintf("%d-%s-%s-%s", index, s.Kind, s.Problem.Goal(), algorithm), func(t *testing.T) {
 			defer func() {
 				if t.Failed() || *show {
@@ -75,6 +71,14 @@ func TestEveryFeatureWithEveryOther(t *testing.T) {
 	if count >= 68 && len(attacked) < 19 || 3*fates["attacked"] < count {
 		t.Errorf("too little was put to the test: %v", slices.Sorted(maps.Keys(attacked)))
 	}
+}
+
+func drawAlgorithm(t *testing.T, s *attack.System, index int) symbolic.Algorithm {
+	algorithms := []symbolic.Algorithm{symbolic.Lazy, symbolic.Eager, symbolic.Refine, symbolic.MLSafe}
+	if s.Problem.Goal() != abstraction.Safety { // most of them should get to a controller
+		algorithms = slices.Concat(algorithms, slices.Repeat(algorithms[:2], 5))
+	}
+	return algorithms[rand.New(rand.NewPCG(testkit.Seed(t, *seed), uint64(index))).IntN(len(algorithms))]
 }
 
 func takeThrough(t *testing.T, s *attack.System, algorithm symbolic.Algorithm, index uint64) (fate string) {

@@ -7,6 +7,7 @@ package attack
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
@@ -78,11 +79,21 @@ func (p *Plant) measurements(x []float64) [][]float64 {
 	return around(x, errors)
 }
 
+// mostAround is how many points around a state are looked at, before a random choice of them has to do.
+const mostAround = 243
+
 // around returns x and the corners of a box around it.
 func around(x, radius []float64) [][]float64 {
 	points := [][]float64{x}
+	random := rand.New(rand.NewPCG(math.Float64bits(x[0]), 0))
 	for i, r := range radius {
 		if r == 0 {
+			continue
+		}
+		if len(points) >= mostAround {
+			for _, point := range points[1:] {
+				point[i] += r * float64(2*random.IntN(2)-1)
+			}
 			continue
 		}
 		for _, point := range points {
