@@ -3,6 +3,7 @@ package verify
 import (
 	"cmp"
 	"context"
+	"os"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
@@ -21,50 +22,39 @@ type relations struct {
 	problem *abstraction.Problem
 	// current and successor are the finest encoding in the manager's variables.
 	current, successor encoding.Encoding
-	// layers is filled on demand. Each has the move to the end of a step, and then one for each piece of
-	// its path.
-	layers [][]move
+	// layers is filled on demand. A relation is made from its tables only when it is needed, since the
+	// manager would spend more time on keeping it.
+	layers []*layerTables
 }
 
 // Each variable of a controller has two in the manager, for before and after a step. Those of a rank follow.
 func now(v bdd.Var) bdd.Var  { return 2 * v }
 func next(v bdd.Var) bdd.Var { return 2*v + 1 }
 
-// A move relates each pair to a box of finest cells.
-type move struct {
-	// spans has the relation of each state. It relates a pair to nothing if the state is beyond an open
-	// edge, and then the whole box is.
-	spans []bdd.Node
-	// blocked is the pairs with a span that has no bound or crosses a closed edge.
-	blocked bdd.Node
+// layerTables has the factors of a layer, and their tables by state and combination of inputs.
+type layerTables struct {
+	factors []*post.Factor
+	tables  [][]spanTable
+	// states are those of the system, whose open edges count.
+	states []abstraction.State
 }
 
-// movesOf returns those of a layer, for all cells that the controller has there in any state of its automaton.
-func (r *relations) movesOf(ctx context.Context, s *scanner, layer int) ([]move, error) {
+// tablesOf returns those of a layer, for all cells that the controller has there in any state of its automaton.
+func (r *relations) tablesOf(ctx context.Context, s *scanner, layer int) (*layerTables, error) {
 	if r.m == nil {
-		r.problem, r.layers = s.controller.Problem(), make([][]move, len(s.sets))
+		r.problem, r.layers = s.controller.Problem(), make([]*layerTables, len(s.sets))
 		finest := encoding.New(r.problem, 1)
 		r.current, r.successor = finest.Relabel(now), finest.Relabel(next)
-		r.m = bdd.New(2*finest.Vars+encoding.RankBits+1, 1<<14)
+		r.m = bdd.New(2*finest.Vars+encoding.RankBits+1, 1<<16)
 	}
-	if r.layers[layer-1] != nil {
-		return r.layers[layer-1], nil
+	if r.layers[layer-1] == nil {
+		tables, err := r.tabulate(ctx, s, layer)
+		if err != nil {
+			return nil, err
+		}
+		r.layers[layer-1] = &layerTables{s.steps.Post.Factors(layer), tables, s.steps.Problem.States}
 	}
-	factors := s.steps.Post.Factors(layer)
-	tables, err := r.tabulate(ctx, s, layer)
-	if err != nil {
-		return nil, err
-	}
-	moves := make([]move, 1+factors[0].Pieces)
-	for k := range moves {
-		moves[k].spans = make([]bdd.Node, len(factors))
-	}
-	r.layers[layer-1] = moves
-	for state, factor := range factors {
-		r.addFactor(moves, &s.steps.Problem.States[state], factor, tables[state])
-		r.tidy()
-	}
-	return moves, nil
+	return r.layers[layer-1], nil
 }
 
 // tabulate returns the tables of a layer, by state and combination of inputs.
@@ -127,9 +117,11 @@ func projections(e encoding.Encoding, sets []bdd.Diagram, masks []uint64) []bdd.
 	return m.FreezeAll(projected...)
 }
 
-// addFactor adds the tables of one state to the moves of a layer.
-func (r *relations) addFactor(moves []move, state *abstraction.State, factor *post.Factor, tables []spanTable) {
-	m, axis := r.m, factor.States[0]
+// relation returns the relation of one state for a part of a step. A pair is related to nothing if that
+// state is then beyond an open edge, and so the whole box is. It is blocked if its span has no bound, or
+// crosses a closed edge.
+func (r *relations) relation(l *layerTables, axis, part int) (related, blocked bdd.Node) {
+	m, state := r.m, &l.states[axis]
 	vars, n := r.successor.AxisVars(axis), state.Cells
 	cellsOf := func(s span) bdd.Node {
 		cells := m.Range(vars, s.first, min(s.last, n-1))
@@ -144,18 +136,12 @@ func (r *relations) addFactor(moves []move, state *abstraction.State, factor *po
 		}
 		return bdd.False
 	}
-	blocked := make([]bdd.Node, len(moves))
-	for number, input := range r.inputsOf(factor) {
-		for k, cells := range tables[number].diagrams(m, cellsOf) {
-			moves[k].spans[axis] = m.Or(moves[k].spans[axis], m.And(input, cells))
-		}
-		for k, cells := range tables[number].diagrams(m, isBlocked) {
-			blocked[k] = m.Or(blocked[k], m.And(input, cells))
-		}
+	for number, input := range r.inputsOf(l.factors[axis]) {
+		table := l.tables[axis][number]
+		related = m.Or(related, m.And(input, table.diagram(m, part, cellsOf)))
+		blocked = m.Or(blocked, m.And(input, table.diagram(m, part, isBlocked)))
 	}
-	for k := range moves {
-		moves[k].blocked = m.Or(moves[k].blocked, blocked[k])
-	}
+	return related, blocked
 }
 
 // inputsOf returns, for each combination of a factor's inputs, the inputs that have it.
@@ -187,35 +173,37 @@ func (r *relations) valuesOf(axis int) []bdd.Node {
 	return sets
 }
 
-// tidy reclaims memory if that is due. Only the moves and the given nodes stay valid.
-func (r *relations) tidy(roots ...*bdd.Node) {
-	if !r.m.Crowded() {
-		return
-	}
-	for _, moves := range r.layers {
-		for k := range moves {
-			roots = append(roots, &moves[k].blocked)
-			for state := range moves[k].spans {
-				roots = append(roots, &moves[k].spans[state])
-			}
+// meeting returns the pairs that are blocked in a part of their step, or whose box then meets a set of
+// successors. That set may also depend on a rank, and the result then does. Of other nodes, only those in
+// keep stay valid.
+func (r *relations) meeting(ctx context.Context, l *layerTables, part int, set bdd.Node, keep ...*bdd.Node) bdd.Node {
+	m, anyBlocked := r.m, bdd.False
+	for _, axis := range r.fromLast() {
+		if ctx.Err() != nil {
+			break
+		}
+		related, blocked := r.relation(l, axis, part)
+		set, anyBlocked = m.AndExists(related, set, m.Cube(r.successor.AxisVars(axis))), m.Or(anyBlocked, blocked)
+		if m.Crowded() {
+			m.Compact(append(keep, &set, &anyBlocked)...)
 		}
 	}
-	r.m.Compact(roots...)
+	return m.Or(set, anyBlocked)
 }
 
-// meeting returns the pairs that a move blocks, or whose box meets a set of successors. That set may also
-// depend on a rank, and the result then does. Of other nodes, only those in keep stay valid.
-func (r *relations) meeting(ctx context.Context, mv *move, set bdd.Node, keep ...*bdd.Node) bdd.Node {
-	for _, b := range slices.Backward(r.successor.Bits) {
-		if b.Weight == 1 && ctx.Err() == nil {
-			set = r.m.AndExists(mv.spans[b.Axis], set, r.m.Cube(r.successor.AxisVars(b.Axis)))
-			r.tidy(append(keep, &set)...)
-		}
+// fromLast returns the states in the order of their variables, from the last.
+func (r *relations) fromLast() []int {
+	var states []int
+	last := make([]bdd.Var, len(r.problem.States))
+	for axis := range last {
+		states = append(states, axis)
 	}
-	for axis, state := range r.problem.States {
-		if state.Cells == 1 { // it has no variable
-			set = r.m.And(mv.spans[axis], set)
-		}
+	for _, b := range r.current.Bits {
+		last[b.Axis] = b.Var
 	}
-	return r.m.Or(set, mv.blocked)
+	slices.SortStableFunc(states, func(a, b int) int { return cmp.Compare(last[b], last[a]) })
+	if os.Getenv("VREV") != "" {
+		slices.Reverse(states)
+	}
+	return states
 }

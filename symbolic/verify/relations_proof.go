@@ -15,33 +15,34 @@ func (r *relations) unproved(ctx context.Context, s *scanner, layer int) (bdd.Di
 	if pairs.Root() == bdd.Empty {
 		return pairs, nil
 	}
-	moves, err := r.movesOf(ctx, s, layer)
+	tables, err := r.tablesOf(ctx, s, layer)
 	if err != nil {
 		return bdd.Diagram{}, err
 	}
 	var failing bdd.Node
 	if ranks, _ := s.ranking.Ranks(); ranks != nil {
-		failing = r.withoutProgress(ctx, s, layer, moves)
+		failing = r.withoutProgress(ctx, s, layer, tables)
 	} else {
-		failing = r.leaving(ctx, moves[:1], s.controller.Winning())
+		failing = r.meeting(ctx, tables, end, r.outside(s.controller.Winning()))
 	}
-	unsafe := r.leaving(ctx, moves[1:], s.safe, &failing)
+	unsafe := r.straying(ctx, tables, s.safe, &failing)
 	own := r.m.Thaw(pairs, now)
 	failing = r.m.Or(r.m.And(own, failing), r.m.And(own, unsafe))
 	s.work += float64(pairs.Root())
 	return r.m.Freeze(failing).Relabel(func(v bdd.Var) bdd.Var { return v / 2 }), ctx.Err()
 }
 
-// leaving returns the pairs that one of some moves takes out of a set of cells. Of other nodes, only those in
-// keep stay valid.
-func (r *relations) leaving(ctx context.Context, moves []move, cells bdd.Diagram, keep ...*bdd.Node) (pairs bdd.Node) {
-	if len(moves) == 0 {
-		return bdd.False
-	}
-	outside := r.m.Not(r.m.Thaw(cells, next))
-	keep = append(keep, &outside, &pairs)
-	for k := range moves {
-		meeting := r.meeting(ctx, &moves[k], outside, keep...)
+// end is the part of a step that is its end. The pieces of its path follow.
+const end = 0
+
+// outside returns the successors that are not in a set of cells.
+func (r *relations) outside(cells bdd.Diagram) bdd.Node { return r.m.Not(r.m.Thaw(cells, next)) }
+
+// straying returns the pairs whose path may leave a set of cells. Of other nodes, only those in keep stay valid.
+func (r *relations) straying(ctx context.Context, tables *layerTables, cells bdd.Diagram, keep ...*bdd.Node) (pairs bdd.Node) {
+	keep = append(keep, &pairs)
+	for piece := range tables.factors[0].Pieces {
+		meeting := r.meeting(ctx, tables, end+1+piece, r.outside(cells), keep...)
 		pairs = r.m.Or(pairs, meeting)
 	}
 	return pairs
@@ -49,7 +50,7 @@ func (r *relations) leaving(ctx context.Context, moves []move, cells bdd.Diagram
 
 // withoutProgress returns the pairs of a layer that may end at or above the rank that limits them, or in a cell
 // without a rank. One product serves all ranks, since it carries the limit along in variables of its own.
-func (r *relations) withoutProgress(ctx context.Context, s *scanner, layer int, moves []move) bdd.Node {
+func (r *relations) withoutProgress(ctx context.Context, s *scanner, layer int, tables *layerTables) bdd.Node {
 	m := r.m
 	ranks, binding := s.ranking.Ranks()
 	// Only a cell without a rank is at or above the limit none.
@@ -65,7 +66,7 @@ func (r *relations) withoutProgress(ctx context.Context, s *scanner, layer int, 
 	}
 
 	atOrAbove := byRank(m, ranks, next, func(n int) bdd.Node { return m.Range(limit, 0, min(n, none)) })
-	reaches := r.meeting(ctx, &moves[0], atOrAbove)
+	reaches := r.meeting(ctx, tables, end, atOrAbove)
 	// A cell of the layer is held to the limit of each finest cell that it answers for.
 	exceeding := func(allowance int) bdd.Node {
 		limits := byRank(m, binding[layer-1], now, func(n int) bdd.Node {
@@ -80,7 +81,7 @@ func (r *relations) withoutProgress(ctx context.Context, s *scanner, layer int, 
 		return notLower
 	}
 	higher := exceeding(1)
-	strays := r.leaving(ctx, moves[1:], s.region, &notLower, &higher)
+	strays := r.straying(ctx, tables, s.region, &notLower, &higher)
 	mayKeepRank := m.Minus(m.ForAll(m.Thaw(persistent, now), m.Cube(fine)), strays)
 	return m.Or(higher, m.Minus(notLower, mayKeepRank))
 }

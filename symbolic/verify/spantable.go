@@ -12,9 +12,9 @@ import (
 // A spanTable has the spans of one factor under one combination of its inputs, as a reduced decision
 // diagram over the cells with spans for its leaves. It needs no manager, so any goroutine can fill one.
 type spanTable struct {
-	// nodes are a variable and two nodes, or else leaf and the ends of a span. Children come first.
+	// nodes are a variable and two nodes, or else leaf and the ends of a span.
 	nodes *intern.Table
-	// roots are that of the ends, and then one for each piece of the path.
+	// roots is by part of a step: its end, and then each piece of its path.
 	roots []int32
 	// steps counts the cells that were bounded.
 	steps int
@@ -96,19 +96,20 @@ func (t *tabulation) bound(roots []int32) {
 	}
 }
 
-// diagrams returns, for each root, the function that is leafOf(s) in the cells whose span is s.
-func (t spanTable) diagrams(m *bdd.Manager, leafOf func(span) bdd.Node) []bdd.Node {
-	nodes := make([]bdd.Node, t.nodes.Len())
-	for id := range nodes {
-		if words := t.nodes.At(int32(id)); words[0] == leaf {
+// diagram returns the function that is leafOf(s) in the cells whose span for some part of a step is s.
+func (t spanTable) diagram(m *bdd.Manager, part int, leafOf func(span) bdd.Node) bdd.Node {
+	nodes, made := make([]bdd.Node, t.nodes.Len()), make([]bool, t.nodes.Len())
+	var build func(id int32) bdd.Node
+	build = func(id int32) bdd.Node {
+		switch words := t.nodes.At(id); {
+		case made[id]:
+		case words[0] == leaf:
 			nodes[id] = leafOf(span{int(words[1]), int(words[2])})
-		} else {
-			nodes[id] = m.Branch(now(bdd.Var(words[0])), nodes[words[1]], nodes[words[2]])
+		default:
+			nodes[id] = m.Branch(now(bdd.Var(words[0])), build(words[1]), build(words[2]))
 		}
+		made[id] = true
+		return nodes[id]
 	}
-	roots := make([]bdd.Node, len(t.roots))
-	for k, id := range t.roots {
-		roots[k] = nodes[id]
-	}
-	return roots
+	return build(t.roots[part])
 }
