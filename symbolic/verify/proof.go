@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math/rand/v2"
 
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/post"
@@ -49,16 +50,19 @@ func (s *scanner) proveAtOnce(ctx context.Context) (tally, *Counterexample, erro
 	return tally{}, nil, nil
 }
 
+// lookCloser starts with random pairs, since those that truly fail may all come late in the order.
 func (s *scanner) lookCloser(ctx context.Context, pairs *certify.PairSet) (*Counterexample, error) {
-	joint := s.steps.Joint()
+	const draws = 256
+	joint, random := s.steps.Joint(), rand.New(rand.NewPCG(1, forSample))
 	k := newChecker(s.subject, joint, certify.NewRanking(cmp.Or(joint, s.steps), s.controller))
-	looks := 0
 	fault := k.each(ctx, func(yield func(certify.Pair) bool) {
-		for p := range pairs.All {
-			looks++
-			if looks > mostCloserLooks || !yield(p) {
+		for i := 0; i < draws && pairs.Size() > draws; i++ {
+			if !yield(pairs.Draw(random)) {
 				return
 			}
+		}
+		if pairs.Size() <= mostCloserLooks {
+			pairs.All(yield)
 		}
 	}, k.prove)
 	switch {
@@ -66,7 +70,7 @@ func (s *scanner) lookCloser(ctx context.Context, pairs *certify.PairSet) (*Coun
 		return nil, ctx.Err()
 	case fault != nil:
 		fault.Target = s.target
-	case looks > mostCloserLooks:
+	case pairs.Size() > mostCloserLooks:
 		return nil, fmt.Errorf("the bounds on each state do not prove %.3g pairs, which are too many to check one by one; synthesise the controller again", pairs.Size())
 	}
 	return fault, nil

@@ -3,7 +3,6 @@ package verify
 import (
 	"cmp"
 	"context"
-	"os"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
@@ -202,8 +201,5 @@ func (r *relations) fromLast() []int {
 		last[b.Axis] = b.Var
 	}
 	slices.SortStableFunc(states, func(a, b int) int { return cmp.Compare(last[b], last[a]) })
-	if os.Getenv("VREV") != "" {
-		slices.Reverse(states)
-	}
 	return states
 }
