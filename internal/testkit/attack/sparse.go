@@ -1,9 +1,9 @@
 package attack
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 )
@@ -20,11 +20,11 @@ var sparseKinds = []struct {
 	draw     func(*draft) []link
 }{
 	{"pairs", false, pairs}, {"row-map", true, shortRow}, {"star", false, star}, {"cascade-map", true, cascade},
-	{"row", false, longRow}, {"pairs-map", true, pairs}, {"held-row-map", true, longRow},
+	{"pairs-map", true, pairs}, {"row", false, longRow}, {"held-row-map", true, longRow},
 }
 
 // DrawSparse returns a system of 5 to 12 states, each of which depends on few others, with any of the features
-// of [DrawMixed]. Nearly all are factored. The kinds take turns.
+// of [DrawMixed]. Nearly all are factored. The kinds take turns, and the first five are quick to solve.
 func DrawSparse(seed uint64, index int) *System {
 	k := sparseKinds[index%len(sparseKinds)]
 	d := &draft{kind: k.name, discrete: k.discrete, Rand: rand.New(rand.NewPCG(seed, uint64(index)))}
@@ -173,7 +173,7 @@ func (d *draft) coupling(l link) term {
 
 func (d *draft) addInput() term {
 	i := len(d.problem.Inputs)
-	name := fmt.Sprint("u", i)
+	name := "u" + strings.Repeat("u", i)
 	d.problem.Inputs = append(d.problem.Inputs, abstraction.Input{Name: name, Values: choose(d, []float64{-1, 0, 1}, []float64{-1, -0.4, 0.3, 1})})
 	return term{name, func(p *point) float64 { return p.u[i] }}
 }
