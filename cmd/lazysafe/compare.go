@@ -178,11 +178,31 @@ func printExamples(con *console, title string, r *compare.Result, part compare.P
 		}
 		con.printf("  %s\n", strings.Join(sides, ", "))
 		for i, inputs := range []compare.Inputs{e.A, e.B} {
-			if r.Inputs > 0 && len(inputs.Values) > 0 {
+			switch {
+			case r.Inputs == 0 || len(inputs.Values) == 0:
+			case r.Inputs > mostInputAxes:
+				con.printf("    %c permits %s\n", 'A'+i, describeLongInputs(inputs, [...]compare.Inputs{e.OnlyA, e.OnlyB}[i]))
+			default:
 				con.printf("    %c permits %s\n", 'A'+i, describeInputs(inputs))
 			}
 		}
 	}
+}
+
+// mostInputAxes is the most axes with which an example lists several inputs.
+const mostInputAxes = 10
+
+// describeLongInputs counts the inputs of one side, and shows in full one of those that only it permits.
+func describeLongInputs(all, own compare.Inputs) string {
+	text := several(all.Count, "input")
+	if len(own.Values) == 0 {
+		return text + ", none of which the other lacks"
+	}
+	var values []string
+	for _, value := range own.Values[0] {
+		values = append(values, number(value))
+	}
+	return fmt.Sprintf("%s, of which the other lacks %s, such as (%s)", text, count(own.Count), strings.Join(values, ", "))
 }
 
 func describeInputs(inputs compare.Inputs) string {

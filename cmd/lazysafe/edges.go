@@ -2,9 +2,9 @@ package main
 
 import (
 	"math/big"
+	"sync"
 
 	"github.com/lazysafe/lazysafe/abstraction"
-	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -22,21 +22,15 @@ type openEdge struct {
 // openEdges returns a controller's open edges by state, the lower one first.
 func openEdges(c *controller.Controller) []openEdge {
 	p, edges := c.Problem(), []openEdge{} // a list even if empty
-	e := encoding.New(p, 1)
-	var m *bdd.Manager
-	var winning bdd.Node
+	counter := sync.OnceValue(func() *encoding.RowCounter { return encoding.New(p, 1).NewRowCounter(c.Winning()) })
 	add := func(axis int, side abstraction.Edges, at float64, index int) {
-		if m == nil {
-			m = bdd.New(e.Vars, 1<<12)
-			winning = m.Thaw(c.Winning(), nil)
+		cells := big.NewInt(1)
+		for other, state := range p.States {
+			if other != axis {
+				cells.Mul(cells, big.NewInt(int64(state.Cells)))
+			}
 		}
-		box := e.Whole()
-		box.Lo[axis], box.Hi[axis] = index, index
-		row := e.Box(m, box)
-		edges = append(edges, openEdge{
-			State: p.States[axis].Name, Edge: side, At: at,
-			Cells: m.Freeze(row).Count(e.CellVars()), WinningCells: m.Freeze(m.And(row, winning)).Count(e.CellVars()),
-		})
+		edges = append(edges, openEdge{State: p.States[axis].Name, Edge: side, At: at, Cells: cells, WinningCells: counter().Count(axis, index)})
 	}
 	for axis, s := range p.States {
 		if s.Open.Below() {
@@ -55,7 +49,7 @@ func printOpenEdges(con *console, p *abstraction.Problem, edges []openEdge) {
 	}
 	for _, e := range edges {
 		con.printf("  - %s %s %s%s: %s of the edge is winning for a state that comes back (%s of %s)\n",
-			plain(e.State), e.Edge, number(e.At), unitOf(p, e.State), percent(e.WinningCells, e.Cells), count(e.WinningCells), count(e.Cells))
+			plain(e.State), e.Edge, number(e.At), unitOf(p, e.State), percent(e.WinningCells, e.Cells), briefCount(e.WinningCells), briefCount(e.Cells))
 	}
 }
 

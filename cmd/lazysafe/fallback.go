@@ -11,6 +11,7 @@ import (
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/host/process"
+	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/study/advice"
 	"github.com/lazysafe/lazysafe/symbolic"
@@ -162,6 +163,9 @@ func (s *synthesis) faster() string {
 	var p *abstraction.Problem
 	if file := s.read.Load(); file != nil {
 		p = file.System.Problem()
+		if model.Of(file.System).Post.Factored() && s.solver.Engine != symbolic.Witness {
+			return "\nThis problem is solved state by state, so its cost follows the cells along each axis, and how many states a step or an obstacle ties together."
+		}
 	}
 	oneLayer := p != nil && p.Layers == 1
 	switch refined := *s.algorithm == symbolic.Refine; {

@@ -133,7 +133,7 @@ func printSummary(con *console, c *controller.Controller, terms ...advice.Blocki
 
 	rows := [][]string{{"layer", "tau", "cells", "explored", "controlled", "pairs"}}
 	for _, l := range r.Layers {
-		rows = append(rows, []string{strconv.Itoa(l.Layer), fmt.Sprintf("%.6g", l.Tau), count(l.Cells), count(l.ExploredCells), count(l.ControlledCells), count(l.Pairs)})
+		rows = append(rows, []string{strconv.Itoa(l.Layer), fmt.Sprintf("%.6g", l.Tau), briefCount(l.Cells), briefCount(l.ExploredCells), briefCount(l.ControlledCells), briefCount(l.Pairs)})
 	}
 	con.printTable(rows)
 	con.printf("\n")
@@ -164,7 +164,7 @@ func printSummary(con *console, c *controller.Controller, terms ...advice.Blocki
 		if strategy.State(c).Final() && s.WinningCells.Cmp(s.Cells) == 0 {
 			early = "; the search stopped there"
 		}
-		con.printf("start: %s won (%s of %s)%s\n", percent(s.WinningCells, s.Cells), count(s.WinningCells), count(s.Cells), early)
+		con.printf("start: %s won (%s of %s)%s\n", percent(s.WinningCells, s.Cells), briefCount(s.WinningCells), briefCount(s.Cells), early)
 	}
 	con.printf("guarantee: %s\n", r.Guarantee)
 	for _, assumption := range r.Assumptions {
@@ -174,6 +174,15 @@ func printSummary(con *console, c *controller.Controller, terms ...advice.Blocki
 	if r.Discrete {
 		con.printf("discrete time: tau is the number of steps that an input is held\n")
 	}
+}
+
+// briefCount is [count], or the first four digits of a number that is too long for a table: 1.462e+48.
+func briefCount(n *big.Int) string {
+	const mostBits = 64
+	if n.BitLen() > mostBits {
+		return fmt.Sprintf("%.3e", new(big.Float).SetInt(n))
+	}
+	return count(n)
 }
 
 func seconds(d time.Duration) string { return fmt.Sprintf("%.2f s", d.Seconds()) }

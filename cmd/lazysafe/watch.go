@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/big"
 	"os"
 	"sync/atomic"
 	"time"
@@ -95,7 +96,7 @@ func (e *earlyStop) Error() string {
 	where := "before the first iteration"
 	if e.latest != nil {
 		step, cells := describeProgress(e.latest)
-		where = fmt.Sprintf("in %s, with %s and %s explored", step, cells, count(e.latest.ExploredCells))
+		where = fmt.Sprintf("in %s, with %s and %s explored", step, cells, briefCount(e.latest.ExploredCells))
 	}
 	return fmt.Sprintf("%v\nThe run stopped after %s, %s.", e.cause, seconds(e.elapsed), where)
 }
@@ -106,9 +107,17 @@ func describeProgress(p *symbolic.Progress) (step, cells string) {
 	if p.Stage > 0 {
 		step = fmt.Sprintf("stage %d of %d, %s", p.Stage, p.Stages, step)
 	} else if p.WonCells == nil || p.WonCells.Sign() == 0 {
-		return step, several(p.SafeCells, "cell") + " still safe"
+		return step, briefCells(p.SafeCells) + " still safe"
 	}
-	return step, several(p.WonCells, "cell") + " won"
+	return step, briefCells(p.WonCells) + " won"
+}
+
+// briefCells is [briefCount] of cells.
+func briefCells(n *big.Int) string {
+	if n.IsInt64() {
+		return several(n, "cell")
+	}
+	return briefCount(n) + " cells"
 }
 
 // show draws the line of progress on a terminal of some width, which is 0 if
@@ -123,7 +132,7 @@ func (w *watch) show(con *console, elapsed time.Duration, width int) {
 	}
 	if p := w.latest.Load(); p != nil && width > 0 {
 		step, cells := describeProgress(p)
-		line := fmt.Sprintf("%s: %s, %s explored, %.1f s", step, cells, count(p.ExploredCells), elapsed.Seconds())
+		line := fmt.Sprintf("%s: %s, %s explored, %.1f s", step, cells, briefCount(p.ExploredCells), elapsed.Seconds())
 		con.overwrite(line[:min(len(line), width-1)]) // a line that wraps cannot be redrawn
 	}
 }

@@ -22,7 +22,7 @@ func Crossing(ctx context.Context, s *abstraction.System, c *controller.Controll
 	}
 	if len(steps) == 0 && errors.Is(err, crossing.ErrUndecided) {
 		return &abstraction.FieldError{Key: "safe", Message: fmt.Sprintf(
-			"it is not proved that no step can cross an obstacle between two samples, because %v; if an obstacle may be thinner than a step, %s", err, crossingRemedy(p, 1))}
+			"it is not proved that no step can cross an obstacle between two samples, because %v; %s", err, crossingRemedy(p, 1))}
 	}
 	if len(steps) == 0 {
 		return &abstraction.FieldError{Key: "safe", Message: "the run ended before it was proved that no step can cross an obstacle between two samples; " + crossingRemedy(p, 1)}

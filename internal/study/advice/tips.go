@@ -2,6 +2,7 @@ package advice
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/lazysafe/lazysafe/abstraction"
@@ -92,5 +93,6 @@ func (t *tipChecker) crosses(ctx context.Context, system *abstraction.System) bo
 		}
 	}
 	taken, err := crossing.Taken(ctx, system)
-	return taken || err != nil
+	// Where that cannot be decided, it cannot for the user's own grid either, and synth says so.
+	return taken || err != nil && !errors.Is(err, crossing.ErrUndecided)
 }

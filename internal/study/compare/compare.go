@@ -59,6 +59,8 @@ type Part struct {
 type Example struct {
 	Cell []int
 	A, B Inputs
+	// OnlyA and OnlyB are those that the other does not permit.
+	OnlyA, OnlyB Inputs
 }
 
 // Inputs are the first few of Count inputs.

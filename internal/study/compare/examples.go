@@ -8,9 +8,8 @@ import (
 )
 
 const (
-	examples     = 3  // of each kind of difference
-	listedInputs = 6  // in an example
-	listedValues = 48 // of all those inputs together, unless there is only one
+	examples     = 3 // of each kind of difference
+	listedInputs = 6 // in an example
 )
 
 // part counts a set of cells, and takes up to n examples from it.
@@ -25,6 +24,8 @@ func (s *space) part(cells bdd.Node, pairs [2]bdd.Node, n int) Part {
 			cell = m.And(cell, m.Range(a.Vars, e.Cell[i], e.Cell[i]))
 		}
 		e.A, e.B = s.inputsAt(cell, pairs[0], s.values[0]), s.inputsAt(cell, pairs[1], s.values[1])
+		e.OnlyA = s.inputsAt(cell, m.Minus(m.And(cell, pairs[0]), pairs[1]), s.values[0])
+		e.OnlyB = s.inputsAt(cell, m.Minus(m.And(cell, pairs[1]), pairs[0]), s.values[1])
 		p.Examples, cells = append(p.Examples, e), m.Minus(cells, cell)
 	}
 	slices.SortFunc(p.Examples, func(a, b Example) int { return slices.Compare(a.Cell, b.Cell) })
@@ -54,7 +55,7 @@ func (s *space) inputsAt(cell, pairs bdd.Node, values [][]float64) Inputs {
 	l.Tuples = m.Freeze(m.AndExists(cell, pairs, m.Cube(gridset.Vars(s.axes[:s.states]))))
 	inputs := Inputs{Count: l.Elements()}
 	for tuple := range l.All() {
-		if len(inputs.Values) == min(listedInputs, max(listedValues/max(len(tuple), 1), 1)) {
+		if len(inputs.Values) == listedInputs {
 			break
 		}
 		u := make([]float64, len(tuple))

@@ -16,7 +16,7 @@ func Possible(ctx context.Context, s *abstraction.System) (bool, error) {
 	if !hasObstacles(s) {
 		return false, nil
 	}
-	system := model.Of(s)
+	system := model.Of(s).InOwnOrder()
 	safe, err := system.SafeCells(ctx)
 	if err != nil || safe.Root() == bdd.Empty {
 		return false, err
@@ -39,8 +39,8 @@ func Possible(ctx context.Context, s *abstraction.System) (bool, error) {
 	return errors.Is(search.budget.err(), ErrUndecided), context.Cause(ctx)
 }
 
-// Taken reports whether [Find] finds a step of a system's controller, or leaves that undecided. It solves the system
-// only if that is [Possible], and takes a growth matrix on trust.
+// Taken reports whether [Find] finds a step of a system's controller. It solves the system only if that is
+// [Possible], and takes a growth matrix on trust. The error is [ErrUndecided] only if no step was found.
 func Taken(ctx context.Context, s *abstraction.System) (bool, error) {
 	if possible, err := Possible(ctx, s); !possible || err != nil {
 		return false, err
@@ -50,7 +50,7 @@ func Taken(ctx context.Context, s *abstraction.System) (bool, error) {
 		return false, err
 	}
 	steps, err := Find(ctx, s, c)
-	if errors.Is(err, ErrUndecided) {
+	if len(steps) > 0 && errors.Is(err, ErrUndecided) {
 		return true, nil
 	}
 	return len(steps) > 0, err

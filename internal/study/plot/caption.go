@@ -64,7 +64,7 @@ func briefAssignments(kind string, names []string, values []float64, units map[s
 		if len(parts) > 0 || kind == "state" {
 			kind = "other " + kind
 		}
-		parts = append(parts, "every "+kind+commonest)
+		parts = append(parts, fmt.Sprintf("all %d %ss%s", counts[commonest], kind, commonest))
 	}
 	return strings.Join(parts, ", ")
 }

@@ -40,9 +40,7 @@ func Controller(ctx context.Context, w io.Writer, c *controller.Controller, show
 	if show == Time {
 		return writeChart(ctx, w, c, options)
 	}
-	space := spaceOf(c.Problem())
-	space.target = c.Leg().Target
-	f, err := newFrame(space, c.Winning(), options)
+	f, err := newFrame(solvedSpace(c), c.Winning(), options)
 	if err != nil {
 		return err
 	}
@@ -96,6 +94,16 @@ func writeOnBackground(ctx context.Context, w io.Writer, c *controller.Controlle
 		}
 	}
 	return fig.write(ctx, w)
+}
+
+// solvedSpace returns the space of a controller, with the sets that guide the choice of a view.
+func solvedSpace(c *controller.Controller) Space {
+	space := spaceOf(c.Problem())
+	space.target = c.Leg().Target
+	if space.target.Root() == bdd.Empty {
+		space.safe = c.Solution().Safe
+	}
+	return space
 }
 
 func spaceOf(p *abstraction.Problem) Space {

@@ -70,7 +70,7 @@ func (e *Erosion) sets(c *controller.Controller) (sets []Set) {
 func (e *Erosion) Draw(ctx context.Context, w io.Writer, c *controller.Controller, options Options) error {
 	c = c.AsStored()
 	sets := e.sets(c)
-	f, err := newFrame(spaceOf(c.Problem()), focusOf(sets), options)
+	f, err := newFrame(solvedSpace(c), focusOf(sets), options)
 	if err != nil {
 		return err
 	}

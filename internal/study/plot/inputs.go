@@ -44,7 +44,7 @@ func inputsFigure(ctx context.Context, f *frame, c *controller.Controller) figur
 	if all := len(extremes); all > mostInputAxes || p.InputCount() > limits.Inputs {
 		least, most = inputs.countRange(ctx, newSheet(f, surveySize, surveySize))
 		extremes = mostVaried(ctx, f, extremes)
-		fig.subject += fmt.Sprintf(", with the %d of %d inputs whose bounds vary most in this slice", len(extremes), all)
+		fig.subject += fmt.Sprintf(", and the bounds that vary most (%d of %d inputs)", len(extremes), all)
 		if len(extremes) == 0 {
 			fig.subject = "permitted inputs, whose bounds are the same all over this slice"
 		}

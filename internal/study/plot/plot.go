@@ -98,8 +98,9 @@ type Space struct {
 	// others are the inputs and the named disturbances, which no axis may use.
 	others   []string
 	discrete bool
-	// target is the cells that a slice of many states should meet, if there are any.
-	target bdd.Diagram
+	// target is the cells that a slice of many states should meet, if there are any. Otherwise it should show
+	// safe cells that are lost, and not just obstacles.
+	target, safe bdd.Diagram
 }
 
 // withUnit returns "gap (m)", or the name alone.

@@ -16,7 +16,7 @@ import (
 )
 
 func frameOf(t interface{ Fatal(...any) }, c *controller.Controller, options Options) *frame {
-	f, err := newFrame(spaceOf(c.Problem()), c.Winning(), options)
+	f, err := newFrame(solvedSpace(c), c.Winning(), options)
 	if err != nil {
 		t.Fatal(err)
 	}

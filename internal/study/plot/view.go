@@ -16,7 +16,9 @@ import (
 const (
 	// With up to fewStates states, the default is the first two and a slice near the middle.
 	fewStates = 4
-	// A view replaces a plainer one only if it scores more than clearlyBetter times as much.
+	// A view replaces a plainer one only if that scores less than goodScore, and it scores more than
+	// clearlyBetter times as much.
+	goodScore     = 0.05
 	clearlyBetter = 2
 	// A view is scored on up to scoredCells cells along each axis.
 	scoredCells = 12
@@ -122,7 +124,7 @@ func (f *frame) mostTelling(focus bdd.Diagram, held, open []int, pairs [][2]int)
 		}
 	}
 	best := f.bestAxes(focus, f.descend(focus, held, open, f.middle(), 0), pairs)
-	if len(open) == 0 || focus.Root() == bdd.Empty {
+	if len(open) == 0 || focus.Root() == bdd.Empty || best.score >= goodScore {
 		return best
 	}
 	const aboutAsFull = 0.9
@@ -135,13 +137,16 @@ func (f *frame) mostTelling(focus bdd.Diagram, held, open []int, pairs [][2]int)
 	return best
 }
 
-// bestAxes returns the best view through a cell. It keeps to the first pair unless another is
-// clearly better.
+// bestAxes returns the first good view through a cell. If there is none, it keeps to the first pair unless
+// another is clearly better.
 func (f *frame) bestAxes(focus bdd.Diagram, cell grid.Cell, pairs [][2]int) view {
 	first := view{pairs[0], cell, f.score(focus, cell, pairs[0])}
 	best := first
 	for _, drawn := range pairs[1:] {
-		if score := f.score(focus, cell, drawn); score > max(best.score, clearlyBetter*first.score) {
+		if best.score >= goodScore {
+			break
+		}
+		if score := f.score(focus, cell, drawn); score >= goodScore || score > max(best.score, clearlyBetter*first.score) {
 			best = view{drawn, cell, score}
 		}
 	}
@@ -160,7 +165,8 @@ func (f *frame) score(set bdd.Diagram, through grid.Cell, drawn [2]int) float64 
 			indices[n] = spread(f.axis(i).Cells, through[i])
 		}
 	}
-	inside := 0
+	var inside int
+	var outside [][2]int
 	for _, x := range indices[0] {
 		for _, y := range indices[1] {
 			cell[drawn[0]] = x
@@ -170,11 +176,19 @@ func (f *frame) score(set bdd.Diagram, through grid.Cell, drawn [2]int) float64 
 			if f.Encoding.Has(set, set.Root(), cell) {
 				inside++
 				met[0][x], met[1][y] = true, true
+			} else if f.safe.Root() == bdd.Empty || f.Encoding.Has(f.safe, f.safe.Root(), cell) {
+				outside = append(outside, [2]int{x, y})
 			}
 		}
 	}
-	all, product := len(indices[0])*len(indices[1]), len(met[0])*len(met[1])
-	return (float64(min(inside, product-inside)) + float64(min(inside, all-inside))/8 + float64(min(inside, 1))/64) / float64(all)
+	notches := 0
+	for _, at := range outside {
+		if met[0][at[0]] && met[1][at[1]] {
+			notches++
+		}
+	}
+	sum := float64(min(inside, notches)) + float64(min(inside, len(outside)))/16 + float64(min(inside, 1))/64
+	return sum / float64(len(indices[0])*len(indices[1]))
 }
 
 // spread returns evenly spaced indices along an axis, with its ends, and one more that is given.

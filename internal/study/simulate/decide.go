@@ -56,16 +56,11 @@ func (l *loop) decide(ctx context.Context, time float64, x []float64, first bool
 	if len(options)*len(signals) == 1 {
 		return l.during(signals[0], options[0])
 	}
-	option, disturbance := 0, 0
-	if !l.anySize || len(options)*len(signals) <= mostTries {
-		option, disturbance = l.worst(ctx, options, signals)
-		return l.during(signals[disturbance], options[option])
+	if l.hasManyStates() {
+		option, _ := l.worst(ctx, options, signals[:1])
+		options = options[option:][:1]
 	}
-	// The input and the disturbance take turns to answer each other.
-	for range 2 {
-		option, _ = l.worst(ctx, options, signals[disturbance:][:1])
-		_, disturbance = l.worst(ctx, options[option:][:1], signals)
-	}
+	option, disturbance := l.worst(ctx, options, signals)
 	return l.during(signals[disturbance], options[option])
 }
 
@@ -183,7 +178,7 @@ func (l *loop) measurements(x []float64, first bool) [][]float64 {
 
 // inputs returns the inputs of an action that the policy considers.
 func (l *loop) inputs(target int, action controller.Action, samples int) [][]float64 {
-	switch listed := !l.anySize || l.problem.InputCount() <= listedInputs; {
+	switch listed := l.listsInputs(); {
 	case l.Input == Worst && listed:
 		return slices.Collect(action.Inputs())
 	case l.Input == Worst:
@@ -226,15 +221,18 @@ func (l *loop) extremes(box []abstraction.Interval) [][]float64 {
 			varying = append(varying, i)
 		}
 	}
-	count := uint64(1) << min(len(varying), signBits)
-	corners := make([][]float64, min(count, maxExtremes))
+	count, most := uint64(1)<<min(len(varying), signBits), uint64(maxExtremes)
+	if l.hasManyStates() {
+		most = sampledExtremes
+	}
+	corners := make([][]float64, min(count, most))
 	for n, number := range l.random.Perm(len(corners)) {
 		for _, side := range box {
 			corners[n] = append(corners[n], side.Lo)
 		}
 		for sides := range slices.Chunk(varying, signBits) {
 			signs := uint64(number)
-			if count > maxExtremes {
+			if count > most {
 				signs = l.random.Uint64N(1 << len(sides))
 			}
 			for bit, i := range sides {

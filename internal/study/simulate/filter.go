@@ -19,7 +19,7 @@ type NominalPolicy func(wanted []float64, time float64, measured []float64)
 // many samples.
 func (l *loop) filtered(time float64, measured []float64, samples int) (rows []trace.Row) {
 	all := l.wantedInputs(time, measured)
-	if l.anySize && l.problem.InputCount() > listedInputs && len(all) > 1 {
+	if !l.listsInputs() && len(all) > 1 {
 		all = slices.Concat(l.sameEnds(), all[:min(len(all), samples)-2])
 	}
 	for _, wanted := range all {

@@ -10,12 +10,20 @@ import (
 
 const (
 	// A controller in an order of its own may be of any size. Its inputs are listed only if there are up to
-	// listedInputs, and the adversary tries all pairs of an input and a disturbance only up to mostTries.
-	listedInputs = 1 << 8
-	mostTries    = 1 << 11
-	// sampledInputs is how many inputs the adversary considers if they are not listed.
-	sampledInputs = 32
+	// listedInputs, and otherwise the adversary considers sampledInputs of them.
+	listedInputs  = 1 << 8
+	sampledInputs = 16
+	// With more than fewStates states a margin is costly too. The adversary then tries only sampledExtremes
+	// corners of a box, and only under the worst input.
+	fewStates       = 4
+	sampledExtremes = 16
 )
+
+// listsInputs reports whether the inputs are few enough to consider each.
+func (l *loop) listsInputs() bool { return !l.ownOrder || l.problem.InputCount() <= listedInputs }
+
+// hasManyStates reports whether the adversary has to be sparing with its tries.
+func (l *loop) hasManyStates() bool { return l.ownOrder && len(l.problem.States) > fewStates }
 
 // RandomStart returns a state that is drawn uniformly from the winning set, or nil if that is empty.
 func RandomStart(c *controller.Controller, seed uint64) (x []float64) {

@@ -113,9 +113,9 @@ type loop struct {
 	controller *controller.Controller
 	domain     *domain.Set
 	random     *rand.Rand
-	// anySize says that the controller has an order of its own, so that its inputs may be too many to list.
-	anySize bool
-	pickers map[pairsKey]*inputPicker
+	// ownOrder says that the controller's variables are not in the standard order.
+	ownOrder bool
+	pickers  map[pairsKey]*inputPicker
 	// filter is nil unless the run is Filtered.
 	filter *controller.Filter
 	// monitor is nil without a goal.
@@ -155,7 +155,7 @@ func Run(ctx context.Context, system *abstraction.System, c *controller.Controll
 		plant: plant.NewFine(system), preview: plant.NewRough(system), discrete: p.Discrete(),
 		drift: make([]float64, len(p.States)), exact: make([]float64, len(p.States)), disturbances: plant.Disturbances(p),
 		domain: domain.New(c.Problem(), c.Winning()), random: rand.New(rand.NewPCG(options.Seed, 0)),
-		anySize: encoding.OrderOf(c.Problem()) != nil, pickers: map[pairsKey]*inputPicker{},
+		ownOrder: encoding.OrderOf(c.Problem()) != nil, pickers: map[pairsKey]*inputPicker{},
 	}
 	for _, s := range p.States {
 		l.errors = append(l.errors, abstraction.Interval{Lo: 0 - s.MeasurementError, Hi: s.MeasurementError})

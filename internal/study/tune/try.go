@@ -41,7 +41,7 @@ type Try struct {
 	// samples.
 	Excursions float64
 	// Jumps says that its controller may pass through an obstacle, but that the try counts all the same. Either no
-	// grid has shorter steps, or it is the user's own grid for a problem of safety alone.
+	// grid has shorter steps, or it is the user's own grid for a problem of safety alone, or the question is undecided.
 	Jumps bool
 	// Best says that it is the best so far.
 	Best bool
@@ -160,7 +160,7 @@ func (s *search) checkCrossing(t *Try, system *abstraction.System, timeLimit tim
 	defer cancel()
 	taken, err := crossing.Taken(ctx, system)
 	switch {
-	case acceptable:
+	case acceptable || errors.Is(err, crossing.ErrUndecided):
 		t.Jumps = taken || err != nil
 	case errors.Is(err, errTooSlow):
 		t.Outcome = TooSlow
