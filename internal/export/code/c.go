@@ -9,6 +9,7 @@ import (
 	"strings"
 	"text/template"
 
+	"github.com/lazysafe/lazysafe/internal/grid/search"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -38,7 +39,7 @@ func C(ctx context.Context, c *controller.Controller, prefix string) (Source, er
 		return Source{}, err
 	}
 	file := cFile{t, newFloats(t)}
-	return Source{cLanguage(prefix, "source.c", "header.h", "tables.c", "grid.c", "lookup.c", "goal.c", "filter.c").writer(file), file.report()}, nil
+	return Source{cLanguage(prefix, "source.c", "header.h", "tables.c", "grid.c", "lookup.c", "search.c", "goal.c", "filter.c", "search_filter.c").writer(file), file.report()}, nil
 }
 
 // CHeader returns the declarations of what [C] defines.
@@ -60,6 +61,9 @@ func cLanguage(prefix string, files ...string) language {
 			"quote":  cQuote,
 			"double": cDouble,
 			"float":  cFloat,
+			"integers": func(list []int) string {
+				return rows(len(list), "    ", ",", func(i int) string { return strconv.Itoa(list[i]) })
+			},
 		},
 	}
 }
@@ -76,20 +80,27 @@ type cReal struct {
 	*table
 	Type      string
 	LeastCost float64
-	size      int
+	// CloseCosts is [search.CloseCosts] for the type.
+	CloseCosts int64
+	size       int
 	// Literal returns a constant of the type.
 	Literal func(float64) string
 }
 
 // Double returns the data for double.
-func (f cFile) Double() cReal { return cReal{f.table, "double", leastCost, 8, cDouble} }
+func (f cFile) Double() cReal {
+	return cReal{f.table, "double", leastCost, search.CloseCosts, 8, cDouble}
+}
 
 // Float returns the data for float.
 func (f cFile) Float() cReal {
 	rounded := *f.table
 	rounded.Inputs, rounded.Taus = f.Floats.Inputs, f.Floats.Taus
-	return cReal{&rounded, "float", leastFloatCost, 4, cFloat}
+	return cReal{&rounded, "float", leastFloatCost, closeFloatCosts, 4, cFloat}
 }
+
+// Margin returns CloseCosts as a number of the type.
+func (r cReal) Margin() string { return r.Literal(float64(r.CloseCosts) / search.CostScale) }
 
 // List returns the lines of an array's elements.
 func (r cReal) List(list []float64) string {
@@ -109,6 +120,9 @@ func (cFile) Diagram(name string, d diagram) cDiagram { return cDiagram{d, name}
 func (f cFile) Checksum() uint32 {
 	hash := crc32.NewIEEE()
 	_, _ = fmt.Fprint(hash, f.States, f.Inputs, f.Filter.Clock, f.Filter.Ticks, len(f.Filter.Diagram.Branches), f.Filter.Diagram.Leaves)
+	if f.Search != nil {
+		_, _ = fmt.Fprint(hash, len(f.Lookup.Branches), *f.Search)
+	}
 	return hash.Sum32()
 }
 

@@ -26,13 +26,22 @@ func (f cFile) report() Report {
 	}
 	r := Report{Notes: slices.Concat(f.Floats.Notes, flashNotes(f.flashBytes()))}
 	r.LookupBytes, r.FilterBytes = f.tableBytes(reals...)
+	if f.Search != nil {
+		r.LookupBytes, r.FilterBytes = r.LookupBytes+r.FilterBytes, 0
+		r.Notes = append(r.Notes, fmt.Sprintf("a call searches the tables, with about %d KiB of stack", f.ScratchKiB()))
+	}
 	return r
 }
 
 // tableBytes returns the sizes of the tables in a file with some floating types.
 func (f cFile) tableBytes(reals ...cReal) (lookup, filter int) {
 	const long = 4
-	lookup = f.Lookup.bytes() + (len(f.States)+max(len(f.Inputs), 1))*2*long + f.Targets*2*f.Lookup.NodeBytes()
+	roots := 2 * f.Targets
+	if s := f.Search; s != nil {
+		roots = f.Targets + len(s.Ways)*len(f.Taus)
+		lookup = len(s.Order) + len(s.Ends)
+	}
+	lookup += f.Lookup.bytes() + (len(f.States)+max(len(f.Inputs), 1))*2*long + roots*f.Lookup.NodeBytes()
 	for _, r := range reals {
 		values := max(f.First(len(f.Inputs)), 1)
 		lookup += r.size * (len(r.Taus) + values)
@@ -47,7 +56,25 @@ func (f cFile) tableBytes(reals ...cReal) (lookup, filter int) {
 	if t == nil {
 		return lookup, 0
 	}
-	return lookup, filter + t.Diagram.bytes() + len(t.Sets)*t.SetBytes() + long*len(t.Ticks)
+	if f.Search == nil {
+		filter += t.Diagram.bytes() + len(t.Sets)*t.SetBytes()
+	}
+	return lookup, filter + long*len(t.Ticks)
+}
+
+// IndexBytes returns the size of the index of a value on any input axis.
+func (t *table) IndexBytes() int {
+	if slices.ContainsFunc(t.Inputs, func(a inputAxis) bool { return len(a.Values) > 1<<8 }) {
+		return 2
+	}
+	return 1
+}
+
+// ScratchKiB returns about how much working memory a search takes.
+func (f cFile) ScratchKiB() int {
+	const costAndSides, alignment = 16, 8
+	path := costAndSides + f.Lookup.NodeBytes() + 1 + f.IndexBytes()*(len(f.Inputs)+1)
+	return 1 + 2*f.Search.Width*((path+alignment-1)/alignment*alignment)>>10
 }
 
 func (d diagram) bytes() int {

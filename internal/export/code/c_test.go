@@ -25,9 +25,9 @@ func (f folder) program(all []vector, serve string) {
 	for i, v := range all {
 		p := v.c.Problem()
 		source.WriteString(text(C(f.t.Context(), v.c, fmt.Sprint("c", i))))
-		fmt.Fprintf(&source, "#define P(name) c%d_##name\n#define U(name) C%[1]d_##name\n#define FILTER %v\n#define GOAL %v\n#define PATROL %v\n#include %q\n",
-			i, number(p.Filter != nil), len(p.Targets()), len(p.Patrol), serve)
-		source.WriteString("#undef P\n#undef U\n#undef FILTER\n#undef GOAL\n#undef PATROL\n")
+		fmt.Fprintf(&source, "#define P(name) c%d_##name\n#define U(name) C%[1]d_##name\n#define FILTER %v\n#define GOAL %v\n#define PATROL %v\n#define MASK %v\n#include %q\n",
+			i, number(p.Filter != nil), len(p.Targets()), len(p.Patrol), describe(v.c).Listed, serve)
+		source.WriteString("#undef P\n#undef U\n#undef FILTER\n#undef GOAL\n#undef PATROL\n#undef MASK\n")
 		fmt.Fprintf(&calls, "c%d_serve(); ", i)
 	}
 	fmt.Fprintf(&source, "static void serve_all(void) { %s}\n", &calls)
@@ -83,7 +83,7 @@ func TestCIsRightUnderEveryOptionThatItTakes(t *testing.T) {
 			all := vectors()
 			// The x87 rounds twice, and so settles a rare tie the other way.
 			if *scale == 1 || strings.Contains(flags, "387") {
-				all = all[:1]
+				all = []vector{all[0], orderedVectors()[0], orderedVectors()[1]}
 			}
 			agreeInC(t, all, strings.Fields(name)[0], flags)
 		})

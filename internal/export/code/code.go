@@ -13,6 +13,7 @@ import (
 	"strings"
 	"text/template"
 
+	"github.com/lazysafe/lazysafe/internal/grid/search"
 	"github.com/lazysafe/lazysafe/internal/post"
 )
 
@@ -25,7 +26,7 @@ type Source struct {
 // A Report is what the user should know about a [Source].
 type Report struct {
 	// LookupBytes and FilterBytes are the sizes of the tables, or zero for one that
-	// the file does not have.
+	// the file does not have. Code that searches has one table for both, which counts as the lookup's.
 	LookupBytes, FilterBytes int
 	// Notes are sentences, which may hold users' names.
 	Notes []string
@@ -36,6 +37,9 @@ var templates embed.FS
 
 // noFilter is what the code tells a user who asks for a filter that is not there.
 const noFilter = "the controller has no safety filter; add [filter] with its clock to the problem, and synthesise it again"
+
+// noMask is what it tells one who asks for a mask of too many inputs.
+const noMask = "the controller has more than 65,536 inputs, which are too many to list or to mask; give the filter the input that you want, and it finds the nearest safe one"
 
 // A language is some templates, and how they spell things.
 type language struct {
@@ -55,6 +59,8 @@ func (l language) writer(data any) func(io.Writer) error {
 		"leastCost": func() float64 { return leastCost },
 		"face":      func() float64 { return post.Slack },
 		"noFilter":  func() string { return noFilter },
+		"noMask":    func() string { return noMask },
+		"costScale": func() float64 { return search.CostScale },
 	}
 	maps.Copy(funcs, l.funcs)
 	all := template.New("").Funcs(funcs)

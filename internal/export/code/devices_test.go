@@ -2,6 +2,7 @@ package code
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -70,7 +71,7 @@ func TestTheTablesAreInFlashAndAsLargeAsReported(t *testing.T) {
 	slow(t)
 	t.Parallel()
 	f := newFolder(t)
-	for _, c := range assorted()[:3] {
+	for _, c := range append(slices.Clone(assorted()[:3]), orderedVectors()[0].c, orderedVectors()[2].c) {
 		source, err := C(t.Context(), c, "c")
 		f.write("c.c", text(source, err))
 		size := 0
@@ -92,7 +93,7 @@ func TestCortexMAgreesWithGoWithoutACLibrary(t *testing.T) {
 	t.Parallel()
 	const bare = " -Os -ffreestanding -nostdlib program.c -lgcc -o program.exe"
 	qemu, f := tool(t, "qemu-arm"), newFolder(t)
-	all := shortened(vectors()[:1], 20)
+	all := shortened([]vector{vectors()[0], orderedVectors()[0]}, 10)
 	f.program(all, "serve.c")
 	f.compile(armCC, cortexM0+bare)
 	agree(t, all, f.run(questions(all), qemu, "program.exe"))
@@ -103,7 +104,12 @@ func TestCortexMAgreesWithGoWithoutACLibrary(t *testing.T) {
 }
 
 func TestEveryEntryIsReadThroughTheMacro(t *testing.T) {
-	code := text(C(t.Context(), assorted()[0], "c"))
+	checkReads(t, text(C(t.Context(), assorted()[0], "c")))
+	checkReads(t, text(C(t.Context(), orderedVectors()[0].c, "c")))
+}
+
+func checkReads(t *testing.T, code string) {
+	t.Helper()
 	tables := tableName.FindAllStringSubmatch(code, -1)
 	if len(tables) != strings.Count(code, "static const C_TABLE") || len(tables) < 15 {
 		t.Fatalf("found only %d tables", len(tables))

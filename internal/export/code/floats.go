@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lazysafe/lazysafe/internal/grid/search"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
 
@@ -31,6 +32,8 @@ const (
 	leastFloat = 0x1p-126
 	// leastFloatCost takes the place of leastCost.
 	leastFloatCost = 0x1p-100
+	// closeFloatCosts takes the place of search.CloseCosts. A float has 29 bits fewer than a double.
+	closeFloatCosts = search.CloseCosts << 29
 )
 
 func newFloats(t *table) floats {

@@ -35,12 +35,16 @@ type node struct {
 
 func (n node) leaf() leaf { return leaf{int32(n.low), int32(n.high)} }
 
-// A forest holds reduced decision diagrams over the bits of a finest cell. A controller's BDD has the
-// input bits on top, so a lookup needs one walk for each input. Here the inputs are in the leaves, and
-// a single walk finds them all.
+// A forest holds reduced decision diagrams over the bits of a finest cell. A controller's BDD tests the
+// inputs too, so a lookup has to search it. Here they can be moved into the leaves, where a single walk
+// finds them all.
 type forest struct {
 	ctx    context.Context
 	finest encoding.Encoding
+	// tests has the axis and the bit of each variable that a branch may test.
+	tests []branch
+	// limit bounds the nodes.
+	limit  int
 	nodes  []node
 	unique map[node]ref
 	// err is why the forest has stopped growing. Once it is set, all diagrams are invalid.
@@ -48,10 +52,15 @@ type forest struct {
 }
 
 func newForest(ctx context.Context, finest encoding.Encoding) *forest {
-	f := &forest{ctx: ctx, finest: finest, unique: map[node]ref{}}
+	f := &forest{ctx: ctx, finest: finest, tests: make([]branch, finest.Vars), limit: limits.ExportNodes, unique: map[node]ref{}}
+	for _, b := range finest.Bits {
+		f.tests[b.Var] = branch{Axis: uint8(b.Axis), Bit: uint8(bits.TrailingZeros(uint(b.Weight)))}
+	}
 	f.addLeaf(leaf{})
 	return f
 }
+
+var errTooManyNodes = fmt.Errorf("the tables of the code need more than %d nodes; use fewer cells or fewer inputs", limits.ExportNodes)
 
 func (f *forest) addLeaf(l leaf) ref { return f.add(node{leafVar, ref(l.Layer), ref(l.Item)}) }
 
@@ -63,8 +72,8 @@ func (f *forest) add(n node) ref {
 	if !ok {
 		r = ref(len(f.nodes))
 		f.nodes, f.unique[n] = append(f.nodes, n), r
-		if r >= limits.ExportNodes {
-			f.err = fmt.Errorf("the tables of the code need more than %d nodes; use fewer cells or fewer inputs", limits.ExportNodes)
+		if int(r) >= f.limit {
+			f.err = errTooManyNodes
 		} else if r%(1<<16) == 0 {
 			f.err = f.ctx.Err()
 		}
@@ -132,6 +141,9 @@ func (f *forest) labeller(d bdd.Diagram, answer leaf) func(bdd.Ref) ref {
 // firstInput returns the diagram that gives each cell of some pairs a layer and the
 // first of its inputs.
 func (f *forest) firstInput(pairs bdd.Diagram, layer int32) ref {
+	if !f.finest.Standard {
+		return f.firstInputAnywhere(pairs, layer)
+	}
 	var visit func(at bdd.Ref, open []bdd.Var, input int32) ref
 	visit = func(at bdd.Ref, open []bdd.Var, input int32) ref {
 		switch {
@@ -235,8 +247,8 @@ func (f *forest) diagram(roots ...ref) diagram {
 	for r, n := range f.nodes {
 		if reached[r] && n.variable != leafVar {
 			numbers[r] = int32(len(d.Leaves) + len(d.Branches))
-			bit := f.finest.Bits[int(n.variable)-len(f.finest.Inputs)]
-			d.Branches = append(d.Branches, branch{uint8(bit.Axis), uint8(bits.TrailingZeros(uint(bit.Weight))), numbers[n.low], numbers[n.high]})
+			test := f.tests[n.variable]
+			d.Branches = append(d.Branches, branch{test.Axis, test.Bit, numbers[n.low], numbers[n.high]})
 		}
 	}
 	for _, root := range roots {

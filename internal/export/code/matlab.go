@@ -32,8 +32,11 @@ var matlabKeywords = strings.Fields(`break case catch classdef continue do else 
 var matlabCalls = strings.Fields(`abs all any char double error false find floor isempty islogical isnan isnumeric isreal
 	max min mod nargin native2unicode numel reshape size struct true uint8 varargin varargout zeros`)
 
+// matlabSearchCalls are those that it calls besides if it has a [searchTable].
+var matlabSearchCalls = strings.Fields(`ceil cumprod ones sortrows`)
+
 // matlabFunction returns the name of the function in the file at path.
-func matlabFunction(path string) (string, error) {
+func matlabFunction(path string, searches bool) (string, error) {
 	name, isM := strings.CutSuffix(filepath.Base(path), ".m")
 	var fault string
 	switch {
@@ -43,7 +46,7 @@ func matlabFunction(path string) (string, error) {
 		fault = fmt.Sprintf("that needs an ASCII letter and then letters, digits or _, at most %d in all", longestFunction)
 	case slices.Contains(matlabKeywords, name):
 		fault = "it is a keyword"
-	case slices.Contains(matlabCalls, name) || strings.HasPrefix(name, ownPrefix):
+	case slices.Contains(matlabCalls, name) || searches && slices.Contains(matlabSearchCalls, name) || strings.HasPrefix(name, ownPrefix):
 		fault = "it would hide a function that the file calls"
 	default:
 		return name, nil
@@ -60,20 +63,20 @@ type matlabFile struct {
 
 // MATLAB returns one function for MATLAB and Octave, named after the file at path.
 func MATLAB(ctx context.Context, c *controller.Controller, path string) (Source, error) {
-	name, err := matlabFunction(path)
-	if err != nil {
-		return Source{}, err
-	}
 	t, err := newTable(ctx, c)
 	if err != nil {
 		return Source{}, err
 	}
+	name, err := matlabFunction(path, t.Search != nil)
+	if err != nil {
+		return Source{}, err
+	}
 	file := matlabFile{table: t, Function: name, PackedLookup: t.Lookup.matlabText()}
-	if t.Filter != nil {
+	if t.Filter != nil && t.Search == nil {
 		file.PackedFilter, file.PackedSets = t.Filter.Diagram.matlabText(), matlabSets(t.Filter.Sets, t.Listed)
 	}
 	matlab := language{
-		files: []string{"function.m"},
+		files: []string{"function.m", "search.m"},
 		funcs: template.FuncMap{
 			"quote": matlabQuote,
 			"column": func(list []float64) string {
@@ -119,14 +122,14 @@ func (d diagram) Digits() int {
 }
 
 // matlabText has a record for each node: a digit each for the axis and the bit, and
-// then the children, or a leaf's layer and item.
+// then the children, or a leaf's layer and item. An axis beyond 63 adds 32 to the bit's digit.
 func (d diagram) matlabText() (t matlabText) {
 	digits := d.Digits()
 	for _, l := range d.Leaves {
 		t = append(t, 0, 0).add(l.Layer, digits).add(l.Item, digits)
 	}
 	for _, b := range d.Branches {
-		t = append(t, b.Axis, b.Bit).add(b.Low, digits).add(b.High, digits)
+		t = append(t, b.Axis%64, b.Bit+b.Axis/64*32).add(b.Low, digits).add(b.High, digits)
 	}
 	return t
 }

@@ -53,6 +53,9 @@ func TestTheFunctionIsNamedAfterItsFile(t *testing.T) {
 // Octave's warning of its own extensions, which serve.m turns on, misses most of them.
 func TestTheCodeIsMATLABToo(t *testing.T) {
 	code := text(MATLAB(t.Context(), named("é")[0], "c.m")) + text(MATLAB(t.Context(), testkit.GoalController(unitLine(8), abstraction.Patrol, 1), "c.m"))
+	for _, v := range orderedVectors()[:3] {
+		code += text(MATLAB(t.Context(), v.c, "c.m"))
+	}
 	// A quote after a point transposes.
 	code = regexp.MustCompile(`\.'|'[^'\n]*'|%.*`).ReplaceAllString(code, " ")
 	if found := regexp.MustCompile(`["#!]|[-+*/^|&]=|\+\+|--|\*\*|\)[({]|\][({]`).FindString(code); found != "" {
@@ -65,7 +68,7 @@ func TestTheCodeIsMATLABToo(t *testing.T) {
 		known = append(known, word[1])
 	}
 	for _, word := range words.FindAllStringSubmatch(code, -1) {
-		if !slices.Contains(known, word[1]) && !slices.Contains(matlabCalls, word[1]) {
+		if !slices.Contains(known, word[1]) && !slices.Contains(slices.Concat(matlabCalls, matlabSearchCalls), word[1]) {
 			t.Fatalf("the code uses %s, which is not among the functions known to both programs", word[1])
 		}
 	}

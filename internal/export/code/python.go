@@ -27,11 +27,11 @@ func Python(ctx context.Context, c *controller.Controller) (Source, error) {
 		return Source{}, err
 	}
 	file := pythonFile{table: t, PackedLookup: pythonPack(t.Lookup.columns())}
-	if t.Filter != nil {
+	if t.Filter != nil && t.Search == nil {
 		file.PackedFilter, file.PackedSets = pythonPack(t.Filter.Diagram.columns()), pythonPack(slices.Concat(t.Filter.Sets...))
 	}
 	python := language{
-		files: []string{"module.py", "lookup.py", "goal.py", "filter.py"},
+		files: []string{"module.py", "lookup.py", "search.py", "goal.py", "filter.py", "search_filter.py"},
 		funcs: template.FuncMap{
 			// Go's escapes are all Python's too.
 			"quote": strconv.Quote,

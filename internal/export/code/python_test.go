@@ -71,6 +71,10 @@ func TestPythonPassesItsLinters(t *testing.T) {
 		files = append(files, string(goal)+".py")
 		f.write(string(goal)+".py", text(Python(t.Context(), testkit.GoalController(unitLine(8), goal, 1, segment(0, 0, 6)))))
 	}
+	for i, v := range orderedVectors() {
+		files = append(files, fmt.Sprintf("ordered%d.py", i))
+		f.write(files[len(files)-1], text(Python(t.Context(), v.c)))
+	}
 	f.run(nil, tool(t, "pyflakes3 pyflakes"), append(files, "serve.py", "manners.py", "timing.py", "episodes.py")...)
 	f.run(nil, tool(t, "mypy"), append(files, "--strict", "--no-site-packages")...)
 	f.run(nil, tool(t, "mypy"), append(files, "--strict", "--python-executable", pythonWithNumPy(t))...)

@@ -36,6 +36,17 @@ func (s *inputSets) join(lower, upper int32) int32 {
 	return set
 }
 
+// add returns the set of the members among the inputs from first to first+span-1.
+func (s *inputSets) add(member func(input int) bool, first, span int) int32 {
+	switch {
+	case span > 1:
+		return s.join(s.add(member, first, span/2), s.add(member, first+span/2, span/2))
+	case member(first):
+		return wholeSet
+	}
+	return emptySet
+}
+
 // mark sets the bit in mask of each member of a set that spans the inputs from first to first+span-1.
 // Only the given number of inputs exist.
 func (s *inputSets) mark(mask []byte, set int32, first, span, inputs int) {

@@ -2,10 +2,17 @@ package code
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"math/big"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/frozen"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/grid/search"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/strategy"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
@@ -20,7 +27,7 @@ type table struct {
 	States       []stateAxis
 	Inputs       []inputAxis
 	Disturbances []quantity
-	// Listed is the size of the input set.
+	// Listed is the size of the input set, or 0 if that is too large to list.
 	Listed int
 	// Taus has the sampling time of each layer.
 	Taus []float64
@@ -31,6 +38,8 @@ type table struct {
 	Targets int
 	// Lookup gives a cell its layer and its first safe input. For its roots, see [table.StateRoots].
 	Lookup diagram
+	// Search is nil unless Lookup has the controller's own diagrams instead, the filter's among them.
+	Search *searchTable
 	// Filter is nil unless the problem asks for one.
 	Filter *filterTable
 }
@@ -59,7 +68,7 @@ type inputAxis struct {
 	Values, Lows, Highs []float64
 	Continuous          bool
 	// Stride is what the next value adds to an input's number.
-	Stride int
+	Stride *big.Int
 }
 
 // A filterTable is what the filter needs besides the axes.
@@ -77,9 +86,40 @@ type filterTable struct {
 // leastCost is the lowest cost of a change to an input, as in [controller.Filter].
 const leastCost = 0x1p-1000
 
+// A diagram with the inputs in its leaves is the fastest to look up, and needs no working memory. But
+// it can be exponentially larger than the controller's own, and a state on k faces takes 2^k walks.
+// So a controller in an order of its own gets one only within these bounds.
+const (
+	mostStatesForLeaves = 8
+	mostNodesForLeaves  = 1 << 19
+	// mostSetBitsForLeaves bounds the filter's sets, times the inputs.
+	mostSetBitsForLeaves = 1 << 25
+	// mostWalkedStates is how many sides of faces the C tells apart in an unsigned long.
+	mostWalkedStates = 32
+)
+
 func newTable(ctx context.Context, c *controller.Controller) (*table, error) {
+	c = c.AsStored()
 	t := describe(c)
+	if encoding.OrderOf(c.Problem()) == nil {
+		if len(t.States) > mostWalkedStates {
+			return nil, fmt.Errorf("code can have %d states with their bits interleaved, and the controller has %d", mostWalkedStates, len(t.States))
+		}
+		return t, t.fillLeaves(ctx, c, limits.ExportNodes)
+	}
+	if t.Listed > 0 && len(t.States) <= mostStatesForLeaves {
+		if err := t.fillLeaves(ctx, c, mostNodesForLeaves); !errors.Is(err, errTooManyNodes) {
+			return t, err
+		}
+		t = describe(c)
+	}
+	return t, t.fillForSearch(ctx, c)
+}
+
+// fillLeaves gives a table diagrams with the inputs in their leaves, each built within some nodes.
+func (t *table) fillLeaves(ctx context.Context, c *controller.Controller, limit int) error {
 	f := newForest(ctx, encoding.New(c.Problem(), 1))
+	f.limit = limit
 	var roots []ref
 	for _, inState := range strategy.InEachState(c) {
 		root := none
@@ -92,27 +132,45 @@ func newTable(ctx context.Context, c *controller.Controller) (*table, error) {
 		}
 	}
 	if f.err != nil {
-		return nil, f.err
+		return f.err
 	}
 	t.Lookup = f.diagram(roots...)
-	var err error
-	if t.Filter != nil {
-		err = t.Filter.fill(ctx, c)
+	if t.Filter == nil {
+		return nil
 	}
-	return t, err
+	f = newForest(ctx, f.finest)
+	f.limit = limit
+	return t.Filter.fill(f, c)
 }
 
-func (t *filterTable) fill(ctx context.Context, c *controller.Controller) (err error) {
-	f, sets, holds := newForest(ctx, encoding.New(c.Problem(), 1)), newInputSets(), none
-	for i, l := range c.Solution().Layers {
-		holds = f.overlay(f.allInputs(l.Pairs, int32(i+1), sets), holds)
+func (t *filterTable) fill(f *forest, c *controller.Controller) (err error) {
+	sets, ownSets, holds := newInputSets(), frozen.NewTable(), none
+	allInputs := func(pairs bdd.Diagram, layer int32) ref {
+		if f.finest.Standard {
+			return f.allInputs(pairs, layer, sets)
+		}
+		return f.allInputsAnywhere(pairs, layer, ownSets)
 	}
-	root := f.overlay(f.allInputs(c.Solution().Passes, 0, sets), holds)
+	for i, l := range c.Solution().Layers {
+		holds = f.overlay(allInputs(l.Pairs, int32(i+1)), holds)
+	}
+	root := f.overlay(allInputs(c.Solution().Passes, 0), holds)
 	if f.err != nil {
 		return f.err
 	}
 	t.Diagram = f.diagram(root)
-	t.Sets, err = sets.masks(t.Diagram.Leaves, len(f.finest.Inputs), c.Problem().InputCount())
+	inputs := c.Problem().InputCount()
+	depth := encoding.Width(inputs)
+	if !f.finest.Standard {
+		if len(t.Diagram.Leaves) > mostSetBitsForLeaves/inputs {
+			return errTooManyNodes
+		}
+		layout := search.NewLayout(f.finest)
+		for i, l := range t.Diagram.Leaves {
+			t.Diagram.Leaves[i].Item = sets.add(members(layout, ownSets, bdd.Ref(l.Item)), 0, 1<<depth)
+		}
+	}
+	t.Sets, err = sets.masks(t.Diagram.Leaves, depth, inputs)
 	return err
 }
 
@@ -120,14 +178,18 @@ func (t *filterTable) fill(ctx context.Context, c *controller.Controller) (err e
 func describe(c *controller.Controller) *table {
 	p := c.Problem()
 	named := func(name string, r abstraction.Interval) quantity { return quantity{name, p.Units[name], r.Lo, r.Hi} }
-	t := &table{Name: p.Name, Guarantee: c.Guarantee(), Assumptions: c.Assumptions(), Discrete: p.Discrete(), Listed: 1}
+	t := &table{Name: p.Name, Guarantee: c.Guarantee(), Assumptions: c.Assumptions(), Discrete: p.Discrete()}
 	t.Goal, t.Automaton, t.Targets = p.Goal(), spec.Of(p), len(p.Targets())
 	for i, axis := range p.Grid(1).Axes {
 		s := p.States[i]
 		t.States = append(t.States, stateAxis{named(s.Name, s.Range), axis.Eta, axis.Cells, s.Periodic, s.Open, s.MeasurementError})
 	}
+	if p.InputCount() <= limits.Inputs {
+		t.Listed = p.InputCount()
+	}
+	stride := big.NewInt(1)
 	for a, in := range p.Inputs {
-		axis := inputAxis{Values: in.Values, Lows: in.Values, Highs: in.Values, Stride: t.Listed}
+		axis := inputAxis{Values: in.Values, Lows: in.Values, Highs: in.Values, Stride: stride}
 		if p.Continuous(a) {
 			axis.Continuous, axis.Lows, axis.Highs = true, nil, nil
 			for i := range in.Values {
@@ -136,7 +198,7 @@ func describe(c *controller.Controller) *table {
 			}
 		}
 		axis.quantity = named(in.Name, abstraction.Interval{Lo: slices.Min(axis.Lows), Hi: slices.Max(axis.Highs)})
-		t.Inputs, t.Listed = append(t.Inputs, axis), t.Listed*len(in.Values)
+		t.Inputs, stride = append(t.Inputs, axis), new(big.Int).Mul(stride, big.NewInt(int64(len(in.Values))))
 	}
 	for _, d := range p.Disturbances {
 		t.Disturbances = append(t.Disturbances, named(d.Name, d.Range))

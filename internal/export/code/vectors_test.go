@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/host/limits"
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 )
@@ -131,8 +132,11 @@ func pursue(c *controller.Controller, target *int, x []float64) []float64 {
 	return append([]float64{float64(steps), float64(*target)}, lookUp(c.Toward(*target), x)...)
 }
 
-// maskOf returns the action mask as numbers.
+// maskOf returns the action mask as numbers, or nothing if the inputs are too many.
 func maskOf(c *controller.Controller, f *controller.Filter, x []float64) (numbers []float64) {
+	if c.Problem().InputCount() > limits.Inputs {
+		return nil
+	}
 	mask := make([]bool, c.Problem().InputCount())
 	f.Allowed(x, mask)
 	for _, allowed := range mask {

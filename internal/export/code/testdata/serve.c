@@ -14,7 +14,7 @@ static void P(serve)(void)
             for (i = 0; i < 3; i++)
                 memory.hold[i] = noise();
             if (count % 3 == 1)
-                P(remember)(&memory, 1, count % 2 ? U(LISTED) : -1);
+                P(remember)(&memory, 1, count % 2 && MASK ? MASK : -1);
             if (count % 3 == 2)
                 P(remember)(&memory, ~0UL, 0);
 #endif
@@ -48,19 +48,22 @@ static void P(serve)(void)
         (void)target;
 #endif
 #if FILTER
+        if (layer > 0)
+            P(remember)(&memory, noise() % 4, (long)(noise() % (MASK ? MASK : 1)));
         {
+#if MASK
             static unsigned char mask[U(LISTED)];
-            long allowed;
-            if (layer > 0)
-                P(remember)(&memory, noise() % 4, (long)(noise() % U(LISTED)));
-            allowed = P(allowed)(&memory, x, mask);
+            long allowed = P(allowed)(&memory, x, mask);
+#endif
             put(P(filter)(&memory, x, wanted));
             for (i = 0; i < U(INPUTS); i++)
                 put(wanted[i]);
+#if MASK
             for (i = 0; i < U(LISTED); i++)
                 allowed -= mask[i];
             for (i = 0; i < U(LISTED); i++)
                 put(allowed ? UNTOUCHED : mask[i]);
+#endif
         }
 #else
         (void)memory;

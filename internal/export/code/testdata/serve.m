@@ -1,5 +1,6 @@
 % Answers the questions on standard input for the functions c0, c1 and so on.
 
+sortrows(1); % Octave's own file has extensions, so it is read first.
 warning('error', 'Octave:language-extension');
 untouched = -7;
 numbers = fread(stdin, Inf, 'double');
@@ -37,10 +38,17 @@ while at < numel(numbers)
             if question(1)
                 memory = [];
             end
-            if layer > 0
-                memory = [1; 0] + floor(rand(2, 1) .* [size(about.inputs, 1); round(max(about.taus) / about.clock)]);
+            listed = size(about.inputs, 1);
+            longest = round(max(about.taus) / about.clock);
+            mask = [];
+            if layer > 0 && listed > 0
+                memory = [1; 0] + floor(rand(2, 1) .* [listed; longest]);
+            elseif layer > 0
+                memory = [ones(m, 1); floor(rand() * longest)];
             end
-            mask = c('allowed', x, memory);
+            if listed > 0
+                mask = c('allowed', x, memory);
+            end
             [u, status, memory] = c('filter', x, question(1 + n + (1:m)), memory);
             fwrite(stdout, [status; u(:); mask], 'double');
         end

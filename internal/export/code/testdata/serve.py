@@ -33,10 +33,10 @@ def one_by_one(c: ModuleType, questions: "list[list[float]]") -> "list[float]":
             if reset:
                 guard.reset()
             if layer:
-                guard._held, guard._ticks = noise.randrange(len(c.INPUTS)), noise.randrange(9)
-            mask = guard.allowed(x)
+                guard._held, guard._ticks = noise.randrange(len(c.INPUTS or c.INPUT_NAMES)), noise.randrange(9)
+            mask = guard.allowed(x) if c.INPUTS else []
             u, status = guard.step(x, wanted)
-            assert type(u) is list and type(status) is int and {type(b) for b in mask} == {bool}
+            assert type(u) is list and type(status) is int and {type(b) for b in mask} <= {bool}
             answers += [status, *u, *mask]
     assert "numpy" not in sys.modules
     return answers
@@ -66,8 +66,8 @@ def in_rows(c: ModuleType, questions: "list[list[float]]") -> "list[float]":
             guard.reset(tick[:, 0] > 0)
             held, left = guard._row_holds = guard._holds_of(len(x))
             for row in np.flatnonzero(columns[0]):
-                held[row], left[row] = noise.randrange(len(c.INPUTS)), noise.randrange(9)
-            mask = guard.allowed(x)
+                held[row], left[row] = noise.randrange(len(c.INPUTS or c.INPUT_NAMES)), noise.randrange(9)
+            mask = guard.allowed(x) if c.INPUTS else np.zeros((len(x), 0))
             u, status = guard.step(x, wanted)
             columns += [status, u, mask]
         answers.append(np.column_stack(columns))

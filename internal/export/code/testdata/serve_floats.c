@@ -18,7 +18,9 @@ static void P(serve)(void)
         for (i = 0; i < U(STATES); i++)
             put((double)cell[i]);
         for (by_cell = 0; by_cell < 2; by_cell++) {
+#if MASK
             static unsigned char mask[U(LISTED)];
+#endif
             tau = UNTOUCHED;
             for (i = 0; i < U(INPUTS); i++)
                 u[i] = UNTOUCHED;
@@ -28,12 +30,16 @@ static void P(serve)(void)
                 put((double)u[i]);
                 u[i] = wanted[i];
             }
+#if MASK
             (void)(by_cell ? P(allowed_cell)(&memory[1], cell, mask) : P(allowed_float)(&memory[0], x, mask));
+#endif
             put(by_cell ? P(filter_cell)(&memory[1], cell, u) : P(filter_float)(&memory[0], x, u));
             for (i = 0; i < U(INPUTS); i++)
                 put((double)u[i]);
+#if MASK
             for (i = 0; i < U(LISTED); i++)
                 put(mask[i]);
+#endif
         }
     }
 }
