@@ -39,6 +39,7 @@ func DrawSparse(seed uint64, index int) *System {
 	}
 	d.addCommonFeatures()
 	d.problem.BetweenSamples = d.problem.BetweenSamples || !d.discrete && d.oneIn(4)
+	d.addThinObstacle()
 	d.addSpecification()
 	if d.problem.Goal() == abstraction.Safety && d.oneIn(2) {
 		d.addFilter()
@@ -47,6 +48,21 @@ func DrawSparse(seed uint64, index int) *System {
 		}
 	}
 	return d.finish()
+}
+
+// addThinObstacle gives a system with an angle an obstacle that a step can jump, so that its path matters.
+func (d *draft) addThinObstacle() {
+	p := &d.problem
+	for _, angle := range p.States {
+		if !angle.Periodic || d.oneIn(4) {
+			continue
+		}
+		at, beside := d.between(0.5, 3), d.middle(0)+d.between(0.3, 0.6)
+		p.Avoid = append(p.Avoid, abstraction.Region{Box: map[string]abstraction.Interval{
+			angle.Name: {Lo: at, Hi: at + 0.05}, p.States[0].Name: {Lo: beside, Hi: beside + 1},
+		}})
+		p.BetweenSamples = !d.discrete && !d.oneIn(3)
+	}
 }
 
 // addSparseAxes adds n states with at least so many cells. One of them may be an angle.
@@ -126,7 +142,7 @@ func (d *draft) addSparseRates(links []link) {
 	for i, z := range d.z {
 		switch {
 		case d.problem.States[i].Periodic:
-			d.rates[i] = number(d.between(-3, 3))
+			d.rates[i] = number(choose(d, -1.0, 1) * d.between(1, 6))
 		case i == 0 || i%4 == 0 && d.oneIn(2):
 			d.rates[i] = z.scaled(d.between(0.2, 0.9)).plus(d.addInput().scaled(d.between(0.8, 1.1)))
 		default:
