@@ -28,7 +28,7 @@ var verifyCommand = command{
 Check that every controlled cell is safe, and recompute the successors of every cell and input to
 check that they lie in the domain. Then follow the true dynamics with an error-controlled
 integrator, from the corners of cells and from inside them, under extreme disturbances that are
-constant or switch within the step: from every pair if that takes about a second, and else from a sample
+constant or switch within the step: from every pair if that is quick, and else from a sample
 near the domain's edge. Named unknowns also take values within their ranges. Each trajectory must
 end in the box computed for it, and in the domain or beyond an open edge. In discrete time the map
 is iterated, and each step of a hold must be safe. A filter's table gets the same checks, for one

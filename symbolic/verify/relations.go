@@ -40,11 +40,10 @@ type layerTables struct {
 
 // tablesOf returns those of a layer, for all cells that the controller has there in any state of its automaton.
 func (r *relations) tablesOf(ctx context.Context, s *scanner, layer int) (*layerTables, error) {
-	if r.m == nil {
+	if r.layers == nil {
 		r.problem, r.layers = s.controller.Problem(), make([]*layerTables, len(s.sets))
 		finest := encoding.New(r.problem, 1)
 		r.current, r.successor = finest.Relabel(now), finest.Relabel(next)
-		r.m = bdd.New(2*finest.Vars+encoding.RankBits+1, 1<<16)
 	}
 	if r.layers[layer-1] == nil {
 		tables, err := r.tabulate(ctx, s, layer)
@@ -52,6 +51,11 @@ func (r *relations) tablesOf(ctx context.Context, s *scanner, layer int) (*layer
 			return nil, err
 		}
 		r.layers[layer-1] = &layerTables{s.steps.Post.Factors(layer), tables, s.steps.Problem.States}
+	}
+	if r.m == nil {
+		// A larger table of nodes would take longer to set up than it saves.
+		capacity := min(max((s.work+float64(s.sets[layer-1].Diagram().Root()))/3, 1<<14), 1<<20)
+		r.m = bdd.New(2*r.current.Vars+encoding.RankBits+1, int(capacity))
 	}
 	return r.layers[layer-1], nil
 }

@@ -39,7 +39,7 @@ import (
 )
 
 // Options steer [Controller]. The zero value uses all cores, and steps the true
-// dynamics from as many pairs as about a second allows.
+// dynamics from as many pairs as about a second allows, or fewer where the proof itself is quicker.
 type Options struct {
 	// Workers is the number of goroutines. The report does not depend on it.
 	Workers int
