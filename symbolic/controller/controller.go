@@ -185,6 +185,9 @@ func (l *leg) addLayers(t *frozen.Table, p *abstraction.Problem) (controlled bdd
 
 // Solution returns what the controller was made from. The caller must not
 // change what it refers to.
+//
+// For a large problem the first call may translate all diagrams, which is costly. To read only
+// the other fields, call it on [Controller.AsStored].
 func (c *Controller) Solution() Solution {
 	if c.standard != nil {
 		return *c.standard.solution()

@@ -277,6 +277,7 @@ func TestAHugeFileIsRefusedUnread(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	add := func(file []byte) { f.Add(file[headerSize-4]-1, bodyOf(file)) }
 	add(encode(f, testkit.InRandomOrder(elaborate(f), 1)))
+	add(encode(f, testkit.Row(2, abstraction.Reach, 1)))
 	add(minimal())
 	add(encode(f, cylinder()))
 	add(encode(f, elaborate(f)))

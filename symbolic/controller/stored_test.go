@@ -4,13 +4,16 @@ import (
 	"fmt"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/abstraction/problem"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
+	"github.com/lazysafe/lazysafe/symbolic/verify"
 )
 
 // The files in testdata stand for the controllers that users keep. If a test of
@@ -124,6 +127,56 @@ func TestGoalsAnswerAsTheyWereStored(t *testing.T) {
 		steps, _ := c.StepsToGo(test.x)
 		if got := fmt.Sprint(c.Summary(), c.Leg().Target.Count(encoding.New(c.Problem(), 1).CellVars()), c.MaxSteps(), steps, ask(c, test.x)); got != test.want {
 			t.Errorf("%s, target %d: got %q", test.name, test.target, got)
+		}
+	}
+}
+
+// The expected values are those of a release that solved the same problems cell by cell.
+func TestVersion2OpensAndAnswersAsItDid(t *testing.T) {
+	stored := map[string]*controller.Controller{}
+	for name, counts := range map[string]string{
+		"filter": "{82944 80640 66320 [{1 82944 39424 25104 149008} {1 5184 5040 2576 11088}]}",
+		"reach":  "{82944 80640 68864 [{1 82944 66240 54464 143395}]}",
+	} {
+		c, err := controller.Load("testdata/v2-" + name + ".lsc")
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := fmt.Sprint(c.Summary()); got != counts || c.AsStored() == c || c.Solution().Engine != "relation" {
+			t.Errorf("%s has the summary %s, or is not in the relation engine's own order", name, got)
+		}
+		checkStoredProblem(t, c, "testdata/v2-"+name+".toml")
+		report, err := verify.Controller(t.Context(), testkit.System(t, *c.Problem()), c, verify.Options{})
+		if err != nil || report.Counterexample != nil {
+			t.Errorf("%s does not verify: %v, %+v", name, err, report)
+		}
+		stored[name] = c
+	}
+	for _, test := range []struct {
+		x                   []float64
+		safe, passes, reach string
+	}{
+		{
+			[]float64{3, 3, 0, 0},
+			"{2 1 [[1 0] [1 -2] [1 -1] [-2 1] [-1 1] [0 1] [1 1]]}",
+			"[[-2 2] [-1 2] [0 2] [1 2] [2 2] [1 0] [2 0] [1 -2] [2 -2] [1 -1] [2 -1] [-2 1] [-1 1] [0 1] [1 1] [2 1]]",
+			"3 {1 1 [[2 2]]}",
+		},
+		{
+			[]float64{1.75, 2, 0.5, 0.25},
+			"{1 1 [[-2 0] [-2 -2] [-2 -1] [-2 1]]}",
+			"[[-2 2] [-2 0] [-2 -2] [-1 -2] [0 -2] [1 -2] [-2 -1] [-2 1]]",
+			"17 {1 1 [[-2 1]]}",
+		},
+		{[]float64{0.3, 5.6, -0.6, 0.7}, "{1 1 [[2 -2]]}", "[[2 -2]]", "16 {1 1 [[2 -2]]}"},
+		{[]float64{5.5, 1, 1, -1}, "{1 1 [[-2 2] [-2 1]]}", "[[-2 2] [-2 1]]", "14 {1 1 [[-2 2]]}"},
+		{[]float64{2, 2.5, 1, 0}, "{0 0 []}", "[]", "0 {0 0 []}"},
+	} {
+		passes, _ := newFilter(t, stored["filter"]).AllowedInputs(test.x)
+		steps, _ := stored["reach"].StepsToGo(test.x)
+		got := [...]string{fmt.Sprint(ask(stored["filter"], test.x)), fmt.Sprint(slices.Collect(passes)), fmt.Sprint(steps, ask(stored["reach"], test.x))}
+		if want := [...]string{test.safe, test.passes, test.reach}; got != want {
+			t.Errorf("%v gives %q, want %q", test.x, got, want)
 		}
 	}
 }
