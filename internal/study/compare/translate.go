@@ -3,6 +3,7 @@ package compare
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/bdd"
@@ -57,6 +58,10 @@ func (s *space) flatten(ctx context.Context, side int) (pairs, cells bdd.Node, e
 // space's bits. That function is substituted node by node, so no work is done per cell. Inputs that
 // the space does not have are quantified out.
 func (s *space) translate(ctx context.Context, l gridset.Layer, maps []indexMap) (bdd.Node, error) {
+	l, err := s.inOrder(ctx, l, maps)
+	if err != nil {
+		return bdd.False, err
+	}
 	m := s.m
 	branch := map[bdd.Var]func(low, high bdd.Node) bdd.Node{}
 	for _, b := range gridset.Bits(l.Axes) {
@@ -83,6 +88,30 @@ func (s *space) translate(ctx context.Context, l gridset.Layer, maps []indexMap)
 		}
 	}
 	return m.And(nodes[d.Root()], extent), gridset.Check(ctx, m)
+}
+
+// inOrder returns a layer with its bits in the order of those of the space that they weigh as much as. The bits of
+// inputs that the space does not have come last.
+func (s *space) inOrder(ctx context.Context, l gridset.Layer, maps []indexMap) (gridset.Layer, error) {
+	place := func(b gridset.Bit) bdd.Var {
+		if b.Axis >= len(s.axes) || len(s.axes[b.Axis].Vars) == 0 {
+			return math.MaxInt32
+		}
+		vars, shift := s.axes[b.Axis].Vars, encoding.Width(max(maps[b.Axis].ratio, 1))
+		return vars[max(len(vars)-1-b.Place-shift, 0)]
+	}
+	bits := gridset.Bits(l.Axes)
+	byPlace := func(a, b gridset.Bit) int { return cmp.Compare(place(a), place(b)) }
+	if slices.IsSortedFunc(bits, byPlace) {
+		return l, nil
+	}
+	slices.SortStableFunc(bits, byPlace)
+	var order []bdd.Var
+	for _, b := range bits {
+		order = append(order, b.Var)
+	}
+	tuples, err := reorder(ctx, l.Tuples, order)
+	return gridset.Layer{Axes: gridset.Numbered(l.Axes, bits), Tuples: tuples}, err
 }
 
 // brancher returns "if test then high else low", where test is a function of vars.
