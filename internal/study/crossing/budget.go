@@ -7,7 +7,7 @@ import (
 
 // ErrUndecided says that a search was given up, since it would have taken too long. There may be a step that passes
 // through an obstacle.
-var ErrUndecided = errors.New("the obstacles bear on too many states together")
+var ErrUndecided = errors.New("the search would take too long")
 
 // mostWork bounds the search of a factored system, whose cells may be too many for any walk. A unit is one block that
 // is tested or swept, counted once for each state. It is a count and not a time, so that every machine gives the same

@@ -1,6 +1,7 @@
 package crossing
 
 import (
+	"encoding/binary"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/internal/grid"
@@ -49,11 +50,17 @@ type stateSweeper struct {
 
 	cells       grid.Box
 	start, ends enclosure.Box
+	// known has the sweeps of recent blocks, which a walk meets again for each block of the other states.
+	known map[string]*post.Sweep
+	key   []byte
 }
+
+// mostKnown bounds the sweeps that a stateSweeper remembers.
+const mostKnown = 1 << 13
 
 // newStateSweeper returns that of a state on a layer. If the system is not factored, all states and inputs count.
 func newStateSweeper(system *post.System, layer, axis int) *stateSweeper {
-	s := &stateSweeper{}
+	s := &stateSweeper{known: map[string]*post.Sweep{}}
 	if system.Factored() {
 		factor := system.Factors(layer)[axis]
 		s.sweeper, s.states, s.inputs.Axes = factor.System().Proved(1).NewSweeper(), factor.States, factor.Inputs
@@ -92,7 +99,19 @@ func (s *stateSweeper) load(block grid.Box) {
 // block returns the sweep of a block of all states, or nil.
 func (s *stateSweeper) block(block grid.Box, pieces int) *post.Sweep {
 	s.load(block)
-	return s.sweeper.Block(s.cells, s.input, pieces)
+	s.key = binary.AppendUvarint(binary.AppendUvarint(s.key[:0], uint64(s.input)), uint64(pieces))
+	for i, lo := range s.cells.Lo {
+		s.key = binary.AppendUvarint(binary.AppendUvarint(s.key, uint64(lo)), uint64(s.cells.Hi[i]))
+	}
+	sweep, ok := s.known[string(s.key)]
+	if !ok {
+		if len(s.known) == mostKnown {
+			clear(s.known)
+		}
+		sweep = s.sweeper.Block(s.cells, s.input, pieces)
+		s.known[string(s.key)] = sweep
+	}
+	return sweep
 }
 
 // from returns the sweep from a box of all states, or nil.
