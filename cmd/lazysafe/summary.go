@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"maps"
+	"math"
 	"math/big"
 	"strconv"
 	"time"
@@ -138,8 +139,12 @@ func printSummary(con *console, c *controller.Controller, terms ...advice.Blocki
 	con.printTable(rows)
 	con.printf("\n")
 	for _, l := range r.Layers {
+		steps := plural(l.UnboundedPairs, "step")
+		if l.UnboundedPairs == math.MaxUint64 { // the count stops there
+			steps = "more than 1.8e+19 steps"
+		}
 		if l.UnboundedPairs > 0 {
-			con.printf("layer %d: %s blocked for lack of a finite enclosure\n", l.Layer, plural(l.UnboundedPairs, "step"))
+			con.printf("layer %d: %s blocked for lack of a finite enclosure\n", l.Layer, steps)
 		}
 	}
 	for _, term := range terms {

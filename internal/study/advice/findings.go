@@ -193,6 +193,9 @@ func (v *sampler) tinyStep(steps [][]step) []finding {
 		return nil
 	}
 	text, changes := "a step is tiny against a cell of "+v.named(axes), append(v.longer(goodMove/farthest, 2*slices.Max(factors)), v.finer(factors, 1))
+	if v.system.Post.Factored() { // much finer cells may be out of reach
+		changes = append(changes, v.finer(v.everywhere(2), 1))
+	}
 	if p.Discrete() { // the length of a step is the plant's
 		text = "the cells of " + v.named(axes) + " are too wide for one step"
 		slices.Reverse(changes)

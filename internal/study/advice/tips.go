@@ -1,9 +1,11 @@
 package advice
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/internal/inside"
@@ -20,13 +22,15 @@ type tipChecker struct {
 	mostPairs float64
 	// given is the user's system.
 	given *abstraction.System
-	tried map[string]bool
+	// factored says that it is. The time of a trial is then hard to foresee, so none may take all that is left.
+	factored bool
+	tried    map[string]bool
 }
 
 func (v *sampler) newTipChecker() *tipChecker {
 	const affordable = 1 << 24
 	s := v.whole
-	return &tipChecker{won: v.won, mostPairs: max(SteppedPairs(s), affordable), given: s, tried: map[string]bool{"": true}}
+	return &tipChecker{won: v.won, mostPairs: max(SteppedPairs(s), affordable), given: s, factored: v.system.Post.Factored(), tried: map[string]bool{"": true}}
 }
 
 // tip returns the tip for the first change that wins, or "" if none does. If that change only adds flags, it goes
@@ -34,6 +38,9 @@ func (v *sampler) newTipChecker() *tipChecker {
 func (t *tipChecker) tip(ctx context.Context, changes []change) (tip string) {
 	const muchMore = 1.25
 	most, edit := 0.0, false
+	if t.factored {
+		changes = cheapestFirst(changes)
+	}
 	for _, c := range changes {
 		if most > 0 && (most*muchMore > 1 || edit || c.edit != "") {
 			break
@@ -46,6 +53,18 @@ func (t *tipChecker) tip(ctx context.Context, changes []change) (tip string) {
 		}
 	}
 	return tip
+}
+
+// cheapestFirst sorts changes by their [SteppedPairs], and leaves out those that are not valid.
+func cheapestFirst(changes []change) (sorted []change) {
+	pairs := map[*abstraction.Problem]float64{}
+	for _, c := range changes {
+		if system, err := abstraction.New(*c.problem); err == nil {
+			sorted, pairs[c.problem] = append(sorted, c), SteppedPairs(system)
+		}
+	}
+	slices.SortStableFunc(sorted, func(a, b change) int { return cmp.Compare(pairs[a.problem], pairs[b.problem]) })
+	return sorted
 }
 
 func roughly(share float64) string {
@@ -68,6 +87,11 @@ func (t *tipChecker) wins(ctx context.Context, c change) float64 {
 	system, err := abstraction.New(*c.problem)
 	if err != nil || SteppedPairs(system) > t.mostPairs {
 		return 0
+	}
+	if t.factored {
+		var stop context.CancelFunc
+		ctx, stop = halfTheTime(ctx)
+		defer stop()
 	}
 	tally, err := inside.Of(&symbolic.Options{}).Trial(ctx, system, nil)
 	if err != nil || tally.Range <= t.won {

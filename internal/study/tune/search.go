@@ -16,6 +16,9 @@ const (
 	// others. The full synthesis on its grid should take no more than maxSynthesisShare.
 	maxTryShare       = 0.2
 	maxSynthesisShare = 0.5
+	// A factored try is planned to take only this share of what it is allowed, since its time is harder to foresee
+	// and its memory grows with that.
+	factoredCaution = 0.5
 	// Adjusting scores for time can rank tries in a cycle, so a step is repeated at most mostRepeats times.
 	mostRepeats = 16
 	// Times below negligibleTime are too short to compare.
@@ -115,6 +118,14 @@ func (s *search) findFirstShape() bool {
 	return true
 }
 
+// resumeGiven moves on to the user's grid of a factored problem, if that is the best so far. The small first grid
+// is a poorer guide there, since a few tries use up the time.
+func (s *search) resumeGiven() {
+	if best := s.best; s.profile.coupling.factored && best != nil && best != s.current && best.Layers == 1 {
+		s.shape, s.current = s.profile.shapeOf(best.Grid), best
+	}
+}
+
 // optimise alternates between a local search at the same cost and a finer grid.
 func (s *search) optimise() Ending {
 	var lastGain Try // the last try that gained at least leastGain
@@ -170,6 +181,9 @@ func (s *search) grow(allowed time.Duration) bool {
 		}
 		factor = min(factor, float64(s.share(maxSynthesisShare))/float64(synthesisTime+1))
 	}
+	if s.profile.coupling.factored && s.best != nil {
+		factor = min(factor, factoredCaution*float64(allowed)/float64(before.Took+1))
+	}
 	by := min(math.Log2(factor), max(2, degree*0.6))
 	if allowed <= 0 || by < 0.5 {
 		return false
@@ -222,20 +236,28 @@ type step struct {
 func (s *search) steps(sweep int) []step {
 	near := 1 / float64(1+sweep)
 	addLayers := func(by float64) shape {
-		if s.shape.span == 0 && (s.current.Size() < manyCells || s.profile.coupling.factored) { // the same cells, held for longer
+		if s.shape.span == 0 && s.current.Size() < manyCells { // the same cells, held for longer
 			return s.shape.addLayers(by).keepFine(s.shape.allAxes())
 		}
 		return s.shape.addLayers(by)
 	}
 	steps := []step{
 		{to: func(by float64) shape { return s.shape.scaleTau(s.profile.leastStep(s.shape.tau, by)) }, sizes: []float64{-near / 2, near / 2}},
-		{to: addLayers, sizes: []float64{1}},
-		{to: func(by float64) shape { return addLayers(by).scaleTau(max(-by, math.Log2(s.profile.tick)-s.shape.tau)) }, sizes: []float64{1}},
+	}
+	// In a factored problem a further layer costs several times as much, and wins less than finer cells do.
+	layered := !s.profile.coupling.factored
+	if layered {
+		steps = append(steps,
+			step{to: addLayers, sizes: []float64{1}},
+			step{to: func(by float64) shape { return addLayers(by).scaleTau(max(-by, math.Log2(s.profile.tick)-s.shape.tau)) }, sizes: []float64{1}})
 	}
 	for i, kind := range s.profile.coupling.kinds {
 		if len(s.profile.coupling.kinds) > 2 || i > 0 {
 			steps = append(steps, step{to: func(by float64) shape { return s.shape.towards(kind, by) }, sizes: []float64{-max(near, 0.5), max(near, 0.5)}})
 		}
+	}
+	if !layered {
+		return steps
 	}
 	steps = append(steps,
 		step{to: func(float64) shape { return s.shape.keepFine(s.shape.allAxes()) }, sizes: []float64{1}},

@@ -113,6 +113,16 @@ func (m *profile) grid(s shape) Grid {
 	return g
 }
 
+// shapeOf returns the shape of a grid with one layer.
+func (m *profile) shapeOf(g Grid) shape {
+	s := shape{tau: math.Log2(g.Tau)}
+	for axis, cells := range g.Cells {
+		whole := m.problem.States[axis].Range
+		s.cells = append(s.cells, math.Log2(float64(cells)*m.width(axis)/(whole.Hi-whole.Lo)))
+	}
+	return s
+}
+
 // roundCells rounds 2^log to a number of cells with few significant bits, which layers divide evenly. The number
 // is even, which puts a face at the middle of the range, where a rate often changes its sign. A neighbouring
 // number is taken if its faces fit the safe box much better.

@@ -77,6 +77,7 @@ func Search(ctx context.Context, system *abstraction.System, options Options) (E
 	}
 	ending := NoGrid
 	if s.findFirstShape() {
+		s.resumeGiven()
 		ending = s.optimise()
 	}
 	if errors.Is(s.err, errOutOfTime) {

@@ -262,3 +262,13 @@ reach = { box = { x = [8, 9], y = [4, 6] } }
 		t.Errorf("%+v should win a little less than %v", r.best, side)
 	}
 }
+
+func TestAFactoredProblemGetsCellsByTheCostOfItsFactors(t *testing.T) {
+	p := testkit.Chain(t, "")
+	system := testkit.System(t, p)
+	r := find(t, system, Options{Time: time.Second})
+	r.confirm(t, system)
+	if cells := r.best.Cells; slices.Min(cells) < 20 || slices.Min(cells) != slices.Max(cells) || r.best.Layers != 1 {
+		t.Errorf("the best is %+v", r.best)
+	}
+}
