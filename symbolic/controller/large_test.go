@@ -117,7 +117,8 @@ func TestBeyondTheListedInputsTheFilterAddsRoundedCosts(t *testing.T) {
 			for i := range 3 {
 				aim := min(wanted[axis], 1)
 				offers[axis][i] = min(max(aim, p.Span(axis, i).Lo), p.Span(axis, i).Hi)
-				costs[axis][i] = math.Ceil(math.Pow(offers[axis][i]-aim, 2) * (1 << 46))
+				gap := offers[axis][i] - aim
+				costs[axis][i] = math.Ceil(float64(gap*gap) * (1 << 46))
 			}
 		}
 		var want []float64

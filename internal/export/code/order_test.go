@@ -3,6 +3,9 @@ package code
 import (
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -132,6 +135,19 @@ func innerVector(c *controller.Controller, runs int) vector {
 		}
 	}
 	return v
+}
+
+func TestAnOptimisedSearchCallsNoCLibrary(t *testing.T) {
+	slow(t)
+	t.Parallel()
+	f := newFolder(t)
+	for _, v := range orderedVectors()[:3] {
+		f.write("c.c", text(C(t.Context(), v.c, "c")))
+		f.compile(armCC, "-O2 -S c.c")
+		if assembly, err := os.ReadFile(filepath.Join(f.path, "c.s")); err != nil || regexp.MustCompile(`mem(set|cpy|move)`).Match(assembly) {
+			t.Errorf("the C calls the library, or is unreadable: %v", err)
+		}
+	}
 }
 
 func TestCodeSaysThatTooManyInputsHaveNoMask(t *testing.T) {
