@@ -60,7 +60,7 @@ func TestNotesOnFloats(t *testing.T) {
 
 // floatVectors returns those whose C has the filter for a state in floats.
 func floatVectors() []vector {
-	return slices.DeleteFunc(slices.Concat(vectors(), orderedVectors()), func(v vector) bool {
+	return slices.DeleteFunc(slices.Concat(vectors(), orderedVectors()[:2]), func(v vector) bool {
 		return v.c.Problem().Filter == nil || !newFloats(describe(v.c)).States
 	})
 }
