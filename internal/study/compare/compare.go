@@ -83,34 +83,44 @@ func Compare(ctx context.Context, a, b Operand, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	var pairs [2]bdd.Node
+	var pairs, cells [2]bdd.Node
 	for side := range pairs {
-		if pairs[side], _, err = s.flatten(ctx, side); err != nil {
+		if pairs[side], cells[side], err = s.flatten(ctx, side); err != nil {
 			return nil, err
 		}
 	}
-	m := s.m
-	same, differ, onlyA, onlyB := s.sort(pairs)
+	parts := s.sort(pairs, cells)
 	for side, name := range [...]string{"A", "B"} {
-		if differ != bdd.False && m.And(m.Minus(pairs[1-side], pairs[side]), differ) == bdd.False {
+		if parts.differ != bdd.False && parts.permitsMore[1-side] == bdd.False {
 			s.notef("in the cells of both, %s permits every input that the other does", name)
 		}
 	}
 	r := &Result{Grid: s.axes[:s.states], Inputs: len(s.axes) - s.states, Notes: s.notes, space: s, pairs: pairs}
-	r.Same = s.part(same, pairs, 0)
-	r.InputsDiffer = s.part(differ, pairs, examples)
-	r.OnlyA = s.part(onlyA, pairs, examples)
-	r.OnlyB = s.part(onlyB, pairs, examples)
+	r.Same = s.part(parts.same, pairs, 0)
+	r.InputsDiffer = s.part(parts.differ, pairs, examples)
+	r.OnlyA = s.part(parts.onlyA, pairs, examples)
+	r.OnlyB = s.part(parts.onlyB, pairs, examples)
 	return r, nil
 }
 
-// sort returns the cells of each [Part], given the pairs of both operands.
-func (s *space) sort(pairs [2]bdd.Node) (same, differ, onlyA, onlyB bdd.Node) {
+// A partition has the cells of each [Part].
+type partition struct {
+	same, differ, onlyA, onlyB bdd.Node
+	// permitsMore has, by operand, the cells of both in which it permits an input that the other does not.
+	permitsMore [2]bdd.Node
+}
+
+// sort parts the cells of both operands, given their pairs too. It builds no difference of their pairs, which
+// may be far larger than any set of cells.
+func (s *space) sort(pairs, cells [2]bdd.Node) (p partition) {
 	m := s.m
-	inA, inB := m.Exists(pairs[0], s.inputCube()), m.Exists(pairs[1], s.inputCube())
-	both := m.And(inA, inB)
-	differ = m.AndExists(m.Or(m.Minus(pairs[0], pairs[1]), m.Minus(pairs[1], pairs[0])), both, s.inputCube())
-	return m.Minus(both, differ), differ, m.Minus(inA, both), m.Minus(inB, both)
+	both := m.And(cells[0], cells[1])
+	for side := range pairs {
+		p.permitsMore[side] = m.And(both, m.AndExists(pairs[side], m.Not(pairs[1-side]), s.inputCube()))
+	}
+	p.differ = m.Or(p.permitsMore[0], p.permitsMore[1])
+	p.same, p.onlyA, p.onlyB = m.Minus(both, p.differ), m.Minus(cells[0], both), m.Minus(cells[1], both)
+	return p
 }
 
 // Cells returns how many finest cells some layer of a controller holds.

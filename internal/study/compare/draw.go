@@ -30,16 +30,17 @@ func (r *Result) Draw(ctx context.Context, w io.Writer, a, b string, options plo
 	// The two may answer from different sides of a face, so their answers are compared anew.
 	space.OnFace = func(slice plot.Slice) ([]plot.Set, error) {
 		m := r.space.m
-		var answers [2]bdd.Node
+		var answers, cells [2]bdd.Node
 		for side, pairs := range r.pairs {
 			preferred, err := r.space.preferred(ctx, side)
 			if err != nil {
 				return nil, err
 			}
 			answers[side] = slice.Cut(m, preferred)(pairs)
+			cells[side] = m.Exists(answers[side], r.space.inputCube())
 		}
-		same, differ, onlyA, onlyB := r.space.sort(answers)
-		return sets(m.Freeze(same), m.Freeze(differ), m.Freeze(onlyA), m.Freeze(onlyB)), nil
+		parts := r.space.sort(answers, cells)
+		return sets(m.Freeze(parts.same), m.Freeze(parts.differ), m.Freeze(parts.onlyA), m.Freeze(parts.onlyB)), nil
 	}
 	return plot.Sets(ctx, w, space, sets(r.Same.Cells, r.InputsDiffer.Cells, r.OnlyA.Cells, r.OnlyB.Cells), options)
 }
