@@ -93,6 +93,7 @@ func TestEveryShowOfManyStates(t *testing.T) {
 		want    []string
 	}{
 		{Layers, Options{}, []string{"x1", "x2", "all 18 other states = 4"}},
+		{Layers, Options{Axes: []string{"x3", "x20"}}, []string{"x4 = 0.25", "all 17 other states = 4"}},
 		{Layers, Options{Trace: run}, []string{"at the start of the run", "winning in another slice"}},
 		{Explored, Options{}, []string{"e+24 explored"}},
 		{Inputs, Options{}, []string{"2 of 20 inputs", "least u1", "greatest u2"}},

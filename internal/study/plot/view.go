@@ -116,7 +116,7 @@ func (f *frame) axisPairs(fixed []bool) (pairs [][2]int) {
 
 // mostTelling returns the view that shows most of the shape of focus. It takes a slice through the
 // goal's target if that meets focus. Otherwise it tries one near the middle, one deep in focus, and one
-// deep outside it.
+// deep outside it, and last it shifts the best of those.
 func (f *frame) mostTelling(focus bdd.Diagram, held, open []int, pairs [][2]int) view {
 	if f.target.Root() != bdd.Empty {
 		if v := f.bestAxes(focus, f.descend(f.target, held, open, f.middle(), 0), pairs); v.score > 0 {
@@ -132,6 +132,27 @@ func (f *frame) mostTelling(focus bdd.Diagram, held, open []int, pairs [][2]int)
 	for _, cell := range [...]grid.Cell{deep, f.descend(f.complement(focus), held, open, deep, aboutAsFull)} {
 		if v := f.bestAxes(focus, cell, pairs); v.score > clearlyBetter*best.score {
 			best = v
+		}
+	}
+	if best.score >= goodScore {
+		return best
+	}
+	return f.shifted(focus, best, open)
+}
+
+// shifted returns the best of the views that differ from v along one open state, if that is clearly better.
+func (f *frame) shifted(focus bdd.Diagram, v view, open []int) view {
+	best := v
+	for _, i := range open {
+		if slices.Contains(v.drawn[:], i) {
+			continue
+		}
+		for _, index := range spread(f.axis(i).Cells, v.cell[i]) {
+			cell := slices.Clone(v.cell)
+			cell[i] = index
+			if score := f.score(focus, cell, v.drawn); score > max(best.score, clearlyBetter*v.score) {
+				best = view{v.drawn, cell, score}
+			}
 		}
 	}
 	return best
