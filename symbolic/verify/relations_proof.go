@@ -6,6 +6,7 @@ import (
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/grid/rank"
+	"github.com/lazysafe/lazysafe/internal/numeric/intern"
 )
 
 // unproved returns those of a scanner's pairs on a layer that the factors do not prove: their box is not
@@ -19,17 +20,59 @@ func (r *relations) unproved(ctx context.Context, s *scanner, layer int) (bdd.Di
 	if err != nil {
 		return bdd.Diagram{}, err
 	}
-	var failing bdd.Node
+	// A pair fails if it reaches a rank that is forbidden to it. Without ranks, that is any cell that does not win.
+	reaches, forbidden := bdd.False, bdd.True
 	if ranks, _ := s.ranking.Ranks(); ranks != nil {
-		failing = r.withoutProgress(ctx, s, layer, tables)
+		reaches, forbidden = r.progress(ctx, s, layer, tables)
 	} else {
-		failing = r.meeting(ctx, tables, end, r.outside(s.controller.Winning()))
+		reaches = r.meeting(ctx, tables, end, r.outside(s.controller.Winning()))
 	}
-	unsafe := r.straying(ctx, tables, s.safe, &failing)
-	own := r.m.Thaw(pairs, now)
-	failing = r.m.Or(r.m.And(own, failing), r.m.And(own, unsafe))
+	unsafe := r.straying(ctx, tables, s.safe, &reaches, &forbidden)
 	s.work += float64(pairs.Root())
-	return r.m.Freeze(failing).Relabel(func(v bdd.Var) bdd.Var { return v / 2 }), ctx.Err()
+
+	m, sets := r.m, r.m.FreezeAll(reaches, forbidden, unsafe)
+	pairs = pairs.Relabel(now)
+	if !intersect(ctx, pairs, sets[0], sets[1]) && !intersect(ctx, pairs, sets[2], sets[2]) {
+		return bdd.Diagram{}, ctx.Err()
+	}
+	own := m.Thaw(pairs, nil)
+	failing := m.Or(m.AndExists(m.And(own, reaches), forbidden, m.Cube(r.rankVars(encoding.RankBits+1))), m.And(own, unsafe))
+	return m.Freeze(failing).Relabel(func(v bdd.Var) bdd.Var { return v / 2 }), ctx.Err()
+}
+
+// intersect reports whether three sets have a member in common, or false once the context has ended. It
+// builds no node, and so takes a fraction of the time that their intersection would.
+func intersect(ctx context.Context, a, b, c bdd.Diagram) bool {
+	const pollEvery = 1 << 16
+	searched, ended := intern.New(3), false
+	var search func(x, y, z bdd.Ref) bool
+	search = func(x, y, z bdd.Ref) bool {
+		if x == bdd.Empty || y == bdd.Empty || z == bdd.Empty || ended {
+			return false
+		}
+		if x == bdd.Full && y == bdd.Full && z == bdd.Full {
+			return true
+		}
+		id, isNew := searched.Add([]int32{int32(x), int32(y), int32(z)})
+		if !isNew {
+			return false
+		}
+		ended = id%pollEvery == 0 && ctx.Err() != nil
+		v := min(a.At(x).Var, b.At(y).Var, c.At(z).Var)
+		xLow, xHigh := a.Split(x, v)
+		yLow, yHigh := b.Split(y, v)
+		zLow, zHigh := c.Split(z, v)
+		return search(xLow, yLow, zLow) || search(xHigh, yHigh, zHigh)
+	}
+	return search(a.Root(), b.Root(), c.Root())
+}
+
+// rankVars returns the variables of a rank of so many bits, most significant first.
+func (r *relations) rankVars(bits int) (vars []bdd.Var) {
+	for bit := range bdd.Var(bits) {
+		vars = append(vars, now(bdd.Var(r.current.Vars))+bit)
+	}
+	return vars
 }
 
 // end is the part of a step that is its end. The pieces of its path follow.
@@ -48,42 +91,37 @@ func (r *relations) straying(ctx context.Context, tables *layerTables, cells bdd
 	return pairs
 }
 
-// withoutProgress returns the pairs of a layer that may end at or above the rank that limits them, or in a cell
-// without a rank. One product serves all ranks, since it carries the limit along in variables of its own.
-func (r *relations) withoutProgress(ctx context.Context, s *scanner, layer int, tables *layerTables) bdd.Node {
+// progress returns two relations between the pairs of a layer and ranks. A pair reaches each rank that its box
+// may end at or above, and it is forbidden the rank that it has to end below. So one product serves all ranks.
+func (r *relations) progress(ctx context.Context, s *scanner, layer int, tables *layerTables) (reaches, forbidden bdd.Node) {
 	m := r.m
 	ranks, binding := s.ranking.Ranks()
-	// Only a cell without a rank is at or above the limit none.
+	// Only a cell without a rank is at or above none.
 	none := ranks.Most() + 1
-	var limit, fine []bdd.Var
-	for bit := range encoding.Width(none + 1) {
-		limit = append(limit, now(bdd.Var(r.current.Vars))+bdd.Var(bit))
-	}
+	vars := r.rankVars(encoding.Width(none + 1))
+	var fine []bdd.Var
+	axes := r.problem.Grid(layer).Axes
 	for _, b := range r.current.Bits {
-		if b.Weight < 1<<r.problem.Grid(layer).Axes[b.Axis].Shift {
+		if b.Weight < 1<<axes[b.Axis].Shift {
 			fine = append(fine, b.Var)
 		}
 	}
-
-	atOrAbove := byRank(m, ranks, next, func(n int) bdd.Node { return m.Range(limit, 0, min(n, none)) })
-	reaches := r.meeting(ctx, tables, end, atOrAbove)
-	// A cell of the layer is held to the limit of each finest cell that it answers for.
-	exceeding := func(allowance int) bdd.Node {
-		limits := byRank(m, binding[layer-1], now, func(n int) bdd.Node {
+	// A cell of the layer is held to the rank of each finest cell that it answers for.
+	limits := func(allowance int) bdd.Node {
+		return m.Exists(byRank(m, binding[layer-1], now, func(n int) bdd.Node {
 			n = min(min(n, none)+allowance, none)
-			return m.Range(limit, n, n)
-		})
-		return m.AndExists(reaches, m.Exists(limits, m.Cube(fine)), m.Cube(limit))
+			return m.Range(vars, n, n)
+		}), m.Cube(fine))
 	}
-	notLower := exceeding(0)
+
+	reaches = r.meeting(ctx, tables, end, byRank(m, ranks, next, func(n int) bdd.Node { return m.Range(vars, 0, min(n, none)) }))
 	persistent, region := s.ranking.Persistent()
 	if region == nil {
-		return notLower
+		return reaches, limits(0)
 	}
-	higher := exceeding(1)
-	strays := r.straying(ctx, tables, s.region, &notLower, &higher)
+	strays := r.straying(ctx, tables, s.region, &reaches)
 	mayKeepRank := m.Minus(m.ForAll(m.Thaw(persistent, now), m.Cube(fine)), strays)
-	return m.Or(higher, m.Minus(notLower, mayKeepRank))
+	return reaches, m.Or(limits(1), m.Minus(limits(0), mayKeepRank))
 }
 
 // byRank returns the function that is leafOf(n) in the cells of rank n, with each variable v replaced by
