@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lazysafe/lazysafe/abstraction"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/plant"
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/internal/strategy"
@@ -140,7 +141,7 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 	if r.SteppedPairs < r.Pairs || r.SteppedFilterPairs < r.FilterPairs {
 		from = fmt.Sprintf("a sample of %s that favours the edge (%s)", plural(r.SteppedPairs+r.SteppedFilterPairs, "pair"), howToStepMore(r))
 	}
-	con.printf("domain:        %s\n", all(ctrl.Summary().WinningCells, "cells are safe"))
+	con.printf("domain:        %s\n", all(winningCells(ctrl), "cells are safe"))
 	if p.Start != nil {
 		won, cells := ctrl.StartCells()
 		con.printf("start:         the file has every cell that it needs, and %s of them win\n", percent(won, cells))
@@ -150,7 +151,7 @@ func printVerified(con *console, ctrl *controller.Controller, r verify.Report) {
 		con.printf("goal:          %s\n", describeVerified(ctrl))
 	}
 	if p.Filter != nil {
-		con.printf("filter:        %s\n", all(newReport(ctrl).Filter.Pairs, "pairs of its table "+stay+" for one tick, under every value that they pass"))
+		con.printf("filter:        %s\n", all(tablePairs(ctrl), "pairs of its table "+stay+" for one tick, under every value that they pass"))
 	}
 	if r.UnprovedPairs == 0 {
 		con.printf("proof:         every pair has a proved box\n")
@@ -178,6 +179,17 @@ func allPairs(c *controller.Controller) *big.Int {
 		}
 	}
 	return sum
+}
+
+// winningCells and tablePairs count just that, where a summary would count all sets again.
+func winningCells(c *controller.Controller) *big.Int {
+	stored := c.AsStored()
+	return stored.Winning().Count(encoding.New(stored.Problem(), 1).CellVars())
+}
+
+func tablePairs(c *controller.Controller) *big.Int {
+	stored := c.AsStored()
+	return stored.Solution().Passes.Count(encoding.New(stored.Problem(), 1).PairVars())
 }
 
 func printCounterexample(con *console, c *controller.Controller, r verify.Report) {
@@ -299,7 +311,7 @@ func newVerdict(r verify.Report, ctrl *controller.Controller) verdict {
 		Trajectories: r.Trajectories, Overshoot: r.Overshoot, Unresolved: r.Unresolved, UnprovedPairs: r.UnprovedPairs,
 	}
 	if ctrl.Problem().Filter != nil {
-		v.FilterPairs, v.SteppedFilterPairs = ifChecked(r.FilterPairs, newReport(ctrl).Filter.Pairs), &r.SteppedFilterPairs
+		v.FilterPairs, v.SteppedFilterPairs = ifChecked(r.FilterPairs, tablePairs(ctrl)), &r.SteppedFilterPairs
 	}
 	if fault == nil {
 		return v

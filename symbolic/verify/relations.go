@@ -53,11 +53,20 @@ func (r *relations) tablesOf(ctx context.Context, s *scanner, layer int) (*layer
 		r.layers[layer-1] = &layerTables{s.steps.Post.Factors(layer), tables, s.steps.Problem.States}
 	}
 	if r.m == nil {
-		// A larger table of nodes would take longer to set up than it saves.
-		capacity := min(max((s.work+float64(s.sets[layer-1].Diagram().Root()))/3, 1<<14), 1<<20)
-		r.m = bdd.New(2*r.current.Vars+encoding.RankBits+1, int(capacity))
+		r.m = newManager(2*r.current.Vars+encoding.RankBits+1, s.work+float64(s.sets[layer-1].Diagram().Root()))
 	}
 	return r.layers[layer-1], nil
+}
+
+// newManager returns a manager for a proof of some size, in bounds and nodes. A larger table would take
+// longer to set up than it saves. For a large proof, full caches would take a third more memory.
+func newManager(vars int, size float64) *bdd.Manager {
+	const least, large, most, smallCaches = 1 << 14, 1 << 18, 1 << 20, 33
+	capacity := int(min(max(size/3, least), most))
+	if capacity > large {
+		return bdd.NewWithCache(vars, capacity, smallCaches)
+	}
+	return bdd.New(vars, capacity)
 }
 
 // tabulate returns the tables of a layer, by state and combination of inputs.
