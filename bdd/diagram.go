@@ -113,7 +113,7 @@ func (d Diagram) Trim() Diagram { return d.Relabel(func(v Var) Var { return v })
 // Relabel is [Diagram.Trim] with each variable v replaced by image(v), which
 // must keep the order of the variables.
 func (d Diagram) Relabel(image func(Var) Var) Diagram {
-	out := terminals()
+	out := slices.Grow(terminals(), d.Size())
 	moved := make([]Ref, max(len(d.branches), 2))
 	moved[Full] = Full
 	for ref, b := range d.All() {
@@ -126,20 +126,35 @@ func (d Diagram) Relabel(image func(Var) Var) Diagram {
 // Count returns how many assignments to vars satisfy d. The variables must be
 // in order, and include every one that d tests.
 func (d Diagram) Count(vars []Var) *big.Int {
-	d = d.Trim()
-	counts := make([]big.Int, len(d.branches))
-	places := make([]int, len(d.branches))
-	counts[Full].SetInt64(1)
-	places[Empty], places[Full] = len(vars), len(vars)
-	var high big.Int
-	for ref, b := range d.All() {
-		place, ok := slices.BinarySearch(vars, b.Var)
+	// place is how many of the variables come before that of a node.
+	places := make([]int32, max(d.root, Full)+1)
+	places[Empty], places[Full] = int32(len(vars)), int32(len(vars))
+	place := func(ref Ref, b Branch) (skippedLow, skippedHigh uint) {
+		i, ok := slices.BinarySearch(vars, b.Var)
 		if !ok {
 			panic(fmt.Sprintf("bdd: Count is not given variable %d", b.Var))
 		}
-		places[ref] = place
-		counts[ref].Lsh(&counts[b.Low], uint(places[b.Low]-place-1))
-		counts[ref].Add(&counts[ref], high.Lsh(&counts[b.High], uint(places[b.High]-place-1)))
+		places[ref] = int32(i)
+		return uint(places[b.Low] - places[ref] - 1), uint(places[b.High] - places[ref] - 1)
 	}
-	return new(big.Int).Lsh(&counts[d.root], uint(places[d.root]))
+
+	count := new(big.Int)
+	if len(vars) < 64 { // a word for each node takes a fraction of the time and memory
+		counts := make([]uint64, len(places))
+		counts[Full] = 1
+		for ref, b := range d.All() {
+			low, high := place(ref, b)
+			counts[ref] = counts[b.Low]<<low + counts[b.High]<<high
+		}
+		count.SetUint64(counts[d.root])
+	} else {
+		counts := make([]big.Int, len(places))
+		counts[Full].SetInt64(1)
+		for ref, b := range d.All() {
+			low, high := place(ref, b)
+			counts[ref].Add(counts[ref].Lsh(&counts[b.Low], low), count.Lsh(&counts[b.High], high))
+		}
+		count.Set(&counts[d.root])
+	}
+	return count.Lsh(count, uint(places[d.root]))
 }

@@ -39,7 +39,8 @@ const (
 
 // rudd's caches forget a result when another takes its slot. An operation that outgrows them
 // computes the same parts again and again, at a cost that is exponential in the number of
-// variables. So a manager of more than fewVars variables has large caches, in percent of its table.
+// variables. So a manager of more than fewVars variables has large caches, in percent of its table,
+// and one of hundreds has larger ones still.
 const (
 	fewVars                = 40
 	smallCache, largeCache = 6, 100
@@ -71,7 +72,7 @@ type Manager struct {
 // capacity nodes before its table has to grow.
 func New(vars, capacity int) *Manager {
 	if vars > fewVars {
-		return NewWithCache(vars, max(capacity, minDeepTable), largeCache)
+		return NewWithCache(vars, max(capacity, minDeepTable), max(largeCache, vars/2))
 	}
 	return NewWithCache(vars, capacity, smallCache)
 }

@@ -56,6 +56,15 @@ func countsOf(c *controller.Controller) answers.Counts {
 	return counts
 }
 
+// quickAsRelation reports whether a problem has few enough pairs for the relation engine to take no time.
+func quickAsRelation(p *abstraction.Problem) bool {
+	pairs := float64(p.InputCount())
+	for _, state := range p.States {
+		pairs *= float64(state.Cells)
+	}
+	return pairs < 1e5
+}
+
 func TestRightAnswers(t *testing.T) {
 	all, err := answers.All()
 	if err != nil {
@@ -67,12 +76,20 @@ func TestRightAnswers(t *testing.T) {
 				t.Skip("slow; use -all-answers")
 			}
 			system, options := caseOf(t, want)
-			c := mustSolve(t, system, options, witness.Usual)
-			if c.Guarantee() != controller.Proved || c.Problem().Substeps != system.Problem().Substeps {
-				t.Errorf("the guarantee is %s, with %d substeps", c.Guarantee(), c.Problem().Substeps)
-			}
-			if err := want.Check(countsOf(c)); err != nil {
-				t.Error(err)
+			for _, options.Engine = range []symbolic.Engine{symbolic.Witness, symbolic.Relation} {
+				if options.Engine == symbolic.Relation && !*allAnswers && !quickAsRelation(system.Problem()) {
+					continue
+				}
+				c, err := symbolic.Synthesize(t.Context(), system, options)
+				if err != nil {
+					t.Fatal(err)
+				}
+				if c.Guarantee() != controller.Proved || c.Problem().Substeps != system.Problem().Substeps {
+					t.Errorf("%s: the guarantee is %s, with %d substeps", options.Engine, c.Guarantee(), c.Problem().Substeps)
+				}
+				if err := want.Check(countsOf(c)); err != nil {
+					t.Errorf("%s: %v", options.Engine, err)
+				}
 			}
 		})
 	}

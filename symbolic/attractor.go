@@ -17,7 +17,7 @@ type attractor struct {
 	controlled bdd.Node
 	round      int
 	// ranks relates each cell of Z to its rank, in rankVars. Those are nil if no ranks are kept.
-	ranks    bdd.Node
+	ranks    arena.Rounds
 	rankVars []bdd.Var
 	// afterRound, if not nil, is called after each round that has won cells.
 	afterRound func()
@@ -25,7 +25,7 @@ type attractor struct {
 
 func newAttractor(g *game, keepRanks bool) *attractor {
 	a := &attractor{game: g, regions: g.arena.NewRoots(len(g.layers))}
-	g.arena.AddRoots(&a.controlled, &a.ranks)
+	g.arena.AddRoots(&a.controlled)
 	for _, grid := range g.arena.Grids {
 		a.layers = append(a.layers, g.engine.NewReachLayer(grid, g.system))
 	}
@@ -37,7 +37,8 @@ func newAttractor(g *game, keepRanks bool) *attractor {
 
 // restart empties Z, and sets the region.
 func (a *attractor) restart(region bdd.Node) {
-	a.game.won, a.controlled, a.ranks, a.round = bdd.False, bdd.False, bdd.False, 0
+	a.game.won, a.controlled, a.round = bdd.False, bdd.False, 0
+	a.ranks.Reset()
 	copy(a.regions, a.game.gammas(region))
 	for _, layer := range a.layers {
 		layer.Reset()
@@ -48,7 +49,7 @@ func (a *attractor) restart(region bdd.Node) {
 func (a *attractor) add(cells bdd.Node) {
 	g, m := a.game, a.game.m
 	if a.rankVars != nil {
-		a.ranks = m.Or(a.ranks, m.And(m.Minus(cells, g.won), m.Range(a.rankVars, a.round, a.round)))
+		g.arena.Record(&a.ranks, m.Minus(cells, g.won), m.Range(a.rankVars, a.round, a.round))
 	}
 	g.won = m.Or(g.won, cells)
 }

@@ -70,7 +70,8 @@ func (e Engine) ordered(system *model.Model) *model.Model {
 // newEngine returns an arena for a problem, and the engine of the options on it, which has to be closed.
 func newEngine(ctx context.Context, p *abstraction.Problem, options Options, report func()) (*arena.Arena, arena.Engine) {
 	if options.Engine == Relation {
-		a := arena.New(ctx, p, p.Layers, *options.memory, report)
+		memory := cmp.Or(options.memory, new(relation.MemoryFor(encoding.New(p, 1).Vars)))
+		a := arena.New(ctx, p, p.Layers, *memory, report)
 		return a, relation.New(ctx, a, options.Workers)
 	}
 	a := arena.New(ctx, p, p.Layers, options.tuning.Memory, report)

@@ -21,3 +21,6 @@ func WithUsualBands(o Options) Options {
 	o.bands.few = 0
 	return o
 }
+
+// SynthesizeModel is [Synthesize] for a model that a test has changed.
+var SynthesizeModel = synthesize

@@ -10,7 +10,6 @@ import (
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/controller"
 	"github.com/lazysafe/lazysafe/symbolic/internal/certify"
-	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 )
 
 // The table of a filter may take tableShare steps for each pair of an explored cell and
@@ -58,7 +57,7 @@ func factoredTable(ctx context.Context, system *model.Model, winning bdd.Diagram
 	if translates {
 		winning = encoding.NewTranslator(system.Tick.Problem, tick.Problem).Cells(winning)
 	}
-	a, engine := newEngine(ctx, tick.Problem, Options{Engine: Relation, Workers: workers, memory: &relation.Memory}, func() {})
+	a, engine := newEngine(ctx, tick.Problem, Options{Engine: Relation, Workers: workers}, func() {})
 	cells := a.Import(winning)
 	pairs, err := engine.NewSafetyLayer(a.Grids[0], tick).Pairs(cells, cells)
 	if translates {

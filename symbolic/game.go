@@ -17,6 +17,9 @@ type game struct {
 	ctx     context.Context
 	system  *model.Model
 	options Options
+	// safetySystem is that of the safety layers. A run that persists in a region has to keep to that
+	// region between its samples too.
+	safetySystem *model.Model
 
 	arena  *arena.Arena
 	m      *bdd.Manager
@@ -48,17 +51,17 @@ type game struct {
 func newGame(ctx context.Context, system *model.Model, options Options, started time.Time) *game {
 	p := system.Problem
 	g := &game{ctx: ctx, system: system, options: options, started: started, lastReport: time.Now()}
+	g.safetySystem = system
+	if first := system.Automaton.State(1); first.Persists() && first.Region != spec.Everywhere {
+		g.safetySystem = system.Within(first.Region)
+	}
 	g.arena, g.engine = newEngine(ctx, p, options, g.reportIfDue)
 	g.m = g.arena.Manager
 	g.explored, g.unbounded = g.arena.NewRoots(p.Layers), make([]uint64, p.Layers)
 	g.arena.AddRoots(&g.safe, &g.start, &g.remaining, &g.won)
 
-	// A run that persists in a region has to keep to that region between its samples too.
-	if first := g.system.Automaton.State(1); first.Persists() && first.Region != spec.Everywhere {
-		system = system.Within(first.Region)
-	}
 	for _, grid := range g.arena.Grids {
-		g.layers = append(g.layers, g.engine.NewSafetyLayer(grid, system))
+		g.layers = append(g.layers, g.engine.NewSafetyLayer(grid, g.safetySystem))
 	}
 	return g
 }

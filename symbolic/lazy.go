@@ -22,6 +22,16 @@ func lazySafe(g *game) ([]controller.Layer, error) {
 // Where the paper builds up Υ′, the cells that are kept, this passes down the others. It can also
 // be given some cells that are known to win. They count as part of Υ, and are not explored.
 func (g *game) safeIt(finest int, region, known bdd.Node) (domains []arena.Set, err error) {
+	if known == bdd.False {
+		if region, err = g.narrowed(finest, region); err != nil {
+			return nil, err
+		}
+	}
+	return g.iterate(finest, region, known)
+}
+
+// iterate is the loop of SafeIt.
+func (g *game) iterate(finest int, region, known bdd.Node) (domains []arena.Set, err error) {
 	a, coarsest := g.arena, len(g.layers)-1
 	defer a.RootScope()()
 	s := g.newSafetyState(finest, region, known)

@@ -12,7 +12,6 @@ import (
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/internal/spec"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
-	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
@@ -98,7 +97,6 @@ func (o Options) completed(system *model.Model) (_ Options, err error) {
 	}
 	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), limits.Workers)
 	o.bands, o.tuning = cmp.Or(o.bands, &usualBands), cmp.Or(o.tuning, &witness.Usual)
-	o.memory = cmp.Or(o.memory, &relation.Memory)
 	o.Engine, err = o.engineFor(system)
 	return o, err
 }

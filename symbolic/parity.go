@@ -131,13 +131,13 @@ func (p *parityGame) safetyGame(region, known bdd.Node) (domains []arena.Set, er
 // leg returns the strategy for the present state, with the pairs of those cells that lie in a set.
 func (p *parityGame) leg(within bdd.Node) controller.Leg {
 	g, m := p.game, p.game.m
-	leg := controller.Leg{Target: g.arena.Export(p.targets[p.state.Region-1]), Steps: g.arena.Export(p.attractor.ranks)}
+	leg := controller.Leg{Target: g.arena.Export(p.targets[p.state.Region-1]), Steps: g.arena.ExportRounds(&p.attractor.ranks, bdd.True, bdd.False)}
 	for l, persistent := range p.persistentPairs {
 		layer := p.attractor.layers[l]
 		explored, unbounded := layer.Explored()
 		leg.Layers = append(leg.Layers, controller.Layer{
 			Explored:  g.arena.Export(m.Or(g.explored[l], explored)),
-			Pairs:     g.arena.Export(m.Or(persistent, m.And(layer.Strategy(), layer.Gamma(within)))),
+			Pairs:     layer.Strategy(layer.Gamma(within), persistent),
 			Unbounded: max(g.unbounded[l], unbounded),
 		})
 	}

@@ -35,8 +35,8 @@ func (g *game) report() {
 		Iteration:     g.iterations,
 		Stage:         g.stage,
 		WonCells:      g.arena.Export(g.won).Count(vars),
-		SafeCells:     g.arena.Export(g.remaining).Count(vars),
-		ExploredCells: new(big.Int).SetUint64(g.arena.Meter.ExploredCells),
+		SafeCells:     g.arena.Export(g.m.And(g.remaining, g.safe)).Count(vars),
+		ExploredCells: new(big.Int).Set(&g.arena.Meter.ExploredCells),
 		Elapsed:       time.Since(g.started),
 	}
 	if g.stage > 0 {

@@ -12,7 +12,8 @@ import (
 // The paper steps every layer in every round. Here the k-th layer above the finest takes part in
 // every 2^k-th round, which is the pace of its own sampling time, or sooner if the finer layers
 // have nothing to do. A layer that skips a round only keeps too much for a while, so the greatest
-// fixed point is the same.
+// fixed point is the same. The relation engine steps every layer, since what a layer keeps too long makes
+// the diagrams larger.
 type safetyState struct {
 	game   *game
 	finest int
@@ -57,7 +58,11 @@ func (s *safetyState) updateTargets(top int) {
 // the fixed point, and once every cell is lost.
 func (s *safetyState) nextTop() int {
 	for l := s.finest; l < len(s.sources) && s.game.remaining != bdd.False; l++ {
-		if s.sources[l] != s.source(l) {
+		switch {
+		case s.sources[l] == s.source(l):
+		case s.game.options.Engine == Relation:
+			return len(s.sources) - 1
+		default:
 			return min(max(l, s.finest+bits.TrailingZeros(uint(s.game.iterations))), len(s.sources)-1)
 		}
 	}

@@ -28,7 +28,10 @@ import (
 // If ctx ends first, the error is its cause, and there is no controller: an unfinished
 // fixed point is not safe in general. [Options.Stage] gets the partial results that are.
 func Synthesize(ctx context.Context, system *abstraction.System, options Options) (*controller.Controller, error) {
-	compiled := model.Of(system)
+	return synthesize(ctx, model.Of(system), options)
+}
+
+func synthesize(ctx context.Context, compiled *model.Model, options Options) (*controller.Controller, error) {
 	options, err := options.completed(compiled)
 	if err != nil {
 		return nil, err

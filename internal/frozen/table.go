@@ -1,6 +1,6 @@
 // Package frozen combines frozen diagrams without a [bdd.Manager].
 //
-// It is for the few operations with which a finished controller is checked and read. Thawing a
+// It is for the few operations with which a finished controller is put together, checked and read. Thawing a
 // diagram into rudd costs many times as much as such an operation, and rudd's caches are so much
 // smaller than its table that an operation on a diagram with hundreds of levels can take exponential
 // time. A Table never frees a node, so it is no place for a fixed point.
@@ -19,7 +19,7 @@ type Table struct {
 	nodes []bdd.Branch
 	// unique finds a node by open addressing, and is never more than half full.
 	unique []bdd.Ref
-	// results is a cache that grows with the nodes.
+	// results is a cache that grows with the nodes. It is made on demand.
 	results []result
 }
 
@@ -45,7 +45,7 @@ func NewTable() *Table {
 }
 
 func (t *Table) resize(slots int) {
-	t.unique, t.results = make([]bdd.Ref, slots), make([]result, slots/2)
+	t.unique, t.results = make([]bdd.Ref, slots), nil
 	t.nodes = slices.Grow(t.nodes, slots/2-len(t.nodes))
 	for ref := bdd.Full + 1; int(ref) < len(t.nodes); ref++ {
 		*t.slot(t.nodes[ref]) = ref
@@ -92,11 +92,26 @@ func (t *Table) Branch(v bdd.Var, low, high bdd.Ref) bdd.Ref {
 }
 
 // Add copies a diagram into the table.
-func (t *Table) Add(d bdd.Diagram) bdd.Ref {
+func (t *Table) Add(d bdd.Diagram) bdd.Ref { return t.AddExists(d, nil) }
+
+// AddExists is [Table.Add] for a diagram with some variables quantified out of it. That is often far
+// smaller than the diagram itself.
+func (t *Table) AddExists(d bdd.Diagram, vars []bdd.Var) bdd.Ref {
+	var quantified []bool
+	if len(vars) > 0 {
+		quantified = make([]bool, slices.Max(vars)+1)
+	}
+	for _, v := range vars {
+		quantified[v] = true
+	}
 	moved := make([]bdd.Ref, max(d.Root(), bdd.Full)+1)
 	moved[bdd.Full] = bdd.Full
 	for ref, b := range d.All() {
-		moved[ref] = t.Branch(b.Var, moved[b.Low], moved[b.High])
+		if int(b.Var) < len(quantified) && quantified[b.Var] {
+			moved[ref] = t.Or(moved[b.Low], moved[b.High])
+		} else {
+			moved[ref] = t.Branch(b.Var, moved[b.Low], moved[b.High])
+		}
 	}
 	return moved[d.Root()]
 }
@@ -117,6 +132,10 @@ func (t *Table) Diagram(root bdd.Ref) bdd.Diagram {
 		return moved[ref]
 	}
 	root = visit(root)
+	return diagramOf(branches, root)
+}
+
+func diagramOf(branches []bdd.Branch, root bdd.Ref) bdd.Diagram {
 	d, err := bdd.NewDiagram(branches, root)
 	if err != nil {
 		panic("frozen: " + err.Error())
@@ -146,15 +165,23 @@ func (t *Table) apply(op operation, a, b bdd.Ref) bdd.Ref {
 		return bdd.Empty
 	}
 	h := hash(uint32(op), a, b)
-	if known := t.results[h&(len(t.results)-1)]; known.op == op && known.a == a && known.b == b {
+	if known := t.result(h); known.op == op && known.a == a && known.b == b {
 		return known.ref
 	}
 	v := min(t.nodes[a].Var, t.nodes[b].Var)
 	aLow, aHigh := t.split(a, v)
 	bLow, bHigh := t.split(b, v)
 	ref := t.Branch(v, t.apply(op, aLow, bLow), t.apply(op, aHigh, bHigh))
-	t.results[h&(len(t.results)-1)] = result{op, a, b, ref}
+	*t.result(h) = result{op, a, b, ref}
 	return ref
+}
+
+// result returns the entry of the cache for a hash.
+func (t *Table) result(hash int) *result {
+	if t.results == nil {
+		t.results = make([]result, len(t.unique)/2)
+	}
+	return &t.results[hash&(len(t.results)-1)]
 }
 
 func (t *Table) split(ref bdd.Ref, v bdd.Var) (low, high bdd.Ref) {

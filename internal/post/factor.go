@@ -1,8 +1,6 @@
 package post
 
 import (
-	"sync"
-
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
@@ -23,19 +21,19 @@ type Factor struct {
 	Pieces int
 
 	axis   Quantizer
-	system func() *System // made on demand
+	system *System
 }
 
-func newFactor(d *Dynamics, s scope, layer Layer, bounds []interval.Interval) *Factor {
+func newFactor(d *Dynamics, s scope, layer Layer, system *System) *Factor {
 	return &Factor{
 		States: s.states(), Inputs: s.inputs, Combinations: int(d.couplingOf(s).Inputs), Pieces: d.pathPieces(&layer),
-		axis: layer.Axes[s.moving[0]], system: sync.OnceValue(func() *System { return d.restrict(s, layer, bounds) }),
+		axis: layer.Axes[s.moving[0]], system: system,
 	}
 }
 
 // System returns the factor as a system of one layer, whose axes are States and go on for ever. Only
 // what it says of its first axis is sure to hold for the whole system.
-func (f *Factor) System() *System { return f.system() }
+func (f *Factor) System() *System { return f.system }
 
 func (f *Factor) spanOf(outcome Outcome, box grid.Box) Span {
 	if outcome == Unbounded {

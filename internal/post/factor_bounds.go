@@ -1,6 +1,7 @@
 package post
 
 import (
+	"math"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/internal/numeric/enclosure"
@@ -12,7 +13,7 @@ const (
 	// again as the share overshoot of what it lacked, and by the share hair of the range.
 	mostGuesses = 64
 	overshoot   = 1.0 / 2
-	hair        = 0x1p-10
+	hair        = 0x1p-8
 	// boundPieces is the number of pieces of each tube.
 	boundPieces = 16
 )
@@ -109,8 +110,23 @@ func (b *bounder) integrate() (bounds []interval.Interval, unbounded int, ok boo
 			g.Hi = max(g.Hi, x.Hi+float64(overshoot*max(x.Hi-g.Hi, 0))+spare)
 		}
 		if proved {
-			return reached, 0, true
+			return b.rounded(reached, guess), 0, true
 		}
 	}
 	return nil, unbounded, false
+}
+
+// rounded moves the ends of some bounds out to whole multiples of a small share of the range, so that
+// like states get the same. It keeps within limits, where the rates are known to have values.
+func (b *bounder) rounded(bounds, limits []interval.Interval) []interval.Interval {
+	for axis, x := range bounds {
+		whole := b.layer.Axes[axis].Range
+		unit := hair * whole.Width()
+		coarse := interval.Interval{
+			Lo: whole.Lo + float64(unit*math.Floor((x.Lo-whole.Lo)/unit)),
+			Hi: whole.Lo + float64(unit*math.Ceil((x.Hi-whole.Lo)/unit)),
+		}
+		bounds[axis] = x.Hull(coarse).Meet(limits[axis])
+	}
+	return bounds
 }

@@ -1,17 +1,17 @@
 package post
 
 import (
+	"sync/atomic"
+
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/numeric/interval"
 )
 
 const (
 	// A path is bounded at up to mostInstants steps or ticks one by one. More steps share that many
-	// pieces. More ticks, and all times between samples, are bounded in timePieces, by a tube of
-	// tubePieces.
+	// pieces. More ticks, and all times between samples, are bounded by a tube in timePieces.
 	mostInstants = 8
 	timePieces   = 4
-	tubePieces   = 8
 )
 
 // pathPieces returns [Factor.Pieces] for a layer.
@@ -25,9 +25,13 @@ func (d *Dynamics) pathPieces(layer *Layer) int {
 	return timePieces
 }
 
-// atTicks reports whether the pieces of a path in continuous time are the ticks within its hold.
+// atTicks reports whether each piece of a path is bounded as the end of a shorter step: at the ticks
+// within a hold or, where that is quicker than one orbit, at the steps of a map.
 func (d *Dynamics) atTicks(layer *Layer) bool {
-	return !d.Rates.Discrete && !d.BetweenSamples && layer.Ticks-1 <= mostInstants
+	if d.Rates.Discrete {
+		return d.Rates.affine() && int(layer.Tau)-1 <= mostInstants
+	}
+	return !d.BetweenSamples && layer.Ticks-1 <= mostInstants
 }
 
 // A FactorPath bounds where the state of a factor is on its way through a step. Piece k covers the
@@ -38,22 +42,15 @@ type FactorPath struct {
 	// ticks is nil unless each piece is one tick.
 	ticks  []Imager
 	placer placer
-	// shared has the states of recent cells, if the rates ignore an axis.
-	shared map[pathKey][]interval.Interval
 	states []interval.Interval
 	spans  []Span
-}
-
-type pathKey struct {
-	block blockKey // zero along the axes that no rate depends on
-	input int
 }
 
 // NewPath returns a bound on the paths of a factor that has Pieces.
 func (f *Factor) NewPath() *FactorPath {
 	system := f.System()
 	p := &FactorPath{
-		factor: f, placer: system.Proved(1).newPlacer(), shared: map[pathKey][]interval.Interval{},
+		factor: f, placer: system.Proved(1).newPlacer(),
 		states: make([]interval.Interval, f.Pieces), spans: make([]Span, f.Pieces),
 	}
 	if system.atTicks(system.Layer(1)) {
@@ -100,33 +97,47 @@ func (p *FactorPath) States(cell []int, input int) []interval.Interval {
 	return p.states
 }
 
-// sharedPieces is follow, with a memory where cells have the same result.
+// mostSharedPaths is the number of pairs up to which a system remembers their pieces.
+const mostSharedPaths = 1 << 20
+
+// newPathTable returns a place for the pieces of each input and each cell along the axes that the
+// rates depend on, or nil if those are too many.
+func (p *Proved) newPathTable() []atomic.Pointer[[]interval.Interval] {
+	pairs := float64(p.layer.Inputs)
+	for a, axis := range p.layer.Axes {
+		if p.uses(a) {
+			pairs *= float64(axis.Cells)
+		}
+	}
+	if pairs > mostSharedPaths {
+		return nil
+	}
+	return make([]atomic.Pointer[[]interval.Interval], int(pairs))
+}
+
+// sharedPieces is follow with a memory, which serves the cells along an axis that the rates ignore,
+// and all factors with the same system.
 func (p *FactorPath) sharedPieces(cell []int, input int) []interval.Interval {
-	if !p.placer.ignoresAnAxis() {
+	table, number := p.placer.paths(), input
+	if table == nil {
 		return p.follow(cell, input)
 	}
-	key := pathKey{input: input}
 	for a, index := range cell {
 		if p.placer.uses(a) {
-			key.block[a] = int32(index)
+			number = number*p.placer.layer.Axes[a].Cells + index
 		}
 	}
-	pieces, ok := p.shared[key]
-	if !ok {
-		if len(p.shared) == mostKnown {
-			clear(p.shared)
-		}
-		pieces = p.follow(cell, input)
-		p.shared[key] = pieces
+	if table[number].Load() == nil {
+		table[number].Store(new(p.follow(cell, input)))
 	}
-	return pieces
+	return *table[number].Load()
 }
 
 // follow returns the pieces from a cell's own tube, or nil. If no rate depends on the state, they
 // are of the start 0.
 func (p *FactorPath) follow(cell []int, input int) []interval.Interval {
 	own := &p.placer
-	tube := own.flowUnder(own.layer.Input(input)).Follow(own.starts(grid.Single(cell), own.start), own.layer.Tau, tubePieces)
+	tube := own.flowUnder(own.layer.Input(input)).Follow(own.starts(grid.Single(cell), own.start), own.layer.Tau, timePieces)
 	if tube == nil {
 		return nil
 	}

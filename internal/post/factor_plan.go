@@ -1,6 +1,7 @@
 package post
 
 import (
+	"math"
 	"slices"
 )
 
@@ -12,14 +13,12 @@ const (
 	// where it could be stepped as a whole, at most mostFactorPairs.
 	factorShare     = 1.0 / 16
 	mostFactorPairs = 1 << 26
-	// It also needs leastPairs or, with fewer than manyStates, leastPairsOfFew. Smaller systems are
-	// quick as a whole.
-	manyStates      = 4
-	leastPairs      = 1 << 18
-	leastPairsOfFew = 1 << 30
+	// It also needs leastStates and leastPairs. Smaller systems are quick as a whole.
+	leastStates = 4
+	leastPairs  = 1 << 18
 	// Cutting a scope loosens its bounds. So that is done only for a scope of more than mostExactPairs,
 	// in a system of at least cutStates and cutPairs, or of hopelessPairs.
-	mostExactPairs = 1 << 22
+	mostExactPairs = 1 << 20
 	cutStates      = 6
 	cutPairs       = 1 << 32
 	hopelessPairs  = 1 << 44
@@ -28,15 +27,15 @@ const (
 // A plan has the scope of each state on each layer.
 type plan [][]scope
 
-// newPlan returns the exact scopes or, if mayCut is set, cut ones in place of the large.
-func (d *Dynamics) newPlan(layers []Layer, mayCut bool) (p plan) {
+// newPlan returns the exact scopes, but cut ones in place of those with more than mostExact pairs.
+func (d *Dynamics) newPlan(layers []Layer, mostExact float64) (p plan) {
 	dependences := d.Dependences()
 	for l := range layers {
 		var scopes []scope
 		for axis := range dependences {
 			s := d.exactScope(dependences, axis, &layers[l])
-			tooLarge := d.pairsOf(s, &layers[0]) > mostExactPairs || !d.couplingOf(s).canStep()
-			if cut := cutScope(dependences, axis, 1); mayCut && tooLarge && len(cut.states()) < len(s.states()) {
+			tooLarge := d.pairsOf(s, &layers[0]) > mostExact || !d.couplingOf(s).canStep() && !math.IsInf(mostExact, 1)
+			if cut := cutScope(dependences, axis, 1); tooLarge && len(cut.states()) < len(s.states()) {
 				s = cut
 			}
 			scopes = append(scopes, s)
@@ -84,13 +83,13 @@ func (s *System) choosePlan(layers []Layer) plan {
 		_, coupled := s.tooCoupled(p)
 		return !coupled && s.tablePairs(p, layers) <= min(factorShare*pairs, mostFactorPairs)
 	}
-	if s.hasJoint() && (pairs < leastPairs || states < manyStates && pairs < leastPairsOfFew) {
+	if s.hasJoint() && (pairs < leastPairs || states < leastStates) {
 		return nil
 	}
-	if exact := s.newPlan(layers, false); worthwhile(exact) {
+	if exact := s.newPlan(layers, math.Inf(1)); worthwhile(exact) {
 		return exact
 	}
-	cut := s.newPlan(layers, true)
+	cut := s.newPlan(layers, mostExactPairs)
 	_, coupled := s.tooCoupled(cut)
 	switch {
 	case !s.hasJoint() && !coupled:
@@ -101,16 +100,18 @@ func (s *System) choosePlan(layers []Layer) plan {
 	return nil
 }
 
-// factorise returns the factors of each layer, or nil.
-func (s *System) factorise(layers []Layer) (factors [][]*Factor) {
-	for l, scopes := range s.choosePlan(layers) {
+// factorise returns the factors of a plan by layer, or nil.
+func (s *System) factorise(p plan, layers []Layer) (factors [][]*Factor) {
+	for l, scopes := range p {
 		bounds, _, ok := s.boundsFor(scopes, layers[l])
 		if !ok {
 			return nil
 		}
 		var own []*Factor
+		layer, parts := layers[l], partSet{}
+		layer.factors = len(scopes)
 		for _, scope := range scopes {
-			own = append(own, newFactor(&s.Dynamics, scope, layers[l], bounds))
+			own = append(own, newFactor(&s.Dynamics, scope, layer, parts.add(s.restrict(scope, layer, bounds))))
 		}
 		factors = append(factors, own)
 	}
@@ -120,11 +121,8 @@ func (s *System) factorise(layers []Layer) (factors [][]*Factor) {
 // WhyNotFactored names a state that stands in the way, for a system of expressions that is not
 // factored although it is too large to be stepped as a whole.
 func (s *System) WhyNotFactored() Coupling {
-	var layers []Layer
-	for _, r := range s.layers {
-		layers = append(layers, r.layer)
-	}
-	p := s.newPlan(layers, true)
+	layers := s.allLayers()
+	p := s.newPlan(layers, mostExactPairs)
 	coupling, coupled := s.tooCoupled(p)
 	for l := 0; l < len(p) && !coupled; l++ {
 		if _, axis, ok := s.boundsFor(p[l], layers[l]); !ok {
@@ -132,4 +130,21 @@ func (s *System) WhyNotFactored() Coupling {
 		}
 	}
 	return coupling
+}
+
+// InFactors returns the same system factored, however small it is, with the scopes of more than
+// mostExact pairs cut. Tests use it to check factors on grids that they can enumerate. The rates must
+// be expressions, with no growth matrix.
+func (s *System) InFactors(mostExact float64) *System {
+	factored, layers := *s, s.allLayers()
+	factors := s.factorise(s.newPlan(layers, mostExact), layers)
+	factored.factors = func() [][]*Factor { return factors }
+	return &factored
+}
+
+func (s *System) allLayers() (layers []Layer) {
+	for _, r := range s.layers {
+		layers = append(layers, r.layer)
+	}
+	return layers
 }

@@ -1,6 +1,7 @@
 package post
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -155,6 +156,9 @@ func (d *Dynamics) restrict(s scope, layer Layer, bounds []interval.Interval) *S
 
 	axes := layer.Axes
 	layer.Axes, layer.Inputs, layer.Input, layer.unfitted = nil, int(d.couplingOf(s).Inputs), part.input, true
+	if d.Rates.Discrete { // every step of a hold has to be safe
+		layer.Ticks = int(layer.Tau)
+	}
 	for _, i := range s.states() {
 		layer.Axes = append(layer.Axes, axes[i])
 	}
@@ -168,4 +172,18 @@ func (d *Dynamics) input(number int) []float64 {
 		u[axis], number = values[number%len(values)], number/len(values)
 	}
 	return u
+}
+
+// A partSet holds the systems of scopes on one layer. Those of a row of like parts are often the
+// same, and then share the bounds that they have found.
+type partSet map[string]*System
+
+// add returns an earlier system that is the same as a part, or else the part.
+func (set partSet) add(part *System) *System {
+	key := fmt.Sprint(part.Rates.Roots, part.Rates.Unknowns, part.Disturbance, part.InputValues, part.Layer(1).Axes)
+	key += part.Rates.Graph.Fingerprint()
+	if set[key] == nil {
+		set[key] = part
+	}
+	return set[key]
 }

@@ -23,6 +23,8 @@ type Layer struct {
 	// unfitted leaves boxes as they are on axes that go on for ever. A [Factor] fits the one axis
 	// that it is for.
 	unfitted bool
+	// factors, if not 0, is how many such layers share the budgets for the work on one.
+	factors int
 }
 
 // A Quantizer is one axis of a [Layer], with all that bears on which of its cells a lookup finds

@@ -41,11 +41,13 @@ type productStepper struct {
 	steppers []*FactorStepper
 	cells    [][]int // by factor
 	batch    *Batch
+	// block is that of one factor, and shift the result of Shift.
+	block, shift grid.Box
 }
 
 // NewStepper is part of [Rule].
 func (r *productRule) NewStepper() Stepper {
-	s := &productStepper{system: r.system}
+	s := &productStepper{system: r.system, shift: grid.NewBox(len(r.system.Factors(r.layer)))}
 	for _, f := range r.system.Factors(r.layer) {
 		s.steppers, s.cells = append(s.steppers, f.NewStepper()), append(s.cells, nil)
 	}
@@ -77,9 +79,20 @@ func (s *productStepper) Step(input int) {
 	}
 }
 
-func (s *productStepper) Shifts() bool { return false }
+func (s *productStepper) Shifts() bool { return s.system.Rates.affine() }
 
-func (s *productStepper) Shift(grid.Box, int) (grid.Box, bool) { return grid.Box{}, false }
+func (s *productStepper) Shift(block grid.Box, input int) (grid.Box, bool) {
+	for a, stepper := range s.steppers {
+		f := stepper.factor
+		s.block.Lo, s.block.Hi = f.project(s.block.Lo[:0], block.Lo), f.project(s.block.Hi[:0], block.Hi)
+		offsets, ok := stepper.stepper.Shift(s.block, s.system.inputFor(f, input))
+		if !ok {
+			return grid.Box{}, false
+		}
+		s.shift.Lo[a], s.shift.Hi[a] = offsets.Lo[0], offsets.Hi[0]
+	}
+	return s.shift, true
+}
 
 type productImager struct {
 	system  *System

@@ -2,6 +2,7 @@ package post
 
 import (
 	"math"
+	"sync"
 	"sync/atomic"
 
 	"github.com/lazysafe/lazysafe/internal/grid"
@@ -25,6 +26,8 @@ type Proved struct {
 	tiling      tiling
 	table       *moveTable                   // nil if no axis is flat, and in discrete time
 	linear      []atomic.Pointer[linearMove] // by input, made on demand
+	// paths gives the table of a [FactorPath].
+	paths func() []atomic.Pointer[[]interval.Interval]
 
 	// rough, if not nil, is the same rule with a few large tiles, and has isRough set. Its tiles
 	// cost next to nothing, and are never refined.
@@ -38,7 +41,8 @@ func newProved(layer Layer, rates Rates, model *enclosure.Model) *Proved {
 	for _, axis := range layer.Axes {
 		p.eta, p.radius = append(p.eta, axis.Eta), append(p.radius, interval.Point(axis.Eta/2).Widen(axis.Margin()).Hi)
 	}
-	p.tiling = newTiling(&p.layer, model, min(max(tileBudget/layer.Inputs, leastTiles), mostTiles))
+	p.paths = sync.OnceValue(p.newPathTable)
+	p.tiling = newTiling(&p.layer, model, min(max(tileBudget/layer.Inputs/max(layer.factors, 1), leastTiles), mostTiles))
 	if !rates.Discrete {
 		p.table, p.linear = newMoveTable(&p.layer, rates), make([]atomic.Pointer[linearMove], layer.Inputs)
 	}

@@ -90,7 +90,7 @@ func NewSystem(d Dynamics, layers []Layer) *System {
 		}
 		s.layers = append(s.layers, r)
 	}
-	s.factors = sync.OnceValue(func() [][]*Factor { return s.factorise(layers) })
+	s.factors = sync.OnceValue(func() [][]*Factor { return s.factorise(s.choosePlan(layers), layers) })
 	return s
 }
 

@@ -106,7 +106,7 @@ func (p *Proved) measure(flow *enclosure.Flow, cells grid.Box) (t *tile, excess 
 	if t, excess = p.certify(flow, cells, tube); tube == nil || t.reach == nil || excess <= fineExcess {
 		return t, excess
 	}
-	if pieces := min(4*flow.Path(tube, start, p.eta), min(max(pieceBudget/float64(p.tiling.count*p.layer.Inputs), 32), 2048)); pieces > float64(len(tube.Pieces)) {
+	if pieces := min(4*flow.Path(tube, start, p.eta), min(max(pieceBudget/float64(p.tiling.count*p.layer.Inputs*max(p.layer.factors, 1)), 32), 2048)); pieces > float64(len(tube.Pieces)) {
 		if finer, less := p.certify(flow, cells, flow.Follow(start, p.layer.Tau, enclosure.PowerOfTwo(pieces))); finer.reach != nil {
 			return finer, less
 		}

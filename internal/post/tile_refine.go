@@ -24,7 +24,7 @@ type errorBudget struct {
 }
 
 func budgetFor(layer *Layer, used uint64) errorBudget {
-	pairs := float64(layer.Inputs)
+	pairs := float64(layer.Inputs) * float64(max(layer.factors, 1))
 	for a, axis := range layer.Axes {
 		if used>>a&1 != 0 {
 			pairs *= float64(axis.Finest)

@@ -145,7 +145,7 @@ func New(s Solution) (*Controller, error) {
 	if p.Filter == nil && s.Passes.Root() != bdd.Empty {
 		return nil, errors.New("the solution has a filter's table, but the problem has no filter")
 	}
-	if _, err := finest.addPairs(s.Passes); err != nil {
+	if _, err := finest.addDomain(s.Passes); err != nil {
 		return nil, fmt.Errorf("the filter's table %w", err)
 	}
 	start, err := finest.addCells(s.Start)
@@ -156,7 +156,7 @@ func New(s Solution) (*Controller, error) {
 	for _, c := range byState {
 		c.winning, c.startWon, c.byState = won, startWon, byState
 	}
-	if translates(p) {
+	if translates(byState[0]) {
 		byState = inStandardOrder(byState)
 	}
 	return byState[0], nil
@@ -172,11 +172,10 @@ func (l *leg) addLayers(t *frozen.Table, p *abstraction.Problem) (controlled bdd
 		if _, err := s.addCells(stored.Explored); err != nil {
 			return bdd.Empty, fmt.Errorf("layer %d: the explored set %w", i+1, err)
 		}
-		pairs, err := s.addPairs(stored.Pairs)
+		domain, err := s.addDomain(stored.Pairs)
 		if err != nil {
 			return bdd.Empty, fmt.Errorf("layer %d: the set of pairs %w", i+1, err)
 		}
-		domain := t.Exists(pairs, s.encoding.Inputs)
 		controlled = t.Or(controlled, domain)
 		l.layers = append(l.layers, layer{s.encoding, t.Diagram(domain)})
 	}

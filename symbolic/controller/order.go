@@ -15,7 +15,7 @@ import (
 // found and saved in, which [Controller.Variables] describes. Its methods never translate a diagram.
 //
 // A large problem may have been solved in an order of its own. If it has at most 16 states, 65,536
-// inputs and 2^36 finest cells, [New], [Read] and [Load] still return a controller that hands out
+// inputs and 2^32 controlled cells, [New], [Read] and [Load] still return a controller that hands out
 // diagrams in the standard order. It translates each on first use, which can take far more time
 // and memory than the synthesis did. Any other controller is as stored already.
 func (c *Controller) AsStored() *Controller {
@@ -69,15 +69,20 @@ func checkOrder(p *abstraction.Problem) error {
 // The largest problem whose diagrams are handed out in the standard order, however they are stored.
 const (
 	standardStates   = 16
-	standardCellBits = 36
+	standardCellBits = 32
 )
 
-// translates reports whether the diagrams of a problem must be translated before they are handed out.
-func translates(p *abstraction.Problem) bool {
+// translates reports whether the diagrams of a controller must be translated before they are handed out.
+func translates(c *Controller) bool {
+	p := c.solution.Problem
 	if encoding.OrderOf(p) == nil || len(p.States) > standardStates || p.InputCount() > limits.Inputs {
 		return false
 	}
-	return cellCount(p.Grid(1)).Cmp(big.NewInt(1<<standardCellBits)) <= 0
+	controlled := new(big.Int)
+	for _, l := range c.leg.layers {
+		controlled.Add(controlled, l.domain.Count(l.encoding.CellVars()))
+	}
+	return controlled.Cmp(big.NewInt(1<<standardCellBits)) <= 0
 }
 
 // A standardView has, in the standard order, what a controller in another order hands out. Each

@@ -13,6 +13,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/grid/order"
 	"github.com/lazysafe/lazysafe/internal/testkit"
@@ -96,13 +97,14 @@ func TestDiagramsAreHandedOutInTheStandardOrder(t *testing.T) {
 	})
 }
 
-func TestLargeProblemsAreAsStored(t *testing.T) {
-	for cells, translated := range map[int]bool{1 << 18: true, 1<<18 + 2: false} {
+func TestLargeControllersAreAsStored(t *testing.T) {
+	for cells, translated := range map[int]bool{1 << 14: true, 1<<14 + 1: false} {
 		p := cylinder().Problem()
-		p.States[0].Cells, p.States[1].Cells = 1<<18, cells
-		c := decode(t, encode(t, testkit.InRandomOrder(testkit.Controller(p), 0)))
+		p.States[0].Cells, p.States[1].Cells = 1<<18, 1<<18
+		patch := testkit.Patch{Layer: 1, Box: grid.Box{Lo: grid.Cell{0, 0}, Hi: grid.Cell{1<<18 - 1, cells - 1}}}
+		c := decode(t, encode(t, testkit.InRandomOrder(testkit.Controller(p, patch), 0)))
 		if (c.AsStored() != c) != translated || (encoding.OrderOf(c.Problem()) == nil) != translated {
-			t.Errorf("with 2^18 by %d cells, want translated = %t", cells, translated)
+			t.Errorf("with 2^18 by %d controlled cells, want translated = %t", cells, translated)
 		}
 	}
 }

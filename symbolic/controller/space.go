@@ -26,23 +26,31 @@ func newSpace(t *frozen.Table, p *abstraction.Problem, layer int) space {
 
 // addCells adds a diagram to the table, if it is a set of the layer's cells.
 func (s space) addCells(d bdd.Diagram) (bdd.Ref, error) {
-	return s.addWithin(d, s.encoding.CellVars(), s.cells)
-}
-
-// addPairs adds a diagram to the table, if it is a set of the layer's pairs.
-func (s space) addPairs(d bdd.Diagram) (bdd.Ref, error) {
-	return s.addWithin(d, s.encoding.PairVars(), s.pairs)
-}
-
-func (s space) addWithin(d bdd.Diagram, vars []bdd.Var, limit bdd.Ref) (bdd.Ref, error) {
-	if err := testsOnly(d, vars); err != nil {
+	if err := testsOnly(d, s.encoding.CellVars()); err != nil {
 		return bdd.Empty, err
 	}
-	set := s.table.Add(d)
-	if s.table.Minus(set, limit) != bdd.Empty {
-		return bdd.Empty, errors.New("holds a cell or an input that does not exist")
+	cells := s.table.Add(d)
+	return cells, s.checkExists(cells, s.cells)
+}
+
+// addDomain adds the cells of a diagram to the table, if it is a set of the layer's pairs.
+func (s space) addDomain(d bdd.Diagram) (bdd.Ref, error) {
+	e := &s.encoding
+	if err := testsOnly(d, e.PairVars()); err != nil {
+		return bdd.Empty, err
 	}
-	return set, nil
+	if err := s.checkExists(s.table.AddExists(d, e.CellVars()), s.table.Exists(s.pairs, e.CellVars())); err != nil {
+		return bdd.Empty, err
+	}
+	cells := s.table.AddExists(d, e.Inputs)
+	return cells, s.checkExists(cells, s.cells)
+}
+
+func (s space) checkExists(set, existing bdd.Ref) error {
+	if s.table.Minus(set, existing) != bdd.Empty {
+		return errors.New("holds a cell or an input that does not exist")
+	}
+	return nil
 }
 
 func testsOnly(d bdd.Diagram, vars []bdd.Var) error {

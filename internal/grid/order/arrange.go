@@ -22,7 +22,11 @@ func arrange(n int, links [][]int) []int {
 	var row []int
 	for first := range n {
 		if !slices.Contains(row, first) {
-			row = append(row, arrangePart(breadthFirst(neighbours, []int{first}), neighbours, links)...)
+			// Of two mirror images, this takes the one with the lower numbers last. A relaxed game is
+			// cheapest at the end of the order, and users tend to number from where a flow starts.
+			part := arrangePart(breadthFirst(neighbours, []int{first}), neighbours, links)
+			slices.Reverse(part)
+			row = append(row, part...)
 		}
 	}
 	return row

@@ -24,7 +24,7 @@ type Graph struct {
 const mostInterleaved = 3
 
 // Order returns an order in which the states that depend on each other lie close together, and
-// each input comes just before the first state that it drives. Ties go by names, so the order
+// each input comes just after the first state that it drives. Ties go by names, so the order
 // does not depend on how the axes are numbered.
 func (g *Graph) Order() Order {
 	slots, placed := Order{}, make([]bool, len(g.Inputs))
@@ -39,15 +39,17 @@ func (g *Graph) Order() Order {
 		bits := 0
 		for _, axis := range groups[i] {
 			bits = max(bits, g.States[axis].Bits)
-			for _, input := range g.States[axis].Inputs {
-				addInput(input)
-			}
 		}
 		for bit := bits - 1; bit >= 0; bit-- {
 			for _, axis := range groups[i] {
 				if bit < g.States[axis].Bits {
 					slots = append(slots, Slot{Axis: axis})
 				}
+			}
+		}
+		for _, axis := range groups[i] {
+			for _, input := range g.States[axis].Inputs {
+				addInput(input)
 			}
 		}
 	}

@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"math/bits"
+	"os"
 	"runtime/debug"
+	"sync"
 	"time"
 )
 
@@ -102,9 +104,26 @@ func (b Budget) Watch(ctx context.Context, stop func(message string)) {
 				stop(b.reached())
 				return
 			}
+			if InUse() > largeHeap {
+				collectSooner()
+			}
 		}
 	}()
 }
+
+// Go lets garbage grow as large as the live heap. A heap of more than largeHeap is mostly the tables
+// of diagrams, which have no pointers and cost little to collect. It may then grow by only largeGrowth
+// percent, unless GOGC is set.
+const (
+	largeHeap   Size = 300e6
+	largeGrowth      = 20
+)
+
+var collectSooner = sync.OnceFunc(func() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(largeGrowth)
+	}
+})
 
 func (b Budget) exceeded() bool {
 	// A large allocation counts from its start, so it shows while its pages are

@@ -1,5 +1,10 @@
 package expr
 
+import (
+	"fmt"
+	"math"
+)
+
 // Leaves returns the states and the inputs that a root depends on, each in the order in which
 // the expression first names them. That order does not depend on how they are numbered.
 func (g *Graph) Leaves(root Ref) (states, inputs []int) {
@@ -28,40 +33,59 @@ func (g *Graph) Leaves(root Ref) (states, inputs []int) {
 // Extract returns a new graph with only some roots, and their nodes in it. The two functions give
 // the new number of each state and input that the roots depend on.
 func (g *Graph) Extract(roots []Ref, state, input func(int) int) (*Graph, []Ref) {
-	out, moved := &Graph{originals: map[Ref]Ref{}}, map[Ref]Ref{}
-	needed := g.Needed(roots)
-	for _, ref := range needed {
-		if original, ok := g.originals[ref]; ok {
-			needed = append(needed, original)
-		}
-	}
-	for _, ref := range g.Needed(needed) {
-		switch n := g.nodes[ref]; n.Op {
-		case Const:
-			moved[ref] = out.Const(n.Value)
-		case State:
-			moved[ref] = out.State(state(n.Index))
-		case Input:
-			moved[ref] = out.Input(input(n.Index))
-		default:
-			args := n.Args[:n.Op.Arity()]
-			for i, arg := range args {
-				args[i] = moved[arg]
-			}
-			moved[ref] = out.intern(out.newNode(n.Op, args))
-		}
-		if text, ok := g.texts[ref]; ok {
-			out.name(moved[ref], text)
-		}
-		if original, ok := g.originals[ref]; ok {
-			if copied, ok := moved[original]; ok {
-				out.originals[moved[ref]] = copied
-			}
-		}
-	}
+	e := extraction{from: g, to: &Graph{originals: map[Ref]Ref{}}, moved: map[Ref]Ref{}, state: state, input: input}
 	extracted := make([]Ref, len(roots))
 	for i, root := range roots {
-		extracted[i] = moved[root]
+		extracted[i] = e.copy(root)
 	}
-	return out, extracted
+	return e.to, extracted
+}
+
+type extraction struct {
+	from, to     *Graph
+	moved        map[Ref]Ref
+	state, input func(int) int
+}
+
+// copy numbers the nodes in the order of the expression, whatever order they had.
+func (e *extraction) copy(ref Ref) Ref {
+	if moved, ok := e.moved[ref]; ok {
+		return moved
+	}
+	original, rearranged := e.from.originals[ref]
+	if rearranged {
+		original = e.copy(original)
+	}
+	var moved Ref
+	switch n := e.from.nodes[ref]; n.Op {
+	case Const:
+		moved = e.to.Const(n.Value)
+	case State:
+		moved = e.to.State(e.state(n.Index))
+	case Input:
+		moved = e.to.Input(e.input(n.Index))
+	default:
+		args := n.Args[:n.Op.Arity()]
+		for i, arg := range args {
+			args[i] = e.copy(arg)
+		}
+		moved = e.to.intern(e.to.newNode(n.Op, args))
+	}
+	if text, ok := e.from.texts[ref]; ok {
+		e.to.name(moved, text)
+	}
+	if rearranged {
+		e.to.originals[moved] = original
+	}
+	e.moved[ref] = moved
+	return moved
+}
+
+// Fingerprint returns a text that two graphs share only if they compute the same in the same way.
+func (g *Graph) Fingerprint() string {
+	text := fmt.Appendln(nil, g.originals)
+	for _, n := range g.nodes {
+		text = fmt.Appendln(text, int(n.Op), n.Args, n.Index, math.Float64bits(n.Value))
+	}
+	return string(text)
 }

@@ -3,10 +3,11 @@ package expr_test
 import (
 	"errors"
 	"fmt"
-	. "github.com/lazysafe/lazysafe/internal/numeric/expr"
 	"runtime/debug"
 	"strings"
 	"testing"
+
+	. "github.com/lazysafe/lazysafe/internal/numeric/expr"
 )
 
 func TestDefinesInAnyOrder(t *testing.T) {

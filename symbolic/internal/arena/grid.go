@@ -55,6 +55,21 @@ func (g *Grid) Gamma(set bdd.Node) bdd.Node {
 // Outer returns the cells of this layer that hold some cell of a finer set.
 func (g *Grid) Outer(set bdd.Node) bdd.Node { return g.arena.Manager.Exists(set, g.fineBits) }
 
+// Project returns the cells that agree with some cell of a set along the axes in a bit mask.
+func (g *Grid) Project(set bdd.Node, axes uint64) bdd.Node {
+	return g.arena.Manager.Exists(set, g.arena.Manager.Cube(g.VarsOutside(axes)))
+}
+
+// VarsOutside returns the variables of a cell along the axes that a bit mask lacks.
+func (g *Grid) VarsOutside(axes uint64) (vars []bdd.Var) {
+	for _, b := range g.Bits {
+		if axes>>b.Axis&1 == 0 {
+			vars = append(vars, b.Var)
+		}
+	}
+	return vars
+}
+
 // Domain returns the cells that have an input in a set of pairs.
 func (g *Grid) Domain(pairs bdd.Node) bdd.Node { return g.arena.Manager.Exists(pairs, g.inputBits) }
 

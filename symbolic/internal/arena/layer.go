@@ -42,9 +42,10 @@ type ReachLayer interface {
 	// Frontier returns unexplored cells of among. They include all that CPre(z, among) would
 	// return if they were explored, provided that each earlier frontier was explored.
 	Frontier(z, among bdd.Node) bdd.Node
-	// Strategy returns the cells that CPre has returned, each with every input that took it into z
-	// at the time. A cell that was returned more than once has only the inputs of the first time.
-	Strategy() bdd.Node
+	// Strategy returns, in the variables of a controller, some other pairs and those cells within a set
+	// that CPre has returned, each with every input that took it into z at the time. A cell that was
+	// returned more than once has only the inputs of the first time.
+	Strategy(within, others bdd.Node) bdd.Diagram
 }
 
 // An Engine makes the layers of an arena. A step of theirs that has to be safe between its
@@ -54,4 +55,13 @@ type Engine interface {
 	NewReachLayer(*Grid, *model.Model) ReachLayer
 	// Close returns when no goroutine of the engine is left.
 	Close()
+}
+
+// A Relaxer is an engine that can play the safety game on only some of the states.
+type Relaxer interface {
+	// NewRelaxedLayer returns a layer whose sets say nothing of the states outside a bit mask. Its
+	// CPre has a cell if some values of those states, within a region, and some input take the states
+	// of the mask into z. So it has at least the cells of the region that the whole layer's CPre has.
+	// The mask must have every state with an open edge.
+	NewRelaxedLayer(g *Grid, system *model.Model, states uint64, region bdd.Node) SafetyLayer
 }

@@ -1,7 +1,7 @@
 package arena
 
 import (
-	"math"
+	"math/big"
 	"time"
 
 	"github.com/lazysafe/lazysafe/bdd"
@@ -11,7 +11,7 @@ import (
 // A Meter measures the effort of a synthesis.
 type Meter struct {
 	// ExploredCells counts the cells of all layers whose successors were computed.
-	ExploredCells uint64
+	ExploredCells big.Int
 
 	m           *bdd.Manager
 	start       time.Time
@@ -21,14 +21,8 @@ type Meter struct {
 
 func newMeter(m *bdd.Manager) *Meter { return &Meter{m: m, start: time.Now()} }
 
-// AddExplored adds to ExploredCells, as far as that can count.
-func (m *Meter) AddExplored(cells float64) {
-	if float64(m.ExploredCells)+cells >= math.MaxUint64 {
-		m.ExploredCells = math.MaxUint64
-	} else {
-		m.ExploredCells += uint64(cells)
-	}
-}
+// AddExplored adds to ExploredCells.
+func (m *Meter) AddExplored(cells *big.Int) { m.ExploredCells.Add(&m.ExploredCells, cells) }
 
 // Abstracting counts the time until stop is called as time for the abstraction.
 func (m *Meter) Abstracting() (stop func()) {

@@ -20,8 +20,11 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
-// Memory suits an arena for this engine.
-var Memory = arena.Memory{TableSize: 1 << 17, CachePercent: 100}
+// MemoryFor returns the sizes for an arena whose cells and inputs have so many variables. The deeper
+// the diagrams are, the sooner a cache that forgets makes an operation take exponential time.
+func MemoryFor(vars int) arena.Memory {
+	return arena.Memory{TableSize: 1 << 17, CachePercent: max(vars*2/3, 50)}
+}
 
 // An Engine is an [arena.Engine]. It belongs to the goroutine of its arena.
 type Engine struct {
@@ -31,6 +34,8 @@ type Engine struct {
 	builders []*builder // by worker, made on demand
 	// relations are shared by all layers with the same transitions, and outlast their resets.
 	relations map[relationKey]*relation
+	// strategies are those of all layers for least fixed points.
+	strategies []*arena.Rounds
 }
 
 type relationKey struct {
@@ -44,18 +49,30 @@ func New(ctx context.Context, a *arena.Arena, workers int) *Engine {
 	return &Engine{ctx: ctx, arena: a, workers: workers, builders: make([]*builder, workers), relations: map[relationKey]*relation{}}
 }
 
-// Close is part of [arena.Engine]. No goroutine outlasts a call of this engine.
-func (e *Engine) Close() {}
+// Close is part of [arena.Engine].
+func (e *Engine) Close() {
+	for _, s := range e.strategies {
+		s.Wait()
+	}
+}
 
 // NewSafetyLayer is part of [arena.Engine].
 func (e *Engine) NewSafetyLayer(g *arena.Grid, system *model.Model) arena.SafetyLayer {
-	return &safetyLayer{e.newLayer(g, system)}
+	return &safetyLayer{e.newLayer(e.relationOf(g, system))}
+}
+
+// NewRelaxedLayer is part of [arena.Relaxer]. The system must be factored.
+func (e *Engine) NewRelaxedLayer(g *arena.Grid, system *model.Model, states uint64, region bdd.Node) arena.SafetyLayer {
+	l := e.newLayer(e.relationOf(g, system).along(states))
+	l.region, l.hidden = region, l.m.Cube(append(g.VarsOutside(states), g.Inputs...))
+	return &safetyLayer{l}
 }
 
 // NewReachLayer is part of [arena.Engine].
 func (e *Engine) NewReachLayer(g *arena.Grid, system *model.Model) arena.ReachLayer {
-	l := &reachLayer{layer: e.newLayer(g, system)}
-	e.arena.AddRoots(&l.strategy, &l.decided)
+	l := &reachLayer{layer: e.newLayer(e.relationOf(g, system))}
+	l.strategy.Background, e.strategies = e.workers > 1, append(e.strategies, &l.strategy)
+	e.arena.AddRoots(&l.decided)
 	return l
 }
 
@@ -77,5 +94,6 @@ func (e *Engine) Conjuncts(g *arena.Grid, system *model.Model, cells bdd.Node) (
 	if err := r.explore(cells); err != nil {
 		return nil, err
 	}
-	return e.arena.Manager.FreezeAll(r.conjuncts(cells)...), nil
+	sets, err := r.conjuncts(cells)
+	return e.arena.Manager.FreezeAll(sets...), err
 }

@@ -17,9 +17,10 @@ type table struct {
 	// states are the axes of its cells, and combinations counts its inputs.
 	states       []int
 	combinations int
-	// levels are its variables, in order.
-	levels  []level
-	columns []column
+	// levels are its variables, in order, and cellVars those of its cells.
+	levels   []level
+	cellVars []bdd.Var
+	columns  []column
 	// newSource returns what computes the spans. sources is by worker, and made on demand.
 	newSource func() source
 	sources   []source
@@ -66,7 +67,7 @@ func (r *relation) newTable(states, inputs []int, newSource func() source) *tabl
 	var others []bdd.Var
 	for _, b := range r.grid.Bits {
 		if state := slices.Index(states, b.Axis); state >= 0 {
-			t.levels = append(t.levels, level{v: b.Var, state: state, weight: b.Weight})
+			t.levels, t.cellVars = append(t.levels, level{v: b.Var, state: state, weight: b.Weight}), append(t.cellVars, b.Var)
 		} else {
 			others = append(others, b.Var)
 		}
@@ -92,13 +93,13 @@ func (r *relation) newTable(states, inputs []int, newSource func() source) *tabl
 }
 
 // factorTable returns the table of one state of a factored system: its step, and then each piece of its path.
-func (r *relation) factorTable(f *post.Factor) *table {
+func (r *relation) factorTable(f *post.Factor, pieces [][]*factor) *table {
 	t, axis := r.newTable(f.States, f.Inputs, func() source { return newFactorSource(f) }), f.States[0]
 	own := r.grid.Grid.Axes[axis]
-	t.columns = append(t.columns, column{factor: r.step.factors[axis], axis: grid.Axis(own)})
-	for _, piece := range r.paths {
+	t.columns = append(t.columns, column{factor: r.factors[axis], axis: grid.Axis(own)})
+	for _, piece := range pieces {
 		finest := r.engine.arena.Grids[0].Grid.Axes[axis]
-		t.columns = append(t.columns, column{factor: piece.factors[axis], axis: grid.Axis(finest), shift: own.Shift})
+		t.columns = append(t.columns, column{factor: piece[axis], axis: grid.Axis(finest), shift: own.Shift})
 	}
 	return t
 }
@@ -108,7 +109,7 @@ func (r *relation) jointTable() *table {
 	p := r.system.Problem
 	t := r.newTable(upTo(len(p.States)), upTo(len(p.Inputs)), func() source { return jointSource{r.system.NewExplorer(r.grid.Number)} })
 	for state, axis := range r.grid.Grid.Axes {
-		t.columns = append(t.columns, column{factor: r.step.factors[state], state: state, axis: grid.Axis(axis)})
+		t.columns = append(t.columns, column{factor: r.factors[state], state: state, axis: grid.Axis(axis)})
 	}
 	return t
 }
@@ -132,13 +133,15 @@ type batch struct {
 }
 
 const (
-	// A batch has about batchPairs pairs, and about groupPairs are stepped before their clauses are added.
-	batchPairs = 1 << 15
-	groupPairs = 1 << 22
+	// A batch has from leastBatch to mostBatch pairs: as many as leave each worker a few batches. About
+	// groupPairs are stepped before their clauses are added.
+	leastBatch, mostBatch = 1 << 10, 1 << 15
+	groupPairs            = 1 << 22
 )
 
-// fill adds the clauses that the tables lack for some cells. It reports whether there were any.
-func (r *relation) fill(cells bdd.Node) (grown bool, err error) {
+// explore adds to each factor the clauses that it lacks for some cells.
+func (r *relation) explore(cells bdd.Node) error {
+	defer r.engine.arena.Meter.Abstracting()()
 	var group []*batch
 	pairs, projections := 0, make([]bdd.Node, len(r.tables))
 	for i, t := range r.tables {
@@ -146,35 +149,41 @@ func (r *relation) fill(cells bdd.Node) (grown bool, err error) {
 			projections[i] = r.m.AndExists(cells, t.missing, t.others)
 		}
 	}
-	for i, projection := range r.m.FreezeAll(projections...) {
-		for b := range r.batches(r.tables[i], projection) {
-			group, pairs, grown = append(group, b), pairs+len(b.cells)/len(b.table.states)*b.table.combinations, true
+	diagrams, total := r.m.FreezeAll(projections...), 0.0
+	for i, t := range r.tables {
+		cells, _ := diagrams[i].Count(t.cellVars).Float64()
+		total += cells * float64(t.combinations)
+	}
+	size := int(min(max(total/float64(2*r.engine.workers), leastBatch), mostBatch))
+	for i, projection := range diagrams {
+		for b := range r.batches(r.tables[i], projection, size) {
+			group, pairs = append(group, b), pairs+len(b.cells)/len(b.table.states)*b.table.combinations
 			if pairs < groupPairs {
 				continue
 			}
 			if err := r.add(group); err != nil {
-				return false, err
+				return err
 			}
 			group, pairs = nil, 0
 		}
 	}
 	if err := r.add(group); err != nil {
-		return false, err
+		return err
 	}
 	for i, t := range r.tables {
 		t.missing = r.m.Minus(t.missing, projections[i])
 	}
-	return grown, nil
+	return nil
 }
 
-// batches cuts a set of a table's cells into batches.
-func (r *relation) batches(t *table, cells bdd.Diagram) iter.Seq[*batch] {
+// batches cuts a set of a table's cells into batches of about so many pairs.
+func (r *relation) batches(t *table, cells bdd.Diagram, size int) iter.Seq[*batch] {
 	return func(yield func(*batch) bool) {
 		var axes uint64
 		for _, axis := range t.states {
 			axes |= 1 << axis
 		}
-		b, most := &batch{table: t}, max(batchPairs/t.combinations, 1)*len(t.states)
+		b, most := &batch{table: t}, max(size/t.combinations, 1)*len(t.states)
 		more := r.grid.WalkAlong(axes).EachCell(cells, cells.Root(), func(cell grid.Cell) bool {
 			for _, axis := range t.states {
 				b.cells = append(b.cells, cell[axis])
@@ -211,6 +220,7 @@ func (r *relation) add(group []*batch) error {
 			nodes = append(nodes, r.m.Branch(branch.Var, nodes[branch.Low], nodes[branch.High]))
 		}
 		for c, column := range b.table.columns {
+			column.factor.revisions++
 			var found clauses[bdd.Node]
 			for i, set := range found.sets() {
 				*set = nodes[*b.found[c].sets()[i]]

@@ -62,7 +62,7 @@ func (l *reachLayer) follow(z, among bdd.Node) {
 	if monotone && selfLoops == l.selfLoops {
 		l.gained, l.unexplored, l.won = m.Or(l.gained, gained), m.Minus(l.unexplored, closed), m.Minus(l.won, closed)
 	} else {
-		l.earlier = l.Strategy()
+		l.earlier = l.pairs()
 		l.restart(l.explored)
 		l.region, l.gained, l.unexplored, l.won = m.Or(z, among), z, m.Minus(among, l.explored), bdd.False
 		l.selfLoops = m.And(z, among) != bdd.False
@@ -104,7 +104,12 @@ func (l *reachLayer) CPre(z bdd.Node, among arena.Set) (arena.Set, error) {
 	return arena.SetOf(l.won), err
 }
 
-func (l *reachLayer) Strategy() bdd.Node {
+func (l *reachLayer) Strategy(within, others bdd.Node) bdd.Diagram {
+	return l.engine.arena.Export(l.m.Or(others, l.m.And(l.pairs(), within)))
+}
+
+// pairs returns the whole strategy.
+func (l *reachLayer) pairs() bdd.Node {
 	byInput := make([][]blocks.Part, len(l.engine.order))
 	l.chunks.each(l.grid.Walk(), func(c *chunk, first grid.Cell) {
 		first = slices.Clone(first)

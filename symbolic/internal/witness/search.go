@@ -1,6 +1,7 @@
 package witness
 
 import (
+	"math/big"
 	"time"
 
 	"github.com/lazysafe/lazysafe/bdd"
@@ -140,7 +141,7 @@ func (s *search) collectOldest() {
 	}
 	for _, b := range g.batches {
 		s.relation.unbounded += b.unbounded
-		e.arena.Meter.ExploredCells += uint64(b.explored)
+		e.arena.Meter.AddExplored(big.NewInt(int64(b.explored)))
 		s.collect(b)
 		e.recycle(b)
 	}

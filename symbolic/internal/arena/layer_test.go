@@ -1,4 +1,4 @@
-package witness_test
+package arena_test
 
 import (
 	"context"
@@ -14,15 +14,16 @@ import (
 	"github.com/lazysafe/lazysafe/internal/testkit"
 	"github.com/lazysafe/lazysafe/internal/testkit/explicit"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
+	"github.com/lazysafe/lazysafe/symbolic/internal/relation"
 	"github.com/lazysafe/lazysafe/symbolic/internal/witness"
 )
 
-// A fixture is one layer of a random system, with its successors as the explicit solver has them.
+// A fixture is one layer of a random system in either engine, with its successors as the explicit solver has them.
 type fixture struct {
 	t      *rapid.T
 	system *abstraction.System
 	arena  *arena.Arena
-	engine *witness.Engine
+	engine arena.Engine
 	grid   *arena.Grid
 	plain  *explicit.Layer
 	// successors is by cell and input.
@@ -34,6 +35,10 @@ func newFixture(t *rapid.T) *fixture {
 	p := s.Problem()
 	f := &fixture{t: t, system: s, arena: arena.New(context.Background(), p, p.Layers, arena.Memory{}, func() {})}
 	f.engine = witness.New(context.Background(), f.arena, p, 2, witness.Tuning{BatchHeight: 5, ChunkHeight: rapid.IntRange(0, 10).Draw(t, "chunk")})
+	if rapid.Bool().Draw(t, "relation") {
+		f.engine.Close()
+		f.engine = relation.New(context.Background(), f.arena, 2)
+	}
 	t.Cleanup(f.engine.Close)
 	f.grid = rapid.SampledFrom(f.arena.Grids).Draw(t, "layer")
 	f.plain = explicit.NewLayer(s, f.grid.Number)
@@ -156,7 +161,7 @@ func TestCPreOfAReachLayerIsThePapersWhateverCameBefore(t *testing.T) {
 			}
 			strategy = m.Or(strategy, m.Minus(f.checkCPre(layer, z, among, explored), f.grid.Domain(strategy)))
 		}
-		if layer.Strategy() != strategy {
+		if f.arena.Import(layer.Strategy(bdd.True, bdd.False)) != strategy {
 			t.Fatal("the strategy is not the inputs with which each cell was first returned")
 		}
 	})
