@@ -35,13 +35,15 @@ func terminals() []Branch {
 type Diagram struct {
 	branches []Branch // indexed by Ref; may hold nodes that root does not reach
 	root     Ref
+	// trimmed says that the branches are as [Diagram.Trim] leaves them.
+	trimmed bool
 }
 
 // NewDiagram returns the diagram with the given root, where branches[i] is the
 // node with the Ref i+2. It fails unless each branch refers only to earlier
 // nodes, with later variables.
 func NewDiagram(branches []Branch, root Ref) (Diagram, error) {
-	all := append(terminals(), branches...)
+	all := slices.Concat(terminals(), branches)
 	for i, b := range branches {
 		ref := Ref(i) + 2
 		if b.Low < 0 || b.Low >= ref || b.High < 0 || b.High >= ref {
@@ -54,7 +56,15 @@ func NewDiagram(branches []Branch, root Ref) (Diagram, error) {
 	if root < 0 || int(root) >= len(all) {
 		return Diagram{}, fmt.Errorf("the root, node %d, does not exist", root)
 	}
-	return Diagram{all, root}, nil
+	d, next := Diagram{branches: all, root: root}, Full+1
+	for ref := range d.All() {
+		if ref != next {
+			break
+		}
+		next++
+	}
+	d.trimmed = int(next) == len(all)
+	return d, nil
 }
 
 // Root returns the node at which evaluation starts.
@@ -82,6 +92,12 @@ func (d Diagram) Split(ref Ref, v Var) (low, high Ref) {
 // All yields the branches that the root reaches, children first.
 func (d Diagram) All() iter.Seq2[Ref, Branch] {
 	return func(yield func(Ref, Branch) bool) {
+		if d.trimmed {
+			for ref := Full + 1; ref <= d.root && yield(ref, d.branches[ref]); {
+				ref++
+			}
+			return
+		}
 		seen := make([]bool, len(d.branches))
 		var visit func(Ref) bool
 		visit = func(ref Ref) bool {
@@ -108,19 +124,27 @@ func (d Diagram) Size() int {
 // Trim returns d with its branches numbered 2, 3, … in the order of
 // [Diagram.All], and sharing no memory with its manager. Equal functions that
 // came from managers give identical trimmed diagrams.
-func (d Diagram) Trim() Diagram { return d.Relabel(func(v Var) Var { return v }) }
+func (d Diagram) Trim() Diagram {
+	if d.trimmed {
+		return d
+	}
+	return d.Relabel(func(v Var) Var { return v })
+}
 
 // Relabel is [Diagram.Trim] with each variable v replaced by image(v), which
 // must keep the order of the variables.
 func (d Diagram) Relabel(image func(Var) Var) Diagram {
-	out := slices.Grow(terminals(), d.Size())
+	out := terminals()
+	if d.trimmed {
+		out = slices.Grow(out, len(d.branches))
+	}
 	moved := make([]Ref, max(len(d.branches), 2))
 	moved[Full] = Full
 	for ref, b := range d.All() {
 		moved[ref] = Ref(len(out))
 		out = append(out, Branch{image(b.Var), moved[b.Low], moved[b.High]})
 	}
-	return Diagram{out, moved[d.root]}
+	return Diagram{out, moved[d.root], true}
 }
 
 // Count returns how many assignments to vars satisfy d. The variables must be

@@ -72,7 +72,7 @@ func (m *Manager) FreezeAll(nodes ...Node) []Diagram {
 	}
 	diagrams := make([]Diagram, len(nodes))
 	for i, root := range roots {
-		diagrams[i] = Diagram{m.mirror.branches, root}
+		diagrams[i] = Diagram{branches: m.mirror.branches, root: root}
 	}
 	return diagrams
 }

@@ -8,6 +8,7 @@ package frozen
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/lazysafe/lazysafe/bdd"
@@ -17,8 +18,9 @@ import (
 // their sets are. It belongs to one goroutine.
 type Table struct {
 	nodes []bdd.Branch
-	// unique finds a node by open addressing, and is never more than half full.
-	unique []bdd.Ref
+	// unique finds a node by open addressing, and is never more than half full. A slot has the node's
+	// ref, and above it some more bits of its hash, which save most reads of other nodes.
+	unique []uint32
 	// results is a cache that grows with the nodes. It is made on demand.
 	results []result
 }
@@ -37,32 +39,38 @@ const (
 )
 
 // NewTable returns a table that has only the terminals.
-func NewTable() *Table {
+func NewTable() *Table { return newTable(1 << 11) }
+
+// newTable returns a table with room for at least so many nodes.
+func newTable(room int) *Table {
 	const terminal = math.MaxInt32
 	t := &Table{nodes: []bdd.Branch{{Var: terminal}, {Var: terminal, Low: bdd.Full, High: bdd.Full}}}
-	t.resize(1 << 12)
+	t.resize(2 << bits.Len(uint(room)))
 	return t
 }
 
 func (t *Table) resize(slots int) {
-	t.unique, t.results = make([]bdd.Ref, slots), nil
+	t.unique, t.results = make([]uint32, slots), nil
 	t.nodes = slices.Grow(t.nodes, slots/2-len(t.nodes))
 	for ref := bdd.Full + 1; int(ref) < len(t.nodes); ref++ {
-		*t.slot(t.nodes[ref]) = ref
+		slot, tag := t.slot(t.nodes[ref])
+		*slot = tag | uint32(ref)
 	}
 }
 
-func hash(x uint32, a, b bdd.Ref) int {
+func hash(x uint32, a, b bdd.Ref) uint64 {
 	h := (uint64(a)<<32 | uint64(b) + uint64(x)*0x632be59bd9b4e019) * 0x9e3779b97f4a7c15
-	return int(h >> 33)
+	return (h ^ h>>32) * 0x9e3779b97f4a7c15
 }
 
-// slot returns the entry of unique that has a node, or that would have it.
-func (t *Table) slot(b bdd.Branch) *bdd.Ref {
-	for i := hash(uint32(b.Var), b.Low, b.High); ; i++ {
-		slot := &t.unique[i&(len(t.unique)-1)]
-		if *slot == bdd.Empty || t.nodes[*slot] == b {
-			return slot
+// slot returns the entry of unique that has a node, or that would have it, and the bits above the ref in it.
+func (t *Table) slot(b bdd.Branch) (slot *uint32, tag uint32) {
+	h, mask := hash(uint32(b.Var), b.Low, b.High), uint32(len(t.unique)-1)
+	tag = uint32(h) &^ mask
+	for i := uint32(h >> 32); ; i++ {
+		slot = &t.unique[i&mask]
+		if *slot == 0 || *slot&^mask == tag && t.nodes[*slot&mask] == b {
+			return slot, tag
 		}
 	}
 }
@@ -79,12 +87,12 @@ func (t *Table) Branch(v bdd.Var, low, high bdd.Ref) bdd.Ref {
 		return low
 	}
 	b := bdd.Branch{Var: v, Low: low, High: high}
-	slot := t.slot(b)
-	if *slot != bdd.Empty {
-		return *slot
+	slot, tag := t.slot(b)
+	if *slot != 0 {
+		return bdd.Ref(*slot ^ tag)
 	}
 	ref := bdd.Ref(len(t.nodes))
-	*slot, t.nodes = ref, append(t.nodes, b)
+	*slot, t.nodes = tag|uint32(ref), append(t.nodes, b)
 	if 2*len(t.nodes) >= len(t.unique) {
 		t.resize(2 * len(t.unique))
 	}
@@ -177,11 +185,11 @@ func (t *Table) apply(op operation, a, b bdd.Ref) bdd.Ref {
 }
 
 // result returns the entry of the cache for a hash.
-func (t *Table) result(hash int) *result {
+func (t *Table) result(hash uint64) *result {
 	if t.results == nil {
 		t.results = make([]result, len(t.unique)/2)
 	}
-	return &t.results[hash&(len(t.results)-1)]
+	return &t.results[hash>>32&uint64(len(t.results)-1)]
 }
 
 func (t *Table) split(ref bdd.Ref, v bdd.Var) (low, high bdd.Ref) {

@@ -9,7 +9,8 @@ import (
 
 // And returns the intersection of two diagrams, as [bdd.Diagram.Trim] would.
 func And(a, b bdd.Diagram) bdd.Diagram {
-	t := NewTable()
+	a, b = a.Trim(), b.Trim()
+	t := newTable(3 * int(a.Root()+b.Root()))
 	return t.Diagram(t.And(t.Add(a), t.Add(b)))
 }
 
@@ -17,11 +18,11 @@ func And(a, b bdd.Diagram) bdd.Diagram {
 // once and makes only the nodes of the result, where one Or after another would build most of the
 // result anew each time.
 func Union(sets []bdd.Diagram) bdd.Diagram {
-	u := union{result: NewTable(), known: make([]unions, len(sets)+1)}
 	size := 2
 	for _, d := range sets {
 		size += int(d.Root())
 	}
+	u := union{result: newTable(size), known: make([]unions, len(sets)+1)}
 	u.nodes = append(make([]bdd.Branch, 0, size), u.result.nodes...)
 	for _, d := range sets {
 		u.push(u.append(d))
