@@ -1,6 +1,9 @@
 package model
 
 import (
+	"math"
+
+	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/grid/order"
 )
@@ -19,5 +22,28 @@ func (m *Model) InOwnOrder() *Model {
 	for _, input := range m.Problem.Inputs {
 		graph.Inputs = append(graph.Inputs, order.Axis{Name: input.Name, Bits: encoding.Width(len(input.Values))})
 	}
-	return m.InOrder(graph.Order())
+	return m.InOrder(m.simplest(graph.Orders()))
+}
+
+// mostWeighed is the number of obstacles that simplest looks at.
+const mostWeighed = 64
+
+// simplest returns the first order in which the boxes of the obstacles make the smallest diagram. Every
+// set of a game has their shape in it.
+func (m *Model) simplest(orders []order.Order) (best order.Order) {
+	hazards, least := m.Safe.Hazards(), math.MaxInt
+	if len(orders) == 1 || len(hazards) == 0 {
+		return orders[0]
+	}
+	manager := bdd.New(len(orders[0]), 1<<12)
+	for _, o := range orders {
+		e, unsafe := encoding.New(encoding.InOrder(m.Problem, o), 1), bdd.False
+		for _, hazard := range hazards[:min(len(hazards), mostWeighed)] {
+			unsafe = manager.Or(unsafe, wrappedBox(manager, e, hazard.Box))
+		}
+		if size := manager.Freeze(unsafe).Size(); size < least {
+			best, least = o, size
+		}
+	}
+	return best
 }

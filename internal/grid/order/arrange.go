@@ -1,10 +1,14 @@
 package order
 
-import "slices"
+import (
+	"maps"
+	"slices"
+)
 
-// arrange returns the numbers below n in a row in which the members of each link lie close together.
-// It takes the best breadth-first row, and then moves single members while that helps.
-func arrange(n int, links [][]int) []int {
+// arrange returns the numbers below n, in a row for each part that the links connect. The members of
+// each link lie close together in it. It takes the best row that a search of the links gives, and then
+// moves single members while that helps.
+func arrange(n int, links [][]int) (parts [][]int) {
 	neighbours := make([][]int, n)
 	for _, link := range links {
 		for _, i := range link {
@@ -19,17 +23,16 @@ func arrange(n int, links [][]int) []int {
 		slices.SortStableFunc(neighbours[i], func(a, b int) int { return len(neighbours[a]) - len(neighbours[b]) })
 	}
 
-	var row []int
 	for first := range n {
-		if !slices.Contains(row, first) {
+		if !slices.Contains(slices.Concat(parts...), first) {
 			// Of two mirror images, this takes the one with the lower numbers last. A relaxed game is
 			// cheapest at the end of the order, and users tend to number from where a flow starts.
 			part := arrangePart(breadthFirst(neighbours, []int{first}), neighbours, links)
 			slices.Reverse(part)
-			row = append(row, part...)
+			parts = append(parts, part)
 		}
 	}
-	return row
+	return parts
 }
 
 // mostPasses bounds the passes over a row that look for a better place for each member.
@@ -60,6 +63,7 @@ func arrangePart(members []int, neighbours, links [][]int) (best []int) {
 	slices.Sort(members)
 	for _, first := range members {
 		consider(breadthFirst(neighbours, []int{first}))
+		consider(alongLinks(links, first, len(members)))
 	}
 	for pass, before := 0, -1; pass < mostPasses && least != before; pass++ {
 		before = least
@@ -76,6 +80,29 @@ func arrangePart(members []int, neighbours, links [][]int) (best []int) {
 		}
 	}
 	return best
+}
+
+// alongLinks returns a row of connected members that goes on, from the first, to the one that shares
+// the most links with the last so far. That cuts a ring open, where breadthFirst folds it.
+func alongLinks(links [][]int, first, members int) []int {
+	row := []int{first}
+	for len(row) < members {
+		shared := map[int]int{}
+		for last := len(row) - 1; len(shared) == 0; last-- {
+			for _, link := range links {
+				if !slices.Contains(link, row[last]) {
+					continue
+				}
+				for _, i := range link {
+					if !slices.Contains(row, i) {
+						shared[i]++
+					}
+				}
+			}
+		}
+		row = append(row, slices.MaxFunc(slices.Sorted(maps.Keys(shared)), func(i, j int) int { return shared[i] - shared[j] }))
+	}
+	return row
 }
 
 // breadthFirst appends all that can be reached from a row to it, nearest first.

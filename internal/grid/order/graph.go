@@ -23,10 +23,41 @@ type Graph struct {
 // mostInterleaved is the largest group of states whose bits are interleaved.
 const mostInterleaved = 3
 
-// Order returns an order in which the states that depend on each other lie close together, and
-// each input comes just after the first state that it drives. Ties go by names, so the order
-// does not depend on how the axes are numbered.
-func (g *Graph) Order() Order {
+// mostPermuted is the number of independent parts up to which all their sequences are tried.
+const mostPermuted = 4
+
+// Orders returns orders in which the states that depend on each other lie close together, and each
+// input comes just after the first state that it drives. They differ only in the sequence of the
+// parts that are independent of each other. Ties go by names, so the orders do not depend on how the
+// axes are numbered.
+func (g *Graph) Orders() (orders []Order) {
+	groups := g.groups()
+	parts := arrange(len(groups), g.links(groups))
+	rows := [][]int{slices.Concat(parts...)}
+	if len(parts) <= mostPermuted {
+		rows = sequences(parts)
+	}
+	for _, row := range rows {
+		orders = append(orders, g.order(groups, row))
+	}
+	return orders
+}
+
+// sequences returns the rows that some parts make in each of their sequences.
+func sequences(parts [][]int) (rows [][]int) {
+	if len(parts) == 1 {
+		return parts
+	}
+	for i, first := range parts {
+		for _, rest := range sequences(slices.Delete(slices.Clone(parts), i, i+1)) {
+			rows = append(rows, slices.Concat(first, rest))
+		}
+	}
+	return rows
+}
+
+// order returns the order that has the groups in some row.
+func (g *Graph) order(groups [][]int, row []int) Order {
 	slots, placed := Order{}, make([]bool, len(g.Inputs))
 	addInput := func(axis int) {
 		if !placed[axis] {
@@ -34,8 +65,7 @@ func (g *Graph) Order() Order {
 			slots = append(slots, slices.Repeat(Order{{Input: true, Axis: axis}}, g.Inputs[axis].Bits)...)
 		}
 	}
-	groups := g.groups()
-	for _, i := range arrange(len(groups), g.links(groups)) {
+	for _, i := range row {
 		bits := 0
 		for _, axis := range groups[i] {
 			bits = max(bits, g.States[axis].Bits)

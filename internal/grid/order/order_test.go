@@ -46,7 +46,7 @@ func TestTheOrderFollowsTheGraphAndNotTheFile(t *testing.T) {
 		list, random := strings.Fields(states), rand.New(rand.NewPCG(1, 1))
 		for range 20 {
 			g, got := graphOf(list), ""
-			for _, slot := range g.Order() {
+			for _, slot := range g.Orders()[0] {
 				axes := g.States
 				if slot.Input {
 					axes = g.Inputs
