@@ -24,9 +24,16 @@ type relations struct {
 	// layers is filled on demand. A relation is made from its tables only when it is needed, since the
 	// manager would spend more time on keeping it.
 	layers []*layerTables
+	// made has the relations that were made since the manager was last compacted.
+	made map[relationKey][2]bdd.Node
 }
 
-// Each variable of a controller has two in the manager, for before and after a step. Those of a rank follow.
+type relationKey struct {
+	layer      *layerTables
+	axis, part int
+}
+
+// Each variable of a controller has two in the manager, for before and after a step.
 func now(v bdd.Var) bdd.Var  { return 2 * v }
 func next(v bdd.Var) bdd.Var { return 2*v + 1 }
 
@@ -53,20 +60,12 @@ func (r *relations) tablesOf(ctx context.Context, s *scanner, layer int) (*layer
 		r.layers[layer-1] = &layerTables{s.steps.Post.Factors(layer), tables, s.steps.Problem.States}
 	}
 	if r.m == nil {
-		r.m = newManager(2*r.current.Vars+encoding.RankBits+1, s.work+float64(s.sets[layer-1].Diagram().Root()))
+		const least, most = 1 << 14, 1 << 18 // a larger table would take longer to set up than it saves
+		size := (s.work + float64(s.sets[layer-1].Diagram().Root())) / 3
+		r.m = bdd.NewWithCache(2*r.current.Vars, int(min(max(size, least), most)), max(r.current.Vars, 50))
+		r.made = map[relationKey][2]bdd.Node{}
 	}
 	return r.layers[layer-1], nil
-}
-
-// newManager returns a manager for a proof of some size, in bounds and nodes. A larger table would take
-// longer to set up than it saves. For a large proof, full caches would take a third more memory.
-func newManager(vars int, size float64) *bdd.Manager {
-	const least, large, most, smallCaches = 1 << 14, 1 << 18, 1 << 20, 33
-	capacity := int(min(max(size/3, least), most))
-	if capacity > large {
-		return bdd.NewWithCache(vars, capacity, smallCaches)
-	}
-	return bdd.New(vars, capacity)
 }
 
 // tabulate returns the tables of a layer, by state and combination of inputs.
@@ -133,6 +132,10 @@ func projections(e encoding.Encoding, sets []bdd.Diagram, masks []uint64) []bdd.
 // state is then beyond an open edge, and so the whole box is. It is blocked if its span has no bound, or
 // crosses a closed edge.
 func (r *relations) relation(l *layerTables, axis, part int) (related, blocked bdd.Node) {
+	key := relationKey{l, axis, part}
+	if sets, ok := r.made[key]; ok {
+		return sets[0], sets[1]
+	}
 	m, state := r.m, &l.states[axis]
 	vars, n := r.successor.AxisVars(axis), state.Cells
 	cellsOf := func(s span) bdd.Node {
@@ -153,6 +156,7 @@ func (r *relations) relation(l *layerTables, axis, part int) (related, blocked b
 		related = m.Or(related, m.And(input, table.diagram(m, part, cellsOf)))
 		blocked = m.Or(blocked, m.And(input, table.diagram(m, part, isBlocked)))
 	}
+	r.made[key] = [2]bdd.Node{related, blocked}
 	return related, blocked
 }
 
@@ -186,8 +190,7 @@ func (r *relations) valuesOf(axis int) []bdd.Node {
 }
 
 // meeting returns the pairs that are blocked in a part of their step, or whose box then meets a set of
-// successors. That set may also depend on a rank, and the result then does. Of other nodes, only those in
-// keep stay valid.
+// successors. Of other nodes, only those in keep stay valid.
 func (r *relations) meeting(ctx context.Context, l *layerTables, part int, set bdd.Node, keep ...*bdd.Node) bdd.Node {
 	m, anyBlocked := r.m, bdd.False
 	for _, axis := range r.fromLast() {
@@ -197,6 +200,7 @@ func (r *relations) meeting(ctx context.Context, l *layerTables, part int, set b
 		related, blocked := r.relation(l, axis, part)
 		set, anyBlocked = m.AndExists(related, set, m.Cube(r.successor.AxisVars(axis))), m.Or(anyBlocked, blocked)
 		if m.Crowded() {
+			clear(r.made)
 			m.Compact(append(keep, &set, &anyBlocked)...)
 		}
 	}

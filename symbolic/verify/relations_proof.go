@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/lazysafe/lazysafe/bdd"
-	"github.com/lazysafe/lazysafe/internal/grid/encoding"
+	"github.com/lazysafe/lazysafe/internal/frozen"
 	"github.com/lazysafe/lazysafe/internal/grid/rank"
 	"github.com/lazysafe/lazysafe/internal/numeric/intern"
 )
@@ -20,24 +20,26 @@ func (r *relations) unproved(ctx context.Context, s *scanner, layer int) (bdd.Di
 	if err != nil {
 		return bdd.Diagram{}, err
 	}
-	// A pair fails if it reaches a rank that is forbidden to it. Without ranks, that is any cell that does not win.
-	reaches, forbidden := bdd.False, bdd.True
+	// Of the pairs, only those that fail are built, since all of them can make a very large diagram.
+	var failing []bdd.Diagram
+	check := func(cells, bad bdd.Node) {
+		sets := r.m.FreezeAll(cells, bad)
+		for i := range sets {
+			sets[i] = sets[i].Relabel(func(v bdd.Var) bdd.Var { return v / 2 })
+		}
+		if intersect(ctx, pairs, sets[0], sets[1]) {
+			failing = append(failing, frozen.And(pairs, frozen.And(sets[0], sets[1])))
+		}
+	}
+	check(bdd.True, r.straying(ctx, tables, s.safe))
+	anyRank := bdd.True
 	if ranks, _ := s.ranking.Ranks(); ranks != nil {
-		reaches, forbidden = r.progress(ctx, s, layer, tables)
-	} else {
-		reaches = r.meeting(ctx, tables, end, r.outside(s.controller.Winning()))
+		anyRank = r.checkProgress(ctx, s, layer, tables, check)
 	}
-	unsafe := r.straying(ctx, tables, s.safe, &reaches, &forbidden)
+	leaving := r.meeting(ctx, tables, end, r.outside(s.controller.Winning()), &anyRank)
+	check(anyRank, leaving)
 	s.work += float64(pairs.Root())
-
-	m, sets := r.m, r.m.FreezeAll(reaches, forbidden, unsafe)
-	pairs = pairs.Relabel(now)
-	if !intersect(ctx, pairs, sets[0], sets[1]) && !intersect(ctx, pairs, sets[2], sets[2]) {
-		return bdd.Diagram{}, ctx.Err()
-	}
-	own := m.Thaw(pairs, nil)
-	failing := m.Or(m.AndExists(m.And(own, reaches), forbidden, m.Cube(r.rankVars(encoding.RankBits+1))), m.And(own, unsafe))
-	return m.Freeze(failing).Relabel(func(v bdd.Var) bdd.Var { return v / 2 }), ctx.Err()
+	return frozen.Union(failing), ctx.Err()
 }
 
 // intersect reports whether three sets have a member in common, or false once the context has ended. It
@@ -67,14 +69,6 @@ func intersect(ctx context.Context, a, b, c bdd.Diagram) bool {
 	return search(a.Root(), b.Root(), c.Root())
 }
 
-// rankVars returns the variables of a rank of so many bits, most significant first.
-func (r *relations) rankVars(bits int) (vars []bdd.Var) {
-	for bit := range bdd.Var(bits) {
-		vars = append(vars, now(bdd.Var(r.current.Vars))+bit)
-	}
-	return vars
-}
-
 // end is the part of a step that is its end. The pieces of its path follow.
 const end = 0
 
@@ -91,14 +85,12 @@ func (r *relations) straying(ctx context.Context, tables *layerTables, cells bdd
 	return pairs
 }
 
-// progress returns two relations between the pairs of a layer and ranks. A pair reaches each rank that its box
-// may end at or above, and it is forbidden the rank that it has to end below. So one product serves all ranks.
-func (r *relations) progress(ctx context.Context, s *scanner, layer int, tables *layerTables) (reaches, forbidden bdd.Node) {
+// checkProgress calls check for each rank, with the cells of a layer whose steps have to end below it, and
+// the pairs whose steps may not. A cell of the layer is held to the rank of each finest cell that it answers for.
+// It returns the cells that it has held to no rank.
+func (r *relations) checkProgress(ctx context.Context, s *scanner, layer int, tables *layerTables, check func(cells, bad bdd.Node)) bdd.Node {
 	m := r.m
 	ranks, binding := s.ranking.Ranks()
-	// Only a cell without a rank is at or above none.
-	none := ranks.Most() + 1
-	vars := r.rankVars(encoding.Width(none + 1))
 	var fine []bdd.Var
 	axes := r.problem.Grid(layer).Axes
 	for _, b := range r.current.Bits {
@@ -106,42 +98,31 @@ func (r *relations) progress(ctx context.Context, s *scanner, layer int, tables 
 			fine = append(fine, b.Var)
 		}
 	}
-	// A cell of the layer is held to the rank of each finest cell that it answers for.
-	limits := func(allowance int) bdd.Node {
-		return m.Exists(byRank(m, binding[layer-1], now, func(n int) bdd.Node {
-			n = min(min(n, none)+allowance, none)
-			return m.Range(vars, n, n)
-		}), m.Cube(fine))
-	}
-
-	reaches = r.meeting(ctx, tables, end, byRank(m, ranks, next, func(n int) bdd.Node { return m.Range(vars, 0, min(n, none)) }))
+	mayKeepRank := bdd.False
 	persistent, region := s.ranking.Persistent()
-	if region == nil {
-		return reaches, limits(0)
+	if region != nil {
+		strays := r.straying(ctx, tables, s.region)
+		mayKeepRank = m.Minus(m.ForAll(m.Thaw(persistent, now), m.Cube(fine)), strays)
 	}
-	strays := r.straying(ctx, tables, s.region, &reaches)
-	mayKeepRank := m.Minus(m.ForAll(m.Thaw(persistent, now), m.Cube(fine)), strays)
-	return reaches, m.Or(limits(1), m.Minus(limits(0), mayKeepRank))
+	// lower is the finest cells with a binding rank below n, and previous the layer's cells that are held to n-1.
+	var lower, previous bdd.Node
+	for n := 0; n <= ranks.Most() && ctx.Err() == nil; n++ {
+		upToN := m.Thaw(rankedBelow(binding[layer-1], n+1), now)
+		own := m.Exists(m.Minus(upToN, lower), m.Cube(fine))
+		held := m.Minus(own, mayKeepRank)
+		if region != nil { // a step that may keep its rank still must not raise it
+			held = m.Or(held, previous)
+		}
+		lower, previous = upToN, own
+		if held != bdd.False {
+			bad := r.meeting(ctx, tables, end, r.outside(rankedBelow(ranks, n)), &held, &lower, &previous, &mayKeepRank)
+			check(held, bad)
+		}
+	}
+	return m.Or(m.Not(m.Exists(lower, m.Cube(fine))), m.And(previous, mayKeepRank))
 }
 
-// byRank returns the function that is leafOf(n) in the cells of rank n, with each variable v replaced by
-// image(v). A cell that has no rank has [rank.Never].
-func byRank(m *bdd.Manager, ranks *rank.Map, image func(bdd.Var) bdd.Var, leafOf func(n int) bdd.Node) bdd.Node {
-	d, made := ranks.Diagram(), map[bdd.Ref]bdd.Node{}
-	var build func(bdd.Ref) bdd.Node
-	build = func(ref bdd.Ref) bdd.Node {
-		node, ok := made[ref]
-		if ok {
-			return node
-		}
-		if n, shared := ranks.Of(ref); shared {
-			node = leafOf(n)
-		} else {
-			b := d.At(ref)
-			node = m.Branch(image(b.Var), build(b.Low), build(b.High))
-		}
-		made[ref] = node
-		return node
-	}
-	return build(d.Root())
+func rankedBelow(ranks *rank.Map, limit int) bdd.Diagram {
+	t := frozen.NewTable()
+	return t.Diagram(t.RankedBelow(ranks, limit))
 }
