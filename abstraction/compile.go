@@ -102,6 +102,11 @@ func (c *compiler) link() {
 	s.compiled.Post = s.newPost()
 	s.compiled.Radii = legacy.New(s.compiled.Post, c.problem.Layers)
 	s.compiled.Safe = region.NewSet(s.graph, s.compiled.Post.Layer(1).Axes, names, c.safe, c.avoid)
+	var kept []region.Region // paths keep to a target only if they are to stay in it
+	if c.problem.Goal() == Stay {
+		kept = s.compiled.Targets
+	}
+	s.compiled.Post.Walls = s.compiled.Safe.Walls(kept)
 }
 
 // withDefaults returns a copy that shares no memory with p.

@@ -54,7 +54,7 @@ func Of(system *abstraction.System) *Model {
 
 // Within returns the same plant with a target, numbered from 1, for its safe region, and with no
 // obstacles. A step that has to be safe between its samples must then keep to both that target and
-// the safe set of m.
+// the safe set of m. It has to be a target to stay in, since only those count among the [post.Walls].
 func (m *Model) Within(target int) *Model {
 	within, problem := *m, *m.Problem
 	problem.Safe, problem.Avoid = m.Problem.Targets()[target-1], nil

@@ -21,14 +21,19 @@ type Factor struct {
 	Pieces int
 
 	axis   Quantizer
+	walls  Walls
 	system *System
 }
 
-func newFactor(d *Dynamics, s scope, layer Layer, system *System) *Factor {
-	return &Factor{
-		States: s.states(), Inputs: s.inputs, Combinations: int(d.couplingOf(s).Inputs), Pieces: d.pathPieces(&layer),
+func newFactor(whole *System, s scope, layer Layer, system *System) *Factor {
+	f := &Factor{
+		States: s.states(), Inputs: s.inputs, Combinations: int(whole.couplingOf(s).Inputs), Pieces: whole.pathPieces(&layer),
 		axis: layer.Axes[s.moving[0]], system: system,
 	}
+	if whole.Walls != nil {
+		f.walls = whole.Walls[s.moving[0]]
+	}
+	return f
 }
 
 // System returns the factor as a system of one layer, whose axes are States and go on for ever. Only

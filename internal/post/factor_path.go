@@ -68,10 +68,15 @@ func (p *FactorPath) Spans(cell []int, input int) []Span {
 	for k := range p.spans {
 		p.spans[k] = Span{Fit: NoBound}
 		if states != nil {
-			p.spans[k] = p.factor.axis.cover(states[k])
+			p.spans[k] = p.factor.axis.cover(p.StandIn(states[k]))
 		}
 	}
 	return p.spans
+}
+
+// StandIn returns the states to check in place of those of a piece. See [Walls].
+func (p *FactorPath) StandIn(piece interval.Interval) interval.Interval {
+	return p.factor.walls.standIn(&p.factor.axis, piece)
 }
 
 // States returns the true states of each piece of a pair's path, or nil if there is no bound. They

@@ -16,6 +16,9 @@ const (
 	// It also needs leastStates and leastPairs. Smaller systems are quick as a whole.
 	leastStates = 4
 	leastPairs  = 1 << 18
+	// Where walls are unknown, the paths of factors have to keep to whole safe cells, which can lose much of
+	// the controller. So such a system needs more than leastUnwalledPairs.
+	leastUnwalledPairs = 1 << 27
 	// Cutting a scope loosens its bounds. So that is done only for a scope of more than mostExactPairs,
 	// in a system of at least cutStates and cutPairs, or of hopelessPairs.
 	mostExactPairs = 1 << 20
@@ -83,7 +86,7 @@ func (s *System) choosePlan(layers []Layer) plan {
 		_, coupled := s.tooCoupled(p)
 		return !coupled && s.tablePairs(p, layers) <= min(factorShare*pairs, mostFactorPairs)
 	}
-	if s.hasJoint() && (pairs < leastPairs || states < leastStates) {
+	if s.hasJoint() && (pairs < leastPairs || states < leastStates || pairs <= leastUnwalledPairs && s.needsUnknownWalls(layers)) {
 		return nil
 	}
 	if exact := s.newPlan(layers, math.Inf(1)); worthwhile(exact) {
@@ -100,6 +103,12 @@ func (s *System) choosePlan(layers []Layer) plan {
 	return nil
 }
 
+// needsUnknownWalls reports whether paths are checked against a region whose walls are unknown.
+func (s *System) needsUnknownWalls(layers []Layer) bool {
+	return slices.ContainsFunc(s.Walls, func(w Walls) bool { return w.Unknown }) &&
+		slices.ContainsFunc(layers, func(l Layer) bool { return s.pathPieces(&l) > 0 })
+}
+
 // factorise returns the factors of a plan by layer, or nil.
 func (s *System) factorise(p plan, layers []Layer) (factors [][]*Factor) {
 	for l, scopes := range p {
@@ -111,7 +120,7 @@ func (s *System) factorise(p plan, layers []Layer) (factors [][]*Factor) {
 		layer, parts := layers[l], partSet{}
 		layer.factors = len(scopes)
 		for _, scope := range scopes {
-			own = append(own, newFactor(&s.Dynamics, scope, layer, parts.add(s.restrict(scope, layer, bounds))))
+			own = append(own, newFactor(s, scope, layer, parts.add(s.restrict(scope, layer, bounds))))
 		}
 		factors = append(factors, own)
 	}

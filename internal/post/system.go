@@ -37,6 +37,8 @@ type System struct {
 	// far the disturbance reaches from there.
 	Nominal Rates
 	Spread  []float64
+	// Walls is nil, or by state. It must be set before the first use of a factor.
+	Walls []Walls
 
 	layers []rules
 	// smooth gives nil unless package growth can follow the rates.

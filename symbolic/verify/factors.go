@@ -52,6 +52,7 @@ type factorBox struct {
 	// paths is nil if steps need be safe only at their ends.
 	paths  *post.FactorPath
 	pieces []span
+	sides  *sides
 }
 
 // end returns the successors of a cell of the factor's states under a combination of its inputs, and
@@ -73,7 +74,7 @@ func (f *factorBox) path(cell grid.Cell, input int) []span {
 	for k := range f.pieces {
 		f.pieces[k] = unboundedSpan
 		if k < len(states) {
-			f.pieces[k] = f.cover(states[k])
+			f.pieces[k] = f.cover(f.sides.choose(states[k], f.paths.StandIn(states[k])))
 		}
 	}
 	return f.pieces
@@ -107,6 +108,7 @@ type factorBoxes struct {
 	boxes [][]*factorBox
 	// safe and region are those of the subject.
 	safe, region *domain.Set
+	sides        []sides // by state
 
 	cell   grid.Cell
 	choice encoding.Choice
@@ -117,7 +119,7 @@ type factorBoxes struct {
 func newFactorBoxes(s *subject) *factorBoxes {
 	p := s.steps.Problem
 	b := &factorBoxes{
-		steps: s.steps, safe: domain.New(p, s.safe), region: domain.New(p, s.region),
+		steps: s.steps, safe: domain.New(p, s.safe), region: domain.New(p, s.region), sides: newSides(s.system),
 		choice: make(encoding.Choice, len(p.Inputs)), pieces: make([][]span, len(p.States)), box: grid.NewBox(len(p.States)),
 	}
 	for range s.sets {
@@ -134,7 +136,7 @@ func (b *factorBoxes) of(layer, state int) *factorBox {
 	p, factor := b.steps.Problem, b.steps.Post.Factors(layer)[state]
 	f := &factorBox{
 		state: &p.States[state], axis: p.Grid(layer).Axes[state], finest: p.Grid(1).Axes[state],
-		imager: factor.System().Proved(1).NewImager(), pieces: make([]span, factor.Pieces),
+		imager: factor.System().Proved(1).NewImager(), pieces: make([]span, factor.Pieces), sides: &b.sides[state],
 	}
 	if factor.Pieces > 0 {
 		f.paths = factor.NewPath()

@@ -47,7 +47,26 @@ func DrawSparse(seed uint64, index int) *System {
 			d.problem.Filter.Clock = d.problem.Tau / 12
 		}
 	}
+	d.addSpareInput()
 	return d.finish()
+}
+
+// addSpareInput adds an input that no rate names. It costs the factors nothing, and gives a small
+// system so many pairs that it is factored whatever its regions are.
+func (d *draft) addSpareInput() {
+	pairs := float64(d.problem.InputCount())
+	for _, state := range d.problem.States {
+		pairs *= float64(state.Cells)
+	}
+	const enough = 1 << 27
+	if pairs > enough {
+		return
+	}
+	spare := abstraction.Input{Name: "spare"}
+	for i := range int(enough/pairs) + 1 {
+		spare.Values = append(spare.Values, float64(i))
+	}
+	d.problem.Inputs = append(d.problem.Inputs, spare)
 }
 
 // addThinObstacle gives a system with an angle an obstacle that a step can jump, so that its path matters.
