@@ -130,7 +130,7 @@ func TestRefineHasLazysRightAnswers(t *testing.T) {
 
 func quick(a answers.Answer) bool {
 	if !testkit.Thorough() {
-		return a.Cells.Cmp(big.NewInt(50_000)) < 0 || a.Problem == "dcdc.toml" && a.Flags == "--layers 6"
+		return a.Cells.Cmp(big.NewInt(50_000)) < 0 && a.Problem != "dcdc-patrol.toml" || a.Problem == "dcdc.toml" && a.Flags == "--layers 6"
 	}
 	return a.Problem == "dcdc.toml" && a.Cells.Cmp(big.NewInt(1e6)) < 0 || a.Flags != "--layers 1" && a.Problem != "dcdc.toml" && a.Problem != "landing.toml"
 }

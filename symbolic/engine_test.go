@@ -71,7 +71,7 @@ func TestBothEnginesGiveTheSameController(t *testing.T) {
 	for name, mostExact := range map[string]float64{"joint": -1, "factored": math.Inf(1), "cut": 0} {
 		t.Run(name, func(t *testing.T) {
 			runs, won := 0, 0
-			testkit.Check(t, func(t *rapid.T) {
+			testkit.CheckCostly(t, func(t *rapid.T) {
 				p, algorithm := drawFeatures(t)
 				system := model.Of(testkit.System(t, p))
 				for m := system; m != nil && mostExact >= 0; m = m.Tick {

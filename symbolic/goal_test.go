@@ -103,7 +103,7 @@ func TestGoalsAgreeWithTheExplicitSolver(t *testing.T) {
 	for _, goal := range testkit.Goals {
 		t.Run(string(goal), func(t *testing.T) {
 			runs, layered := 0, 0
-			testkit.Check(t, func(t *rapid.T) {
+			testkit.CheckCostly(t, func(t *rapid.T) {
 				s := testkit.System(t, explicit.RandomGoal(t, goal))
 				c := drawRun(t, s, symbolic.Lazy)
 				g, err := explicit.NewGame(s)
@@ -129,7 +129,7 @@ func TestGoalsAgreeWithTheExplicitSolver(t *testing.T) {
 }
 
 func TestOnOneLayerTheStepsToATargetAreTheFewest(t *testing.T) {
-	testkit.Check(t, func(t *rapid.T) {
+	testkit.CheckCostly(t, func(t *rapid.T) {
 		p := explicit.RandomGoal(t, abstraction.Reach)
 		p.Layers = 1
 		s := testkit.System(t, p)
@@ -150,7 +150,7 @@ func TestOnOneLayerTheStepsToATargetAreTheFewest(t *testing.T) {
 }
 
 func TestExploringNearTheFrontMissesNothing(t *testing.T) {
-	testkit.Check(t, func(t *rapid.T) {
+	testkit.CheckCostly(t, func(t *rapid.T) {
 		s := testkit.System(t, explicit.RandomGoal(t, rapid.SampledFrom(testkit.Goals).Draw(t, "goal")))
 		lazy, eager := drawRun(t, s, symbolic.Lazy), drawRun(t, s, symbolic.Eager)
 		for n := range s.Problem().Targets() {

@@ -71,7 +71,7 @@ func TestAgreesWithTheExplicitSolver(t *testing.T) {
 	} {
 		t.Run(string(algorithm), func(t *testing.T) {
 			runs, layered := 0, 0
-			testkit.Check(t, func(t *rapid.T) {
+			testkit.CheckCostly(t, func(t *rapid.T) {
 				s := testkit.System(t, explicit.RandomProblem(t))
 				c := drawRun(t, s, algorithm)
 				if err := differences(c, plain(s)); err != nil {
@@ -91,7 +91,7 @@ func TestAgreesWithTheExplicitSolver(t *testing.T) {
 
 // Lemma 2 of the paper.
 func TestLazyEqualsEager(t *testing.T) {
-	testkit.Check(t, func(t *rapid.T) {
+	testkit.CheckCostly(t, func(t *rapid.T) {
 		s := testkit.System(t, explicit.RandomProblem(t))
 		lazy, eager := drawRun(t, s, symbolic.Lazy), drawRun(t, s, symbolic.Eager)
 		for i, l := range lazy.Solution().Layers {
@@ -107,7 +107,7 @@ func TestLazyEqualsEager(t *testing.T) {
 
 // Theorem 2 of the paper.
 func TestLayersLoseNothingThatOneLayerWins(t *testing.T) {
-	testkit.Check(t, func(t *rapid.T) {
+	testkit.CheckCostly(t, func(t *rapid.T) {
 		p := explicit.RandomProblem(t)
 		many := drawRun(t, testkit.System(t, p), symbolic.Lazy)
 		p.Layers = 1

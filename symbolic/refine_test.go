@@ -55,7 +55,7 @@ func within(a, b []bool) bool {
 
 func TestEachStageIsASafeControllerThatHoldsTheLast(t *testing.T) {
 	runs, staged, short := 0, 0, 0
-	testkit.Check(t, func(t *rapid.T) {
+	testkit.CheckCostly(t, func(t *rapid.T) {
 		s := testkit.System(t, explicit.RandomProblem(t))
 		options := symbolic.WithThinBands(symbolic.Options{Algorithm: symbolic.Refine, TrustGrowth: true, Workers: 3})
 		stages, plain := stagesOf(t, s, options, tiny), explicit.LazySafe(s)

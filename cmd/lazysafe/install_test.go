@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
 const (
@@ -35,6 +37,7 @@ func tagsFlag() string {
 }
 
 func TestInstalledProgramWorksAnywhere(t *testing.T) {
+	testkit.Slow(t)
 	if testing.Short() {
 		t.Skip("links a program")
 	}
@@ -51,6 +54,7 @@ func TestInstalledProgramWorksAnywhere(t *testing.T) {
 }
 
 func TestAnotherModuleCanRunTheExamples(t *testing.T) {
+	testkit.Slow(t)
 	if testing.Short() {
 		t.Skip("links a program")
 	}

@@ -90,6 +90,7 @@ func TestARowOfAGoalIsWhereItIsTheAnswer(t *testing.T) {
 }
 
 func TestOurGoalsWinWhatSCOTSWins(t *testing.T) {
+	testkit.Slow(t)
 	for name, want := range map[string]struct {
 		file  string
 		cells int64

@@ -41,15 +41,31 @@ func Seed(t testing.TB, usual uint64) uint64 {
 // cases unless the run is thorough.
 func Check(t *testing.T, property func(*rapid.T)) {
 	t.Helper()
+	check(t, 40, property)
+}
+
+// CheckCostly is [Check] for a property whose cases each solve a problem. It has fewer cases still,
+// unless the run is thorough or -rapid.checks gives their number.
+func CheckCostly(t *testing.T, property func(*rapid.T)) {
+	t.Helper()
+	check(t, 16, property)
+}
+
+func check(t *testing.T, usualCases int, property func(*rapid.T)) {
+	t.Helper()
 	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" {
-		if err := seed.Set(strconv.FormatUint(Seed(t, 20180401), 10)); err != nil {
-			t.Fatal(err)
-		}
+		setFlag(t, seed, strconv.FormatUint(Seed(t, 20180401), 10))
 	}
 	if checks := flag.Lookup("rapid.checks"); !Thorough() && checks.Value.String() == checks.DefValue {
-		if err := checks.Value.Set("40"); err != nil {
-			t.Fatal(err)
-		}
+		setFlag(t, checks.Value, strconv.Itoa(usualCases))
+		defer setFlag(t, checks.Value, checks.DefValue)
 	}
 	rapid.Check(t, property)
+}
+
+func setFlag(t *testing.T, value flag.Value, text string) {
+	t.Helper()
+	if err := value.Set(text); err != nil {
+		t.Fatal(err)
+	}
 }

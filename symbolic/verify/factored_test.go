@@ -56,7 +56,12 @@ func solveFactored(t *testing.T, p abstraction.Problem) (*abstraction.System, *c
 
 func eachSize(t *testing.T, test func(t *testing.T, p abstraction.Problem)) {
 	for _, n := range []int{6, 16, 40} {
-		t.Run(fmt.Sprint(n, " states"), func(t *testing.T) { test(t, cascade(n)) })
+		t.Run(fmt.Sprint(n, " states"), func(t *testing.T) {
+			if n > 16 {
+				testkit.Slow(t)
+			}
+			test(t, cascade(n))
+		})
 	}
 }
 

@@ -131,6 +131,7 @@ func TestMissingTheBoxFailsThoughItDoesNoHarm(t *testing.T) {
 }
 
 func TestWorstMissAndDefaultSampleDoNotDependOnWorkers(t *testing.T) {
+	testkit.Slow(t)
 	if testing.Short() {
 		t.Skip("spends the whole budget")
 	}

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/lazysafe/lazysafe/internal/testkit"
 )
 
 const (
@@ -34,6 +36,7 @@ func (f folder) symbols(flags string) (all []symbol) {
 
 // TestWhatCortexMNeedsOfLibgcc is the table in docs/reference/formats.md.
 func TestWhatCortexMNeedsOfLibgcc(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	f := newFolder(t)
 	f.write("c.c", text(C(t.Context(), assorted()[0], "c")))

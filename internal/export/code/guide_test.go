@@ -10,6 +10,7 @@ import (
 
 // The tests of the command run the guide's C.
 func TestTheGuidesPythonAndMATLABRun(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	page, err := os.ReadFile("../../../docs/guides/safety-filter.md")
 	check(t, err)

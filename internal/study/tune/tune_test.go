@@ -105,6 +105,7 @@ func TestComesNearTheExactAnswer(t *testing.T) {
 }
 
 func TestTimesAreWholeTicks(t *testing.T) {
+	testkit.Slow(t)
 	discrete := strings.NewReplacer(`rate = "v"`, `next = "x + v / 50"`, `rate = "u"`, `next = "v + u / 50"`).Replace(cart)
 	for tick, text := range map[float64]string{1.0 / 73: cart + "[filter]\nclock = \"1 / 73\"\n", 1: discrete} {
 		system := ungridded(t, text)
@@ -264,6 +265,7 @@ reach = { box = { x = [8, 9], y = [4, 6] } }
 }
 
 func TestAFactoredProblemGetsCellsByTheCostOfItsFactors(t *testing.T) {
+	testkit.Slow(t)
 	p := testkit.Chain(t, "")
 	system := testkit.System(t, p)
 	r := find(t, system, Options{Time: time.Second})

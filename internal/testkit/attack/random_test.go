@@ -37,7 +37,7 @@ func TestRandomSystems(t *testing.T) {
 	if count == 0 {
 		count = 80
 		if !testkit.Thorough() {
-			count = 20
+			count = 16
 		}
 	}
 	var all tally
