@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
@@ -67,10 +66,11 @@ func (e Engine) ordered(system *model.Model) *model.Model {
 	return system
 }
 
-// newEngine returns an arena for a problem, and the engine of the options on it, which has to be closed.
-func newEngine(ctx context.Context, p *abstraction.Problem, options Options, report func()) (*arena.Arena, arena.Engine) {
+// newEngine returns an arena for a system, and the engine of the options on it, which has to be closed.
+func newEngine(ctx context.Context, system *model.Model, options Options, report func()) (*arena.Arena, arena.Engine) {
+	p := system.Problem
 	if options.Engine == Relation {
-		memory := cmp.Or(options.memory, new(relation.MemoryFor(encoding.New(p, 1).Vars)))
+		memory := cmp.Or(options.memory, new(relation.MemoryFor(system)))
 		a := arena.New(ctx, p, p.Layers, *memory, report)
 		return a, relation.New(ctx, a, options.Workers)
 	}

@@ -57,7 +57,7 @@ func factoredTable(ctx context.Context, system *model.Model, winning bdd.Diagram
 	if translates {
 		winning = encoding.NewTranslator(system.Tick.Problem, tick.Problem).Cells(winning)
 	}
-	a, engine := newEngine(ctx, tick.Problem, Options{Engine: Relation, Workers: workers}, func() {})
+	a, engine := newEngine(ctx, tick, Options{Engine: Relation, Workers: workers}, func() {})
 	cells := a.Import(winning)
 	pairs, err := engine.NewSafetyLayer(a.Grids[0], tick).Pairs(cells, cells)
 	if translates {

@@ -55,7 +55,7 @@ func newGame(ctx context.Context, system *model.Model, options Options, started 
 	if first := system.Automaton.State(1); first.Persists() && first.Region != spec.Everywhere {
 		g.safetySystem = system.Within(first.Region)
 	}
-	g.arena, g.engine = newEngine(ctx, p, options, g.reportIfDue)
+	g.arena, g.engine = newEngine(ctx, system, options, g.reportIfDue)
 	g.m = g.arena.Manager
 	g.explored, g.unbounded = g.arena.NewRoots(p.Layers), make([]uint64, p.Layers)
 	g.arena.AddRoots(&g.safe, &g.start, &g.remaining, &g.won)

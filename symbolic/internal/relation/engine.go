@@ -6,8 +6,9 @@
 //
 //	T(x, u, x′) = ⋀ᵢ Tᵢ(x, u, x′ᵢ)
 //
-// which is never built. In a factored system each Tᵢ is over only the states and inputs that state
-// i depends on, and the cost follows the size of the diagrams rather than the number of cells.
+// In a factored system each Tᵢ is over only the states and inputs that state i depends on. The
+// conjunction is then never built, and the cost follows the size of the diagrams rather than the
+// number of cells.
 //
 // One goroutine owns the BDD manager. The others step cells, and return plain diagrams.
 package relation
@@ -16,14 +17,20 @@ import (
 	"context"
 
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/model"
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
-// MemoryFor returns the sizes for an arena whose cells and inputs have so many variables. The deeper
-// the diagrams are, the sooner a cache that forgets makes an operation take exponential time.
-func MemoryFor(vars int) arena.Memory {
-	return arena.Memory{TableSize: 1 << 17, CachePercent: max(vars*2/3, 50)}
+// MemoryFor returns the sizes for the arena of a system. The deeper the diagrams are, the sooner a cache
+// that forgets makes an operation take exponential time. Unless the system is factored, most of the
+// table is the relation, of which a product needs only a part.
+func MemoryFor(system *model.Model) arena.Memory {
+	memory := arena.Memory{TableSize: 1 << 17, CachePercent: 20}
+	if system.Post.Factored() {
+		memory.CachePercent = max(encoding.New(system.Problem, 1).Vars*2/3, 50)
+	}
+	return memory
 }
 
 // An Engine is an [arena.Engine]. It belongs to the goroutine of its arena.

@@ -8,10 +8,9 @@ import (
 	"github.com/lazysafe/lazysafe/symbolic/internal/arena"
 )
 
-// A factor is the part of a relation that gives one state its span.
+// A factor is the part of a relation that gives one state its span, or the conjunction of several such parts.
 type factor struct {
-	axis int
-	// next is the variables of the state's next index, most significant first, and cube is their set.
+	// next is the variables of the next indices, in order, and cube is their set.
 	next []bdd.Var
 	cube bdd.Node
 	clauses[bdd.Node]
@@ -48,19 +47,32 @@ type product struct {
 	known       bool
 }
 
-// newFactors returns a factor without clauses for each axis of a grid.
+// newFactor returns a factor without clauses, for the next values of some variables of a cell.
+func (e *Engine) newFactor(vars []bdd.Var) *factor {
+	f := &factor{}
+	for _, v := range vars {
+		f.next = append(f.next, arena.Next(v))
+	}
+	f.cube = e.arena.Manager.Cube(f.next)
+	sets := f.sets()
+	e.arena.AddRoots(append(sets[:], &f.cube)...)
+	return f
+}
+
+// newFactors returns one for each axis of a grid.
 func (e *Engine) newFactors(g *arena.Grid) (factors []*factor) {
 	for axis := range g.Grid.Axes {
-		f := &factor{axis: axis}
-		for _, v := range g.AxisVars(axis) {
-			f.next = append(f.next, arena.Next(v))
-		}
-		f.cube = e.arena.Manager.Cube(f.next)
-		sets := f.sets()
-		e.arena.AddRoots(append(sets[:], &f.cube)...)
-		factors = append(factors, f)
+		factors = append(factors, e.newFactor(g.AxisVars(axis)))
 	}
 	return factors
+}
+
+// add adds clauses to a factor.
+func (f *factor) add(m *bdd.Manager, found clauses[bdd.Node]) {
+	f.revisions++
+	for i, set := range f.sets() {
+		*set = m.Or(*set, *found.sets()[i])
+	}
 }
 
 func (e *Engine) newProduct(factors []*factor) *product {

@@ -31,13 +31,15 @@ type relation struct {
 func (e *Engine) newRelation(g *arena.Grid, system *model.Model) *relation {
 	r := &relation{engine: e, m: e.arena.Manager, grid: g, system: system, factors: e.newFactors(g)}
 	r.safePaths = g.AllInputs(r.m)
-	r.step, r.inside = e.newProduct(r.factors), sync.OnceValues(func() (bdd.Diagram, error) { return system.PathCells(e.ctx) })
+	r.inside = sync.OnceValues(func() (bdd.Diagram, error) { return system.PathCells(e.ctx) })
 	e.arena.AddRoots(&r.safePaths)
 	bounds := system.Post.Factors(g.Number)
 	if bounds == nil {
 		r.tables = append(r.tables, r.jointTable())
+		r.step = e.newProduct([]*factor{r.tables[0].cluster})
 		return r
 	}
+	r.step = e.newProduct(r.factors)
 	pieces := make([][]*factor, bounds[0].Pieces)
 	for k := range pieces {
 		pieces[k] = e.newFactors(e.arena.Grids[0])
@@ -114,9 +116,9 @@ func (r *relation) conjuncts(cells bdd.Node) ([]bdd.Node, error) {
 	r.step.update()
 	m, exits := r.m, r.step.exits
 	sets := []bdd.Node{m.And(m.And(cells, r.safePaths), m.Or(r.step.moves, exits))}
-	for _, f := range r.factors {
+	for axis, f := range r.factors {
 		stays := bdd.True
-		for _, v := range slices.Backward(r.grid.AxisVars(f.axis)) {
+		for _, v := range slices.Backward(r.grid.AxisVars(axis)) {
 			stays = m.Branch(v, m.Branch(arena.Next(v), stays, bdd.False), m.Branch(arena.Next(v), bdd.False, stays))
 		}
 		sets = append(sets, m.Or(m.Minus(f.successors, exits), m.And(exits, stays)))

@@ -21,6 +21,9 @@ type table struct {
 	levels   []level
 	cellVars []bdd.Var
 	columns  []column
+	// cluster is nil, or the conjunction of the columns' factors. Where each of those depends on all
+	// states, one product with it costs a tenth of one product with each in turn.
+	cluster *factor
 	// newSource returns what computes the spans. sources is by worker, and made on demand.
 	newSource func() source
 	sources   []source
@@ -111,6 +114,7 @@ func (r *relation) jointTable() *table {
 	for state, axis := range r.grid.Grid.Axes {
 		t.columns = append(t.columns, column{factor: r.factors[state], state: state, axis: grid.Axis(axis)})
 	}
+	t.cluster = r.engine.newFactor(r.grid.CellVars())
 	return t
 }
 
@@ -219,9 +223,9 @@ func (r *relation) add(group []*batch) error {
 		for _, branch := range b.branches {
 			nodes = append(nodes, r.m.Branch(branch.Var, nodes[branch.Low], nodes[branch.High]))
 		}
+		var found clauses[bdd.Node]
+		all := bdd.True
 		for c, column := range b.table.columns {
-			column.factor.revisions++
-			var found clauses[bdd.Node]
 			for i, set := range found.sets() {
 				*set = nodes[*b.found[c].sets()[i]]
 			}
@@ -229,9 +233,14 @@ func (r *relation) add(group []*batch) error {
 				existing := r.m.Range(column.factor.next, 0, column.axis.Cells-1)
 				found.successors = r.m.And(r.m.Or(found.successors, nodes[b.wrapped[c]]), existing)
 			}
-			for i, set := range column.factor.sets() {
-				*set = r.m.Or(*set, *found.sets()[i])
+			column.factor.add(r.m, found)
+			if b.table.cluster != nil {
+				all = r.m.And(all, found.successors)
 			}
+		}
+		if b.table.cluster != nil { // its states move, or are blocked, together
+			found.successors = all
+			b.table.cluster.add(r.m, found)
 		}
 	}
 	e.arena.Report()
