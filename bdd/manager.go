@@ -42,7 +42,7 @@ const (
 // variables. So a manager of more than fewVars variables has large caches, in percent of its table,
 // and one of hundreds has larger ones still.
 const (
-	fewVars                = 40
+	fewVars, manyVars      = 40, 80
 	smallCache, largeCache = 6, 100
 	minTable, minDeepTable = 64, 1 << 13
 )
@@ -57,6 +57,8 @@ type Manager struct {
 	top          int // the highest id seen, which tells how full the table is
 	epoch        Node
 	renames      int
+	// deep says that plain quantifications keep out of rudd's cache.
+	deep bool
 
 	table    *rudd.BDD
 	literals []rudd.Node
@@ -72,7 +74,9 @@ type Manager struct {
 // capacity nodes before its table has to grow.
 func New(vars, capacity int) *Manager {
 	if vars > fewVars {
-		return NewWithCache(vars, max(capacity, minDeepTable), max(largeCache, vars/2))
+		m := NewWithCache(vars, max(capacity, minDeepTable), max(largeCache, vars/2))
+		m.deep = vars > manyVars
+		return m
 	}
 	return NewWithCache(vars, capacity, smallCache)
 }

@@ -83,7 +83,31 @@ func (m *Manager) Exists(a, cube Node) Node {
 	if cube == True { // an error in rudd
 		return a
 	}
+	if m.deep {
+		return m.existsByNode(a, cube)
+	}
 	return m.adopt(m.table.Exist(m.handle(0, a), m.handle(1, cube)))
+}
+
+// existsByNode is Exists with one visit to each node. In rudd's cache for quantifiers, two nodes share
+// a slot whenever their ids have a certain sum. So parts of a diagram can evict each other although there
+// is room for all, and at some sizes of the cache a deep diagram of a few thousand nodes stalls it.
+func (m *Manager) existsByNode(a, cube Node) Node {
+	quantified := make([]bool, m.vars)
+	for _, b := range m.Freeze(cube).Trim().All() {
+		quantified[b.Var] = true
+	}
+	d := m.Freeze(a).Trim()
+	nodes := make([]Node, len(d.branches))
+	nodes[Full] = True
+	for ref, b := range d.All() {
+		if quantified[b.Var] {
+			nodes[ref] = m.Or(nodes[b.Low], nodes[b.High])
+		} else {
+			nodes[ref] = m.Branch(b.Var, nodes[b.Low], nodes[b.High])
+		}
+	}
+	return nodes[d.root]
 }
 
 // ForAll quantifies the variables of cube out of a, universally.
@@ -92,6 +116,9 @@ func (m *Manager) ForAll(a, cube Node) Node { return m.Not(m.Exists(m.Not(a), cu
 // AndExists is the relational product: Exists(And(a, b), cube) without
 // building the intersection.
 func (m *Manager) AndExists(a, b, cube Node) Node {
+	if m.deep && (a == True || b == True) {
+		return m.Exists(m.And(a, b), cube)
+	}
 	return m.adopt(m.table.AndExist(m.handle(2, cube), m.handle(0, a), m.handle(1, b)))
 }
 
