@@ -57,7 +57,8 @@ type Manager struct {
 	top          int // the highest id seen, which tells how full the table is
 	epoch        Node
 	renames      int
-	// deep says that plain quantifications keep out of rudd's cache.
+	// deep says that plain quantifications keep out of rudd's cache. It is set if the variables are many,
+	// unless small caches show that few of them are in any one diagram.
 	deep bool
 
 	table    *rudd.BDD
@@ -74,9 +75,7 @@ type Manager struct {
 // capacity nodes before its table has to grow.
 func New(vars, capacity int) *Manager {
 	if vars > fewVars {
-		m := NewWithCache(vars, max(capacity, minDeepTable), max(largeCache, vars/2))
-		m.deep = vars > manyVars
-		return m
+		return NewWithCache(vars, max(capacity, minDeepTable), max(largeCache, vars/2))
 	}
 	return NewWithCache(vars, capacity, smallCache)
 }
@@ -86,6 +85,7 @@ func New(vars, capacity int) *Manager {
 // diagrams very slow.
 func NewWithCache(vars, capacity, percent int) *Manager {
 	m := &Manager{vars: vars, cachePercent: max(percent, 1), floor: max(capacity, minTable, 4*vars)}
+	m.deep = vars > manyVars && percent > largeCache/2
 	m.mirror.reset()
 	m.use(m.newTable(m.floor), m.floor)
 	return m

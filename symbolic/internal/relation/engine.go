@@ -26,7 +26,7 @@ import (
 // that forgets makes an operation take exponential time. Unless the system is factored, most of the
 // table is the relation, of which a product needs only a part.
 func MemoryFor(system *model.Model) arena.Memory {
-	memory := arena.Memory{TableSize: 1 << 17, CachePercent: 20}
+	memory := arena.Memory{TableSize: 1 << 16, CachePercent: 20}
 	if system.Post.Factored() {
 		memory.CachePercent = max(encoding.New(system.Problem, 1).Vars*2/3, 50)
 	}
