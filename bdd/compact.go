@@ -53,6 +53,10 @@ func (m *Manager) Compact(roots ...*Node) {
 
 	want, next := m.room(len(live)), m.spare
 	m.spare = spare{}
+	if m.cachePercent >= largeCache/2 && m.top >= m.capacity-m.capacity/64 {
+		// The table has overflowed, and rudd then empties the caches in the midst of an operation.
+		want = max(want, min(m.top*3/2, large/3))
+	}
 	if 3*len(live) > m.top { // too little to gain; rudd grows the table as needed
 		m.capacity = max(want, m.top*3/2)
 		return

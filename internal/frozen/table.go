@@ -38,13 +38,19 @@ const (
 	minus
 )
 
+// terminalVar is the variable of the terminals: later than every real one.
+const terminalVar bdd.Var = math.MaxInt32
+
+func terminals() []bdd.Branch {
+	return []bdd.Branch{{Var: terminalVar}, {Var: terminalVar, Low: bdd.Full, High: bdd.Full}}
+}
+
 // NewTable returns a table that has only the terminals.
 func NewTable() *Table { return newTable(1 << 11) }
 
 // newTable returns a table with room for at least so many nodes.
 func newTable(room int) *Table {
-	const terminal = math.MaxInt32
-	t := &Table{nodes: []bdd.Branch{{Var: terminal}, {Var: terminal, Low: bdd.Full, High: bdd.Full}}}
+	t := &Table{nodes: terminals()}
 	t.resize(2 << bits.Len(uint(room)))
 	return t
 }

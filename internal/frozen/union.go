@@ -1,7 +1,7 @@
 package frozen
 
 import (
-	"math"
+	"sync"
 
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/numeric/intern"
@@ -16,22 +16,33 @@ func And(a, b bdd.Diagram) bdd.Diagram {
 
 // Union returns the union of some diagrams, as [bdd.Diagram.Trim] would. It goes through all of them at
 // once and makes only the nodes of the result, where one Or after another would build most of the
-// result anew each time.
-func Union(sets []bdd.Diagram) bdd.Diagram {
+// result anew each time. If twoCores is set, a second goroutine makes the upper half of a large result.
+func Union(sets []bdd.Diagram, twoCores bool) bdd.Diagram {
 	size := 2
 	for _, d := range sets {
 		size += int(d.Root())
 	}
-	u := union{result: newTable(size), known: make([]unions, len(sets)+1)}
-	u.nodes = append(make([]bdd.Branch, 0, size), u.result.nodes...)
+	nodes, roots := append(make([]bdd.Branch, 0, size), terminals()...), []int32(nil)
 	for _, d := range sets {
-		u.push(u.append(d))
+		var root bdd.Ref
+		if nodes, root = appendNodes(nodes, d); root != bdd.Empty {
+			roots = append(roots, int32(root))
+		}
 	}
-	u.copies = make([]bdd.Ref, len(u.nodes))
-	root := u.from(0)
+	u := newUnion(nodes, len(roots), size)
+	var root bdd.Ref
+	if v, ok := u.first(roots); ok && twoCores && size > largeUnion {
+		root = u.splitAcrossCores(roots, v)
+	} else {
+		u.stack = roots
+		root = u.from(0)
+	}
 	// Each node was made right after its halves, and is part of the result.
 	return diagramOf(u.result.nodes[bdd.Full+1:], root)
 }
+
+// largeUnion is the number of nodes in all sets from which a second goroutine pays.
+const largeUnion = 1 << 12
 
 type union struct {
 	// nodes has those of all sets, and copies has each in the result, or Empty.
@@ -50,9 +61,13 @@ type unions struct {
 	results []bdd.Ref
 }
 
-// append adds the nodes of a diagram, and returns its root.
-func (u *union) append(d bdd.Diagram) bdd.Ref {
-	offset := bdd.Ref(len(u.nodes)) - bdd.Full - 1
+func newUnion(nodes []bdd.Branch, sets, room int) *union {
+	return &union{nodes: nodes, copies: make([]bdd.Ref, len(nodes)), result: newTable(room), known: make([]unions, sets+1)}
+}
+
+// appendNodes appends the nodes of a diagram, and returns its root among them.
+func appendNodes(nodes []bdd.Branch, d bdd.Diagram) ([]bdd.Branch, bdd.Ref) {
+	offset := bdd.Ref(len(nodes)) - bdd.Full - 1
 	moved := func(ref bdd.Ref) bdd.Ref {
 		if ref <= bdd.Full {
 			return ref
@@ -61,9 +76,9 @@ func (u *union) append(d bdd.Diagram) bdd.Ref {
 	}
 	for ref := bdd.Full + 1; ref <= d.Root(); ref++ {
 		b := d.At(ref)
-		u.nodes = append(u.nodes, bdd.Branch{Var: b.Var, Low: moved(b.Low), High: moved(b.High)})
+		nodes = append(nodes, bdd.Branch{Var: b.Var, Low: moved(b.Low), High: moved(b.High)})
 	}
-	return moved(d.Root())
+	return nodes, moved(d.Root())
 }
 
 func (u *union) push(set bdd.Ref) {
@@ -106,26 +121,53 @@ func (u *union) copy(set bdd.Ref) bdd.Ref {
 	return u.copies[set]
 }
 
-// split returns the union of some sets from those of their halves.
-func (u *union) split(sets []int32) bdd.Ref {
-	v := bdd.Var(math.MaxInt32)
+// first returns the first variable of some sets, unless there are none or one of them is everything.
+func (u *union) first(sets []int32) (v bdd.Var, ok bool) {
+	v = terminalVar
 	for _, set := range sets {
 		if bdd.Ref(set) == bdd.Full {
-			return bdd.Full
+			return v, false
 		}
 		v = min(v, u.nodes[set].Var)
 	}
-	var halves [2]bdd.Ref
-	for side := range halves {
-		top := len(u.stack)
-		for _, set := range sets {
-			if b := &u.nodes[set]; b.Var == v {
-				u.push([...]bdd.Ref{b.Low, b.High}[side])
-			} else {
-				u.push(bdd.Ref(set))
-			}
+	return v, len(sets) > 0
+}
+
+// half returns the union of some sets on one side of their first variable.
+func (u *union) half(sets []int32, v bdd.Var, side int) bdd.Ref {
+	top := len(u.stack)
+	for _, set := range sets {
+		if b := &u.nodes[set]; b.Var == v {
+			u.push([...]bdd.Ref{b.Low, b.High}[side])
+		} else {
+			u.push(bdd.Ref(set))
 		}
-		halves[side] = u.from(top)
 	}
-	return u.result.Branch(v, halves[0], halves[1])
+	return u.from(top)
+}
+
+// split returns the union of several sets from those of their halves.
+func (u *union) split(sets []int32) bdd.Ref {
+	v, ok := u.first(sets)
+	if !ok {
+		return bdd.Full
+	}
+	return u.result.Branch(v, u.half(sets, v, 0), u.half(sets, v, 1))
+}
+
+// splitAcrossCores is split with the upper half made by another goroutine, and then copied.
+func (u *union) splitAcrossCores(sets []int32, v bdd.Var) bdd.Ref {
+	upper := newUnion(u.nodes, len(sets), len(u.nodes)/2)
+	var high bdd.Ref
+	var done sync.WaitGroup
+	done.Go(func() { high, upper.known, upper.copies = upper.half(sets, v, 1), nil, nil })
+	low := u.half(sets, v, 0)
+	u.known, u.copies = nil, nil
+	done.Wait()
+
+	moved := append(make([]bdd.Ref, 0, upper.result.Size()), bdd.Empty, bdd.Full)
+	for _, b := range upper.result.nodes[bdd.Full+1:] {
+		moved = append(moved, u.result.Branch(b.Var, moved[b.Low], moved[b.High]))
+	}
+	return u.result.Branch(v, low, moved[high])
 }

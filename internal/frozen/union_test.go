@@ -1,6 +1,7 @@
 package frozen_test
 
 import (
+	"math/rand/v2"
 	"reflect"
 	"testing"
 
@@ -22,8 +23,28 @@ func TestUnionIsThatOfAManager(t *testing.T) {
 			}
 			sets, all = append(sets, m.Freeze(set)), m.Or(all, set)
 		}
-		if !reflect.DeepEqual(frozen.Union(sets), m.Freeze(all).Trim()) {
+		if !reflect.DeepEqual(frozen.Union(sets, false), m.Freeze(all).Trim()) {
 			t.Fatal("the unions differ")
 		}
 	})
+}
+
+func TestAUnionOnTwoCoresIsTheSame(t *testing.T) {
+	m, random := bdd.New(20, 0), rand.New(rand.NewPCG(1, 2))
+	var vars []bdd.Var
+	for v := range bdd.Var(20) {
+		vars = append(vars, v)
+	}
+	var sets []bdd.Diagram
+	for range 8 {
+		set := bdd.False
+		for range 200 {
+			n := random.IntN(1 << 20)
+			set = m.Or(set, m.Range(vars, n, n+random.IntN(300)))
+		}
+		sets = append(sets, m.Freeze(set).Trim())
+	}
+	if !reflect.DeepEqual(frozen.Union(sets, true), frozen.Union(sets, false)) {
+		t.Error("the unions differ")
+	}
 }

@@ -39,7 +39,7 @@ func (r *relations) unproved(ctx context.Context, s *scanner, layer int) (bdd.Di
 	leaving := r.meeting(ctx, tables, end, r.outside(s.controller.Winning()), &anyRank)
 	check(anyRank, leaving)
 	s.work += float64(pairs.Root())
-	return frozen.Union(failing), ctx.Err()
+	return frozen.Union(failing, false), ctx.Err()
 }
 
 // intersect reports whether three sets have a member in common, or false once the context has ended. It

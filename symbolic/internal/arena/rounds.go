@@ -11,7 +11,7 @@ import (
 // ranks or their inputs. The union of all that is far larger than any set of the game, and no round needs
 // it, so it is kept out of the manager and built once. The zero value is empty.
 type Rounds struct {
-	// Background lets another goroutine prepare each round's part.
+	// Background lets another goroutine prepare each round's part, and half of their union.
 	Background bool
 	parts      []func() bdd.Diagram
 }
@@ -56,5 +56,5 @@ func (a *Arena) ExportRounds(r *Rounds, within, other bdd.Node) bdd.Diagram {
 			parts = append(parts, frozen.And(part(), cells))
 		}
 	}
-	return frozen.Union(parts)
+	return frozen.Union(parts, r.Background)
 }

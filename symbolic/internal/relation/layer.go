@@ -103,6 +103,7 @@ func (l *reachLayer) CPre(z bdd.Node, among arena.Set) (arena.Set, error) {
 	cells, pairs, err := l.pre(z, among)
 	l.arena.Record(&l.strategy, l.m.Minus(cells, l.decided), pairs)
 	l.decided = l.m.Or(l.decided, cells)
+	l.relation.step.forget() // z grows, so these pairs are of no use in the next round
 	return arena.SetOf(cells), err
 }
 

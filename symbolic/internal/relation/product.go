@@ -119,6 +119,9 @@ func (p *product) within(z bdd.Node) (bdd.Node, error) {
 	return p.last, nil
 }
 
+// forget lets go of the last result.
+func (p *product) forget() { p.last, p.lastZ, p.known = bdd.False, bdd.False, false }
+
 // slightLoss returns the cells that z lacks of the last set, if it has gained none and those make
 // the simpler diagram. A thin shell around a set is often far more intricate than the set.
 func (p *product) slightLoss(z bdd.Node) (lost bdd.Node, ok bool) {
