@@ -116,7 +116,7 @@ func (b Budget) Watch(ctx context.Context, stop func(message string)) {
 // percent, unless GOGC is set.
 const (
 	largeHeap   Size = 300e6
-	largeGrowth      = 20
+	largeGrowth int  = 20
 )
 
 var collectSooner = sync.OnceFunc(func() {
