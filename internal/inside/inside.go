@@ -1,9 +1,9 @@
 // Package inside gives lazysafe's own packages access to unexported parts of public types, since
 // every exported name is a promise to users.
 //
-// Such a type embeds a [Holder] under an unexported name. The holder's value has an unexported type
-// too, and only [Of] returns it. The type's own package has to name the holder once, or the linter
-// reports the value as unused.
+// Such a type embeds a [Holder] under an unexported name. Users cannot name the type of the holder's
+// value either, and only [Of] returns the value. The type's own package has to name the holder once,
+// or the linter reports the value as unused.
 package inside
 
 // A Holder has the unexported part of the type that embeds it.

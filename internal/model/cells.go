@@ -5,6 +5,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/abstraction"
 	"github.com/lazysafe/lazysafe/bdd"
+	"github.com/lazysafe/lazysafe/internal/frozen"
 	"github.com/lazysafe/lazysafe/internal/grid"
 	"github.com/lazysafe/lazysafe/internal/grid/encoding"
 	"github.com/lazysafe/lazysafe/internal/spec/region"
@@ -33,8 +34,7 @@ func (model *Model) PathCells(ctx context.Context) (bdd.Diagram, error) {
 		return own, err
 	}
 	outer, err := model.outer.PathCells(ctx)
-	m := bdd.New(encoding.New(model.Problem, 1).Vars, 1<<12)
-	return m.Freeze(m.And(m.Thaw(own, nil), m.Thaw(outer, nil))).Trim(), err
+	return frozen.And(own, outer), err
 }
 
 // StartCells returns the finest cells that have to win for the problem's start to be won. They

@@ -199,7 +199,7 @@ func (part faultPart) suspectPairs(ctx context.Context, p *abstraction.Problem, 
 		}
 	}
 	if len(suspects) > 0 && !part.whole {
-		explored = shadow(e, explored, axes)
+		explored = projectSet(e, explored, axes)
 	}
 	for i := range suspects {
 		suspects[i].explored = explored.Root()
@@ -219,8 +219,8 @@ func (part faultPart) suspectPairs(ctx context.Context, p *abstraction.Problem, 
 	return suspects
 }
 
-// shadow returns the projection of a set of cells on the axes in a bit mask.
-func shadow(e encoding.Encoding, set bdd.Diagram, axes uint64) bdd.Diagram {
+// projectSet returns the projection of a set of cells on the axes in a bit mask.
+func projectSet(e encoding.Encoding, set bdd.Diagram, axes uint64) bdd.Diagram {
 	var others []bdd.Var
 	for _, b := range e.Bits {
 		if axes>>b.Axis&1 == 0 {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lazysafe/lazysafe/bdd"
 	"github.com/lazysafe/lazysafe/internal/exchange/gridset"
+	"github.com/lazysafe/lazysafe/internal/frozen"
 	"github.com/lazysafe/lazysafe/internal/host/limits"
 )
 
@@ -18,8 +19,7 @@ import (
 // the nodes where paths enter the part below are kept track of. This is what makes it cheap to turn a row of states
 // round. To substitute node by node would take the square of the size of d for that.
 func reorder(ctx context.Context, d bdd.Diagram, order []bdd.Var) (bdd.Diagram, error) {
-	r := &reordering{source: d.Trim(), cut: math.MaxInt32, entries: []bdd.Ref{bdd.Empty, bdd.Full}, numbers: map[bdd.Branch]bdd.Ref{}}
-	r.nodes = []bdd.Branch{d.At(bdd.Empty), d.At(bdd.Full)}
+	r := &reordering{source: d.Trim(), cut: math.MaxInt32, entries: []bdd.Ref{bdd.Empty, bdd.Full}, nodes: frozen.NewTable()}
 	r.rests = [][]bdd.Ref{{bdd.Empty, bdd.Full}}
 	var levels [][][2]int // by variable and rest, the numbers of its halves among the next rests
 	for _, v := range order {
@@ -58,28 +58,14 @@ type reordering struct {
 	// rests are the different functions that are left. Each has what is left of each entry, as one of nodes.
 	rests [][]bdd.Ref
 
-	// nodes are reduced and in the order of the source, and numbers finds them.
-	nodes   []bdd.Branch
-	numbers map[bdd.Branch]bdd.Ref
-}
-
-func (r *reordering) node(v bdd.Var, low, high bdd.Ref) bdd.Ref {
-	if low == high {
-		return low
-	}
-	b := bdd.Branch{Var: v, Low: low, High: high}
-	ref, ok := r.numbers[b]
-	if !ok {
-		ref = bdd.Ref(len(r.nodes))
-		r.nodes, r.numbers[b] = append(r.nodes, b), ref
-	}
-	return ref
+	// nodes are in the order of the source.
+	nodes *frozen.Table
 }
 
 // check returns an error if ctx has ended, or the work has grown too large with so many rests.
 func (r *reordering) check(ctx context.Context, rests int) error {
 	const entriesPerNode = 8 // by their memory
-	if int64(len(r.nodes))+int64(rests)*int64(len(r.entries))/entriesPerNode > limits.WorkNodes {
+	if int64(r.nodes.Size())+int64(rests)*int64(len(r.entries))/entriesPerNode > limits.WorkNodes {
 		return gridset.ErrTooLarge
 	}
 	return context.Cause(ctx)
@@ -110,7 +96,7 @@ func (r *reordering) raiseCut(ctx context.Context, v bdd.Var) error {
 		}
 		for _, ref := range between {
 			b := r.source.At(ref)
-			left[ref] = r.node(b.Var, left[b.Low], left[b.High])
+			left[ref] = r.nodes.Branch(b.Var, left[b.Low], left[b.High])
 		}
 		r.rests[n] = make([]bdd.Ref, len(r.entries))
 		for i, ref := range r.entries {
@@ -125,17 +111,17 @@ func (r *reordering) raiseCut(ctx context.Context, v bdd.Var) error {
 
 // split replaces the rests by their halves along a variable, and returns the numbers of those of each.
 func (r *reordering) split(ctx context.Context, v bdd.Var) (halves [][2]int, err error) {
-	known, done := make([][2]bdd.Ref, len(r.nodes)), make([]bool, len(r.nodes))
+	known, done := make([][2]bdd.Ref, r.nodes.Size()), make([]bool, r.nodes.Size())
 	var halve func(ref bdd.Ref) [2]bdd.Ref
 	halve = func(ref bdd.Ref) [2]bdd.Ref {
-		switch b := r.nodes[ref]; {
+		switch b := r.nodes.At(ref); {
 		case b.Var > v:
 			return [2]bdd.Ref{ref, ref}
 		case b.Var == v:
 			return [2]bdd.Ref{b.Low, b.High}
 		case !done[ref]:
 			low, high := halve(b.Low), halve(b.High)
-			known[ref], done[ref] = [2]bdd.Ref{r.node(b.Var, low[0], high[0]), r.node(b.Var, low[1], high[1])}, true
+			known[ref], done[ref] = [2]bdd.Ref{r.nodes.Branch(b.Var, low[0], high[0]), r.nodes.Branch(b.Var, low[1], high[1])}, true
 		}
 		return known[ref]
 	}
